@@ -1,0 +1,82 @@
+"""Writing a file whole or not at all."""
+
+import csv
+import io
+import os
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from compcov.errors import CompcovError
+
+
+class ExistsError(CompcovError):
+    """The file is already there, and replacing it was not asked for."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(f"{path} already exists. Choose another name, or add --force.")
+        self.path = path
+
+
+def user_path(text: str | os.PathLike[str]) -> Path:
+    """A path as typed: `~` is the home folder."""
+    if "\0" in os.fspath(text):
+        raise CompcovError("A file name cannot hold a NUL character. Type it again.")
+    try:
+        return Path(text).expanduser()
+    except RuntimeError:
+        return Path(text)
+
+
+def check_free(path: Path, replace: bool) -> None:
+    """Refuse early a path that `write_whole` would refuse."""
+    try:
+        if path.is_dir():
+            raise CompcovError(f"{path} is a folder. Give the name of a file.")
+        if not path.parent.is_dir():
+            raise CompcovError(f"There is no folder {path.parent}. Create it, or choose another.")
+        if path.exists() and not path.is_file():
+            raise CompcovError(f"{path} is not an ordinary file. Choose another name.")
+        if path.exists() and not replace:
+            raise ExistsError(path)
+    except OSError as error:
+        raise cannot_write(path, error) from error
+
+
+def cannot_write(path: Path, error: OSError) -> CompcovError:
+    return CompcovError(
+        f"Cannot write {path}: {error.strerror or error}. "
+        "Nothing was changed there. Free some space, or choose another folder."
+    )
+
+
+def write_whole(path: Path, content: bytes | Iterable[bytes], *, replace: bool = False) -> None:
+    """Write beside `path`, then rename, so that a failure leaves the old state."""
+    check_free(path, replace)
+    draft = path.with_name(f".compcov-{os.urandom(6).hex()}.part")
+    try:
+        with draft.open("xb") as stream:
+            stream.writelines([content] if isinstance(content, bytes) else content)
+            stream.flush()
+            os.fsync(stream.fileno())
+        if path.exists():
+            draft.chmod(path.stat().st_mode)
+        draft.replace(path)
+    except OSError as error:
+        raise cannot_write(path, error) from error
+    finally:
+        with suppress(OSError):
+            draft.unlink(missing_ok=True)
+
+
+def csv_lines(rows: Iterable[Iterable[object]]) -> bytes:
+    """Text that a spreadsheet would run as a formula gets an apostrophe first."""
+
+    def inert(cell: object) -> object:
+        risky = isinstance(cell, str) and re.match(r"\s*[=+@-](?![0-9.]*(?:e[+-]?[0-9]+)?$)", cell)
+        return f"'{cell}" if risky else cell
+
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(inert, row) for row in rows)
+    return text.getvalue().encode(errors="replace")

@@ -1,0 +1,35 @@
+"""The largest inputs accepted. docs/files.md lists them."""
+
+from typing import NamedTuple
+
+from compcov.errors import CompcovError
+
+
+class Limit(NamedTuple):
+    most: int
+    what: str
+    remedy: str
+
+    def check(self, count: int, where: str = "") -> None:
+        if count > self.most:
+            place = f"{where}: " if where else ""
+            raise CompcovError(
+                f"{place}{count:,} {self.what} is over the limit of {self.most:,}. {self.remedy}"
+            )
+
+
+COLUMNS = Limit(5_000, "columns", "Individuals go in rows; delete the columns you do not need.")
+VARIABLES = Limit(500, "variables", "Choose fewer variables.")
+GROUPS = Limit(5_000, "groups", "Group by a column with fewer distinct values.")
+MATRIX_ENTRIES = Limit(
+    50_000_000, "matrix entries (groups x variables x variables)", "Choose fewer of either."
+)
+PAIRED_GROUPS = Limit(200, "groups to compare in pairs", "Choose fewer groups.")
+DESIGN_COLUMNS = Limit(2_000, "design columns", "Use fewer interactions or fewer levels.")
+TERMS = Limit(255, "terms in the model", "Cross fewer factors.")
+NESTING = Limit(10, "levels of brackets in the model", "Write the model more simply.")
+LINE_BYTES = Limit(1_000_000, "bytes in one line", "Check that this is a table of text.")
+WORKBOOK_BYTES = Limit(500_000_000, "bytes of unpacked workbook", "Save the sheet as CSV.")
+SHEET_CELLS = Limit(20_000_000, "cells in a sheet", "Delete stray far cells, or save it as CSV.")
+RESAMPLES = Limit(1_000_000, "resamples", "9,999 is enough for most purposes.")
+SIMULATED_VALUES = Limit(100_000_000, "simulated values", "Ask for fewer rows or variables.")

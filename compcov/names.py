@@ -1,0 +1,111 @@
+"""Finding what a user means among the names of columns, groups or terms."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+from compcov.errors import CompcovError
+
+
+def fold(name: str) -> str:
+    """The name without letter case, accents or spare spaces."""
+    letters = unicodedata.normalize("NFKD", name)
+    return " ".join("".join(c for c in letters if not unicodedata.combining(c)).casefold().split())
+
+
+def listing(names: Iterable[object], most: int = 12) -> str:
+    """`a, b and c`, cut short after `most` names."""
+    words = [str(name) for name in names]
+    if len(words) > most:
+        return f"{', '.join(words[:most])} and {len(words) - most} more"
+    return " and ".join([", ".join(words[:-1]), words[-1]]) if len(words) > 1 else "".join(words)
+
+
+def count(number: int, noun: str) -> str:
+    """`1 row`, `2 rows`."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def matches(word: str, names: Sequence[str]) -> list[int]:
+    """Positions of the names equal to `word`: exactly, or failing that more loosely."""
+    word = unicodedata.normalize("NFC", word.strip())
+    for key in (str, str.casefold, fold):
+        wanted = key(word)
+        if found := [i for i, name in enumerate(names) if key(name) == wanted]:
+            return found
+    return []
+
+
+def find(word: str, names: Sequence[str], kind: str) -> int:
+    """The position of one name, or an error that offers the nearest."""
+    found = matches(word, names)
+    if len(found) == 1:
+        return found[0]
+    if found:
+        rivals = listing(f"'{names[i]}'" for i in found)
+        raise CompcovError(f"'{word}' could be {rivals}. Type the {kind}'s name exactly.")
+    folded = {fold(name): name for name in names[:5000]}
+    near = difflib.get_close_matches(fold(word)[:200], folded, n=1)
+    hint = f" Did you mean '{folded[near[0]]}'?" if near else ""
+    raise CompcovError(f"There is no {kind} '{word[:80]}'.{hint} Choose from {listing(names)}.")
+
+
+def choose(request: str | Sequence[str], names: Sequence[str], kind: str) -> list[int]:
+    """Positions picked by names, numbers (from 1), ranges, `all` or `all but ...`.
+
+    A name wins over a number, so that a column called `8` can be chosen.
+    """
+    if not isinstance(request, str):
+        picked = [find(str(word), names, kind) for word in request]
+    elif matches(request, names):
+        picked = [find(request, names, kind)]
+    elif request.strip().lower() in ("all", "*"):
+        picked = list(range(len(names)))
+    elif rest := re.fullmatch(r"(?is)\s*(?:all\s+)?(?:but|except)\s+(.+)", request):
+        left_out = set(_items(rest[1], names, kind))
+        picked = [i for i in range(len(names)) if i not in left_out]
+    else:
+        picked = _items(request, names, kind)
+    if not picked:
+        raise CompcovError(f"That chooses no {kind}. Choose from {listing(names)}.")
+    return list(dict.fromkeys(picked))
+
+
+def _items(text: str, names: Sequence[str], kind: str) -> list[int]:
+    pieces = text.split(",")
+    commas = max((name.count(",") for name in names), default=0)
+    picked: list[int] = []
+    while pieces:
+        # A name may itself hold commas: take the longest run of pieces that spells one.
+        runs = range(min(len(pieces), commas + 1), 1, -1)
+        size = next((n for n in runs if matches(",".join(pieces[:n]), names)), 1)
+        word, pieces = ",".join(pieces[:size]).strip(), pieces[size:]
+        if word:
+            picked += _item(word, names, kind)
+    return picked
+
+
+def _item(word: str, names: Sequence[str], kind: str) -> list[int]:
+    if not matches(word, names) and word[0] == word[-1] and word[0] in "\"'`":
+        return [find(word[1:-1], names, kind)]
+    if (single := _position(word, names)) is not None:
+        return [single]
+    for dash in re.finditer(r"-|\.\.|:", word[:400]):
+        first = _position(word[: dash.start()], names)
+        last = _position(word[dash.end() :], names)
+        if first is not None and last is not None and first <= last:
+            return list(range(first, last + 1))
+    spaced = [_position(part, names) for part in word.split()]
+    if None not in spaced:
+        return [i for i in spaced if i is not None]
+    return [find(word, names, kind)]
+
+
+def _position(word: str, names: Sequence[str]) -> int | None:
+    if found := matches(word, names):
+        return found[0] if len(found) == 1 else None
+    # Among names that are numbers themselves, a position would be mistaken for one of them.
+    if re.fullmatch(r"\s*[0-9]{1,9}\s*", word) and not all(name.isdigit() for name in names):
+        return int(word) - 1 if 1 <= int(word) <= len(names) else None
+    return None
