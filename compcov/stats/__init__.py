@@ -1,0 +1,1 @@
+"""The statistics: pure NumPy and SciPy, with no files and no printing."""

@@ -1,0 +1,35 @@
+"""P-values adjusted for the number of tests."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from compcov.stats import needs
+from compcov.stats.linalg import Array
+
+METHODS = ("holm", "hommel", "sidak", "bonferroni", "none")
+
+
+def adjust(p_values: ArrayLike, method: str = "holm") -> Array:
+    """Adjusted p-values, in the order given, that control the familywise error."""
+    needs.one_of(method, METHODS, "adjustment")
+    raw = np.asarray(p_values, dtype=float)
+    m = len(raw)
+    if method == "none" or m < 2:
+        return raw
+    if method == "bonferroni":
+        return np.asarray(np.minimum(raw * m, 1))
+    if method == "sidak":
+        with np.errstate(divide="ignore"):
+            return np.asarray(-np.expm1(m * np.log1p(-raw)))
+    order = np.argsort(raw)
+    rising = raw[order]
+    if method == "holm":
+        adjusted = np.maximum.accumulate(rising * np.arange(m, 0, -1))
+    else:
+        # Closed testing by Simes's test: the hardest set of each size joins a hypothesis with
+        # the largest p-values.
+        adjusted = rising.copy()
+        for size in range(2, m + 1):
+            simes = (size * rising[m - size :] / np.arange(1, size + 1)).min()
+            adjusted = np.maximum(adjusted, np.minimum(size * rising, simes))
+    return np.asarray(np.minimum(adjusted, 1)[np.argsort(order)])

@@ -1,0 +1,67 @@
+"""DST: do the groups share all their principal axes?"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from compcov.stats import needs
+from compcov.stats.covariance.axes import find_axes, fit_blocks, ranking_cautions, refit_axes
+from compcov.stats.covariance.outcome import CovarianceTest, outcome
+from compcov.stats.covariance.resampling import Fit
+from compcov.stats.covariance.solver import rotate
+from compcov.stats.groups import Groups
+from compcov.stats.linalg import Array, diagonal, to_correlation
+from compcov.stats.montecarlo import Seed
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class AxesTest(CovarianceTest):
+    """`axes` (p, p) are the common axes, one a row, by decreasing pooled variance.
+
+    `variances` (k, p) are each group's on them, and `correlations` (k, p, p) those left between
+    them. Only a converged fit becomes a result.
+    """
+
+    axes: Array
+    variances: Array
+    correlations: Array
+    converged: bool = True
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class CommonComponents(AxesTest):
+    starts: int
+    starts_at_best: int
+
+
+def common_components(
+    groups: Groups, *, resamples: int = 0, rng: Seed = None, alpha: float = 0.05
+) -> CommonComponents:
+    """Test Flury's (1984) common principal components: the same axes, with free variances."""
+    cautions = needs.comparable_matrices(groups, axes=True)
+    found, p = find_axes(groups), groups.p
+    rotated = rotate(groups.covariances, found.axes)
+
+    def refit(covariances: Array) -> Fit:
+        axes, converged = refit_axes(covariances, groups.df, found.axes)
+        return fit_blocks(covariances, groups.df, axes, np.arange(p), converged)
+
+    shared = outcome(
+        groups,
+        fit_blocks(groups.covariances, groups.df, found.axes[None], np.arange(p)),
+        refit,
+        df=(groups.k - 1) * p * (p - 1) // 2,
+        cautions=[*cautions, *found.cautions, *ranking_cautions(groups, diagonal(rotated))],
+        resamples=resamples,
+        rng=rng,
+        alpha=alpha,
+    )
+    return CommonComponents(
+        model="DST",
+        axes=found.axes.T,
+        variances=diagonal(rotated),
+        correlations=to_correlation(rotated),
+        starts=found.starts,
+        starts_at_best=found.starts_at_best,
+        **shared,
+    )

@@ -1,0 +1,85 @@
+"""E: are the matrices equal?"""
+
+from dataclasses import dataclass
+from functools import partial
+from math import inf
+
+import numpy as np
+
+from compcov.stats import needs
+from compcov.stats.covariance.outcome import CovarianceTest, classical, outcome
+from compcov.stats.covariance.resampling import Fit
+from compcov.stats.distributions import FTest, f_test
+from compcov.stats.groups import Groups
+from compcov.stats.linalg import Array, log_determinant, weighted_mean
+from compcov.stats.montecarlo import Seed
+
+WELCH_ADVICE = "WELCH (compcov welch) compares means without assuming equal matrices."
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Equality(CovarianceTest):
+    """`statistic` is Box's corrected chi-square, and `likelihood_ratio` the plain one."""
+
+    likelihood_ratio: float
+    likelihood_ratio_p_value: float | None
+    box_f: FTest | None
+    log_determinants: Array
+    pooled_log_determinant: float
+
+
+def chi_square(fitted_logs: Array, covariances: Array, df: Array) -> Array:
+    """(m, 1): the sum of n_g (log det C_g - log det S_g), given (m, k) values of log det C_g."""
+    gaps = fitted_logs - log_determinant(covariances)
+    return np.asarray(np.maximum((gaps * df).sum(axis=1, keepdims=True), 0))
+
+
+def fit_equal(covariances: Array, df: Array) -> Fit:
+    pooled = weighted_mean(covariances, df)[:, None]
+    statistics = chi_square(log_determinant(pooled), covariances, df)
+    return Fit(statistics, np.broadcast_to(pooled, covariances.shape))
+
+
+def equality(
+    groups: Groups, *, resamples: int = 0, rng: Seed = None, alpha: float = 0.05
+) -> Equality:
+    """Test that all the groups have one covariance matrix (Box 1949).
+
+    The chi-square p-value needs normal data. With `resamples`, a permutation p-value that does
+    not is added; `rng` is its seed.
+    """
+    cautions = needs.comparable_matrices(groups)
+    k, p, n = groups.k, groups.p, groups.df.astype(float)
+    refit = partial(fit_equal, df=n)
+    fit = refit(groups.covariances[None])
+    plain, df = float(fit.statistics[0, 0]), (k - 1) * p * (p + 1) // 2
+    c1 = float((1 / n).sum() - 1 / n.sum()) * (2 * p**2 + 3 * p - 1) / (6 * (p + 1) * (k - 1))
+    c2 = float((1 / n**2).sum() - 1 / n.sum() ** 2) * (p - 1) * (p + 2) / (6 * (k - 1))
+    shared = outcome(
+        groups,
+        fit,
+        refit,
+        df=df,
+        statistic=plain * (1 - c1),
+        cautions=cautions,
+        resamples=resamples,
+        rng=rng,
+        alpha=alpha,
+    )
+    return Equality(
+        model="E",
+        likelihood_ratio=plain,
+        likelihood_ratio_p_value=classical(groups, plain, df),
+        box_f=None if groups.standardized else _box_f(plain, df, c1, c2),
+        log_determinants=log_determinant(groups.covariances),
+        pooled_log_determinant=float(log_determinant(groups.pooled)),
+        **shared,
+    )
+
+
+def _box_f(plain: float, df: int, c1: float, c2: float) -> FTest:
+    df2 = (df + 2) / max(abs(c2 - c1**2), 1e-15)
+    if c2 >= c1**2:
+        return f_test(plain * (1 - c1 - df / df2) / df, df, df2)
+    bound = df2 / (1 - c1 + 2 / df2)
+    return f_test(df2 * plain / (df * (bound - plain)) if plain < bound else inf, df, df2)

@@ -1,0 +1,179 @@
+"""DSP and ESP_F: are some axes common, one by one or as a subspace?"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import isnan
+
+import numpy as np
+
+from compcov.errors import CompcovError
+from compcov.names import listing
+from compcov.stats import needs
+from compcov.stats.covariance import subsets
+from compcov.stats.covariance.axes import find_axes, fit_blocks, ranking_cautions, refit_axes
+from compcov.stats.covariance.common_components import AxesTest
+from compcov.stats.covariance.outcome import classical, outcome
+from compcov.stats.covariance.resampling import Fit
+from compcov.stats.covariance.solver import rotate
+from compcov.stats.groups import Groups
+from compcov.stats.linalg import Array, diagonal, eigen, orientation, to_correlation
+from compcov.stats.montecarlo import Seed
+
+SEARCHED = (
+    "The components were chosen for fitting best, which makes the chi-square p-value too large. "
+    "A resampled one repeats the search."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class MaximumLikelihood:
+    """`axes` is (q, p). `drifted`: they ended `nearest` to other components than those chosen."""
+
+    statistic: float
+    p_value: float | None
+    drifted: bool
+    nearest: tuple[int, ...]
+    axes: Array
+    converged: bool = True
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PartlyCommon(AxesTest):
+    """`statistic` and `resampled` are by Flury's procedure, on `components` (from 1) of `axes`.
+
+    `search` is None, "all subsets" or "greedy with swaps". `ml` is None if it did not converge.
+    """
+
+    components: tuple[int, ...]
+    search: str | None
+    ml: MaximumLikelihood | None
+
+
+def partial_components(
+    groups: Groups,
+    q: int | None = None,
+    *,
+    components: Sequence[int] | None = None,
+    best: bool = False,
+    resamples: int = 0,
+    rng: Seed = None,
+    alpha: float = 0.05,
+) -> PartlyCommon:
+    """Test DSP(q): q principal axes are common, and the others are each group's own (Flury 1987).
+
+    The axes are the first q (default 1), the `components` given (from 1), or the `best` q.
+    """
+    return _test(groups, False, q, components, best, resamples, rng, alpha)
+
+
+def common_subspace(
+    groups: Groups,
+    q: int | None = None,
+    *,
+    components: Sequence[int] | None = None,
+    best: bool = False,
+    resamples: int = 0,
+    rng: Seed = None,
+    alpha: float = 0.05,
+) -> PartlyCommon:
+    """Test ESP_F(q): q principal axes span the same subspace in every group (Flury 1987).
+
+    The axes are the first q (default 1), the `components` given (from 1), or the `best` q.
+    """
+    return _test(groups, True, q, components, best, resamples, rng, alpha)
+
+
+def check_order(q: int, p: int) -> None:
+    if not 1 <= q < p:
+        raise CompcovError(f"q is {q}, but with {p} variables it must be from 1 to {p - 1}.")
+
+
+def _chosen(p: int, q: int | None, components: Sequence[int] | None, best: bool) -> Array:
+    if components is None:
+        check_order(1 if q is None else q, p)
+        return np.arange(q or 1)
+    if best or q not in (None, len(components)):
+        raise CompcovError("Name the components, or give q (with --best to search), not both.")
+    if len(set(components)) < len(components) or not set(components) <= set(range(1, p + 1)):
+        raise CompcovError(
+            f"The components {listing(components)} must be different numbers from 1 to {p}."
+        )
+    check_order(len(components), p)
+    return np.sort(np.array(components, dtype=np.int64)) - 1
+
+
+def _test(
+    groups: Groups,
+    joint: bool,
+    q: int | None,
+    components: Sequence[int] | None,
+    best: bool,
+    resamples: int,
+    rng: Seed,
+    alpha: float,
+) -> PartlyCommon:
+    cautions = needs.comparable_matrices(groups, axes=True)
+    p = groups.p
+    chosen = _chosen(p, q, components, best)
+    found, q = find_axes(groups), len(chosen)
+    df = (groups.k - 1) * (q * (p - q) if joint else q * (2 * p - q - 1) // 2)
+    blocks, search = subsets.blocks_of(chosen[None], p, joint), None
+    if best:
+        maximum = subsets.best_maximum(groups, found.axes, q, joint)
+        blocks = subsets.blocks_of(np.array([maximum.chosen]), p, joint)
+        search = "all subsets" if subsets.exhaustive(groups, q) else "greedy with swaps"
+        cautions.append(SEARCHED)
+    else:
+        maximum = subsets.maximise(groups, found.axes, found.axes[None], blocks)[0]
+
+    def flury(covariances: Array, axes: Array, converged: Array | bool = True) -> Fit:
+        own = blocks
+        if best:
+            picked = subsets.best_subsets(groups, rotate(covariances, axes), q, joint)
+            own = subsets.blocks_of(picked, p, joint)
+        return fit_blocks(covariances, groups.df, axes, own, converged)
+
+    rotated = rotate(groups.covariances, found.axes)
+    ml = _maximum_likelihood(groups, maximum, df, joint, cautions)
+    shown = fit_blocks(groups.covariances, groups.df, found.axes[None], blocks)
+    shared = outcome(
+        groups,
+        flury(groups.covariances, found.axes[None]),
+        lambda matrices: flury(matrices, *refit_axes(matrices, groups.df, found.axes)),
+        df=df,
+        statistic=float(shown.statistics[0, 0]),
+        cautions=[*cautions, *found.cautions, *ranking_cautions(groups, diagonal(rotated))],
+        resamples=resamples,
+        rng=rng,
+        alpha=alpha,
+    )
+    shared["fitted"] = shown.matrices()
+    return PartlyCommon(
+        model=f"{'ESP_F' if joint else 'DSP'}({q})",
+        components=tuple(j + 1 for j in maximum.chosen),
+        search=search,
+        ml=ml,
+        axes=found.axes.T,
+        variances=diagonal(rotated),
+        correlations=to_correlation(rotated),
+        **shared,
+    )
+
+
+def _maximum_likelihood(
+    groups: Groups, maximum: subsets.Maximum, df: int, joint: bool, cautions: list[str]
+) -> MaximumLikelihood | None:
+    if isnan(maximum.statistic):
+        cautions.append("Exact maximum likelihood did not converge, and is not shown.")
+        return None
+    axes = maximum.axes[:, maximum.chosen].T
+    if joint:  # any basis of the subspace would do: take the pooled principal axes inside it
+        axes = eigen(axes @ groups.pooled @ axes.T)[1] @ axes
+    nearest, drifted = tuple(j + 1 for j in maximum.nearest), maximum.nearest != maximum.chosen
+    if drifted:
+        cautions.append(
+            f"Maximum likelihood drifted from component {listing(j + 1 for j in maximum.chosen)} "
+            f"to {listing(nearest)}: its statistic tests those. For your choice, read Flury's."
+        )
+    p_value = classical(groups, maximum.statistic, df)
+    return MaximumLikelihood(maximum.statistic, p_value, drifted, nearest, axes * orientation(axes))

@@ -1,0 +1,65 @@
+"""P: are the matrices multiples of one another?"""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from compcov.stats import needs
+from compcov.stats.covariance.equality import chi_square
+from compcov.stats.covariance.outcome import CovarianceTest, not_converged, outcome
+from compcov.stats.covariance.resampling import Fit
+from compcov.stats.groups import Groups
+from compcov.stats.linalg import Array, log_determinant, transpose, weighted_mean, whitener
+from compcov.stats.montecarlo import Seed
+
+_MAX_ITERATIONS = 20_000
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Proportionality(CovarianceTest):
+    """`constants` (k,) multiply the first group's fitted matrix."""
+
+    constants: Array
+
+
+def fit_proportional(covariances: Array, df: Array) -> Fit:
+    """Flury's (1986) alternation on (m, k, p, p) matrices; `df` is (k,) or (m, k)."""
+    m, k, p, _ = covariances.shape
+    df = np.broadcast_to(df, (m, k))
+    # In coordinates where the pooled matrix is the identity, the tolerance has no units.
+    basis = whitener(weighted_mean(covariances, df))[:, None]
+    white = transpose(basis) @ covariances @ basis
+    constants, active = np.trace(white, axis1=2, axis2=3), np.arange(m)
+    for _ in range(_MAX_ITERATIONS):
+        old, matrices = constants[active], white[active]
+        root = whitener(weighted_mean(matrices / old[:, :, None, None], df[active]))
+        constants[active] = np.einsum("mij,mgij->mg", root @ transpose(root), matrices) / p
+        active = active[np.abs(constants[active] / old - 1).max(axis=1) > 1e-9]
+        if not len(active):
+            break
+    constants = (constants / constants[:, :1])[:, :, None, None]
+    fitted = constants * weighted_mean(covariances / constants, df)[:, None]
+    statistics = chi_square(log_determinant(fitted), covariances, df)
+    statistics[active] = np.nan
+    return Fit(statistics, fitted)
+
+
+def constants_of(fitted: Array) -> Array:
+    return np.asarray(fitted[..., 0, 0] / fitted[..., :1, 0, 0])
+
+
+def proportionality(
+    groups: Groups, *, resamples: int = 0, rng: Seed = None, alpha: float = 0.05
+) -> Proportionality:
+    """Test that the matrices differ only by a constant each: one shape, several sizes."""
+    cautions = needs.comparable_matrices(groups, axes=True)
+    refit = partial(fit_proportional, df=groups.df)
+    fit = refit(groups.covariances[None])
+    if np.isnan(fit.statistics).any():
+        raise not_converged("P")
+    df = (groups.k - 1) * (groups.p**2 + groups.p - 2) // 2
+    shared = outcome(
+        groups, fit, refit, df=df, cautions=cautions, resamples=resamples, rng=rng, alpha=alpha
+    )
+    return Proportionality(model="P", constants=constants_of(fit.fitted[0]), **shared)

@@ -1,0 +1,173 @@
+"""One solver for DST, DSP and ESP_F.
+
+It minimises, over orthogonal B, the sum over groups g and blocks b of w_g log det F_g[b], where
+F_g = B' S_g B. The method is L-BFGS on skew matrices, preconditioned by the diagonal of the
+Hessian, with a Cayley update. Many problems (starts, subsets, resamples) advance together along
+a leading axis, and each leaves the batch when it has converged.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from compcov.stats.linalg import Array, diagonal, log_determinant, transpose
+
+MAX_ITERATIONS = 5000
+_MEMORY = 7
+_FLOOR = 1e-3  # of the Hessian, which vanishes where two axes have equal variances
+_LARGEST_TURN = 0.5  # radians, for any pair of axes in one step
+_HALVINGS = 30
+
+
+class Solution(NamedTuple):
+    axes: Array  # (m, p, p), one axis a column
+    value: Array  # (m,)
+    converged: Array  # (m,)
+
+
+class _Point(NamedTuple):
+    value: Array  # (m,)
+    gradient: Array  # (m, pairs of axes)
+    curvature: Array  # (m, pairs of axes)
+
+
+def same_block(blocks: Array) -> Array:
+    """(..., p) block labels as a (..., p, p) mask."""
+    return np.asarray(blocks[..., :, None] == blocks[..., None, :])
+
+
+def rotate(covariances: Array, axes: Array) -> Array:
+    """B' S_g B for (..., k, p, p) matrices and (..., p, p) axes."""
+    scaled = transpose(np.linalg.cholesky(covariances)) @ axes[..., None, :, :]
+    return np.asarray(transpose(scaled) @ scaled)
+
+
+class _Objective:
+    def __init__(self, covariances: Array, weights: Array, blocks: Array | None, m: int) -> None:
+        k, p = covariances.shape[-3:-1]
+        self.unit = diagonal(covariances).mean()
+        # Working from Cholesky factors halves the digits lost to variables in mixed units.
+        self.factors = np.ascontiguousarray(transpose(np.linalg.cholesky(covariances / self.unit)))
+        self.weights = np.broadcast_to(weights / weights.sum(axis=-1, keepdims=True), (m, k))
+        self.masks = None if blocks is None else same_block(np.broadcast_to(blocks, (m, p)))
+        first, second = np.triu_indices(p, 1)
+        self.upper, self.lower = first * p + second, second * p + first
+
+    def __call__(self, axes: Array, at: Array) -> _Point:
+        m, p, _ = axes.shape
+        weights = self.weights[at]
+        factors = self.factors if self.factors.ndim == 3 else self.factors[at]
+        scaled = factors @ axes[:, None]
+        if self.masks is None:
+            variances = np.einsum("mgij,mgij->mgj", scaled, scaled)
+            precisions = weights[:, :, None] / variances
+            logs = np.log(variances).sum(axis=-1)
+            weighted = (scaled * precisions[:, :, None, :]).reshape(m, -1, p)
+            pull = transpose(scaled.reshape(m, -1, p)) @ weighted
+        else:
+            rotated = transpose(scaled) @ scaled
+            inside = rotated * self.masks[at][:, None]
+            variances, logs = diagonal(rotated), log_determinant(inside)
+            inverse = np.linalg.solve(inside, np.eye(p) * weights[:, :, None, None])
+            precisions = diagonal(inverse)
+            pull = transpose(rotated.reshape(m, -1, p)) @ inverse.reshape(m, -1, p)
+        pull = pull.reshape(m, -1)
+        ratios = (transpose(variances) @ precisions).reshape(m, -1)
+        gradient = 2 * (pull.take(self.upper, axis=1) - pull.take(self.lower, axis=1))
+        curvature = 2 * (ratios.take(self.upper, axis=1) + ratios.take(self.lower, axis=1) - 2)
+        if self.masks is not None:
+            gradient[self.masks[at].reshape(m, -1).take(self.upper, axis=1)] = 0
+        return _Point(_dot(weights, logs), gradient, np.maximum(curvature, _FLOOR))
+
+    def turn(self, axes: Array, step: Array) -> Array:
+        """B (I - K/2)^-1 (I + K/2), for the skew matrix K with upper triangle `step`."""
+        m, p, _ = axes.shape
+        shifted = np.zeros((m, p * p))
+        shifted[:, self.upper] = step / 2
+        shifted[:, self.lower] = step / -2
+        shifted[:, :: p + 1] = 1
+        solved = np.linalg.solve(shifted.reshape(m, p, p), transpose(axes))
+        return np.asarray(2 * transpose(solved) - axes)
+
+
+def _dot(a: Array, b: Array) -> Array:
+    return np.asarray(np.vecdot(a, b))
+
+
+def _direction(point: _Point, history: list[tuple[Array, Array, Array]]) -> Array:
+    """The two-loop recursion, with the step capped."""
+    step, shares = -point.gradient, []
+    for moved, change, weight in reversed(history):
+        shares.append(weight * _dot(moved, step))
+        step -= shares[-1][:, None] * change
+    step /= point.curvature
+    for (moved, change, weight), share in zip(history, reversed(shares), strict=True):
+        step += (share - weight * _dot(change, step))[:, None] * moved
+    largest = np.abs(step).max(axis=1, keepdims=True)
+    return np.asarray(step * (_LARGEST_TURN / np.maximum(largest, _LARGEST_TURN)))
+
+
+def _line_search(
+    objective: _Objective, axes: Array, at: Array, point: _Point, step: Array
+) -> tuple[Array, _Point]:
+    """Halve each problem's `step`, in place, until its value falls."""
+    turned = objective.turn(axes, step)
+    new = objective(turned, at)
+    rounding = 1e-14 * (1 + np.abs(point.value))
+    for _ in range(_HALVINGS):
+        enough = point.value + 1e-4 * _dot(point.gradient, step) + rounding
+        short = np.flatnonzero(new.value > enough)
+        if not len(short):
+            break
+        step[short] /= 2
+        turned[short] = objective.turn(axes[short], step[short])
+        for whole, part in zip(new, objective(turned[short], at[short]), strict=True):
+            whole[short] = part
+    return turned, new
+
+
+def minimise(
+    covariances: Array,
+    weights: Array,
+    starts: Array,
+    blocks: Array | None = None,
+    *,
+    tolerance: float = 1e-13,
+) -> Solution:
+    """Solve m problems at once.
+
+    Args:
+        covariances: (k, p, p), or (m, k, p, p) for matrices of their own.
+        weights: (k,) or (m, k).
+        starts: (m, p, p) orthogonal matrices.
+        blocks: (p,) or (m, p) block labels of the columns; None makes each its own block.
+        tolerance: stop when a Newton step on the whole of B would gain less than this.
+    """
+    m, p, _ = starts.shape
+    objective = _Objective(covariances, weights, blocks, m)
+    result = Solution(np.empty((m, p, p)), np.empty(m), np.zeros(m, dtype=bool))
+    axes, at = np.array(starts), np.arange(m)
+    point = objective(axes, at)
+    history: list[tuple[Array, Array, Array]] = []
+    for iteration in range(MAX_ITERATIONS + 1):
+        converged = _dot(point.gradient, point.gradient / point.curvature) < tolerance
+        done = converged | (iteration == MAX_ITERATIONS)
+        if done.any():
+            result.axes[at[done]] = axes[done]
+            result.value[at[done]] = point.value[done] + p * np.log(objective.unit)
+            result.converged[at[done]] = converged[done]
+            if done.all():
+                break
+            go = ~done
+            axes, at, point = axes[go], at[go], _Point(*(part[go] for part in point))
+            history = [(moved[go], change[go], weight[go]) for moved, change, weight in history]
+        step = _direction(point, history)
+        axes, new = _line_search(objective, axes, at, point, step)
+        change = new.gradient - point.gradient
+        product = _dot(step, change)
+        # A pair that shows no positive curvature is ignored, which keeps every direction downhill.
+        usable = product > 1e-8 * _dot(step, step * point.curvature)
+        weight = np.divide(1, product, out=np.zeros(len(at)), where=usable)
+        history = [*history[1 - _MEMORY :], (step, change, weight)]
+        point = new
+    return result

@@ -1,0 +1,74 @@
+"""Tail areas and quantiles. scipy.special loads on first use, which keeps the start quick."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from compcov.stats.linalg import Array
+
+
+def chi2_tail(statistic: float, df: float) -> float:
+    from scipy.special import chdtrc
+
+    return float(chdtrc(df, max(statistic, 0.0))) if df > 0 else 1.0
+
+
+def chi2_tails(statistics: Array, df: float) -> Array:
+    from scipy.special import chdtrc
+
+    return np.asarray(chdtrc(df, statistics))
+
+
+def chi2_above(tail: float | Array, df: float) -> Array:
+    """The values that chi-square exceeds with probability `tail`."""
+    from scipy.special import chdtri
+
+    return np.asarray(chdtri(df, tail))
+
+
+def f_tail(f: float, df1: float, df2: float) -> float:
+    from scipy.special import fdtrc
+
+    return float(fdtrc(df1, df2, max(f, 0.0)))
+
+
+def f_above(tail: float, df1: float, df2: float) -> float:
+    from scipy.special import betaincinv
+
+    share = float(betaincinv(df2 / 2, df1 / 2, tail))
+    return df2 * (1 - share) / (df1 * share)
+
+
+def t_two_sided(t: Array, df: float | Array) -> Array:
+    from scipy.special import stdtr
+
+    return np.asarray(2 * stdtr(df, -np.abs(t)))
+
+
+def normal_tail(z: float) -> float:
+    from scipy.special import ndtr
+
+    return float(ndtr(-z))
+
+
+@dataclass(frozen=True)
+class FTest:
+    f: float
+    df1: float
+    df2: float
+    p_value: float
+
+
+def f_test(f: float, df1: float, df2: float) -> FTest:
+    return FTest(float(f), df1, df2, f_tail(f, df1, df2))
+
+
+@dataclass(frozen=True)
+class ChiSquareTest:
+    statistic: float
+    df: float
+    p_value: float
+
+
+def chi2_test(statistic: float, df: float) -> ChiSquareTest:
+    return ChiSquareTest(max(float(statistic), 0.0), df, chi2_tail(statistic, df))

@@ -1,0 +1,1 @@
+"""How the groups' means differ."""

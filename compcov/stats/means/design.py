@@ -1,0 +1,81 @@
+"""The design matrix of a model, with one row for each cell (group)."""
+
+from collections.abc import Mapping, Sequence
+from itertools import product
+from math import prod
+
+import numpy as np
+
+from compcov import limits
+from compcov.errors import CompcovError
+from compcov.names import listing
+from compcov.stats.linalg import Array
+from compcov.stats.means.terms import Term
+
+Factors = Mapping[str, Sequence[str]]
+
+
+def cells_by_level(factors: Factors, names: Sequence[str]) -> dict[tuple[str, ...], list[int]]:
+    """The cells at each observed combination of some factors' levels."""
+    found: dict[tuple[str, ...], list[int]] = {}
+    for cell in range(len(next(iter(factors.values())))):
+        found.setdefault(tuple(factors[name][cell] for name in names), []).append(cell)
+    return found
+
+
+def columns(term: Term, model: Sequence[Term], factors: Factors, *, reference: bool) -> Array:
+    """(cells, df) columns of a term: summing to zero, or with the last level as reference."""
+    present = {other.factors for other in model} | {frozenset[str]()}
+    # A factor is coded by contrasts when the term without it is in the model. The others only
+    # say where those contrasts apply, which is what nesting means.
+    contrasted = [name for name in term.crossed if term.factors - {name} in present]
+    parents = [name for name in term.within + term.crossed if name not in contrasted]
+    if not contrasted:
+        if any(other.factors < term.factors for other in model) or term.within:
+            missing = ":".join(term.within or term.crossed[:-1])
+            raise CompcovError(f"The term {term.name} needs {missing} in the model too. Add it.")
+        joined = list(zip(*(factors[name] for name in parents), strict=True))
+        return _contrasts(joined, reference)
+    blocks, width = [], 0
+    for parent, cells in cells_by_level(factors, parents).items():
+        levels = [[factors[name][cell] for cell in cells] for name in contrasted]
+        width += prod(len(set(column)) - 1 for column in levels)
+        limits.DESIGN_COLUMNS.check(width, term.name)
+        _check_filled(term, parents + contrasted, parent, levels)
+        block = np.ones((len(cells), 1))
+        for column in levels:
+            coded = _contrasts(column, reference)
+            block = (block[:, :, None] * coded[:, None, :]).reshape(len(cells), -1)
+        blocks.append((cells, block))
+    if not width:
+        inside = f" inside each {':'.join(parents)}" if parents else ""
+        raise CompcovError(
+            f"The term {term.name} cannot be estimated: {listing(contrasted)} takes one level "
+            f"only{inside}. Take it out of the model."
+        )
+    whole, start = np.zeros((sum(len(cells) for cells, _ in blocks), width)), 0
+    for cells, block in blocks:
+        whole[cells, start : start + block.shape[1]] = block
+        start += block.shape[1]
+    return whole
+
+
+def _contrasts(column: Sequence[object], reference: bool) -> Array:
+    levels = {level: i for i, level in enumerate(dict.fromkeys(column))}
+    limits.DESIGN_COLUMNS.check(len(levels) - 1)
+    coding = np.eye(len(levels))[:, :-1]
+    coding[-1] = 0 if reference else -1
+    return coding[[levels[level] for level in column]]
+
+
+def _check_filled(
+    term: Term, names: list[str], parent: tuple[str, ...], levels: list[list[str]]
+) -> None:
+    seen = set(zip(*levels, strict=True))
+    for combination in product(*(dict.fromkeys(column) for column in levels)):
+        if combination not in seen:
+            cell = ", ".join(f"{n} = {v}" for n, v in zip(names, parent + combination, strict=True))
+            raise CompcovError(
+                f"The cell {cell} is empty, so {term.name} cannot be estimated. Take that "
+                "interaction out of the model, nest one factor in the other, or leave out a level."
+            )

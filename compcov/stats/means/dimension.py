@@ -1,0 +1,76 @@
+"""How many canonical axes are real."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Generic, TypeVar, Unpack
+
+from compcov.stats.distributions import ChiSquareTest, chi2_test
+from compcov.stats.groups import Groups
+from compcov.stats.linalg import Array
+from compcov.stats.means import criteria
+from compcov.stats.means.criteria import Criterion
+from compcov.stats.means.heterogeneity import unequal_matrices
+from compcov.stats.means.linear_model import LinearModel, ModelOptions
+from compcov.stats.result import Result
+
+Test = TypeVar("Test", Criterion, ChiSquareTest)
+
+
+@dataclass(frozen=True)
+class Procedure(Generic[Test]):
+    """`tests[d]` tests that at most d axes are real; `dimension` is the first d not rejected."""
+
+    tests: tuple[Test, ...]
+    dimension: int
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Dimension(Result):
+    effect: str
+    eigenvalues: Array
+    wilks: Procedure[Criterion]
+    rao: Procedure[ChiSquareTest]
+    calinski_lejeune: Procedure[Criterion]
+
+
+def _sequence(tests: Sequence[Test], alpha: float) -> Procedure[Test]:
+    kept = (d for d, test in enumerate(tests) if not test.p_value <= alpha)
+    return Procedure(tuple(tests), next(kept, len(tests)))
+
+
+def rao(roots: Array, p: int, df: int, error_df: int, alpha: float) -> Procedure[ChiSquareTest]:
+    steps = range(len(roots))
+    tests = [chi2_test(error_df * roots[d:].sum(), (p - d) * (df - d)) for d in steps]
+    return _sequence(tests, alpha)
+
+
+def calinski_lejeune(
+    roots: Array, p: int, df: int, error_df: int, alpha: float
+) -> Procedure[Criterion]:
+    """The sum of the last roots is bounded by a Hotelling-Lawley trace on p - d variables."""
+    steps = range(len(roots))
+    tests = [criteria.hotelling_lawley(roots[d:], p - d, df, error_df) for d in steps]
+    return _sequence(tests, alpha)
+
+
+def dimension(
+    groups: Groups, *, effect: str | None = None, alpha: float = 0.05, **model: Unpack[ModelOptions]
+) -> Dimension:
+    """Three sequences of tests. Caliński and Lejeune's (1998) is the one that holds its level.
+
+    Args:
+        effect: a term of the model, if it has several.
+        **model: see `ModelOptions`.
+    """
+    h = LinearModel(groups, **model).hypothesis(effect)
+    roots, shape = h.roots()[0], (len(h.variables), h.df, h.error_df)
+    return Dimension(
+        data=groups,
+        alpha=alpha,
+        cautions=(*h.cautions, *unequal_matrices(groups, alpha)),
+        effect=h.name,
+        eigenvalues=roots,
+        wilks=_sequence([criteria.wilks(roots, *shape, skip=d) for d in range(len(roots))], alpha),
+        rao=rao(roots, *shape, alpha),
+        calinski_lejeune=calinski_lejeune(roots, *shape, alpha),
+    )

@@ -1,0 +1,116 @@
+"""Profile analysis: one measure taken at several ages or times."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from compcov.errors import CompcovError
+from compcov.stats import needs
+from compcov.stats.groups import Groups, grand_mean, transformed
+from compcov.stats.linalg import Array, mahalanobis
+from compcov.stats.means import criteria
+from compcov.stats.means.criteria import Criterion
+from compcov.stats.means.heterogeneity import unequal_matrices
+from compcov.stats.means.linear_model import LinearModel
+from compcov.stats.result import Result
+
+_TRENDS = ("linear", "quadratic", "cubic", "quartic")
+
+
+@dataclass(frozen=True, eq=False)
+class Trend:
+    """One orthogonal polynomial: is it there `overall`, and does it differ `between` groups?
+
+    `coefficients` (k,) multiply time, its square, ... in a fit up to this degree.
+    """
+
+    name: str
+    coefficients: Array
+    overall: Criterion
+    between: Criterion | None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Profiles(Result):
+    """Tests are by Wilks's lambda. With one group there is no parallelism and no level."""
+
+    times: Array
+    means: Array
+    standard_errors: Array
+    parallelism: Criterion | None
+    level: Criterion | None
+    flatness: Criterion
+    trends: tuple[Trend, ...]
+
+
+def profiles(
+    groups: Groups, *, times: Sequence[float] | None = None, alpha: float = 0.05
+) -> Profiles:
+    """Test whether the groups' profiles are parallel, at one level, and flat.
+
+    Args:
+        times: when each variable was measured. Default: the numbers in their names, as in
+            age8 and age10, or else equal steps.
+    """
+    centres = needs.means(groups)
+    needs.several_variables(groups)
+    p, cautions = groups.p, needs.regular_pooled(groups)
+    if times is None:
+        times = _times_in(groups.variables)
+    if times is None:
+        times = range(1, p + 1)
+        cautions.append(
+            "The variables are taken as one measure at equal steps, in their present order. "
+            "If the steps differ, give the times."
+        )
+    at = np.asarray(times, dtype=float)
+    if at.shape != (p,) or len(set(at)) < p or not np.isfinite(at).all():
+        raise CompcovError(f"Give {p} different times, one for each variable, as in 8,10,12.")
+    changes = _on(groups, np.diff(np.eye(p)))
+    degrees, span = min(p - 1, len(_TRENDS)), np.ptp(at)
+    basis, scales = np.linalg.qr(np.vander((at - at.mean()) / span, degrees + 1, increasing=True))
+    trends = []
+    for degree, name in enumerate(_TRENDS[:degrees], 1):
+        trend = _on(groups, basis[:, [degree]] / (scales[degree, degree] * span**degree))
+        trends.append(Trend(name, needs.means(trend)[:, 0], _zero(trend), _between(trend)))
+    parallelism = _between(changes)
+    if parallelism and parallelism.p_value <= alpha:
+        cautions.append("The profiles are not parallel: level and flatness describe averages only.")
+    return Profiles(
+        data=groups,
+        alpha=alpha,
+        cautions=(*cautions, *unequal_matrices(groups, alpha)),
+        times=at,
+        means=centres,
+        standard_errors=np.sqrt(np.outer(1 / groups.sizes, np.diag(groups.pooled))),
+        parallelism=parallelism,
+        level=_between(_on(groups, np.full((p, 1), 1 / p))),
+        flatness=_zero(changes),
+        trends=tuple(trends),
+    )
+
+
+def _times_in(variables: Sequence[str]) -> Sequence[float] | None:
+    found = [re.findall(r"[0-9]{1,9}(?:[.,][0-9]+)?", name) for name in variables]
+    times = [float(numbers[0].replace(",", ".")) for numbers in found if len(numbers) == 1]
+    return times if len(set(times)) == len(variables) else None
+
+
+def _on(groups: Groups, weights: Array) -> Groups:
+    return transformed(groups, weights, [f"change {j + 1}" for j in range(weights.shape[1])])
+
+
+def _between(groups: Groups) -> Criterion | None:
+    if groups.k < 2:
+        return None
+    h = LinearModel(groups).hypothesis()
+    return criteria.wilks(h.roots()[0], groups.p, h.df, h.error_df)
+
+
+def _zero(groups: Groups) -> Criterion:
+    """Is the mean of all individuals zero?"""
+    df = int(groups.df.sum())
+    root = mahalanobis(groups.pooled, grand_mean(groups)[None]) * groups.sizes.sum() / df
+    return criteria.wilks(root, groups.p, 1, df)

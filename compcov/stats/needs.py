@@ -1,0 +1,94 @@
+"""What an analysis asks of its groups, and the message when they fall short."""
+
+from collections.abc import Sequence
+
+from compcov.errors import CompcovError, DegenerateError
+from compcov.names import count, listing
+from compcov.stats import validity
+from compcov.stats.groups import Groups, Rows
+from compcov.stats.linalg import Array
+
+
+def several_groups(groups: Groups) -> None:
+    if groups.k < 2:
+        raise CompcovError(
+            f"There is only one group ('{groups.names[0]}'), and a comparison needs two. "
+            "Name a column that tells the groups apart (--group, or PART in the menus)."
+        )
+
+
+def several_variables(groups: Groups) -> None:
+    if groups.p < 2:
+        raise CompcovError(
+            f"This needs at least two variables, and there is only {listing(groups.variables)}. "
+            "Choose more."
+        )
+
+
+def means(groups: Groups) -> Array:
+    if groups.means is None:
+        raise CompcovError("This needs the groups' means. Add a MEAN row for each group.")
+    if groups.standardized:
+        raise CompcovError(
+            "Means cannot be compared on correlations. Switch back to covariances (CORR)."
+        )
+    return groups.means
+
+
+def rows(groups: Groups) -> Rows:
+    if groups.rows is None:
+        raise CompcovError(
+            "This needs the individuals, and only matrices are known. Read a file of rows."
+        )
+    return groups.rows
+
+
+def regular_matrices(groups: Groups) -> list[str]:
+    """Every group's matrix must be regular. Returns cautions."""
+    purpose = f"a matrix of {count(groups.p, 'variable')}"
+    for name, size in zip(groups.names, groups.sizes, strict=True):
+        validity.enough_rows(name, size, groups.p + 1, purpose)
+    # A fault that all the groups share is named as such.
+    shared = validity.regular(groups.pooled, groups.variables, None) if groups.k > 1 else []
+    own = [
+        caution
+        for name, matrix in zip(groups.names, groups.covariances, strict=True)
+        for caution in validity.regular(matrix, groups.variables, name)
+    ]
+    return shared or own
+
+
+def comparable_matrices(groups: Groups, *, axes: bool = False) -> list[str]:
+    """Two groups or more with regular matrices; two variables or more if `axes` are compared."""
+    several_groups(groups)
+    if axes:
+        several_variables(groups)
+    return regular_matrices(groups)
+
+
+def regular_pooled(groups: Groups) -> list[str]:
+    if groups.df.sum() < groups.p:
+        raise DegenerateError(
+            f"{groups.p} variables in {groups.k} groups need at least {groups.p + groups.k} rows, "
+            f"and there are {groups.sizes.sum()}. Choose fewer variables or fewer groups."
+        )
+    return validity.regular(groups.pooled, groups.variables, None)
+
+
+def one_of(value: object, allowed: tuple[object, ...], what: str) -> None:
+    if value not in allowed:
+        raise CompcovError(f"There is no {what} '{value}'. Choose from {listing(allowed)}.")
+
+
+def level(value: float, what: str = "alpha") -> None:
+    if not 0 < value < 1:
+        raise CompcovError(f"{what} is {value}, but must lie between 0 and 1, as 0.05 does.")
+
+
+def plane(axes: Sequence[int] | None, available: int) -> tuple[int, ...]:
+    """The axes to draw, from 1: the first two by default."""
+    if axes is None:
+        return (1, 2)[:available]
+    if len(axes) != 2 or axes[0] == axes[1] or not set(axes) <= set(range(1, available + 1)):
+        raise CompcovError(f"A plane needs two different axes from 1 to {available}, as in 1,2.")
+    return tuple(axes)
