@@ -1,0 +1,1 @@
+"""From files, frames, the keyboard or the simulator to Groups."""

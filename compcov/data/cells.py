@@ -1,0 +1,87 @@
+"""What one cell means: a number, a missing value, a date or a label."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from math import isfinite
+
+# Workbooks hold true numbers; everything else arrives as text.
+Cell = str | float
+
+MISSING = frozenset(
+    {"", ".", "?", "-", "--", "–", "—", "*", "na", "n/a", "n.a.", "n.a", "<na>", "nan", "null"}
+    | {"#n/a", "#na", "#null!", "#nul!", "\\n", "missing", "manquant"}
+)
+# Among numbers these mean missing too, but each could be a group's name.
+MISSING_NUMBER = MISSING | (
+    {"none", "nil", "nd", "n.d.", "n.d", "n/d", "nr", "nc", "nat", "_", "..", "...", "unknown"}
+    | {"#div/0!", "#value!", "#valeur!", "#ref!", "#num!", "#nombre!", "#name?", "#nom?"}
+)
+
+_ESCAPE = re.compile(r"\x1b(?:\[[0-?]*[ -/]*[@-~]|\][^\x07\x1b]*(?:\x07|\x1b\\))")
+_INVISIBLE = re.compile(
+    "[\x00-\x1f\x7f-\x9f\u200b\u200e\u200f\u202a-\u202e\u2066-\u2069\ufeff\ufffe\uffff]"
+)
+_MINUS = str.maketrans(dict.fromkeys("−–‒‐‑﹣", "-"))
+_NUMBERS = {
+    mark: re.compile(
+        rf"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{other} '’][0-9]{{3}})+)(?:[{mark}][0-9]*)?"
+        rf"|[{mark}][0-9]+)(?:[eE][+-]?[0-9]+)?"
+    )
+    for mark, other in (".,", ",.")
+}
+_DATE = re.compile(
+    r"(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d))(?:[ T]\d\d?:\d\d.*)?"
+)
+
+
+def clean(text: str) -> str:
+    """Text as a name: composed accents, single spaces, no terminal escape or control character."""
+    if not (text.isascii() and text.isprintable()):
+        text = re.sub(r"\s", " ", _ESCAPE.sub("", text))
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    text = " ".join(text.split())
+    # Spreadsheets, and our exports, put an apostrophe before text that looks like a formula.
+    return text[1:] if text[:2] in ("'=", "'+", "'-", "'@") else text
+
+
+def number(cell: Cell, decimal: str) -> float | None:
+    """The finite number that a cell spells with this decimal mark, or None."""
+    if not isinstance(cell, str):
+        return cell if isfinite(cell) else None
+    if not cell.isascii():
+        # Full-width digits are digits; superscripts and fractions are not.
+        wide = "".join(chr(ord(c) - 0xFEE0) if "！" <= c <= "～" else c for c in cell)
+        cell = wide.translate(_MINUS)
+    text = clean(cell)
+    if text[:1] == "(" and text[-1:] == ")":
+        text = f"-{text[1:-1]}"
+    elif text[-1:] == "-":
+        text = f"-{text[:-1]}"
+    if len(text) > 400 or not _NUMBERS[decimal].fullmatch(text):
+        return None
+    value = float(re.sub(f"[^0-9eE+{decimal}-]", "", text).replace(",", "."))
+    return value if isfinite(value) else None
+
+
+def is_number(cell: Cell) -> bool:
+    return number(cell, ".") is not None or number(cell, ",") is not None
+
+
+def is_missing(cell: Cell, spellings: Iterable[str] = MISSING_NUMBER) -> bool:
+    return isinstance(cell, str) and clean(cell).casefold() in spellings
+
+
+def is_date(cell: Cell) -> bool:
+    return isinstance(cell, str) and _DATE.fullmatch(cell.strip()) is not None
+
+
+def label(cell: Cell) -> str:
+    """A cell as a name. Whole numbers lose their `.0`."""
+    if isinstance(cell, str):
+        return clean(cell)
+    return str(int(cell)) if cell.is_integer() and abs(cell) < 1e16 else repr(float(cell))
+
+
+def filled(row: Iterable[Cell]) -> int:
+    return sum(not isinstance(cell, str) or bool(cell.strip()) for cell in row)
