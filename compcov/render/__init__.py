@@ -1,0 +1,1 @@
+"""Documents, and their forms on a terminal, in a report and in exported files."""

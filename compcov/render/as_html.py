@@ -1,0 +1,45 @@
+"""A Document as HTML: one self-contained page, or a fragment for a notebook."""
+
+from functools import cache
+from typing import TYPE_CHECKING
+
+from compcov.render import numbers
+from compcov.render.document import Document
+from compcov.render.plots import Figure
+
+if TYPE_CHECKING:
+    from jinja2 import Environment
+
+
+def _svg(figure: Figure) -> str:
+    from compcov.render.images import image
+
+    text = image(figure, "svg").decode()
+    return text[text.index("<svg") :]
+
+
+@cache
+def _environment() -> "Environment":
+    from jinja2 import Environment, PackageLoader
+
+    environment = Environment(
+        loader=PackageLoader("compcov.render"),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "kind": lambda block: type(block).__name__,
+        "cells": lambda table: list(zip(*numbers.formatted(table), strict=True)),
+        "shortened": numbers.shortened,
+        "svg": _svg,
+    }
+    return environment
+
+
+def page(document: Document) -> str:
+    return _environment().get_template("page.html").render(document=document, figures=True)
+
+
+def fragment(document: Document) -> str:
+    return _environment().get_template("body.html").render(document=document, figures=False)

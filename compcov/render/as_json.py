@@ -1,0 +1,55 @@
+"""A result as strict JSON."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from math import isfinite
+from typing import Any
+
+import numpy as np
+
+from compcov.stats.result import Result
+
+MOST_INDIVIDUALS = 100_000
+_ENVELOPE = ("data", "cautions")
+
+
+def plain(value: Any) -> Any:
+    """Lists, dicts and finite numbers; NaN and infinity become null."""
+    if is_dataclass(value):
+        found = {}
+        for field in fields(value):
+            own = getattr(value, field.name)
+            large = (
+                "per_individual" in field.metadata
+                and len(() if own is None else own) > MOST_INDIVIDUALS
+            )
+            if field.name != "data":
+                found[field.name] = None if large else plain(own)
+        return found
+    if isinstance(value, np.ndarray | np.generic):
+        clean = value.dtype.kind != "f" or np.isfinite(value).all()
+        return value.tolist() if clean else plain(value.tolist())
+    if isinstance(value, Mapping):
+        return {key: plain(own) for key, own in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(own) for own in value]
+    return None if isinstance(value, float) and not isfinite(value) else value
+
+
+def envelope(result: Result) -> dict[str, Any]:
+    groups = result.data
+    sizes = zip(groups.names, groups.sizes.tolist(), strict=True)
+    return {
+        "data": {
+            "variables": list(groups.variables),
+            "groups": [{"name": name, "n": n} for name, n in sizes],
+            "dropped_rows": groups.dropped_rows,
+        },
+        "warnings": [*groups.warnings, *result.cautions],
+        "result": {key: own for key, own in plain(result).items() if key not in _ENVELOPE},
+    }
+
+
+def dumps(value: Any) -> str:
+    return json.dumps(value, allow_nan=False)

@@ -1,0 +1,75 @@
+"""Document: what an analysis has to say, in no particular medium. All its text is plain."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from compcov.render.plots import Figure
+from compcov.stats.linalg import Array
+
+Kind = Literal["text", "number", "unit", "whole", "p", "percent"]
+Values = Sequence[Any] | Array
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    pause: bool = False  # on a terminal, wait before it
+
+
+@dataclass(frozen=True)
+class Text:
+    text: str
+    role: Literal["plain", "verdict", "caution", "note"] = "plain"
+    on_screen: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """`unit` is for numbers of about 1, such as correlations. None or NaN is an empty cell.
+
+    `scale` is the magnitude that sets the decimals, where several columns should share them.
+    """
+
+    name: str
+    values: Values
+    kind: Kind = "number"
+    scale: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`preview` rows are shown of a long table; an export has them all."""
+
+    title: str
+    columns: Sequence[Column]
+    preview: int = 500
+    on_screen: bool = True
+
+    def __len__(self) -> int:
+        return len(self.columns[0].values)
+
+
+Block = Heading | Text | Table | Figure
+
+
+@dataclass(frozen=True)
+class Document:
+    """`methods` and `references` are for a report's methods paragraph."""
+
+    title: str
+    blocks: Sequence[Block]
+    methods: Sequence[str] = ()
+    references: Sequence[str] = ()
+
+    @property
+    def tables(self) -> list[Table]:
+        return [block for block in self.blocks if isinstance(block, Table)]
+
+    @property
+    def figures(self) -> list[Figure]:
+        return [block for block in self.blocks if isinstance(block, Figure)]
+
+    @property
+    def verdicts(self) -> Iterator[Text]:
+        return (b for b in self.blocks if isinstance(b, Text) and b.role == "verdict")

@@ -1,0 +1,30 @@
+"""Plain text cut into lines for a terminal."""
+
+import re
+
+from rich.cells import cell_len, chop_cells
+from rich.text import Text as Line
+
+WIDEST = 110
+CAUTION = "magenta"  # readable on light and dark backgrounds, as yellow is not
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def printable(text: str) -> str:
+    return _CONTROL.sub(" ", text)
+
+
+def wrap(text: str, width: int) -> list[str]:
+    """Break at spaces, and inside a word only if it is wider than a line."""
+    lines = [""]
+    for word in printable(text).split():
+        if lines[-1] and cell_len(lines[-1]) + 1 + cell_len(word) <= width:
+            lines[-1] += f" {word}"
+        else:
+            lines += chop_cells(word, max(width, 2))
+    return lines[1:] or [""]
+
+
+def paragraph(text: str, width: int, style: str = "", prefix: str = "") -> list[Line]:
+    lines = wrap(text, min(width, WIDEST) - len(prefix))
+    return [Line((" " * len(prefix) if i else prefix) + x, style) for i, x in enumerate(lines)]

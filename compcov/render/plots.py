@@ -1,0 +1,69 @@
+"""Figures as data. `series` picks a colour and a mark, and an entry of the legend."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from compcov.stats.linalg import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """With `labels`, the points are landmarks such as group centres, and are named."""
+
+    x: Array
+    y: Array
+    series: int | None = None
+    labels: Sequence[str] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    x: Array
+    y: Array
+    series: int | None = None
+    dashed: bool = False
+    marked: bool = False
+    errors: Array | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Arrows:
+    """From the origin."""
+
+    x: Array
+    y: Array
+    labels: Sequence[str]
+
+
+@dataclass(frozen=True, eq=False)
+class HeatMap:
+    """Values from -1 to 1; rows and columns take the panel's ticks."""
+
+    values: Array
+
+
+Layer = Points | Line | Arrows | HeatMap
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """Ticks, if any, name the positions 1, 2, ... of their axis."""
+
+    layers: Sequence[Layer]
+    x_label: str = ""
+    y_label: str = ""
+    title: str = ""
+    x_ticks: Sequence[str] = ()
+    y_ticks: Sequence[str] = ()
+    same_scale: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Figure:
+    """A terminal draws the first panel of those figures that are `on_screen`."""
+
+    title: str
+    panels: Sequence[Panel]
+    legend: Sequence[str] = ()
+    caption: str = ""
+    on_screen: bool = False

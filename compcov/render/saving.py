@@ -1,0 +1,72 @@
+"""Writing reports, tables and figures to files, in the form that the file's ending names."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from compcov import progress
+from compcov.errors import CompcovError
+from compcov.files import cannot_write, check_free, write_whole
+from compcov.names import listing
+from compcov.render import as_html, spreadsheets
+from compcov.render.as_markdown import markdown
+from compcov.render.document import Document, Table
+from compcov.render.plots import Figure
+
+REPORTS = ("html", "md", "htm")
+TABLES = ("csv", "xlsx", "tex")
+FIGURES = ("png", "svg", "pdf")
+
+
+def ending(path: Path, allowed: Sequence[str]) -> str:
+    kind = path.suffix.lower().removeprefix(".")
+    if kind not in allowed:
+        choices = listing(f".{own}" for own in allowed).replace(" and ", " or ")
+        raise CompcovError(f"The ending of {path} says what to write: it must be {choices}.")
+    return kind
+
+
+def save_report(document: Document, path: Path, *, replace: bool = False) -> None:
+    """One HTML file, or Markdown with its figures in a folder beside it."""
+    kind = ending(path, REPORTS)
+    check_free(path, replace)
+    if kind != "md":
+        with progress.task("Drawing the figures"):
+            write_whole(path, as_html.page(document).encode(errors="replace"), replace=replace)
+        return
+    from compcov.render.images import image
+
+    folder = path.with_name(f"{path.stem}_figures")
+    files = [folder / f"figure-{i + 1}.png" for i in range(len(document.figures))]
+    for file in files if folder.is_dir() else ():
+        check_free(file, replace)
+    parts = progress.batches("Drawing the figures", len(files), 1)
+    images = [image(document.figures[part.start], "png") for part in parts]
+    try:
+        if files:
+            folder.mkdir(exist_ok=True)
+    except OSError as error:
+        raise cannot_write(folder, error) from error
+    for file, content in zip(files, images, strict=True):
+        write_whole(file, content, replace=replace)
+    text = markdown(document, [f"{folder.name}/{file.name}" for file in files])
+    write_whole(path, text.encode(errors="replace"), replace=replace)
+
+
+def save_tables(tables: Sequence[Table], path: Path, *, replace: bool = False) -> int:
+    """Returns how many were written: a CSV file holds only the first."""
+    kind = ending(path, TABLES)
+    if kind == "csv":
+        write_whole(path, spreadsheets.as_csv(tables[0]), replace=replace)
+        return 1
+    check_free(path, replace)
+    convert = spreadsheets.as_xlsx if kind == "xlsx" else spreadsheets.as_latex
+    write_whole(path, convert(tables), replace=replace)
+    return len(tables)
+
+
+def save_figure(figure: Figure, path: Path, *, replace: bool = False) -> None:
+    from compcov.render.images import image
+
+    kind = ending(path, FIGURES)
+    check_free(path, replace)
+    write_whole(path, image(figure, kind), replace=replace)
