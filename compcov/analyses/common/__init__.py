@@ -1,0 +1,1 @@
+"""What the analyses share: their definition, options, tables, wording and figures."""

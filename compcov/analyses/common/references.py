@@ -1,0 +1,66 @@
+"""The references that reports cite."""
+
+ANDERSON = (
+    "Anderson MJ (2006). Distance-based tests for homogeneity of multivariate dispersions. "
+    "Biometrics 62, 245-253."
+)
+BOX = (
+    "Box GEP (1949). A general distribution theory for a class of likelihood criteria. "
+    "Biometrika 36, 317-346."
+)
+CALINSKI = (
+    "Caliński T, Lejeune M (1998). Choix du nombre de fonctions linéaires discriminantes. "
+    "Revue de statistique appliquée 46(1), 31-44."
+)
+FLURY = "Flury B (1988). Common Principal Components and Related Multivariate Models. Wiley."
+HENZE = (
+    "Henze N, Zirkler B (1990). A class of invariant consistent tests for multivariate normality. "
+    "Communications in Statistics - Theory and Methods 19, 3595-3617."
+)
+JENNRICH = (
+    "Jennrich RI (1970). An asymptotic chi-square test for the equality of two correlation "
+    "matrices. Journal of the American Statistical Association 65, 904-912."
+)
+JOHANSEN = (
+    "Johansen S (1980). The Welch-James approximation to the distribution of the residual sum of "
+    "squares in a weighted linear regression. Biometrika 67, 85-92."
+)
+KRISHNAMOORTHY = (
+    "Krishnamoorthy K, Yu J (2004). Modified Nel and Van der Merwe test for the multivariate "
+    "Behrens-Fisher problem. Statistics & Probability Letters 66, 161-169."
+)
+KRZANOWSKI = (
+    "Krzanowski WJ (1979). Between-groups comparison of principal components. Journal of the "
+    "American Statistical Association 74, 703-707."
+)
+LARNTZ = (
+    "Larntz K, Perlman MD (1986). A simple test for the equality of correlation matrices. "
+    "Statistical Decision Theory and Related Topics IV(2), 289-298."
+)
+MARDIA = (
+    "Mardia KV (1970). Measures of multivariate skewness and kurtosis with applications. "
+    "Biometrika 57, 519-530."
+)
+PALM = (
+    "Palm R (2000). L'analyse de la variance multivariée et l'analyse canonique discriminante. "
+    "Notes de statistique et d'informatique 2000/1, Gembloux."
+)
+ROMAIN = (
+    "Romain Y, Viguier S (1989). COMPCOV : un outil de comparaison de plusieurs matrices de "
+    "covariance. Statistique et analyse des données 14(3), 37-52."
+)
+ROUSSEEUW = (
+    "Rousseeuw PJ, Van Driessen K (1999). A fast algorithm for the minimum covariance determinant "
+    "estimator. Technometrics 41, 212-223."
+)
+ROYSTON = (
+    "Royston JP (1983). Some techniques for assessing multivariate normality based on the "
+    "Shapiro-Wilk W. Applied Statistics 32, 121-133."
+)
+SCHOTT = (
+    "Schott JR (1988). Common principal component subspaces in two groups. Biometrika 75, 229-236."
+)
+SEN = (
+    "Sen PK, Puri ML (1968). On a class of multivariate multisample rank order tests II: tests for "
+    "homogeneity of dispersion matrices. Sankhya 30, 1-22."
+)

@@ -1,0 +1,67 @@
+"""Short ways to build the usual tables."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from compcov.render.document import Column, Kind, Table, Text, Values
+from compcov.stats.groups import Groups
+from compcov.stats.linalg import Array
+from compcov.stats.result import Result
+
+PREVIEW = 10  # rows shown of a table of individuals
+
+
+def table(title: str, header: Sequence[str], rows: Iterable[Sequence[Any]], **more: Any) -> Table:
+    """Each heading is `name:kind`, or a bare name for plain numbers. Headings are our own words."""
+    columns = list(zip(*rows, strict=True)) or [()] * len(header)
+    built = []
+    for heading, values in zip(header, columns, strict=True):
+        name, _, kind = heading.partition(":")
+        kinds: dict[str, Kind] = {"t": "text", "w": "whole", "p": "p", "u": "unit", "%": "percent"}
+        built.append(Column(name, values, kinds.get(kind, "number")))
+    # A column with nothing in it is left out, as the resampled p-values often are.
+    return Table(
+        title, [c for c in built if not c.values or any(x is not None for x in c.values)], **more
+    )
+
+
+def matrix(
+    title: str,
+    rows: Values,
+    columns: Sequence[str],
+    values: Array,
+    kind: Kind = "number",
+    *,
+    corner: str = "",
+    **more: Any,
+) -> Table:
+    shown = np.abs(values[: more.get("preview", len(values))])
+    scale = float(shown[np.isfinite(shown)].max(initial=0)) or None
+    body = [Column(name, values[:, j], kind, scale) for j, name in enumerate(columns)]
+    return Table(title, [Column(corner, rows, "text"), *body], **more)
+
+
+def numbered(word: str, numbers: int | Iterable[int]) -> list[str]:
+    return [f"{word} {n}" for n in (range(1, numbers + 1) if isinstance(numbers, int) else numbers)]
+
+
+def individuals(title: str, groups: Groups, columns: Sequence[Column]) -> Table:
+    """Values beside each individual's name and group."""
+    assert groups.rows is not None
+    labels = np.array(groups.names, dtype=object)[groups.rows.codes]
+    leading = [Column("individual", groups.rows.names, "text"), Column("group", labels, "text")]
+    return Table(title, [*leading, *columns], preview=PREVIEW)
+
+
+def columns_of(names: Sequence[str], values: Array, kind: Kind = "number") -> list[Column]:
+    return [Column(name, values[:, j], kind) for j, name in enumerate(names)]
+
+
+def cautions(result: Result) -> list[Text]:
+    return [Text(caution, "caution") for caution in dict.fromkeys(result.cautions)]
+
+
+def versus(names: Sequence[str]) -> str:
+    return " vs ".join(names)

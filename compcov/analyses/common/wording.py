@@ -1,0 +1,92 @@
+"""Verdicts in words. Not rejecting is never proof, and a close call is called one."""
+
+from math import isnan
+
+from compcov.analyses.common.tables import cautions, table
+from compcov.names import count, listing
+from compcov.render.document import Block, Table, Text
+from compcov.render.numbers import number, p_phrase
+from compcov.stats.covariance.outcome import CovarianceTest
+from compcov.stats.groups import Groups
+from compcov.stats.montecarlo import Resampled
+
+NORMAL_ONLY = "This assumes normal data. With rows, --resamples 999 gives a p-value that does not."
+
+
+def borderline(p_value: float, alpha: float) -> bool:
+    return alpha / 2 < p_value < 2 * alpha
+
+
+def evidence(p_value: float, alpha: float, difference: str) -> str:
+    """A sentence on `difference`, a clause such as "the means differ"."""
+    shown = p_phrase(p_value)
+    if borderline(p_value, alpha):
+        side = "just within" if p_value <= alpha else "just outside"
+        return (
+            f"Borderline ({shown}, {side} the {alpha * 100:g}% level): weak evidence that "
+            f"{difference}."
+        )
+    if p_value <= alpha:
+        return f"{difference[0].upper()}{difference[1:]} ({shown})."
+    return f"No evidence that {difference} ({shown}), which does not prove the contrary."
+
+
+def verdict(p_value: float | None, alpha: float, difference: str) -> Text:
+    if p_value is None or isnan(p_value):
+        return Text(
+            "No verdict: there is no p-value. Resampling gives one (--resamples).", "verdict"
+        )
+    return Text(evidence(p_value, alpha, difference), "verdict")
+
+
+def resampling_note(drawn: Resampled | None) -> list[Text]:
+    if drawn is None:
+        return []
+    return [
+        Text(
+            f"Resampled by {drawn.method}: {count(drawn.resamples, 'resample')}, seed "
+            f"{drawn.seed}, "
+            f"Monte Carlo error {number(drawn.standard_error, 1)}. The verdict uses that p-value.",
+            "note",
+        )
+    ]
+
+
+def test_table(title: str, rows: list[tuple[object, ...]]) -> Table:
+    return table(title, [":t", "statistic", "df:w", "p:p", "resampled p:p"], rows)
+
+
+def test_blocks(
+    result: CovarianceTest, hypothesis: str, label: str, difference: str, *more: tuple[object, ...]
+) -> list[Block]:
+    """The hypothesis, the statistics and the verdict of a covariance model."""
+    drawn = result.resampled
+    first = (label, result.statistic, result.df, result.p_value, drawn and drawn.p_value)
+    return [
+        Text(f"Hypothesis for {listing(result.data.names, 6)}: {hypothesis}"),
+        test_table(f"Test of {result.model}", [first, *((*row, None) for row in more)]),
+        verdict(result.recommended_p_value, result.alpha, difference),
+        *resampling_note(drawn),
+        *([Text(NORMAL_ONLY, "note")] if result.data.rows is None and not drawn else []),
+        *cautions(result),
+    ]
+
+
+def matrices(groups: Groups) -> str:
+    return "correlation matrices" if groups.standardized else "covariance matrices"
+
+
+def data_line(groups: Groups) -> str:
+    sizes = listing(f"{name} ({n:,})" for name, n in zip(groups.names, groups.sizes, strict=True))
+    return (
+        f"{count(int(groups.sizes.sum()), 'individual')} in {count(groups.k, 'group')}: {sizes}. "
+        f"{count(groups.p, 'variable').capitalize()}: {listing(groups.variables)}."
+    )
+
+
+def model_in_words(name: str) -> str:
+    """A model of the hierarchy."""
+    if name.startswith("DSP"):
+        return count(int(name[4:-1]), "common axis").replace("axiss", "axes")
+    words = {"E": "equal matrices", "P": "proportional matrices", "DST": "all axes common"}
+    return words.get(name, "nothing in common")

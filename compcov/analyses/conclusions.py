@@ -1,0 +1,143 @@
+"""The guided analysis's conclusions, in plain words."""
+
+import numpy as np
+
+from compcov.analyses.common import wording
+from compcov.analyses.hierarchy import choices
+from compcov.analyses.leading_subspace import subspace_in_words
+from compcov.analyses.mean_pairs import differing
+from compcov.analyses.outliers import outliers_sentence
+from compcov.analyses.similarity import largest_difference
+from compcov.names import listing
+from compcov.render.document import Block, Text
+from compcov.render.numbers import p_phrase
+from compcov.stats.groups import Groups
+from compcov.stats.guide import Guide
+
+
+def conclusions(result: Guide) -> list[Block]:
+    parts = {
+        "Means": _means(result),
+        "Variation": _variation(result),
+        "Principal axes": _axes(result),
+        "Confidence": _confidence(result),
+    }
+    return [Text(f"{name}. {' '.join(own)}", "verdict") for name, own in parts.items() if own]
+
+
+def _who(groups: Groups) -> str:
+    named = listing(groups.names)
+    return named if groups.k <= 3 and len(named) < 50 else f"the {groups.k} groups"
+
+
+def _means(result: Guide) -> list[str]:
+    groups, manova = result.data, result.manova
+    if manova is None or result.means_p_value is None or groups.means is None:
+        return ["They were not compared."]
+    effect = manova.effects[0]
+    sentences = [
+        wording.evidence(result.means_p_value, result.alpha, f"the means of {_who(groups)} differ")
+    ]
+    if result.means_p_value > result.alpha:
+        return sentences
+    j = int(np.argmax([own.r2 for own in effect.univariate]))
+    values = groups.means[:, j]
+    gap = float(np.ptp(values))
+    sentences.append(
+        f"The clearest gap is in {groups.variables[j]}: {groups.names[values.argmax()]} exceeds "
+        f"{groups.names[values.argmin()]} by {gap:.3g}, or "
+        f"{gap / np.sqrt(groups.pooled[j, j]):.1f} "
+        "standard deviations. The groups account for "
+        f"{effect.roots[0] / (1 + effect.roots[0]):.0%} of the variance "
+        "along the direction that separates them best."
+    )
+    if result.pairs and any(pair.adjusted_p_value > result.alpha for pair in result.pairs.pairs):
+        sentences.append(differing(result.pairs.pairs, result.alpha, "differ"))
+    elif result.pairs:
+        sentences.append("Every pair of groups differs.")
+    if result.dimension and (found := result.dimension.calinski_lejeune.dimension) > 1:
+        sentences.append(f"They differ in {found} independent directions.")
+    if result.stepwise and result.stepwise.selected and groups.p > 1:
+        sentences.append(
+            f"Most useful for telling them apart: {listing(result.stepwise.selected, 4)}."
+        )
+    return sentences
+
+
+def _variation(result: Guide) -> list[str]:
+    groups, ladder, alpha = result.data, result.hierarchy, result.alpha
+    if result.equality is None:
+        return ["The covariance matrices were not compared."]
+    claim = "the covariance matrices are not equal" if groups.p > 1 else "the variances differ"
+    sentences = [wording.evidence(result.equality.recommended_p_value or 0, alpha, claim)]
+    if ladder and result.model != "E":
+        p_value = ladder.models[1].recommended_p_value or 0
+        sentences.append(
+            wording.evidence(
+                p_value,
+                alpha,
+                "they are not proportional"
+                if p_value <= alpha
+                else "they differ in more than size",
+            )
+        )
+    if result.proportionality:
+        constants = result.proportionality.constants
+        sentences.append(
+            f"Variances in {groups.names[constants.argmax()]} are about "
+            f"{constants.max() / constants.min():.3g} times those in "
+            f"{groups.names[constants.argmin()]}."
+        )
+    elif result.similarity:
+        sentences.append(largest_difference(result.similarity))
+    return sentences
+
+
+def _axes(result: Guide) -> list[str]:
+    ladder, alpha = result.hierarchy, result.alpha
+    if ladder is None or result.model in ("E", "P"):
+        return []
+    p_value = ladder.models[2].recommended_p_value or 0
+    sentences = [wording.evidence(p_value, alpha, "not all axes are common")]
+    if result.model == "DST" and not wording.borderline(p_value, alpha):
+        return sentences
+    shared, doubtful, apart = list[str](), list[str](), list[str]()
+    for test in result.subspaces:
+        if (own := test.recommended_p_value) is not None:
+            side = doubtful if wording.borderline(own, alpha) else shared if own > alpha else apart
+            what = subspace_in_words(test.q).replace(" principal", "")
+            side.append(f"{what} ({p_phrase(own)}{', but poorly defined' * test.ill_defined})")
+    if shared:
+        sentences.append(f"The data are compatible with a shared {listing(shared)}.")
+    if doubtful:
+        sentences.append(f"It is borderline whether they share their {listing(doubtful)}.")
+    if apart:
+        sentences.append(f"The groups differ in their {listing(apart)}.")
+    return sentences
+
+
+def _confidence(result: Guide) -> list[str]:
+    sentences = []
+    if result.hierarchy and result.model:
+        others = [
+            f"{listing(criteria)}: {wording.model_in_words(model)}"
+            for model, criteria in choices(result.hierarchy).items()
+            if model != result.model
+        ]
+        sentences.append(
+            f"The simplest model not rejected is '{wording.model_in_words(result.model)}'."
+        )
+        sentences.append(
+            f"Other criteria disagree ({'; '.join(others)})."
+            if others
+            else "AIC, BIC and the tests agree."
+        )
+    if result.resamples and result.data.rows:
+        sentences.append("The covariance tests were resampled, so they do not rest on normality.")
+    elif result.data.rows is None:
+        sentences.append("Normality and outliers cannot be checked from matrices.")
+    elif result.reason_to_resample:
+        sentences.append(result.reason_to_resample)
+    if result.outliers and result.outliers.outliers:
+        sentences.append(outliers_sentence(result.outliers))
+    return sentences
