@@ -1,0 +1,5 @@
+"""python -m compcov."""
+
+from compcov.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,58 @@
+"""The `compcov` program: the menus with no command, else one command."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+from compcov.errors import CompcovError
+from compcov.version import __version__
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Exit 0 on success, 2 for input that the user can mend, 130 on Ctrl-C."""
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    # Our matrices are small and many: BLAS threads only get in each other's way.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        _run(words)
+        sys.stdout.flush()
+    except CompcovError as error:
+        return _refuse(str(error))
+    except MemoryError:
+        return _refuse("There is not enough memory. Choose fewer variables, or export matrices.")
+    except KeyboardInterrupt:
+        print("compcov: cancelled.", file=sys.stderr)
+        return 130
+    except OSError as error:
+        # Python would try the dead stream once more on leaving, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            return _refuse(
+                f"{error.strerror or error}: {error.filename or 'the output'}. Check that place."
+            )
+    return 0
+
+
+def _run(words: list[str]) -> None:
+    if words == ["--version"]:
+        print(f"compcov {__version__}")
+        return
+    from compcov.render.console import prepare_streams
+
+    prepare_streams()
+    if words:
+        from compcov.commands.dispatch import dispatch
+
+        dispatch(words)
+    else:
+        from compcov.menu.run import run
+        from compcov.menu.session import Session
+
+        run(Session())
+
+
+def _refuse(message: str) -> int:
+    from compcov.render.lines import printable
+
+    print(f"compcov: {printable(message)}", file=sys.stderr)
+    return 2

@@ -1,0 +1,218 @@
+"""The command of any analysis, and the two that write a report or the matrices."""
+
+import argparse
+import math
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+from compcov.analyses.common.analysis import Analysis, Rows
+from compcov.analyses.common.arguments import add_options, given, options_of, perform
+from compcov.analyses.common.report import report
+from compcov.analyses.common.wording import data_line
+from compcov.analyses.guide import GUIDE
+from compcov.commands.reading import add_reading, read_options
+from compcov.data import sources, writing
+from compcov.data.loading import Request, load
+from compcov.errors import CompcovError
+from compcov.files import check_free, user_path, write_whole
+from compcov.names import listing
+from compcov.render import as_json, saving
+from compcov.render.console import open_console, show, showing_progress
+from compcov.render.document import Document, Heading, Table, Text
+from compcov.render.plots import Figure
+from compcov.render.terminal import lines
+from compcov.stats.groups import Groups
+
+Item = TypeVar("Item", Table, Figure)
+ROW_BUDGET = 25_000_000  # values kept for scores and plots; past that, a file is only summarised
+
+
+def add_data(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help="rows or matrices; several make one group each; - is standard input",
+    )
+    data = parser.add_argument_group("data")
+    data.add_argument("--group", metavar="COL[,COL]", help="the column that tells the groups apart")
+    data.add_argument(
+        "--vars",
+        metavar="A,B",
+        help="names, numbers, ranges or 'all but ...' (default: all numeric)",
+    )
+    data.add_argument("--only", metavar="G1,G2", help="keep only these groups")
+    add_reading(parser)
+
+
+def add_output(parser: argparse.ArgumentParser, what: str, *, required: bool = True) -> None:
+    parser.add_argument(
+        "-o", "--output", type=user_path, required=required, metavar="FILE", help=what
+    )
+    parser.add_argument("--force", action="store_true", help="replace files that exist")
+
+
+def add_analysis(parser: argparse.ArgumentParser, analysis: Analysis[Any]) -> None:
+    add_options(parser, options_of(analysis))
+    add_data(parser)
+    output = parser.add_argument_group("output")
+    output.add_argument("--json", action="store_true", help="print JSON, at full precision")
+    output.add_argument(
+        "--export", type=user_path, metavar="FILE", help="save tables as .csv, .xlsx or .tex"
+    )
+    output.add_argument(
+        "--table", metavar="WHICH", help="which: its number, or a word of its title"
+    )
+    output.add_argument(
+        "--figure", type=user_path, metavar="FILE", help="save a figure as .png, .svg or .pdf"
+    )
+    output.add_argument("--plot", metavar="WHICH", help="which: its number, or a word of its title")
+    add_output(parser, "write this analysis as a report, .html or .md", required=False)
+
+
+def load_groups(
+    parsed: argparse.Namespace, *, grouped: bool, budget: float, **model: Any
+) -> Groups:
+    request = Request(parsed.group, parsed.vars, parsed.only, guess_group=grouped, **model)
+    return load(sources.read_parts(parsed.files, read_options(parsed)), request, budget)
+
+
+def print_document(document: Document, groups: Groups | None = None) -> None:
+
+    console = open_console()
+    if groups is not None:
+        about = [Text(data_line(groups)), *(Text(note, "caution") for note in groups.warnings)]
+        show(console, lines(Document("", about), console.width))
+    show(console, lines(document, console.width))
+
+
+def run_analysis(
+    analysis: Analysis[Any], parsed: argparse.Namespace, *, quiet: bool = False
+) -> None:
+
+    values = given(options_of(analysis), parsed)
+    for path, endings in (
+        (parsed.output, saving.REPORTS),
+        (parsed.export, saving.TABLES),
+        (parsed.figure, saving.FIGURES),
+    ):
+        if path:
+            saving.ending(path, endings)
+            _check_target(path, parsed)
+    if (parsed.table and not parsed.export) or (parsed.plot and not parsed.figure):
+        raise CompcovError(
+            "--table goes with --export FILE, and --plot with --figure FILE. Add it."
+        )
+    rows = analysis.needs.rows
+    budget: float = 0 if rows is Rows.UNUSED else ROW_BUDGET
+    if (
+        rows is Rows.NEEDED
+        or values.get("resamples")
+        or values.get("corr")
+        or (budget and (parsed.export or analysis is GUIDE or analysis.takes("rule")))
+    ):
+        budget = math.inf
+    model = {name: values.get(name) for name in ("model", "covariates")}
+    with showing_progress(f"Running {analysis.code}"):
+        groups = load_groups(
+            parsed,
+            grouped=analysis.needs.groups > 1 or analysis.needs.means,
+            budget=budget,
+            **model,
+        )
+        result = perform(analysis, groups, values)
+        wanted = not parsed.json or parsed.output or parsed.export or parsed.figure
+        document = analysis.document(result) if wanted else Document("", [])
+        saved = _save(document, result.data, parsed)
+    if parsed.json:
+        print(as_json.dumps(as_json.envelope(result)))
+    elif quiet:
+        print_document(Document("", _conclusions(document)), result.data)
+    else:
+        print_document(document, result.data)
+    for line in saved:
+        print(line, file=sys.stderr if parsed.json else sys.stdout)
+
+
+def _conclusions(document: Document) -> list[Text]:
+    blocks = list(document.blocks)
+    start = max(i for i, block in enumerate(blocks) if isinstance(block, Heading))
+    return [block for block in blocks[start:] if isinstance(block, Text)]
+
+
+def _check_target(path: Path, parsed: argparse.Namespace) -> None:
+    check_free(path, parsed.force)
+    for file in parsed.files:
+        if path.exists() and sources.locate(file).exists() and path.samefile(sources.locate(file)):
+            raise CompcovError(f"{path} is the data file itself. Choose another name.")
+
+
+def _pick(items: Sequence[Item], which: str | None, kind: str) -> list[Item]:
+    if not items:
+        raise CompcovError(f"This analysis has no {kind} to save here. Leave out that option.")
+    found = [
+        item
+        for number, item in enumerate(items, 1)
+        if which is None
+        or (which == str(number) if which.isdigit() else which.lower() in item.title.lower())
+    ]
+    if not found:
+        titles = listing((f"{n} {item.title}" for n, item in enumerate(items, 1)), 30)
+        raise CompcovError(f"There is no {kind} '{which}'. Choose from {titles}.")
+    return found
+
+
+def _save(document: Document, groups: Groups, parsed: argparse.Namespace) -> list[str]:
+    tables = _pick(document.tables, parsed.table, "table") if parsed.export else []
+    figures = _pick(document.figures, parsed.plot, "figure") if parsed.figure else []
+    saved = []
+    if tables:
+        written = saving.save_tables(tables, parsed.export, replace=parsed.force)
+        rest = (
+            f" --table picks another of the {len(document.tables)}."
+            if written < len(tables)
+            else ""
+        )
+        saved.append(
+            f"Saved {parsed.export}: {listing((own.title for own in tables[:written]), 3)}.{rest}"
+        )
+    if figures:
+        saving.save_figure(figures[0], parsed.figure, replace=parsed.force)
+        rest = f" --plot picks another of the {len(document.figures)}." if figures[1:] else ""
+        saved.append(f"Saved {parsed.figure}: {figures[0].title}.{rest}")
+    if parsed.output:
+        source = listing(Path(file).name for file in parsed.files)
+        saving.save_report(
+            report(source, [(document, groups)]), parsed.output, replace=parsed.force
+        )
+        saved.append(f"Saved {parsed.output}.")
+    return saved
+
+
+def add_report(parser: argparse.ArgumentParser) -> None:
+    add_options(parser, options_of(GUIDE))
+    add_data(parser)
+    add_output(parser, "the report: .html, or .md with a folder of figures")
+    parser.add_argument("--json", action="store_true", help="print the analysis as JSON too")
+    parser.set_defaults(export=None, figure=None, table=None, plot=None)
+
+
+def run_report(parsed: argparse.Namespace) -> None:
+    run_analysis(GUIDE, parsed, quiet=True)
+
+
+def add_export(parser: argparse.ArgumentParser) -> None:
+    add_data(parser)
+    add_output(parser, "the matrix file, .csv")
+
+
+def run_export(parsed: argparse.Namespace) -> None:
+
+    saving.ending(parsed.output, ("csv",))
+    _check_target(parsed.output, parsed)
+    with showing_progress("Reading"):
+        groups = load_groups(parsed, grouped=True, budget=0)
+    write_whole(parsed.output, writing.matrices_csv(groups), replace=parsed.force)
+    print_document(Document("", [Text(f"Saved {parsed.output}.")]), groups)

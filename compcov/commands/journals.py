@@ -1,0 +1,70 @@
+"""compcov replay and compcov journals."""
+
+import argparse
+import sys
+
+from compcov.analyses.common.report import report
+from compcov.commands.analysis import add_output, print_document
+from compcov.errors import CompcovError
+from compcov.files import check_free, user_path
+from compcov.menu import journal
+from compcov.menu.replay import replay
+from compcov.names import count, listing
+from compcov.render import as_json, saving
+from compcov.render.console import showing_progress
+from compcov.render.lines import printable
+
+
+def add_replay(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("journal", metavar="JOURNAL", help="its path, or last for the latest")
+    parser.add_argument("--anyway", action="store_true", help="go on if a data file has changed")
+    parser.add_argument(
+        "--json", action="store_true", help="print a JSON list, one entry an analysis"
+    )
+    add_output(parser, "also write a report, .html or .md", required=False)
+
+
+def run_replay(parsed: argparse.Namespace) -> None:
+    path = user_path(parsed.journal)
+    if parsed.journal == "last" and not path.exists():
+        if not journal.journals():
+            raise CompcovError("There is no journal yet. A run of the menus writes one.")
+        path = journal.journals()[-1]
+    if parsed.output:
+        saving.ending(parsed.output, saving.REPORTS)
+        check_free(parsed.output, parsed.force)
+    with showing_progress("Replaying"):
+        done = list(replay(path, anyway=parsed.anyway))
+    for file in (file for *_, changed in done for file in changed):
+        print(printable(f"{file} has changed since the journal was written."), file=sys.stderr)
+    outcomes = [outcome for _, _, outcome, _ in done if outcome]
+    if parsed.json:
+        print(
+            as_json.dumps(
+                [{"code": own.analysis.code, **as_json.envelope(own.result)} for own in outcomes]
+            )
+        )
+    else:
+        for outcome in outcomes:
+            print_document(outcome.document, outcome.result.data)
+            print()
+        print(f"Replayed {count(len(done), 'step')}.")
+    if parsed.output:
+        source = listing(dict.fromkeys(own.source for own in outcomes))
+        document = report(source, [(own.document, own.result.data) for own in outcomes])
+        saving.save_report(document, parsed.output, replace=parsed.force)
+
+
+def add_journals(parser: argparse.ArgumentParser) -> None:
+    switches = parser.add_mutually_exclusive_group()
+    switches.add_argument("--off", action="store_true", help="stop keeping journals")
+    switches.add_argument("--on", action="store_true", help="keep them again")
+    parser.add_argument("--delete", action="store_true", help="delete them all")
+
+
+def run_journals(parsed: argparse.Namespace) -> None:
+    if parsed.on or parsed.off:
+        journal.switch(parsed.on)
+    if parsed.delete:
+        print(f"Deleted {count(journal.delete_all(), 'journal')}.")
+    print(journal.status(), *journal.journals(), sep="\n")

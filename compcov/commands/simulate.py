@@ -1,0 +1,49 @@
+"""compcov simulate."""
+
+import argparse
+import sys
+
+from compcov.analyses.common.analysis import Option
+from compcov.analyses.common.arguments import add_options, given
+from compcov.analyses.common.options import real, whole, wholes
+from compcov.commands.analysis import add_output
+from compcov.data import simulator, sources, writing
+from compcov.data.loading import Request, load
+from compcov.data.options import ReadOptions
+from compcov.files import check_free, write_whole
+from compcov.render.console import showing_progress
+
+_OPTIONS = (
+    Option("model", f"{simulator.MODELS} (default: E)", metavar="MODEL"),
+    Option("like", "take the means and matrices of this file's groups instead", metavar="FILE"),
+    Option("group", "that file's grouping column", metavar="COL"),
+    Option("sizes", "each group's size (default: 50,50,50, or as in the file)", wholes, "N,N"),
+    Option("p", "the number of variables (default: 4)", whole, "P", spelling="--variables"),
+    Option("shift", "distance from one mean to the next (default: 0)", real, "D"),
+    Option("exact", "give the rows exactly those means and matrices", None),
+    Option("rng", "the seed (default: drawn, and shown)", whole, "S", spelling="--seed"),
+)
+
+
+def add_simulate(parser: argparse.ArgumentParser) -> None:
+    add_options(parser, _OPTIONS)
+    add_output(parser, "the CSV file to write (default: standard output)", required=False)
+
+
+def run_simulate(parsed: argparse.Namespace) -> None:
+    values = given(_OPTIONS, parsed)
+    request = Request(values.pop("group", None), guess_group=True)
+    if parsed.output:
+        check_free(parsed.output, parsed.force)
+    with showing_progress("Simulating"):
+        if like := values.pop("like", None):
+            values["model"] = load(sources.read_parts([like], ReadOptions()), request, 0)
+        groups = simulator.simulate(**values)
+        content = writing.rows_csv(simulator.as_dataset(groups))
+        if parsed.output:
+            write_whole(parsed.output, content, replace=parsed.force)
+        else:
+            sys.stdout.buffer.writelines(content)
+    print(
+        *groups.warnings, *([f"Saved {parsed.output}."] if parsed.output else []), file=sys.stderr
+    )

@@ -1,0 +1,1 @@
+"""The interactive program: the flowchart, its state, its prompts and its journal."""
