@@ -30,6 +30,7 @@ _NUMBERS = {
     )
     for mark, other in (".,", ",.")
 }
+_SIMPLE = re.compile(r"-?[0-9]{1,99}(?:([.,])([0-9]+))?")
 _DATE = re.compile(
     r"(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d))(?:[ T]\d\d?:\d\d.*)?"
 )
@@ -37,6 +38,8 @@ _DATE = re.compile(
 
 def clean(text: str) -> str:
     """Text as a name: composed accents, single spaces, no terminal escape or control character."""
+    if _SIMPLE.fullmatch(text):
+        return text
     if not (text.isascii() and text.isprintable()):
         text = re.sub(r"\s", " ", _ESCAPE.sub("", text))
         text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
@@ -49,6 +52,11 @@ def number(cell: Cell, decimal: str) -> float | None:
     """The finite number that a cell spells with this decimal mark, or None."""
     if not isinstance(cell, str):
         return cell if isfinite(cell) else None
+    if simple := _SIMPLE.fullmatch(cell):
+        if simple[1] in (None, decimal):
+            return float(cell.replace(",", "."))
+        if len(simple[2]) != 3:
+            return None
     if not cell.isascii():
         # Full-width digits are digits; superscripts and fractions are not.
         wide = "".join(chr(ord(c) - 0xFEE0) if "！" <= c <= "～" else c for c in cell)

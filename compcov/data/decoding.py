@@ -11,7 +11,7 @@ from compcov import limits
 from compcov.errors import AmbiguousError, CompcovError
 
 FIRST_BLOCK = 1 << 19  # the guesses are made on this much
-BLOCK = 1 << 23
+BLOCK = 1 << 22
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -81,6 +81,8 @@ class Decoder:
             while piece:
                 yield wide.decode(piece).encode() if wide else piece
                 piece = self.stream.read(BLOCK)
+                # Ending a piece with its line spares `blocks` two copies of it.
+                piece += self.stream.readline(limits.LINE_BYTES.most)
             if wide:
                 wide.decode(b"", True)
         except UnicodeError as error:
@@ -98,12 +100,21 @@ class Decoder:
             rest = held[cut:]
             limits.LINE_BYTES.check(len(rest), f"{self.source}, after line {line}")
             text, held = self._utf8(_unix_ends(held[:cut]), line), rest + following
-            ends = np.flatnonzero(np.frombuffer(text, np.uint8) == 10)
-            lengths = np.diff(ends, prepend=0, append=len(text))
-            limits.LINE_BYTES.check(lengths.max(), f"{self.source}, line {line + lengths.argmax()}")
+            self._check_lengths(text, line)
+            ends = int(np.count_nonzero(np.frombuffer(text, np.uint8) == 10))
             if text:
-                yield Block(text, line, len(ends) + (not text.endswith(b"\n")))
-            line += len(ends)
+                yield Block(text, line, ends + (not text.endswith(b"\n")))
+            line += ends
+
+    def _check_lengths(self, text: bytes, line: int) -> None:
+        start, most = 0, limits.LINE_BYTES.most
+        while len(text) - start > most:
+            if (end := text.rfind(b"\n", start, start + most + 1)) < 0:
+                place = line + text.count(b"\n", 0, start)
+                limits.LINE_BYTES.check(
+                    len(text[start:].partition(b"\n")[0]), f"{self.source}, line {place}"
+                )
+            start = end + 1
 
     def _utf8(self, raw: bytes, line: int) -> bytes:
         if raw.isascii():

@@ -1,8 +1,11 @@
 """Delimited text, read block by block so that memory does not grow with the file."""
 
 import re
+from collections import deque
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 from typing import IO
 
 import numpy as np
@@ -14,7 +17,7 @@ from compcov.data.decoding import Block, Decoder
 from compcov.data.footer import trim_footer
 from compcov.data.options import SPACES, ReadOptions
 from compcov.data.schema import Schema
-from compcov.data.splitting import guess_separator, split
+from compcov.data.splitting import Row, guess_separator, split
 from compcov.stats.groups import Groups
 
 _NULLS = ["NA", "", ".", "N/A", "#N/A", "NULL", "null", "?", "-"]
@@ -46,20 +49,34 @@ def read_text(
     following = next(blocks, None)
     schema, head = grid.individuals(rows, source, "line", options, separator, whole=not following)
     yield replace(head, notes=(*decoder.notes, *head.notes))
-    with progress.task(f"Reading {source}", size) as task:
-        while following:
-            block, following = following, next(blocks, None)
-            task.done += len(block.text)
-            body, tail = (block, None) if following else _cut_tail(block)
-            if body.lines:
-                part = _quickly(body, schema, separator) or schema.dataset(
-                    split(body.text.decode(), separator, source, body.first_line)
-                )
+    if following:
+        with progress.task(f"Reading {source}", size) as task:
+            for part, length in _rest(chain([following], blocks), schema, separator):
+                task.done += length
                 yield replace(part, notes=(*decoder.notes, *part.notes))
-            if tail:
-                rows = split(tail.text.decode().rstrip("\x1a"), separator, source, tail.first_line)
-                rows, notes = trim_footer(rows, schema.layout, "line")
-                yield schema.dataset(rows, [*decoder.notes, *notes])
+
+
+def _rest(blocks: Iterator[Block], schema: Schema, separator: str) -> Iterator[tuple[Dataset, int]]:
+    """The blocks after the first, with their sizes. polars parses ahead while they are used."""
+    from concurrent.futures import Future, ThreadPoolExecutor
+
+    def carefully(block: Block) -> list[Row]:
+        return split(block.text.decode().rstrip("\x1a"), separator, schema.source, block.first_line)
+
+    queue: deque[tuple[Block, Future[Dataset | None]]] = deque()
+    following, tail = next(blocks), None
+    with ThreadPoolExecutor(2) as pool:
+        while tail is None or queue:
+            if tail is None:
+                block, following = following, next(blocks, following)
+                if following is block:
+                    block, tail = _cut_tail(block)
+                queue.append((block, pool.submit(_quickly, block, schema, separator)))
+            if len(queue) > 2 or tail is not None:
+                block, parsed = queue.popleft()
+                yield parsed.result() or schema.dataset(carefully(block)), len(block.text)
+    rows, notes = trim_footer(carefully(tail), schema.layout, "line")
+    yield schema.dataset(rows, notes), len(tail.text)
 
 
 def _cut_tail(block: Block) -> tuple[Block, Block]:
@@ -85,16 +102,20 @@ def _quickly(block: Block, schema: Schema, separator: str) -> Dataset | None:
         if b'"' in text:
             return None
         text = b"\n".join(b" ".join(line.split()) for line in text.split(b"\n"))
-    try:
-        frame = pl.read_csv(
-            text,
-            has_header=False,
-            separator=separator,
-            schema={str(j): pl.Float64 if own else pl.String for j, own in enumerate(numeric)},
-            null_values=_NULLS,
-            decimal_comma=mark == ",",
-        )
-    except pl.exceptions.PolarsError:
+    types = {str(j): pl.Float64 if own else pl.String for j, own in enumerate(numeric)}
+    # Looking out for the spellings of a missing value costs a third more, so it comes second.
+    for nulls in (None, _NULLS):
+        with suppress(pl.exceptions.PolarsError):
+            frame = pl.read_csv(
+                text,
+                has_header=False,
+                separator=separator,
+                schema=types,
+                null_values=nulls,
+                decimal_comma=mark == ",",
+            )
+            break
+    else:
         return None
     series = frame.get_columns()
     # polars pads a short line with nulls, and reads 1.234 as a decimal whatever the mark.
@@ -107,11 +128,14 @@ def _quickly(block: Block, schema: Schema, separator: str) -> Dataset | None:
     for name, kind, own in zip(schema.layout.names, schema.kinds, series, strict=True):
         if own.dtype == pl.String:
             distinct = own.drop_nulls().unique(maintain_order=True)
-            if own is series[0] and distinct.str.contains(r"^\s*(#|//|```)").any():
+            if own is series[0] and any(x.lstrip().startswith(("#", "//", "`")) for x in distinct):
                 return None
-            codes = own.cast(pl.Enum(distinct)).to_physical().cast(pl.Int64).fill_null(-1)
-            labels = [schema.label(label) for label in distinct]
-            columns.append(text_column(name, kind, labels, codes.to_numpy()))
+            codes = np.nan_to_num(
+                own.cast(pl.Enum(distinct)).to_physical().to_numpy().astype(float), nan=-1
+            )
+            columns.append(
+                text_column(name, kind, [schema.label(x) for x in distinct], codes.astype(int))
+            )
             continue
         numbers = own.to_numpy()
         if np.isinf(numbers).any():

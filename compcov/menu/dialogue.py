@@ -13,6 +13,7 @@ from compcov.names import find, fold, matches
 from compcov.render import lines as text
 
 T = TypeVar("T")
+Action = Callable[[], str]  # does what was chosen, and returns the event for the flowchart
 KEYS = "Enter takes the [default]. ? explains, back goes back, STOP leaves, Tab completes."
 
 
@@ -22,6 +23,13 @@ class Stop(Exception):
 
 class Back(Exception):
     """The user wants the previous question."""
+
+
+class Jump(Exception):
+    """The user answered with a code that works anywhere, and leaves the question for it."""
+
+    def __init__(self, action: Action) -> None:
+        self.action = action
 
 
 class Entry(NamedTuple):
@@ -42,6 +50,11 @@ class Dialogue:
         self.screen = screen
         self._answers: list[str] = []
         self._repeat: list[str] = []
+        self.elsewhere: Callable[[str], Action | None] = lambda answer: None
+
+    @property
+    def under_way(self) -> bool:
+        return bool(self._answers)
 
     def forget(self) -> None:
         """The answers so far have had their effect, and `back` no longer returns to them."""
@@ -87,6 +100,8 @@ class Dialogue:
             try:
                 value = parse((answer if completing.tabs else answer.strip()) if word else default)
             except CompcovError as error:
+                if word and (action := self.elsewhere(answer.strip())):
+                    raise Jump(action) from None
                 self.screen.caution(str(error))
             else:
                 self._answers.append(answer)

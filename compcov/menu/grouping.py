@@ -11,9 +11,7 @@ from compcov.data import roles
 from compcov.data.dataset import Dataset
 from compcov.data.partition import Partition
 from compcov.errors import DegenerateError
-from compcov.menu.dialogue import Entry
-from compcov.menu.lect import Action
-from compcov.menu.menus import anywhere
+from compcov.menu.dialogue import Action, Entry
 from compcov.menu.prompts import Completing
 from compcov.menu.remedies import offer_remedy
 from compcov.menu.session import Session
@@ -56,12 +54,7 @@ def part(session: Session) -> str:
         entries.insert(0, Entry("SAME", "The present groups"))
 
     def otherwise(answer: str) -> Action | None:
-        action = (
-            anywhere(session, answer)
-            if state.has_groups and not matches(answer, data.names)
-            else None
-        )
-        return action or partial(_take, session, Partition(columns=_columns(data, answer)))
+        return partial(_take, session, Partition(columns=_columns(data, answer)))
 
     def chosen(entry: Entry) -> Action:
         if entry in ways:

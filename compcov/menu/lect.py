@@ -5,12 +5,10 @@ from functools import partial
 
 from compcov.data.samples import PREFIX, SAMPLES
 from compcov.files import user_path
-from compcov.menu.dialogue import Entry
+from compcov.menu.dialogue import Action, Entry
 from compcov.menu.prompts import Completing
 from compcov.menu.session import Session
 from compcov.names import matches
-
-Action = Callable[[], str]
 
 
 def lect(session: Session) -> str:
@@ -55,19 +53,21 @@ def lect(session: Session) -> str:
         entries.append(Entry("RESUME", "Resume the run that was cut short, in place of this one"))
 
     def otherwise(answer: str) -> Action | None:
-        if session.state.has_groups:
-            from compcov.menu.menus import anywhere
-
-            if action := anywhere(session, answer):
-                return action
         if matches(answer, list(SAMPLES)) and not user_path(answer).exists():
             return partial(_open, session, PREFIX + answer)
-        return partial(_open, session, answer) if set(answer) & set("./\\:") else None
+        return (
+            partial(_open, session, answer)
+            if set(answer) & set("./\\:") and " --" not in answer
+            else None
+        )
 
-    action: Action = session.dialogue.menu(
+    def chosen(entry: Entry) -> Action:
+        return partial(_chosen, session, entry.code)
+
+    action = session.dialogue.menu(
         "LECT: where are the data?",
         entries,
-        lambda entry: partial(_chosen, session, entry.code),
+        chosen,
         default="RESUME" if resumable else "SAMPLE",
         otherwise=otherwise,
         completing=Completing(paths=True),

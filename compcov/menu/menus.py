@@ -10,9 +10,8 @@ from compcov.analyses.common.catalogue import by_word, catalogue
 from compcov.errors import CompcovError
 from compcov.menu import saving, settings
 from compcov.menu.analysing import analyse
-from compcov.menu.dialogue import Entry
+from compcov.menu.dialogue import Action, Entry
 from compcov.menu.flowchart import SHORTCUTS
-from compcov.menu.lect import Action
 from compcov.menu.prompts import Completing
 from compcov.menu.session import Session
 

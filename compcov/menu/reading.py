@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from compcov.names import count
 from compcov.render.console import showing_progress
 from compcov.render.document import Block, Column, Document, Table, Text
 
+_DATA_ENDINGS = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".sav", ".sas7bdat", ".dta", ".parquet")
 _MEANINGS = {
     "encoding": {
         "cp1252": "Windows, Western Europe",
@@ -48,8 +50,6 @@ def unquoted(answer: str) -> str:
 
 def paths_in(answer: str) -> list[str]:
     """One path, or several with commas between them."""
-    if not answer:
-        raise CompcovError("Type the file's path, or back.")
     several = [unquoted(part) for part in answer.split(",")]
     try:
         return several if all(user_path(path).is_file() for path in several) else [unquoted(answer)]
@@ -61,11 +61,20 @@ def absolute(path: str) -> str:
     return path if path.startswith(PREFIX) else str(user_path(path).absolute())
 
 
+def _latest_data_file() -> str:
+    try:
+        found = [own for own in Path().iterdir() if own.suffix.lower() in _DATA_ENDINGS]
+        return max(found, key=lambda own: own.stat().st_mtime).name
+    except (OSError, ValueError):
+        return f"{PREFIX}orthodontic"
+
+
 def ask_file(session: Session) -> str:
     while True:
         paths = session.dialogue.ask(
             "Which file? (Tab completes)",
             paths_in,
+            default=_latest_data_file(),
             help="Type its path or drag it here. For one file a group, put commas between them.",
             completing=Completing(paths=True),
         )

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from compcov.data.options import ReadOptions
 from compcov.errors import CompcovError
-from compcov.menu.dialogue import KEYS, Back, Stop
+from compcov.menu.dialogue import KEYS, Action, Back, Jump, Stop
 from compcov.menu.flowchart import Node, following
 from compcov.menu.session import Session
 from compcov.version import __version__
@@ -27,6 +27,7 @@ _HANDLERS = {
 
 def run(session: Session, files: Sequence[str] = (), options: ReadOptions | None = None) -> None:
     screen = session.screen
+    session.dialogue.elsewhere = lambda answer: _elsewhere(session, answer)
     screen.say(f"compcov {__version__}: how do your groups differ?", "bold")
     screen.say(KEYS.replace(", Tab completes", ""))
     try:
@@ -60,7 +61,7 @@ def _visit(session: Session, handler: Callable[[Session], str], *, strict: bool 
     """Run one node, and move on. Whatever goes wrong, the work so far is kept."""
     node, state, screen = session.node, session.state, session.screen
     try:
-        event = handler(session)
+        event = _jumping(session, lambda: handler(session))
     except Back:
         if not session.dialogue.rewind():
             _go_back(session)
@@ -80,6 +81,24 @@ def _visit(session: Session, handler: Callable[[Session], str], *, strict: bool 
     # COV asks nothing that is worth coming back to.
     if node is not Node.COV and (session.node is not node or session.state is not state):
         session.history.append((node, state))
+
+
+def _jumping(session: Session, action: Action) -> str:
+    while True:
+        try:
+            return action()
+        except Jump as jump:
+            session.dialogue.forget()
+            action = jump.action
+
+
+def _elsewhere(session: Session, answer: str) -> Action | None:
+    # While data are being typed, a stray letter must not throw them away.
+    if not session.state.has_groups or (session.node is Node.LECT and session.dialogue.under_way):
+        return None
+    from compcov.menu.menus import anywhere
+
+    return anywhere(session, answer)
 
 
 def _explained(error: BaseException) -> str:

@@ -54,8 +54,8 @@ class Moments:
         limits.MATRIX_ENTRIES.check(k * self._p**2)
         with np.errstate(over="ignore", invalid="ignore"):
             for group, rows in enumerate(members(codes, k)):
-                for start in range(0, len(rows), 8192):
-                    self._merge(group, values[rows[start : start + 8192]])
+                for start in range(0, len(rows), 2048):
+                    self._merge(group, values.take(rows[start : start + 2048], axis=0))
 
     def _merge(self, group: int, block: Array) -> None:
         if group == len(self._sizes):

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -107,6 +108,9 @@ def regular(matrix: Array, variables: Sequence[str], group: str | None) -> list[
     """
     varying(matrix, variables, group)
     correlations = to_correlation(matrix)
+    with suppress(np.linalg.LinAlgError):  # the usual case, settled without eigenvalues
+        np.linalg.cholesky(correlations - NEARLY_SINGULAR * len(matrix) * np.eye(len(matrix)))
+        return []
     values = np.linalg.eigvalsh(correlations)
     if values[0] > NEARLY_SINGULAR * values[-1]:
         return []

@@ -10,7 +10,7 @@ from compcov.stats.covariance.outcome import CovarianceTest
 from compcov.stats.groups import Groups
 from compcov.stats.montecarlo import Resampled
 
-NORMAL_ONLY = "This assumes normal data. With rows, --resamples 999 gives a p-value that does not."
+NORMAL_ONLY = "This assumes normal data. From rows, --resamples 999 does not."
 
 
 def borderline(p_value: float, alpha: float) -> bool:

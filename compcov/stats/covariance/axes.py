@@ -23,7 +23,10 @@ from compcov.stats.linalg import (
 
 _GROUP_STARTS = 8
 _SAME_MAXIMUM = 1e-3  # on the scale of chi-square
-_RESAMPLE_ACCURACY = 1e-5  # likewise
+_ACCURACY, _RESAMPLE_ACCURACY = 1e-8, 1e-5  # likewise
+_SMALL, _LARGE = 5_000, 100_000  # of k p³
+_DISTINCT = 30  # information for a standard error of about 10 degrees
+_CLOSE = 1.2  # chi-square over its degrees of freedom
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,26 +45,49 @@ def _ordered(axes: Array, covariances: Array, df: Array) -> Array:
     return np.take_along_axis(axes, order[:, None, :], axis=2)
 
 
+def turn_information(variances: Array, df: Array) -> Array:
+    """(p, p): the inverse variance of the turn of axis i towards axis j, in radians."""
+    ratios = variances[:, :, None] / variances[:, None, :]
+    return np.asarray(np.einsum("g,gij->ij", df, ratios + 1 / ratios - 2))
+
+
+def _beyond_doubt(groups: Groups, axes: Array, statistic: float) -> bool:
+    """Rival maxima arise far from the model, or among axes that the data hardly tell apart.
+
+    A large problem with neither is spared the other starts.
+    """
+    variances = ((groups.covariances @ axes) * axes).sum(axis=1)
+    pairs = turn_information(variances, groups.df)[np.triu_indices(groups.p, 1)]
+    return bool(statistic <= _CLOSE * (groups.k - 1) * len(pairs) and pairs.min() >= _DISTINCT)
+
+
 def find_axes(groups: Groups) -> CommonAxes:
     """Solve DST from the pooled eigenvectors and each group's, and from more if they disagree."""
     k, p, n = groups.k, groups.p, groups.df.sum()
-    largest = np.argsort(-groups.sizes, kind="stable")[:_GROUP_STARTS]
-    starts = transpose(eigen(np.concatenate([groups.pooled[None], groups.covariances[largest]]))[1])
+    cost, least = k * p**3, groups.df @ log_determinant(groups.covariances)
+    pooled = transpose(eigen(groups.pooled[None])[1])
+    axes, values = np.empty((0, p, p)), np.empty(0)
 
-    def solve(starts: Array) -> tuple[Array, Array]:
-        found = solver.minimise(groups.covariances, groups.df, starts)
-        return found.axes, np.where(found.converged, found.value * n, np.inf)
+    def solve(starts: Array) -> None:
+        nonlocal axes, values
+        tolerance = max(_ACCURACY / n, 1e-13)
+        found = solver.minimise(groups.covariances, groups.df, starts, tolerance=tolerance)
+        axes = np.concatenate([axes, found.axes])
+        values = np.append(values, np.where(found.converged, found.value * n - least, np.inf))
 
     with progress.task("Finding the common axes"):
-        axes, values = solve(starts)
-        agreed = values.max() < values.min() + _SAME_MAXIMUM
+        if cost >= _LARGE:
+            solve(pooled)
+        if not (len(values) and _beyond_doubt(groups, axes[0], values[0])):
+            largest = np.argsort(-groups.sizes, kind="stable")[:_GROUP_STARTS]
+            own = transpose(eigen(groups.covariances[largest])[1])
+            solve(own if len(values) else np.concatenate([pooled, own]))
+        usual, agreed = values.min(), values.max() < values.min() + _SAME_MAXIMUM
         # Small problems get the extra starts in any case, since they cost next to nothing.
-        if not agreed or k * p**3 < 5_000:
-            count = int(np.clip(2e6 / (k * p**3), 4, 12 if agreed else 40))
-            turns = random_rotations(count, p, np.random.default_rng(1989))
-            more_axes, more = solve(starts[0] @ turns)
-            agreed = agreed and values.min() < more.min() + _SAME_MAXIMUM
-            axes, values = np.concatenate([axes, more_axes]), np.concatenate([values, more])
+        if not agreed or cost < _SMALL:
+            count = int(np.clip(2e6 / cost, 4, 12 if agreed else 40))
+            solve(pooled @ random_rotations(count, p, np.random.default_rng(1989)))
+            agreed = agreed and usual < values.min() + _SAME_MAXIMUM
     if np.isinf(values.min()):
         raise not_converged("DST")
     at_best = np.flatnonzero(values < values.min() + _SAME_MAXIMUM)

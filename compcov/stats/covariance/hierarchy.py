@@ -122,7 +122,7 @@ def hierarchy(
     if resamples:
         seed = montecarlo.seed_of(rng)
         for part in progress.batches("Models", p + 1, 1):
-            drawn[part.start] = _resample(groups, best, part.start, found.axes, resamples, seed)
+            drawn[part.start] = resample_rung(groups, best, part.start, found.axes, resamples, seed)
         cautions += caveat(groups)
     models = [
         Model(
@@ -199,7 +199,7 @@ def _fit(
     return fit_blocks(covariances, groups.df, axes, blocks, converged)
 
 
-def _resample(
+def resample_rung(
     groups: Groups, best: bool, rung: int, start: Array, resamples: int, seed: int
 ) -> list[Resampled]:
     """Under one model: its own statistic, and the step from it to the next."""

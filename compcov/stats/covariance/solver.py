@@ -13,9 +13,9 @@ import numpy as np
 from compcov.stats.linalg import Array, diagonal, log_determinant, transpose
 
 MAX_ITERATIONS = 5000
-_MEMORY = 7
+_MEMORY = 4
 _FLOOR = 1e-3  # of the Hessian, which vanishes where two axes have equal variances
-_LARGEST_TURN = 0.5  # radians, for any pair of axes in one step
+_LARGEST_TURN = 0.8  # radians, for any pair of axes in one step
 _HALVINGS = 30
 
 
@@ -46,8 +46,7 @@ class _Objective:
     def __init__(self, covariances: Array, weights: Array, blocks: Array | None, m: int) -> None:
         k, p = covariances.shape[-3:-1]
         self.unit = diagonal(covariances).mean()
-        # Working from Cholesky factors halves the digits lost to variables in mixed units.
-        self.factors = np.ascontiguousarray(transpose(np.linalg.cholesky(covariances / self.unit)))
+        self.matrices = (covariances / self.unit).reshape(*covariances.shape[:-3], k * p, p)
         self.weights = np.broadcast_to(weights / weights.sum(axis=-1, keepdims=True), (m, k))
         self.masks = None if blocks is None else same_block(np.broadcast_to(blocks, (m, p)))
         first, second = np.triu_indices(p, 1)
@@ -56,16 +55,15 @@ class _Objective:
     def __call__(self, axes: Array, at: Array) -> _Point:
         m, p, _ = axes.shape
         weights = self.weights[at]
-        factors = self.factors if self.factors.ndim == 3 else self.factors[at]
-        scaled = factors @ axes[:, None]
+        matrices = self.matrices if self.matrices.ndim == 2 else self.matrices[at]
+        images = (matrices @ axes).reshape(m, -1, p, p)
         if self.masks is None:
-            variances = np.einsum("mgij,mgij->mgj", scaled, scaled)
+            variances = np.einsum("mij,mgij->mgj", axes, images)
             precisions = weights[:, :, None] / variances
             logs = np.log(variances).sum(axis=-1)
-            weighted = (scaled * precisions[:, :, None, :]).reshape(m, -1, p)
-            pull = transpose(scaled.reshape(m, -1, p)) @ weighted
+            pull = transpose(axes) @ np.einsum("mgij,mgj->mij", images, precisions)
         else:
-            rotated = transpose(scaled) @ scaled
+            rotated = transpose(axes)[:, None] @ images
             inside = rotated * self.masks[at][:, None]
             variances, logs = diagonal(rotated), log_determinant(inside)
             inverse = np.linalg.solve(inside, np.eye(p) * weights[:, :, None, None])
@@ -77,7 +75,9 @@ class _Objective:
         curvature = 2 * (ratios.take(self.upper, axis=1) + ratios.take(self.lower, axis=1) - 2)
         if self.masks is not None:
             gradient[self.masks[at].reshape(m, -1).take(self.upper, axis=1)] = 0
-        return _Point(_dot(weights, logs), gradient, np.maximum(curvature, _FLOOR))
+        # The gradient's share keeps one pair that is far from its optimum from setting the step.
+        curvature = np.sqrt(curvature**2 + 4 * gradient**2 + _FLOOR**2)
+        return _Point(_dot(weights, logs), gradient, curvature)
 
     def turn(self, axes: Array, step: Array) -> Array:
         """B (I - K/2)^-1 (I + K/2), for the skew matrix K with upper triangle `step`."""

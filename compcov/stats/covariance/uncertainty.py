@@ -7,7 +7,7 @@ import numpy as np
 from compcov.errors import CompcovError
 from compcov.names import listing
 from compcov.stats import montecarlo
-from compcov.stats.covariance.axes import refit_axes
+from compcov.stats.covariance.axes import refit_axes, turn_information
 from compcov.stats.covariance.common_components import common_components
 from compcov.stats.covariance.proportionality import (
     constants_of,
@@ -63,8 +63,7 @@ def uncertainty(
     if groups.standardized:
         raise CompcovError("These standard errors hold for covariances. Switch back (CORR).")
     fit, constants = common_components(groups), proportionality(groups).constants
-    ratios = fit.variances[:, :, None] / fit.variances[:, None, :]
-    information = np.einsum("g,gij->ij", groups.df, ratios + 1 / ratios - 2)
+    information = turn_information(fit.variances, groups.df)
     # The variance of the turn of axis i towards axis j, at most that of a uniform direction.
     turns = 1 / np.maximum(information, 12 / (np.pi / 2) ** 2) * (1 - np.eye(groups.p))
     angles = np.degrees(np.sqrt(turns.sum(axis=1)))

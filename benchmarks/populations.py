@@ -1,0 +1,57 @@
+"""Simulated groups on four variables, under each law and hypothesis of the calibration study."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from compcov import Groups
+from compcov.stats.linalg import Array, random_rotations, transpose
+
+LAWS = ("normal", "t(5)", "skewed", "contaminated")
+_VARIANCES = np.array([[16, 4, 2, 1], [24, 6, 1.5, 0.5], [12, 5, 1, 1.5]])
+_HADAMARD = np.kron([[1, 1], [1, -1]], [[1, 1], [1, -1]]) / 2
+
+
+def noise(law: str, n: int, rng: np.random.Generator) -> Array:
+    """(n, 4) uncorrelated values with mean 0 and variance 1."""
+    if law == "skewed":
+        return rng.exponential(size=(n, 4)) - 1
+    normal = rng.standard_normal((n, 4))
+    if law == "t(5)":
+        return normal / np.sqrt(rng.chisquare(5, (n, 1)) / 3)
+    if law == "contaminated":  # one row in ten has three times the spread
+        return normal * np.where(rng.random((n, 1)) < 0.1, 3, 1) / np.sqrt(1.8)
+    return normal
+
+
+def _turn(i: int, j: int, degrees: float) -> Array:
+    turn, angle = np.eye(4), np.radians(degrees)
+    turn[np.ix_([i, j], [i, j])] = [[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]]
+    return turn
+
+
+def roots(truth: str, rng: np.random.Generator) -> Array:
+    """(3, 4, 4) symmetric roots of the three groups' matrices."""
+    variances, axes = _VARIANCES, np.tile(random_rotations(1, 4, rng), (3, 1, 1))
+    if truth in ("E", "P"):
+        variances = _VARIANCES[0] * np.array([[1], [2], [0.5]]) ** (truth == "P")
+    elif truth == "DSP(1)":
+        axes[:, :, 1:] = axes[:, :, 1:] @ random_rotations(3, 3, rng)
+    elif truth == "plane":
+        axes[:, :, :2] = axes[:, :, :2] @ random_rotations(3, 2, rng)
+        axes[:, :, 2:] = axes[:, :, 2:] @ random_rotations(3, 2, rng)
+    elif truth in ("DSP(2)", "turned"):
+        axes[1] = axes[1] @ (_turn(2, 3, 40) if truth == "DSP(2)" else _turn(0, 2, 20))
+    elif truth.startswith("correlations"):  # these axes give every matrix a constant diagonal
+        axes[:] = _HADAMARD
+        axes[1] = axes[1] @ _turn(0, 2, 20 * truth.endswith("turned"))
+    return np.asarray(axes * np.sqrt(variances)[:, None] @ transpose(axes))
+
+
+def draw(truth: str, law: str, sizes: Sequence[int], rng: np.random.Generator) -> Groups:
+    """A truth that ends in "+shift" moves the third group's mean by 0.8 of its own spread."""
+    colours = roots(truth.removesuffix("+shift"), rng)
+    parts = [noise(law, n, rng) for n in sizes]
+    parts[2] += 0.4 * truth.endswith("+shift")
+    rows = np.vstack([part @ colour for part, colour in zip(parts, colours, strict=True)])
+    return Groups.from_rows(rows, np.repeat(range(3), sizes))

@@ -1,0 +1,246 @@
+"""Each row of docs/performance.md beside its baseline: python -m benchmarks.speed [WORD ...]"""
+
+import compileall
+import json
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+import compcov
+from benchmarks.reference import fg_statistic
+from compcov.stats.linalg import covariance, random_rotations
+from compcov.stats.montecarlo import wishart
+
+T = TypeVar("T")
+COMPCOV = [sys.executable, "-m", "compcov"]
+PINGOUIN = (
+    "import sys, pandas, pingouin; d = pandas.read_csv(sys.argv[1]); "
+    "print(pingouin.box_m(d, list(d.columns[1:]), 'group')['Chi2'].iloc[0])"
+)
+
+
+def timed(work: Callable[[], T], repeats: int = 1) -> tuple[float, T]:
+    """The best of several times, and the answer."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        answer = work()
+        times.append(time.perf_counter() - start)
+    return min(times), answer
+
+
+def process(command: list[str]) -> tuple[str, float]:
+    """A command's output and its peak memory in MB, measured by a small parent of its own."""
+    parent = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    done = subprocess.run(
+        [sys.executable, "-S", "-c", parent, *command], capture_output=True, text=True, check=True
+    )
+    output, _, peak = done.stdout.strip().rpartition("\n")
+    return output, int(peak) / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def row(work: str, ours: float, baseline: float, target: str, answers: str = "") -> str:
+    return (
+        f"| {work} | {ours:.3g} s | {baseline:.3g} s | {baseline / ours:.1f} | {target} | "
+        f"{answers} |"
+    )
+
+
+def sampled(p: int, *, near: bool, n: int = 1000, k: int = 4) -> compcov.Groups:
+    """Sample matrices of groups that share their axes, or that have unrelated ones."""
+    rng = np.random.default_rng(p)
+    axes = random_rotations(1 if near else k, p, rng)
+    variances = np.exp(rng.normal(size=(k, 1, p)))
+    matrices = wishart(axes * variances @ axes.transpose(0, 2, 1), np.full(k, n - 1), 1, rng)[0]
+    return compcov.Groups.from_matrices(matrices, [n] * k)
+
+
+def common_axes() -> Iterator[str]:
+    for p, near in ((50, True), (100, True), (50, False)):
+        groups = sampled(p, near=near)
+        ours, fit = timed(lambda: compcov.common_components(groups), 7 if near else 1)  # noqa: B023
+        baseline, value = timed(lambda: fg_statistic(groups.covariances, groups.df))  # noqa: B023
+        assert not near or fit.statistic <= value + 1e-3
+        work = (
+            f"DST, k = 4, p = {p}, {'near' if near else 'far from'} the model, {fit.starts} starts"
+        )
+        yield row(
+            work, ours, baseline, "50" if near else "none", f"{fit.statistic:.3f}, {value:.3f}"
+        )
+
+
+def resampling() -> Iterator[str]:
+    groups = compcov.read("sample:orthodontic_rows", "group")
+    ours, fit = timed(lambda: compcov.common_components(groups, resamples=999, rng=1), 7)
+    assert groups.rows is not None and groups.means is not None and fit.resampled is not None
+    scores = (groups.rows.values - groups.means[groups.rows.codes]) @ fit.axes.T
+
+    def loop() -> float:
+        rng, larger = np.random.default_rng(1), 0
+        for _ in range(999):
+            rows = np.split(scores * rng.choice([-1, 1], scores.shape), groups.sizes[:1])
+            larger += (
+                fg_statistic(np.array([covariance(x) for x in rows]), groups.df) >= fit.statistic
+            )
+        return (1 + larger) / 1000
+
+    baseline, p_value = timed(loop)
+    assert abs(p_value - fit.resampled.p_value) < 5 * fit.resampled.standard_error
+    yield row(
+        "999 resamples of DST, p = 5, N = 380",
+        ours,
+        baseline,
+        "30",
+        f"p {fit.resampled.p_value:.3f}, {p_value:.3f}",
+    )
+
+
+def hierarchy() -> Iterator[str]:
+    groups = sampled(20, near=True)
+    ours, fit = timed(lambda: compcov.hierarchy(groups, exact=True), 5)
+    baseline, value = timed(lambda: fg_statistic(groups.covariances, groups.df), 3)
+    assert abs(fit.models[2].statistic - value) < 1e-3
+    yield row(
+        "Hierarchy with exact maximum likelihood, p = 20",
+        ours,
+        baseline,
+        "1",
+        f"DST {fit.models[2].statistic:.3f}, {value:.3f}",
+    )
+
+
+def first_menu() -> None:
+    import pty
+
+    master, slave = pty.openpty()
+    with subprocess.Popen(COMPCOV, stdin=slave, stdout=slave, stderr=slave) as child:
+        seen = b""
+        while b"Your choice" not in seen:
+            seen += os.read(master, 4096)
+        child.kill()
+    os.close(master)
+    os.close(slave)
+
+
+def start() -> Iterator[str]:
+    def run(*command: str) -> str:
+        return subprocess.run(command, capture_output=True, text=True, check=True).stdout
+
+    baseline, _ = timed(lambda: run(sys.executable, "-c", "import scipy.stats"), 9)
+    yield row("Time to the first menu", timed(first_menu, 9)[0], baseline, "2")
+    ours, output = timed(lambda: run(*COMPCOV, "test", "e", "sample:iris", "--group", "species"), 9)
+    assert "140.9" in output
+    yield row("`compcov test e` on iris", ours, baseline, "1")
+
+
+def write_rows(path: Path, rows: int) -> None:
+    import polars as pl
+
+    rng = np.random.default_rng(1)
+    with path.open("wb") as stream:
+        for done in range(0, rows, size := min(rows, 500_000)):
+            values = (50 + 10 * rng.standard_normal((20, size))).round(4)
+            columns = {"group": rng.choice(list("abcd"), size)} | {
+                f"x{j}": x for j, x in enumerate(values)
+            }
+            pl.DataFrame(columns).write_csv(stream, include_header=not done)
+
+
+def from_pandas(path: Path) -> float:
+    """Box's statistic on the matrices that pandas computes."""
+    import pandas
+
+    parts = [part.drop(columns="group") for _, part in pandas.read_csv(path).groupby("group")]
+    matrices, sizes = [part.cov().to_numpy() for part in parts], [len(part) for part in parts]
+    return compcov.equality(compcov.Groups.from_matrices(matrices, sizes)).statistic
+
+
+def large_file() -> Iterator[str]:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "large.csv")
+        command = [*COMPCOV, "test", "e", str(path), "--group", "group", "--json"]
+        # pingouin overflows to NaN on millions of rows, so the two are compared on fewer.
+        write_rows(path, 10_000)
+        ours_few = json.loads(process(command)[0])["result"]["statistic"]
+        assert (
+            abs(ours_few / float(process([sys.executable, "-c", PINGOUIN, str(path)])[0]) - 1)
+            < 1e-6
+        )
+        write_rows(path, 2_000_000)
+        ours, (output, memory) = timed(lambda: process(command), 3)
+        baseline, (peer, peer_memory) = timed(
+            lambda: process([sys.executable, "-c", PINGOUIN, str(path)]), 3
+        )
+        statistic = json.loads(output)["result"]["statistic"]
+        assert abs(statistic / from_pandas(path) - 1) < 1e-6
+        answers = f"{statistic:.3f}, {float(peer):.3f}; {memory:.0f} MB, {peer_memory:.0f} MB"
+        yield row(
+            "`compcov test e`, CSV of 2,000,000 x 20",
+            ours,
+            baseline,
+            "2.5, in half the memory",
+            answers,
+        )
+        write_rows(path, 20_000_000)
+        ours, (_, memory) = timed(lambda: process(command))
+        yield f"| The same, 20,000,000 rows | {ours:.3g} s | | | flat memory | {memory:.0f} MB |"
+
+
+def manova() -> Iterator[str]:
+    import pandas
+    from statsmodels.multivariate.manova import MANOVA
+
+    rng, n = np.random.default_rng(1), 200_000
+    names = [f"y{j}" for j in range(20)]
+    frame = pandas.DataFrame(rng.standard_normal((n, 20)), columns=names)
+    frame = frame.assign(a=rng.choice(list("abc"), n), b=rng.choice(list("uvwx"), n))
+
+    def peer() -> Any:
+        formula = f"{'+'.join(names)} ~ C(a, Sum) * C(b, Sum)"
+        return (
+            MANOVA.from_formula(formula, frame)
+            .mv_test()
+            .results["C(a, Sum)"]["stat"]["Value"]
+            .iloc[0]
+        )
+
+    ours, fit = timed(lambda: compcov.manova(compcov.read(frame, ["a", "b"]), model="a*b"), 5)
+    baseline, wilks = timed(peer, 3)
+    assert abs(fit.effects[0].wilks.value - wilks) < 1e-9
+    yield row(
+        "Two-factor MANOVA, 200,000 x 20, from a frame",
+        ours,
+        baseline,
+        "5",
+        f"Wilks {fit.effects[0].wilks.value:.7f}, {wilks:.7f}",
+    )
+
+
+def main() -> None:
+    # The baselines start from compiled modules, as pip leaves them; so shall we.
+    compileall.compile_dir(Path(compcov.__file__).parent, quiet=1)
+    print(
+        f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}, "
+        f"NumPy {np.__version__}\n"
+    )
+    print("| Work | compcov | Baseline | Times faster | Target | Answers: ours, baseline's |")
+    print("| --- | --: | --: | --: | --- | --- |")
+    for part in (common_axes, resampling, hierarchy, start, large_file, manova):
+        if len(sys.argv) == 1 or part.__name__ in sys.argv:
+            for line in part():
+                print(line, flush=True)
+
+
+if __name__ == "__main__":
+    main()
