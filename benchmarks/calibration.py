@@ -19,7 +19,7 @@ from compcov.stats.covariance.hierarchy import resample_rung
 
 SIZES = ((30, 40, 50), (12, 15, 40))
 RESAMPLES = 99  # rejecting at p <= 0.05 is then an exact 5% for an exact test
-PValues = tuple[float | None, float | None]  # classical, resampled
+PValues = tuple[float | None, float | None]  # classical, then resampled or adjusted
 
 
 class Study(NamedTuple):
@@ -48,6 +48,12 @@ def manova(groups: compcov.Groups, seed: int) -> PValues:
     return effect.wilks.p_value, effect.resampled and effect.resampled.p_value
 
 
+def ranks(groups: compcov.Groups, seed: int) -> PValues:
+    found = compcov.dispersion(groups)
+    assert found.sen_puri and found.sen_puri_adjusted
+    return found.sen_puri.p_value, found.sen_puri_adjusted.p_value
+
+
 def on_correlations(groups: compcov.Groups, **options: Any) -> Any:
     return compcov.common_components(groups.to_correlations(), **options)
 
@@ -67,11 +73,7 @@ STUDIES = {
     "Larntz-Perlman": Study(
         "P", "turned", both(compcov.correlation, lambda found: found.larntz_perlman)
     ),
-    "Sen-Puri": Study(
-        "E",
-        "P",
-        lambda groups, _: (getattr(compcov.dispersion(groups).sen_puri, "p_value", None), None),
-    ),
+    "Sen-Puri": Study("E", "P", ranks),
     "Levene": Study("E", "P", lambda groups, _: (compcov.dispersion(groups).levene.p_value, None)),
     "MANOVA": Study("E", "E+shift", manova),
     "Johansen": Study("P", "P+shift", lambda groups, _: (compcov.welch(groups).p_value, None)),

@@ -27,10 +27,15 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def _as_words(name: str) -> str:
+    """Programs write a space in a name as an underscore or a full stop."""
+    return re.sub(r"(?<=[^\W\d_])[_.](?=[^\W_])", " ", fold(name))
+
+
 def matches(word: str, names: Sequence[str]) -> list[int]:
     """Positions of the names equal to `word`: exactly, or failing that more loosely."""
     word = unicodedata.normalize("NFC", word.strip())
-    for key in (str, str.casefold, fold):
+    for key in (str, str.casefold, fold, _as_words):
         wanted = key(word)
         if found := [i for i, name in enumerate(names) if key(name) == wanted]:
             return found

@@ -8,13 +8,14 @@ from compcov.stats.covariance.dispersion import Dispersion, dispersion
 
 
 def _blocks(result: Dispersion) -> list[Block]:
-    levene, rank, alpha = result.levene, result.sen_puri, result.alpha
+    levene, rank, alpha = result.levene, result.sen_puri_adjusted, result.alpha
     rows: list[tuple[object, ...]] = [
         ("Multivariate Levene F", levene.f, f"{levene.df1}, {levene.df2}", levene.p_value, None)
     ]
     verdicts = [wording.verdict(levene.p_value, alpha, "the groups differ in overall spread")]
-    if rank:
-        rows.insert(0, ("Sen-Puri rank chi-square", rank.statistic, rank.df, rank.p_value, None))
+    if rank and result.sen_puri:
+        named = {"Sen-Puri ranks": result.sen_puri, "The same, allowing for skewness": rank}
+        rows[:0] = [(name, t.statistic, t.df, t.p_value, None) for name, t in named.items()]
         verdicts.insert(0, wording.verdict(rank.p_value, alpha, "the dispersion matrices differ"))
     return [
         wording.test_table("Tests of equal spread", rows),
@@ -46,7 +47,10 @@ DISPERSION = Analysis(
     run=dispersion,
     result=Dispersion,
     blocks=_blocks,
-    method="Dispersion was compared by the rank test of Sen and Puri (1968) and by distances to "
+    method="Dispersion was compared by the rank test of Sen and Puri (1968), allowing for skew, "
+    ""
+    ""
+    "and by distances to "
     "each group's spatial median (Anderson 2006).",
     references=(references.SEN, references.ANDERSON),
 )

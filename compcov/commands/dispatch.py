@@ -39,7 +39,8 @@ _OTHERS = {
 }
 _USAGE = """\
 usage: compcov [FILE]                  open the menus
-       compcov COMMAND FILE [options]  run one analysis; COMMAND --help lists its options
+       compcov COMMAND FILE [options]  run one analysis
+       compcov COMMAND --help          list its options
        compcov --version
 """
 _EXAMPLES = """\

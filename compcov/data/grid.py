@@ -45,12 +45,15 @@ def matrices(
     body = [row for row in rows[at + 1 :] if not is_comment(row)]
     # Units under the header and notes under the table have no type and no number.
     body = [row for row in body if _typed(row, kind) or any(map(cells.is_number, row.cells))]
+    notes = []
+    while body and not cells.label(body[-1].at(kind)):
+        notes.append(f"Passed over, having no type: {unit} {body.pop().line}.")
     if sep == " ":
         body = [_with_blank_name(row, kind) for row in body]
     # One triangle leaves rows short.
     body = [Row(row.line, row.cells + [""] * (len(header) - len(row.cells))) for row in body]
     layout = Layout(distinct_names(header, []), header, 0, [], [])
-    return matrix_layout.read(infer(body, layout, source, unit, options, sep).dataset(body))
+    return matrix_layout.read(infer(body, layout, source, unit, options, sep).dataset(body, notes))
 
 
 def _typed(row: Row, kind: int) -> bool:

@@ -134,9 +134,12 @@ class _Shape:
             or (len(row.cells) == self.width and not texts and numbers > 1)
         )
 
-    def is_blank_individual(self, row: Row) -> bool:
+    def could_name(self, row: Row) -> bool:
         numbers, texts = self._numbers(row)
-        return not is_comment(row) and bool(numbers or not texts or self._labels_recur(row, 1))
+        return is_comment(row) or (texts > 0 and not numbers)
+
+    def is_blank_individual(self, row: Row) -> bool:
+        return not is_comment(row) and (not self.could_name(row) or self._labels_recur(row, 1))
 
     def has_row_names(self) -> bool:
         """R writes a name for each row, and none for that column."""
@@ -168,16 +171,18 @@ def _is_units(row: Row) -> bool:
 def _header_above(rows: list[Row], body: int, shape: _Shape) -> int | None:
     """Of the rows that span the table, the one that tells the most columns apart."""
 
-    def merit(i: int) -> tuple[bool, bool, int, int]:
-        names = {cells.label(cell) for cell in rows[i].cells} - {""}
-        return not is_comment(rows[i]), not _is_units(rows[i]), min(len(names), shape.used), i
+    def merit(i: int) -> tuple[bool, bool, bool, int, int]:
+        row, names = rows[i], {cells.label(cell) for cell in rows[i].cells} - {""}
+        # A column called treatment may hold the label treatment, so that only weighs against it.
+        fresh = not shape.is_blank_individual(row) and len(names) >= shape.filled
+        return not is_comment(row), not _is_units(row), fresh, min(len(names), shape.used), i
 
     spanning = [
         i
         for i, row in enumerate(rows[:body])
         if 2 * filled(row.cells) > shape.filled - (shape.filled == 2 and len(row.cells) > 1)
         and abs(len(row.cells) - shape.width) <= (1 if is_comment(row) else shape.width)
-        and not shape.is_blank_individual(row)
+        and shape.could_name(row)
     ]
     return max(spanning[-4:], key=merit, default=None)
 

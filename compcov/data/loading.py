@@ -84,10 +84,14 @@ def _selection(data: Dataset, request: Request) -> Selection:
         candidates = roles.group_candidates(data)
         texts = [name for name in candidates if data.column(name).kind == "text"]
         if request.guess_group and len(texts) != 1:
-            likely = (
-                f": {listing(candidates)} could" if candidates else f" of {listing(data.names)}"
+            raise CompcovError(
+                "Name the column that tells the groups apart with --group. "
+                + (
+                    f"It could be {listing(candidates)}."
+                    if candidates
+                    else f"None of {listing(data.names)} looks like one."
+                )
             )
-            raise CompcovError(f"Say with --group which column tells the groups apart{likely}.")
         if request.guess_group:
             columns, notes = texts, [f"The groups are those of '{texts[0]}'; --group changes that."]
         elif texts:

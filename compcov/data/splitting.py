@@ -12,6 +12,7 @@ from compcov.data.cells import Cell
 from compcov.data.options import SPACES
 from compcov.errors import CompcovError
 
+_JOINED = re.compile(r"[0-9]\s*[\t;|]|[\t;|]\s*-?[0-9]")
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|([^ \t]+)')
 
 
@@ -69,9 +70,8 @@ def guess_separator(text: str) -> str:
         width, agreeing = Counter(map(len, body)).most_common(1)[0]
         content = [cell for row in body for cell in row[:40] if str(cell).strip()]
         whole = sum(cells.is_number(cell) or cells.is_missing(cell) for cell in content)
-        # Under a wrong separator, cells still hold the right one.
-        rivals = [other for other in "\t;|" if other != separator]
-        joined = sum(any(any(r in str(cell) for r in rivals) for cell in row) for row in body)
+        # Under a wrong separator, cells still hold the right one beside their numbers.
+        joined = sum(any(_JOINED.search(str(cell).strip()) for cell in row) for row in body)
         regular = agreeing / len(body)
         share = regular * whole / max(len(content), 1)
         return width > 1 and joined < 0.8 * len(body), round(share, 1), regular

@@ -7,6 +7,7 @@ import numpy as np
 from compcov import progress
 from compcov.data.dataset import Dataset
 from compcov.files import csv_lines
+from compcov.names import matches
 from compcov.stats.groups import Groups
 
 
@@ -28,7 +29,8 @@ def matrices_csv(groups: Groups) -> Iterator[bytes]:
     taken = {name.casefold() for name in (*groups.variables, *groups.factors)}
     reserved = ["type", "name"] if not taken & {"type", "name"} else ["_TYPE_", "_NAME_"]
     factors = groups.factors or {"group": groups.names}
-    yield csv_lines([[*factors, *reserved, *groups.variables]])
+    titles = [f"{name} name" if matches(name, groups.variables) else name for name in factors]
+    yield csv_lines([[*titles, *reserved, *groups.variables]])
     for g in range(groups.k):
         levels = [column[g] for column in factors.values()]
         rows = [[*levels, "N", "", *[int(groups.sizes[g])] * groups.p]]

@@ -48,7 +48,7 @@ def _table(table: Table, width: int) -> Iterator[list[Line]]:
     natural, tight = [], []
     for column, cells in zip(table.columns, columns, strict=True):
         body = max(map(cell_len, cells), default=1)
-        body = min(body, max(width // 2, 8)) if column.kind == "text" else body
+        body = min(body, max(width // 2 - 1, 8)) if column.kind == "text" else body
         name = printable(column.name)
         word = max(map(cell_len, name.split()), default=1)
         natural.append(max(body, cell_len(name)))

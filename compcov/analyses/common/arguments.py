@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 
 from compcov.analyses.common.analysis import Analysis, Option, Values
 from compcov.analyses.common.options import ALPHA, CORRELATIONS
-from compcov.errors import CompcovError
+from compcov.errors import CompcovError, DegenerateError
 from compcov.stats.advice import RESAMPLES
 from compcov.stats.groups import Groups
 from compcov.stats.result import Result
@@ -77,5 +77,11 @@ def perform(analysis: Analysis[Any], groups: Groups, values: Values) -> Result:
         groups = groups.to_correlations()
     if groups.standardized and analysis.takes("resamples"):
         options.setdefault("resamples", RESAMPLES)
-    result: Result = analysis.run(groups, **options)
+    try:
+        result: Result = analysis.run(groups, **options)
+    except DegenerateError as error:
+        # A group is often small because its label was misspelt, or its rows were incomplete.
+        causes = [note for note in groups.warnings if error.group and error.group in note]
+        error.args = (" ".join([str(error), *causes]),)
+        raise
     return result

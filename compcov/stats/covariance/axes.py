@@ -20,8 +20,9 @@ from compcov.stats.linalg import (
     random_rotations,
     transpose,
 )
+from compcov.stats.montecarlo import permutations
 
-_GROUP_STARTS = 8
+_GROUP_STARTS, _ROUNDS = 8, 5
 _SAME_MAXIMUM = 1e-3  # on the scale of chi-square
 _ACCURACY, _RESAMPLE_ACCURACY = 1e-8, 1e-5  # likewise
 _SMALL, _LARGE = 5_000, 100_000  # of k p³
@@ -61,6 +62,15 @@ def _beyond_doubt(groups: Groups, axes: Array, statistic: float) -> bool:
     return bool(statistic <= _CLOSE * (groups.k - 1) * len(pairs) and pairs.min() >= _DISTINCT)
 
 
+def _shaken(axes: Array, count: int, rng: np.random.Generator) -> Array:
+    """(count, p, p) copies, each with a random half of the axes mixed among themselves."""
+    p = len(axes)
+    half = max(2, p // 2)
+    starts = transpose(axes.T[permutations(count, p, rng)]).copy()
+    starts[:, :, :half] = starts[:, :, :half] @ random_rotations(count, half, rng)
+    return starts
+
+
 def find_axes(groups: Groups) -> CommonAxes:
     """Solve DST from the pooled eigenvectors and each group's, and from more if they disagree."""
     k, p, n = groups.k, groups.p, groups.df.sum()
@@ -86,8 +96,15 @@ def find_axes(groups: Groups) -> CommonAxes:
         # Small problems get the extra starts in any case, since they cost next to nothing.
         if not agreed or cost < _SMALL:
             count = int(np.clip(2e6 / cost, 4, 12 if agreed else 40))
-            solve(pooled @ random_rotations(count, p, np.random.default_rng(1989)))
+            rng = np.random.default_rng(1989)
+            solve(pooled @ random_rotations(count, p, rng))
             agreed = agreed and usual < values.min() + _SAME_MAXIMUM
+            # Go on for as long as new maxima turn up: afresh, and from near the best so far.
+            for _ in range(0 if agreed else _ROUNDS):
+                known, near = values, _shaken(axes[values.argmin()], count // 2, rng)
+                solve(np.concatenate([near, pooled @ random_rotations(count, p, rng)]))
+                if np.isclose(values[:, None], known, 0, _SAME_MAXIMUM).any(axis=1).all():
+                    break
     if np.isinf(values.min()):
         raise not_converged("DST")
     at_best = np.flatnonzero(values < values.min() + _SAME_MAXIMUM)

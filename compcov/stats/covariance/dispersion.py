@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from compcov import progress
 from compcov.stats import needs, validity
 from compcov.stats.distributions import ChiSquareTest, FTest, chi2_test, f_test
 from compcov.stats.groups import Groups, centred_by_group
@@ -18,9 +19,13 @@ class VariableLevene(FTest):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Dispersion(Result):
-    """`mean_distances` (k,) are to the group's spatial median, in pooled standard deviations."""
+    """`mean_distances` (k,) are to the group's spatial median, in pooled standard deviations.
+
+    `sen_puri` needs symmetric data; `sen_puri_adjusted` does not.
+    """
 
     sen_puri: ChiSquareTest | None
+    sen_puri_adjusted: ChiSquareTest | None
     levene: FTest
     mean_distances: Array
     variables: tuple[VariableLevene, ...]
@@ -38,6 +43,7 @@ def dispersion(groups: Groups, *, alpha: float = 0.05) -> Dispersion:
     deviations = [np.abs(rows - np.median(rows, axis=0)) for rows in parts]
     products = groups.p * (groups.p + 1) // 2
     enough = groups.sizes.sum() > products + groups.k and products <= 2000
+    ranks = _sen_puri(parts) if enough else (None, None)
     return Dispersion(
         data=groups,
         alpha=alpha,
@@ -47,7 +53,8 @@ def dispersion(groups: Groups, *, alpha: float = 0.05) -> Dispersion:
             f"The rank test is left out: its {products} products need more rows, or fewer "
             "variables.",
         ),
-        sen_puri=_sen_puri(parts) if enough else None,
+        sen_puri=ranks[0],
+        sen_puri_adjusted=ranks[1],
         levene=_anova(distances),
         mean_distances=np.array([own.mean() for own in distances]),
         variables=tuple(
@@ -85,22 +92,43 @@ def _ranks(column: Array) -> Array:
     return ranks / (len(column) + 1) - 0.5
 
 
-def _sen_puri(parts: list[Array]) -> ChiSquareTest:
-    """Compare the groups' mean products of rank scores, by their permutation covariance."""
+def _slopes(rows: Array, scores: Array, first: Array, second: Array) -> Array:
+    """(p, products): how each mean product of scores moves when one variable is shifted."""
+    (n, p), densities = rows.shape, []
+    for column in rows.T:
+        ordered, width = np.sort(column), column.std() * n**-0.4
+        near = np.searchsorted(ordered, column + width) - np.searchsorted(ordered, column - width)
+        densities.append(near / (2 * width * n))
+    moves, slopes = np.array(densities) @ scores / n, np.zeros((p, len(first)))
+    slopes[first, range(len(first))] += moves[first, second]
+    slopes[second, range(len(first))] += moves[second, first]
+    return slopes
+
+
+def _sen_puri(parts: list[Array]) -> list[ChiSquareTest]:
+    """Compare the groups' mean products of rank scores: as published, and allowing for skewness.
+
+    The published covariance of those products ignores that each group was centred on its own
+    mean. That is harmless for symmetric laws only, so the second test takes it into account.
+    """
     # A group's residuals have less spread than its errors, by (N - 1) / N.
     rows = np.vstack([part * np.sqrt(len(part) / (len(part) - 1)) for part in parts])
     scores = np.column_stack([_ranks(column) for column in rows.T])
     (n, p), sizes = scores.shape, np.array([len(part) for part in parts])
     first, second = np.triu_indices(p)
-    mean = (scores.T @ scores / n)[first, second]
-    sums, squares = np.zeros((len(parts), len(first))), np.zeros((len(first), len(first)))
-    for g, own in enumerate(np.split(scores, np.cumsum(sizes)[:-1])):
-        for start in range(0, len(own), 2048):
-            block = own[start : start + 2048]
-            products = block[:, first] * block[:, second] - mean
-            sums[g] += products.sum(axis=0)
-            squares += products.T @ products
-    values, vectors = np.linalg.eigh(squares / (n - 1))
-    real = values > 1e-10 * values[-1]
-    statistic = ((sums @ vectors[:, real]) ** 2 / values[real]).sum(axis=1) @ (1 / sizes)
-    return chi2_test(statistic, (len(parts) - 1) * int(real.sum()))
+    mean, slopes = (scores.T @ scores / n)[first, second], _slopes(rows, scores, first, second)
+    sums = [
+        (own.T @ own)[first, second] - len(own) * mean
+        for own in np.split(scores, np.cumsum(sizes)[:-1])
+    ]
+    squares = np.zeros((2, len(first), len(first)))
+    for part in progress.batches("Comparing ranks", n, 2048):
+        products = scores[part, first] * scores[part, second] - mean
+        for total, own in zip(squares, (products, products - rows[part] @ slopes), strict=True):
+            total += own.T @ own
+    tests = []
+    for values, vectors in zip(*np.linalg.eigh(squares / (n - 1)), strict=True):
+        real = values > 1e-10 * values[-1]
+        statistic = ((sums @ vectors[:, real]) ** 2 / values[real]).sum(axis=1) @ (1 / sizes)
+        tests.append(chi2_test(statistic, (len(parts) - 1) * int(real.sum())))
+    return tests

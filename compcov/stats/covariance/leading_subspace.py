@@ -43,7 +43,7 @@ def _fit(covariances: Array, df: Array, q: int, unit: float) -> Fit:
     gain = np.maximum(df.sum() * values[:, q:].sum(axis=-1) - own, 0)
     axes, blocks = transpose(vectors), np.broadcast_to(np.arange(len(values.T)) >= q, values.shape)
     fitted = rotate(covariances, axes) * same_block(blocks)[:, None]
-    return Fit(gain[:, None] / unit, fitted, axes, blocks)
+    return Fit(gain[:, None] / unit, fitted, axes, blocks, bootstrap_share=0.25)
 
 
 def _moments(own: Array, pooled: Array, rotated: Array, df: Array, q: int) -> tuple[float, float]:

@@ -15,9 +15,6 @@ from compcov.stats.groups import Groups, centred_by_group
 from compcov.stats.linalg import Array, diagonal, rescale, transpose, whitener
 from compcov.stats.montecarlo import Resampled
 
-# Random signs alone reject too often on small skewed samples, and the bootstrap alone too rarely.
-BOOTSTRAP_SHARE = 0.1
-
 
 class Fit(NamedTuple):
     """A model fitted to m sets of matrices.
@@ -25,12 +22,15 @@ class Fit(NamedTuple):
     statistics: (m, j), NaN where the fit failed.
     fitted: (m, k, p, p), in the coordinates of `axes` if there are any.
     axes, blocks: (m, p, p) and (m, p), for the models that cut the axes into blocks.
+    bootstrap_share: of their resamples. Random signs alone reject too often on small skewed
+        samples, and the bootstrap alone too rarely.
     """
 
     statistics: Array
     fitted: Array
     axes: Array | None = None
     blocks: Array | None = None
+    bootstrap_share: float = 0.1
 
     def matrices(self) -> Array:
         """(k, p, p) fitted matrices of the first set, on the variables."""
@@ -58,7 +58,7 @@ def resample(
         observed = _studentised(null, [rows[None] for rows in centred], np.eye(p)[None, None])
     draws = []
     for size in montecarlo.batch_sizes(resamples, 4 * k * p * p + _size(white)):
-        parts = None if white is None else _draw(white, groups.sizes, null.blocks, size, rng)
+        parts = None if white is None else _draw(white, groups.sizes, null, size, rng)
         if parts is None:
             plain = montecarlo.wishart(np.broadcast_to(np.eye(p), (k, p, p)), groups.df, size, rng)
         else:
@@ -114,10 +114,10 @@ def singular(matrices: Array) -> Array:
 
 
 def _draw(
-    white: Array, sizes: Array, blocks: Array | None, size: int, rng: np.random.Generator
+    white: Array, sizes: Array, null: Fit, size: int, rng: np.random.Generator
 ) -> list[Array]:
     """For each group, (size, N_g, p) centred rows."""
-    n, p = white.shape
+    (n, p), blocks = white.shape, null.blocks
     if blocks is None:
         rows = white.take(montecarlo.permutations(size, n, rng), axis=0)
     else:
@@ -126,7 +126,7 @@ def _draw(
         if len(set(blocks[0])) < p:
             flips = flips[:, :, same_block(blocks[0]).argmax(axis=0)]
         rows = white * (1 - 2 * flips.view(np.int8))
-        drawn = np.flatnonzero(rng.random(size) < BOOTSTRAP_SHARE)
+        drawn = np.flatnonzero(rng.random(size) < null.bootstrap_share)
         rows[drawn] = white.take(rng.integers(n, size=(len(drawn), n)), axis=0)
     parts = np.split(rows, np.cumsum(sizes)[:-1], axis=1)
     return [part - np.full((1, part.shape[1]), 1 / part.shape[1]) @ part for part in parts]

@@ -1,0 +1,50 @@
+import numpy as np
+import pytest
+
+import compcov
+from benchmarks.populations import draw
+
+
+def conclusions(result):
+    return " ".join(str(result).rpartition("Conclusions")[2].split())
+
+
+@pytest.mark.parametrize("sample", ["orthodontic", "orthodontic_rows"])
+def test_the_papers_example(sample):
+    found = compcov.guide(compcov.read(f"sample:{sample}", "group"))
+    text = conclusions(found)
+    for words in (
+        "matrices are not equal",
+        "not proportional",
+        "Borderline (p = 0.045",
+        "shared first axis (p = 0.52) and first plane",
+        "means of non_basque and basque differ",
+        "criteria disagree",
+    ):
+        assert words in text
+    assert found.welch and not found.resamples
+    assert str(found).rpartition("Conclusions")[2].count("\n") <= 20
+
+
+@pytest.mark.parametrize("model", ["E", "P", "DST", "DSP(2)", "DSP(1)", "unrelated"])
+def test_it_names_the_true_model(model):
+    samples = (compcov.simulate(model, sizes=[400] * 3, rng=seed) for seed in range(7))
+    assert sum(compcov.guide(groups, resamples=0).model == model for groups in samples) >= 5
+
+
+def test_no_difference_is_not_worded_as_proof():
+    text = conclusions(compcov.guide(compcov.simulate("E", exact=True, rng=1)))
+    assert text.count("No evidence") == text.count("does not prove") == 2
+
+
+def test_proportional_matrices_come_with_their_factor():
+    assert "g3 are about 4 times those in g1" in conclusions(
+        compcov.guide(compcov.simulate("P", exact=True, rng=1))
+    )
+
+
+def test_heavy_tails_lead_to_resampling():
+    found = compcov.guide(draw("E", "t(5)", (80, 80, 80), np.random.default_rng(0)), rng=1)
+    assert "Normality is rejected" in found.reason_to_resample
+    assert found.equality.p_value < 0.05 and found.model == "E"
+    assert "HIER --resamples 999 --seed 1" in " ".join(str(found).split())

@@ -1,0 +1,49 @@
+"""Helpers that several test modules share."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import compcov
+from compcov.data.samples import sample_path
+
+ROOT = Path(__file__).parent.parent
+FIXTURES = Path(__file__).parent / "fixtures"
+IRIS_E = 146.6632492  # R: heplots::boxM, uncorrected
+
+
+def close(expected, within=None, rel=1e-6):
+    expected = np.asarray(expected, dtype=float)
+    return pytest.approx(expected, abs=within) if within else pytest.approx(expected, rel=rel)
+
+
+def sample_rows(name):
+    with sample_path(name).open(newline="") as stream:
+        return list(csv.reader(stream))
+
+
+def write(name, rows, sep=",", end="\n", encoding="utf-8"):
+    text = rows if isinstance(rows, str) else "".join(sep.join(map(str, row)) + end for row in rows)
+    Path(name).write_bytes(text.encode(encoding))
+    return name
+
+
+def is_iris(groups):
+    statistic = compcov.equality(groups).likelihood_ratio
+    return groups.sizes.tolist() == [50, 50, 50] and statistic == close(IRIS_E)
+
+
+def remade(groups, values):
+    return compcov.Groups.from_rows(values, groups.rows.codes)
+
+
+def rejection_rate(p_value_of, runs, seed=0):
+    rng = np.random.default_rng(seed)
+    return np.mean([p_value_of(rng) <= 0.05 for _ in range(runs)])
+
+
+def holds_its_level(rate, runs):
+    """Within three standard errors of 5%."""
+    return abs(rate - 0.05) <= 3 * np.sqrt(0.05 * 0.95 / runs)
