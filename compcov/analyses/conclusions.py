@@ -69,7 +69,12 @@ def _variation(result: Guide) -> list[str]:
     if result.equality is None:
         return ["The covariance matrices were not compared."]
     claim = "the covariance matrices are not equal" if groups.p > 1 else "the variances differ"
-    sentences = [wording.evidence(result.equality.recommended_p_value or 0, alpha, claim)]
+    p_value = result.equality.recommended_p_value or 0
+    sentences = [
+        wording.evidence(
+            p_value, alpha, claim.replace("are not equal", "differ") if p_value > alpha else claim
+        )
+    ]
     if ladder and result.model != "E":
         p_value = ladder.models[1].recommended_p_value or 0
         sentences.append(
@@ -125,7 +130,9 @@ def _confidence(result: Guide) -> list[str]:
             if model != result.model
         ]
         sentences.append(
-            f"The simplest model not rejected is '{wording.model_in_words(result.model)}'."
+            "Every model of shared structure is rejected."
+            if result.model == "unrelated"
+            else f"The simplest model not rejected is '{wording.model_in_words(result.model)}'."
         )
         sentences.append(
             f"Other criteria disagree ({'; '.join(others)})."

@@ -28,6 +28,7 @@ from compcov.render.plots import Figure
 from compcov.stats.guide import Guide, guide
 from compcov.stats.result import Result
 
+_MAIN_TABLES = 4
 Part = tuple[Analysis[Any], Result | None]
 
 
@@ -59,8 +60,8 @@ def _code(analysis: Analysis[Any], part: Result) -> str:
 
 
 def _brief(blocks: list[Block], seen: set[str], *, hidden: bool) -> list[Block]:
-    """On screen, a step shows its first table and its verdicts. A report has the rest."""
-    kept, tables_left = list[Block](), 1
+    """On screen, a step shows its first table and its verdicts. A report has its main tables."""
+    kept, shown = list[Block](), 0
     for block in blocks:
         if isinstance(block, Text):
             if block.role in ("caution", "note") and block.text in seen:
@@ -69,9 +70,10 @@ def _brief(blocks: list[Block], seen: set[str], *, hidden: bool) -> list[Block]:
             kept.append(
                 replace(block, on_screen=block.role in ("verdict", "caution") and not hidden)
             )
-        elif isinstance(block, Table) and block.preview != tables.PREVIEW:
-            kept.append(replace(block, on_screen=bool(tables_left) and not hidden))
-            tables_left = 0
+        elif isinstance(block, Table) and shown < _MAIN_TABLES:
+            shown += 1
+            if block.preview != tables.PREVIEW:  # not a table of every individual
+                kept.append(replace(block, on_screen=shown == 1 and not hidden))
         elif isinstance(block, Figure):
             kept.append(replace(block, on_screen=False))
     return kept
@@ -111,7 +113,7 @@ def _blocks(result: Guide) -> list[Block]:
         for analysis, part in found:
             # Where the matrices differ, the classical MANOVA is kept for the report only.
             hidden = analysis is MANOVA and result.welch is not None
-            blocks.append(Text(f"{analysis.code}: {analysis.title}", on_screen=False))
+            blocks.append(Text(f"{analysis.code}: {analysis.title}", "subheading", on_screen=False))
             blocks += _brief(analysis.blocks(part), seen, hidden=hidden)
         if done == 1:
             blocks.append(_choice_of_p_values(result))

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections import Counter
+from contextlib import suppress
 from typing import NamedTuple
 
 from compcov import limits
@@ -12,7 +12,6 @@ from compcov.data.cells import Cell
 from compcov.data.options import SPACES
 from compcov.errors import CompcovError
 
-_JOINED = re.compile(r"[0-9]\s*[\t;|]|[\t;|]\s*-?[0-9]")
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|([^ \t]+)')
 
 
@@ -57,53 +56,38 @@ def _swallows_rows(found: list[str], separator: str) -> bool:
 
 
 def guess_separator(text: str) -> str:
-    """The separator under which the lines have one width and the most cells are numbers."""
-    lines = [line for line in text.split("\n", 400)[:400] if line.strip()]
-    sample = "\n".join(line for line in lines if not line.startswith("#"))[:200_000]
-
-    def score(separator: str) -> tuple[bool, float, float]:
-        try:
-            rows = [row.cells for row in split(sample, separator, "")]
-        except CompcovError:
-            return False, 0, 0
-        body = rows[len(rows) // 3 :][:60] or [[]]
-        width, agreeing = Counter(map(len, body)).most_common(1)[0]
-        content = [cell for row in body for cell in row[:40] if str(cell).strip()]
-        whole = sum(cells.is_number(cell) or cells.is_missing(cell) for cell in content)
-        # Under a wrong separator, cells still hold the right one beside their numbers.
-        joined = sum(any(_JOINED.search(str(cell).strip()) for cell in row) for row in body)
-        regular = agreeing / len(body)
-        share = regular * whole / max(len(content), 1)
-        return width > 1 and joined < 0.8 * len(body), round(share, 1), regular
-
-    scores = {separator: score(separator) for separator in ("\t", ";", "|", ",", SPACES)}
-    for firm in "\t;|":
-        if scores[firm][0] and scores[firm][1] > 0 and scores[firm][2] > 0.8:
-            return firm
-    # A lone column of decimal commas under one name is not two columns.
-    if lines[1:] and "," not in lines[0] and all(cells.is_number(line) for line in lines[1:]):
-        return ";"
-    if scores[","][:2] >= (True, 0.1) and _commas_separate(lines):
-        return ","
+    """The separator that best sets the numbers apart."""
+    lines = [line for line in text.split("\n", 400)[:400] if line.strip() and line[0] != "#"]
+    body = lines[len(lines) // 3 :][:60]
+    # Tabs, semicolons and bars are seldom there for another reason; commas and spaces often are.
+    scores = {separator: _score(body, separator) for separator in "\t;|"}
     best = max(scores, key=scores.__getitem__)
-    if not scores[best][0]:
-        return SPACES if any(" " in line.strip() for line in lines[-5:]) else ","
-    return best
+    if scores[best] > 0.4:
+        return best
+    # A lone column of decimal commas under one name is not two columns.
+    if lines[1:] and "," not in lines[0] and all(map(cells.is_number, lines[1:])):
+        return ";"
+    scores = {",": _score(body, ","), **scores, SPACES: _score(body, SPACES) - 0.01}
+    return max(scores, key=scores.__getitem__)
 
 
-def _commas_separate(lines: list[str]) -> bool:
-    """False for `5,1 3,5 a`, where commas stand inside numbers only."""
-    words = [word for line in lines[len(lines) // 3 :][:60] for word in line.split() if "," in word]
-    return sum(map(cells.is_number, words)) < 0.9 * len(words)
+def _score(lines: list[str], separator: str) -> float:
+    """The mean, over the lines, of the share of their numbers that stand in a cell alone."""
+    total = 0.0
+    for line in lines:
+        with suppress(CompcovError):
+            row = [str(cell) for found in split(line[:2000], separator, "") for cell in found.cells]
+            rest = [cell for cell in row if not cells.is_number(cell) and not cells.is_date(cell)]
+            alone = sum(map(cells.is_number, row))
+            stuck = sum(any(map(cells.is_number, re.split(r"[\s,;|]+", cell))) for cell in rest)
+            total += alone / (alone + stuck) if alone and len(row) > 1 else 0
+    return total / max(len(lines), 1)
 
 
 def typed_cells(line: str) -> list[str]:
     """One line from the keyboard. In `1,5 2,5` the commas are decimal marks."""
     separator = next((mark for mark in "\t;" if mark in line), ",")
-    if separator == "," and (
-        "," not in line
-        or (" " in line.strip() and ", " not in line and not _commas_separate([line]))
-    ):
+    if separator == "," and ("," not in line or _score([line], SPACES) > _score([line], ",")):
         separator = SPACES
     rows = split(line, separator, "That line")
     return [cells.label(cell) for row in rows[:1] for cell in row.cells]

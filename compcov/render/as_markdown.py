@@ -29,7 +29,9 @@ def markdown(document: Document, figure_paths: Sequence[str]) -> str:
         if isinstance(block, Heading):
             parts.append(f"## {escape(block.text)}")
         elif isinstance(block, Text):
-            lead = {"verdict": "> ", "caution": "**Caution.** "}.get(block.role, "")
+            lead = {"subheading": "### ", "verdict": "> ", "caution": "**Caution.** "}.get(
+                block.role, ""
+            )
             parts.append(lead + escape(block.text))
         elif isinstance(block, Table):
             lines = [

@@ -20,7 +20,7 @@ class Heading:
 @dataclass(frozen=True)
 class Text:
     text: str
-    role: Literal["plain", "verdict", "caution", "note"] = "plain"
+    role: Literal["plain", "verdict", "caution", "note", "subheading"] = "plain"
     on_screen: bool = True
 
 

@@ -55,7 +55,8 @@ def image(figure: Figure, kind: str) -> bytes:
         named = []
         for i, panel in enumerate(figure.panels):
             axes = sheet.add_subplot(down, across, i + 1)
-            named.append([x for layer in panel.layers for x in _layer(axes, layer, count)])
+            crowd = sum(len(own.x) for own in panel.layers if isinstance(own, Points))
+            named.append([x for layer in panel.layers for x in _layer(axes, layer, count, crowd)])
             _frame(axes, panel, across)
         if sheet.axes[0].images:
             sheet.colorbar(sheet.axes[0].images[0], ax=sheet.axes, shrink=0.6, label="correlation")
@@ -89,7 +90,7 @@ def _look(series: int | None) -> dict[str, Any]:
     return {"color": _COLOURS[i], "marker": _MARKS[(i + turn) % len(_MARKS)]}
 
 
-def _layer(axes: Axes, layer: Layer, panels: int) -> list[Annotation]:
+def _layer(axes: Axes, layer: Layer, panels: int, crowd: int) -> list[Annotation]:
     """Draw it, and return the labels that may need moving."""
     if isinstance(layer, HeatMap):
         p = len(layer.values)
@@ -106,6 +107,7 @@ def _layer(axes: Axes, layer: Layer, panels: int) -> list[Annotation]:
             "linestyle": "--" if layer.dashed else "-",
             "linewidth": 1.1,
             "markersize": 4,
+            "markevery": 18 if len(layer.x) > 70 else 1,
         }
         axes.errorbar(layer.x, layer.y, layer.errors, capsize=2, **look, **style)
         return []
@@ -118,7 +120,7 @@ def _layer(axes: Axes, layer: Layer, panels: int) -> list[Annotation]:
         edge: dict[str, Any] = {"edgecolors": "white", "linewidths": 0.8, "zorder": 4}
         axes.scatter(layer.x, layer.y, s=75, **_look(layer.series), **edge)
     else:
-        many = len(layer.x) > 300
+        many = crowd > 600
         faint: dict[str, Any] = {
             "s": 5 if many else 13,
             "alpha": 0.35 if many else 0.6,
@@ -170,7 +172,7 @@ def _frame(axes: Axes, panel: Panel, across: int) -> None:
         if ticks:
             step = ceil(len(ticks) / (64 // across))
             shown = [_short(tick, 16) for tick in ticks[::step]]
-            turned = axis is axes.xaxis and sum(len(tick) + 2 for tick in shown) > room
+            turned = axis is axes.xaxis and 1.1 * len(shown) * max(map(len, shown)) > room
             size = 8 if len(shown) * across <= 30 else 6
             axis.set_ticks(range(1, len(ticks) + 1, step), shown, size=size, rotation=90 * turned)
     if panel.same_scale:

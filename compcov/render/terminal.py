@@ -10,7 +10,13 @@ from compcov.render.document import Block, Document, Heading, Table, Text
 from compcov.render.lines import CAUTION, WIDEST, paragraph, printable, wrap
 from compcov.render.terminal_plot import draw
 
-_ROLES = {"plain": ("", ""), "verdict": ("", "bold"), "caution": ("! ", CAUTION), "note": ("", "")}
+_ROLES = {
+    "plain": ("", ""),
+    "verdict": ("", "bold"),
+    "caution": ("! ", CAUTION),
+    "note": ("", ""),
+    "subheading": ("", "bold"),
+}
 
 
 def sections(document: Document, width: int) -> Iterator[list[Line] | None]:

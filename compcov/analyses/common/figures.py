@@ -1,6 +1,7 @@
 """The geometry of the figures that several analyses draw."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -45,11 +46,12 @@ def covariance_ellipses(groups: Groups, fitted: Array, model: str) -> list[Figur
     panels = []
     for i, j in variable_pairs(2 * misfit + np.add.outer(np.diag(misfit), np.diag(misfit))):
         at = np.ix_([i, j], [i, j])
-        layers = [
-            ellipse(own[g][at] * RADIUS_95**2, series=g, dashed=own is fitted)
-            for g in range(min(groups.k, MOST_PANELS))
-            for own in (groups.covariances, fitted)
-        ]
+        shown = range(min(groups.k, MOST_PANELS))
+        layers = [ellipse(groups.covariances[g][at] * RADIUS_95**2, series=g) for g in shown]
+        layers = [replace(layer, marked=True) for layer in layers]
+        # Equal matrices have one fitted ellipse, which belongs to no group.
+        for g in [None] if (fitted == fitted[0]).all() else shown:
+            layers.append(ellipse(fitted[g or 0][at] * RADIUS_95**2, series=g, dashed=True))
         panels.append(Panel(layers, groups.variables[i], groups.variables[j]))
     caption = (
         f"Each ellipse holds 95% of a normal group, centred on its mean. Solid: observed. Dashed: "
@@ -98,7 +100,8 @@ def plane(
             scores, codes = scores[kept], codes[kept]
         heights = codes + 1 + rng.uniform(-0.2, 0.2, len(codes)) if flat else scores[:, 1]
         layers += [Points(scores[codes == g, 0], heights[codes == g], g) for g in range(k)]
-        reach = np.abs(scores).max(axis=0).min()
+        extents = np.abs(scores).max(axis=0)
+        reach = max(extents.min(), 0.6 * extents.max())
     for g in range(k):
         x, y = centres[g, :1], np.array([g + 1.0]) if flat else centres[g, 1:]
         if radii is not None and flat:

@@ -27,7 +27,7 @@ _SAME_MAXIMUM = 1e-3  # on the scale of chi-square
 _ACCURACY, _RESAMPLE_ACCURACY = 1e-8, 1e-5  # likewise
 _SMALL, _LARGE = 5_000, 100_000  # of k p³
 _DISTINCT = 30  # information for a standard error of about 10 degrees
-_CLOSE = 1.2  # chi-square over its degrees of freedom
+_CLOSE, _FAR = 1.2, 2  # chi-square over its degrees of freedom
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,9 +93,11 @@ def find_axes(groups: Groups) -> CommonAxes:
             own = transpose(eigen(groups.covariances[largest])[1])
             solve(own if len(values) else np.concatenate([pooled, own]))
         usual, agreed = values.min(), values.max() < values.min() + _SAME_MAXIMUM
-        # Small problems get the extra starts in any case, since they cost next to nothing.
-        if not agreed or cost < _SMALL:
-            count = int(np.clip(2e6 / cost, 4, 12 if agreed else 40))
+        # Far from the model, the usual starts can agree on a lesser maximum. Small problems get
+        # the extra starts in any case, since they cost next to nothing.
+        far = usual > _FAR * (k - 1) * p * (p - 1) / 2
+        if not agreed or far or cost < _SMALL:
+            count = int(np.clip(2e6 / cost, 4, 12 if agreed and not far else 40))
             rng = np.random.default_rng(1989)
             solve(pooled @ random_rotations(count, p, rng))
             agreed = agreed and usual < values.min() + _SAME_MAXIMUM
