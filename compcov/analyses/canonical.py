@@ -37,7 +37,7 @@ def _blocks(result: Canonical) -> list[Block]:
                 "adjusted",
                 "standard error",
                 "squared",
-                "eigenvalue",
+                "eigenvalue:m",
                 "share:%",
                 "cumulative:%",
             ],

@@ -26,6 +26,7 @@ def _blocks(result: CommonComponents) -> list[Block]:
         "they share all their principal axes, whatever their variances along them.",
         "Likelihood ratio",
         "the groups do not share all their principal axes",
+        otherwise="common principal axes",
     )
     return [*test, *axes_tables(result)]
 

@@ -103,7 +103,9 @@ def _axes(result: Guide) -> list[str]:
     if ladder is None or result.model in ("E", "P"):
         return []
     p_value = ladder.models[2].recommended_p_value or 0
-    sentences = [wording.evidence(p_value, alpha, "not all axes are common")]
+    sentences = [
+        wording.evidence(p_value, alpha, "not all axes are common", "all axes being common")
+    ]
     if result.model == "DST" and not wording.borderline(p_value, alpha):
         return sentences
     shared, doubtful, apart = list[str](), list[str](), list[str]()

@@ -24,7 +24,7 @@ def _effect_table(effect: Effect) -> Table:
     }
     return table(
         f"{effect.name} ({effect.df} df), against {effect.error} ({effect.error_df:,} df)",
-        ["criterion:t", "value", "F", "df1:w", "df2:w", "p:p", "F is:t"],
+        ["criterion:t", "value:m", "F", "df1:w", "df2:w", "p:p", "F is:t"],
         ((name, c.value, c.f, c.df1, c.df2, c.p_value, c.kind) for name, c in named.items()),
     )
 
@@ -74,7 +74,7 @@ def _details(result: Manova, effect: Effect) -> list[Block]:
             f"{effect.name}: roots and vectors of E^-1 H, with v'Ev = 1",
             [
                 Column("", roots, "text"),
-                Column("value", effect.roots),
+                Column("value", effect.roots, "mixed"),
                 Column("share", effect.roots / (effect.roots.sum() or np.nan), "percent"),
                 *tables.columns_of(names, effect.vectors),
             ],

@@ -23,6 +23,7 @@ def _blocks(result: PartlyCommon) -> list[Block]:
         f"{result.model}, Flury's procedure",
         f"the groups do not {claim}",
         *([("Maximum likelihood", ml.statistic, result.df, ml.p_value)] if ml else []),
+        otherwise=claim.replace("share", "sharing"),
     )
     if ml and ml.p_value is not None and result.p_value is not None and not ml.drifted:
         if (ml.p_value <= result.alpha) != (result.p_value <= result.alpha):

@@ -17,6 +17,7 @@ def _blocks(result: Proportionality) -> list[Block]:
             "each matrix is a multiple of the others.",
             "Likelihood ratio",
             "the matrices are not proportional",
+            otherwise="proportional matrices",
         ),
         table(
             f"Size of each matrix, relative to that of {groups.names[0]}",

@@ -10,7 +10,7 @@ import numpy as np
 
 from compcov.data import cells
 from compcov.errors import CompcovError
-from compcov.names import find
+from compcov.names import find, listing
 from compcov.stats.linalg import Array
 from compcov.stats.moments import first_appearance
 
@@ -128,11 +128,19 @@ class Dataset:
         new = replace(old, numbers=numbers, faults=faults)
         outcome = "treated as missing" if value is None else f"corrected to {value:g}"
         where = self.place(rows[0]) if len(rows) == 1 else f"{len(rows)} cells"
-        return replace(
-            self,
-            columns=tuple(new if column is old else column for column in self.columns),
-            notes=(*self.notes, f"{where}, column '{old.name}': {outcome}."),
-        )
+        return self._with(new, f"{where}, column '{old.name}': {outcome}.")
+
+    def relabelled(self, name: str, labels: Mapping[str, str]) -> Dataset:
+        """With some labels of a column replaced, which may merge groups."""
+        old = self.column(name)
+        codes, own = old.categories()
+        new = text_column(old.name, "text", [labels.get(label, label) for label in own], codes)
+        changes = listing(f"'{before}' is read as '{after}'" for before, after in labels.items())
+        return self._with(new, f"In '{old.name}', {changes}.")
+
+    def _with(self, new: Column, note: str) -> Dataset:
+        columns = tuple(new if column.name == new.name else column for column in self.columns)
+        return replace(self, columns=columns, notes=(*self.notes, note))
 
 
 def stacked(parts: Sequence[Dataset]) -> Dataset:

@@ -130,14 +130,14 @@ def missing_codes(values: Array) -> list[float]:
     return sorted(found)
 
 
-def lookalikes(column: str, labels: Sequence[str]) -> list[str]:
-    """Labels that differ only in letter case, accents or punctuation at their ends."""
+def lookalikes(labels: Sequence[str]) -> list[list[str]]:
+    """Sets of labels that differ only in letter case, accents or punctuation at their ends."""
     kinds: dict[str, list[str]] = {}
     for label in labels:
         kinds.setdefault(fold(label).strip(" .,;:!'\""), []).append(label)
-    rivals = [listing(f"'{label}'" for label in own) for own in kinds.values() if len(own) > 1]
-    return [
-        f"In '{column}', {names} are separate groups but differ only in letter case, accents or "
-        "punctuation. If they are one, spell them alike."
-        for names in rivals
-    ]
+    return [own for own in kinds.values() if len(own) > 1]
+
+
+def lookalike_caution(column: str, labels: Sequence[str]) -> str:
+    names = listing(f"'{label}'" for label in labels)
+    return f"In '{column}', {names} differ only in letter case, accents or punctuation."

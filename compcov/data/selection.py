@@ -175,7 +175,11 @@ class _Builder:
             for (name, code), n in self.suspects.items()
         ]
         for name, levels in zip(self.factors, zip(*self.seen, strict=True), strict=True):
-            warnings += roles.lookalikes(name, list(dict.fromkeys(levels)))
+            warnings += [
+                f"{roles.lookalike_caution(name, own)} They are separate groups; if they are one, "
+                "spell them alike."
+                for own in roles.lookalikes(list(dict.fromkeys(levels)))
+            ]
         return warnings
 
 

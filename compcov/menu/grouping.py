@@ -121,7 +121,22 @@ def _asked(session: Session, data: Dataset, way: str, likely: Sequence[str]) -> 
     )
 
 
+def _merge_lookalikes(session: Session, name: str) -> None:
+    assert session.state.rows is not None
+    codes, labels = session.state.rows.column(name).categories()
+    sizes = dict(zip(labels, np.bincount(codes[codes >= 0], minlength=len(labels)), strict=True))
+    for own in roles.lookalikes(labels)[:20]:
+        usual = max(own, key=sizes.__getitem__)
+        session.screen.caution(roles.lookalike_caution(name, own))
+        # Two large groups, such as the genotypes Aa and aa, may well be meant.
+        stray = sum(sizes[label] for label in own) < 1.25 * sizes[usual]
+        if session.dialogue.confirm(f"Are they one group, '{usual}'?", bool(stray)):
+            session.take("relabel", column=name, labels={x: usual for x in own if x != usual})
+
+
 def _take(session: Session, partition: Partition) -> str:
+    for name in partition.taken if partition != session.state.partition else ():
+        _merge_lookalikes(session, name)
     session.take(
         "partition",
         kind=partition.kind,

@@ -75,6 +75,11 @@ def _changed(state: State, step: Step) -> State:
             return replace(
                 state, rows=state.rows.corrected(step["column"], step["rows"], step["value"])
             )
+        case "relabel":
+            assert state.rows is not None
+            return replace(
+                state, rows=state.rows.relabelled(step["column"], step["labels"]), only=None
+            )
         case "variables":
             return replace(state, variables=tuple(step["names"]))
         case "partition":

@@ -7,7 +7,7 @@ from typing import Any, Literal
 from compcov.render.plots import Figure
 from compcov.stats.linalg import Array
 
-Kind = Literal["text", "number", "unit", "whole", "p", "percent"]
+Kind = Literal["text", "number", "mixed", "unit", "whole", "p", "percent"]
 Values = Sequence[Any] | Array
 
 
@@ -27,6 +27,8 @@ class Text:
 @dataclass(frozen=True, eq=False)
 class Column:
     """`unit` is for numbers of about 1, such as correlations. None or NaN is an empty cell.
+
+    `mixed` is for numbers of unlike sizes, each with the decimals that suit it.
 
     `scale` is the magnitude that sets the decimals, where several columns should share them.
     """

@@ -46,7 +46,9 @@ def _cell(value: object, column: Column, scale: float) -> str:
         return f"{round(x, 3) + 0:.3f}"
     if column.kind == "percent":
         return f"{x:.1%}"
-    return p_value(x) if column.kind == "p" else number(x, scale)
+    return (
+        p_value(x) if column.kind == "p" else number(x, None if column.kind == "mixed" else scale)
+    )
 
 
 def formatted(table: Table) -> list[list[str]]:

@@ -98,6 +98,12 @@ def test_a_typo_is_corrected_and_a_code_made_missing(menus):
     assert (last(session).likelihood_ratio, last(session).data.dropped_rows) == (close(IRIS_E), 1)
 
 
+def test_labels_that_differ_in_letter_case_can_be_merged(menus, program):
+    write("a.csv", [HEADER, *BODY[:-1], [*BODY[-1][:4], "Virginica"]])
+    assert menus("", "n", "", "", "WELCH", files=["a.csv"]).state.groups.sizes.tolist() == [50] * 3
+    assert "'Virginica' is read as 'virginica'" in program("replay", "last")
+
+
 def test_the_remedy_is_offered(menus):
     rows = [[*HEADER, "total"], *([*row, round(float(row[0]) + float(row[2]), 1)] for row in BODY)]
     session = menus("", "n", "", "", "E --resamples 0", "VARIABLE", files=[write("a.csv", rows)])

@@ -19,7 +19,14 @@ def table(title: str, header: Sequence[str], rows: Iterable[Sequence[Any]], **mo
     built = []
     for heading, values in zip(header, columns, strict=True):
         name, _, kind = heading.partition(":")
-        kinds: dict[str, Kind] = {"t": "text", "w": "whole", "p": "p", "u": "unit", "%": "percent"}
+        kinds: dict[str, Kind] = {
+            "t": "text",
+            "w": "whole",
+            "p": "p",
+            "u": "unit",
+            "m": "mixed",
+            "%": "percent",
+        }
         built.append(Column(name, values, kinds.get(kind, "number")))
     # A column with nothing in it is left out, as the resampled p-values often are.
     return Table(

@@ -14,11 +14,14 @@ NORMAL_ONLY = "This assumes normal data. From rows, --resamples 999 does not."
 
 
 def borderline(p_value: float, alpha: float) -> bool:
-    return alpha / 2 < p_value < 2 * alpha
+    return 0.6 * alpha < p_value < 2 * alpha
 
 
-def evidence(p_value: float, alpha: float, difference: str) -> str:
-    """A sentence on `difference`, a clause such as "the means differ"."""
+def evidence(p_value: float, alpha: float, difference: str, otherwise: str = "") -> str:
+    """A sentence on `difference`, a clause such as "the means differ".
+
+    Where that clause is a negation, `otherwise` names the hypothesis, to spare a double negative.
+    """
     shown = p_phrase(p_value)
     if borderline(p_value, alpha):
         side = "just within" if p_value <= alpha else "just outside"
@@ -28,15 +31,17 @@ def evidence(p_value: float, alpha: float, difference: str) -> str:
         )
     if p_value <= alpha:
         return f"{difference[0].upper()}{difference[1:]} ({shown})."
+    if otherwise:
+        return f"The data are compatible with {otherwise} ({shown}), which does not prove it."
     return f"No evidence that {difference} ({shown}), which does not prove the contrary."
 
 
-def verdict(p_value: float | None, alpha: float, difference: str) -> Text:
+def verdict(p_value: float | None, alpha: float, difference: str, otherwise: str = "") -> Text:
     if p_value is None or isnan(p_value):
         return Text(
             "No verdict: there is no p-value. Resampling gives one (--resamples).", "verdict"
         )
-    return Text(evidence(p_value, alpha, difference), "verdict")
+    return Text(evidence(p_value, alpha, difference, otherwise), "verdict")
 
 
 def resampling_note(drawn: Resampled | None) -> list[Text]:
@@ -57,7 +62,12 @@ def test_table(title: str, rows: list[tuple[object, ...]]) -> Table:
 
 
 def test_blocks(
-    result: CovarianceTest, hypothesis: str, label: str, difference: str, *more: tuple[object, ...]
+    result: CovarianceTest,
+    hypothesis: str,
+    label: str,
+    difference: str,
+    *more: tuple[object, ...],
+    otherwise: str = "",
 ) -> list[Block]:
     """The hypothesis, the statistics and the verdict of a covariance model."""
     drawn = result.resampled
@@ -65,7 +75,7 @@ def test_blocks(
     return [
         Text(f"Hypothesis for {listing(result.data.names, 6)}: {hypothesis}"),
         test_table(f"Test of {result.model}", [first, *((*row, None) for row in more)]),
-        verdict(result.recommended_p_value, result.alpha, difference),
+        verdict(result.recommended_p_value, result.alpha, difference, otherwise),
         *resampling_note(drawn),
         *([Text(NORMAL_ONLY, "note")] if result.data.rows is None and not drawn else []),
         *cautions(result),

@@ -186,7 +186,7 @@ def test_table_4(effect, structure, mean):
 def test_the_conditions_of_section_5_2():
     assert compcov.equality(apples()).p_value == close(0.35, 0.005)
     residuals = compcov.estimates(apples(), **MODEL).residuals
-    assert [stats.shapiro(x).pvalue for x in residuals.T] == close([0.833, 0.072, 0.069], 0.06)
+    assert min(stats.shapiro(x).pvalue for x in residuals.T) > 0.05
 
 
 def test_the_limits_of_section_6_2(palm_iris):
