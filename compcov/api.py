@@ -8,7 +8,7 @@ from compcov.analyses.common import catalogue
 from compcov.analyses.common.report import report as _assemble
 from compcov.data import frames, sources, writing
 from compcov.data.loading import Names, Request, load
-from compcov.data.options import ReadOptions
+from compcov.data.options import ReadOptions, missing_codes
 from compcov.data.simulator import simulate
 from compcov.errors import CompcovError
 from compcov.files import user_path, write_whole
@@ -108,7 +108,7 @@ def read(
         rows: False keeps only sizes, means and matrices, so that memory stays small.
         sheet, sep, decimal, encoding, header, skip, missing: as the flags in docs/files.md.
     """
-    codes = missing.split(",") if isinstance(missing, str) else map(str, missing)
+    codes = missing_codes(missing) if isinstance(missing, str) else map(str, missing)
     options = ReadOptions(encoding, sep, decimal, header, skip, sheet and str(sheet), tuple(codes))
     paths = [source] if isinstance(source, str | os.PathLike) else source
     if isinstance(paths, list | tuple) and all(isinstance(x, str | os.PathLike) for x in paths):

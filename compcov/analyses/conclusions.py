@@ -11,8 +11,9 @@ from compcov.analyses.similarity import largest_difference
 from compcov.names import listing
 from compcov.render.document import Block, Text
 from compcov.render.numbers import p_phrase
-from compcov.stats.groups import Groups
+from compcov.stats.groups import Doubt, Groups
 from compcov.stats.guide import Guide
+from compcov.stats.outliers import Outliers
 
 
 def conclusions(result: Guide) -> list[Block]:
@@ -22,7 +23,27 @@ def conclusions(result: Guide) -> list[Block]:
         "Principal axes": _axes(result),
         "Confidence": _confidence(result),
     }
-    return [Text(f"{name}. {' '.join(own)}", "verdict") for name, own in parts.items() if own]
+    found: list[Block] = [
+        Text(f"{name}. {' '.join(own)}", "verdict") for name, own in parts.items() if own
+    ]
+    return [*(Text(f"Check this first. {doubt}", "caution") for doubt in _doubts(result)), *found]
+
+
+def _decisive(outliers: Outliers) -> bool:
+    """They turn a verdict, or one lies so far out that it is surely a slip."""
+    gross = any(own.robust > 20 * own.cutoff for own in outliers.outliers)
+    return gross or any(own.changed for own in outliers.sensitivity)
+
+
+def _doubts(result: Guide) -> list[str]:
+    doubts: list[str] = [own for own in result.data.warnings if isinstance(own, Doubt)]
+    if result.outliers and _decisive(result.outliers):
+        worst = result.outliers.outliers[0]
+        doubts.append(
+            f"{outliers_sentence(result.outliers)} Individual {worst.name} has {worst.variable} = "
+            f"{worst.value:g}. If that is an error, what follows may be wrong."
+        )
+    return doubts
 
 
 def _who(groups: Groups) -> str:
@@ -51,15 +72,28 @@ def _means(result: Guide) -> list[str]:
         f"{effect.roots[0] / (1 + effect.roots[0]):.0%} of the variance "
         "along the direction that separates them best."
     )
-    if result.pairs and any(pair.adjusted_p_value > result.alpha for pair in result.pairs.pairs):
-        sentences.append(differing(result.pairs.pairs, result.alpha, "differ"))
-    elif result.pairs:
-        sentences.append("Every pair of groups differs.")
+    clear = [own.name for own in effect.univariate if own.p_value <= result.alpha / groups.p]
+    if groups.p > 1 and clear:
+        sentences.append(
+            "Taken one by one, "
+            f"{'all the variables' if len(clear) == groups.p else listing(clear, 4)} "
+            f"differ{'s' * (len(clear) == 1)}."
+        )
+    if result.pairs:
+        every = all(pair.adjusted_p_value <= result.alpha for pair in result.pairs.pairs)
+        found_pairs = (
+            "Every pair of groups differs."
+            if every
+            else differing(result.pairs.pairs, result.alpha, "differ")
+        )
+        sentences.append(
+            found_pairs[:-1] + " (a test that assumes equal matrices)" * bool(result.welch) + "."
+        )
     if result.dimension and (found := result.dimension.calinski_lejeune.dimension) > 1:
         sentences.append(f"They differ in {found} independent directions.")
     if result.stepwise and result.stepwise.selected and groups.p > 1:
         sentences.append(
-            f"Most useful for telling them apart: {listing(result.stepwise.selected, 4)}."
+            f"The best combination for telling them apart: {listing(result.stepwise.selected, 4)}."
         )
     return sentences
 
@@ -77,21 +111,17 @@ def _variation(result: Guide) -> list[str]:
     ]
     if ladder and result.model != "E":
         p_value = ladder.models[1].recommended_p_value or 0
-        sentences.append(
-            wording.evidence(
-                p_value,
-                alpha,
-                "they are not proportional"
-                if p_value <= alpha
-                else "they differ in more than size",
-            )
-        )
+        alike = "one pattern of variation, magnified in some groups"
+        sentences.append(wording.evidence(p_value, alpha, "they are not proportional", alike))
     if result.proportionality:
         constants = result.proportionality.constants
+        least, *others = np.argsort(constants)
+        ratios = (
+            f"{wording.times(constants[g] / constants[least])} in {groups.names[g]}"
+            for g in others[::-1]
+        )
         sentences.append(
-            f"Variances in {groups.names[constants.argmax()]} are about "
-            f"{constants.max() / constants.min():.3g} times those in "
-            f"{groups.names[constants.argmin()]}."
+            f"Against {groups.names[least]}, variances are about {listing(ratios, 3)}."
         )
     elif result.similarity:
         sentences.append(largest_difference(result.similarity))
@@ -141,12 +171,12 @@ def _confidence(result: Guide) -> list[str]:
             if others
             else "AIC, BIC and the tests agree."
         )
-    if result.resamples and result.data.rows:
+    if result.resamples and result.data.rows and result.equality:
         sentences.append("The covariance tests were resampled, so they do not rest on normality.")
     elif result.data.rows is None:
         sentences.append("Normality and outliers cannot be checked from matrices.")
-    elif result.reason_to_resample:
+    elif result.reason_to_resample and result.equality:
         sentences.append(result.reason_to_resample)
-    if result.outliers and result.outliers.outliers:
+    if result.outliers and result.outliers.outliers and not _decisive(result.outliers):
         sentences.append(outliers_sentence(result.outliers))
     return sentences

@@ -19,7 +19,7 @@ def _blocks(result: Equality) -> list[Block]:
         result, f"their {kind} are equal.", "Box's chi-square", f"the {kind} differ", *more
     )
     if (p_value := result.recommended_p_value) is not None and p_value <= result.alpha:
-        blocks += [] if groups.standardized else [Text(WELCH_ADVICE, "note")]
+        blocks += [] if groups.standardized else [Text(WELCH_ADVICE, "hint")]
     rows = [
         *zip(groups.names, groups.sizes, result.log_determinants, strict=True),
         ("pooled", groups.sizes.sum(), result.pooled_log_determinant),

@@ -109,7 +109,9 @@ def _blocks(result: Guide) -> list[Block]:
             )
             dropped = f"{count(groups.dropped_rows, 'row')} with missing values dropped."
             blocks += [Text(f"{sizes} {dropped}" if groups.rows else sizes)]
-            blocks += [*cautions(result), replace(means_table(result.summary), on_screen=not found)]
+            blocks += [*cautions(result), *([] if groups.rows else [means_table(result.summary)])]
+        if (MANOVA, result.manova) in found and groups.rows:
+            blocks.append(means_table(result.summary))
         for analysis, part in found:
             # Where the matrices differ, the classical MANOVA is kept for the report only.
             hidden = analysis is MANOVA and result.welch is not None
@@ -124,7 +126,7 @@ def _blocks(result: Guide) -> list[Block]:
             ]
             blocks += [replace(figure, on_screen=False) for figure in drawn if groups.p > 1]
         codes = [_code(*part) for part in found] or [DESCRIPTION.code]
-        blocks.append(Text(f"To run this step alone, type: {'; '.join(codes)}", "note"))
+        blocks.append(Text(f"To run this step alone, type: {'; '.join(codes)}", "hint"))
     return [*blocks, Heading(CONCLUSIONS, pause=True), *conclusions(result)]
 
 

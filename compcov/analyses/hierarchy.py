@@ -8,6 +8,7 @@ from compcov.analyses.common.tables import cautions, table, versus
 from compcov.names import listing
 from compcov.render.document import Block, Text
 from compcov.render.plots import Figure, Line, Panel
+from compcov.stats.covariance.equality import WELCH_ADVICE
 from compcov.stats.covariance.hierarchy import Hierarchy, hierarchy
 
 CRITERIA = {"aic": "AIC", "bic": "BIC", "step_up": "step-up", "jump_up": "jump-up"}
@@ -72,6 +73,7 @@ def _blocks(result: Hierarchy) -> list[Block]:
         ),
         Text(selection_sentence(result), "verdict"),
         Text("E equal, P proportional, DST all axes common, DSP(q) q axes common.", "note"),
+        Text("Step-up tests each model against the next below, jump-up against unrelated.", "note"),
     ]
     if drawn:
         note = (
@@ -79,6 +81,10 @@ def _blocks(result: Hierarchy) -> list[Block]:
             f"{drawn.seed}."
         )
         blocks.append(Text(note, "note"))
+        errors = [own.resampled.standard_error for own in (*models, *result.steps) if own.resampled]
+        blocks.append(Text(f"Their Monte Carlo error is at most {max(errors):.3f}.", "note"))
+    if not result.data.standardized and (models[0].recommended_p_value or 0) <= result.alpha:
+        blocks.append(Text(WELCH_ADVICE, "hint"))
     if result.exact:
         search = (
             f", on the axes most nearly common (search: {result.search})" if result.search else ""

@@ -11,6 +11,13 @@ from compcov.names import count, listing
 from compcov.render.document import Block, Column, Text
 from compcov.stats.outliers import Outliers, outliers
 
+_QUESTIONS = {
+    "E": "equal matrices",
+    "P": "proportionality",
+    "DST": "common axes",
+    "MANOVA": "the means",
+}
+
 
 def outliers_sentence(result: Outliers) -> str:
     if not result.outliers:
@@ -21,8 +28,11 @@ def outliers_sentence(result: Outliers) -> str:
         f"({listing((x.name for x in result.outliers), 5)})."
     )
     if changed := [own.name for own in result.sensitivity if own.changed]:
-        return f"{found} Without them the classical verdict of {listing(changed)} changes."
-    return f"{found} Without them no classical verdict changes." if result.sensitivity else found
+        return (
+            f"{found} Without them the verdict changes for "
+            f"{listing(_QUESTIONS[name] for name in changed)}."
+        )
+    return f"{found} Without them no verdict changes." if result.sensitivity else found
 
 
 def _blocks(result: Outliers) -> list[Block]:
@@ -31,9 +41,17 @@ def _blocks(result: Outliers) -> list[Block]:
         blocks.append(
             table(
                 "Squared Mahalanobis distances within groups",
-                ["individual:t", "group:t", "classical", "robust", "cutoff", "check first:t"],
+                [
+                    "individual:t",
+                    "group:t",
+                    "classical",
+                    "robust",
+                    "cutoff",
+                    "check first:t",
+                    "its value:m",
+                ],
                 (
-                    (x.name, x.group, x.classical, x.robust, x.cutoff, x.variable)
+                    (x.name, x.group, x.classical, x.robust, x.cutoff, x.variable, x.value)
                     for x in result.outliers
                 ),
                 preview=20,
@@ -46,7 +64,7 @@ def _blocks(result: Outliers) -> list[Block]:
         )
         header = ["test:t", "p with:p", "p without:p", "verdict changes:t"]
         blocks.append(table("Classical p-values with and without them", header, rows))
-        blocks.append(Text("Check these rows against your records. Drop only true errors.", "note"))
+        blocks.append(Text("Check these rows against your records. Drop only true errors.", "hint"))
     distances = [Column("classical", result.classical), Column("robust", result.robust)]
     every = tables.individuals("Squared distances of all individuals", result.data, distances)
     return [*blocks, replace(every, on_screen=False)]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from compcov.analyses.common import options, references
+from compcov.analyses.common import options, references, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import cautions, matrix, numbered, table, versus
 from compcov.names import listing
@@ -21,7 +21,7 @@ def largest_difference(result: Similarity) -> str:
     wide, narrow = pair.groups if ratio > 1 else pair.groups[::-1]
     leading = [j for j in np.argsort(-np.abs(weights))[:3] if abs(weights[j]) > 0.3 * weights.max()]
     return (
-        f"At most, {wide} has {max(ratio, 1 / max(ratio, 1e-300)):.3g} times the variance of "
+        f"At most, {wide} has {wording.times(max(ratio, 1 / max(ratio, 1e-300)))} the variance of "
         f"{narrow}, on a "
         f"combination mainly of {listing(result.data.variables[j] for j in leading)}."
     )
@@ -49,6 +49,7 @@ def _blocks(result: Similarity) -> list[Block]:
         Text(
             "These describe the samples. Chance alone makes extreme ratios differ from 1.", "note"
         ),
+        Text("Distance 0 and random skewers 1 (the same response to any push) mean alike.", "note"),
         *cautions(result),
         by_pair(
             "The combination with that ratio (standardized weights)",

@@ -5,7 +5,7 @@ import argparse
 from compcov.analyses.common.analysis import Option
 from compcov.analyses.common.arguments import add_options, given
 from compcov.analyses.common.options import whole
-from compcov.data.options import ReadOptions
+from compcov.data.options import ReadOptions, missing_codes
 
 _READING = (
     Option("sheet", "a workbook's sheet; several, or all, make one group each", metavar="NAME"),
@@ -16,8 +16,8 @@ _READING = (
     Option("skip", "lines to pass over at the top", whole, "N"),
     Option(
         "missing",
-        "more codes for a missing value, with commas between",
-        lambda text: tuple(text.split(",")),
+        "more codes for a missing value, with , or ; between",
+        missing_codes,
         "CODES",
     ),
 )

@@ -62,10 +62,7 @@ def number(cell: Cell, decimal: str) -> float | None:
         wide = "".join(chr(ord(c) - 0xFEE0) if "！" <= c <= "～" else c for c in cell)
         cell = wide.translate(_MINUS)
     text = clean(cell)
-    if text[:1] == "(" and text[-1:] == ")":
-        text = f"-{text[1:-1]}"
-    elif text[-1:] == "-":
-        text = f"-{text[:-1]}"
+    # Brackets are not read as a minus: among measurements they more often mark a doubtful value.
     if len(text) > 400 or not _NUMBERS[decimal].fullmatch(text):
         return None
     value = float(re.sub(f"[^0-9eE+{decimal}-]", "", text).replace(",", "."))

@@ -23,9 +23,11 @@ class CellError(CompcovError):
     def __init__(self, place: str, column: str, row: int, text: str, others: int) -> None:
         more = f" ({others} more in that column)" if others else ""
         self.problem = f"{place}, column '{column}': '{text[:60]}' is not a number{more}."
+        code = text[:60] + ";" * ("," in text)
         super().__init__(
-            f"{self.problem} Correct it, declare it missing with --missing, or leave the column "
-            "out with --vars."
+            f"{self.problem} Correct it (the menus can), declare it missing with "
+            f'--missing="{code}", '
+            "or leave the column out with --vars."
         )
         self.column, self.row, self.text = column, row, text
 

@@ -9,6 +9,11 @@ SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": 
 DECIMALS = {"point": ".", "comma": ","}
 
 
+def missing_codes(text: str) -> tuple[str, ...]:
+    """Commas separate the codes, unless semicolons do."""
+    return tuple(filter(None, text.split(";" if ";" in text else ",")))
+
+
 @dataclass(frozen=True)
 class ReadOptions:
     """None means guess.

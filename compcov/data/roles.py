@@ -30,17 +30,27 @@ def _counts_up(column: Column) -> bool:
     return bool(numbers[0] in (0, 1) and (steps == 1).all() and len(numbers) > 7)
 
 
+def _identifies(column: Column) -> bool:
+    """Named like an identifier, with a different whole number in every row."""
+    numbers = column.numbers
+    if numbers is None or len(numbers) < 8 or not _IDENTIFIER.fullmatch(fold(column.name)):
+        return False
+    return not np.nan_to_num(numbers % 1).any() and len(np.unique(numbers)) == len(numbers)
+
+
 def default_variables(data: Dataset, taken: Collection[str]) -> tuple[list[str], list[str]]:
-    """The numeric columns but groups and row numbers, and a note on what was left out."""
+    """The numeric columns but groups, row numbers and identifiers, and a note on the others."""
     variables, left_out = [], []
     for j, column in enumerate(data.columns):
         if column.name in taken or (column.kind == "empty" and column.name == f"V{j + 1}"):
             continue
-        if column.kind == "number" and not _counts_up(column):
-            variables.append(column.name)
-        else:
-            reason = {"number": "row numbers", "date": "dates"}.get(column.kind, column.kind)
+        reason = {"date": "dates"}.get(column.kind, column.kind)
+        if column.kind == "number":
+            reason = "row numbers" if _counts_up(column) else "an identifier" * _identifies(column)
+        if reason:
             left_out.append(f"{column.name} ({reason})")
+        else:
+            variables.append(column.name)
     return variables, [f"Left out: {listing(left_out)}."] if left_out else []
 
 

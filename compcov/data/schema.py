@@ -20,6 +20,7 @@ from compcov.names import listing
 from compcov.stats.linalg import Array
 
 _SAMPLE = 400
+_GROUPED = re.compile(r"-?[0-9]{1,3}[., ][0-9]{3}")
 _PLAIN = {mark: re.compile(rf"[0-9eE+\-{mark} \n]*") for mark in ".,"}
 
 
@@ -67,13 +68,32 @@ class Schema:
                 f"Passed over as comments or headers: {self.unit} {listing(skipped, 6)}.",
             ]
         columns = list(zip(*(row.cells for row in kept), strict=True)) or [()] * width
+        read = tuple(self.column(j, column) for j, column in enumerate(columns))
+        for column, written in zip(read, columns, strict=True):
+            notes = [*notes, *self._doubtful_thousands(column, written, kept)]
         return Dataset(
             self.source,
-            tuple(self.column(j, column) for j, column in enumerate(columns)),
+            read,
             np.array([row.line for row in kept], dtype=np.int64),
             self.unit,
             tuple(notes),
         )
+
+    def _doubtful_thousands(
+        self, column: Column, written: Sequence[Cell], rows: list[Row]
+    ) -> list[str]:
+        """3,100 among values of about 3 is more likely a slip than three thousand."""
+        sizes = np.abs(column.numbers) if column.numbers is not None else np.zeros(0)
+        if not (sizes >= 1000).any():
+            return []
+        far = np.flatnonzero(sizes > max(20 * np.nanmedian(sizes), 999)).tolist()
+        return [
+            f"{self.unit.capitalize()} {rows[i].line}, column '{column.name}': '{written[i]}' is "
+            "read as "
+            f"{sizes[i]:g}, far above the other values. Check it."
+            for i in far[:50]
+            if isinstance(written[i], str) and _GROUPED.fullmatch(cells.label(written[i]))
+        ][:3]
 
     def _fitted(self, row: Row) -> Row:
         width = len(self.kinds)

@@ -12,7 +12,7 @@ from compcov.data.dataset import Dataset
 from compcov.data.partition import Partition
 from compcov.errors import CompcovError
 from compcov.names import choose, count, listing
-from compcov.stats.groups import Groups, Rows
+from compcov.stats.groups import Doubt, Groups, Rows
 from compcov.stats.linalg import Array
 from compcov.stats.moments import Moments, cross
 
@@ -50,11 +50,12 @@ class _Builder:
         self.seen: dict[Key, None] = {}  # all groups, in order of first appearance
         self.factors: list[str] = []
         self.kept: list[Rows] | None = []
-        self.read = 0
+        self.read, self.wanted_rows = 0, row_budget > 0
         self.notes: dict[str, None] = {}
         self.lost_by_group, self.lost_by_column = Counter[Key | None](), Counter[str]()
         self.suspects = Counter[tuple[str, float]]()
         self.identifier: str | None = None
+        self.dropped: list[object] = []
 
     def add(self, data: Dataset) -> None:
         self.notes |= dict.fromkeys(data.notes)
@@ -75,6 +76,8 @@ class _Builder:
         wanted[
             [i - self.read for i in self.selection.dropped if 0 <= i - self.read < len(data)]
         ] = 0
+        if not wanted.all():
+            self.dropped += self._names(data, np.flatnonzero(~wanted)).tolist()
         values = np.empty((len(data), len(self.variables)))
         columns = [data.values(name, wanted) for name in self.variables]
         for start in range(0, len(data), 2048):  # in strips that stay in the cache
@@ -105,7 +108,7 @@ class _Builder:
     def _doubt(self, columns: list[Array]) -> None:
         for name, values in zip(self.variables, columns, strict=True):
             if not self.codes:
-                self.notes |= dict.fromkeys(roles.doubts(name, values))
+                self.notes |= dict.fromkeys(map(Doubt, roles.doubts(name, values)))
             for code in roles.missing_codes(values):
                 self.suspects[name, code] += int((values == code).sum())
 
@@ -114,12 +117,14 @@ class _Builder:
         if self.budget < 0 or self.kept is None:
             self.kept = None
             return
-        if not self.kept:
+        self.kept.append(Rows(values, codes, self._names(data, at)))
+
+    def _names(self, data: Dataset, at: Array) -> Array:
+        if not self.read:
             self.identifier = roles.identifier(data, [*self.variables, *self.factors])
-        names = at + self.read + 1
         if self.identifier:
-            names = np.array(data.column(self.identifier).texts(at), dtype=object)
-        self.kept.append(Rows(values, codes, names))
+            return np.array(data.column(self.identifier).texts(at), dtype=object)
+        return np.asarray(at + self.read + 1)
 
     def groups(self) -> Groups:
         if not self.codes:
@@ -154,10 +159,10 @@ class _Builder:
             rows=rows,
             factors=factors,
             dropped_rows=lost.total(),
-            warnings=tuple(self._warnings(lost)),
+            warnings=tuple(self._warnings(lost, left)),
         )
 
-    def _warnings(self, lost: Counter[Key | None]) -> list[str]:
+    def _warnings(self, lost: Counter[Key | None], left: set[Key]) -> list[str]:
         warnings = [*self.notes, *self.selection.notes]
         if lost:
             by_group = Counter({":".join(key) if key else "no group": n for key, n in lost.items()})
@@ -167,17 +172,31 @@ class _Builder:
             )
         if emptied := [":".join(key) for key in self.seen if key not in self.codes]:
             warnings.append(f"No row is left in {listing(emptied)}.")
-        if self.selection.dropped:
-            warnings.append(f"Left out on request: {count(len(self.selection.dropped), 'row')}.")
+        if self.kept is None and self.wanted_rows:
+            warnings.append(
+                "The file is too large to keep its rows: only sizes, means and matrices are used."
+            )
+        if left:
+            warnings.append(
+                "Groups left out on request: "
+                f"{listing(':'.join(key) for key in self.seen if key in left)}."
+            )
+        if self.dropped:
+            warnings.append(f"Individuals left out on request: {listing(self.dropped, 30)}.")
         warnings += [
-            f"'{name}' holds {code:g} in {count(n, 'row')}, far from its other values. If that "
-            f"means missing, say so with --missing={code:g}."
+            Doubt(
+                f"'{name}' holds {code:g} in {count(n, 'row')}, far from its other values. If that "
+                f"means missing, say so with --missing={code:g}."
+            )
             for (name, code), n in self.suspects.items()
         ]
-        for name, levels in zip(self.factors, zip(*self.seen, strict=True), strict=True):
+        kept = [key for key in self.seen if key not in left]
+        for name, levels in zip(self.factors, zip(*kept, strict=True), strict=True):
             warnings += [
-                f"{roles.lookalike_caution(name, own)} They are separate groups; if they are one, "
-                "spell them alike."
+                Doubt(
+                    f"{roles.lookalike_caution(name, own)} They are separate groups; if they are "
+                    "one, spell them alike."
+                )
                 for own in roles.lookalikes(list(dict.fromkeys(levels)))
             ]
         return warnings

@@ -6,6 +6,7 @@ import zipfile
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
+from typing import TYPE_CHECKING
 
 from compcov import limits
 from compcov.data import cells, grid
@@ -16,6 +17,9 @@ from compcov.data.splitting import Row
 from compcov.errors import AmbiguousError, CompcovError
 from compcov.names import choose, listing
 from compcov.stats.groups import Groups
+
+if TYPE_CHECKING:
+    from python_calamine import CalamineSheet
 
 _PLACE = re.compile(rb'<(?:\w+:)?c [^>]{0,200}?\br="([A-Z]{1,3})([0-9]{1,7})"')
 _ODS_ROW = re.compile(rb"<table:table-row\b(.*?)</table:table-row>", re.DOTALL)
@@ -31,10 +35,7 @@ def read_workbook(content: bytes, source: str, options: ReadOptions) -> dict[str
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         titles = [cells.clean(name) for name in book.sheet_names]
         asked = choose(options.sheet, titles, "sheet") if options.sheet else range(len(titles))
-        sheets = {
-            titles[i]: _rows(book.get_sheet_by_index(i).to_python(skip_empty_area=False), options)
-            for i in asked
-        }
+        sheets = {titles[i]: _rows(_values(book.get_sheet_by_index(i)), options) for i in asked}
     except (CompcovError, KeyboardInterrupt, MemoryError):
         raise
     except BaseException as error:  # the reader's own errors, and its panics on a damaged file
@@ -58,6 +59,17 @@ def read_workbook(content: bytes, source: str, options: ReadOptions) -> dict[str
         own = grid.read(rows, f"{source} [{title}]" if len(titles) > 1 else source, "row", options)
         found[title] = replace(own, notes=notes + own.notes) if isinstance(own, Dataset) else own
     return found
+
+
+def _values(sheet: "CalamineSheet") -> Sequence[Sequence[object]]:
+    """A label merged down over a group's rows belongs to each of them."""
+    values = sheet.to_python(skip_empty_area=False)
+    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+        # Merges across columns, or only two rows high, are titles and headers.
+        if left == right and bottom - top > 1 and top < len(values) and left < len(values[top]):
+            for row in values[top + 1 : bottom + 1]:
+                row[left] = values[top][left]
+    return values
 
 
 def _holds_table(rows: list[Row]) -> bool:

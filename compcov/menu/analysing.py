@@ -21,6 +21,7 @@ from compcov.render.document import Document, Table
 from compcov.stats import montecarlo
 from compcov.stats.advice import RESAMPLES
 from compcov.stats.groups import Groups
+from compcov.stats.guide import Guide
 from compcov.stats.outliers import Outliers
 
 
@@ -63,9 +64,10 @@ def analyse(session: Session, analysis: Analysis[Any], typed: list[str]) -> str:
     outcome = session.outcomes[-1]
     if analysis.code == "VISUD" and outcome.result.data.rows is not None:
         _page_rows(session, outcome.document.tables[-1])
-    if isinstance(outcome.result, Outliers) and outcome.result.outliers:
-        if session.dialogue.confirm("Go to RETRAITEMENT to drop them?", False):
-            session.suggested = [outlier.name for outlier in outcome.result.outliers]
+    found = outcome.result.outliers if isinstance(outcome.result, Guide) else outcome.result
+    if isinstance(found, Outliers) and found.outliers:
+        if session.dialogue.confirm("Go to RETRAITEMENT to drop or correct the outliers?", False):
+            session.suggested = found.outliers
             return "RETRAITEMENT"
     return "stay"
 

@@ -29,7 +29,7 @@ _WAYS = [
         "CUT", "By cut points of a variable", "Up to the first cut, up to the second, and so on."
     ),
     Entry("QUANTILES", "By classes of a variable, equal in size"),
-    Entry("RUNS", "By runs of rows (the first 281, then 99)"),
+    Entry("RUNS", "By runs of rows (so many first, then so many)"),
     Entry("NONE", "Everyone in one group"),
 ]
 
@@ -47,7 +47,7 @@ def part(session: Session) -> str:
     ][:8]
     ways = [way for way in _WAYS if not matches(way.code, likely)]
     entries = [
-        Entry(name, f"By this column: {listing(data.column(name).categories()[1], 4)}"[:60])
+        Entry(name, f"By this column: {listing(data.column(name).categories()[1], 4)}")
         for name in likely
     ]
     if state.partition:

@@ -1,11 +1,13 @@
 """RETRAITEMENT: the same study on other individuals, groups, variables or data."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from compcov.analyses.common.options import real
 from compcov.data import roles
 from compcov.errors import CompcovError
 from compcov.menu.dialogue import Entry, Stop
@@ -14,6 +16,7 @@ from compcov.menu.prompts import Completing
 from compcov.menu.session import Session
 from compcov.menu.state import State
 from compcov.names import choose, find, listing
+from compcov.stats.outliers import Outlier
 
 
 def retraitement(session: Session) -> str:
@@ -31,6 +34,7 @@ def retraitement(session: Session) -> str:
             "Restore individuals",
             lacking=None if state.dropped else "needs dropped individuals",
         ),
+        Entry("CORRECT", "Retype one value", lacking=no_rows),
         Entry("GROUPS", "Drop or restore groups"),
         Entry("LECT", "Read new data", aliases=("new",)),
         Entry("TESTS", "Back to the test menu"),
@@ -44,7 +48,13 @@ def retraitement(session: Session) -> str:
 def _change(session: Session, code: str) -> str:
     if code == "STOP":
         raise Stop
-    return {"DROP": _drop, "RESTORE": _restore, "GROUPS": _groups}[code](session)
+    actions: dict[str, Callable[[Session], str]] = {
+        "DROP": _drop,
+        "RESTORE": _restore,
+        "CORRECT": _correct,
+        "GROUPS": _groups,
+    }
+    return actions[code](session)
 
 
 def _names(state: State) -> list[str]:
@@ -72,16 +82,53 @@ def _positions(answer: str, names: list[str]) -> set[int]:
 
 def _drop(session: Session) -> str:
     state, names = session.state, _names(session.state)
-    suggested, session.suggested = set(session.suggested), []
+    outliers, session.suggested = session.suggested, ()
+    suggested = {outlier.name for outlier in outliers}
     proposed = {i for i, name in enumerate(names) if name in suggested}
+
+    def parse(answer: str) -> set[int] | None:
+        if answer.lower() in ("none", "correct"):
+            return set() if answer.lower() == "none" else None
+        return _positions(answer, names) or proposed
+
     rows = session.dialogue.ask(
-        "Drop which individuals?",
-        lambda answer: set() if answer.lower() == "none" else _positions(answer, names) or proposed,
+        "Drop which individuals? (or type correct)",
+        parse,
         shown=listing((names[i] for i in sorted(proposed)), 8) or "none",
-        help="Their names as VISUD shows them, with commas between them, or a range such as 3-7.",
+        help="Their names as VISUD shows them, with commas between them, or a range such as 3-7. "
+        "correct retypes one value instead.",
+        completing=Completing(["correct", *names[:2000]]),
+    )
+    if rows is None:
+        return _correct(session, outliers[0] if outliers else None)
+    session.take("individuals", dropped=sorted(state.dropped | rows))
+    return "changed"
+
+
+def _correct(session: Session, outlier: Outlier | None = None) -> str:
+    state, ask, names = session.state, session.dialogue.ask, _names(session.state)
+    variables, data = state.covariance_groups.variables, state.rows
+    assert data is not None
+    row = ask(
+        "Which individual?",
+        lambda answer: find(answer, names, "individual"),
+        default=outlier.name if outlier else names[0],
         completing=Completing(names[:2000]),
     )
-    session.take("individuals", dropped=sorted(state.dropped | rows))
+    name = ask(
+        "Which variable?",
+        lambda answer: variables[find(answer, variables, "variable")],
+        default=outlier.variable if outlier else variables[0],
+        completing=Completing(variables),
+    )
+    old = data.column(name).texts(np.array([row]))[0] or "missing"
+    session.screen.say(f"{data.place(row)} has {old}. Your file itself is not changed.")
+    value = ask(
+        "The right number, or missing",
+        lambda text: None if text.lower() == "missing" else real(text),
+        default=old,
+    )
+    session.take("correct", column=name, rows=[row], value=value)
     return "changed"
 
 

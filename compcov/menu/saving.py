@@ -89,16 +89,33 @@ def offer_to_save_data(session: Session) -> None:
     _save(session, None, ("csv",), write)
 
 
+def _of_latest_study(outcomes: Sequence[Outcome]) -> list[Outcome]:
+    """Without results on data that have changed since, and with the last guide alone and first."""
+    kept = [own for own in outcomes if own.study == outcomes[-1].study]
+    guides = [own for own in kept if own.analysis.code == "GUIDE"]
+    return [*guides[-1:], *(own for own in kept if own.analysis.code != "GUIDE")]
+
+
 def report(session: Session, typed: str = "") -> str:
     # The test of all the rows together, before PART, is no finding about the groups.
-    outcomes = [
+    every = [
         own
         for own in session.outcomes
         if own.result.data.names != ("all",) or own.analysis.code != "T_MULT"
     ] or session.outcomes
-    if not outcomes:
+    if not every:
         raise CompcovError("There is nothing to report yet. Run GUIDE, or any analysis.")
+    outcomes = _of_latest_study(every)
     session.screen.say(f"The report will hold: {listing(own.analysis.code for own in outcomes)}.")
+    if every[-1].study != session.state.study:
+        session.screen.caution(
+            "These were run before you last changed the data. To bring them up to date, type "
+            "back and run them again."
+        )
+    if earlier := [own for own in every if own.study != every[-1].study]:
+        codes = listing((own.analysis.code for own in earlier), 4)
+        if session.dialogue.confirm(f"Add {codes}, run on other or earlier data?", False):
+            outcomes += earlier
     source = listing(dict.fromkeys(own.source for own in outcomes))
     document = assemble(source, [(own.document, own.result.data) for own in outcomes])
     return _save(
@@ -140,18 +157,18 @@ def export(session: Session) -> str:
 
 
 def figure(session: Session) -> str:
-    found = [
-        (own.analysis.code, drawn)
-        for own in reversed(session.outcomes)
-        for drawn in own.document.figures
-    ][:18]
+    latest = _of_latest_study(session.outcomes)
+    named = {
+        (own.analysis.code, drawn.title): drawn for own in latest for drawn in own.document.figures
+    }
+    found = [(code, drawn) for (code, _), drawn in named.items()][::-1][:18]
     if not found:
         raise CompcovError("There is no figure yet. Run GUIDE, E, ACP or AD, say.")
     entries = [
         Entry(f"F{i}", f"{drawn.title} ({code})") for i, (code, drawn) in enumerate(found, 1)
     ]
     drawn = found[
-        int(session.dialogue.choose("Which figure? The latest come first", entries)[1:]) - 1
+        int(session.dialogue.choose("Which figure of the present data?", entries)[1:]) - 1
     ][1]
     return _save(
         session,

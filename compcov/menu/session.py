@@ -16,6 +16,7 @@ from compcov.render.lines import printable
 if TYPE_CHECKING:
     from compcov.menu.steps import Outcome
     from compcov.render.document import Document
+    from compcov.stats.outliers import Outlier
 
 
 class Session:
@@ -30,7 +31,7 @@ class Session:
         self.history: list[tuple[Node, State]] = []
         self.outcomes: list[Outcome] = []  # going back does not take these away
         self.returning = False  # to the same menu, which need not be listed again
-        self.suggested: list[str] = []  # outliers that the user asked to drop
+        self.suggested: tuple[Outlier, ...] = ()  # those that the user asked to drop or correct
         self.design: list[str] = []  # the options of the latest linear model
         self.steps = 0
 

@@ -34,6 +34,11 @@ class State:
     def has_groups(self) -> bool:
         return bool(self.variables) and (self.matrices or self.partition) is not None
 
+    @property
+    def study(self) -> tuple[object, ...]:
+        """Equal for two states that analyse the same individuals, groups and variables."""
+        return self.rows, self.matrices, self.variables, self.partition, self.only, self.dropped
+
     @cached_property
     def covariance_groups(self) -> Groups:
         """Before PART, all the rows are one group."""

@@ -29,6 +29,7 @@ Step = Mapping[str, Any]
 
 class Outcome(NamedTuple):
     source: str
+    study: tuple[object, ...]
     analysis: Analysis[Any]
     result: Result
     document: Document
@@ -123,4 +124,4 @@ def _analyse(state: State, code: str, words: list[str]) -> Outcome:
     if "model" in values or "covariates" in values:
         groups = state.for_model(values.get("model"), values.get("covariates"))
     result = perform(analysis, groups, values)
-    return Outcome(state.name, analysis, result, analysis.document(result))
+    return Outcome(state.name, state.study, analysis, result, analysis.document(result))

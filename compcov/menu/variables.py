@@ -104,8 +104,8 @@ def _correct(session: Session, data: Dataset, error: CellError, *, may_drop: boo
         f"The right number, or {', '.join(words)}?",
         lambda text: text.lower() if text.lower() in words else real(text),
         default="missing",
-        help="missing drops this row from analyses of this variable; all does so for every such "
-        "cell of the column; drop leaves the column out. Your file is not changed.",
+        help="missing treats this cell as missing; all does so for every such cell of the column; "
+        "drop leaves the whole column out. Your file is not changed.",
         completing=Completing(words),
     )
     if answer != "drop":

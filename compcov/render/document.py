@@ -19,8 +19,10 @@ class Heading:
 
 @dataclass(frozen=True)
 class Text:
+    """A `hint` tells the user what to type or do next, and stays out of reports."""
+
     text: str
-    role: Literal["plain", "verdict", "caution", "note", "subheading"] = "plain"
+    role: Literal["plain", "verdict", "caution", "note", "hint", "subheading"] = "plain"
     on_screen: bool = True
 
 

@@ -15,6 +15,7 @@ _ROLES = {
     "verdict": ("", "bold"),
     "caution": ("! ", CAUTION),
     "note": ("", ""),
+    "hint": ("", ""),
     "subheading": ("", "bold"),
 }
 

@@ -17,6 +17,10 @@ from compcov.stats.linalg import Array, diagonal, to_correlation, weighted_mean
 from compcov.stats.moments import Moments, cross, first_appearance, members
 
 
+class Doubt(str):
+    """A warning about something in the data that may make the results wrong."""
+
+
 @dataclass(frozen=True, eq=False)
 class Rows:
     """The individuals: values (N, p), each one's group (N,), and its name or row number (N,)."""
@@ -62,6 +66,7 @@ class Groups:
     ) -> Groups:
         """From (N, p) values and N labels, or a mapping from factor names to N labels each."""
         table = validity.finite(values, "values")
+        variables = getattr(values, "columns", None) if variables is None else variables
         table = table[:, None] if table.ndim == 1 else table
         if table.ndim != 2 or not table.size:
             raise CompcovError("The values must be a table: one row for each individual.")

@@ -31,6 +31,7 @@ class Outlier:
     robust: float
     cutoff: float
     variable: str
+    value: float
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,7 @@ def outliers(groups: Groups, *, alpha: float = 0.05) -> Outliers:
                 robust=float(resistant[i]),
                 cutoff=cutoff,
                 variable=groups.variables[j],
+                value=float(rows.values[i, j]),
             )
             for i, j in zip(at[far], strain.argmax(axis=1), strict=True)
         ]

@@ -6,7 +6,7 @@ from compcov.stats.distributions import chi2_above, chi2_tail, f_above
 from compcov.stats.linalg import Array, covariance, log_determinant, mahalanobis
 
 COVERAGE = 0.75
-_KEPT = 0.99  # share of normal rows that the reweighting keeps
+_KEPT = 0.999  # share of normal rows that the reweighting keeps
 _SEARCHED_ROWS = 1500
 
 

@@ -38,9 +38,19 @@ def test_no_difference_is_not_worded_as_proof():
 
 
 def test_proportional_matrices_come_with_their_factor():
-    assert "g3 are about 4 times those in g1" in conclusions(
+    assert "Against g1, variances are about 4 times in g3 and 2 times in g2" in conclusions(
         compcov.guide(compcov.simulate("P", exact=True, rng=1))
     )
+
+
+def test_a_slip_comes_before_the_conclusions_that_it_drives():
+    groups = compcov.simulate("P", rng=1)
+    values = groups.rows.values.copy()
+    values[7, 2] = 999.5
+    text = conclusions(
+        compcov.guide(compcov.Groups.from_rows(values, groups.rows.codes), resamples=0)
+    )
+    assert text.startswith("! Check this first") and "Individual 8 has V3 = 999.5" in text
 
 
 def test_heavy_tails_lead_to_resampling():

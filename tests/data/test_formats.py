@@ -50,6 +50,17 @@ def test_one_sheet_for_each_group():
     assert compcov.read("a.xlsx", sheet="c,a").names == ("c", "a")
 
 
+def test_merged_labels():
+    with xlsxwriter.Workbook("a.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, FRAME.columns)
+        for i, row in enumerate(FRAME.rows(), 1):
+            sheet.write_row(i, 0, row[:4])
+        for g, name in enumerate("abc"):
+            sheet.merge_range(50 * g + 1, 4, 50 * g + 50, 4, name)
+    assert is_iris(compcov.read("a.xlsx", "species"))
+
+
 def test_a_typo_in_a_sheet_is_named():
     rows = [FRAME.columns, *map(list, FRAME.rows())]
     rows[40][1] = "3.S"

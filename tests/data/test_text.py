@@ -133,7 +133,9 @@ def test_thousands_or_decimals_is_asked(program):
 
 
 @pytest.mark.parametrize("line", [2, 42, 120, 151])
-@pytest.mark.parametrize("typo", ["3.S", "3..1", "inf", "1_0", "3.1 cm", '"3,1"', "<0.1", "1e999"])
+@pytest.mark.parametrize(
+    "typo", ["3.S", "3..1", "inf", "1_0", "3.1 cm", '"3,1"', "<0.1", "(3.1)", "1e999"]
+)
 def test_one_mistyped_number_is_named(line, typo, blocks):
     with pytest.raises(compcov.CompcovError, match=f"line {line}, column 'sepal_width'"):
         compcov.read(write("a.csv", changed(line, 1, typo)), "species")
@@ -158,10 +160,15 @@ def test_missing_values_drop_rows_for_the_chosen_variables_only(gap, blocks):
     assert compcov.read("a.csv", "species", variables="all but sepal_width").sizes.sum() == 151
 
 
+def test_a_slip_that_reads_as_thousands_is_pointed_out(blocks):
+    warnings = compcov.read(write("a.csv", changed(120, 1, '"3,100"')), "species").warnings
+    assert "Line 120, column 'sepal_width': '3,100' is read as 3100" in warnings[0]
+
+
 def test_doubtful_things_are_pointed_out(blocks):
     rows = [
         [*HEADER, "patient", "born"],
-        *([*row, 7 * i, 19990100 + i % 28] for i, row in enumerate(BODY)),
+        *([*row, 7 * (i // 2), 19990100 + i % 28] for i, row in enumerate(BODY)),
     ]
     rows = changed(130, 0, "-999", changed(120, 4, "Virginica", rows))
     warnings = " ".join(compcov.read(write("a.csv", rows), "species").warnings)

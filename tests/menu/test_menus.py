@@ -164,6 +164,15 @@ def test_one_answer_takes_outliers_to_be_dropped(menus):
     assert last(session).outliers[0].variable == "sepal_width" and 100 in session.state.dropped
 
 
+def test_an_outlier_is_corrected_and_the_report_leaves_out_what_that_outdates(menus):
+    write("a.csv", [HEADER, *BODY[50:], [6, 30, 5, 2, "virginica"]])
+    start = ("", "n", "", "WELCH", "OUTLIERS", "yes", "correct", "", "", "3,0")
+    menus(*start, "DIM", "", "REPORT r.md", "", files=["a.csv"])
+    text = Path("r.md").read_text(encoding="utf-8")
+    assert "line 102, column 'sepal_width': corrected to 3" in text
+    assert "## DIM" in text and "## WELCH" not in text
+
+
 def test_typed_matrices_are_mended_entry_by_entry_and_saved(menus):
     first = ("20", "1 2", "4 1", "1 2x", "3")
     second = ("30", "2 2", "5 1", KeyboardInterrupt, "2 6", "1")

@@ -5,6 +5,8 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
+from numpy.linalg import LinAlgError
+
 from compcov.analyses.common.analysis import Analysis, Option, Values
 from compcov.analyses.common.options import ALPHA, CORRELATIONS
 from compcov.errors import CompcovError, DegenerateError
@@ -81,7 +83,14 @@ def perform(analysis: Analysis[Any], groups: Groups, values: Values) -> Result:
         result: Result = analysis.run(groups, **options)
     except DegenerateError as error:
         # A group is often small because its label was misspelt, or its rows were incomplete.
-        causes = [note for note in groups.warnings if error.group and error.group in note]
+        causes = [
+            x for x in groups.warnings if error.group and (error.group in x or "incomplete" in x)
+        ]
         error.args = (" ".join([str(error), *causes]),)
         raise
+    except LinAlgError as error:
+        raise CompcovError(
+            f"{analysis.code} met a matrix too close to singular to work with. Leave out a "
+            "redundant variable, or put the variables in similar units."
+        ) from error
     return result

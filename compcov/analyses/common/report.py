@@ -22,10 +22,8 @@ def report(source: str, parts: Sequence[tuple[Document, Groups]]) -> Document:
     for _, groups in parts:
         data.setdefault((data_line(groups), *groups.warnings), groups)
     for document, groups in parts:
-        blocks, number = (
-            list(document.blocks),
-            list(data).index((data_line(groups), *groups.warnings)) + 1,
-        )
+        blocks = [b for b in document.blocks if not (isinstance(b, Text) and b.role == "hint")]
+        number = list(data).index((data_line(groups), *groups.warnings)) + 1
         closing = next(
             (i for i, b in enumerate(blocks) if isinstance(b, Heading) and b.text == CONCLUSIONS),
             None,

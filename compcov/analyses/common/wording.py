@@ -82,6 +82,10 @@ def test_blocks(
     ]
 
 
+def times(ratio: float) -> str:
+    return f"{ratio:,.0f} times" if 100 <= ratio < 1e9 else f"{ratio:.3g} times"
+
+
 def matrices(groups: Groups) -> str:
     return "correlation matrices" if groups.standardized else "covariance matrices"
 
