@@ -16,6 +16,7 @@ import numpy as np
 
 import compcov
 from benchmarks.reference import fg_statistic
+from compcov.names import count
 from compcov.stats.linalg import covariance, random_rotations
 from compcov.stats.montecarlo import wishart
 
@@ -73,7 +74,8 @@ def common_axes() -> Iterator[str]:
         baseline, value = timed(lambda: fg_statistic(groups.covariances, groups.df))  # noqa: B023
         assert not near or fit.statistic <= value + 1e-3
         work = (
-            f"DST, k = 4, p = {p}, {'near' if near else 'far from'} the model, {fit.starts} starts"
+            f"DST, k = 4, p = {p}, {'near' if near else 'far from'} the model, "
+            f"{count(fit.starts, 'start')}"
         )
         yield row(
             work, ours, baseline, "50" if near else "none", f"{fit.statistic:.3f}, {value:.3f}"

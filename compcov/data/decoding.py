@@ -80,9 +80,7 @@ class Decoder:
         try:
             while piece:
                 yield wide.decode(piece).encode() if wide else piece
-                piece = self.stream.read(BLOCK)
-                # Ending a piece with its line spares `blocks` two copies of it.
-                piece += self.stream.readline(limits.LINE_BYTES.most)
+                piece = self.stream.read(self._next_size())
             if wide:
                 wide.decode(b"", True)
         except UnicodeError as error:
@@ -90,6 +88,16 @@ class Decoder:
                 f"{self.source} is not whole UTF-16 or UTF-32 text. Save it again, or name its "
                 "encoding with --encoding."
             ) from error
+
+    def _next_size(self) -> int:
+        """Up to a line's end if the stream lets us look ahead, which spares copying the block."""
+        if not self.stream.seekable():
+            return BLOCK
+        here = self.stream.tell()
+        self.stream.seek(here + BLOCK)
+        extra = len(self.stream.readline(limits.LINE_BYTES.most))
+        self.stream.seek(here)
+        return BLOCK + extra
 
     def blocks(self) -> Iterator[Block]:
         pieces, line = self._raw(), 1

@@ -112,6 +112,7 @@ def _quickly(block: Block, schema: Schema, separator: str) -> Dataset | None:
                 separator=separator,
                 schema=types,
                 null_values=nulls,
+                quote_char='"' if b'"' in text else None,
                 decimal_comma=mark == ",",
             )
             break

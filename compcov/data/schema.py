@@ -19,7 +19,7 @@ from compcov.errors import AmbiguousError, CompcovError
 from compcov.names import listing
 from compcov.stats.linalg import Array
 
-_SAMPLE = 400
+_SAMPLE = 200
 _GROUPED = re.compile(r"-?[0-9]{1,3}[., ][0-9]{3}")
 _PLAIN = {mark: re.compile(rf"[0-9eE+\-{mark} \n]*") for mark in ".,"}
 
