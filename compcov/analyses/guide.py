@@ -59,7 +59,7 @@ def _code(analysis: Analysis[Any], part: Result) -> str:
     return " ".join(words + [f"--alpha {part.alpha:g}"] * (part.alpha != 0.05))
 
 
-def _brief(blocks: list[Block], seen: set[str], *, hidden: bool) -> list[Block]:
+def _brief(blocks: list[Block], seen: set[str], *, hidden: bool, terse: bool) -> list[Block]:
     """On screen, a step shows its first table and its verdicts. A report has its main tables."""
     kept, shown = list[Block](), 0
     for block in blocks:
@@ -73,7 +73,7 @@ def _brief(blocks: list[Block], seen: set[str], *, hidden: bool) -> list[Block]:
         elif isinstance(block, Table) and shown < _MAIN_TABLES:
             shown += 1
             if block.preview != tables.PREVIEW:  # not a table of every individual
-                kept.append(replace(block, on_screen=shown == 1 and not hidden))
+                kept.append(replace(block, on_screen=shown == 1 and not (hidden or terse)))
         elif isinstance(block, Figure):
             kept.append(replace(block, on_screen=False))
     return kept
@@ -116,7 +116,9 @@ def _blocks(result: Guide) -> list[Block]:
             # Where the matrices differ, the classical MANOVA is kept for the report only.
             hidden = analysis is MANOVA and result.welch is not None
             blocks.append(Text(f"{analysis.code}: {analysis.title}", "subheading", on_screen=False))
-            blocks += _brief(analysis.blocks(part), seen, hidden=hidden)
+            blocks += _brief(
+                analysis.blocks(part), seen, hidden=hidden, terse=analysis is NORMALITY
+            )
         if done == 1:
             blocks.append(_choice_of_p_values(result))
             drawn = [
