@@ -3,29 +3,22 @@
 import argparse
 import math
 import sys
-from collections.abc import Sequence
-from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from compcov.analyses.common.analysis import Analysis, Rows
 from compcov.analyses.common.arguments import add_options, given, options_of, perform
-from compcov.analyses.common.report import report
-from compcov.analyses.common.wording import data_line
 from compcov.analyses.guide import GUIDE
+from compcov.commands.outputs import add_output, check_target, print_document, save_parts
 from compcov.commands.reading import add_reading, read_options
 from compcov.data import sources, writing
 from compcov.data.loading import Request, load
 from compcov.errors import CompcovError
-from compcov.files import check_free, user_path, write_whole
-from compcov.names import listing
+from compcov.files import user_path, write_whole
 from compcov.render import as_json, saving
-from compcov.render.console import open_console, show, showing_progress
-from compcov.render.document import Document, Heading, Table, Text
-from compcov.render.plots import Figure
-from compcov.render.terminal import lines
+from compcov.render.console import showing_progress
+from compcov.render.document import Document, Heading, Text
 from compcov.stats.groups import Groups
 
-Item = TypeVar("Item", Table, Figure)
 ROW_BUDGET = 25_000_000  # values kept for scores and plots; past that, a file is only summarised
 
 
@@ -45,13 +38,6 @@ def add_data(parser: argparse.ArgumentParser) -> None:
     )
     data.add_argument("--only", metavar="G1,G2", help="keep only these groups")
     add_reading(parser)
-
-
-def add_output(parser: argparse.ArgumentParser, what: str, *, required: bool = True) -> None:
-    parser.add_argument(
-        "-o", "--output", type=user_path, required=required, metavar="FILE", help=what
-    )
-    parser.add_argument("--force", action="store_true", help="replace files that exist")
 
 
 def add_analysis(parser: argparse.ArgumentParser, analysis: Analysis[Any]) -> None:
@@ -79,15 +65,6 @@ def load_groups(
     return load(sources.read_parts(parsed.files, read_options(parsed)), request, budget)
 
 
-def print_document(document: Document, groups: Groups | None = None) -> None:
-
-    console = open_console()
-    if groups is not None:
-        about = [Text(data_line(groups)), *(Text(note, "caution") for note in groups.warnings)]
-        show(console, lines(Document("", about), console.width))
-    show(console, lines(document, console.width))
-
-
 def run_analysis(
     analysis: Analysis[Any], parsed: argparse.Namespace, *, quiet: bool = False
 ) -> None:
@@ -100,7 +77,7 @@ def run_analysis(
     ):
         if path:
             saving.ending(path, endings)
-            _check_target(path, parsed)
+            check_target(path, parsed)
     if (parsed.table and not parsed.export) or (parsed.plot and not parsed.figure):
         raise CompcovError(
             "--table goes with --export FILE, and --plot with --figure FILE. Add it."
@@ -125,7 +102,7 @@ def run_analysis(
         result = perform(analysis, groups, values)
         wanted = not parsed.json or parsed.output or parsed.export or parsed.figure
         document = analysis.document(result) if wanted else Document("", [])
-        saved = _save(document, result.data, parsed)
+        saved = save_parts(document, result.data, parsed)
     if parsed.json:
         print(as_json.dumps(as_json.envelope(result)))
     elif quiet:
@@ -140,55 +117,6 @@ def _conclusions(document: Document) -> list[Text]:
     blocks = list(document.blocks)
     start = max(i for i, block in enumerate(blocks) if isinstance(block, Heading))
     return [block for block in blocks[start:] if isinstance(block, Text)]
-
-
-def _check_target(path: Path, parsed: argparse.Namespace) -> None:
-    check_free(path, parsed.force)
-    for file in parsed.files:
-        if path.exists() and sources.locate(file).exists() and path.samefile(sources.locate(file)):
-            raise CompcovError(f"{path} is the data file itself. Choose another name.")
-
-
-def _pick(items: Sequence[Item], which: str | None, kind: str) -> list[Item]:
-    if not items:
-        raise CompcovError(f"This analysis has no {kind} to save here. Leave out that option.")
-    found = [
-        item
-        for number, item in enumerate(items, 1)
-        if which is None
-        or (which == str(number) if which.isdigit() else which.lower() in item.title.lower())
-    ]
-    if not found:
-        titles = listing((f"{n} {item.title}" for n, item in enumerate(items, 1)), 30)
-        raise CompcovError(f"There is no {kind} '{which}'. Choose from {titles}.")
-    return found
-
-
-def _save(document: Document, groups: Groups, parsed: argparse.Namespace) -> list[str]:
-    tables = _pick(document.tables, parsed.table, "table") if parsed.export else []
-    figures = _pick(document.figures, parsed.plot, "figure") if parsed.figure else []
-    saved = []
-    if tables:
-        written = saving.save_tables(tables, parsed.export, replace=parsed.force)
-        rest = (
-            f" --table picks another of the {len(document.tables)}."
-            if written < len(tables)
-            else ""
-        )
-        saved.append(
-            f"Saved {parsed.export}: {listing((own.title for own in tables[:written]), 3)}.{rest}"
-        )
-    if figures:
-        saving.save_figure(figures[0], parsed.figure, replace=parsed.force)
-        rest = f" --plot picks another of the {len(document.figures)}." if figures[1:] else ""
-        saved.append(f"Saved {parsed.figure}: {figures[0].title}.{rest}")
-    if parsed.output:
-        source = listing(Path(file).name for file in parsed.files)
-        saving.save_report(
-            report(source, [(document, groups)]), parsed.output, replace=parsed.force
-        )
-        saved.append(f"Saved {parsed.output}.")
-    return saved
 
 
 def add_report(parser: argparse.ArgumentParser) -> None:
@@ -211,7 +139,7 @@ def add_export(parser: argparse.ArgumentParser) -> None:
 def run_export(parsed: argparse.Namespace) -> None:
 
     saving.ending(parsed.output, ("csv",))
-    _check_target(parsed.output, parsed)
+    check_target(parsed.output, parsed)
     with showing_progress("Reading"):
         groups = load_groups(parsed, grouped=True, budget=0)
     write_whole(parsed.output, writing.matrices_csv(groups), replace=parsed.force)

@@ -4,7 +4,7 @@ import argparse
 import sys
 
 from compcov.analyses.common.report import report
-from compcov.commands.analysis import add_output, print_document
+from compcov.commands.outputs import add_output, print_document
 from compcov.errors import CompcovError
 from compcov.files import check_free, user_path
 from compcov.menu import journal

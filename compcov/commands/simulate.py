@@ -6,7 +6,7 @@ import sys
 from compcov.analyses.common.analysis import Option
 from compcov.analyses.common.arguments import add_options, given
 from compcov.analyses.common.options import real, whole, wholes
-from compcov.commands.analysis import add_output
+from compcov.commands.outputs import add_output
 from compcov.data import simulator, sources, writing
 from compcov.data.loading import Request, load
 from compcov.data.options import ReadOptions

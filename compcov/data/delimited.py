@@ -129,7 +129,9 @@ def _quickly(block: Block, schema: Schema, separator: str) -> Dataset | None:
     for name, kind, own in zip(schema.layout.names, schema.kinds, series, strict=True):
         if own.dtype == pl.String:
             distinct = own.drop_nulls().unique(maintain_order=True)
-            if own is series[0] and any(x.lstrip().startswith(("#", "//", "`")) for x in distinct):
+            comments = ("#", "//", "`") if own is series[0] else ()
+            # Comments, and quotes after a space, are things that polars reads as part of a label.
+            if any(x.lstrip().startswith(('"', *comments)) for x in distinct):
                 return None
             codes = np.nan_to_num(
                 own.cast(pl.Enum(distinct)).to_physical().to_numpy().astype(float), nan=-1

@@ -83,6 +83,10 @@ def _selection(data: Dataset, request: Request) -> Selection:
     elif not columns and not covariates:
         candidates = roles.group_candidates(data)
         texts = [name for name in candidates if data.column(name).kind == "text"]
+        if request.guess_group and not candidates:  # a long sorted file starts with one group
+            texts = [
+                own.name for own in data.columns if own.kind == "text" and len(own.labels) == 1
+            ]
         if request.guess_group and len(texts) != 1:
             raise CompcovError(
                 "Name the column that tells the groups apart with --group. "

@@ -132,6 +132,11 @@ def test_sas(iris):
     assert groups.rows.values == close(iris.rows.values[[*range(8), *range(50, 58)]])
 
 
+def test_sas_transport():
+    pyreadstat.write_xport(FRAME, "a.xpt")
+    assert is_iris(compcov.read("a.xpt", "species"))
+
+
 def test_parquet_in_batches(monkeypatch):
     monkeypatch.setattr("compcov.data.frames._BATCH_VALUES", 200)
     FRAME.write_parquet("a[1].parquet")

@@ -45,6 +45,7 @@ SAME = {
     "aligned": {"rows": IRIS, "sep": "   "},
     "aligned decimal commas": {"rows": FRENCH, "sep": " "},
     "French": {"rows": [["Mesures", "", "", "", ""], [""] * 5, *FRENCH], "sep": ";"},
+    "quotes after a space": {"rows": [[*row[:4], f'"{row[4]}"'] for row in IRIS], "sep": ", "},
     "quoted decimal commas": {"rows": [[f'"{cell}"' for cell in row] for row in FRENCH]},
     "sep line": {"rows": [["sep=;"], *IRIS], "sep": ";"},
     "notes above": {"rows": [["Exported", "2024-01-02"], ["Rows", "150"], [], *IRIS]},
@@ -147,8 +148,13 @@ def test_one_mistyped_number_is_named(line, typo, blocks):
     [["5", "3", "setosa"], ["5", "1", "3", "1", "0.2", "setosa"], ["5", "3", "1", "2", '"setosa']],
 )
 def test_a_ragged_row_is_named(row, blocks):
-    with pytest.raises(compcov.CompcovError, match="line 101"):
-        compcov.read(write("a.csv", [*IRIS[:100], row, *IRIS[100:]]), "species")
+    for at in range(90, 120):  # so that it is in turn the first, and the last, of a block
+        with pytest.raises(compcov.CompcovError, match=rf"line {at + 1}\b"):
+            compcov.read(write("a.csv", [*IRIS[:at], row, *IRIS[at:]]), "species")
+
+
+def test_the_groups_of_a_long_sorted_file_are_found(blocks, program):
+    assert len(program.json("test", "e", write("a.csv", IRIS))["data"]["groups"]) == 3
 
 
 @pytest.mark.parametrize("gap", ["", "NA", ".", "#N/A", "n/a", "NaN", "nd", "#DIV/0!", "-999"])

@@ -96,8 +96,9 @@ def _slopes(rows: Array, scores: Array, first: Array, second: Array) -> Array:
     """(p, products): how each mean product of scores moves when one variable is shifted."""
     (n, p), densities = rows.shape, []
     for column in rows.T:
-        ordered, width = np.sort(column), column.std() * n**-0.4
-        near = np.searchsorted(ordered, column + width) - np.searchsorted(ordered, column - width)
+        order, width, near = np.argsort(column), column.std() * n**-0.4, np.empty(n)
+        rising = column[order]
+        near[order] = rising.searchsorted(rising + width) - rising.searchsorted(rising - width)
         densities.append(near / (2 * width * n))
     moves, slopes = np.array(densities) @ scores / n, np.zeros((p, len(first)))
     slopes[first, range(len(first))] += moves[first, second]
