@@ -3,13 +3,13 @@
 import argparse
 import sys
 
-from compcov.analyses.common.report import report
 from compcov.commands.outputs import add_output, print_document
 from compcov.errors import CompcovError
 from compcov.files import check_free, user_path
 from compcov.menu import journal
 from compcov.menu.replay import replay
-from compcov.names import count, listing
+from compcov.menu.steps import report_of
+from compcov.names import count
 from compcov.render import as_json, saving
 from compcov.render.console import showing_progress
 from compcov.render.lines import printable
@@ -50,9 +50,7 @@ def run_replay(parsed: argparse.Namespace) -> None:
             print()
         print(f"Replayed {count(len(done), 'step')}.")
     if parsed.output:
-        source = listing(dict.fromkeys(own.source for own in outcomes))
-        document = report(source, [(own.document, own.result.data) for own in outcomes])
-        saving.save_report(document, parsed.output, replace=parsed.force)
+        saving.save_report(report_of(outcomes), parsed.output, replace=parsed.force)
 
 
 def add_journals(parser: argparse.ArgumentParser) -> None:

@@ -34,16 +34,9 @@ def analyse(session: Session, analysis: Analysis[Any], typed: list[str]) -> str:
     """Options typed after the code, as in `DSP --q 2`, take the place of all the questions."""
     words = typed or ask_options(session, analysis)
     values = parse_words(analysis, words)
-    if (
-        analysis.takes("resamples")
-        and "resamples" not in values
-        and session.state.resamples is not None
-    ):
-        words = (
-            [*words, f"--resamples={session.state.resamples}"]
-            if resamples_apply(session, analysis, values)
-            else words
-        )
+    if "resamples" not in values and session.state.resamples is not None:
+        if resamples_apply(session, analysis, values):
+            words = [*words, f"--resamples={session.state.resamples}"]
     if analysis.takes("rng") and "rng" not in values:
         words = [*words, f"--seed={montecarlo.seed_of(None)}"]
     while True:

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from itertools import count
 from pathlib import Path
 
-from compcov.analyses.common.report import report as assemble
 from compcov.data import writing
 from compcov.errors import CompcovError
 from compcov.files import ExistsError, check_free, user_path, write_whole
@@ -12,7 +11,7 @@ from compcov.menu.dialogue import Entry
 from compcov.menu.prompts import Completing
 from compcov.menu.reading import unquoted
 from compcov.menu.session import Session
-from compcov.menu.steps import Outcome
+from compcov.menu.steps import Outcome, report_of
 from compcov.names import listing
 from compcov.render import saving
 from compcov.render.console import showing_progress
@@ -116,8 +115,7 @@ def report(session: Session, typed: str = "") -> str:
         codes = listing((own.analysis.code for own in earlier), 4)
         if session.dialogue.confirm(f"Add {codes}, run on other or earlier data?", False):
             outcomes += earlier
-    source = listing(dict.fromkeys(own.source for own in outcomes))
-    document = assemble(source, [(own.document, own.result.data) for own in outcomes])
+    document = report_of(outcomes)
     return _save(
         session,
         "report",

@@ -4,7 +4,7 @@ docs/reports.md describes each kind. No step writes a file or runs code.
 """
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from compcov.analyses.common import catalogue
 from compcov.analyses.common.analysis import Analysis
 from compcov.analyses.common.arguments import parse_words, perform
+from compcov.analyses.common.report import report
 from compcov.data import simulator, sources
 from compcov.data.dataset import Dataset
 from compcov.data.options import ReadOptions
@@ -33,6 +34,11 @@ class Outcome(NamedTuple):
     analysis: Analysis[Any]
     result: Result
     document: Document
+
+
+def report_of(outcomes: Sequence[Outcome]) -> Document:
+    source = listing(dict.fromkeys(own.source for own in outcomes))
+    return report(source, [(own.document, own.result.data) for own in outcomes])
 
 
 def checksum(given: str) -> str:

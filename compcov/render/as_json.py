@@ -11,7 +11,6 @@ import numpy as np
 from compcov.stats.result import Result
 
 MOST_INDIVIDUALS = 100_000
-_ENVELOPE = ("data", "cautions")
 
 
 def plain(value: Any) -> Any:
@@ -47,7 +46,7 @@ def envelope(result: Result) -> dict[str, Any]:
             "dropped_rows": groups.dropped_rows,
         },
         "warnings": [*groups.warnings, *result.cautions],
-        "result": {key: own for key, own in plain(result).items() if key not in _ENVELOPE},
+        "result": {key: own for key, own in plain(result).items() if key != "cautions"},
     }
 
 

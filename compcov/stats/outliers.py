@@ -9,7 +9,7 @@ import numpy as np
 from compcov import progress
 from compcov.errors import CompcovError
 from compcov.names import listing
-from compcov.stats import needs, robust
+from compcov.stats import needs, robust, validity
 from compcov.stats.covariance.common_components import common_components
 from compcov.stats.covariance.equality import equality
 from compcov.stats.covariance.proportionality import proportionality
@@ -116,7 +116,7 @@ def outliers(groups: Groups, *, alpha: float = 0.05) -> Outliers:
 
 
 def _regular(matrix: Array) -> bool:
-    return bool(np.linalg.eigvalsh(to_correlation(matrix))[0] > 1e-12)
+    return bool(np.linalg.eigvalsh(to_correlation(matrix))[0] > validity.SINGULAR)
 
 
 def _sensitivity(groups: Groups, dropped: list[int], alpha: float) -> tuple[Sensitivity, ...]:
