@@ -5,7 +5,7 @@ from functools import partial
 
 import compcov
 from benchmarks.speed import timed
-from compcov.analyses.common.catalogue import catalogue
+from compcov.analyses.catalogue import ANALYSES
 from compcov.render.terminal import lines
 
 # Rows in each group, variables, groups. More groups keep their size, so the rows grow with them.
@@ -30,7 +30,7 @@ def main() -> None:
         compcov.simulate("DST", sizes=[n] * k, p=p, shift=1, rng=1) for n, p, k in SHAPES.values()
     ]
     print(f"| Milliseconds | {' | '.join(SHAPES)} |\n| --- |{' --: |' * len(SHAPES)}")
-    for analysis in (own for own in catalogue() if own.code in sys.argv or len(sys.argv) == 1):
+    for analysis in (own for own in ANALYSES if own.code in sys.argv or len(sys.argv) == 1):
         for options in VARIANTS.get(analysis.code, [{}]):
 
             def work(groups: compcov.Groups) -> None:

@@ -4,14 +4,15 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
-from compcov.analyses.common import catalogue
+from compcov.analyses import catalogue
 from compcov.analyses.common.report import report as _assemble
-from compcov.data import frames, sources, writing
-from compcov.data.loading import Names, Request, load
-from compcov.data.options import ReadOptions, missing_codes
+from compcov.data import writing
+from compcov.data.readers import frames, sources
+from compcov.data.readers.options import ReadOptions, missing_codes
 from compcov.data.simulator import simulate
 from compcov.errors import CompcovError
 from compcov.files import user_path, write_whole
+from compcov.guided.plan import guide
 from compcov.render import as_html, as_json, saving
 from compcov.render.document import Document
 from compcov.stats.covariance.common_components import common_components
@@ -25,8 +26,11 @@ from compcov.stats.covariance.partial import common_subspace, partial_components
 from compcov.stats.covariance.proportionality import proportionality
 from compcov.stats.covariance.similarity import similarity
 from compcov.stats.covariance.uncertainty import uncertainty
+from compcov.stats.description.normality import normality
+from compcov.stats.description.outliers import outliers
+from compcov.stats.description.principal_components import pca
+from compcov.stats.description.summary import describe
 from compcov.stats.groups import Groups
-from compcov.stats.guide import guide
 from compcov.stats.means.canonical import cda
 from compcov.stats.means.classification import classify
 from compcov.stats.means.dimension import dimension
@@ -36,11 +40,8 @@ from compcov.stats.means.pairs import means
 from compcov.stats.means.profiles import profiles
 from compcov.stats.means.stepwise import stepwise
 from compcov.stats.means.welch import welch
-from compcov.stats.normality import normality
-from compcov.stats.outliers import outliers
-from compcov.stats.principal_components import pca
 from compcov.stats.result import Result
-from compcov.stats.summary import describe
+from compcov.study.request import Names, Request, load
 
 __all__ = [
     "CompcovError",

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Sequence
 
 from compcov.errors import CompcovError
+from compcov.notes import FrontEnd
 from compcov.version import __version__
 
 
@@ -17,7 +18,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _run(words)
         sys.stdout.flush()
     except CompcovError as error:
-        return _refuse(str(error))
+        return _refuse(error.worded(FrontEnd.COMMAND))
     except MemoryError:
         return _refuse("There is not enough memory. Choose fewer variables, or export matrices.")
     except KeyboardInterrupt:

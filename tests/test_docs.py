@@ -7,7 +7,7 @@ import pytest
 
 import compcov
 from compcov import limits
-from compcov.analyses.common.catalogue import catalogue
+from compcov.analyses.catalogue import ANALYSES
 from tests.support import ROOT, write
 
 PAGES = {
@@ -44,7 +44,7 @@ def test_the_matrix_file():
 
 
 def test_everything_is_documented():
-    for analysis in catalogue():
+    for analysis in ANALYSES:
         assert f"| `{analysis.code}` | `{analysis.command}` |" in PAGES["commands.md"]
         assert all(option.flag in PAGES["commands.md"] for option in analysis.options)
     assert all(name in PAGES["python.md"] for name in compcov.__all__)

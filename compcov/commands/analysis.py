@@ -5,19 +5,20 @@ import math
 import sys
 from typing import Any
 
-from compcov.analyses.common.analysis import Analysis, Rows
+from compcov.analyses.common.analysis import Analysis, RowUse
 from compcov.analyses.common.arguments import add_options, given, options_of, perform
-from compcov.analyses.guide import GUIDE
+from compcov.analyses.guided.guide import GUIDE
 from compcov.commands.outputs import add_output, check_target, print_document, save_parts
 from compcov.commands.reading import add_reading, read_options
-from compcov.data import sources, writing
-from compcov.data.loading import Request, load
+from compcov.data import writing
+from compcov.data.readers import sources
 from compcov.errors import CompcovError
 from compcov.files import user_path, write_whole
 from compcov.render import as_json, saving
 from compcov.render.console import showing_progress
 from compcov.render.document import Document, Heading, Text
 from compcov.stats.groups import Groups
+from compcov.study.request import Request, load
 
 ROW_BUDGET = 25_000_000  # values kept for scores and plots; past that, a file is only summarised
 
@@ -83,9 +84,9 @@ def run_analysis(
             "--table goes with --export FILE, and --plot with --figure FILE. Add it."
         )
     rows = analysis.needs.rows
-    budget: float = 0 if rows is Rows.UNUSED else ROW_BUDGET
+    budget: float = 0 if rows is RowUse.UNUSED else ROW_BUDGET
     if (
-        rows is Rows.NEEDED
+        rows is RowUse.NEEDED
         or values.get("resamples")
         or values.get("corr")
         or (budget and (parsed.export or analysis is GUIDE or analysis.takes("rule")))

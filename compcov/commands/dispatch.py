@@ -7,9 +7,9 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from compcov.analyses.catalogue import ANALYSES, by_word
 from compcov.analyses.common.analysis import Section
 from compcov.analyses.common.arguments import Parser, joined_negatives
-from compcov.analyses.common.catalogue import by_word, catalogue
 from compcov.commands import analysis, journals, simulate
 from compcov.commands.reading import add_reading, read_options
 from compcov.errors import CompcovError
@@ -58,14 +58,14 @@ def commands() -> dict[str, Command]:
             partial(analysis.add_analysis, analysis=own),
             partial(analysis.run_analysis, own),
         )
-        for own in catalogue()
+        for own in ANALYSES
     } | _OTHERS
 
 
 def general_help() -> str:
     lines = [_USAGE]
     for section in Section:
-        own = [f"  {a.command:<12} {a.title}" for a in catalogue() if a.section is section]
+        own = [f"  {a.command:<12} {a.title}" for a in ANALYSES if a.section is section]
         lines += [section.value, *own, ""]
     lines += ["Files", *(f"  {name:<12} {own.title}" for name, own in _OTHERS.items()), ""]
     return "\n".join([*lines, _EXAMPLES])

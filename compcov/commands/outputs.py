@@ -7,10 +7,11 @@ from typing import TypeVar
 
 from compcov.analyses.common.report import report
 from compcov.analyses.common.wording import data_line
-from compcov.data import sources
+from compcov.data.readers import sources
 from compcov.errors import CompcovError
 from compcov.files import check_free, user_path
 from compcov.names import listing
+from compcov.notes import FrontEnd
 from compcov.render import saving
 from compcov.render.console import open_console, show
 from compcov.render.document import Document, Table, Text
@@ -33,8 +34,8 @@ def print_document(document: Document, groups: Groups | None = None) -> None:
     console = open_console()
     if groups is not None:
         about = [Text(data_line(groups)), *(Text(note, "caution") for note in groups.warnings)]
-        show(console, lines(Document("", about), console.width))
-    show(console, lines(document, console.width))
+        show(console, lines(Document("", about).worded(FrontEnd.COMMAND), console.width))
+    show(console, lines(document.worded(FrontEnd.COMMAND), console.width))
 
 
 def check_target(path: Path, parsed: argparse.Namespace) -> None:

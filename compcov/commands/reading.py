@@ -5,7 +5,7 @@ import argparse
 from compcov.analyses.common.analysis import Option
 from compcov.analyses.common.arguments import add_options, given
 from compcov.analyses.common.options import whole
-from compcov.data.options import ReadOptions, missing_codes
+from compcov.data.readers.options import ReadOptions, missing_codes
 
 _READING = (
     Option("sheet", "a workbook's sheet; several, or all, make one group each", metavar="NAME"),

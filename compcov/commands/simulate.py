@@ -7,11 +7,12 @@ from compcov.analyses.common.analysis import Option
 from compcov.analyses.common.arguments import add_options, given
 from compcov.analyses.common.options import real, whole, wholes
 from compcov.commands.outputs import add_output
-from compcov.data import simulator, sources, writing
-from compcov.data.loading import Request, load
-from compcov.data.options import ReadOptions
+from compcov.data import simulator, writing
+from compcov.data.readers import sources
+from compcov.data.readers.options import ReadOptions
 from compcov.files import check_free, write_whole
 from compcov.render.console import showing_progress
+from compcov.study.request import Request, load
 
 _OPTIONS = (
     Option("model", f"{simulator.MODELS} (default: E)", metavar="MODEL"),

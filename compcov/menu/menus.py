@@ -5,15 +5,15 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+from compcov.analyses.catalogue import ANALYSES, by_word
 from compcov.analyses.common.analysis import Analysis, Section
-from compcov.analyses.common.catalogue import by_word, catalogue
 from compcov.errors import CompcovError
 from compcov.menu import saving, settings
-from compcov.menu.analysing import analyse
-from compcov.menu.dialogue import Action, Entry
+from compcov.menu.analysing.running import analyse
 from compcov.menu.flowchart import SHORTCUTS
-from compcov.menu.prompts import Completing
 from compcov.menu.session import Session
+from compcov.menu.terminal.dialogue import Action, Entry
+from compcov.menu.terminal.prompts import Completing
 
 _MORE = Entry("MORE", "Where and how they differ, and whether to trust it")
 _SAVE = Entry("SAVE", "Report, tables, figures, settings")
@@ -35,7 +35,7 @@ def _entry(session: Session, analysis: Analysis[Any], heading: str = "") -> Entr
 
 
 def _section(session: Session, section: Section, *, headed: bool = False) -> list[Entry]:
-    found = [analysis for analysis in catalogue() if analysis.section is section]
+    found = [analysis for analysis in ANALYSES if analysis.section is section]
     return [
         _entry(session, own, section.value if headed and not i else "")
         for i, own in enumerate(found)
@@ -80,7 +80,7 @@ def main_menu(
     def chosen(entry: Entry) -> Action:
         return anywhere(session, entry.code) or partial(own or str, entry.code)
 
-    words = [*(analysis.code for analysis in catalogue()), *_COMMANDS, *SHORTCUTS, "STOP"]
+    words = [*(analysis.code for analysis in ANALYSES), *_COMMANDS, *SHORTCUTS, "STOP"]
     return session.dialogue.menu(
         title,
         entries,

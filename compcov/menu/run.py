@@ -5,23 +5,24 @@ import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
-from compcov.data.options import ReadOptions
+from compcov.data.readers.options import ReadOptions
 from compcov.errors import CompcovError
-from compcov.menu.dialogue import KEYS, Action, Back, Jump, Stop
 from compcov.menu.flowchart import Node, following
 from compcov.menu.session import Session
+from compcov.menu.terminal.dialogue import KEYS, Action, Back, Jump, Stop
+from compcov.notes import FrontEnd
 from compcov.version import __version__
 
 # Each node's module and function. They load on arrival, so that the first menu comes up at once.
 _HANDLERS = {
-    Node.LECT: ("lect", "lect"),
-    Node.VAR_SEL: ("variables", "var_sel"),
-    Node.T_MULT: ("analysing", "t_mult"),
-    Node.PART: ("grouping", "part"),
-    Node.COV: ("grouping", "cov"),
+    Node.LECT: ("nodes.lect", "lect"),
+    Node.VAR_SEL: ("nodes.var_sel", "var_sel"),
+    Node.T_MULT: ("analysing.running", "t_mult"),
+    Node.PART: ("nodes.part", "part"),
+    Node.COV: ("nodes.part", "cov"),
     Node.TESTS: ("menus", "tests"),
     Node.DESCRIPTIVE: ("menus", "descriptive"),
-    Node.RETRAITEMENT: ("reprocessing", "retraitement"),
+    Node.RETRAITEMENT: ("nodes.retraitement", "retraitement"),
 }
 
 
@@ -35,7 +36,7 @@ def run(session: Session, files: Sequence[str] = (), options: ReadOptions | None
             where = "Choose RESUME" if not files else "Type back, then RESUME,"
             screen.caution(f"Your last run did not reach STOP. {where} to take it up again.")
         if files:
-            from compcov.menu.reading import read_files
+            from compcov.menu.sources.reading import read_files
 
             _visit(
                 session, lambda own: read_files(own, files, options), strict=not screen.interactive
@@ -106,7 +107,7 @@ def _explained(error: BaseException) -> str:
         return "Cancelled; your work is kept. STOP or Ctrl-D leaves."
     if isinstance(error, MemoryError):
         return "There is not enough memory for that. Choose fewer variables or rows."
-    return str(error)
+    return error.worded(FrontEnd.MENUS) if isinstance(error, CompcovError) else str(error)
 
 
 def _go_back(session: Session) -> None:

@@ -7,11 +7,11 @@ from pathlib import Path
 from compcov.data import writing
 from compcov.errors import CompcovError
 from compcov.files import ExistsError, check_free, user_path, write_whole
-from compcov.menu.dialogue import Entry
-from compcov.menu.prompts import Completing
-from compcov.menu.reading import unquoted
 from compcov.menu.session import Session
+from compcov.menu.sources.reading import unquoted
 from compcov.menu.steps import Outcome, report_of
+from compcov.menu.terminal.dialogue import Entry
+from compcov.menu.terminal.prompts import Completing
 from compcov.names import listing
 from compcov.render import saving
 from compcov.render.console import showing_progress

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from compcov.menu.dialogue import Dialogue
 from compcov.menu.flowchart import Node
 from compcov.menu.journal import Journal, unfinished
-from compcov.menu.prompts import Reader, TerminalReader, read_piped
-from compcov.menu.screen import Screen, on_a_terminal
 from compcov.menu.state import State
+from compcov.menu.terminal.dialogue import Dialogue
+from compcov.menu.terminal.prompts import Reader, TerminalReader, read_piped
+from compcov.menu.terminal.screen import Screen, on_a_terminal
 from compcov.render.console import showing_progress
 from compcov.render.lines import printable
 
 if TYPE_CHECKING:
     from compcov.menu.steps import Outcome
     from compcov.render.document import Document
-    from compcov.stats.outliers import Outlier
+    from compcov.stats.description.outliers import Outlier
 
 
 class Session:

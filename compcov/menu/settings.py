@@ -2,8 +2,8 @@
 
 from compcov.analyses.common.options import level, whole
 from compcov.menu import journal
-from compcov.menu.dialogue import Entry
 from compcov.menu.session import Session
+from compcov.menu.terminal.dialogue import Entry
 
 
 def settings(session: Session) -> str:

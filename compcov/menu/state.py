@@ -10,8 +10,8 @@ from compcov.errors import CompcovError
 
 if TYPE_CHECKING:  # the first menu comes up before NumPy is loaded
     from compcov.data.dataset import Dataset
-    from compcov.data.partition import Partition
     from compcov.stats.groups import Groups
+    from compcov.study.partition import Partition
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +42,8 @@ class State:
     @cached_property
     def covariance_groups(self) -> Groups:
         """Before PART, all the rows are one group."""
-        from compcov.data.partition import Partition
-        from compcov.data.selection import Selection, build
+        from compcov.study.partition import Partition
+        from compcov.study.selection import Selection, build
 
         if self.matrices is not None:
             return self.matrices.select(groups=self.only, variables=self.variables or None)
@@ -65,9 +65,9 @@ class State:
 
     def for_model(self, model: str | None, covariates: str | None) -> Groups:
         """The same individuals, grouped by a model's factors and with its covariates."""
-        from compcov.data.partition import Partition, rows_outside
         from compcov.names import choose
         from compcov.stats.means import terms
+        from compcov.study.partition import Partition, rows_outside
 
         columns = (
             self.rows.names if self.rows else list(self.matrices.variables if self.matrices else ())

@@ -9,14 +9,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from compcov.analyses.common import catalogue
+from compcov.analyses import catalogue
 from compcov.analyses.common.analysis import Analysis
 from compcov.analyses.common.arguments import parse_words, perform
 from compcov.analyses.common.report import report
-from compcov.data import simulator, sources
+from compcov.data import simulator
 from compcov.data.dataset import Dataset
-from compcov.data.options import ReadOptions
-from compcov.data.partition import Partition
+from compcov.data.readers import sources
+from compcov.data.readers.options import ReadOptions
 from compcov.errors import CompcovError
 from compcov.menu.state import State
 from compcov.names import listing
@@ -24,6 +24,7 @@ from compcov.render.document import Document
 from compcov.stats import montecarlo, needs
 from compcov.stats.groups import Groups
 from compcov.stats.result import Result
+from compcov.study.partition import Partition
 
 Step = Mapping[str, Any]
 

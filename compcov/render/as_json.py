@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from compcov.notes import FrontEnd, worded
 from compcov.stats.result import Result
 
 MOST_INDIVIDUALS = 100_000
@@ -15,6 +16,8 @@ MOST_INDIVIDUALS = 100_000
 
 def plain(value: Any) -> Any:
     """Lists, dicts and finite numbers; NaN and infinity become null."""
+    if isinstance(value, str):
+        return worded(value, FrontEnd.COMMAND)
     if is_dataclass(value):
         found = {}
         for field in fields(value):
@@ -45,7 +48,7 @@ def envelope(result: Result) -> dict[str, Any]:
             "groups": [{"name": name, "n": n} for name, n in sizes],
             "dropped_rows": groups.dropped_rows,
         },
-        "warnings": [*groups.warnings, *result.cautions],
+        "warnings": plain([*groups.warnings, *result.cautions]),
         "result": {key: own for key, own in plain(result).items() if key != "cautions"},
     }
 

@@ -1,14 +1,15 @@
 """Document: what an analysis has to say, in no particular medium. All its text is plain."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+from compcov.notes import FrontEnd, worded
 from compcov.render.plots import Figure
 from compcov.stats.linalg import Array
 
-Kind = Literal["text", "number", "mixed", "unit", "whole", "p", "percent"]
-Values = Sequence[Any] | Array
+Style = Literal["text", "number", "mixed", "unit", "whole", "p", "percent"]
+Cells = Sequence[Any] | Array
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Text:
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class TableColumn:
     """`unit` is for numbers of about 1, such as correlations. None or NaN is an empty cell.
 
     `mixed` is for numbers of unlike sizes, each with the decimals that suit it.
@@ -36,8 +37,8 @@ class Column:
     """
 
     name: str
-    values: Values
-    kind: Kind = "number"
+    values: Cells
+    kind: Style = "number"
     scale: float | None = None
 
 
@@ -46,7 +47,7 @@ class Table:
     """`preview` rows are shown of a long table; an export has them all."""
 
     title: str
-    columns: Sequence[Column]
+    columns: Sequence[TableColumn]
     preview: int = 500
     on_screen: bool = True
 
@@ -65,6 +66,14 @@ class Document:
     blocks: Sequence[Block]
     methods: Sequence[str] = ()
     references: Sequence[str] = ()
+
+    def worded(self, front_end: FrontEnd) -> "Document":
+        """With the remedies of its notes in the words of one front end."""
+        blocks = [
+            replace(block, text=worded(block.text, front_end)) if isinstance(block, Text) else block
+            for block in self.blocks
+        ]
+        return replace(self, blocks=blocks)
 
     @property
     def tables(self) -> list[Table]:

@@ -2,7 +2,7 @@
 
 from math import floor, isfinite, isnan, log10
 
-from compcov.render.document import Column, Table
+from compcov.render.document import Table, TableColumn
 
 
 def p_value(value: float) -> str:
@@ -34,7 +34,7 @@ def number(value: float, scale: float | None = None) -> str:
     return f"{value:#.2g}" if size >= 1e-4 else f"{value:.1e}"
 
 
-def _cell(value: object, column: Column, scale: float) -> str:
+def _cell(value: object, column: TableColumn, scale: float) -> str:
     if value is None or isinstance(value, str):
         return value or ""
     x = float(value)  # type: ignore[arg-type]

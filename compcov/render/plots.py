@@ -37,7 +37,7 @@ class Arrows:
 
 @dataclass(frozen=True, eq=False)
 class HeatMap:
-    """Values from -1 to 1; rows and columns take the panel's ticks."""
+    """Cells from -1 to 1; rows and columns take the panel's ticks."""
 
     values: Array
 

@@ -2,8 +2,8 @@
 
 from compcov.errors import CompcovError
 from compcov.names import listing
+from compcov.stats.description.normality import Normality, normality
 from compcov.stats.groups import Groups
-from compcov.stats.normality import Normality, normality
 
 RESAMPLES = 999
 

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 import compcov
-from compcov.analyses.common.catalogue import catalogue
+from compcov.analyses.catalogue import ANALYSES
 from tests.support import close, sample_rows, write
 
-ANALYSES = {analysis.code: analysis for analysis in catalogue()}
+BY_CODE = {analysis.code: analysis for analysis in ANALYSES}
 HEADER, *BODY = sample_rows("iris")
 
 
@@ -40,9 +40,9 @@ def awkward(name):
     return write("a.csv", rows[name])
 
 
-@pytest.mark.parametrize("code", ANALYSES)
+@pytest.mark.parametrize("code", BY_CODE)
 def test_text_fits_and_json_is_strict(program, code):
-    words = [*ANALYSES[code].command.split(), "sample:dental_growth", "--group", "SEX"]
+    words = [*BY_CODE[code].command.split(), "sample:dental_growth", "--group", "SEX"]
     text = program(*words)
     assert f"{code}: " in text and max(map(len, text.splitlines())) <= 80
     assert " nan" not in text and "None" not in text
@@ -71,7 +71,7 @@ def test_awkward_data_gets_a_result_or_a_message(name, capsys):
     from compcov.cli import main
 
     file = ["sample:orthodontic"] if name == "matrices" else [awkward(name), "--group", "species"]
-    for analysis in ANALYSES.values():
+    for analysis in ANALYSES:
         extras = [
             [],
             ["--json"],
@@ -146,7 +146,7 @@ def test_a_misspelt_label_is_given_as_the_cause(program):
 def test_help_and_version(program):
     assert program("--version") == f"compcov {compcov.__version__}\n"
     text = program("--help")
-    assert all(analysis.command in text for analysis in ANALYSES.values())
+    assert all(analysis.command in text for analysis in ANALYSES)
     assert max(map(len, text.splitlines())) <= 80
 
 

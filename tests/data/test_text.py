@@ -10,9 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import compcov
-from compcov.data import cells, decoding
-from compcov.data.sources import read_typed
-from compcov.data.splitting import typed_cells
+from compcov.data import cells
+from compcov.data.readers.sources import read_typed
+from compcov.data.readers.text import decoding
+from compcov.data.readers.text.splitting import typed_cells
 from compcov.errors import AmbiguousError
 from compcov.names import choose
 from tests.support import close, is_iris, sample_rows, write
@@ -27,7 +28,7 @@ def blocks(request, monkeypatch):
     if request.param == "in blocks":
         monkeypatch.setattr(decoding, "FIRST_BLOCK", 700)
         monkeypatch.setattr(decoding, "BLOCK", 500)
-        monkeypatch.setattr("compcov.data.delimited._TAIL_LINES", 5)
+        monkeypatch.setattr("compcov.data.readers.text.delimited._TAIL_LINES", 5)
 
 
 def changed(line, column, text, rows=IRIS):
@@ -91,7 +92,7 @@ def test_an_encoding_that_cannot_be_told_is_asked_for():
         [[cell.replace("setosa", "щетинистый") for cell in row] for row in IRIS],
         encoding="cp1251",
     )
-    with pytest.raises(AmbiguousError, match="--encoding"):
+    with pytest.raises(AmbiguousError, match="encoding=.cp1250."):
         compcov.read("a.csv", "species")
     assert compcov.read("a.csv", "species", encoding="cp1251").names[0] == "щетинистый"
 

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import compcov
-from compcov.analyses.common.catalogue import catalogue
+from compcov.analyses.catalogue import ANALYSES
 from compcov.menu import journal
 from compcov.menu.flowchart import Node
 from tests.support import FIXTURES, IRIS_E, close, sample_rows, write
@@ -38,7 +38,7 @@ def test_enter_alone_walks_the_whole_program(sample):
     )
 
 
-@pytest.mark.parametrize("code", [analysis.code for analysis in catalogue()])
+@pytest.mark.parametrize("code", [analysis.code for analysis in ANALYSES])
 def test_every_analysis_runs_on_its_defaults(code, capsys):
     from compcov.menu.run import run
     from compcov.menu.session import Session

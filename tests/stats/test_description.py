@@ -6,7 +6,7 @@ from scipy import stats
 
 import compcov
 from benchmarks.populations import draw
-from compcov.stats import robust
+from compcov.stats.description import robust
 from compcov.stats.moments import Moments
 from tests.support import close, holds_its_level, rejection_rate, remade
 

@@ -24,7 +24,7 @@ class Section(Enum):
     TRUST = "Can I trust the answer?"
 
 
-class Rows(Enum):
+class RowUse(Enum):
     UNUSED = "unused"
     USED = "used where known"
     NEEDED = "needed"
@@ -34,7 +34,7 @@ class Rows(Enum):
 class Needs:
     """`correlations`: the analysis can also work on correlation matrices."""
 
-    rows: Rows = Rows.UNUSED
+    rows: RowUse = RowUse.UNUSED
     means: bool = False
     groups: int = 2
     variables: int = 1
@@ -43,7 +43,7 @@ class Needs:
     def lacking(self, groups: Groups) -> str | None:
         """Why these groups will not do, in a few words."""
         faults = {
-            "needs rows": self.rows is Rows.NEEDED and groups.rows is None,
+            "needs rows": self.rows is RowUse.NEEDED and groups.rows is None,
             "needs means": self.means and groups.means is None,
             "needs two groups": groups.k < self.groups,
             "needs two variables": groups.p < self.variables,
@@ -84,7 +84,8 @@ class Option:
 class Analysis(Generic[R]):
     """`run(groups, alpha=..., **options)` gives a `result`, which `blocks` lays out.
 
-    `rank` orders the entries of a section. `method` and `references` go into reports.
+    `method` and `references` go into reports. Where two analyses share a kind of result,
+    `lays_out` says which of them shows a result that comes from Python.
     """
 
     code: str
@@ -92,7 +93,6 @@ class Analysis(Generic[R]):
     title: str
     help: str
     section: Section
-    rank: int
     needs: Needs
     run: Callable[..., R]
     result: type[R]
@@ -101,6 +101,7 @@ class Analysis(Generic[R]):
     options: tuple[Option, ...] = ()
     method: str = ""
     references: tuple[str, ...] = ()
+    lays_out: Callable[[R], bool] = lambda result: True
 
     def takes(self, name: str) -> bool:
         return any(option.name == name for option in self.options)

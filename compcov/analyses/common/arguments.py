@@ -10,6 +10,7 @@ from numpy.linalg import LinAlgError
 from compcov.analyses.common.analysis import Analysis, Option, Values
 from compcov.analyses.common.options import ALPHA, CORRELATIONS
 from compcov.errors import CompcovError, DegenerateError
+from compcov.notes import Note
 from compcov.stats.advice import RESAMPLES
 from compcov.stats.groups import Groups
 from compcov.stats.result import Result
@@ -83,10 +84,9 @@ def perform(analysis: Analysis[Any], groups: Groups, values: Values) -> Result:
         result: Result = analysis.run(groups, **options)
     except DegenerateError as error:
         # A group is often small because its label was misspelt, or its rows were incomplete.
-        causes = [
-            x for x in groups.warnings if error.group and (error.group in x or "incomplete" in x)
-        ]
-        error.args = (" ".join([str(error), *causes]),)
+        if error.group:
+            notes = [note for note in groups.warnings if isinstance(note, Note)]
+            error.causes = tuple(note for note in notes if note.kind in ("labels", "gaps"))
         raise
     except LinAlgError as error:
         raise CompcovError(

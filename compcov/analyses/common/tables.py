@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from compcov.render.document import Column, Kind, Table, Text, Values
+from compcov.render.document import Cells, Style, Table, TableColumn, Text
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
 from compcov.stats.result import Result
@@ -19,7 +19,7 @@ def table(title: str, header: Sequence[str], rows: Iterable[Sequence[Any]], **mo
     built = []
     for heading, values in zip(header, columns, strict=True):
         name, _, kind = heading.partition(":")
-        kinds: dict[str, Kind] = {
+        kinds: dict[str, Style] = {
             "t": "text",
             "w": "whole",
             "p": "p",
@@ -27,7 +27,7 @@ def table(title: str, header: Sequence[str], rows: Iterable[Sequence[Any]], **mo
             "m": "mixed",
             "%": "percent",
         }
-        built.append(Column(name, values, kinds.get(kind, "number")))
+        built.append(TableColumn(name, values, kinds.get(kind, "number")))
     # A column with nothing in it is left out, as the resampled p-values often are.
     return Table(
         title, [c for c in built if not c.values or any(x is not None for x in c.values)], **more
@@ -36,34 +36,37 @@ def table(title: str, header: Sequence[str], rows: Iterable[Sequence[Any]], **mo
 
 def matrix(
     title: str,
-    rows: Values,
+    rows: Cells,
     columns: Sequence[str],
     values: Array,
-    kind: Kind = "number",
+    kind: Style = "number",
     *,
     corner: str = "",
     **more: Any,
 ) -> Table:
     shown = np.abs(values[: more.get("preview", len(values))])
     scale = float(shown[np.isfinite(shown)].max(initial=0)) or None
-    body = [Column(name, values[:, j], kind, scale) for j, name in enumerate(columns)]
-    return Table(title, [Column(corner, rows, "text"), *body], **more)
+    body = [TableColumn(name, values[:, j], kind, scale) for j, name in enumerate(columns)]
+    return Table(title, [TableColumn(corner, rows, "text"), *body], **more)
 
 
 def numbered(word: str, numbers: int | Iterable[int]) -> list[str]:
     return [f"{word} {n}" for n in (range(1, numbers + 1) if isinstance(numbers, int) else numbers)]
 
 
-def individuals(title: str, groups: Groups, columns: Sequence[Column]) -> Table:
-    """Values beside each individual's name and group."""
+def individuals(title: str, groups: Groups, columns: Sequence[TableColumn]) -> Table:
+    """Cells beside each individual's name and group."""
     assert groups.rows is not None
     labels = np.array(groups.names, dtype=object)[groups.rows.codes]
-    leading = [Column("individual", groups.rows.names, "text"), Column("group", labels, "text")]
+    leading = [
+        TableColumn("individual", groups.rows.names, "text"),
+        TableColumn("group", labels, "text"),
+    ]
     return Table(title, [*leading, *columns], preview=PREVIEW)
 
 
-def columns_of(names: Sequence[str], values: Array, kind: Kind = "number") -> list[Column]:
-    return [Column(name, values[:, j], kind) for j, name in enumerate(names)]
+def columns_of(names: Sequence[str], values: Array, kind: Style = "number") -> list[TableColumn]:
+    return [TableColumn(name, values[:, j], kind) for j, name in enumerate(names)]
 
 
 def cautions(result: Result) -> list[Text]:

@@ -52,7 +52,7 @@ class Model(Comparison):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Step(Comparison):
+class NestedTest(Comparison):
     """The model `name` against the next larger one."""
 
     against: str
@@ -69,7 +69,7 @@ class Selected:
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Hierarchy(Result):
     models: tuple[Model, ...]
-    steps: tuple[Step, ...]
+    steps: tuple[NestedTest, ...]
     selected: Selected
     exact: bool
     search: str | None
@@ -143,7 +143,7 @@ def hierarchy(
     for rung, (small, large) in enumerate(pairwise(models)):
         value, df = max(small.statistic - large.statistic, 0.0), small.df - large.df
         steps.append(
-            Step(
+            NestedTest(
                 name=small.name,
                 against=large.name,
                 statistic=value,

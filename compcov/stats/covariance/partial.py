@@ -41,9 +41,11 @@ class MaximumLikelihood:
 class PartlyCommon(AxesTest):
     """`statistic` and `resampled` are by Flury's procedure, on `components` (from 1) of `axes`.
 
+    `as_subspace` is True for ESP_F, where they need only span one subspace.
     `search` is None, "all subsets" or "greedy with swaps". `ml` is None if it did not converge.
     """
 
+    as_subspace: bool
     components: tuple[int, ...]
     search: str | None
     ml: MaximumLikelihood | None
@@ -151,6 +153,7 @@ def _test(
     return PartlyCommon(
         model=f"{'ESP_F' if joint else 'DSP'}({q})",
         components=tuple(j + 1 for j in maximum.chosen),
+        as_subspace=joint,
         search=search,
         ml=ml,
         axes=found.axes.T,

@@ -36,7 +36,7 @@ class Contribution:
 
 
 @dataclass(frozen=True)
-class Step(Contribution):
+class Move(Contribution):
     """`action` is "enter" or "remove". The criteria are those of the set after the step."""
 
     action: str
@@ -51,7 +51,7 @@ class Stepwise(Result):
     method: str
     enter: float
     remove: float
-    steps: tuple[Step, ...]
+    steps: tuple[Move, ...]
     selected: tuple[str, ...]
     ranking: tuple[Contribution, ...]
 
@@ -86,7 +86,7 @@ def stepwise(
     h = LinearModel(groups, **model).hypothesis(effect)
     everything = list(range(len(h.variables)))
     chosen = everything.copy() if method == "backward" else []
-    steps: list[Step] = []
+    steps: list[Move] = []
     seen = set()
     while frozenset(chosen) not in seen:
         seen.add(frozenset(chosen))
@@ -144,10 +144,10 @@ def _contributions(
 
 def _step(
     h: Hypothesis, chosen: list[int], moved: Contribution, action: str, rivals: list[Contribution]
-) -> Step:
+) -> Move:
     wilks = pillai = None
     if chosen:
         at, shape = np.ix_(chosen, chosen), (len(chosen), h.df, h.error_df)
         roots = relative_eigen(h.sscp[at], h.error_sscp[at])[0][: h.df]
         wilks, pillai = criteria.wilks(roots, *shape), criteria.pillai(roots, *shape)
-    return Step(**vars(moved), action=action, candidates=tuple(rivals), wilks=wilks, pillai=pillai)
+    return Move(**vars(moved), action=action, candidates=tuple(rivals), wilks=wilks, pillai=pillai)

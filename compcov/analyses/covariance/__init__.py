@@ -1,0 +1,1 @@
+"""The analyses of how covariance matrices differ."""

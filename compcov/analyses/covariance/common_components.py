@@ -1,0 +1,50 @@
+"""DST."""
+
+from compcov.analyses.common import figures, options, references, wording
+from compcov.analyses.common.analysis import Analysis, Needs, Section
+from compcov.analyses.common.tables import matrix, numbered
+from compcov.render.document import Block
+from compcov.stats.covariance.common_components import AxesTest, CommonComponents, common_components
+
+
+def axes_tables(result: AxesTest) -> list[Block]:
+    groups, axes = result.data, numbered("axis", result.data.p)
+    blocks: list[Block] = [
+        matrix("Common axes", groups.variables, axes, result.axes.T, "unit"),
+        matrix("Each group's variance on them", groups.names, axes, result.variances),
+    ]
+    blocks += [
+        matrix(f"Correlations left between the axes in {name}", axes, axes, own, "unit")
+        for name, own in zip(groups.names[: figures.MOST_SERIES], result.correlations, strict=False)
+    ]
+    return [*blocks, *figures.covariance_ellipses(groups, result.fitted, result.model)]
+
+
+def _blocks(result: CommonComponents) -> list[Block]:
+    test = wording.test_blocks(
+        result,
+        "they share all their principal axes, whatever their variances along them.",
+        "Likelihood ratio",
+        "the groups do not share all their principal axes",
+        otherwise="common principal axes",
+    )
+    return [*test, *axes_tables(result)]
+
+
+COMMON_COMPONENTS = Analysis(
+    code="DST",
+    command="test dst",
+    aliases=("cpc",),
+    title="Do the groups share all their principal axes?",
+    help="Common principal components: the groups' clouds point the same ways, but may be longer "
+    "or shorter along each. The axes depend on units, so use variables in one unit.",
+    section=Section.TESTS,
+    needs=Needs(variables=2, correlations=True),
+    options=options.RESAMPLING,
+    run=common_components,
+    result=CommonComponents,
+    blocks=_blocks,
+    method="Common principal components (Flury 1988) were fitted by maximum likelihood, from "
+    "several starts.",
+    references=(references.FLURY,),
+)

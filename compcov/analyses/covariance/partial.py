@@ -1,0 +1,83 @@
+"""DSP and ESPF."""
+
+from dataclasses import replace
+
+from compcov.analyses.common import options, references, wording
+from compcov.analyses.common.analysis import Analysis, Needs, Option, Section
+from compcov.analyses.common.tables import matrix, numbered
+from compcov.analyses.covariance.common_components import axes_tables
+from compcov.names import listing
+from compcov.render.document import Block, Text
+from compcov.stats.covariance.partial import PartlyCommon, common_subspace, partial_components
+
+
+def _blocks(result: PartlyCommon) -> list[Block]:
+    several, ml = len(result.components) > 1, result.ml
+    which = f"{'axes' if several else 'axis'} {listing(result.components)}"
+    claim = f"share {which}"
+    if result.as_subspace and several:
+        claim = f"share the subspace of {which}"
+    blocks = wording.test_blocks(
+        result,
+        f"they {claim}; the other axes are each group's own.",
+        f"{result.model}, Flury's procedure",
+        f"the groups do not {claim}",
+        *([("Maximum likelihood", ml.statistic, result.df, ml.p_value)] if ml else []),
+        otherwise=claim.replace("share", "sharing"),
+    )
+    if ml and ml.p_value is not None and result.p_value is not None and not ml.drifted:
+        if (ml.p_value <= result.alpha) != (result.p_value <= result.alpha):
+            text = (
+                "Exact maximum likelihood does not reject it, and is the more accurate of the two."
+            )
+            blocks.append(Text(text, "caution"))
+    if result.search:
+        blocks.append(Text(f"Most nearly common: {which} (search: {result.search}).", "note"))
+    if ml:
+        names = numbered("axis", len(ml.axes) if result.as_subspace else result.components)
+        title = "The common part, by maximum likelihood"
+        blocks.append(matrix(title, result.data.variables, names, ml.axes.T, "unit"))
+    return [*blocks, *axes_tables(result)]
+
+
+_OPTIONS = (
+    options.ORDER.asked(
+        "How many axes?", when=lambda groups, values: groups.p > 2 and "components" not in values
+    ),
+    Option("components", "the axes, numbered as DST shows them", options.wholes, "1,3"),
+    Option("best", "search for the q axes most nearly common", None),
+    *options.RESAMPLING,
+)
+
+PARTIAL_COMPONENTS = Analysis(
+    code="DSP",
+    command="test dsp",
+    aliases=("partial", "pcpc"),
+    title="Do they share some of their axes?",
+    help="Partial common principal components: q axes are common, and the others are free. The "
+    "common ones need not be the first: ask for the best.",
+    section=Section.TESTS,
+    needs=Needs(variables=2, correlations=True),
+    options=_OPTIONS,
+    run=partial_components,
+    result=PartlyCommon,
+    blocks=_blocks,
+    lays_out=lambda result: not result.as_subspace,
+    method="Partial common principal components were tested by Flury's (1988) approximate "
+    "procedure and by exact maximum likelihood.",
+    references=(references.FLURY,),
+)
+
+COMMON_SUBSPACE = replace(
+    PARTIAL_COMPONENTS,
+    code="ESPF",
+    command="test espf",
+    aliases=("esp_f", "subspace"),
+    title="Do some axes span the same subspace? (Flury)",
+    help="The groups may differ within a plane or subspace of q axes, but share that subspace. "
+    "It need not be the one with the largest variances.",
+    run=common_subspace,
+    lays_out=lambda result: result.as_subspace,
+    method="A common subspace was tested by Flury's (1988) approximate procedure and by exact "
+    "maximum likelihood.",
+)

@@ -1,0 +1,46 @@
+"""P."""
+
+import numpy as np
+
+from compcov.analyses.common import figures, options, references, wording
+from compcov.analyses.common.analysis import Analysis, Needs, Section
+from compcov.analyses.common.tables import table
+from compcov.render.document import Block
+from compcov.stats.covariance.proportionality import Proportionality, proportionality
+
+
+def _blocks(result: Proportionality) -> list[Block]:
+    groups, constants = result.data, result.constants
+    return [
+        *wording.test_blocks(
+            result,
+            "each matrix is a multiple of the others.",
+            "Likelihood ratio",
+            "the matrices are not proportional",
+            otherwise="proportional matrices",
+        ),
+        table(
+            f"Size of each matrix, relative to that of {groups.names[0]}",
+            ["group:t", "constant", "ratio of standard deviations"],
+            zip(groups.names, constants, np.sqrt(constants), strict=True),
+        ),
+        *figures.covariance_ellipses(groups, result.fitted, "proportionality"),
+    ]
+
+
+PROPORTIONALITY = Analysis(
+    code="P",
+    command="test p",
+    aliases=("proportionality", "proportional"),
+    title="Do they differ only in size?",
+    help="Tests whether the groups have the same pattern of variation, one being a magnified copy "
+    "of another, and estimates by how much.",
+    section=Section.TESTS,
+    needs=Needs(variables=2, correlations=True),
+    options=options.RESAMPLING,
+    run=proportionality,
+    result=Proportionality,
+    blocks=_blocks,
+    method="Proportionality was tested by the likelihood ratio (Flury 1988).",
+    references=(references.FLURY,),
+)

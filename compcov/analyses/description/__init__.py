@@ -1,0 +1,1 @@
+"""The analyses that describe and check the data."""

@@ -1,0 +1,1 @@
+"""The guided analysis, as a document."""

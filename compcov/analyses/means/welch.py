@@ -1,0 +1,43 @@
+"""WELCH."""
+
+from compcov.analyses.common import references, wording
+from compcov.analyses.common.analysis import Analysis, Needs, Section
+from compcov.analyses.common.tables import cautions, table
+from compcov.names import listing
+from compcov.render.document import Block, Text
+from compcov.stats.means.welch import Welch, welch
+
+
+def _blocks(result: Welch) -> list[Block]:
+    r = result
+    return [
+        Text(
+            f"Hypothesis for {listing(r.data.names, 6)}: their means are equal, whatever their "
+            "matrices."
+        ),
+        table(
+            "Test of equal means, with unequal matrices",
+            [":t", "statistic", "F", "df1:w", "df2:w", "p:p"],
+            [(r.method, r.statistic, r.f, r.df1, r.df2, r.p_value)],
+        ),
+        wording.verdict(r.p_value, r.alpha, "the means differ"),
+        *cautions(r),
+    ]
+
+
+WELCH = Analysis(
+    code="WELCH",
+    command="welch",
+    aliases=("johansen",),
+    title="Do the means differ, if the matrices do too?",
+    help="Compares the means without assuming equal covariance matrices: Krishnamoorthy and Yu's "
+    "test for two groups, Johansen's for more. Use it when E is rejected.",
+    section=Section.MEANS,
+    needs=Needs(means=True),
+    run=welch,
+    result=Welch,
+    blocks=_blocks,
+    method="Means were compared without assuming equal matrices, by the test of Krishnamoorthy "
+    "and Yu (2004) for two groups or of Johansen (1980) for more.",
+    references=(references.KRISHNAMOORTHY, references.JOHANSEN),
+)

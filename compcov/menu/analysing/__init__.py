@@ -1,0 +1,1 @@
+"""Running an analysis from the menus."""

@@ -1,0 +1,193 @@
+"""Building a linear model from questions, so that nobody needs the formula syntax."""
+
+from typing import Any
+
+from compcov.analyses.common.analysis import Analysis
+from compcov.analyses.common.arguments import parse_words
+from compcov.analyses.common.options import reals
+from compcov.errors import CompcovError
+from compcov.menu.session import Session
+from compcov.menu.terminal.dialogue import Entry
+from compcov.menu.terminal.prompts import Completing
+from compcov.names import choose, listing
+from compcov.stats.means import terms
+from compcov.stats.means.linear_model import LinearModel
+from compcov.stats.means.manova import check_contrast
+from compcov.study import guessing as roles
+
+
+def ask_design(session: Session, analysis: Analysis[Any]) -> list[str]:
+    state, groups = session.state, session.state.groups
+    factors = list(dict.fromkeys([*groups.factors, *(state.rows.names if state.rows else ())]))
+    entries = [
+        Entry(
+            "GROUPS",
+            "The present groups, as one factor",
+            lacking=None if groups.k > 1 else "needs two groups",
+        ),
+        Entry(
+            "FACTORS",
+            "Several factors, crossed or nested",
+            lacking=None if state.rows or len(factors) > 1 else "needs rows",
+        ),
+        Entry("COVARIATES", "The present groups, adjusted for covariates"),
+        Entry("FORMULA", "A model that you type, such as a*b + c(a*b)"),
+    ]
+    if session.design:
+        entries.insert(0, Entry("SAME", f"As before: {session.design[0].partition('=')[2]}"[:60]))
+    usual = "FACTORS" if len(groups.factors) > 1 or groups.k < 2 else "GROUPS"
+    code = session.dialogue.choose("Which design?", entries, "SAME" if session.design else usual)
+    words = session.design if code == "SAME" else []
+    if code in ("FACTORS", "FORMULA"):
+        model = _built(session, factors) if code == "FACTORS" else _typed(session, factors)
+        parsed = terms.parse(model, factors)
+        words = [f"--model={model}", *_error(session, parsed), *_covariates(session, optional=True)]
+        sizes = state.for_model(model, None).sizes
+        if len(parsed) > 1 and sizes.min() < sizes.max():
+            words += _type(session)
+    elif code == "COVARIATES":
+        words = _covariates(session, optional=False)
+    values = parse_words(analysis, words)
+    options = {name: values[name] for name in values.keys() & {"model", "error", "covariates"}}
+    fit = LinearModel(state.for_model(values.get("model"), values.get("covariates")), **options)
+    session.design = words
+    if analysis.takes("contrast"):
+        return [*words, *_contrast(session, fit)]
+    return [
+        *words,
+        *(_effect(session, fit, "Which effect?")[1] if analysis.takes("effect") else []),
+    ]
+
+
+def _built(session: Session, columns: list[str]) -> str:
+    state, dialogue = session.state, session.dialogue
+    present = list(state.groups.factors) if state.groups.k > 1 else []
+    likely = roles.group_candidates(state.rows) if state.rows else columns
+    likely = [
+        name for name in dict.fromkeys([*present, *likely]) if name not in state.groups.variables
+    ]
+    session.screen.say(f"Likely factors: {listing(likely) or 'none'}.")
+
+    def named(answer: str) -> list[str]:
+        return (
+            [terms.quote(columns[j]) for j in choose(answer, columns, "column")] if answer else []
+        )
+
+    crossed = dialogue.ask(
+        "Which factors are crossed?",
+        lambda answer: named(answer or ","),
+        default=",".join(present if len(present) > 1 else likely[:2]),
+        help="Factors are crossed when each level of one occurs with each level of the other.",
+        completing=Completing(columns),
+    )
+    interacting = len(crossed) < 2 or dialogue.confirm(
+        "Include their interactions?",
+        True,
+        "An interaction lets one factor's effect depend on another.",
+    )
+    nested = dialogue.ask(
+        "A factor nested within them?",
+        named,
+        shown="none",
+        help="A nested factor has its own levels inside each combination of the others, as plots "
+        "within treatments do. Name several from the outermost in.",
+        completing=Completing(columns),
+    )
+    parts = [("*" if interacting else " + ").join(crossed)]
+    parts += [f"{name}({'*'.join(crossed + nested[:i])})" for i, name in enumerate(nested)]
+    return " + ".join(parts)
+
+
+def _typed(session: Session, columns: list[str]) -> str:
+    def parse(answer: str) -> str:
+        terms.parse(answer, columns)
+        return answer
+
+    return session.dialogue.ask(
+        "The model",
+        parse,
+        default="*".join(map(terms.quote, session.state.groups.factors)),
+        help="a + b is additive, a:b an interaction, a*b all three, and c(a) nests c in a.",
+        completing=Completing(columns),
+    )
+
+
+def _spelt(term: terms.Term) -> str:
+    return ":".join(map(terms.quote, term.crossed + term.within))
+
+
+def _error(session: Session, model: list[terms.Term]) -> list[str]:
+    if len(model) < 2:
+        return []
+    entries = [
+        Entry("residual", "The variation between individuals"),
+        *(Entry(term.name, "") for term in model[1:]),
+    ]
+    nested = [term.name for term in model if term.within]
+    code = session.dialogue.choose(
+        "Test the effects against which error?", entries, nested[0] if nested else None
+    )
+    return [f"--error={_spelt(term)}" for term in model[1:] if term.name == code]
+
+
+def _covariates(session: Session, *, optional: bool) -> list[str]:
+    state = session.state
+    columns = state.rows.names if state.rows else list(state.groups.variables)
+
+    def parse(answer: str) -> list[str]:
+        if not answer and optional:
+            return []
+        if not answer:
+            raise CompcovError(f"Name a column of numbers, of: {listing(columns)}.")
+        state.for_model(None, answer)
+        return [f"--covariates={answer}"]
+
+    return session.dialogue.ask(
+        "Covariates?",
+        parse,
+        shown="none" if optional else "",
+        help="Measurements such as age, to adjust for. They are then no longer responses.",
+        completing=Completing(columns),
+    )
+
+
+def _type(session: Session) -> list[str]:
+    entries = [
+        Entry("III", "Each term after all the others, as in SAS"),
+        Entry("II", "Each term after those that do not contain it"),
+        Entry("I", "Each term after those before it"),
+    ]
+    code = session.dialogue.choose("The cells differ in size. Which sums of squares?", entries)
+    return [f"--type={len(code)}"]
+
+
+def _effect(session: Session, fit: LinearModel, question: str) -> tuple[terms.Term, list[str]]:
+    tested = [term for term in fit.terms if term != fit.error]
+    if not tested:
+        raise CompcovError("The model has no factor to analyse. Choose FACTORS, or PART first.")
+    if len(tested) == 1:
+        return tested[0], []
+    code = session.dialogue.choose(question, [Entry(term.name, "") for term in tested])
+    term = next(term for term in tested if term.name == code)
+    return term, [f"--effect={_spelt(term)}"]
+
+
+def _contrast(session: Session, fit: LinearModel) -> list[str]:
+    if fit.groups.k < 3 or not session.dialogue.confirm(
+        "Test a contrast of your own too?",
+        False,
+        "A contrast compares some levels with others, as 2,-1,-1 does.",
+    ):
+        return []
+    term, words = _effect(session, fit, "On which effect?")
+    levels = fit.levels(term)[0]
+
+    def parse(answer: str) -> str:
+        check_contrast(reals(answer), term.name, levels)
+        return answer
+
+    default = ",".join([str(len(levels) - 1), *["-1"] * (len(levels) - 1)])
+    weights = session.dialogue.ask(
+        f"Weights for {listing(levels)}", parse, default=default, help="They must sum to zero."
+    )
+    return [*words, f"--contrast={weights}"]

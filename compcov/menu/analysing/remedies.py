@@ -1,0 +1,27 @@
+"""Offering to leave out the variable or group that makes the data degenerate."""
+
+from compcov.errors import DegenerateError
+from compcov.menu.session import Session
+from compcov.menu.terminal.dialogue import Entry
+
+
+def offer_remedy(session: Session, error: DegenerateError, otherwise: str) -> bool:
+    """True if something was left out."""
+    state, entries = session.state, []
+    groups = state.groups
+    if error.variable in state.variables and groups.p > 1:
+        entries.append(Entry("VARIABLE", f"Leave out the variable {error.variable}"))
+    if error.group in groups.names and groups.k > 2:
+        entries.append(Entry("GROUP", f"Leave out the group {error.group}"))
+    if not entries:
+        return False
+    code = session.dialogue.choose(
+        "What shall be done?", [*entries, Entry("NOTHING", otherwise)], "NOTHING"
+    )
+    if code == "VARIABLE":
+        session.take(
+            "variables", names=[name for name in state.variables if name != error.variable]
+        )
+    elif code == "GROUP":
+        session.take("groups", only=[name for name in groups.names if name != error.group])
+    return code != "NOTHING"

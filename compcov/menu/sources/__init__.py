@@ -1,0 +1,1 @@
+"""The questions that bring data in: files, the keyboard and the simulator."""

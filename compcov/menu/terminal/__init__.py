@@ -1,0 +1,1 @@
+"""Prompts, completion, paging and the toolbar. Nothing here knows any statistics."""

@@ -1,0 +1,220 @@
+"""Questions and menus, with what works at every one: Enter, ?, back and STOP."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeVar
+
+from rich.cells import cell_len
+from rich.text import Text as Line
+
+from compcov.errors import CompcovError
+from compcov.menu.terminal.prompts import Completing
+from compcov.menu.terminal.screen import Screen
+from compcov.names import find, fold, matches
+from compcov.render import lines as text
+
+T = TypeVar("T")
+Action = Callable[[], str]  # does what was chosen, and returns the event for the flowchart
+KEYS = "Enter takes the [default]. ? explains, back goes back, STOP leaves, Tab completes."
+
+
+class Stop(Exception):
+    """The user leaves the program."""
+
+
+class Back(Exception):
+    """The user wants the previous question."""
+
+
+class Jump(Exception):
+    """The user answered with a code that works anywhere, and leaves the question for it."""
+
+    def __init__(self, action: Action) -> None:
+        self.action = action
+
+
+class Entry(NamedTuple):
+    """`lacking` says why it cannot be chosen now. `heading` starts a new part of the menu."""
+
+    code: str
+    title: str
+    help: str = ""
+    aliases: Sequence[str] = ()
+    lacking: str | None = None
+    heading: str = ""
+
+
+class Dialogue:
+    """`back` reruns the present node in silence, with all but the last of its answers."""
+
+    def __init__(self, screen: Screen) -> None:
+        self.screen = screen
+        self._answers: list[str] = []
+        self._repeat: list[str] = []
+        self.elsewhere: Callable[[str], Action | None] = lambda answer: None
+
+    @property
+    def under_way(self) -> bool:
+        return bool(self._answers)
+
+    def forget(self) -> None:
+        """The answers so far have had their effect, and `back` no longer returns to them."""
+        self._answers, self._repeat, self.screen.muted = [], [], False
+
+    def unsay(self) -> None:
+        """The last answer led nowhere, and is asked for again."""
+        del self._answers[-1:]
+
+    def rewind(self) -> bool:
+        """False if there is no earlier question in this node."""
+        answers = self._answers
+        self.forget()
+        self._repeat = answers[:-1]
+        self.screen.muted = bool(self._repeat)
+        return bool(answers)
+
+    def ask(
+        self,
+        question: str,
+        parse: Callable[[str], T],
+        *,
+        default: str = "",
+        shown: str | None = None,
+        help: str | Callable[[], None] = "",
+        completing: Completing | None = None,
+    ) -> T:
+        """Ask until `parse` accepts. `shown` words a default that is empty or long."""
+        completing = completing or Completing()
+        label = text.printable(default if shown is None else shown)
+        prompt = text.printable(question) + (f" [{label}]" if label else "")
+        while True:
+            answer = self._answer(prompt, completing)
+            word = answer.strip().lower()
+            if word in ("stop", "quit", "exit"):
+                raise Stop
+            if word == "back":
+                raise Back
+            if word in ("?", "help"):
+                self.screen.say(help or question) if isinstance(help, str) else help()
+                self.screen.say(KEYS)
+                continue
+            try:
+                value = parse((answer if completing.tabs else answer.strip()) if word else default)
+            except CompcovError as error:
+                if word and (action := self.elsewhere(answer.strip())):
+                    raise Jump(action) from None
+                self.screen.refusal(error)
+            else:
+                self._answers.append(answer)
+                return value
+
+    def _answer(self, prompt: str, completing: Completing) -> str:
+        if self._repeat:
+            answer = self._repeat.pop(0)
+            self.screen.muted = bool(self._repeat)
+            return answer
+        if cell_len(prompt) > self.screen.width - 12:
+            self.screen.say(prompt)
+            prompt = ""
+        return self.screen.read(f"{prompt} > ".lstrip(), completing)
+
+    def confirm(self, question: str, default: bool, help: str = "") -> bool:
+        def parse(answer: str) -> bool:
+            if answer.lower() not in ("y", "yes", "o", "oui", "n", "no", "non"):
+                raise CompcovError("Answer yes or no.")
+            return answer[0].lower() != "n"
+
+        words = Completing(("yes", "no"))
+        return self.ask(
+            question, parse, default="yes" if default else "no", help=help, completing=words
+        )
+
+    def choose(self, title: str, entries: Sequence[Entry], default: str | None = None) -> str:
+        """The code of the entry chosen."""
+        return self.menu(title, entries, lambda entry: entry.code, default=default)
+
+    def menu(
+        self,
+        title: str,
+        entries: Sequence[Entry],
+        chosen: Callable[[Entry], T],
+        *,
+        default: str | None = None,
+        otherwise: Callable[[str], T | None] = lambda answer: None,
+        completing: Completing | None = None,
+        brief: bool = False,
+    ) -> T:
+        """`otherwise` may accept an answer that is no entry. `brief` shows the codes alone."""
+        codes = [entry.code for entry in entries]
+
+        def parse(answer: str) -> T:
+            entry = _entry(answer, entries)
+            if entry is None:
+                if (other := otherwise(answer)) is not None:
+                    return other
+                entry = entries[find(answer, codes, "choice")]
+            if entry.lacking:
+                raise CompcovError(f"{entry.code} cannot be chosen now: it {entry.lacking}.")
+            return chosen(entry)
+
+        def explain() -> None:
+            self.screen.page(
+                self._lines([entry], i, entries, explained=True) for i, entry in enumerate(entries)
+            )
+
+        width = self.screen.width
+        if brief:
+            usable = " ".join(entry.code for entry in entries if not entry.lacking)
+            self.screen.write(
+                [Line(), *text.paragraph(f"{title}: {usable} (? lists them)", width, "bold")]
+            )
+        else:
+            self.screen.write(
+                [
+                    Line(),
+                    *text.paragraph(title, width, "bold underline"),
+                    *self._lines(entries, 0, entries),
+                ]
+            )
+        completing = completing or Completing()
+        return self.ask(
+            "Your choice",
+            parse,
+            default=default or codes[0],
+            help=explain,
+            completing=completing._replace(words=list(dict.fromkeys([*codes, *completing.words]))),
+        )
+
+    def _lines(
+        self,
+        shown: Sequence[Entry],
+        start: int,
+        entries: Sequence[Entry],
+        *,
+        explained: bool = False,
+    ) -> list[Line]:
+        width, lines = self.screen.width, []
+        room = min(max(cell_len(entry.code) for entry in entries), width // 3)
+        for number, entry in enumerate(shown, start + 1):
+            code = text.printable(entry.code)
+            lead = f"{number:>2} {code}{' ' * (room - cell_len(code))}  "
+            words = entry.title + (f" ({entry.lacking})" if entry.lacking else "")
+            if entry.heading:
+                lines += text.paragraph(entry.heading, width, "bold")
+            margin = room + 5
+            parts = text.wrap(words, width - margin)
+            parts += text.wrap(entry.help, width - margin) if explained and entry.help else []
+            first = Line(lead + parts[0], "dim" if entry.lacking else "")
+            first.stylize("" if entry.lacking else "bold", 3, len(lead))
+            lines += [first, *(Line(" " * margin + part, first.style) for part in parts[1:])]
+        return lines
+
+
+def _entry(answer: str, entries: Sequence[Entry]) -> Entry | None:
+    codes = [entry.code for entry in entries]
+    if found := matches(answer, codes):
+        return entries[found[0]]
+    if answer.isascii() and answer.isdigit() and len(answer) < 6:
+        if not 1 <= int(answer) <= len(entries):
+            raise CompcovError(f"The numbers here run from 1 to {len(entries)}.")
+        return entries[int(answer) - 1]
+    return next((entry for entry in entries if fold(answer) in entry.aliases), None)

@@ -1,0 +1,1 @@
+"""What a table means: its preparation, its columns' roles, and the route to Groups."""

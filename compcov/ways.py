@@ -1,0 +1,34 @@
+"""The ways to ask for the things that remedies name."""
+
+from compcov.notes import Remedy, Way, flag, keyword
+
+VARIABLES = Way("--vars", "VAR_SEL", "variables=...")
+GROUPS = Way("--group", "PART", "group=...")
+COVARIANCES = Way("leave out --corr", "CORR", "leave out to_correlations")
+RESAMPLES = Way("--resamples 999", "SET", "resamples=999")
+CORRECT = Way("", "CORRECT", "")
+
+
+def step(name: str, value: object = None) -> Way:
+    """A role or a step of the preparation, such as `subject` or `where`."""
+    code = name.upper() if value is None else f"{name.upper()} {value}"
+    return Way(flag(name, value), code, keyword(name, value))
+
+
+def option(name: str, value: object = None) -> Way:
+    """An option of an analysis, which the menus take after the analysis's code."""
+    return Way(flag(name, value), f"{flag(name, value)} after the code", keyword(name, value))
+
+
+def reading(name: str, value: object = None) -> Way:
+    """An option of the readers, which the menus take after the file's name."""
+    return Way(flag(name, value), f"{flag(name, value)} after the file", keyword(name, value))
+
+
+def analysis(code: str, command: str, function: str | None = None) -> Way:
+    return Way(f"compcov {command}", code, f"compcov.{function or command}")
+
+
+USE_WELCH = Remedy(
+    "Welch's test compares means without assuming equal matrices", analysis("WELCH", "welch")
+)
