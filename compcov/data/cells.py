@@ -8,6 +8,10 @@ from math import isfinite
 # Workbooks hold true numbers; everything else arrives as text.
 Cell = str | float
 
+THOUSAND = 1000  # the smallest number that can be written with a thousands separator
+_LONGEST_NUMBER = 400  # characters; the largest float has 309 digits
+_LARGEST_WHOLE = 1e16  # from here on, Python itself writes a float with an exponent
+
 MISSING = frozenset(
     {"", ".", "?", "-", "--", "–", "—", "*", "na", "n/a", "n.a.", "n.a", "<na>", "nan", "null"}
     | {"#n/a", "#na", "#null!", "#nul!", "\\n", "missing", "manquant"}
@@ -23,17 +27,23 @@ _INVISIBLE = re.compile(
     "[\x00-\x1f\x7f-\x9f\u200b\u200e\u200f\u202a-\u202e\u2066-\u2069\ufeff\ufffe\uffff]"
 )
 _MINUS = str.maketrans(dict.fromkeys("−–‒‐‑﹣", "-"))
-_NUMBERS = {
-    mark: re.compile(
-        rf"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{other} '’][0-9]{{3}})+)(?:[{mark}][0-9]*)?"
-        rf"|[{mark}][0-9]+)(?:[eE][+-]?[0-9]+)?"
-    )
-    for mark, other in (".,", ",.")
-}
-_SIMPLE = re.compile(r"-?[0-9]{1,99}(?:([.,])([0-9]+))?")
+# Full-width digits are digits; superscripts and fractions are not.
+_FULL_WIDTH = {code + ord("！") - ord("!"): code for code in range(ord("!"), ord("~") + 1)}
+_SIMPLE = re.compile(r"-?[0-9]{1,99}(?:([.,])([0-9]+))?")  # captures a mark and what follows
 _DATE = re.compile(
     r"(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d))(?:[ T]\d\d?:\d\d.*)?"
 )
+
+
+def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    grouped = rf"[1-9][0-9]{{0,2}}(?:[{thousands} '’][0-9]{{3}})+"
+    digits_first = rf"(?:[0-9]+|{grouped})(?:[{decimal}][0-9]*)?"
+    mark_first = rf"[{decimal}][0-9]+"
+    exponent = r"[eE][+-]?[0-9]+"
+    return re.compile(rf"[+-]?(?:{digits_first}|{mark_first})(?:{exponent})?")
+
+
+_NUMBERS = {".": _number_pattern(".", thousands=","), ",": _number_pattern(",", thousands=".")}
 
 
 def clean(text: str) -> str:
@@ -52,20 +62,20 @@ def number(cell: Cell, decimal: str) -> float | None:
     """The finite number that a cell spells with this decimal mark, or None."""
     if not isinstance(cell, str):
         return cell if isfinite(cell) else None
-    if simple := _SIMPLE.fullmatch(cell):
+    simple = _SIMPLE.fullmatch(cell)
+    if simple:
         if simple[1] in (None, decimal):
             return float(cell.replace(",", "."))
-        if len(simple[2]) != 3:
+        if len(simple[2]) != 3:  # the other mark, and no thousands
             return None
     if not cell.isascii():
-        # Full-width digits are digits; superscripts and fractions are not.
-        wide = "".join(chr(ord(c) - 0xFEE0) if "！" <= c <= "～" else c for c in cell)
-        cell = wide.translate(_MINUS)
+        cell = cell.translate(_FULL_WIDTH).translate(_MINUS)
     text = clean(cell)
     # Brackets are not read as a minus: among measurements they more often mark a doubtful value.
-    if len(text) > 400 or not _NUMBERS[decimal].fullmatch(text):
+    if len(text) > _LONGEST_NUMBER or not _NUMBERS[decimal].fullmatch(text):
         return None
-    value = float(re.sub(f"[^0-9eE+{decimal}-]", "", text).replace(",", "."))
+    ungrouped = re.sub(f"[^0-9eE+{decimal}-]", "", text)
+    value = float(ungrouped.replace(",", "."))
     return value if isfinite(value) else None
 
 
@@ -85,8 +95,11 @@ def label(cell: Cell) -> str:
     """A cell as a name. Whole numbers lose their `.0`."""
     if isinstance(cell, str):
         return clean(cell)
-    return str(int(cell)) if cell.is_integer() and abs(cell) < 1e16 else repr(float(cell))
+    if cell.is_integer() and abs(cell) < _LARGEST_WHOLE:
+        return str(int(cell))
+    return repr(float(cell))
 
 
 def filled(row: Iterable[Cell]) -> int:
+    """How many cells are not blank."""
     return sum(not isinstance(cell, str) or bool(cell.strip()) for cell in row)

@@ -44,7 +44,7 @@ def test_one_sheet_for_each_group():
             for g, name in enumerate("abc")
         }
     )
-    with pytest.raises(AmbiguousError, match="sheet=.all."):
+    with pytest.raises(AmbiguousError, match=r"sheet=.all."):
         compcov.read("a.xlsx")
     assert is_iris(compcov.read("a.xlsx", sheet="all"))
     assert compcov.read("a.xlsx", sheet="c,a").names == ("c", "a")
@@ -138,7 +138,7 @@ def test_sas_transport():
 
 
 def test_parquet_in_batches(monkeypatch):
-    monkeypatch.setattr("compcov.data.readers.frames._BATCH_VALUES", 200)
+    monkeypatch.setattr("compcov.data.readers.parquet._BATCH_VALUES", 200)
     FRAME.write_parquet("a[1].parquet")
     assert is_iris(compcov.read("a[1].parquet", "species"))
 

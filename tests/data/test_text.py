@@ -92,7 +92,7 @@ def test_an_encoding_that_cannot_be_told_is_asked_for():
         [[cell.replace("setosa", "щетинистый") for cell in row] for row in IRIS],
         encoding="cp1251",
     )
-    with pytest.raises(AmbiguousError, match="encoding=.cp1250."):
+    with pytest.raises(AmbiguousError, match=r"encoding=.cp1250."):
         compcov.read("a.csv", "species")
     assert compcov.read("a.csv", "species", encoding="cp1251").names[0] == "щетинистый"
 

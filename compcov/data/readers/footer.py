@@ -4,55 +4,79 @@ import re
 
 from compcov.data import cells
 from compcov.data.cells import filled
-from compcov.data.readers.layout import Layout
+from compcov.data.readers.layout import Layout, passed_over
 from compcov.data.readers.text.splitting import Row
-from compcov.names import fold, listing
+from compcov.names import fold
+from compcov.notes import Note
 
 _SUMMARY = re.compile(
     r"(?:grand |sous.?|sub.?)?(?:totals?|totaux|sum|somme|means?|moyennes?|average|avg|sd|std"
     r"|st\.? ?dev\w*|ecart.type|variance|median|mediane|min|max|minimum|maximum)\W*"
 )
+_ALSO_NAMES = ("max", "min", "sd")  # summaries that could be someone's name or initials
+_LONGEST_FOOTER = 50  # rows; bounds what a wrong guess can take from the table
+_RECENT_ROWS = 50  # a word that one of these holds too is a label, not a note
+_ROWS_OF_NAMES = 200  # looked at to tell a column of individuals' names
+_MOST_SUMMED = 2000  # rows; a longer table is not added up, to save time
+# A row with no label is a total only on this much evidence, since one sum can match by chance.
+_FEWEST_SUMMED = 5
+_FEWEST_TOTALS = 2
+_SUM_TOLERANCE = 1e-6  # relative; allows for rounding
 
 
-def trim_footer(rows: list[Row], layout: Layout, unit: str) -> tuple[list[Row], list[str]]:
+def trim_footer(rows: list[Row], layout: Layout, unit: str) -> tuple[list[Row], list[Note]]:
     """The body less the notes and the totals below it."""
     end = len(rows)
-    while end > 1 and len(rows) - end < 50 and _is_footer(rows, end - 1, layout):
+    while end > 1 and len(rows) - end < _LONGEST_FOOTER and _is_footer(rows, end - 1, layout):
         end -= 1
-    lines = listing((row.line for row in rows[end:]), 6)
-    return rows[:end], [f"Passed over as totals or notes: {unit} {lines}."] if lines else []
+    footer_lines = [row.line for row in rows[end:]]
+    return rows[:end], passed_over("totals or notes", unit, footer_lines)
 
 
-def _is_footer(rows: list[Row], at: int, layout: Layout) -> bool:
-    row, above = rows[at], rows[max(0, at - 2000) : at]
-    words = [(j, cells.label(c)) for j, c in enumerate(row.cells) if not cells.is_number(c)]
-    words = [(j, word) for j, word in words if not cells.is_missing(word)]
-    if any(cells.label(other.at(j)) == word for other in above[-50:] for j, word in words):
+def _is_footer(rows: list[Row], position: int, layout: Layout) -> bool:
+    row = rows[position]
+    words = _words(row)
+    for other in rows[max(0, position - _RECENT_ROWS) : position]:
+        if any(cells.label(other.cell(j)) == word for j, word in words):
+            return False
+    if words:
+        column, first_word = words[0]
+        if _labels_total(rows, column, first_word):
+            return True
+    if not any(cells.is_number(row.cell(j)) for j in layout.numeric):
+        half_empty = 2 * filled(row.cells) <= len(layout.names) + 1
+        return bool(words) and half_empty
+    if words or position >= _MOST_SUMMED:
         return False
-    if any(
-        _SUMMARY.fullmatch(fold(word)) for j, word in words[:1] if _may_label_total(rows, j, word)
-    ):
-        return True
-    if not any(cells.is_number(row.at(j)) for j in layout.numeric):
-        return bool(words) and 2 * filled(row.cells) <= len(layout.names) + 1
-    return not words and at < 2000 and _sums_the_rest(row, above, layout.numeric)
+    return _sums_the_rest(row, rows[:position], layout.numeric)
 
 
-def _may_label_total(rows: list[Row], j: int, word: str) -> bool:
+def _words(row: Row) -> list[tuple[int, str]]:
+    """The cells that are neither numbers nor missing, each with its column."""
+    texts = [
+        (j, cells.label(cell)) for j, cell in enumerate(row.cells) if not cells.is_number(cell)
+    ]
+    return [(j, text) for j, text in texts if not cells.is_missing(text)]
+
+
+def _labels_total(rows: list[Row], column: int, word: str) -> bool:
     """In a column of individuals' names, Max is a child."""
-    above = [cells.label(row.at(j)) for row in rows[:200]]
-    return (
-        fold(word) not in ("max", "min", "sd")
-        or 2 * len(set(above)) <= len(above)
-        or cells.is_number(above[0])
-    )
+    if not _SUMMARY.fullmatch(fold(word)):
+        return False
+    if fold(word) not in _ALSO_NAMES:
+        return True
+    above = [cells.label(row.cell(column)) for row in rows[:_ROWS_OF_NAMES]]
+    labels_recur = 2 * len(set(above)) <= len(above)
+    return labels_recur or cells.is_number(above[0])
 
 
 def _sums_the_rest(row: Row, above: list[Row], numeric: list[int]) -> bool:
-    totals = [(j, cells.number(row.at(j), ".")) for j in numeric]
-    gaps = [
-        abs(sum(cells.number(other.at(j), ".") or 0 for other in above) - total) / abs(total)
-        for j, total in totals
-        if total
-    ]
-    return len(above) > 4 and len(gaps) > 1 and max(gaps) < 1e-6
+    gaps = []
+    for j in numeric:
+        total = cells.number(row.cell(j), ".")
+        if total:
+            column_sum = sum(cells.number(other.cell(j), ".") or 0 for other in above)
+            gaps.append(abs(column_sum - total) / abs(total))
+    if len(above) < _FEWEST_SUMMED or len(gaps) < _FEWEST_TOTALS:
+        return False
+    return max(gaps) < _SUM_TOLERANCE

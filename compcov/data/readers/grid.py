@@ -1,15 +1,38 @@
 """Rows of cells, from text or from a sheet, read as individuals or as matrices."""
 
+from typing import NamedTuple
+
 from compcov.data import cells
 from compcov.data.dataset import Dataset
 from compcov.data.readers.footer import trim_footer
 from compcov.data.readers.layout import Layout, distinct_names, find_layout, is_comment
 from compcov.data.readers.matrices import matrix_layout
-from compcov.data.readers.options import ReadOptions
+from compcov.data.readers.options import SPACES, ReadOptions
 from compcov.data.readers.schema import Schema, infer
-from compcov.data.readers.text.splitting import Row
+from compcov.data.readers.text.splitting import NO_SEPARATOR, Row
 from compcov.errors import CompcovError
+from compcov.notes import Note
 from compcov.stats.groups import Groups
+
+# Every file is searched for the header of matrices, so only its top left corner is.
+_SEARCHED_ROWS = 30
+_SEARCHED_COLUMNS = 600
+
+
+class MatrixHeader(NamedTuple):
+    """Positions, from 0: of the header among the rows, and of the column of types."""
+
+    row: int
+    type_column: int
+
+
+def read(rows: list[Row], source: str, unit: str, options: ReadOptions) -> Dataset | Groups:
+    """A whole sheet."""
+    header = matrix_header(rows)
+    if header is not None:
+        return matrices(rows, header, source, unit, options, NO_SEPARATOR)
+    _, table = individuals(rows, source, unit, options, NO_SEPARATOR)
+    return table
 
 
 def individuals(
@@ -17,63 +40,66 @@ def individuals(
 ) -> tuple[Schema, Dataset]:
     """`whole` is False when more rows follow, to be read with the same schema."""
     layout = find_layout(rows, source, unit, options.header)
-    body, notes = rows[layout.body :], list(layout.notes)
+    body = rows[layout.body :]
+    notes = list(layout.notes)
     if whole:
-        body, below = trim_footer(body, layout, unit)
-        notes += below
+        body, footer_notes = trim_footer(body, layout, unit)
+        notes += footer_notes
     if not body:
         raise CompcovError(f"{source} has a header but no rows. Check that it was saved whole.")
     schema = infer(body, layout, source, unit, options, sep)
     return schema, schema.dataset(body, notes)
 
 
-def matrix_header(rows: list[Row]) -> tuple[int, int] | None:
-    """The row of a matrix file's header and its column of types; None for individuals."""
-    for i, row in enumerate(rows[:30]):
-        for j, cell in enumerate(row.cells[:600]):
+def matrix_header(rows: list[Row]) -> MatrixHeader | None:
+    """None for a file of individuals."""
+    for i, row in enumerate(rows[:_SEARCHED_ROWS]):
+        for j, cell in enumerate(row.cells[:_SEARCHED_COLUMNS]):
             if cells.label(cell).casefold() in matrix_layout.TYPE_COLUMNS:
-                below = (cells.label(other.at(j)) for other in rows[i + 1 : i + 600])
-                if matrix_layout.are_row_types(below):
-                    return i, j
+                below = rows[i + 1 : i + matrix_layout.SAMPLED_TYPES]
+                if matrix_layout.are_row_types(cells.label(other.cell(j)) for other in below):
+                    return MatrixHeader(i, j)
     return None
 
 
 def matrices(
-    rows: list[Row], place: tuple[int, int], source: str, unit: str, options: ReadOptions, sep: str
+    rows: list[Row], place: MatrixHeader, source: str, unit: str, options: ReadOptions, sep: str
 ) -> Groups:
-    at, kind = place
-    header = [cells.label(cell) for cell in rows[at].cells]
-    body = [row for row in rows[at + 1 :] if not is_comment(row)]
-    # Units under the header and notes under the table have no type and no number.
-    body = [row for row in body if _typed(row, kind) or any(map(cells.is_number, row.cells))]
-    notes = []
-    while body and not cells.label(body[-1].at(kind)):
-        notes.append(f"Passed over, having no type: {unit} {body.pop().line}.")
-    if sep == " ":
-        body = [_with_blank_name(row, kind) for row in body]
-    # One triangle leaves rows short.
-    body = [Row(row.line, row.cells + [""] * (len(header) - len(row.cells))) for row in body]
-    layout = Layout(distinct_names(header, []), header, 0, [], [])
-    return matrix_layout.read(infer(body, layout, source, unit, options, sep).dataset(body, notes))
+    header = [cells.label(cell) for cell in rows[place.row].cells]
+    body = [row for row in rows[place.row + 1 :] if _is_matrix_row(row, place.type_column)]
+    notes: list[Note] = []
+    while body and not _row_type(body[-1], place.type_column):
+        line = body.pop().line
+        notes.append(Note("reading", f"Passed over, having no type: {unit} {line}.", rows=[line]))
+    if sep == SPACES:
+        body = [_with_blank_name(row, place.type_column) for row in body]
+    body = [_padded(row, len(header)) for row in body]
+    names, _ = distinct_names(header)
+    schema = infer(body, Layout(names, header), source, unit, options, sep)
+    return matrix_layout.read(schema.dataset(body, notes))
 
 
-def _typed(row: Row, kind: int) -> bool:
-    return cells.label(row.at(kind)).upper() in matrix_layout.ROW_TYPES
+def _row_type(row: Row, type_column: int) -> str:
+    return cells.label(row.cell(type_column)).upper()
 
 
-def _with_blank_name(row: Row, kind: int) -> Row:
+def _is_matrix_row(row: Row, type_column: int) -> bool:
+    """Units under the header and notes under the table have no type and no number."""
+    if is_comment(row):
+        return False
+    has_type = _row_type(row, type_column) in matrix_layout.ROW_TYPES
+    return has_type or any(map(cells.is_number, row.cells))
+
+
+def _with_blank_name(row: Row, type_column: int) -> Row:
     """Aligned columns cannot show the blank name of an N or MEAN row."""
-    if cells.is_number(row.at(kind + 1)) and cells.label(row.at(kind)).upper() not in (
-        "COV",
-        "CORR",
-    ):
-        return Row(row.line, [*row.cells[: kind + 1], "", *row.cells[kind + 1 :]])
-    return row
+    name_column = type_column + 1
+    has_name = _row_type(row, type_column) in matrix_layout.MATRIX_TYPES
+    if has_name or not cells.is_number(row.cell(name_column)):
+        return row
+    return Row(row.line, [*row.cells[:name_column], "", *row.cells[name_column:]])
 
 
-def read(rows: list[Row], source: str, unit: str, options: ReadOptions) -> Dataset | Groups:
-    """A whole sheet."""
-    header = matrix_header(rows)
-    if header is not None:
-        return matrices(rows, header, source, unit, options, "")
-    return individuals(rows, source, unit, options, "")[1]
+def _padded(row: Row, width: int) -> Row:
+    """One triangle leaves rows short."""
+    return Row(row.line, row.cells + [""] * (width - len(row.cells)))

@@ -2,160 +2,206 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from itertools import pairwise
 
-from compcov import limits
+from compcov import limits, ways
 from compcov.data import cells
 from compcov.data.cells import filled
 from compcov.data.readers.text.splitting import Row
 from compcov.errors import AmbiguousError, CompcovError
 from compcov.names import fold, listing
+from compcov.notes import Note, Remedy
 
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[%°-]|[kcmµμnd]?(?:m|g|l|s|pa|n|mol)[23²³]?(?:/\w+)?|°[cf]|deg\w*|in|ft|lbs?"
     r"|h|min|days?|jours?|years?|yrs?|ans?|months?|mois|units?|unites?|text|count|ratio|score"
 )
+_SAMPLE_ROWS = 300  # the shape of the table is judged on these, so that a long one costs no more
+_HEADER_CANDIDATES = 4  # the rows nearest the body; those further up are taken for titles
+_MOST_LINES_LISTED = 6  # keeps a note short
 
 
 @dataclass(frozen=True)
 class Layout:
-    """`header` is as written, or None; `names` are distinct, and `body` starts at that row."""
+    """`header` is as written, or None; `names` are distinct, and `body` starts at that row.
+
+    `numeric` holds the positions of the columns of numbers.
+    """
 
     names: list[str]
-    header: list[str] | None
-    body: int
-    numeric: list[int]
-    notes: list[str]
+    header: list[str] | None = None
+    body: int = 0
+    numeric: list[int] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
 
 def is_comment(row: Row) -> bool:
     first = str(row.cells[0]).lstrip()
     if first.startswith("```"):
         return True
-    marked = first.startswith(("#", "//")) and not cells.is_missing(first)
+    if not first.startswith(("#", "//")) or cells.is_missing(first):
+        return False
     # `#12,5.1,3.5` is an individual; `# 5.1,3.5` is a row that was commented out.
-    return marked and (first[1:2] == " " or not any(map(cells.is_number, row.cells[1:])))
+    return first[1:2] == " " or not any(map(cells.is_number, row.cells[1:]))
+
+
+def passed_over(taken_for: str, unit: str, lines: Sequence[int]) -> list[Note]:
+    """The note on some lines that were not read, if there are any."""
+    if not lines:
+        return []
+    fact = f"Passed over as {taken_for}: {unit} {listing(lines, _MOST_LINES_LISTED)}."
+    return [Note("reading", fact, rows=lines)]
+
+
+def distinct_names(header: list[str]) -> tuple[list[str], list[Note]]:
+    """A name for each column, and a note on each that had to change."""
+    names: dict[str, None] = {}
+    notes: list[Note] = []
+    for j, written in enumerate(header):
+        stem = written or f"V{j + 1}"
+        name = stem
+        copy = 1
+        while name in names or (name != written and name in header):
+            copy += 1
+            name = f"{stem}.{copy}"
+        if written and copy > 1:
+            fact = f"Two columns are called '{written}': the later one is now '{name}'."
+            notes.append(Note("reading", fact, column=name))
+        names[name] = None
+    return list(names), notes
 
 
 def find_layout(rows: list[Row], source: str, unit: str, header_line: int | None) -> Layout:
-    sample = [row for row in rows[:300] if not is_comment(row)]
+    """`header_line` is 0 if there is no header, and None to guess."""
+    shape = _Shape(_typical_rows(rows, source))
+    header_row: int | None
+    if header_line is None:
+        header_row, body = _guessed_header(rows, shape, source, unit)
+    elif header_line == 0:
+        header_row, body = None, 0
+    else:
+        header_row, body = _given_header(rows, shape, source, unit, header_line)
+    skipped = [row.line for i, row in enumerate(rows[:body]) if i != header_row]
+    notes = passed_over("titles, units or notes", unit, skipped)
+    if header_row is None:
+        names = [f"V{j + 1}" for j in range(shape.width)]
+        notes.append(Note("reading", f"No header: the columns are called V1 to V{shape.width}."))
+        return Layout(names, None, body, shape.numeric, notes)
+    header = _header_cells(rows[header_row], shape, source, unit)
+    names, renamed = distinct_names(header)
+    return Layout(names, header, body, shape.numeric, notes + renamed)
+
+
+def _typical_rows(rows: list[Row], source: str) -> list[Row]:
+    """Of the first rows, those that hold at least half as many numbers as a full one."""
+    sample = [row for row in rows[:_SAMPLE_ROWS] if not is_comment(row)]
     if not sample:
         raise CompcovError(f"{source} is empty. Check that it was saved whole.")
     limits.COLUMNS.check(max(len(row.cells) for row in sample), source)
     counts = [sum(map(cells.is_number, row.cells)) for row in sample]
-    if not any(counts):
+    ranked = sorted(count for count in counts if count)
+    if not ranked:
         raise CompcovError(
-            f"{source} has no rows of numbers. Check that it holds the data, and its separator "
-            "(--sep)."
+            f"{source} has no rows of numbers.",
+            Remedy("Check that it holds the data, and its separator", ways.reading("sep")),
         )
-    fullest = sorted(count for count in counts if count)[sum(map(bool, counts)) * 3 // 4]
-    typical = [row for row, count in zip(sample, counts, strict=True) if 2 * count >= fullest]
-    width = Counter(len(row.cells) for row in typical).most_common(1)[0][0]
-    shape = _Shape(typical, width)
-    if header_line is None:
-        body = next((i for i, row in enumerate(rows) if shape.is_data(row)), None)
-        if body is None:
-            raise CompcovError(f"{source} has no table that can be told. Give --sep and --header.")
-        at = _header_above(rows, body, shape)
-        if at is None and shape.looks_named(rows[body], source, unit):
-            at, body = body, body + 1
-        # Rows with every number missing or mistyped are individuals too.
-        while at is not None and body > at + 1 and shape.is_blank_individual(rows[body - 1]):
-            body -= 1
-    elif header_line:
-        at = next((i for i, row in enumerate(rows) if row.line == header_line), None)
-        if at is None:
-            raise CompcovError(f"{source}: {unit} {header_line} is blank. Check --header.")
-        body = at + 1
-        body += body < len(rows) and _is_units(rows[body]) and not shape.is_data(rows[body])
-    else:
-        at, body = None, 0
-    notes = []
-    if skipped := [row.line for i, row in enumerate(rows[:body]) if i != at]:
-        notes.append(f"Passed over as titles, units or notes: {unit} {listing(skipped, 6)}.")
-    if at is None:
-        names = [f"V{j + 1}" for j in range(width)]
-        notes.append(f"No header: the columns are called V1 to V{width}.")
-        return Layout(names, None, body, shape.numeric, notes)
-    header = [cells.label(cell) for cell in rows[at].cells]
-    header[0] = header[0].lstrip("#").strip() if is_comment(rows[at]) else header[0]
-    if len(header) == width + 1 and not header[0] and is_comment(rows[at]):
-        header = header[1:]
-    if len(header) == width - 1 and shape.has_row_names():
-        header = ["", *header]
-    if shape.used > len(header):
-        raise CompcovError(
-            f"{source}, {unit} {rows[at].line}: the header has {len(header)} names, but the rows "
-            f"have {width} cells. Name every column; if commas are both separator and decimal "
-            "mark, save the file with semicolons."
-        )
-    return Layout(distinct_names(header, notes), header, body, shape.numeric, notes)
+    upper_quartile = ranked[len(ranked) * 3 // 4]
+    return [row for row, count in zip(sample, counts, strict=True) if 2 * count >= upper_quartile]
 
 
 class _Shape:
-    """What the rows of the body look like."""
+    """What the rows of the body look like.
 
-    def __init__(self, typical: list[Row], width: int) -> None:
-        self.rows, self.width = typical, width
-        self.columns = [[row.at(j) for row in typical] for j in range(width)]
-        present = [[c for c in column if not cells.is_missing(c)] for column in self.columns]
-        self.numeric = [
-            j
-            for j, own in enumerate(present)
-            if own and 2 * sum(map(cells.is_number, own)) >= len(own)
-        ]
-        self.used = max((j + 1 for j, own in enumerate(present) if own), default=0)
-        self.filled = sum(2 * len(own) > len(typical) for own in present)
-        tallies = {j: Counter(map(cells.label, own)) for j, own in enumerate(present) if own}
-        self.labels = {
-            j: tally
-            for j, tally in tallies.items()
-            if j not in self.numeric and 2 * len(tally) <= tally.total() + 1
-        }
+    Attributes:
+        width: the usual number of cells in a row.
+        used: the number of columns up to the last one that holds anything.
+        filled: the number of columns that hold something in most rows.
+        numeric: the positions of the columns of numbers.
+        labels: by position, the tally of each column of words that recur, as groups' names do.
+    """
 
-    def _numbers(self, row: Row) -> tuple[int, int]:
+    def __init__(self, typical: list[Row]) -> None:
+        self.width = Counter(len(row.cells) for row in typical).most_common(1)[0][0]
+        self.first_column = [cells.label(row.cell(0)) for row in typical]
+        self.used = 0
+        self.filled = 0
+        self.numeric: list[int] = []
+        self.labels: dict[int, Counter[str]] = {}
+        for j in range(self.width):
+            column = [row.cell(j) for row in typical]
+            present = [cell for cell in column if not cells.is_missing(cell)]
+            if not present:
+                continue
+            self.used = j + 1
+            if 2 * len(present) > len(typical):
+                self.filled += 1
+            if 2 * sum(map(cells.is_number, present)) >= len(present):
+                self.numeric.append(j)
+                continue
+            tally = Counter(map(cells.label, present))
+            if 2 * len(tally) <= len(present) + 1:
+                self.labels[j] = tally
+
+    def _numbers_and_texts(self, row: Row) -> tuple[int, int]:
         """How many of the numeric columns hold a number, and how many hold text."""
-        own = [row.at(j) for j in self.numeric]
-        numbers = sum(map(cells.is_number, own))
-        return numbers, len(own) - numbers - sum(map(cells.is_missing, own))
+        row_cells = [row.cell(j) for j in self.numeric]
+        numbers = sum(map(cells.is_number, row_cells))
+        missing = sum(map(cells.is_missing, row_cells))
+        return numbers, len(row_cells) - numbers - missing
 
     def _labels_recur(self, row: Row, times: int) -> bool:
-        return any(t[cells.label(row.at(j))] >= times for j, t in self.labels.items())
+        return any(tally[cells.label(row.cell(j))] >= times for j, tally in self.labels.items())
 
     def is_data(self, row: Row) -> bool:
-        numbers, texts = self._numbers(row)
+        numbers, texts = self._numbers_and_texts(row)
         if is_comment(row) or not numbers:
             return False
-        if self._labels_recur(row, 2):
+        if self._labels_recur(row, times=2):
             return True
-        return numbers >= texts and (
-            2 * filled(row.cells) > self.filled
-            or (len(row.cells) == self.width and not texts and numbers > 1)
-        )
+        if texts > numbers:
+            return False
+        mostly_filled = 2 * filled(row.cells) > self.filled
+        only_has_gaps = len(row.cells) == self.width and not texts and numbers > 1
+        return mostly_filled or only_has_gaps
+
+    def spans(self, row: Row) -> bool:
+        """Is the row about as wide as the table, as a header is and a title is not?"""
+        slack = 1 if is_comment(row) else self.width
+        if abs(len(row.cells) - self.width) > slack:
+            return False
+        if self.filled == 2 and len(row.cells) > 1:  # of two columns, one may have no name
+            return filled(row.cells) > 0
+        return 2 * filled(row.cells) > self.filled
 
     def could_name(self, row: Row) -> bool:
-        numbers, texts = self._numbers(row)
+        numbers, texts = self._numbers_and_texts(row)
         return is_comment(row) or (texts > 0 and not numbers)
 
     def is_blank_individual(self, row: Row) -> bool:
-        return not is_comment(row) and (not self.could_name(row) or self._labels_recur(row, 1))
+        if is_comment(row):
+            return False
+        return not self.could_name(row) or self._labels_recur(row, times=1)
 
     def has_row_names(self) -> bool:
         """R writes a name for each row, and none for that column."""
-        first = [cells.label(cell) for cell in self.columns[0]]
-        whole = 0 not in self.numeric or all(x.isdigit() for x in first)
-        return whole and len(set(first)) == len(first)
+        names = self.first_column
+        words_or_whole = 0 not in self.numeric or all(name.isdigit() for name in names)
+        return words_or_whole and len(set(names)) == len(names)
 
     def looks_named(self, row: Row, source: str, unit: str) -> bool:
         """Is a first row that holds numbers a header all the same, as `sex,8,10,12` is?"""
-        if self._labels_recur(row, 2):
+        if self._labels_recur(row, times=2):
             return False
-        own = [cells.number(row.at(j), ".") for j in self.numeric]
-        values = [x for x in own if x is not None]
-        rising = len(values) > 1 and all(a < b for a, b in pairwise(values))
-        texts, unnamed = self._numbers(row)[1], not filled(row.cells[:1]) and 0 in self.numeric
-        if (self.labels and (rising or texts)) or (rising and (texts or unnamed)):
+        readings = [cells.number(row.cell(j), ".") for j in self.numeric]
+        values = [value for value in readings if value is not None]
+        rising = len(values) > 1 and all(left < right for left, right in pairwise(values))
+        _, texts = self._numbers_and_texts(row)
+        blank_corner = 0 in self.numeric and not filled(row.cells[:1])
+        if self.labels and (rising or texts):
+            return True
+        if rising and (texts or blank_corner):
             return True
         if texts or self.labels:
             problem = f"{source}, {unit} {row.line} could be the header, or the first individual."
@@ -163,38 +209,81 @@ class _Shape:
         return False
 
 
-def _is_units(row: Row) -> bool:
-    words = [fold(word) for word in map(cells.label, row.cells) if word]
-    return 2 * sum(bool(_UNIT.fullmatch(word)) for word in words) > len(words)
+def _guessed_header(
+    rows: list[Row], shape: _Shape, source: str, unit: str
+) -> tuple[int | None, int]:
+    """The positions of the header, if there is one, and of the body's first row."""
+    body = next((i for i, row in enumerate(rows) if shape.is_data(row)), None)
+    if body is None:
+        raise CompcovError(
+            f"{source} has no table that can be told.",
+            Remedy("Give its separator", ways.reading("sep")),
+            Remedy(f"Give the {unit} of its header", ways.reading("header")),
+        )
+    header_row = _header_above(rows, body, shape)
+    if header_row is None:
+        if shape.looks_named(rows[body], source, unit):
+            return body, body + 1
+        return None, body
+    # Rows with every number missing or mistyped are individuals too.
+    while body > header_row + 1 and shape.is_blank_individual(rows[body - 1]):
+        body -= 1
+    return header_row, body
+
+
+def _given_header(
+    rows: list[Row], shape: _Shape, source: str, unit: str, header_line: int
+) -> tuple[int, int]:
+    """The positions of the header and of the body's first row."""
+    header_row = next((i for i, row in enumerate(rows) if row.line == header_line), None)
+    if header_row is None:
+        raise CompcovError(
+            f"{source}: {unit} {header_line} is blank.",
+            Remedy(f"Check the {unit} of the header", ways.reading("header")),
+        )
+    body = header_row + 1
+    if body < len(rows) and _is_units(rows[body]) and not shape.is_data(rows[body]):
+        body += 1
+    return header_row, body
 
 
 def _header_above(rows: list[Row], body: int, shape: _Shape) -> int | None:
     """Of the rows that span the table, the one that tells the most columns apart."""
 
-    def merit(i: int) -> tuple[bool, bool, bool, int, int]:
-        row, names = rows[i], {cells.label(cell) for cell in rows[i].cells} - {""}
+    def merit(position: int) -> tuple[bool, bool, bool, int, int]:
+        """Each criterion settles the ties of those before it."""
+        row = rows[position]
+        names = {cells.label(cell) for cell in row.cells} - {""}
         # A column called treatment may hold the label treatment, so that only weighs against it.
         fresh = not shape.is_blank_individual(row) and len(names) >= shape.filled
-        return not is_comment(row), not _is_units(row), fresh, min(len(names), shape.used), i
+        columns_named = min(len(names), shape.used)
+        return not is_comment(row), not _is_units(row), fresh, columns_named, position
 
     spanning = [
-        i
-        for i, row in enumerate(rows[:body])
-        if 2 * filled(row.cells) > shape.filled - (shape.filled == 2 and len(row.cells) > 1)
-        and abs(len(row.cells) - shape.width) <= (1 if is_comment(row) else shape.width)
-        and shape.could_name(row)
+        i for i, row in enumerate(rows[:body]) if shape.spans(row) and shape.could_name(row)
     ]
-    return max(spanning[-4:], key=merit, default=None)
+    return max(spanning[-_HEADER_CANDIDATES:], key=merit, default=None)
 
 
-def distinct_names(header: list[str], notes: list[str]) -> list[str]:
-    names: dict[str, None] = {}
-    for j, written in enumerate(header):
-        name, copy = written or f"V{j + 1}", 1
-        while name in names or (name != written and name in header):
-            copy += 1
-            name = f"{written or f'V{j + 1}'}.{copy}"
-        if written and copy > 1:
-            notes.append(f"Two columns are called '{written}': the later one is now '{name}'.")
-        names[name] = None
-    return list(names)
+def _is_units(row: Row) -> bool:
+    words = [fold(word) for word in map(cells.label, row.cells) if word]
+    units = [word for word in words if _UNIT.fullmatch(word)]
+    return 2 * len(units) > len(words)
+
+
+def _header_cells(row: Row, shape: _Shape, source: str, unit: str) -> list[str]:
+    """The names as written, one over each column."""
+    header = [cells.label(cell) for cell in row.cells]
+    if is_comment(row):
+        header[0] = header[0].lstrip("#").strip()
+        if len(header) == shape.width + 1 and not header[0]:
+            header = header[1:]
+    if len(header) == shape.width - 1 and shape.has_row_names():
+        header = ["", *header]
+    if shape.used > len(header):
+        raise CompcovError(
+            f"{source}, {unit} {row.line}: the header has {len(header)} names, "
+            f"but the rows have {shape.width} cells. Name every column; "
+            "if commas are both separator and decimal mark, save the file with semicolons."
+        )
+    return header

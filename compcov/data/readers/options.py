@@ -11,7 +11,8 @@ DECIMALS = {"point": ".", "comma": ","}
 
 def missing_codes(text: str) -> tuple[str, ...]:
     """Commas separate the codes, unless semicolons do."""
-    return tuple(filter(None, text.split(";" if ";" in text else ",")))
+    separator = ";" if ";" in text else ","
+    return tuple(code for code in text.split(separator) if code)
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,8 @@ class ReadOptions:
     missing: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        if self.separator is not None and (len(self.separator) != 1 or self.separator in '"\r\n'):
+        separator = self.separator
+        if separator is not None and (len(separator) != 1 or separator in '"\r\n'):
             raise CompcovError(
                 f"'{self.sep}' is no separator. Give one character, or {', '.join(SEPARATORS)}."
             )
@@ -46,8 +48,14 @@ class ReadOptions:
 
     @property
     def separator(self) -> str | None:
-        return None if self.sep is None else (SEPARATORS | {"\\t": "\t"}).get(self.sep, self.sep)
+        if self.sep is None:
+            return None
+        if self.sep == "\\t":  # a shell passes on the backslash and the t as they are
+            return "\t"
+        return SEPARATORS.get(self.sep, self.sep)
 
     @property
     def decimal_mark(self) -> str | None:
-        return None if self.decimal is None else DECIMALS.get(self.decimal, self.decimal)
+        if self.decimal is None:
+            return None
+        return DECIMALS.get(self.decimal, self.decimal)

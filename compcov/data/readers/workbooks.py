@@ -6,28 +6,58 @@ import zipfile
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
-from typing import TYPE_CHECKING
+from typing import IO, TYPE_CHECKING
 
 from compcov import limits
 from compcov.data import cells
 from compcov.data.cells import Cell
 from compcov.data.dataset import Dataset
 from compcov.data.readers import grid
+from compcov.data.readers.damage import unreadable
 from compcov.data.readers.options import ReadOptions
 from compcov.data.readers.text.splitting import Row
 from compcov.errors import AmbiguousError, CompcovError
 from compcov.names import choose, listing
+from compcov.notes import Note
 from compcov.stats.groups import Groups
 
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet
 
 _PLACE = re.compile(rb'<(?:\w+:)?c [^>]{0,200}?\br="([A-Z]{1,3})([0-9]{1,7})"')
+_FORMATTED_ONLY = re.compile(rb"<(?:\w+:)?c [^>]*/>")  # a cell that closes at once takes no room
 _ODS_ROW = re.compile(rb"<table:table-row\b(.*?)</table:table-row>", re.DOTALL)
+_PIECE_BYTES = 1 << 22  # a sheet is measured piece by piece, so that a huge one takes no memory
+_MOST_BEFORE_ALL = 7  # a message lists eight choices, and "all" must be among them
+_SAMPLE_ROWS = 100  # looked at to tell whether a sheet holds a table
+_FEWEST_TABLE_ROWS = 3  # rows with numbers; a sheet of notes may hold a date or two
+
+Sheets = dict[str, list[Row]]  # by title
+
+
+def sheet_source(workbook: str, title: str) -> str:
+    """What messages call one sheet among several."""
+    return f"{workbook} [{title}]"
 
 
 def read_workbook(content: bytes, source: str, options: ReadOptions) -> dict[str, Dataset | Groups]:
     """The chosen sheets by name; unless told, the one sheet that holds a table."""
+    sheets, sheet_count = _load(content, source, options)
+    notes: list[Note] = []
+    if len(sheets) > 1 and options.sheet in (None, "all"):
+        sheets, notes = _sheets_with_tables(sheets, source, several=options.sheet == "all")
+    parts = {}
+    for title, rows in sheets.items():
+        place = sheet_source(source, title) if sheet_count > 1 else source
+        part = grid.read(rows, place, "row", options)
+        if isinstance(part, Dataset):
+            part = replace(part, notes=(*notes, *part.notes))
+        parts[title] = part
+    return parts
+
+
+def _load(content: bytes, source: str, options: ReadOptions) -> tuple[Sheets, int]:
+    """The sheets that were asked for, or else all, and how many the workbook has."""
     from python_calamine import CalamineWorkbook
 
     try:
@@ -40,26 +70,26 @@ def read_workbook(content: bytes, source: str, options: ReadOptions) -> dict[str
     except (CompcovError, KeyboardInterrupt, MemoryError):
         raise
     except BaseException as error:  # the reader's own errors, and its panics on a damaged file
-        raise CompcovError(
-            f"{source} cannot be read as a workbook ({cells.clean(str(error))[:100]}). If it is "
-            "damaged or has a password, open it and save it again as xlsx or CSV."
-        ) from error
-    notes: tuple[str, ...] = ()
-    if len(sheets) > 1 and options.sheet in (None, "all"):
-        tables = [title for title, rows in sheets.items() if _holds_table(rows)] or titles[:1]
-        if len(tables) > 1 and options.sheet is None:
-            problem = f"{source} has several sheets of data ('all' makes one group of each)."
-            raise AmbiguousError(
-                problem, "sheet", ("all", *tables) if len(tables) > 7 else (*tables, "all")
-            )
-        if passed := [title for title, rows in sheets.items() if rows and title not in tables]:
-            notes = (f"Read sheet {listing(tables)}; {listing(passed)} holds no table.",)
-        sheets = {title: sheets[title] for title in tables}
-    found = {}
-    for title, rows in sheets.items():
-        own = grid.read(rows, f"{source} [{title}]" if len(titles) > 1 else source, "row", options)
-        found[title] = replace(own, notes=notes + own.notes) if isinstance(own, Dataset) else own
-    return found
+        advice = "If it is damaged or has a password, open it and save it again as xlsx or CSV."
+        raise unreadable(source, "a workbook", error, advice) from error
+    return sheets, len(titles)
+
+
+def _sheets_with_tables(sheets: Sheets, source: str, *, several: bool) -> tuple[Sheets, list[Note]]:
+    """If no sheet seems to hold a table, the first."""
+    tables = [title for title, rows in sheets.items() if _holds_table(rows)]
+    if not tables:
+        tables = [next(iter(sheets))]
+    if len(tables) > 1 and not several:
+        problem = f"{source} has several sheets of data ('all' makes one group of each)."
+        choices = ["all", *tables] if len(tables) > _MOST_BEFORE_ALL else [*tables, "all"]
+        raise AmbiguousError(problem, "sheet", choices)
+    notes: list[Note] = []
+    passed = [title for title, rows in sheets.items() if rows and title not in tables]
+    if passed:
+        fact = f"Read sheet {listing(tables)}; {listing(passed)} holds no table."
+        notes.append(Note("reading", fact))
+    return {title: sheets[title] for title in tables}, notes
 
 
 def _values(sheet: "CalamineSheet") -> Sequence[Sequence[object]]:
@@ -67,15 +97,17 @@ def _values(sheet: "CalamineSheet") -> Sequence[Sequence[object]]:
     values = sheet.to_python(skip_empty_area=False)
     for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
         # Merges across columns, or only two rows high, are titles and headers.
-        if left == right and bottom - top > 1 and top < len(values) and left < len(values[top]):
+        is_label = left == right and bottom - top > 1
+        if is_label and top < len(values) and left < len(values[top]):
             for row in values[top + 1 : bottom + 1]:
                 row[left] = values[top][left]
     return values
 
 
 def _holds_table(rows: list[Row]) -> bool:
-    counts = [sum(map(cells.is_number, row.cells)) for row in rows[:100]]
-    return sum(map(bool, counts)) >= max(3, len(counts) / 2)
+    sample = rows[:_SAMPLE_ROWS]
+    with_numbers = sum(any(map(cells.is_number, row.cells)) for row in sample)
+    return with_numbers >= max(_FEWEST_TABLE_ROWS, len(sample) / 2)
 
 
 def _cell(value: object) -> Cell:
@@ -93,8 +125,14 @@ def _rows(values: Sequence[Sequence[object]], options: ReadOptions) -> list[Row]
         if line > options.skip and row.count("") < len(row)
     ]
     rows = [row for row in rows if cells.filled(row.cells)]
-    margin = min((next(j for j, c in enumerate(r.cells) if c != "") for r in rows), default=0)
-    return [Row(row.line, row.cells[margin:]) for row in rows] if margin else rows
+    margin = min(map(_first_used_column, rows), default=0)
+    if not margin:
+        return rows
+    return [Row(row.line, row.cells[margin:]) for row in rows]
+
+
+def _first_used_column(row: Row) -> int:
+    return next(j for j, cell in enumerate(row.cells) if cell != "")
 
 
 def _check_size(content: bytes, source: str) -> None:
@@ -103,34 +141,51 @@ def _check_size(content: bytes, source: str) -> None:
         limits.WORKBOOK_BYTES.check(sum(entry.file_size for entry in archive.infolist()), source)
         for name in archive.namelist():
             if "worksheets/" in name and name.endswith(".xml"):
-                letters, rows = {b"A"}, 0
                 with archive.open(name) as stream:
-                    while piece := stream.read(1 << 22):
-                        # A cell that closes at once is only formatted, and takes no room.
-                        places = _PLACE.findall(re.sub(rb"<(?:\w+:)?c [^>]*/>", b"", piece))
-                        letters |= {column for column, _ in places}
-                        rows = max([rows, *(int(row) for _, row in places[-1:])])
-                last = max(letters, key=lambda column: (len(column), column))
-                width = sum((c - 64) * 26**i for i, c in enumerate(reversed(last)))
-                limits.SHEET_CELLS.check(width * rows, source)
+                    limits.SHEET_CELLS.check(_xlsx_extent(stream), source)
             elif name == "content.xml":
                 limits.SHEET_CELLS.check(_ods_extent(archive.read(name)), source)
 
 
+def _xlsx_extent(sheet: IO[bytes]) -> int:
+    """The cells up to the last row and the last column with a value."""
+    columns = {b"A"}
+    height = 0
+    while piece := sheet.read(_PIECE_BYTES):
+        places = _PLACE.findall(_FORMATTED_ONLY.sub(b"", piece))
+        if places:
+            columns |= {letters for letters, _ in places}
+            _, last_row = places[-1]
+            height = max(height, int(last_row))
+    return height * max(map(_column_number, columns))
+
+
+def _column_number(letters: bytes) -> int:
+    """A is 1, Z is 26, AA is 27."""
+    number = 0
+    for letter in letters:
+        number = 26 * number + letter - ord("A") + 1
+    return number
+
+
 def _ods_extent(content: bytes) -> int:
     """The cells up to the last one with a value, in the largest sheet. Repeats count in full."""
-
-    def repeats(kind: bytes, text: bytes) -> int:
-        return sum(int(n) - 1 for n in re.findall(kind + rb'-repeated="([0-9]{1,12})"', text))
-
     largest = 0
     for sheet in content.split(b"</table:table>"):
         line = height = width = 0
         for row in _ODS_ROW.findall(sheet):
-            line += 1 + repeats(b"rows", row)
-            if (last := row.rfind(b"office:value-type")) >= 0:
-                used = row[: row.find(b">", last)]
+            line += 1 + _ods_repeats(b"rows", row)
+            last_value = row.rfind(b"office:value-type")
+            if last_value >= 0:
+                used = row[: row.find(b">", last_value)]
+                row_width = used.count(b"<table:table-cell") + _ods_repeats(b"columns", used)
                 height = line
-                width = max(width, used.count(b"<table:table-cell") + repeats(b"columns", used))
+                width = max(width, row_width)
         largest = max(largest, height * width)
     return largest
+
+
+def _ods_repeats(kind: bytes, text: bytes) -> int:
+    """How many more rows or columns there are than are written out."""
+    counts = re.findall(kind + rb'-repeated="([0-9]{1,12})"', text)
+    return sum(int(count) - 1 for count in counts)

@@ -7,8 +7,9 @@ from typing import IO, NamedTuple
 
 import numpy as np
 
-from compcov import limits
+from compcov import limits, ways
 from compcov.errors import AmbiguousError, CompcovError
+from compcov.notes import Note, Remedy
 
 FIRST_BLOCK = 1 << 19  # the guesses are made on this much
 BLOCK = 1 << 22
@@ -19,8 +20,22 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_CODE_PAGES = ("cp1252", "mac_roman", "cp1250", "cp1251", "cp850", "gbk", "cp932", "cp949")
+_WESTERN_PAGES = ("cp1252", "mac_roman")  # the only ones that are guessed
+_CODE_PAGES = (*_WESTERN_PAGES, "cp1250", "cp1251", "cp850", "gbk", "cp932", "cp949")
 _COMMON = set("éèêëàâçîïôùûüöäßñáíóúãõåøæœÉÈÀÇÖÄÜµ°²³±€’–\xa0")
+_NON_ASCII_IN_CONTEXT = re.compile(r"(?<=(.))([^\x00-\x7f])(?=(.))", re.DOTALL)
+_CONTROL_BYTE = re.compile(rb"[\x01-\x08\x0e-\x19]")
+
+# Each guess looks at the first bytes only, so that a large file costs no more.
+_WIDE_SAMPLE = 2000
+_BINARY_SAMPLE = 4096
+_CODE_PAGE_SAMPLE = 200_000
+# In UTF-16 every ASCII character has a zero byte, and always on the same side.
+_LEAST_ZERO_SHARE = 1 / 4
+_ZERO_IMBALANCE = 10
+_MOST_CONTROL_SHARE = 1 / 50  # text has next to no control bytes
+_LEAST_PLAUSIBILITY = 0.75  # below it the user is asked, since a wrong guess garbles names
+_LONGEST_QUOTED = 20_000  # bytes searched back for the start of a quoted cell, to save time
 
 
 class Chunk(NamedTuple):
@@ -33,60 +48,106 @@ def _wide_encoding(head: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if head.startswith(mark):
             return encoding
-    even, odd = head[:2000:2].count(0), head[1:2000:2].count(0)
-    if max(even, odd) > len(head[:2000]) / 4 and min(even, odd) < max(even, odd) / 10:
-        return "utf-16-be" if even > odd else "utf-16-le"
+    sample = head[:_WIDE_SAMPLE]
+    even_zeros = sample[0::2].count(0)
+    odd_zeros = sample[1::2].count(0)
+    fewer, more = sorted([even_zeros, odd_zeros])
+    if more > _LEAST_ZERO_SHARE * len(sample) and more > _ZERO_IMBALANCE * fewer:
+        return "utf-16-be" if even_zeros > odd_zeros else "utf-16-le"
     return None
+
+
+def _is_binary(head: bytes) -> bool:
+    sample = head[:_BINARY_SAMPLE]
+    return len(_CONTROL_BYTE.findall(sample)) > _MOST_CONTROL_SHARE * len(sample)
 
 
 def _plausibility(raw: bytes, encoding: str) -> float:
     """The share of non-ASCII characters that West European text would hold where they stand."""
-    text = f" {raw[:200_000].decode(encoding, 'replace')} "
-    found = re.findall(r"(?<=(.))([^\x00-\x7f])(?=(.))", text, re.DOTALL)
-    good = sum(
-        c in _COMMON
+    text = raw[:_CODE_PAGE_SAMPLE].decode(encoding, "replace")
+    found = _NON_ASCII_IN_CONTEXT.findall(f" {text} ")
+    if not found:
+        return 1.0
+    plausible = sum(
+        character in _COMMON
         and (before.isascii() or after.isascii())
-        and not (c.isupper() and before.islower())
-        for before, c, after in found
+        and not (character.isupper() and before.islower())
+        for before, character, after in found
     )
-    return good / len(found) if found else 1.0
+    return plausible / len(found)
+
+
+def _codec_name(encoding: str) -> str:
+    try:
+        name = codecs.lookup(encoding).name
+        b"\n\0\0\0".decode(name, "replace")  # fails for codecs that are not for text, such as hex
+    except (LookupError, ValueError) as error:
+        raise CompcovError(
+            f"There is no encoding '{encoding}'. Try utf-8, cp1252, mac_roman or utf-16."
+        ) from error
+    return name
 
 
 class Decoder:
     """ASCII needs no decision, so the encoding is settled by the first other byte."""
 
     def __init__(self, stream: IO[bytes], source: str, encoding: str | None) -> None:
-        self.stream, self.source, self.notes = stream, source, list[str]()
-        try:
-            self.encoding = encoding and codecs.lookup(encoding).name
-            b"\n\0\0\0".decode(self.encoding or "ascii", "replace")
-        except (LookupError, ValueError) as error:
-            raise CompcovError(
-                f"There is no encoding '{encoding}'. Try utf-8, cp1252, mac_roman or utf-16."
-            ) from error
+        self.stream = stream
+        self.source = source
+        self.encoding = _codec_name(encoding) if encoding else None
+        self.notes: list[Note] = []
 
-    def _raw(self) -> Iterator[bytes]:
+    def blocks(self) -> Iterator[Chunk]:
+        pieces = self._pieces()
+        held = next(pieces, b"")
+        line = 1
+        while held:
+            following = next(pieces, b"")
+            cut = _last_line_end(held) if following else len(held)
+            rest = held[cut:]
+            limits.LINE_BYTES.check(len(rest), f"{self.source}, after line {line}")
+            text = self._utf8(_unix_ends(held[:cut]), line)
+            held = rest + following
+            self._check_lengths(text, line)
+            # NumPy counts faster than bytes.count does.
+            ends = int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n")))
+            if text:
+                yield Chunk(text, line, ends if text.endswith(b"\n") else ends + 1)
+            line += ends
+
+    def _pieces(self) -> Iterator[bytes]:
         """Pieces in which a line end is one ASCII byte, or two."""
-        piece, wide = self.stream.read(FIRST_BLOCK), None
-        self.encoding = self.encoding or _wide_encoding(piece)
+        head = self.stream.read(FIRST_BLOCK)
+        self.encoding = self.encoding or _wide_encoding(head)
         if self.encoding and self.encoding.startswith(("utf-16", "utf-32")):
-            wide, self.encoding = codecs.getincrementaldecoder(self.encoding)(), "utf-8"
-        elif piece.startswith(codecs.BOM_UTF8):
-            piece, self.encoding = piece[3:], self.encoding or "utf-8"
-        elif len(re.findall(rb"[\x01-\x08\x0e-\x19]", piece[:4096])) > len(piece[:4096]) / 50:
+            wide_encoding = self.encoding
+            self.encoding = "utf-8"
+            return self._narrowed(self._read_on(head), wide_encoding)
+        if head.startswith(codecs.BOM_UTF8):
+            head = head.removeprefix(codecs.BOM_UTF8)
+            self.encoding = self.encoding or "utf-8"
+        elif _is_binary(head):
             raise CompcovError(
                 f"{self.source} is neither text nor a format that compcov reads. Save it as CSV."
             )
+        return self._read_on(head)
+
+    def _read_on(self, piece: bytes) -> Iterator[bytes]:
+        while piece:
+            yield piece
+            piece = self.stream.read(self._next_size())
+
+    def _narrowed(self, pieces: Iterator[bytes], wide_encoding: str) -> Iterator[bytes]:
+        """From UTF-16 or UTF-32 to UTF-8."""
+        decoder = codecs.getincrementaldecoder(wide_encoding)()
         try:
-            while piece:
-                yield wide.decode(piece).encode() if wide else piece
-                piece = self.stream.read(self._next_size())
-            if wide:
-                wide.decode(b"", True)
+            for piece in pieces:
+                yield decoder.decode(piece).encode()
+            decoder.decode(b"", final=True)
         except UnicodeError as error:
             raise CompcovError(
-                f"{self.source} is not whole UTF-16 or UTF-32 text. Save it again, or name its "
-                "encoding with --encoding."
+                f"{self.source} is not whole UTF-16 or UTF-32 text.",
+                Remedy("Save it again, or name its encoding", ways.reading("encoding")),
             ) from error
 
     def _next_size(self) -> int:
@@ -99,70 +160,71 @@ class Decoder:
         self.stream.seek(here)
         return BLOCK + extra
 
-    def blocks(self) -> Iterator[Chunk]:
-        pieces, line = self._raw(), 1
-        held = next(pieces, b"")
-        while held:
-            following = next(pieces, b"")
-            cut = _last_line_end(held) if following else len(held)
-            rest = held[cut:]
-            limits.LINE_BYTES.check(len(rest), f"{self.source}, after line {line}")
-            text, held = self._utf8(_unix_ends(held[:cut]), line), rest + following
-            self._check_lengths(text, line)
-            ends = int(np.count_nonzero(np.frombuffer(text, np.uint8) == 10))
-            if text:
-                yield Chunk(text, line, ends + (not text.endswith(b"\n")))
-            line += ends
-
-    def _check_lengths(self, text: bytes, line: int) -> None:
-        start, most = 0, limits.LINE_BYTES.most
-        while len(text) - start > most:
-            if (end := text.rfind(b"\n", start, start + most + 1)) < 0:
-                place = line + text.count(b"\n", 0, start)
-                limits.LINE_BYTES.check(
-                    len(text[start:].partition(b"\n")[0]), f"{self.source}, line {place}"
-                )
+    def _check_lengths(self, text: bytes, first_line: int) -> None:
+        longest = limits.LINE_BYTES.most
+        start = 0
+        while len(text) - start > longest:
+            end = text.rfind(b"\n", start, start + longest + 1)
+            if end < 0:
+                line = first_line + text.count(b"\n", 0, start)
+                long_line = text[start:].partition(b"\n")[0]
+                limits.LINE_BYTES.check(len(long_line), f"{self.source}, line {line}")
             start = end + 1
 
-    def _utf8(self, raw: bytes, line: int) -> bytes:
+    def _utf8(self, raw: bytes, first_line: int) -> bytes:
         if raw.isascii():
             return raw
         try:
             text = raw.decode(self.encoding or "utf-8")
         except UnicodeDecodeError as error:
-            line += raw.count(b"\n", 0, error.start)
+            line = first_line + raw.count(b"\n", 0, error.start)
             place = f"{self.source}, line {line}"
             if self.encoding or _partly_utf8(raw):
                 raise CompcovError(
-                    f"{place}: the byte 0x{raw[error.start]:02X} does not fit the encoding "
-                    f"{self.encoding or 'utf-8'}. Retype that character, or use --encoding."
+                    f"{place}: the byte 0x{raw[error.start]:02X} "
+                    f"does not fit the encoding {self.encoding or 'utf-8'}.",
+                    Remedy("Retype that character, or name the encoding", ways.reading("encoding")),
                 ) from error
-            self.encoding = max(_CODE_PAGES[:2], key=lambda page: _plausibility(raw, page))
-            if _plausibility(raw, self.encoding) < 0.75:
-                problem = f"{place}: this is not UTF-8, and its encoding cannot be told."
-                raise AmbiguousError(problem, "encoding", _CODE_PAGES) from error
-            self.notes.append(f"Read as {self.encoding}. If accents look wrong, use --encoding.")
-            return self._utf8(raw, line - raw.count(b"\n", 0, error.start))
+            self._guess_code_page(raw, place)
+            return self._utf8(raw, first_line)
         self.encoding = self.encoding or "utf-8"
         return text.encode(errors="replace")
+
+    def _guess_code_page(self, raw: bytes, place: str) -> None:
+        self.encoding = max(_WESTERN_PAGES, key=lambda page: _plausibility(raw, page))
+        if _plausibility(raw, self.encoding) < _LEAST_PLAUSIBILITY:
+            problem = f"{place}: this is not UTF-8, and its encoding cannot be told."
+            raise AmbiguousError(problem, "encoding", _CODE_PAGES)
+        remedy = Remedy("If accents look wrong, name the encoding", ways.reading("encoding"))
+        self.notes.append(Note("reading", f"Read as {self.encoding}.", remedy))
 
 
 def _partly_utf8(raw: bytes) -> bool:
     text = raw.decode("utf-8", "replace")
-    return len(re.findall("[\x80-\u017f]", text)) >= text.count("\ufffd")
+    accented_letters = len(re.findall("[\x80-\u017f]", text))
+    undecoded = text.count("\ufffd")
+    return accented_letters >= undecoded
 
 
 def _unix_ends(raw: bytes) -> bytes:
-    return raw.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in raw else raw
+    if b"\r" not in raw:
+        return raw
+    return raw.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
 def _last_line_end(raw: bytes) -> int:
     """Where the last whole line ends, outside quotes if that can be had."""
-    cut = raw.rfind(b"\n") + 1 or raw.rfind(b"\r", 0, -1) + 1
+    cut = raw.rfind(b"\n") + 1
+    if not cut:
+        cut = raw.rfind(b"\r", 0, -1) + 1  # a \r at the very end may be half of \r\n
     if b'"' not in raw:
         return cut
-    earlier, quotes = cut, raw.count(b'"', 0, cut)
-    while quotes % 2 and earlier and cut - earlier < 20_000:
+    earlier = cut
+    quotes = raw.count(b'"', 0, cut)
+    while quotes % 2 and earlier and cut - earlier < _LONGEST_QUOTED:
         previous = raw.rfind(b"\n", 0, earlier - 1) + 1
-        earlier, quotes = previous, quotes - raw.count(b'"', previous, earlier)
-    return cut if quotes % 2 or not earlier else earlier
+        quotes -= raw.count(b'"', previous, earlier)
+        earlier = previous
+    if quotes % 2 or not earlier:
+        return cut
+    return earlier

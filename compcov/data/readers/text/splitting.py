@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-from contextlib import suppress
 from typing import NamedTuple
 
 from compcov import limits
@@ -12,82 +11,136 @@ from compcov.data.cells import Cell
 from compcov.data.readers.options import SPACES
 from compcov.errors import CompcovError
 
+NO_SEPARATOR = ""  # for cells that come apart already, as those of a sheet do
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|([^ \t]+)')
+
+# Each separator is tried on a sample, so that a large file costs no more.
+_SEARCHED_LINES = 400
+_SCORED_LINES = 60
+_SCORED_CHARACTERS = 2000  # of each line
+# Tabs, semicolons and bars are seldom there for another reason; commas and spaces often are.
+_RARE_SEPARATORS = "\t;|"
+_ENOUGH_FOR_RARE = 0.4
+_SPACES_HANDICAP = 0.01  # spaces lose a tie, since they often follow another separator
 
 
 class Row(NamedTuple):
     line: int
     cells: list[Cell]
 
-    def at(self, j: int) -> Cell:
+    def cell(self, j: int) -> Cell:
+        """Empty beyond the end of the row."""
         return self.cells[j] if j < len(self.cells) else ""
 
 
 def split(text: str, separator: str, source: str, first_line: int = 1) -> list[Row]:
     """The rows that are not blank."""
-    rows = []
     if separator == SPACES:
-        for line, content in enumerate(text.split("\n"), first_line):
-            words = _WORD.findall(content)
-            rows.append(Row(line, [bare or quoted.replace('""', '"') for quoted, bare in words]))
+        rows = _split_at_spaces(text, first_line)
     else:
-        csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_BYTES.most))
-        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-        line = first_line
-        try:
-            for found in reader:
-                if reader.line_num + first_line > line + 1 and _swallows_rows(found, separator):
-                    raise csv.Error
-                rows.append(Row(line, list(found)))
-                line = first_line + reader.line_num
-        except csv.Error as error:
-            raise CompcovError(
-                f"{source}, line {line}: a quotation mark is opened and not closed. Remove it."
-            ) from error
+        rows = _split_as_csv(text, separator, source, first_line)
     return [row for row in rows if any(str(cell).strip() for cell in row.cells)]
 
 
-def _swallows_rows(found: list[str], separator: str) -> bool:
+def _split_at_spaces(text: str, first_line: int) -> list[Row]:
+    rows = []
+    for line, content in enumerate(text.split("\n"), first_line):
+        words = _WORD.findall(content)
+        rows.append(Row(line, [bare or quoted.replace('""', '"') for quoted, bare in words]))
+    return rows
+
+
+def _split_as_csv(text: str, separator: str, source: str, first_line: int) -> list[Row]:
+    csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_BYTES.most))
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    rows = []
+    line = first_line
+    try:
+        for row_cells in reader:
+            next_line = first_line + reader.line_num
+            if next_line > line + 1 and _swallows_rows(row_cells, separator):
+                raise csv.Error
+            rows.append(Row(line, list(row_cells)))
+            line = next_line
+    except csv.Error as error:
+        raise CompcovError(
+            f"{source}, line {line}: a quotation mark is opened and not closed. Remove it."
+        ) from error
+    return rows
+
+
+def _swallows_rows(row_cells: list[str], separator: str) -> bool:
     """A quote left open takes in the rows below it, separators and numbers and all."""
-    later = (line.split(separator) for cell in found for line in cell.split("\n")[1:])
-    return any(
-        len(parts) >= max(len(found), 2) and any(map(cells.is_number, parts)) for parts in later
-    )
+    width = max(len(row_cells), 2)
+    for cell in row_cells:
+        for later_line in cell.split("\n")[1:]:
+            pieces = later_line.split(separator)
+            if len(pieces) >= width and any(map(cells.is_number, pieces)):
+                return True
+    return False
 
 
 def guess_separator(text: str) -> str:
     """The separator that best sets the numbers apart."""
-    lines = [line for line in text.split("\n", 400)[:400] if line.strip() and line[0] != "#"]
-    body = lines[len(lines) // 3 :][:60]
-    # Tabs, semicolons and bars are seldom there for another reason; commas and spaces often are.
-    scores = {separator: _score(body, separator) for separator in "\t;|"}
-    best = max(scores, key=scores.__getitem__)
-    if scores[best] > 0.4:
-        return best
+    first_lines = text.split("\n", _SEARCHED_LINES)[:_SEARCHED_LINES]
+    lines = [line for line in first_lines if line.strip() and not line.startswith("#")]
+    past_titles = len(lines) // 3
+    body = lines[past_titles : past_titles + _SCORED_LINES]
+    scores = {separator: _score(body, separator) for separator in _RARE_SEPARATORS}
+    if max(scores.values()) > _ENOUGH_FOR_RARE:
+        return _best(scores)
     # A lone column of decimal commas under one name is not two columns.
-    if lines[1:] and "," not in lines[0] and all(map(cells.is_number, lines[1:])):
+    if len(lines) > 1 and "," not in lines[0] and all(map(cells.is_number, lines[1:])):
         return ";"
-    scores = {",": _score(body, ","), **scores, SPACES: _score(body, SPACES) - 0.01}
-    return max(scores, key=scores.__getitem__)
+    comma_score = _score(body, ",")
+    spaces_score = _score(body, SPACES) - _SPACES_HANDICAP
+    return _best({",": comma_score, **scores, SPACES: spaces_score})
+
+
+def _best(scores: dict[str, float]) -> str:
+    """Of separators that tie, the first."""
+    return max(scores, key=lambda separator: scores[separator])
 
 
 def _score(lines: list[str], separator: str) -> float:
-    """The mean, over the lines, of the share of their numbers that stand in a cell alone."""
     total = 0.0
     for line in lines:
-        with suppress(CompcovError):
-            row = [str(cell) for found in split(line[:2000], separator, "") for cell in found.cells]
-            rest = [cell for cell in row if not cells.is_number(cell) and not cells.is_date(cell)]
-            alone = sum(map(cells.is_number, row))
-            stuck = sum(any(map(cells.is_number, re.split(r"[\s,;|]+", cell))) for cell in rest)
-            total += alone / (alone + stuck) if alone and len(row) > 1 else 0
+        total += _share_alone(line, separator)
     return total / max(len(lines), 1)
 
 
+def _share_alone(line: str, separator: str) -> float:
+    """The share of a line's numbers that stand in a cell alone."""
+    try:
+        rows = split(line[:_SCORED_CHARACTERS], separator, "")
+    except CompcovError:
+        return 0
+    texts = [str(cell) for row in rows for cell in row.cells]
+    alone = sum(map(cells.is_number, texts))
+    if not alone or len(texts) < 2:
+        return 0
+    others = [text for text in texts if not cells.is_number(text) and not cells.is_date(text)]
+    stuck = sum(map(_hides_number, others))
+    return alone / (alone + stuck)
+
+
+def _hides_number(text: str) -> bool:
+    return any(map(cells.is_number, re.split(r"[\s,;|]+", text)))
+
+
 def typed_cells(line: str) -> list[str]:
-    """One line from the keyboard. In `1,5 2,5` the commas are decimal marks."""
-    separator = next((mark for mark in "\t;" if mark in line), ",")
-    if separator == "," and ("," not in line or _score([line], SPACES) > _score([line], ",")):
-        separator = SPACES
-    rows = split(line, separator, "That line")
-    return [cells.label(cell) for row in rows[:1] for cell in row.cells]
+    """One line from the keyboard."""
+    rows = split(line, _typed_separator(line), "That line")
+    if not rows:
+        return []
+    return [cells.label(cell) for cell in rows[0].cells]
+
+
+def _typed_separator(line: str) -> str:
+    """In `1,5 2,5` the commas are decimal marks."""
+    for separator in "\t;":
+        if separator in line:
+            return separator
+    if "," in line and _share_alone(line, ",") >= _share_alone(line, SPACES):
+        return ","
+    return SPACES

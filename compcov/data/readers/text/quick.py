@@ -1,0 +1,107 @@
+"""The quick way through a block of text: polars, for a block that holds nothing unusual.
+
+Each function returns None if the block holds anything that needs the careful reader.
+"""
+
+import re
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from compcov.data.dataset import Column, Dataset, Kind, text_column
+from compcov.data.readers.options import SPACES
+from compcov.data.readers.schema import Schema
+from compcov.data.readers.text.decoding import Chunk
+
+if TYPE_CHECKING:
+    from polars import DataFrame, Series
+
+_NULLS = ["NA", "", ".", "N/A", "#N/A", "NULL", "null", "?", "-"]
+_UNEVEN_SPACING = (b"  ", b"\t", b" \n", b"\n ")
+_COMMENT_MARKS = ("#", "//", "`")
+
+
+def read_quickly(block: Chunk, schema: Schema, separator: str) -> Dataset | None:
+    numeric = [kind in ("number", "empty") for kind in schema.kinds]
+    marks = {mark for mark, is_numeric in zip(schema.marks, numeric, strict=True) if is_numeric}
+    if len(marks) > 1 or separator in marks or not separator.isascii():
+        return None
+    mark = marks.pop() if marks else "."
+    text = _evenly_spaced(block.text) if separator == SPACES else block.text
+    if text is None:
+        return None
+    frame = _parsed(text, numeric, separator, mark)
+    if frame is None or len(frame) != block.lines or _has_short_line(frame, text, separator):
+        return None
+    # polars reads 1.234 as a decimal whatever the mark.
+    if mark == "," and re.search(rb"\.\d", text):
+        return None
+    columns = []
+    for j, series in enumerate(frame.get_columns()):
+        column = _numbers(series, j, schema, mark) if numeric[j] else _labels(series, j, schema)
+        if column is None:
+            return None
+        columns.append(column)
+    lines = np.arange(block.first_line, block.first_line + block.lines)
+    return Dataset(schema.source, tuple(columns), lines)
+
+
+def _evenly_spaced(text: bytes) -> bytes | None:
+    """With one space between cells."""
+    if not any(spacing in text for spacing in _UNEVEN_SPACING):
+        return text
+    if b'"' in text:
+        return None
+    return b"\n".join(b" ".join(line.split()) for line in text.split(b"\n"))
+
+
+def _parsed(text: bytes, numeric: list[bool], separator: str, mark: str) -> "DataFrame | None":
+    import polars as pl
+
+    types = {
+        str(j): pl.Float64 if is_numeric else pl.String for j, is_numeric in enumerate(numeric)
+    }
+    # Looking out for the spellings of a missing value costs a third more, so it comes second.
+    for nulls in (None, _NULLS):
+        with suppress(pl.exceptions.PolarsError):
+            return pl.read_csv(
+                text,
+                has_header=False,
+                separator=separator,
+                schema=types,
+                null_values=nulls,
+                quote_char='"' if b'"' in text else None,
+                decimal_comma=mark == ",",
+            )
+    return None
+
+
+def _has_short_line(frame: "DataFrame", text: bytes, separator: str) -> bool:
+    """polars pads a short line with nulls."""
+    if not frame.get_columns()[-1].has_nulls():
+        return False
+    return text.count(separator.encode()) != frame.height * (frame.width - 1)
+
+
+def _labels(series: "Series", j: int, schema: Schema) -> Column | None:
+    import polars as pl
+
+    distinct = series.drop_nulls().unique(maintain_order=True)
+    # Comments, and quotes after a space, are things that polars reads as part of a label.
+    misread = ('"', *_COMMENT_MARKS) if j == 0 else ('"',)
+    if any(label.lstrip().startswith(misread) for label in distinct):
+        return None
+    positions = series.cast(pl.Enum(distinct)).to_physical().to_numpy().astype(float)
+    codes = np.nan_to_num(positions, nan=-1).astype(int)
+    labels = [schema.label(label) for label in distinct]
+    return text_column(schema.layout.names[j], schema.kinds[j], labels, codes)
+
+
+def _numbers(series: "Series", j: int, schema: Schema, mark: str) -> Column | None:
+    numbers = series.to_numpy()
+    if np.isinf(numbers).any():
+        return None
+    still_empty = schema.kinds[j] == "empty" and series.null_count() == len(series)
+    kind: Kind = "empty" if still_empty else "number"
+    return Column(schema.layout.names[j], kind, schema.without_codes(numbers, mark))
