@@ -7,24 +7,34 @@ from collections.abc import Iterable, Sequence
 
 from compcov.errors import CompcovError
 
+# Loose searches are slow, so they stop at these sizes.
+_MOST_COMPARED_NAMES = 5000
+_LONGEST_COMPARED_WORD = 200
+_LONGEST_RANGE = 400  # characters searched for the dash of a range
+_LONGEST_QUOTED = 80  # characters of the user's word that a message repeats
+
 
 def fold(name: str) -> str:
     """The name without letter case, accents or spare spaces."""
     letters = unicodedata.normalize("NFKD", name)
-    return " ".join("".join(c for c in letters if not unicodedata.combining(c)).casefold().split())
+    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return " ".join(plain.casefold().split())
 
 
-def listing(names: Iterable[object], most: int = 12) -> str:
+def listing(names: Iterable[object], most: int = 12, *, last: str = "and") -> str:
     """`a, b and c`, cut short after `most` names."""
     words = [str(name) for name in names]
     if len(words) > most:
         return f"{', '.join(words[:most])} and {len(words) - most} more"
-    return " and ".join([", ".join(words[:-1]), words[-1]]) if len(words) > 1 else "".join(words)
+    if len(words) > 1:
+        return f"{', '.join(words[:-1])} {last} {words[-1]}"
+    return "".join(words)
 
 
 def count(number: int, noun: str) -> str:
     """`1 row`, `2 rows`."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    ending = "" if number == 1 else "s"
+    return f"{number:,} {noun}{ending}"
 
 
 def _as_words(name: str) -> str:
@@ -37,7 +47,8 @@ def matches(word: str, names: Sequence[str]) -> list[int]:
     word = unicodedata.normalize("NFC", word.strip())
     for key in (str, str.casefold, fold, _as_words):
         wanted = key(word)
-        if found := [i for i, name in enumerate(names) if key(name) == wanted]:
+        found = [i for i, name in enumerate(names) if key(name) == wanted]
+        if found:
             return found
     return []
 
@@ -50,10 +61,11 @@ def find(word: str, names: Sequence[str], kind: str) -> int:
     if found:
         rivals = listing(f"'{names[i]}'" for i in found)
         raise CompcovError(f"'{word}' could be {rivals}. Type the {kind}'s name exactly.")
-    folded = {fold(name): name for name in names[:5000]}
-    near = difflib.get_close_matches(fold(word)[:200], folded, n=1)
+    folded = {fold(name): name for name in names[:_MOST_COMPARED_NAMES]}
+    near = difflib.get_close_matches(fold(word)[:_LONGEST_COMPARED_WORD], folded, n=1)
     hint = f" Did you mean '{folded[near[0]]}'?" if near else ""
-    raise CompcovError(f"There is no {kind} '{word[:80]}'.{hint} Choose from {listing(names)}.")
+    quoted = word[:_LONGEST_QUOTED]
+    raise CompcovError(f"There is no {kind} '{quoted}'.{hint} Choose from {listing(names)}.")
 
 
 def choose(request: str | Sequence[str], names: Sequence[str], kind: str) -> list[int]:
@@ -85,18 +97,22 @@ def _items(text: str, names: Sequence[str], kind: str) -> list[int]:
         # A name may itself hold commas: take the longest run of pieces that spells one.
         runs = range(min(len(pieces), commas + 1), 1, -1)
         size = next((n for n in runs if matches(",".join(pieces[:n]), names)), 1)
-        word, pieces = ",".join(pieces[:size]).strip(), pieces[size:]
+        word = ",".join(pieces[:size]).strip()
+        pieces = pieces[size:]
         if word:
             picked += _item(word, names, kind)
     return picked
 
 
 def _item(word: str, names: Sequence[str], kind: str) -> list[int]:
-    if not matches(word, names) and word[0] == word[-1] and word[0] in "\"'`":
+    """Positions picked by one name or number, by a range, or by several with spaces between."""
+    in_quotes = word[0] == word[-1] and word[0] in "\"'`"
+    if in_quotes and not matches(word, names):
         return [find(word[1:-1], names, kind)]
-    if (single := _position(word, names)) is not None:
+    single = _position(word, names)
+    if single is not None:
         return [single]
-    for dash in re.finditer(r"-|\.\.|:", word[:400]):
+    for dash in re.finditer(r"-|\.\.|:", word[:_LONGEST_RANGE]):
         first = _position(word[: dash.start()], names)
         last = _position(word[dash.end() :], names)
         if first is not None and last is not None and first <= last:
@@ -108,7 +124,8 @@ def _item(word: str, names: Sequence[str], kind: str) -> list[int]:
 
 
 def _position(word: str, names: Sequence[str]) -> int | None:
-    if found := matches(word, names):
+    found = matches(word, names)
+    if found:
         return found[0] if len(found) == 1 else None
     # Among names that are numbers themselves, a position would be mistaken for one of them.
     if re.fullmatch(r"\s*[0-9]{1,9}\s*", word) and not all(name.isdigit() for name in names):

@@ -30,9 +30,10 @@ def listening() -> Iterator[list[Task]]:
 @contextmanager
 def task(label: str, total: float | None = None) -> Iterator[Task]:
     """Announce a piece of work. The worker adds to the task's `done`."""
-    tasks, current = _running.get(), Task(label, total)
-    if tasks is None:
+    tasks = _running.get()
+    if tasks is None:  # nobody is listening
         tasks = []
+    current = Task(label, total)
     tasks.append(current)
     try:
         yield current

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 def _svg(figure: Figure) -> str:
-    from compcov.render.images import image
+    from compcov.render.images import image  # which loads matplotlib
 
     text = image(figure, "svg").decode()
     return text[text.index("<svg") :]

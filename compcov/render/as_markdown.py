@@ -8,39 +8,45 @@ from compcov.render import numbers
 from compcov.render.document import Document, Heading, Table, Text
 
 _ENTITIES = {"<": "&lt;", ">": "&gt;", "&": "&amp;"}
+_MARKUP = re.compile(
+    r"[\\`*\[\]|~$#^@]"
+    r"|(?<![^\W_])_|_(?![^\W_])"  # an underscore between two letters means nothing, and stays
+    r"|:(?=//)|(?<=www)\."  # what would start a link
+)
+_LIST_MARK = re.compile(r"^(\d*)([-+=.)])(?=[ =+-]|$)")
+_LEADS = {"subheading": "### ", "verdict": "> ", "caution": "**Caution.** "}
 
 
 def escape(text: str) -> str:
     """Text that no Markdown reader takes for markup, HTML, a link or a list."""
     text = " ".join(text.split())
-    # An underscore between two letters means nothing, and is left readable.
-    text = re.sub(r"[\\`*\[\]|~$#^@]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\.", r"\\\g<0>", text)
+    text = _MARKUP.sub(r"\\\g<0>", text)
     text = re.sub(r"[<>&]", lambda found: _ENTITIES[found[0]], text)
-    return re.sub(r"^(\d*)([-+=.)])(?=[ =+-]|$)", r"\1\\\2", text)
+    return _LIST_MARK.sub(r"\1\\\2", text)
 
 
 def _row(cells: Iterable[str]) -> str:
     return f"| {' | '.join(cells)} |"
 
 
+def _table(table: Table) -> str:
+    header = _row(escape(column.name) for column in table.columns)
+    rule = _row("---" if column.kind == "text" else "--:" for column in table.columns)
+    body = [_row(map(escape, row)) for row in zip(*numbers.formatted(table), strict=True)]
+    return "\n".join([header, rule, *body])
+
+
 def markdown(document: Document, figure_paths: Sequence[str]) -> str:
-    parts, paths = [f"# {escape(document.title)}"], iter(figure_paths)
+    paths = iter(figure_paths)
+    parts = [f"# {escape(document.title)}"]
     for block in document.blocks:
         if isinstance(block, Heading):
             parts.append(f"## {escape(block.text)}")
         elif isinstance(block, Text):
-            lead = {"subheading": "### ", "verdict": "> ", "caution": "**Caution.** "}.get(
-                block.role, ""
-            )
-            parts.append(lead + escape(block.text))
+            parts.append(_LEADS.get(block.role, "") + escape(block.text))
         elif isinstance(block, Table):
-            lines = [
-                _row(escape(column.name) for column in block.columns),
-                _row("---" if column.kind == "text" else "--:" for column in block.columns),
-                *(_row(map(escape, row)) for row in zip(*numbers.formatted(block), strict=True)),
-            ]
-            parts += [f"**{escape(block.title)}**", "\n".join(lines), numbers.shortened(block)]
+            parts += [f"**{escape(block.title)}**", _table(block), numbers.shortened(block)]
         else:
             parts.append(f"![{escape(block.title)}]({quote(next(paths))})")
             parts.append(f"**{escape(block.title)}.** {escape(block.caption)}".strip())
-    return "\n\n".join(filter(None, parts)) + "\n"
+    return "\n\n".join(part for part in parts if part) + "\n"

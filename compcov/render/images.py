@@ -3,19 +3,21 @@
 import io
 import logging
 import warnings
+from collections.abc import Sequence
 from math import ceil
 from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure as Sheet
 from matplotlib.lines import Line2D
 from matplotlib.text import Annotation
 
 from compcov.render.lines import printable, wrap
-from compcov.render.plots import Arrows, Figure, HeatMap, Layer, Line, Panel, Points
+from compcov.render.plots import Arrows, Figure, HeatMap, Line, Panel, Points
 
 # Okabe and Ito's colours less the yellow, then Paul Tol's; the marks tell series apart in grey too.
 _COLOURS = (
@@ -23,7 +25,6 @@ _COLOURS = (
     *("#000000", "#882255", "#999933", "#332288", "#44AA99", "#888888"),
 )
 _MARKS = "o^sDvPX*<>ph"
-_MOST_IN_LEGEND = 24
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 9,
@@ -35,116 +36,202 @@ _STYLE: dict[Any, Any] = {
     "svg.hashsalt": "compcov",
     "pdf.fonttype": 42,
 }
+# No date or version in the file, so that the same figure gives the same bytes.
+_METADATA = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}
+_DOTS_PER_INCH = 300
+
+# Sizes in inches.
+_ONE_PANEL_WIDTH = 6.4
+_ONE_PANEL_HEIGHT = 4.4
+_GRID_WIDTH = 7.2
+_GRID_MARGIN = 0.3
+_LEGEND_ROW_HEIGHT = 0.2
+_TICKED_ROW_HEIGHT = 3.4  # panels with named positions need not be square
+_TICKED_MARGIN = 0.8
+
+# What fits on the sheet.
+_MOST_ACROSS = 3  # panels
+_MOST_IN_LEGEND = 24
+_MOST_LEGEND_COLUMNS = 6
+_LEGEND_CHARACTERS = 80  # across the sheet
+_LEGEND_MARK_CHARACTERS = 6  # the room of a mark and its gaps
+_LABEL_CHARACTERS = 66  # across the sheet, in titles and the axes' labels
+_MOST_TICKS = 64  # across the sheet
+_MOST_LARGE_TICKS = 30
+_MOST_NUMBERED_CELLS = 15  # across the sheet, for heat maps to show their numbers
+
+# The characters that a name is cut to.
+_LONGEST_AXIS_LABEL = 60
+_LONGEST_LEGEND_NAME = 40
+_LONGEST_POINT_LABEL = 22
+_LONGEST_TICK = 16
+_KEPT_ENDING = 7  # long names often differ only at the end
+
+_DARK_CELL = 0.6  # a stronger correlation has a dark colour, and needs white figures
+_CROWD = 600  # more points are drawn small and faint, and as pixels to keep the file small
+_MOST_MARKED = 70  # a line with more points has a mark only every so often
+_MARK_EVERY = 18
+_ARROW_ROOM = 1.25  # the axes reach past the arrows, to leave room for their labels
+_LABEL_OFFSETS = (9, -9, 18, -18, 27, -27, 36, -36)  # in points, nearest first
+_POINTS_PER_PIXEL = 72 / 100  # at matplotlib's 100 pixels to the inch
 
 
 def image(figure: Figure, kind: str) -> bytes:
     logging.getLogger("matplotlib").setLevel(logging.ERROR)
+    stream = io.BytesIO()
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # glyphs that the font lacks
-        count = len(figure.panels)
-        across = count if count < 4 else 2 if count == 4 else 3
-        down, legend = ceil(count / across), figure.legend[:_MOST_IN_LEGEND]
-        legend_columns = max(1, min(len(legend), 6, 80 // (max(map(len, legend), default=0) + 6)))
-        height = (4.4 if count == 1 else 0.3 + 7.2 / across * down) + 0.2 * ceil(
-            len(legend) / legend_columns
-        )
-        if figure.panels[0].x_ticks and not isinstance(figure.panels[0].layers[0], HeatMap):
-            height = min(height, 0.8 + 3.4 * down)
-        sheet = Sheet(figsize=(6.4 if count == 1 else 7.2, height), layout="constrained")
-        FigureCanvasAgg(sheet)
-        named = []
-        for i, panel in enumerate(figure.panels):
-            axes = sheet.add_subplot(down, across, i + 1)
-            crowd = sum(len(own.x) for own in panel.layers if isinstance(own, Points))
-            named.append([x for layer in panel.layers for x in _layer(axes, layer, count, crowd)])
-            _frame(axes, panel, across)
-        if sheet.axes[0].images:
-            sheet.colorbar(sheet.axes[0].images[0], ax=sheet.axes, shrink=0.6, label="correlation")
-        if len(legend) > 1:
-            handles = [
-                Line2D([], [], **_look(i), linestyle="", markersize=5) for i in range(len(legend))
-            ]
-            labels = [_short(name, 40) for name in legend]
-            sheet.legend(
-                handles, labels, loc="outside lower center", ncols=legend_columns, frameon=False
-            )
-        if any(named):
-            sheet.draw_without_rendering()
-            for labels_here in named:
-                _spread(labels_here)
-        stream = io.BytesIO()
-        stamps = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}
-        sheet.savefig(stream, format=kind, dpi=300, metadata=stamps.get(kind))
+        sheet = _drawn(figure)
+        sheet.savefig(stream, format=kind, dpi=_DOTS_PER_INCH, metadata=_METADATA.get(kind))
     return stream.getvalue()
+
+
+def _drawn(figure: Figure) -> Sheet:
+    count = len(figure.panels)
+    across = 2 if count == 4 else min(count, _MOST_ACROSS)
+    down = ceil(count / across)
+    legend = figure.legend[:_MOST_IN_LEGEND]
+    legend_rows = ceil(len(legend) / _legend_columns(legend))
+    sheet = Sheet(figsize=_size(figure, across, down, legend_rows), layout="constrained")
+    FigureCanvasAgg(sheet)
+    labels_by_panel = []
+    for number, panel in enumerate(figure.panels, 1):
+        axes = sheet.add_subplot(down, across, number)
+        labels_by_panel.append(_draw_layers(axes, panel, count))
+        _frame(axes, panel, across)
+    heat_maps = sheet.axes[0].images
+    if heat_maps:
+        sheet.colorbar(heat_maps[0], ax=sheet.axes, shrink=0.6, label="correlation")
+    if len(legend) > 1:
+        _draw_legend(sheet, legend)
+    if any(labels_by_panel):
+        sheet.draw_without_rendering()
+        for labels in labels_by_panel:
+            _spread(labels)
+    return sheet
+
+
+def _size(figure: Figure, across: int, down: int, legend_rows: int) -> tuple[float, float]:
+    if len(figure.panels) == 1:
+        width = _ONE_PANEL_WIDTH
+        height = _ONE_PANEL_HEIGHT
+    else:
+        width = _GRID_WIDTH
+        height = _GRID_MARGIN + _GRID_WIDTH / across * down
+    height += _LEGEND_ROW_HEIGHT * legend_rows
+    first = figure.panels[0]
+    if first.x_ticks and not isinstance(first.layers[0], HeatMap):
+        height = min(height, _TICKED_MARGIN + _TICKED_ROW_HEIGHT * down)
+    return width, height
+
+
+def _legend_columns(legend: Sequence[str]) -> int:
+    entry_characters = max(map(len, legend), default=0) + _LEGEND_MARK_CHARACTERS
+    fitting = _LEGEND_CHARACTERS // entry_characters
+    return max(1, min(len(legend), _MOST_LEGEND_COLUMNS, fitting))
+
+
+def _draw_legend(sheet: Sheet, legend: Sequence[str]) -> None:
+    marks = [Line2D([], [], **_look(i), linestyle="", markersize=5) for i in range(len(legend))]
+    names = [_short(name, _LONGEST_LEGEND_NAME) for name in legend]
+    columns = _legend_columns(legend)
+    sheet.legend(marks, names, loc="outside lower center", ncols=columns, frameon=False)
 
 
 def _short(text: str, most: int) -> str:
     text = printable(text)
-    return text if len(text) <= most else f"{text[: most - 8]}…{text[-7:]}"
+    if len(text) <= most:
+        return text
+    return f"{text[: most - _KEPT_ENDING - 1]}…{text[-_KEPT_ENDING:]}"
 
 
 def _look(series: int | None) -> dict[str, Any]:
+    """When the colours come round again, they go with other marks."""
     if series is None:
         return {"color": "#333333", "marker": "o"}
     turn, i = divmod(series, len(_COLOURS))
     return {"color": _COLOURS[i], "marker": _MARKS[(i + turn) % len(_MARKS)]}
 
 
-def _layer(axes: Axes, layer: Layer, panels: int, crowd: int) -> list[Annotation]:
-    """Draw it, and return the labels that may need moving."""
-    if isinstance(layer, HeatMap):
-        p = len(layer.values)
-        axes.imshow(
-            layer.values, cmap="RdBu_r", vmin=-1, vmax=1, extent=(0.5, p + 0.5, p + 0.5, 0.5)
-        )
-        for (i, j), r in np.ndenumerate(layer.values) if p * min(panels, 3) <= 15 else ():
-            shade = "white" if abs(r) > 0.6 else "black"
-            axes.text(j + 1, i + 1, f"{r:.2f}", ha="center", va="center", size=6.5, color=shade)
-        return []
-    if isinstance(layer, Line):
-        look: dict[str, Any] = _look(layer.series) | ({} if layer.marked else {"marker": ""})
-        style: dict[str, Any] = {
-            "linestyle": "--" if layer.dashed else "-",
-            "linewidth": 1.1,
-            "markersize": 4,
-            "markevery": 18 if len(layer.x) > 70 else 1,
-        }
-        axes.errorbar(layer.x, layer.y, layer.errors, capsize=2, **look, **style)
-        return []
-    if isinstance(layer, Arrows):
-        arrow = {"arrowstyle": "->", "color": "#555555", "linewidth": 0.8, "shrinkA": 0}
-        for x, y in zip(layer.x, layer.y, strict=True):
-            axes.annotate("", (x, y), (0, 0), arrowprops=arrow)
-        axes.update_datalim(np.column_stack([[0, *layer.x], [0, *layer.y]]) * 1.25)
-    elif layer.labels:
-        edge: dict[str, Any] = {"edgecolors": "white", "linewidths": 0.8, "zorder": 4}
-        axes.scatter(layer.x, layer.y, s=75, **_look(layer.series), **edge)
+def _draw_layers(axes: Axes, panel: Panel, panel_count: int) -> list[Annotation]:
+    """Returns the labels that may need moving."""
+    point_count = sum(len(layer.x) for layer in panel.layers if isinstance(layer, Points))
+    labels = []
+    for layer in panel.layers:
+        if isinstance(layer, HeatMap):
+            _draw_heat_map(axes, layer, panel_count)
+        elif isinstance(layer, Line):
+            _draw_line(axes, layer)
+        elif isinstance(layer, Arrows):
+            _draw_arrows(axes, layer)
+            labels += _draw_labels(axes, layer, "normal")
+        else:
+            _draw_points(axes, layer, crowded=point_count > _CROWD)
+            labels += _draw_labels(axes, layer, "bold")
+    return labels
+
+
+def _draw_heat_map(axes: Axes, layer: HeatMap, panel_count: int) -> None:
+    p = len(layer.values)
+    axes.imshow(layer.values, cmap="RdBu_r", vmin=-1, vmax=1, extent=(0.5, p + 0.5, p + 0.5, 0.5))
+    if p * min(panel_count, _MOST_ACROSS) > _MOST_NUMBERED_CELLS:
+        return
+    for (i, j), r in np.ndenumerate(layer.values):
+        shade = "white" if abs(r) > _DARK_CELL else "black"
+        axes.text(j + 1, i + 1, f"{r:.2f}", ha="center", va="center", size=6.5, color=shade)
+
+
+def _draw_line(axes: Axes, layer: Line) -> None:
+    look = _look(layer.series)
+    if not layer.marked:
+        look["marker"] = ""
+    axes.errorbar(
+        layer.x,
+        layer.y,
+        layer.errors,
+        capsize=2,
+        linestyle="--" if layer.dashed else "-",
+        linewidth=1.1,
+        markersize=4,
+        markevery=_MARK_EVERY if len(layer.x) > _MOST_MARKED else 1,
+        **look,
+    )
+
+
+def _draw_arrows(axes: Axes, layer: Arrows) -> None:
+    arrow = {"arrowstyle": "->", "color": "#555555", "linewidth": 0.8, "shrinkA": 0}
+    for tip in zip(layer.x, layer.y, strict=True):
+        axes.annotate("", tip, (0, 0), arrowprops=arrow)
+    origin_and_tips = np.column_stack([[0, *layer.x], [0, *layer.y]])
+    axes.update_datalim(origin_and_tips * _ARROW_ROOM)
+
+
+def _draw_points(axes: Axes, layer: Points, *, crowded: bool) -> None:
+    look = _look(layer.series)
+    if layer.labels:
+        axes.scatter(layer.x, layer.y, s=75, edgecolors="white", linewidths=0.8, zorder=4, **look)
+    elif crowded:
+        axes.scatter(layer.x, layer.y, s=5, alpha=0.35, linewidths=0, rasterized=True, **look)
     else:
-        many = crowd > 600
-        faint: dict[str, Any] = {
-            "s": 5 if many else 13,
-            "alpha": 0.35 if many else 0.6,
-            "linewidths": 0,
-        }
-        axes.scatter(layer.x, layer.y, rasterized=many, **_look(layer.series), **faint)
+        axes.scatter(layer.x, layer.y, s=13, alpha=0.6, linewidths=0, **look)
+
+
+def _draw_labels(axes: Axes, layer: Points | Arrows, weight: str) -> list[Annotation]:
     box = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.8}
-    font: dict[str, Any] = {
-        "size": 7.5,
-        "zorder": 5,
-        "weight": "bold" if isinstance(layer, Points) else "normal",
-    }
     return [
         axes.annotate(
-            _short(text, 22),
-            (x, y),
+            _short(text, _LONGEST_POINT_LABEL),
+            (across, up),
             (0, 7),
             textcoords="offset points",
             ha="center",
             va="center",
             bbox=box,
-            **font,
+            size=7.5,
+            zorder=5,
+            weight=weight,
         )
-        for x, y, text in zip(layer.x, layer.y, layer.labels, strict=False)
+        for across, up, text in zip(layer.x, layer.y, layer.labels, strict=False)
     ]
 
 
@@ -153,9 +240,12 @@ def _spread(labels: list[Annotation]) -> None:
     taken: list[Any] = []
     for label in labels:
         assert label.axes is not None
-        frame, box = label.axes.get_window_extent(), label.get_window_extent()
-        sideways = (max(frame.x0 - box.x0, 0) - max(box.x1 - frame.x1, 0)) * 72 / 100
-        for offset in (9, -9, 18, -18, 27, -27, 36, -36):
+        frame = label.axes.get_window_extent()
+        box = label.get_window_extent()
+        past_left = max(frame.x0 - box.x0, 0)
+        past_right = max(box.x1 - frame.x1, 0)
+        sideways = (past_left - past_right) * _POINTS_PER_PIXEL
+        for offset in _LABEL_OFFSETS:
             label.set_position((sideways, offset))
             box = label.get_window_extent()
             if not box.count_overlaps(taken):
@@ -164,17 +254,28 @@ def _spread(labels: list[Annotation]) -> None:
 
 
 def _frame(axes: Axes, panel: Panel, across: int) -> None:
-    room = 66 // across
-    axes.set_xlabel("\n".join(wrap(_short(panel.x_label, 60), room)))
-    axes.set_ylabel("\n".join(wrap(_short(panel.y_label, 60), room)))
+    room = _LABEL_CHARACTERS // across
+    axes.set_xlabel(_axis_label(panel.x_label, room))
+    axes.set_ylabel(_axis_label(panel.y_label, room))
     axes.set_title(_short(panel.title, room))
-    for axis, ticks in ((axes.xaxis, panel.x_ticks), (axes.yaxis, panel.y_ticks)):
-        if ticks:
-            step = ceil(len(ticks) / (64 // across))
-            shown = [_short(tick, 16) for tick in ticks[::step]]
-            turned = axis is axes.xaxis and 1.1 * len(shown) * max(map(len, shown)) > room
-            size = 8 if len(shown) * across <= 30 else 6
-            axis.set_ticks(range(1, len(ticks) + 1, step), shown, size=size, rotation=90 * turned)
+    if panel.x_ticks:
+        _set_ticks(axes.xaxis, panel.x_ticks, across, room)
+    if panel.y_ticks:
+        _set_ticks(axes.yaxis, panel.y_ticks, across, room=None)
     if panel.same_scale:
         axes.set_aspect("equal", adjustable="datalim")
     axes.autoscale_view()
+
+
+def _axis_label(text: str, room: int) -> str:
+    return "\n".join(wrap(_short(text, _LONGEST_AXIS_LABEL), room))
+
+
+def _set_ticks(axis: Axis, ticks: Sequence[str], across: int, room: int | None) -> None:
+    """Names that would take more than `room` characters side by side are turned upright."""
+    step = ceil(len(ticks) / (_MOST_TICKS // across))
+    shown = [_short(tick, _LONGEST_TICK) for tick in ticks[::step]]
+    needed = 1.1 * len(shown) * max(map(len, shown))  # a tenth more, for the gaps
+    rotation = 90 if room is not None and needed > room else 0
+    size = 8 if len(shown) * across <= _MOST_LARGE_TICKS else 6
+    axis.set_ticks(range(1, len(ticks) + 1, step), shown, size=size, rotation=rotation)

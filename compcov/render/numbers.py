@@ -1,54 +1,77 @@
 """Numbers as text."""
 
 from math import floor, isfinite, isnan, log10
+from typing import Any
 
-from compcov.render.document import Table, TableColumn
+from compcov.render.document import Style, Table
+
+_SMALLEST_P = 1e-300  # near the smallest float; a p-value below it may have underflowed
+_SMALLEST_DECIMAL = 1e-4  # a smaller number is written with an exponent, not a row of zeros
+_SMALLEST_ROUNDED_P = 0.001  # in a sentence, a p-value from here up has two digits
+_ROUNDING_ERROR = 1e-13  # relative to the scale; a float has about 16 digits
+# Outside these scales, a whole column is written with exponents.
+_SMALLEST_SCALE = 1e-3
+_LARGEST_SCALE = 1e12
+_DIGITS = 4  # significant, for a number as large as the scale
+_FEWEST_DECIMALS = 2
 
 
 def p_value(value: float) -> str:
     """Never 0: a p-value that underflows is a bound."""
-    if value < 1e-300:
-        return "<1e-300"
-    return f"{value:.4f}" if value >= 1e-4 else f"{value:.1e}"
+    if value < _SMALLEST_P:
+        return f"<{_SMALLEST_P}"
+    return f"{value:.4f}" if value >= _SMALLEST_DECIMAL else f"{value:.1e}"
 
 
 def p_phrase(value: float) -> str:
-    if value < 1e-300:
-        return "p < 1e-300"
-    return f"p = {value:#.2g}" if value >= 0.001 else f"p = {p_value(value)}"
+    if value < _SMALLEST_P:
+        return f"p < {_SMALLEST_P}"
+    return f"p = {value:#.2g}" if value >= _SMALLEST_ROUNDED_P else f"p = {p_value(value)}"
 
 
 def number(value: float, scale: float | None = None) -> str:
     """With the decimals that suit `scale`, unless they would hide the value."""
     size = abs(value)
-    scale = size if scale is None else scale
+    if scale is None:
+        scale = size
     if not isfinite(value):
         return str(value)
-    if size <= 1e-13 * scale:
+    if size <= _ROUNDING_ERROR * scale:
         return "0"
-    if not 1e-3 <= scale < 1e12:
+    if not _SMALLEST_SCALE <= scale < _LARGEST_SCALE:
         return f"{value:.3e}"
-    decimals = max(2, 3 - floor(log10(scale)))
-    if size >= 10 ** (1 - decimals):
+    whole_digits = floor(log10(scale)) + 1
+    decimals = max(_FEWEST_DECIMALS, _DIGITS - whole_digits)
+    shows_two_digits = size >= 10 ** (1 - decimals)
+    if shows_two_digits:
         return f"{value:.{decimals}f}"
-    return f"{value:#.2g}" if size >= 1e-4 else f"{value:.1e}"
+    return f"{value:#.2g}" if size >= _SMALLEST_DECIMAL else f"{value:.1e}"
 
 
-def _cell(value: object, column: TableColumn, scale: float) -> str:
-    if value is None or isinstance(value, str):
-        return value or ""
-    x = float(value)  # type: ignore[arg-type]
-    if isnan(x):
+def _cell(cell: Any, style: Style, scale: float) -> str:
+    if cell is None:
         return ""
-    if column.kind in ("whole", "text"):
-        return str(int(x)) if x.is_integer() else f"{x:.2f}"
-    if column.kind == "unit":
-        return f"{round(x, 3) + 0:.3f}"
-    if column.kind == "percent":
-        return f"{x:.1%}"
-    return (
-        p_value(x) if column.kind == "p" else number(x, None if column.kind == "mixed" else scale)
-    )
+    if isinstance(cell, str):
+        return cell
+    value = float(cell)
+    if isnan(value):
+        return ""
+    if style in ("whole", "text"):
+        return str(int(value)) if value.is_integer() else f"{value:.2f}"
+    if style == "unit":
+        return f"{value:z.3f}"  # z writes -0.000 as 0.000
+    if style == "percent":
+        return f"{value:.1%}"
+    if style == "p":
+        return p_value(value)
+    if style == "mixed":
+        return number(value)
+    return number(value, scale)
+
+
+def _largest_size(cells: list[Any]) -> float:
+    values = (cell for cell in cells if cell is not None and not isinstance(cell, str))
+    return float(max((abs(value) for value in values if isfinite(value)), default=1))
 
 
 def formatted(table: Table) -> list[list[str]]:
@@ -56,9 +79,8 @@ def formatted(table: Table) -> list[list[str]]:
     columns = []
     for column in table.columns:
         shown = list(column.values[: table.preview])
-        sizes = (abs(x) for x in shown if x is not None and not isinstance(x, str) and isfinite(x))
-        scale = column.scale or float(max(sizes, default=1))
-        columns.append([_cell(value, column, scale) for value in shown])
+        scale = column.scale or _largest_size(shown)
+        columns.append([_cell(cell, column.kind, scale) for cell in shown])
     return columns
 
 

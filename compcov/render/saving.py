@@ -20,7 +20,7 @@ FIGURES = ("png", "svg", "pdf")
 def ending(path: Path, allowed: Sequence[str]) -> str:
     kind = path.suffix.lower().removeprefix(".")
     if kind not in allowed:
-        choices = listing(f".{own}" for own in allowed).replace(" and ", " or ")
+        choices = listing((f".{choice}" for choice in allowed), last="or")
         raise CompcovError(f"The ending of {path} says what to write: it must be {choices}.")
     return kind
 
@@ -29,23 +29,29 @@ def save_report(document: Document, path: Path, *, replace: bool = False) -> Non
     """One HTML file, or Markdown with its figures in a folder beside it."""
     kind = ending(path, REPORTS)
     check_free(path, replace)
-    if kind != "md":
-        with progress.task("Drawing the figures"):
-            write_whole(path, as_html.page(document).encode(errors="replace"), replace=replace)
+    if kind == "md":
+        _save_markdown(document, path, replace)
         return
-    from compcov.render.images import image
+    with progress.task("Drawing the figures"):
+        write_whole(path, as_html.page(document).encode(errors="replace"), replace=replace)
 
+
+def _save_markdown(document: Document, path: Path, replace: bool) -> None:
+    from compcov.render.images import image  # which loads matplotlib
+
+    figures = document.figures
     folder = path.with_name(f"{path.stem}_figures")
-    files = [folder / f"figure-{i + 1}.png" for i in range(len(document.figures))]
-    for file in files if folder.is_dir() else ():
-        check_free(file, replace)
-    parts = progress.batches("Drawing the figures", len(files), 1)
-    images = [image(document.figures[part.start], "png") for part in parts]
-    try:
-        if files:
+    files = [folder / f"figure-{i + 1}.png" for i in range(len(figures))]
+    if folder.is_dir():
+        for file in files:
+            check_free(file, replace)
+    one_by_one = progress.batches("Drawing the figures", len(figures), 1)
+    images = [image(figures[batch.start], "png") for batch in one_by_one]
+    if files:
+        try:
             folder.mkdir(exist_ok=True)
-    except OSError as error:
-        raise cannot_write(folder, error) from error
+        except OSError as error:
+            raise cannot_write(folder, error) from error
     for file, content in zip(files, images, strict=True):
         write_whole(file, content, replace=replace)
     text = markdown(document, [f"{folder.name}/{file.name}" for file in files])
@@ -65,7 +71,7 @@ def save_tables(tables: Sequence[Table], path: Path, *, replace: bool = False) -
 
 
 def save_figure(figure: Figure, path: Path, *, replace: bool = False) -> None:
-    from compcov.render.images import image
+    from compcov.render.images import image  # which loads matplotlib
 
     kind = ending(path, FIGURES)
     check_free(path, replace)

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from math import isfinite
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,10 @@ from compcov.files import csv_lines
 from compcov.render import numbers
 from compcov.render.document import Table
 
-_SHEET_ROWS = 1_048_575
+_SHEET_ROWS = 1_048_575  # Excel's limit, less the header
+_LONGEST_TITLE = 31  # Excel's limit for a sheet's name
+_NARROWEST_COLUMN = 14  # characters, so that a number shows its digits
+_BATCH_ROWS = 10_000  # written at a time, so that a long table is not copied whole
 _LATEX = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
@@ -24,15 +28,18 @@ _LATEX = {
 
 
 def _batches(table: Table) -> Iterator[list[list[object]]]:
-    for part in progress.batches("Writing", len(table), 10_000):
+    for part in progress.batches("Writing", len(table), _BATCH_ROWS):
         columns = [column.values[part] for column in table.columns]
-        plain = [own.tolist() if isinstance(own, np.ndarray) else own for own in columns]
+        plain = [cells.tolist() if isinstance(cells, np.ndarray) else cells for cells in columns]
         yield [[_value(cell) for cell in row] for row in zip(*plain, strict=True)]
 
 
 def _value(cell: object) -> object:
-    cell = cell.item() if isinstance(cell, np.generic) else cell
-    return None if isinstance(cell, float) and not isfinite(cell) else cell
+    if isinstance(cell, np.generic):
+        cell = cell.item()
+    if isinstance(cell, float) and not isfinite(cell):
+        return None
+    return cell
 
 
 def as_csv(table: Table) -> Iterator[bytes]:
@@ -51,33 +58,52 @@ def as_xlsx(tables: Sequence[Table]) -> bytes:
     with Workbook(stream, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True})
         for number, table in enumerate(tables, 1):
-            title = re.sub(r"[^\w ,.()-]", " ", f"{number} {table.title}")[:31].strip()
-            sheet = book.add_worksheet(title)
-            for j, column in enumerate(table.columns):
-                sheet.write_string(0, j, column.name, bold)
-                sheet.set_column(j, j, max(14, len(column.name) + 2))
-            for i, row in enumerate((row for rows in _batches(table) for row in rows), 1):
-                for j, cell in enumerate(row):
-                    if cell is not None:
-                        (sheet.write_string if isinstance(cell, str) else sheet.write_number)(
-                            i, j, cell
-                        )
+            title = re.sub(r"[^\w ,.()-]", " ", f"{number} {table.title}")
+            sheet = book.add_worksheet(title[:_LONGEST_TITLE].strip())
+            _fill_sheet(sheet, table, bold)
     return stream.getvalue()
 
 
-def _latex(text: str) -> str:
-    return "".join(_LATEX.get(c, c) for c in text)
+def _fill_sheet(sheet: Any, table: Table, header_format: Any) -> None:
+    for j, column in enumerate(table.columns):
+        sheet.write_string(0, j, column.name, header_format)
+        sheet.set_column(j, j, max(_NARROWEST_COLUMN, len(column.name) + 2))
+    rows = (row for batch in _batches(table) for row in batch)
+    for i, row in enumerate(rows, 1):
+        for j, cell in enumerate(row):
+            if isinstance(cell, str):
+                sheet.write_string(i, j, cell)
+            elif cell is not None:
+                sheet.write_number(i, j, cell)
 
 
 def as_latex(tables: Sequence[Table]) -> bytes:
     """Plain tabulars, which need no package."""
-    lines = []
-    for table in tables:
-        cells = numbers.formatted(replace(table, preview=len(table)))
-        aligns = "".join("l" if column.kind == "text" else "r" for column in table.columns)
-        rows = [[column.name for column in table.columns], *zip(*cells, strict=True)]
-        header, *body = (" & ".join(map(_latex, row)) + r" \\" for row in rows)
-        lines += [r"\begin{table}", r"\centering", rf"\caption{{{_latex(table.title)}}}"]
-        lines += [rf"\begin{{tabular}}{{{aligns}}}", r"\hline", header, r"\hline", *body]
-        lines += [r"\hline", r"\end{tabular}", r"\end{table}", ""]
-    return "\n".join(lines).encode()
+    return "\n".join(map(_latex_table, tables)).encode()
+
+
+def _latex_table(table: Table) -> str:
+    columns = numbers.formatted(replace(table, preview=len(table)))
+    aligns = "".join("l" if column.kind == "text" else "r" for column in table.columns)
+    lines = [
+        r"\begin{table}",
+        r"\centering",
+        rf"\caption{{{_latex(table.title)}}}",
+        rf"\begin{{tabular}}{{{aligns}}}",
+        r"\hline",
+        _latex_row([column.name for column in table.columns]),
+        r"\hline",
+        *map(_latex_row, zip(*columns, strict=True)),
+        r"\hline",
+        r"\end{tabular}",
+        r"\end{table}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _latex_row(cells: Sequence[str]) -> str:
+    return " & ".join(map(_latex, cells)) + r" \\"
+
+
+def _latex(text: str) -> str:
+    return "".join(_LATEX.get(character, character) for character in text)

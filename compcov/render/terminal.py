@@ -1,15 +1,20 @@
 """A Document as lines for a terminal. Text is never read as markup."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 from rich.cells import cell_len
-from rich.text import Text as Line
+from rich.text import Text as StyledLine
 
 from compcov.render import numbers
 from compcov.render.document import Block, Document, Heading, Table, Text
 from compcov.render.lines import CAUTION, WIDEST, paragraph, printable, wrap
+from compcov.render.plots import Figure
 from compcov.render.terminal_plot import draw
 
+_GAP = "  "  # between two columns
+_NARROWEST_FOLD = 8  # characters; text folded to less cannot be read
+# For each role of a text, its prefix and its style.
 _ROLES = {
     "plain": ("", ""),
     "verdict": ("", "bold"),
@@ -20,78 +25,124 @@ _ROLES = {
 }
 
 
-def sections(document: Document, width: int) -> Iterator[list[Line] | None]:
+def sections(document: Document, width: int) -> Iterator[list[StyledLine] | None]:
     """The lines of each block, to be kept together on a page. None asks for a pause."""
     if document.title:
-        yield [Line(), *paragraph(document.title, width, "bold underline")]
+        yield _heading(document.title, width)
     previous: Block | None = None
     for block in document.blocks:
         if isinstance(block, Heading):
             if block.pause:
                 yield None
-            yield [Line(), *paragraph(block.text, width, "bold underline")]
+            yield _heading(block.text, width)
         elif not block.on_screen:
             continue
         elif isinstance(block, Text):
             prefix, style = _ROLES[block.role]
-            gap = [Line()] if previous and not isinstance(previous, Text | Heading) else []
+            gap = [StyledLine()] if isinstance(previous, Table | Figure) else []
             yield [*gap, *paragraph(block.text, width, style, prefix)]
         elif isinstance(block, Table):
             yield from _table(block, width)
         else:
-            legend, plot = draw(block, min(width, WIDEST))
-            title = paragraph(block.title, width, "bold")
-            yield [Line(), *title, *plot, *(x for part in legend for x in paragraph(part, width))]
+            yield _figure(block, width)
         previous = block
 
 
-def lines(document: Document, width: int) -> Iterator[Line]:
-    return (line for section in sections(document, width) for line in section or ())
+def lines(document: Document, width: int) -> Iterator[StyledLine]:
+    for section in sections(document, width):
+        if section is not None:
+            yield from section
 
 
-def _table(table: Table, width: int) -> Iterator[list[Line]]:
+def _heading(text: str, width: int) -> list[StyledLine]:
+    return [StyledLine(), *paragraph(text, width, "bold underline")]
+
+
+def _figure(figure: Figure, width: int) -> list[StyledLine]:
+    sentences, plot = draw(figure, min(width, WIDEST))
+    section = [StyledLine(), *paragraph(figure.title, width, "bold"), *plot]
+    for sentence in sentences:
+        section += paragraph(sentence, width)
+    return section
+
+
+@dataclass
+class _Column:
+    """A column as it is shown. Text stands to the left, and numbers to the right."""
+
+    name: str
+    cells: list[str]
+    is_text: bool
+    width: int = 0
+
+    def folded(self, text: str) -> list[str]:
+        return wrap(text, self.width) if cell_len(text) > self.width else [text]
+
+    def aligned(self, text: str) -> str:
+        padding = " " * (self.width - cell_len(text))
+        return text + padding if self.is_text else padding + text
+
+
+def _table(table: Table, width: int) -> Iterator[list[StyledLine]]:
     """Columns that do not fit go into further blocks, each led by the first column again."""
-    columns = [[printable(cell) for cell in column] for column in numbers.formatted(table)]
-    natural, tight = [], []
-    for column, cells in zip(table.columns, columns, strict=True):
-        body = max(map(cell_len, cells), default=1)
-        body = min(body, max(width // 2 - 1, 8)) if column.kind == "text" else body
-        name = printable(column.name)
-        word = max(map(cell_len, name.split()), default=1)
-        natural.append(max(body, cell_len(name)))
-        tight.append(max(body, min(word, max(width // 3, 8))))
-    widths = natural if sum(natural) + 2 * len(natural) - 2 <= width else tight
-    parts = [[0]]
-    for j in range(1, len(columns)):
-        if len(parts[-1]) > 1 and sum(widths[i] + 2 for i in parts[-1]) + widths[j] > width:
-            parts.append([0])
-        parts[-1].append(j)
-
-    def row(cells: list[str], part: list[int], *, header: bool = False) -> list[Line]:
-        folded = [
-            wrap(x, widths[j]) if cell_len(x) > widths[j] else [x]
-            for x, j in zip(cells, part, strict=True)
-        ]
-        height, found = max(map(len, folded)), []
-        for level in range(height):
-            pieces = []
-            for own, j in zip(folded, part, strict=True):
-                at = level - (height - len(own) if header else 0)
-                piece = own[at] if 0 <= at < len(own) else ""
-                padding = " " * (widths[j] - cell_len(piece))
-                pieces.append(
-                    piece + padding if table.columns[j].kind == "text" else padding + piece
-                )
-            found.append(Line("  ".join(pieces).rstrip()))
-        return found
-
+    columns = [
+        _Column(printable(column.name), list(map(printable, cells)), column.kind == "text")
+        for column, cells in zip(table.columns, numbers.formatted(table), strict=True)
+    ]
+    _set_widths(columns, width)
+    parts = _parts(columns, width)
+    shortened = numbers.shortened(table)
     for part in parts:
-        title = table.title + ("" if part is parts[0] else " (continued)")
-        block = [Line(), *paragraph(title, width, "bold")]
-        block += row([printable(table.columns[j].name) for j in part], part, header=True)
-        block.append(Line("  ".join("-" * widths[j] for j in part)))
-        for i in range(len(columns[0])):
-            block += row([columns[j][i] for j in part], part)
-        if part is parts[-1] and (note := numbers.shortened(table)):
-            block += paragraph(note, width)
+        title = table.title if part is parts[0] else f"{table.title} (continued)"
+        block = [StyledLine(), *paragraph(title, width, "bold")]
+        block += _row([column.name for column in part], part, header=True)
+        block.append(StyledLine(_GAP.join("-" * column.width for column in part)))
+        for i in range(len(columns[0].cells)):
+            block += _row([column.cells[i] for column in part], part)
+        if shortened and part is parts[-1]:
+            block += paragraph(shortened, width)
         yield block
+
+
+def _total_width(columns: list[_Column]) -> int:
+    return sum(column.width for column in columns) + len(_GAP) * (len(columns) - 1)
+
+
+def _set_widths(columns: list[_Column], width: int) -> None:
+    """Wide enough for each name on one line or, failing that, for its longest word."""
+    widest_text = max(width // 2 - 1, _NARROWEST_FOLD)
+    widest_word = max(width // 3, _NARROWEST_FOLD)
+    body_widths = []
+    for column in columns:
+        body_width = max(map(cell_len, column.cells), default=1)
+        if column.is_text:
+            body_width = min(body_width, widest_text)
+        body_widths.append(body_width)
+        column.width = max(body_width, cell_len(column.name))
+    if _total_width(columns) <= width:
+        return
+    for column, body_width in zip(columns, body_widths, strict=True):
+        longest_word = max(map(cell_len, column.name.split()), default=1)
+        column.width = max(body_width, min(longest_word, widest_word))
+
+
+def _parts(columns: list[_Column], width: int) -> list[list[_Column]]:
+    first, *others = columns
+    parts = [[first]]
+    for column in others:
+        if len(parts[-1]) > 1 and _total_width([*parts[-1], column]) > width:
+            parts.append([first])
+        parts[-1].append(column)
+    return parts
+
+
+def _row(cells: list[str], columns: list[_Column], *, header: bool = False) -> list[StyledLine]:
+    """Beside a folded cell, names stand on the lowest line and values on the highest."""
+    folded = [column.folded(cell) for column, cell in zip(columns, cells, strict=True)]
+    height = max(map(len, folded))
+    stacks = []
+    for column, pieces in zip(columns, folded, strict=True):
+        blanks = [""] * (height - len(pieces))
+        stack = blanks + pieces if header else pieces + blanks
+        stacks.append(map(column.aligned, stack))
+    return [StyledLine(_GAP.join(level).rstrip()) for level in zip(*stacks, strict=True)]

@@ -1,90 +1,151 @@
 """Plots in plain ASCII, which every terminal, font and code page can show."""
 
-import numpy as np
-from rich.text import Text as Line
+from typing import NamedTuple
 
-from compcov.render.plots import Figure, Panel, Points
-from compcov.render.plots import Line as Curve
+import numpy as np
+from rich.text import Text as StyledLine
+
+from compcov.render.plots import Figure, Line, Panel, Points
 from compcov.stats.linalg import Array
 
 HEIGHT = 13
-_MARKS = "oxsvntuzecwa"
+_NARROWEST = 10  # characters across the plot, however narrow the terminal
+_LONGEST_TICK = 12  # characters, so that both ends fit under the axis
+_LETTERS = "oxsvntuzecwa"
 _COLOURS = ("blue", "red", "green", "magenta", "cyan")
-_OVERLAP = "*"
+_DOT = "."
+# A line is drawn as dots: so many for each of its points, up to more than a plot is wide.
+_DOTS_PER_POINT = 30
+_MOST_DOTS = 240
 
 
-def _mark(series: int | None) -> tuple[str, str]:
+class _Mark(NamedTuple):
+    character: str
+    style: str = ""
+
+
+_BLANK = _Mark(" ")
+_OVERLAP = _Mark("*")
+
+
+def _mark(series: int | None) -> _Mark:
     if series is None:
-        return "o", ""
-    return _MARKS[series % len(_MARKS)], _COLOURS[series % len(_COLOURS)]
+        return _Mark("o")
+    return _Mark(_LETTERS[series % len(_LETTERS)], _COLOURS[series % len(_COLOURS)])
+
+
+def _finite_points(across: Array, up: Array) -> Array:
+    """(n, 2) coordinates."""
+    points = np.column_stack([across, up])
+    return np.asarray(points[np.isfinite(points).all(axis=1)])
 
 
 class _Canvas:
-    def __init__(self, x: Array, y: Array, width: int, height: int) -> None:
-        self.low = np.array([x.min(), y.min()])
-        self.span = np.array([np.ptp(x), np.ptp(y)])
-        self.size = np.array([width - 1, height - 1])
-        self.cells: dict[tuple[int, int], tuple[str, str]] = {}
+    """A grid of characters that spans some points. A place is a column and a level, from 0."""
 
-    def places(self, x: Array, y: Array) -> list[tuple[int, int]]:
-        points = np.column_stack([x, y])
-        points = points[np.isfinite(points).all(axis=1)] - self.low
-        shares = np.divide(points, self.span, out=np.full(points.shape, 0.5), where=self.span > 0)
-        return [(a, b) for a, b in np.rint(shares * self.size).astype(int).tolist()]
+    def __init__(self, points: Array, width: int, height: int) -> None:
+        self.low = points.min(axis=0)
+        self.span = np.ptp(points, axis=0)
+        self.width = width
+        self.height = height
+        self.marks: dict[tuple[int, int], _Mark] = {}
 
-    def curve(self, curve: Curve) -> None:
-        steps = np.linspace(0, len(curve.x) - 1, 30 * min(len(curve.x), 8))
-        x, y = (np.interp(steps, np.arange(len(own)), own) for own in (curve.x, curve.y))
-        for place in self.places(x, y):
-            self.cells.setdefault(place, (".", _mark(curve.series)[1]))
+    def _places(self, across: Array, up: Array) -> list[tuple[int, int]]:
+        offsets = _finite_points(across, up) - self.low
+        middle = np.full(offsets.shape, 0.5)
+        shares = np.divide(offsets, self.span, out=middle, where=self.span > 0)
+        places = np.rint(shares * [self.width - 1, self.height - 1]).astype(int)
+        return [(column, level) for column, level in places.tolist()]
 
-    def scatter(self, x: Array, y: Array, mark: tuple[str, str], *, over: bool = False) -> None:
-        for place in self.places(x, y):
-            there = self.cells.get(place, mark)[0]
-            self.cells[place] = mark if over or there in (".", mark[0]) else (_OVERLAP, "")
+    def trace(self, line: Line) -> None:
+        n = len(line.x)
+        steps = np.linspace(0, n - 1, min(_DOTS_PER_POINT * n, _MOST_DOTS))
+        across = np.interp(steps, np.arange(n), line.x)
+        up = np.interp(steps, np.arange(n), line.y)
+        dot = _Mark(_DOT, _mark(line.series).style)
+        for place in self._places(across, up):
+            self.marks.setdefault(place, dot)
+
+    def scatter(self, layer: Points | Line) -> None:
+        mark = _mark(layer.series)
+        for place in self._places(layer.x, layer.y):
+            is_free = self.marks.get(place, mark).character in (_DOT, mark.character)
+            self.marks[place] = mark if is_free else _OVERLAP
+
+    def centres(self, layer: Points) -> None:
+        letter, colour = _mark(layer.series)
+        for place in self._places(layer.x, layer.y):
+            self.marks[place] = _Mark(letter.upper(), f"bold {colour}")
+
+    def paint(self, layers: list[Points | Line]) -> None:
+        for layer in layers:
+            if isinstance(layer, Line):
+                self.trace(layer)
+        for layer in layers:
+            if isinstance(layer, Points) and layer.labels:
+                self.centres(layer)
+            elif isinstance(layer, Points) or layer.marked:
+                self.scatter(layer)
+
+    def lines(self, labels: dict[int, str], margin: int) -> list[StyledLine]:
+        """From the top down, each after its level's label and the upright axis."""
+        lines = []
+        for level in reversed(range(self.height)):
+            line = StyledLine(labels.get(level, "").rjust(margin) + " |")
+            for column in range(self.width):
+                mark = self.marks.get((column, level), _BLANK)
+                line.append(mark.character, mark.style)
+            line.rstrip()
+            lines.append(line)
+        return lines
 
 
-def draw(figure: Figure, width: int) -> tuple[list[str], list[Line]]:
+def draw(figure: Figure, width: int) -> tuple[list[str], list[StyledLine]]:
     """The sentences that explain the plot, and its lines."""
     panel = figure.panels[0]
-    layers = [layer for layer in panel.layers if isinstance(layer, Points | Curve) and len(layer.x)]
-    x, y = np.hstack([[own.x, own.y] for own in layers] or [[np.zeros(1), np.zeros(1)]])
-    x, y = x[np.isfinite(x + y)], y[np.isfinite(x + y)]
-    height = min(HEIGHT, 2 * len(panel.y_ticks) + 1) if panel.y_ticks else HEIGHT
-    labels = {0: f"{y.min():.3g}", height - 1: f"{y.max():.3g}"} if not panel.y_ticks else {}
+    layers = [layer for layer in panel.layers if isinstance(layer, Points | Line) and len(layer.x)]
+    if layers:
+        points = np.vstack([_finite_points(layer.x, layer.y) for layer in layers])
+    else:
+        points = np.zeros((1, 2))
+    across, up = points.T
+    if panel.y_ticks:
+        height = min(HEIGHT, 2 * len(panel.y_ticks) + 1)
+        labels = {}
+    else:
+        height = HEIGHT
+        labels = {0: f"{up.min():.3g}", height - 1: f"{up.max():.3g}"}
     margin = max(map(len, labels.values()), default=0)
-    inner = max(width - margin - 3, 10)
-    canvas = _Canvas(x, y, inner, height)
-    for layer in layers:
-        if isinstance(layer, Curve):
-            canvas.curve(layer)
-    centres = False
-    for layer in layers:
-        letter, colour = _mark(layer.series)
-        if isinstance(layer, Points) and layer.labels:
-            canvas.scatter(layer.x, layer.y, (letter.upper(), f"bold {colour}"), over=True)
-            centres = True
-        elif isinstance(layer, Points) or layer.marked:
-            canvas.scatter(layer.x, layer.y, (letter, colour))
-    lines = []
-    for level in reversed(range(height)):
-        line = Line(f"{labels.get(level, ''):>{margin}} |")
-        for column in range(inner):
-            line.append(*canvas.cells.get((column, level), (" ", "")))
-        line.rstrip()
-        lines.append(line)
-    left, right = _ends(panel, x)
-    lines.append(Line(f"{' ' * margin} +{'-' * inner}"))
-    lines.append(Line(f"{' ' * (margin + 2)}{left}{right:>{max(inner - len(left), 1)}}"))
-    key = [f"{_mark(i)[0]} {name}" for i, name in enumerate(figure.legend[: len(_MARKS)])]
-    key += ["and so on, with the same marks again"] if len(figure.legend) > len(_MARKS) else []
-    key += ["capitals: centres"] if centres else []
-    key += [f"{_OVERLAP} several"] if (_OVERLAP, "") in canvas.cells.values() else []
-    axes = f"Across: {panel.x_label}." + (f" Up: {panel.y_label}." if panel.y_label else "")
-    return [axes, *([f"Key: {', '.join(key)}."] if key else [])], lines
+    canvas = _Canvas(points, max(width - margin - 3, _NARROWEST), height)
+    canvas.paint(layers)
+    lines = canvas.lines(labels, margin) + _bottom_axis(panel, across, margin, canvas.width)
+    return _sentences(figure, layers, canvas), lines
 
 
-def _ends(panel: Panel, x: Array) -> tuple[str, str]:
+def _bottom_axis(panel: Panel, across: Array, margin: int, width: int) -> list[StyledLine]:
     if panel.x_ticks and all(tick.isprintable() for tick in panel.x_ticks):
-        return panel.x_ticks[0][:12], panel.x_ticks[-1][:12]
-    return f"{x.min():.3g}", f"{x.max():.3g}"
+        left = panel.x_ticks[0][:_LONGEST_TICK]
+        right = panel.x_ticks[-1][:_LONGEST_TICK]
+    else:
+        left = f"{across.min():.3g}"
+        right = f"{across.max():.3g}"
+    indent = " " * margin
+    ends = left + right.rjust(max(width - len(left), 1))
+    return [StyledLine(f"{indent} +{'-' * width}"), StyledLine(f"{indent}  {ends}")]
+
+
+def _sentences(figure: Figure, layers: list[Points | Line], canvas: _Canvas) -> list[str]:
+    panel = figure.panels[0]
+    axes = f"Across: {panel.x_label}."
+    if panel.y_label:
+        axes += f" Up: {panel.y_label}."
+    key = [f"{letter} {name}" for letter, name in zip(_LETTERS, figure.legend, strict=False)]
+    if len(figure.legend) > len(_LETTERS):
+        key.append("and so on, with the same marks again")
+    if any(isinstance(layer, Points) and layer.labels for layer in layers):
+        key.append("capitals: centres")
+    if _OVERLAP in canvas.marks.values():
+        key.append(f"{_OVERLAP.character} several")
+    if not key:
+        return [axes]
+    return [axes, f"Key: {', '.join(key)}."]
