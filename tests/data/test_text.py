@@ -337,3 +337,10 @@ def test_any_selection_is_made_or_refused(text):
     except compcov.CompcovError:
         return
     assert chosen and set(chosen) <= set(range(len(NAMES)))
+
+
+def test_a_readers_notes_say_what_they_are_about():
+    rows = [["Iris"], *changed(9, 1, '"3,100"')]
+    title, slip = read_typed("\n".join(map(",".join, rows))).notes
+    assert (title.kind, title.severity, title.rows) == ("reading", "caution", (1,))
+    assert (slip.kind, slip.column, slip.rows) == ("value", "sepal_width", (10,))
