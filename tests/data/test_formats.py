@@ -300,3 +300,29 @@ def test_exported_matrices_read_back_exactly(iris):
 
 def test_a_matrix_file_of_format_1_still_opens():
     assert is_iris(compcov.read(FIXTURES / "matrices_format_1.csv"))
+
+
+def matrix_files(groups, **variables):
+    """For each keyword, a file of the next group's matrix on those variables."""
+    for group, (stem, chosen) in zip(groups.names, variables.items(), strict=False):
+        compcov.write_matrices(groups.select(groups=[group], variables=chosen), f"{stem}.csv")
+    return [f"{stem}.csv" for stem in variables]
+
+
+def test_matrix_files_are_joined_by_the_variables_names(iris):
+    assert is_iris(compcov.read(matrix_files(iris, a="1-4", b="4,3,2,1", c="2,1,3,4")))
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_matrix_files_with_different_variables_are_refused(iris, step):
+    files = matrix_files(iris, short="1-3", full="1-4")[::step]
+    words = r"short\.csv has no column 'petal_width', which full\.csv has"
+    with pytest.raises(compcov.CompcovError, match=words):
+        compcov.read(files)
+
+
+def test_matrix_sheets_with_different_variables_are_refused():
+    short = [row[:-1] for row in [HEADER, *MATRICES] if row[2] != HEADER[-1]]
+    workbook({"short": short, "full": [HEADER, *MATRICES]})
+    with pytest.raises(compcov.CompcovError, match=rf"\[short\] has no column '{HEADER[-1]}'"):
+        compcov.read("a.xlsx", sheet="all")

@@ -68,8 +68,23 @@ def _lacks(source: str, its_names: Sequence[str], name: str, other_source: str) 
     )
 
 
+def _check_has_all(member: Member, other: Member, matrices: dict[Member, Groups]) -> None:
+    """Refuse a member that lacks a variable of the other."""
+    present = matrices[member].variables
+    wanted = matrices[other].variables
+    # A name that has its exact match cannot also stand for a look-alike.
+    spare = [name for name in present if name not in wanted]
+    for name in wanted:
+        if name not in present and not matches(name, spare):
+            raise _lacks(member.source, present, name, other.source)
+
+
 def _joined_matrices(matrices: dict[Member, Groups]) -> Groups:
-    first = next(iter(matrices.values()))
+    first_member, *later_members = matrices
+    for member in later_members:
+        _check_has_all(member, first_member, matrices)
+        _check_has_all(first_member, member, matrices)
+    first = matrices[first_member]
     parts = [groups.select(variables=first.variables) for groups in matrices.values()]
     if any(part.standardized != first.standardized for part in parts):
         names = listing(member.name for member in matrices)
