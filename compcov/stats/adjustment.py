@@ -26,10 +26,18 @@ def adjust(p_values: ArrayLike, method: str = "holm") -> Array:
     if method == "holm":
         adjusted = np.maximum.accumulate(rising * np.arange(m, 0, -1))
     else:
-        # Closed testing by Simes's test: the hardest set of each size joins a hypothesis with
-        # the largest p-values.
-        adjusted = rising.copy()
-        for size in range(2, m + 1):
-            simes = (size * rising[m - size :] / np.arange(1, size + 1)).min()
-            adjusted = np.maximum(adjusted, np.minimum(size * rising, simes))
+        adjusted = _hommel(rising)
     return np.asarray(np.minimum(adjusted, 1)[np.argsort(order)])
+
+
+def _hommel(rising: Array) -> Array:
+    """Closed testing by Simes's test, on sorted p-values.
+
+    The hardest set of each size joins a hypothesis with the largest p-values.
+    """
+    m = len(rising)
+    adjusted = rising.copy()
+    for size in range(2, m + 1):
+        simes = (size * rising[m - size :] / np.arange(1, size + 1)).min()
+        adjusted = np.maximum(adjusted, np.minimum(size * rising, simes))
+    return adjusted

@@ -7,13 +7,18 @@ from compcov.stats.groups import Groups
 
 RESAMPLES = 999
 
+# Chi-square is a large-sample law. A group counts as large when it reaches both of these.
+_LARGE_GROUP = 30
+_ROWS_PER_VARIABLE = 5
+
 
 def reason_to_resample(groups: Groups, checked: Normality | None = None) -> str | None:
     """A sentence saying why, or None if chi-square will do."""
     if groups.standardized:
         return "Chi-square p-values do not hold for correlation matrices."
-    enough = max(30, 5 * groups.p)
-    if small := [name for name, n in zip(groups.names, groups.sizes, strict=True) if n < enough]:
+    enough = max(_LARGE_GROUP, _ROWS_PER_VARIABLE * groups.p)
+    small = [name for name, n in zip(groups.names, groups.sizes, strict=True) if n < enough]
+    if small:
         return f"With under {enough} rows in {listing(small, 4)}, chi-square is only a rough guide."
     if groups.rows is None:
         return None

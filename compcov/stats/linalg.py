@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 
+_ROUNDING = 1e-9  # entries this close, relative to their size, count as equal
+
 
 def transpose(matrices: Array) -> Array:
     return np.swapaxes(matrices, -1, -2)
@@ -59,7 +61,8 @@ def orientation(vectors: Array) -> Array:
     """For each row, the sign that makes its largest entry positive; shape (..., 1)."""
     # The first of equal entries decides, even where rounding has told them apart.
     size = np.abs(vectors)
-    lead = (size >= size.max(axis=-1, keepdims=True) * (1 - 1e-9)).argmax(axis=-1)[..., None]
+    is_largest = size >= size.max(axis=-1, keepdims=True) * (1 - _ROUNDING)
+    lead = is_largest.argmax(axis=-1)[..., None]
     return np.where(np.take_along_axis(vectors, lead, axis=-1) < 0, -1.0, 1.0)
 
 
@@ -69,7 +72,8 @@ def eigen(matrices: Array) -> tuple[Array, Array]:
     typical = np.abs(diagonal(matrices)).reshape(-1, matrices.shape[-1]).mean(axis=0)
     order = np.argsort(-typical, kind="stable")
     values, columns = np.linalg.eigh(matrices[..., order[:, None], order])
-    vectors = transpose(columns)[..., ::-1, :][..., np.argsort(order)]
+    decreasing = transpose(columns)[..., ::-1, :]
+    vectors = decreasing[..., np.argsort(order)]
     return np.maximum(values[..., ::-1], 0), vectors * orientation(vectors)
 
 

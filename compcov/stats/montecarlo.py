@@ -11,7 +11,11 @@ from compcov.stats.linalg import Array
 
 Seed = int | np.random.Generator | None
 
-_VALUES_PER_BATCH = 500_000
+FIXED_SEED = 1989  # for searches and samples that must give the same result on every run
+
+_SEED_LIMIT = 1_000_000  # a drawn seed is short enough to type again
+_VALUES_PER_BATCH = 500_000  # 4 MB. Seeded results depend on it, since it orders the draws
+_TIE = 1e-9  # a draw this close to the observed statistic differs only by rounding
 
 
 @dataclass(frozen=True)
@@ -31,7 +35,7 @@ def seed_of(rng: Seed) -> int:
         if rng < 0:
             raise CompcovError(f"The seed is {rng}, but must be a whole number from 0.")
         return int(rng)
-    return int(np.random.default_rng(rng).integers(1, 1_000_000))
+    return int(np.random.default_rng(rng).integers(1, _SEED_LIMIT))
 
 
 def check_resamples(resamples: int) -> None:
@@ -50,7 +54,7 @@ def batch_sizes(resamples: int, values_each: int) -> Iterator[int]:
 def tally(observed: float, draws: Array, seed: int, method: str) -> Resampled:
     """(1 + draws at least as large) / (1 + draws). A failed draw, NaN, counts as large."""
     total = len(draws)
-    smaller = np.count_nonzero(draws < observed - 1e-9 * max(1.0, abs(observed)))
+    smaller = np.count_nonzero(draws < observed - _TIE * max(1.0, abs(observed)))
     p_value = float((1 + total - smaller) / (1 + total))
     error = float(np.sqrt(p_value * (1 - p_value) / total))
     return Resampled(p_value, error, total, seed, method)

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 
+from compcov import ways
 from compcov.errors import CompcovError, DegenerateError
 from compcov.names import count, listing
+from compcov.notes import Note, Remedy
 from compcov.stats import validity
 from compcov.stats.groups import Groups, Rows
 from compcov.stats.linalg import Array
@@ -12,8 +14,8 @@ from compcov.stats.linalg import Array
 def several_groups(groups: Groups) -> None:
     if groups.k < 2:
         raise CompcovError(
-            f"There is only one group ('{groups.names[0]}'), and a comparison needs two. "
-            "Name a column that tells the groups apart (--group, or PART in the menus)."
+            f"There is only one group ('{groups.names[0]}'), and a comparison needs two.",
+            Remedy("Name a column that tells the groups apart", ways.GROUPS),
         )
 
 
@@ -30,7 +32,8 @@ def means(groups: Groups) -> Array:
         raise CompcovError("This needs the groups' means. Add a MEAN row for each group.")
     if groups.standardized:
         raise CompcovError(
-            "Means cannot be compared on correlations. Switch back to covariances (CORR)."
+            "Means cannot be compared on correlations.",
+            Remedy("Switch back to covariances", ways.COVARIANCES),
         )
     return groups.means
 
@@ -43,22 +46,22 @@ def rows(groups: Groups) -> Rows:
     return groups.rows
 
 
-def regular_matrices(groups: Groups) -> list[str]:
+def regular_matrices(groups: Groups) -> list[Note]:
     """Every group's matrix must be regular. Returns cautions."""
     purpose = f"a matrix of {count(groups.p, 'variable')}"
     for name, size in zip(groups.names, groups.sizes, strict=True):
         validity.enough_rows(name, size, groups.p + 1, purpose)
     # A fault that all the groups share is named as such.
-    shared = validity.regular(groups.pooled, groups.variables, None) if groups.k > 1 else []
-    own = [
-        caution
-        for name, matrix in zip(groups.names, groups.covariances, strict=True)
-        for caution in validity.regular(matrix, groups.variables, name)
-    ]
-    return shared or own
+    shared: list[Note] = []
+    if groups.k > 1:
+        shared = validity.regular(groups.pooled, groups.variables, None)
+    by_group: list[Note] = []
+    for name, matrix in zip(groups.names, groups.covariances, strict=True):
+        by_group += validity.regular(matrix, groups.variables, name)
+    return shared or by_group
 
 
-def comparable_matrices(groups: Groups, *, axes: bool = False) -> list[str]:
+def comparable_matrices(groups: Groups, *, axes: bool = False) -> list[Note]:
     """Two groups or more with regular matrices; two variables or more if `axes` are compared."""
     several_groups(groups)
     if axes:
@@ -66,7 +69,7 @@ def comparable_matrices(groups: Groups, *, axes: bool = False) -> list[str]:
     return regular_matrices(groups)
 
 
-def regular_pooled(groups: Groups) -> list[str]:
+def regular_pooled(groups: Groups) -> list[Note]:
     if groups.df.sum() < groups.p:
         raise DegenerateError(
             f"{groups.p} variables in {groups.k} groups need at least {groups.p + groups.k} rows, "
@@ -89,6 +92,8 @@ def plane(axes: Sequence[int] | None, available: int) -> tuple[int, ...]:
     """The axes to draw, from 1: the first two by default."""
     if axes is None:
         return (1, 2)[:available]
-    if len(axes) != 2 or axes[0] == axes[1] or not set(axes) <= set(range(1, available + 1)):
+    two_different = len(axes) == 2 and axes[0] != axes[1]
+    in_range = set(axes) <= set(range(1, available + 1))
+    if not (two_different and in_range):
         raise CompcovError(f"A plane needs two different axes from 1 to {available}, as in 1,2.")
     return tuple(axes)

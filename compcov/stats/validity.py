@@ -9,11 +9,22 @@ from numpy.typing import ArrayLike
 
 from compcov.errors import CompcovError, DegenerateError
 from compcov.names import count, listing
+from compcov.notes import Note, Remedy, Way
 from compcov.stats.linalg import Array, to_correlation
 
 # Eigenvalues of a correlation matrix, relative to the largest, so that units never matter.
 SINGULAR = 1e-12
 NEARLY_SINGULAR = 1e-7
+
+# A typed or published matrix is rounded, so it may break the rules by this much, as correlations.
+_MOST_ASYMMETRY = 1e-6
+_LARGEST_CORRELATION = 1.001
+_LOWEST_EIGENVALUE = -1e-3
+
+# A variable whose weight in a combination is below this share of the largest goes unnamed.
+_NEGLIGIBLE_WEIGHT = 1e-4
+
+_READER = Way("", "", "compcov.read")  # only Python can hand over arrays that were not read
 
 
 def finite(values: ArrayLike, what: str) -> Array:
@@ -22,10 +33,11 @@ def finite(values: ArrayLike, what: str) -> Array:
     except (TypeError, ValueError) as error:
         raise CompcovError(f"The {what} must be a regular array of numbers.") from error
     if not np.isfinite(array).all():
-        place = ", ".join(str(i) for i in np.argwhere(~np.isfinite(np.atleast_1d(array)))[0])
+        first_fault = np.argwhere(~np.isfinite(np.atleast_1d(array)))[0]
+        place = ", ".join(str(index) for index in first_fault)
         raise CompcovError(
-            f"The {what} hold a missing or infinite number at index [{place}]. "
-            "Remove it, or use compcov.read, which drops incomplete rows."
+            f"The {what} hold a missing or infinite number at index [{place}].",
+            Remedy("Remove it, or use the reader, which drops incomplete rows", _READER),
         )
     return array
 
@@ -34,9 +46,17 @@ def labels(values: ArrayLike, n: int) -> Array:
     array = np.asarray(values)
     if array.shape != (n,):
         raise CompcovError(f"There are {n} rows but {array.size} labels. Give one for each row.")
-    if array.dtype.kind in "fO" and any(x is None or str(x) in ("nan", "<NA>") for x in array):
-        raise CompcovError("Some labels are missing. Remove those rows, or use compcov.read.")
-    return array.astype(str) if array.dtype.kind == "O" else array
+    holds_floats = array.dtype.kind == "f"
+    holds_objects = array.dtype.kind == "O"
+    if (holds_floats or holds_objects) and any(_is_missing(label) for label in array):
+        raise CompcovError(
+            "Some labels are missing.", Remedy("Remove those rows, or use the reader", _READER)
+        )
+    return array.astype(str) if holds_objects else array
+
+
+def _is_missing(label: object) -> bool:
+    return label is None or str(label) in ("nan", "<NA>")
 
 
 def names(given: Sequence[str] | None, size: int, prefix: str) -> tuple[str, ...]:
@@ -47,7 +67,8 @@ def names(given: Sequence[str] | None, size: int, prefix: str) -> tuple[str, ...
         raise CompcovError(
             f"{count(len(words), 'name')} for {size}: {listing(words)}. Give {size}."
         )
-    if twice := [word for word, times in Counter(words).items() if times > 1]:
+    twice = [word for word, times in Counter(words).items() if times > 1]
+    if twice:
         raise CompcovError(f"The name '{twice[0]}' is used twice. Give each its own name.")
     return words
 
@@ -61,20 +82,25 @@ def symmetric(matrix: Array, variables: Sequence[str], group: str) -> Array:
             f"negative ({variances.min():g}). Correct that entry."
         )
     bound = np.outer(np.sqrt(variances), np.sqrt(variances))
-    for i, j in np.argwhere(np.abs(matrix - matrix.T) > 1e-6 * bound)[:1]:
+    asymmetric = np.argwhere(np.abs(matrix - matrix.T) > _MOST_ASYMMETRY * bound)
+    if len(asymmetric):
+        i, j = asymmetric[0]
         raise CompcovError(
             f"The matrix of group '{group}' is not symmetric: row '{variables[i]}', column "
             f"'{variables[j]}' is {matrix[i, j]:.10g}, but row '{variables[j]}', column "
             f"'{variables[i]}' is {matrix[j, i]:.10g}. Correct one of them."
         )
-    for i, j in np.argwhere(np.abs(matrix) > 1.001 * bound)[:1]:
+    too_large = np.argwhere(np.abs(matrix) > _LARGEST_CORRELATION * bound)
+    if len(too_large):
+        i, j = too_large[0]
         raise CompcovError(
             f"In group '{group}', the entry for '{variables[i]}' and '{variables[j]}' "
             f"({matrix[i, j]:g}) implies a correlation beyond 1, so the matrix is not positive "
             "definite. Correct it, or one of the two variances."
         )
     varies = variances > 0
-    if varies.any() and np.linalg.eigvalsh(to_correlation(matrix[varies][:, varies]))[0] < -1e-3:
+    correlations = to_correlation(matrix[varies][:, varies])
+    if varies.any() and np.linalg.eigvalsh(correlations)[0] < _LOWEST_EIGENVALUE:
         raise CompcovError(
             f"The matrix of group '{group}' is not positive definite: no data can have these "
             "covariances together. Look for a mistyped entry or a wrong sign."
@@ -92,16 +118,18 @@ def enough_rows(group: str, size: int, needed: int, purpose: str) -> None:
 
 
 def varying(matrix: Array, variables: Sequence[str], group: str | None) -> None:
-    for j in np.flatnonzero(np.diag(matrix) <= 0)[:1]:
+    constant = np.flatnonzero(np.diag(matrix) <= 0)
+    if len(constant):
+        variable = variables[constant[0]]
+        culprit = "that variable, or that group" if group else "that variable"
         raise DegenerateError(
-            f"'{variables[j]}' is constant {_within(group)}. Leave out that variable"
-            f"{', or that group' if group else ''}.",
-            variable=variables[j],
+            f"'{variable}' is constant {_within(group)}. Leave out {culprit}.",
+            variable=variable,
             group=group,
         )
 
 
-def regular(matrix: Array, variables: Sequence[str], group: str | None) -> list[str]:
+def regular(matrix: Array, variables: Sequence[str], group: str | None) -> list[Note]:
     """Refuse a singular matrix, and return a caution for a nearly singular one.
 
     `group` is None for a pooled or an error matrix.
@@ -116,26 +144,33 @@ def regular(matrix: Array, variables: Sequence[str], group: str | None) -> list[
         return []
     singular = values[0] <= SINGULAR * values[-1]
     floor = (SINGULAR if singular else NEARLY_SINGULAR) * values[-1]
-    # The first variable that depends on those before it, found by bisection.
-    low, high = 1, len(variables)
+    dependent, sources = _first_dependence(correlations, floor)
+    last = variables[dependent]
+    others = listing(f"'{variables[j]}'" for j in sources)
+    if singular:
+        raise DegenerateError(
+            f"'{last}' is a sum or other linear combination of {others} {_within(group)}, "
+            "so the matrix is singular. Leave out one of these variables.",
+            variable=last,
+        )
+    fact = f"'{last}' is almost a combination of {others} {_within(group)}: leave one out."
+    return [Note("fit", fact, column=last)]
+
+
+def _first_dependence(correlations: Array, floor: float) -> tuple[int, list[int]]:
+    """The first variable that depends on those before it, and on which. Found by bisection."""
+    low, high = 1, len(correlations)
     while high - low > 1:
         middle = (low + high) // 2
         if np.linalg.eigvalsh(correlations[:middle, :middle])[0] <= floor:
             high = middle
         else:
             low = middle
-    weights = np.abs(np.linalg.eigh(correlations[:high, :high])[1][:, 0])
-    last = variables[high - 1]
-    others = listing(
-        f"'{variables[j]}'" for j in range(high - 1) if weights[j] > 1e-4 * weights.max()
-    )
-    if not singular:
-        return [f"'{last}' is almost a combination of {others} {_within(group)}: leave one out."]
-    raise DegenerateError(
-        f"'{last}' is a sum or other linear combination of {others} {_within(group)}, "
-        "so the matrix is singular. Leave out one of these variables.",
-        variable=last,
-    )
+    _, vectors = np.linalg.eigh(correlations[:high, :high])
+    weights = np.abs(vectors[:, 0])
+    dependent = high - 1
+    sources = [j for j in range(dependent) if weights[j] > _NEGLIGIBLE_WEIGHT * weights.max()]
+    return dependent, sources
 
 
 def _within(group: str | None) -> str:
