@@ -6,6 +6,7 @@ import numpy as np
 
 from compcov import progress
 from compcov.names import listing
+from compcov.notes import Note
 from compcov.stats.covariance import solver
 from compcov.stats.covariance.equality import chi_square
 from compcov.stats.covariance.outcome import not_converged
@@ -20,14 +21,31 @@ from compcov.stats.linalg import (
     random_rotations,
     transpose,
 )
-from compcov.stats.montecarlo import permutations
+from compcov.stats.montecarlo import FIXED_SEED, permutations
 
-_GROUP_STARTS, _ROUNDS = 8, 5
-_SAME_MAXIMUM = 1e-3  # on the scale of chi-square
-_ACCURACY, _RESAMPLE_ACCURACY = 1e-8, 1e-5  # likewise
-_SMALL, _LARGE = 5_000, 100_000  # of k p³
+# On the scale of chi-square.
+_SAME_MAXIMUM = 1e-3  # two starts that end this close have found one maximum
+_TIED = 1e-3 * _SAME_MAXIMUM  # among starts that end this close, the earliest is shown
+_ACCURACY = 1e-8  # of the fit that is shown
+_RESAMPLE_ACCURACY = 1e-5  # a resample is only compared with the observed statistic
+
+# Chi-square over its degrees of freedom, which is about 1 where the model holds.
+_CLOSE = 1.2
+_FAR = 2
+
 _DISTINCT = 30  # information for a standard error of about 10 degrees
-_CLOSE, _FAR = 1.2, 2  # chi-square over its degrees of freedom
+
+# The cost of one start is k p³.
+_SMALL_COST = 5_000  # below it, random starts cost next to nothing
+_LARGE_COST = 100_000  # from here, the pooled start is tried alone first
+_RANDOM_BUDGET = 2e6  # the cost allowed for one set of random starts
+
+# These bound the time that the search takes.
+_GROUP_STARTS = 8
+_FEWEST_RANDOM_STARTS = 4
+_MOST_RANDOM_STARTS = 12
+_MOST_RANDOM_STARTS_IN_DOUBT = 40
+_ROUNDS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +55,7 @@ class CommonAxes:
     axes: Array
     starts: int
     starts_at_best: int
-    cautions: tuple[str, ...]
+    cautions: tuple[Note, ...]
 
 
 def _ordered(axes: Array, covariances: Array, df: Array) -> Array:
@@ -59,7 +77,8 @@ def _beyond_doubt(groups: Groups, axes: Array, statistic: float) -> bool:
     """
     variances = ((groups.covariances @ axes) * axes).sum(axis=1)
     pairs = turn_information(variances, groups.df)[np.triu_indices(groups.p, 1)]
-    return bool(statistic <= _CLOSE * (groups.k - 1) * len(pairs) and pairs.min() >= _DISTINCT)
+    close_to_model = statistic <= _CLOSE * (groups.k - 1) * len(pairs)
+    return bool(close_to_model and pairs.min() >= _DISTINCT)
 
 
 def _shaken(axes: Array, count: int, rng: np.random.Generator) -> Array:
@@ -71,53 +90,98 @@ def _shaken(axes: Array, count: int, rng: np.random.Generator) -> Array:
     return starts
 
 
+class _Search:
+    """Where each start so far has ended: (m, p, p) `axes`, and (m,) chi-square `statistics`.
+
+    The statistic of a start that did not converge is infinite.
+    """
+
+    def __init__(self, groups: Groups) -> None:
+        self.groups = groups
+        self.cost = groups.k * groups.p**3
+        self.pooled_axes = transpose(eigen(groups.pooled[None])[1])
+        self.axes = np.empty((0, groups.p, groups.p))
+        self.statistics = np.empty(0)
+        self._unrelated = groups.df @ log_determinant(groups.covariances)
+
+    def solve(self, starts: Array) -> None:
+        groups = self.groups
+        n = groups.df.sum()
+        tolerance = max(_ACCURACY / n, solver.FINEST_TOLERANCE)
+        found = solver.minimise(groups.covariances, groups.df, starts, tolerance=tolerance)
+        statistics = np.where(found.converged, found.value * n - self._unrelated, np.inf)
+        self.axes = np.concatenate([self.axes, found.axes])
+        self.statistics = np.append(self.statistics, statistics)
+
+
+def _try_usual_starts(search: _Search) -> None:
+    """The pooled eigenvectors, and those of the largest groups."""
+    groups = search.groups
+    pooled_first = search.cost >= _LARGE_COST
+    if pooled_first:
+        search.solve(search.pooled_axes)
+        if _beyond_doubt(groups, search.axes[0], search.statistics[0]):
+            return
+    largest = np.argsort(-groups.sizes, kind="stable")[:_GROUP_STARTS]
+    group_axes = transpose(eigen(groups.covariances[largest])[1])
+    if pooled_first:
+        search.solve(group_axes)
+    else:
+        search.solve(np.concatenate([search.pooled_axes, group_axes]))
+
+
+def _try_random_starts(search: _Search) -> bool:
+    """Where they are called for. True if the usual starts agree, and no other does better."""
+    k, p = search.groups.k, search.groups.p
+    usual_best = search.statistics.min()
+    agreed = search.statistics.max() < usual_best + _SAME_MAXIMUM
+    # Far from the model, the usual starts can agree on a lesser maximum.
+    far = usual_best > _FAR * (k - 1) * p * (p - 1) / 2
+    in_doubt = far or not agreed
+    if not in_doubt and search.cost >= _SMALL_COST:
+        return True
+
+    most = _MOST_RANDOM_STARTS_IN_DOUBT if in_doubt else _MOST_RANDOM_STARTS
+    count = int(np.clip(_RANDOM_BUDGET / search.cost, _FEWEST_RANDOM_STARTS, most))
+    rng = np.random.default_rng(FIXED_SEED)
+    search.solve(search.pooled_axes @ random_rotations(count, p, rng))
+    if agreed and usual_best < search.statistics.min() + _SAME_MAXIMUM:
+        return True
+
+    # Go on for as long as new maxima turn up: from near the best so far, and afresh.
+    for _ in range(_ROUNDS):
+        known = search.statistics
+        near = _shaken(search.axes[known.argmin()], count // 2, rng)
+        fresh = search.pooled_axes @ random_rotations(count, p, rng)
+        search.solve(np.concatenate([near, fresh]))
+        same = np.isclose(search.statistics[:, None], known, rtol=0, atol=_SAME_MAXIMUM)
+        if same.any(axis=1).all():
+            break
+    return False
+
+
 def find_axes(groups: Groups) -> CommonAxes:
     """Solve DST from the pooled eigenvectors and each group's, and from more if they disagree."""
-    k, p, n = groups.k, groups.p, groups.df.sum()
-    cost, least = k * p**3, groups.df @ log_determinant(groups.covariances)
-    pooled = transpose(eigen(groups.pooled[None])[1])
-    axes, values = np.empty((0, p, p)), np.empty(0)
-
-    def solve(starts: Array) -> None:
-        nonlocal axes, values
-        tolerance = max(_ACCURACY / n, 1e-13)
-        found = solver.minimise(groups.covariances, groups.df, starts, tolerance=tolerance)
-        axes = np.concatenate([axes, found.axes])
-        values = np.append(values, np.where(found.converged, found.value * n - least, np.inf))
-
+    search = _Search(groups)
     with progress.task("Finding the common axes"):
-        if cost >= _LARGE:
-            solve(pooled)
-        if not (len(values) and _beyond_doubt(groups, axes[0], values[0])):
-            largest = np.argsort(-groups.sizes, kind="stable")[:_GROUP_STARTS]
-            own = transpose(eigen(groups.covariances[largest])[1])
-            solve(own if len(values) else np.concatenate([pooled, own]))
-        usual, agreed = values.min(), values.max() < values.min() + _SAME_MAXIMUM
-        # Far from the model, the usual starts can agree on a lesser maximum. Small problems get
-        # the extra starts in any case, since they cost next to nothing.
-        far = usual > _FAR * (k - 1) * p * (p - 1) / 2
-        if not agreed or far or cost < _SMALL:
-            count = int(np.clip(2e6 / cost, 4, 12 if agreed and not far else 40))
-            rng = np.random.default_rng(1989)
-            solve(pooled @ random_rotations(count, p, rng))
-            agreed = agreed and usual < values.min() + _SAME_MAXIMUM
-            # Go on for as long as new maxima turn up: afresh, and from near the best so far.
-            for _ in range(0 if agreed else _ROUNDS):
-                known, near = values, _shaken(axes[values.argmin()], count // 2, rng)
-                solve(np.concatenate([near, pooled @ random_rotations(count, p, rng)]))
-                if np.isclose(values[:, None], known, 0, _SAME_MAXIMUM).any(axis=1).all():
-                    break
-    if np.isinf(values.min()):
+        _try_usual_starts(search)
+        agreed = _try_random_starts(search)
+    lowest = search.statistics.min()
+    if np.isinf(lowest):
         raise not_converged("DST")
-    at_best = np.flatnonzero(values < values.min() + _SAME_MAXIMUM)
-    chosen = int(np.argmax(values < values.min() + 1e-3 * _SAME_MAXIMUM))
-    best = _ordered(axes[[chosen]], groups.covariances, groups.df)[0]
-    caution = (
-        f"The likelihood has several local maxima: {len(at_best)} of {len(values)} starts reached "
-        "the best one, which is shown. The common axes are not well defined."
-    )
-    cautions = () if agreed else (caution,)
-    return CommonAxes(best * orientation(best.T).T, len(values), len(at_best), cautions)
+
+    starts = len(search.statistics)
+    starts_at_best = int((search.statistics < lowest + _SAME_MAXIMUM).sum())
+    cautions: list[Note] = []
+    if not agreed:
+        fact = (
+            f"The likelihood has several local maxima: {starts_at_best} of {starts} starts "
+            "reached the best one, which is shown. The common axes are not well defined."
+        )
+        cautions.append(Note("fit", fact))
+    earliest = np.argmax(search.statistics < lowest + _TIED)
+    best = _ordered(search.axes[[earliest]], groups.covariances, groups.df)[0]
+    return CommonAxes(best * orientation(best.T).T, starts, starts_at_best, tuple(cautions))
 
 
 def refit_axes(covariances: Array, df: Array, start: Array) -> tuple[Array, Array]:
@@ -134,16 +198,18 @@ def fit_blocks(
     blocks = np.broadcast_to(blocks, axes.shape[:2])
     fitted = solver.rotate(covariances, axes) * solver.same_block(blocks)[:, None]
     statistics = chi_square(log_determinant(fitted), covariances, df)
-    return Fit(np.where(np.reshape(converged, (-1, 1)), statistics, np.nan), fitted, axes, blocks)
+    statistics = np.where(np.reshape(converged, (-1, 1)), statistics, np.nan)
+    return Fit(statistics, fitted, axes, blocks)
 
 
-def ranking_cautions(groups: Groups, variances: Array) -> list[str]:
+def ranking_cautions(groups: Groups, variances: Array) -> list[Note]:
     """Say so when the groups' (k, p) variances put the common axes in different orders."""
     ranks = np.argsort(np.argsort(-variances, axis=1, kind="stable"), axis=1)
     moved = np.flatnonzero((ranks != np.arange(groups.p)).any(axis=0))
     if not len(moved):
         return []
-    return [
+    fact = (
         f"The groups rank common axes {listing(moved + 1)} differently, so the first axes of one "
         "group are not the first of another. The numbering here is by pooled variance."
-    ]
+    )
+    return [Note("fit", fact)]

@@ -39,16 +39,18 @@ def common_components(
 ) -> CommonComponents:
     """Test Flury's (1984) common principal components: the same axes, with free variances."""
     cautions = needs.comparable_matrices(groups, axes=True)
-    found, p = find_axes(groups), groups.p
+    p = groups.p
+    found = find_axes(groups)
     rotated = rotate(groups.covariances, found.axes)
+    blocks = np.arange(p)  # each axis is a block
 
     def refit(covariances: Array) -> Fit:
         axes, converged = refit_axes(covariances, groups.df, found.axes)
-        return fit_blocks(covariances, groups.df, axes, np.arange(p), converged)
+        return fit_blocks(covariances, groups.df, axes, blocks, converged)
 
     shared = outcome(
         groups,
-        fit_blocks(groups.covariances, groups.df, found.axes[None], np.arange(p)),
+        fit_blocks(groups.covariances, groups.df, found.axes[None], blocks),
         refit,
         df=(groups.k - 1) * p * (p - 1) // 2,
         cautions=[*cautions, *found.cautions, *ranking_cautions(groups, diagonal(rotated))],

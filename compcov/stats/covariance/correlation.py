@@ -1,9 +1,11 @@
 """Are the correlation matrices equal, and which correlations differ?"""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
+from compcov.notes import Note
 from compcov.stats import montecarlo, needs, validity
 from compcov.stats.adjustment import adjust as adjusted
 from compcov.stats.covariance.resampling import Fit, caveat, resample
@@ -19,6 +21,9 @@ from compcov.stats.linalg import (
 )
 from compcov.stats.montecarlo import Resampled, Seed
 from compcov.stats.result import Result
+
+_FEWEST_ROWS = 4  # the variance of Fisher's z is 1 / (N - 3)
+_JENNRICH_ROWS_PER_VARIABLE = 10  # in smaller groups his test rejects too often
 
 
 @dataclass(frozen=True)
@@ -56,8 +61,10 @@ class Correlations(Result):
 def _fisher(matrices: Array, sizes: Array) -> Array:
     """(m, pairs): each correlation's chi-square between the groups, on Fisher's z."""
     first, second = np.triu_indices(matrices.shape[-1], 1)
-    z, weights = np.arctanh(matrices[..., first, second]), sizes - 3
-    return np.asarray(weights @ (z - (weights @ z)[:, None] / weights.sum()) ** 2)
+    z = np.arctanh(matrices[..., first, second])
+    weights = sizes - 3
+    mean_z = (weights @ z)[:, None] / weights.sum()
+    return np.asarray(weights @ (z - mean_z) ** 2)
 
 
 def _fit(matrices: Array, sizes: Array) -> Fit:
@@ -66,8 +73,10 @@ def _fit(matrices: Array, sizes: Array) -> Fit:
     inverse = root @ transpose(root)
     z = inverse[:, None] @ (matrices - common[:, None])
     metric = np.eye(common.shape[-1]) + common * inverse
-    jennrich = ((z * transpose(z)).sum(axis=(2, 3)) / 2 - mahalanobis(metric, diagonal(z))) @ sizes
-    statistics = np.column_stack([jennrich, _fisher(matrices, sizes).max(axis=1)])
+    by_group = (z * transpose(z)).sum(axis=(2, 3)) / 2 - mahalanobis(metric, diagonal(z))
+    jennrich = by_group @ sizes
+    larntz_perlman = _fisher(matrices, sizes).max(axis=1)
+    statistics = np.column_stack([jennrich, larntz_perlman])
     return Fit(statistics, np.broadcast_to(common[:, None], matrices.shape))
 
 
@@ -83,38 +92,58 @@ def correlation(
     cautions = needs.comparable_matrices(groups, axes=True)
     montecarlo.check_resamples(resamples)
     for name, size in zip(groups.names, groups.sizes, strict=True):
-        validity.enough_rows(name, size, 4, "a test of correlations")
-    scaled, k = groups.to_correlations(), groups.k
-    fit = _fit(scaled.covariances[None], groups.sizes)
-    drawn: list[Resampled] | list[None] = [None, None]
+        validity.enough_rows(name, size, _FEWEST_ROWS, "a test of correlations")
+    scaled = groups.to_correlations()
+    refit = partial(_fit, sizes=groups.sizes)
+    fit = refit(scaled.covariances[None])
+
+    resampled_jennrich = resampled_largest = None
     if resamples:
         seed = montecarlo.seed_of(rng)
-        drawn = resample(scaled, fit, lambda own: _fit(own, groups.sizes), resamples, seed)
+        resampled_jennrich, resampled_largest = resample(scaled, fit, refit, resamples, seed)
         cautions += caveat(groups)
-    elif groups.sizes.min() < 10 * groups.p:
-        cautions.append("In groups this small Jennrich's test rejects too often: prefer the other.")
+    elif groups.sizes.min() < _JENNRICH_ROWS_PER_VARIABLE * groups.p:
+        fact = "In groups this small Jennrich's test rejects too often: prefer the other."
+        cautions.append(Note("assumption", fact))
+
+    pair_df = groups.k - 1
     statistics = _fisher(scaled.covariances[None], groups.sizes)[0]
-    p_values = chi2_tails(statistics, k - 1)
-    corrected, (first, second) = adjusted(p_values, adjust), np.triu_indices(groups.p, 1)
-    jennrich = chi2_test(fit.statistics[0, 0], (k - 1) * len(first))
+    p_values = chi2_tails(statistics, pair_df)
+    jennrich = chi2_test(fit.statistic, pair_df * len(statistics))
     return Correlations(
         data=groups,
         alpha=alpha,
         cautions=tuple(cautions),
-        jennrich=CorrelationTest(**vars(jennrich), resampled=drawn[0]),
+        jennrich=CorrelationTest(
+            statistic=jennrich.statistic,
+            df=jennrich.df,
+            p_value=jennrich.p_value,
+            resampled=resampled_jennrich,
+        ),
         larntz_perlman=CorrelationTest(
-            float(statistics.max()), k - 1, float(adjusted(p_values, "sidak").min()), drawn[1]
+            statistic=float(statistics.max()),
+            df=pair_df,
+            p_value=float(adjusted(p_values, "sidak").min()),
+            resampled=resampled_largest,
         ),
-        pairs=tuple(
-            CorrelationPair(
-                variables=(groups.variables[first[i]], groups.variables[second[i]]),
-                correlations=scaled.covariances[:, first[i], second[i]],
-                statistic=float(statistics[i]),
-                p_value=float(p_values[i]),
-                adjusted_p_value=float(corrected[i]),
-            )
-            for i in np.argsort(-statistics, kind="stable")
-        ),
+        pairs=_pairs(scaled, statistics, p_values, adjust),
         matrices=scaled.covariances,
         adjust=adjust,
+    )
+
+
+def _pairs(
+    scaled: Groups, statistics: Array, p_values: Array, adjust: str
+) -> tuple[CorrelationPair, ...]:
+    first, second = np.triu_indices(scaled.p, 1)
+    corrected = adjusted(p_values, adjust)
+    return tuple(
+        CorrelationPair(
+            variables=(scaled.variables[first[i]], scaled.variables[second[i]]),
+            correlations=scaled.covariances[:, first[i], second[i]],
+            statistic=float(statistics[i]),
+            p_value=float(p_values[i]),
+            adjusted_p_value=float(corrected[i]),
+        )
+        for i in np.argsort(-statistics, kind="stable")
     )

@@ -16,6 +16,8 @@ from compcov.stats.montecarlo import Seed
 
 WELCH_ADVICE = "WELCH (compcov welch) compares means without assuming equal matrices."
 
+_LEAST_DIVISOR = 1e-15  # keeps the second df of Box's F finite where c2 = c1²
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Equality(CovarianceTest):
@@ -49,10 +51,13 @@ def equality(
     not is added; `rng` is its seed.
     """
     cautions = needs.comparable_matrices(groups)
-    k, p, n = groups.k, groups.p, groups.df.astype(float)
+    k, p = groups.k, groups.p
+    n = groups.df.astype(float)
     refit = partial(fit_equal, df=n)
     fit = refit(groups.covariances[None])
-    plain, df = float(fit.statistics[0, 0]), (k - 1) * p * (p + 1) // 2
+    plain = fit.statistic
+    df = (k - 1) * p * (p + 1) // 2
+    # Box's constants.
     c1 = float((1 / n).sum() - 1 / n.sum()) * (2 * p**2 + 3 * p - 1) / (6 * (p + 1) * (k - 1))
     c2 = float((1 / n**2).sum() - 1 / n.sum() ** 2) * (p - 1) * (p + 2) / (6 * (k - 1))
     shared = outcome(
@@ -78,8 +83,10 @@ def equality(
 
 
 def _box_f(plain: float, df: int, c1: float, c2: float) -> FTest:
-    df2 = (df + 2) / max(abs(c2 - c1**2), 1e-15)
+    df2 = (df + 2) / max(abs(c2 - c1**2), _LEAST_DIVISOR)
     if c2 >= c1**2:
         return f_test(plain * (1 - c1 - df / df2) / df, df, df2)
     bound = df2 / (1 - c1 + 2 / df2)
-    return f_test(df2 * plain / (df * (bound - plain)) if plain < bound else inf, df, df2)
+    if plain < bound:
+        return f_test(df2 * plain / (df * (bound - plain)), df, df2)
+    return f_test(inf, df, df2)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from itertools import pairwise
 from math import isnan, log
 
@@ -10,12 +9,13 @@ import numpy as np
 
 from compcov import progress
 from compcov.names import listing
+from compcov.notes import Note
 from compcov.stats import montecarlo, needs
 from compcov.stats.covariance import subsets
 from compcov.stats.covariance.axes import find_axes, fit_blocks, ranking_cautions, refit_axes
 from compcov.stats.covariance.equality import fit_equal
 from compcov.stats.covariance.outcome import ON_CORRELATIONS, classical, not_converged
-from compcov.stats.covariance.partial import SEARCHED
+from compcov.stats.covariance.partial import SEARCHED, from_one
 from compcov.stats.covariance.proportionality import fit_proportional
 from compcov.stats.covariance.resampling import Fit, caveat, resample
 from compcov.stats.covariance.solver import rotate
@@ -25,6 +25,13 @@ from compcov.stats.montecarlo import Resampled, Seed
 from compcov.stats.result import Result
 
 UNRELATED = "unrelated"
+
+# The models are the rungs of a ladder: E, P, DST, then DSP(p - 2) to DSP(1), then unrelated.
+_E_RUNG = 0
+_P_RUNG = 1
+_DST_RUNG = 2
+
+_ROUNDING = 1e-6  # of chi-square: a larger model that is worse by less than this is no worse
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,13 +49,18 @@ class Comparison:
 
 @dataclass(frozen=True, kw_only=True)
 class Model(Comparison):
-    """A model against unrelated matrices. `components` (from 1) are those of a DSP model."""
+    """A model against unrelated matrices.
+
+    `common_axes` is the q of DSP(q), and `components` (from 1) are those axes. Both are None for
+    the other models.
+    """
 
     aic: float | None
     bic: float | None
     flury_statistic: float
     components: tuple[int, ...] | None
     drifted: bool
+    common_axes: int | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,6 +91,25 @@ class Hierarchy(Result):
         return self.models[0].resampled
 
 
+@dataclass(frozen=True)
+class _Rung:
+    """A model before it is fitted. `df` are those of its test against unrelated matrices."""
+
+    name: str
+    df: int
+    common_axes: int | None = None
+
+
+@dataclass(frozen=True)
+class _Estimate:
+    """A model's fit to the data. `components` (from 1) are those of a DSP model."""
+
+    statistic: float
+    flury_statistic: float
+    components: tuple[int, ...] | None = None
+    drifted: bool = False
+
+
 def hierarchy(
     groups: Groups,
     *,
@@ -97,72 +128,43 @@ def hierarchy(
     """
     cautions = needs.comparable_matrices(groups, axes=True)
     montecarlo.check_resamples(resamples)
-    k, p, found = groups.k, groups.p, find_axes(groups)
-    orders = list(range(p - 2, 0, -1))
-    names = ["E", "P", "DST", *(f"DSP({q})" for q in orders), UNRELATED]
-    dfs = [p * (p + 1) // 2, p * (p + 1) // 2 - 1]
-    dfs = [(k - 1) * df for df in dfs + [q * (2 * p - q - 1) // 2 for q in range(p - 1, -1, -1)]]
-    fit = partial(_fit, groups, best)
-    observed = partial(fit, covariances=groups.covariances[None], axes=found.axes[None])
-    flury = [float(observed(rung).statistics[0, 0]) for rung in range(p + 1)] + [0.0]
-    statistics, chosen = flury.copy(), {3 + i: tuple(range(q)) for i, q in enumerate(orders)}
-    drifted = []
+    found = find_axes(groups)
+    ladder = _ladder(groups.k, groups.p)
+    orders = [rung.common_axes for rung in ladder if rung.common_axes is not None]
+    estimates = _flury_estimates(groups, ladder, found.axes, best)
     if (exact or best) and orders:
-        for rung, maximum in enumerate(_maxima(groups, found.axes, orders, best), 3):
-            statistics[rung], chosen[rung] = maximum.statistic, maximum.chosen
-            blocks = subsets.blocks_of(np.array([maximum.chosen]), p, False)
-            at_start = fit_blocks(groups.covariances, groups.df, found.axes[None], blocks)
-            flury[rung] = float(at_start.statistics[0, 0])
-            drifted += [names[rung]] if maximum.nearest != maximum.chosen else []
-    for name, value in zip(names, statistics, strict=True):
-        if isnan(value):
-            raise not_converged(name)
+        maxima = _maxima(groups, found.axes, orders, best)
+        for position, maximum in enumerate(maxima, start=_DST_RUNG + 1):
+            estimates[position] = _exact_estimate(groups, found.axes, maximum)
+    for rung, estimate in zip(ladder, estimates, strict=True):
+        if isnan(estimate.statistic):
+            raise not_converged(rung.name)
 
-    drawn: list[Sequence[Resampled | None]] = [(None, None)] * len(names)
+    resampled_models: list[Resampled | None] = [None for _ in ladder]
+    resampled_steps: list[Resampled | None] = [None for _ in ladder]
     if resamples:
         seed = montecarlo.seed_of(rng)
-        for part in progress.batches("Models", p + 1, 1):
-            drawn[part.start] = resample_rung(groups, best, part.start, found.axes, resamples, seed)
+        for batch in progress.batches("Models", len(ladder) - 1, 1):
+            position = batch.start
+            of_model, of_step = resample_rung(groups, best, position, found.axes, resamples, seed)
+            resampled_models[position] = of_model
+            resampled_steps[position] = of_step
         cautions += caveat(groups)
-    models = [
-        Model(
-            name=name,
-            statistic=value,
-            df=df,
-            p_value=classical(groups, value, df),
-            resampled=drawn[rung][0],
-            aic=None if groups.standardized else value + 2 * (dfs[0] - df),
-            bic=None if groups.standardized else value + log(groups.df.sum()) * (dfs[0] - df),
-            flury_statistic=flury[rung],
-            components=tuple(j + 1 for j in chosen[rung]) if rung in chosen else None,
-            drifted=name in drifted,
-        )
-        for rung, (name, value, df) in enumerate(zip(names, statistics, dfs, strict=True))
+    models = _models(groups, ladder, estimates, resampled_models)
+    steps = [
+        _step(groups, smaller, larger, resampled_steps[position])
+        for position, (smaller, larger) in enumerate(pairwise(models))
     ]
-    steps = []
-    for rung, (small, large) in enumerate(pairwise(models)):
-        value, df = max(small.statistic - large.statistic, 0.0), small.df - large.df
-        steps.append(
-            NestedTest(
-                name=small.name,
-                against=large.name,
-                statistic=value,
-                df=df,
-                p_value=classical(groups, value, df),
-                resampled=drawn[rung][1],
-            )
-        )
+
     cautions += found.cautions
     cautions += ranking_cautions(groups, diagonal(rotate(groups.covariances, found.axes)))
-    if drifted:
-        cautions.append(f"In {listing(drifted)}, maximum likelihood drifted to other components.")
+    cautions += _drift_cautions(models)
     if groups.standardized:
         cautions.append(ON_CORRELATIONS)
     search = None
     if best and orders:
         cautions.append(SEARCHED)
-        thorough = all(subsets.exhaustive(groups, q) for q in orders)
-        search = "all subsets" if thorough else "greedy with swaps"
+        search = subsets.search_name(all(subsets.exhaustive(groups, q) for q in orders))
     return Hierarchy(
         data=groups,
         alpha=alpha,
@@ -170,14 +172,102 @@ def hierarchy(
         models=tuple(models),
         steps=tuple(steps),
         selected=Selected(
-            _lowest(names, [model.aic for model in models]),
-            _lowest(names, [model.bic for model in models]),
-            _climb(steps, alpha),
-            _climb(models[:-1], alpha),
+            aic=_lowest(models, [model.aic for model in models]),
+            bic=_lowest(models, [model.bic for model in models]),
+            step_up=_climb(steps, alpha),
+            jump_up=_climb(models[:-1], alpha),
         ),
         exact=exact or best,
         search=search,
     )
+
+
+def _ladder(k: int, p: int) -> list[_Rung]:
+    entries = p * (p + 1) // 2
+    ladder = [
+        _Rung("E", (k - 1) * entries),
+        _Rung("P", (k - 1) * (entries - 1)),
+        _Rung("DST", (k - 1) * (entries - p)),
+    ]
+    for q in range(p - 2, 0, -1):
+        angles = q * (2 * p - q - 1) // 2
+        ladder.append(_Rung(f"DSP({q})", (k - 1) * angles, common_axes=q))
+    ladder.append(_Rung(UNRELATED, 0))
+    return ladder
+
+
+def _flury_estimates(
+    groups: Groups, ladder: list[_Rung], axes: Array, best: bool
+) -> list[_Estimate]:
+    estimates = []
+    for position, rung in enumerate(ladder[:-1]):
+        statistic = _fit(groups, best, position, groups.covariances[None], axes[None]).statistic
+        components = None if rung.common_axes is None else from_one(range(rung.common_axes))
+        estimates.append(_Estimate(statistic, statistic, components))
+    unrelated = _Estimate(0.0, 0.0)
+    return [*estimates, unrelated]
+
+
+def _exact_estimate(groups: Groups, axes: Array, maximum: subsets.Maximum) -> _Estimate:
+    blocks = subsets.blocks_of(np.array([maximum.chosen]), groups.p, joint=False)
+    flury = fit_blocks(groups.covariances, groups.df, axes[None], blocks)
+    return _Estimate(
+        statistic=maximum.statistic,
+        flury_statistic=flury.statistic,
+        components=from_one(maximum.chosen),
+        drifted=maximum.nearest != maximum.chosen,
+    )
+
+
+def _models(
+    groups: Groups,
+    ladder: list[_Rung],
+    estimates: list[_Estimate],
+    resampled: list[Resampled | None],
+) -> list[Model]:
+    models = []
+    for rung, estimate, drawn in zip(ladder, estimates, resampled, strict=True):
+        aic = bic = None
+        if not groups.standardized:
+            extra_parameters = ladder[_E_RUNG].df - rung.df
+            aic = estimate.statistic + 2 * extra_parameters
+            bic = estimate.statistic + log(groups.df.sum()) * extra_parameters
+        models.append(
+            Model(
+                name=rung.name,
+                statistic=estimate.statistic,
+                df=rung.df,
+                p_value=classical(groups, estimate.statistic, rung.df),
+                resampled=drawn,
+                aic=aic,
+                bic=bic,
+                flury_statistic=estimate.flury_statistic,
+                components=estimate.components,
+                drifted=estimate.drifted,
+                common_axes=rung.common_axes,
+            )
+        )
+    return models
+
+
+def _step(groups: Groups, smaller: Model, larger: Model, resampled: Resampled | None) -> NestedTest:
+    statistic = max(smaller.statistic - larger.statistic, 0.0)
+    df = smaller.df - larger.df
+    return NestedTest(
+        name=smaller.name,
+        against=larger.name,
+        statistic=statistic,
+        df=df,
+        p_value=classical(groups, statistic, df),
+        resampled=resampled,
+    )
+
+
+def _drift_cautions(models: list[Model]) -> list[Note]:
+    drifted = [model.name for model in models if model.drifted]
+    if not drifted:
+        return []
+    return [Note("fit", f"In {listing(drifted)}, maximum likelihood drifted to other components.")]
 
 
 def _fit(
@@ -188,14 +278,17 @@ def _fit(
     axes: Array,
     converged: Array | bool = True,
 ) -> Fit:
-    """Rung 0 is E, 1 is P, 2 is DST, and rung r beyond is DSP(p + 1 - r) by Flury's procedure."""
-    if rung < 2:
-        return (fit_equal, fit_proportional)[rung](covariances, groups.df)
+    """The model on one rung. Beyond DST, rung r is DSP(p + 1 - r) by Flury's procedure."""
+    if rung == _E_RUNG:
+        return fit_equal(covariances, groups.df)
+    if rung == _P_RUNG:
+        return fit_proportional(covariances, groups.df)
     q = groups.p + 1 - rung
-    chosen = np.arange(q)[None]
-    if best and rung > 2 and q:
-        chosen = subsets.best_subsets(groups, rotate(covariances, axes), q, False)
-    blocks = subsets.blocks_of(chosen, groups.p, False)
+    if best and rung > _DST_RUNG and q > 0:
+        chosen = subsets.best_subsets(groups, rotate(covariances, axes), q, joint=False)
+    else:
+        chosen = np.arange(q)[None]
+    blocks = subsets.blocks_of(chosen, groups.p, joint=False)
     return fit_blocks(covariances, groups.df, axes, blocks, converged)
 
 
@@ -204,37 +297,44 @@ def resample_rung(
 ) -> list[Resampled]:
     """Under one model: its own statistic, and the step from it to the next."""
 
-    def both(covariances: Array, axes: Array, converged: Array | bool = True) -> Fit:
-        own, larger = (_fit(groups, best, rung + i, covariances, axes, converged) for i in (0, 1))
-        step = own.statistics - larger.statistics
-        return own._replace(statistics=np.hstack([own.statistics, step]))
+    def model_and_step(covariances: Array, axes: Array, converged: Array | bool = True) -> Fit:
+        model = _fit(groups, best, rung, covariances, axes, converged)
+        larger = _fit(groups, best, rung + 1, covariances, axes, converged)
+        step = model.statistics - larger.statistics
+        return model._replace(statistics=np.hstack([model.statistics, step]))
 
     def refit(covariances: Array) -> Fit:
-        if rung == 0:
-            return both(covariances, start[None])
-        return both(covariances, *refit_axes(covariances, groups.df, start))
+        if rung == _E_RUNG:  # neither E nor P uses the axes
+            return model_and_step(covariances, start[None])
+        axes, converged = refit_axes(covariances, groups.df, start)
+        return model_and_step(covariances, axes, converged)
 
-    return resample(groups, both(groups.covariances[None], start[None]), refit, resamples, seed)
+    observed = model_and_step(groups.covariances[None], start[None])
+    return resample(groups, observed, refit, resamples, seed)
 
 
 def _maxima(groups: Groups, axes: Array, orders: list[int], best: bool) -> list[subsets.Maximum]:
     p = groups.p
     if best:
-        maxima = [subsets.best_maximum(groups, axes, q, False) for q in orders]
+        maxima = [subsets.best_maximum(groups, axes, q, joint=False) for q in orders]
     else:
-        blocks = np.vstack([subsets.blocks_of(np.arange(q)[None], p, False) for q in orders])
-        maxima = subsets.maximise(groups, axes, np.broadcast_to(axes, (len(orders), p, p)), blocks)
+        blocks = np.vstack([subsets.blocks_of(np.arange(q)[None], p, joint=False) for q in orders])
+        starts = np.broadcast_to(axes, (len(orders), p, p))
+        maxima = subsets.maximise(groups, axes, starts, blocks)
     # A larger model cannot fit worse. Where it seems to, restart it from the smaller one's axes.
     for i in range(1, len(maxima)):
         smaller = maxima[i - 1]
-        if not maxima[i].statistic <= smaller.statistic + 1e-6:
-            blocks = subsets.blocks_of(np.array([smaller.chosen[:-1]]), p, False)
+        no_worse = maxima[i].statistic <= smaller.statistic + _ROUNDING  # False for a failed fit
+        if not no_worse:
+            blocks = subsets.blocks_of(np.array([smaller.chosen[:-1]]), p, joint=False)
             maxima[i] = subsets.maximise(groups, axes, smaller.axes[None], blocks)[0]
     return maxima
 
 
-def _lowest(names: list[str], values: list[float | None]) -> str | None:
-    return None if None in values else names[int(np.argmin(np.array(values)))]
+def _lowest(models: list[Model], criteria: list[float | None]) -> str | None:
+    if None in criteria:
+        return None
+    return models[int(np.argmin(np.array(criteria)))].name
 
 
 def _climb(tests: Sequence[Comparison], alpha: float) -> str | None:

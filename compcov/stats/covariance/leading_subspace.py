@@ -7,6 +7,7 @@ from math import nan
 import numpy as np
 
 from compcov.names import listing
+from compcov.notes import Note, Remedy
 from compcov.stats import needs
 from compcov.stats.covariance.outcome import CovarianceTest, outcome
 from compcov.stats.covariance.partial import check_order
@@ -15,6 +16,11 @@ from compcov.stats.covariance.solver import rotate, same_block
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, diagonal, eigen, transpose, weighted_mean
 from compcov.stats.montecarlo import Seed
+
+_BOOTSTRAP_SHARE = 0.25  # of the resamples: see `Fit`
+# The log ratio of two sample eigenvalues has a standard error of about 2 / √n. Within two of
+# those, they could be in either order.
+_CLOSE_EIGENVALUES = 4
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -39,25 +45,32 @@ class LeadingSubspace(CovarianceTest):
 def _fit(covariances: Array, df: Array, q: int, unit: float) -> Fit:
     values, vectors = eigen(weighted_mean(covariances, df))
     # The trailing eigenvalues give the same sum as the leading ones, with less cancellation.
-    own = eigen(covariances)[0][..., q:].sum(axis=-1) @ df
-    gain = np.maximum(df.sum() * values[:, q:].sum(axis=-1) - own, 0)
-    axes, blocks = transpose(vectors), np.broadcast_to(np.arange(len(values.T)) >= q, values.shape)
+    separate = eigen(covariances)[0][..., q:].sum(axis=-1) @ df
+    gain = np.maximum(df.sum() * values[:, q:].sum(axis=-1) - separate, 0)
+    axes = transpose(vectors)
+    is_trailing = np.arange(values.shape[1]) >= q
+    blocks = np.broadcast_to(is_trailing, values.shape)
     fitted = rotate(covariances, axes) * same_block(blocks)[:, None]
-    return Fit(gain[:, None] / unit, fitted, axes, blocks, bootstrap_share=0.25)
+    return Fit(gain[:, None] / unit, fitted, axes, blocks, bootstrap_share=_BOOTSTRAP_SHARE)
 
 
-def _moments(own: Array, pooled: Array, rotated: Array, df: Array, q: int) -> tuple[float, float]:
+def _moments(
+    group_values: Array, pooled_values: Array, rotated: Array, df: Array, q: int
+) -> tuple[float, float]:
     """Mean tr A and variance 2 tr A² of the statistic, which is asymptotically z'Az.
 
     docs/methods.md defines A. Its Kronecker structure spares us building it.
     """
     shares = (df / df.sum())[:, None, None]
-    lead, rest = own[:, :q, None], own[:, None, q:]
-    u, w = eigen(rotated[:, :q, :q])[1], eigen(rotated[:, q:, q:])[1]
-    inverse_gaps = 1 / (pooled[:q, None] - pooled[q:])
+    lead = group_values[:, :q, None]
+    rest = group_values[:, None, q:]
+    _, u = eigen(rotated[:, :q, :q])
+    _, w = eigen(rotated[:, q:, q:])
+    inverse_gaps = 1 / (pooled_values[:q, None] - pooled_values[q:])
     separate = lead * rest / (lead - rest)
     joint = shares * lead * rest * (u**2 @ inverse_gaps @ transpose(w**2))
-    left, right = shares * transpose(u) @ (lead * u), transpose(w) * rest @ w
+    left = shares * transpose(u) @ (lead * u)
+    right = transpose(w) * rest @ w
     squares = 0.0
     for i in range(q):
         band = np.einsum("gc,gbd->cbd", left[:, i], right, optimize=True)
@@ -72,44 +85,58 @@ def leading_subspace(
     """Test ESP_S(q), by Schott's (1988) statistic, for any number of groups."""
     cautions = needs.comparable_matrices(groups, axes=True)
     check_order(q, groups.p)
-    (own, own_axes), (pooled, axes) = eigen(groups.covariances), eigen(groups.pooled)
-    unit = float(pooled[q])
+    group_values, group_axes = eigen(groups.covariances)
+    pooled_values, pooled_axes = eigen(groups.pooled)
+    unit = float(pooled_values[q])
     refit = partial(_fit, df=groups.df, q=q, unit=unit)
     fit = refit(groups.covariances[None])
     with np.errstate(divide="ignore", invalid="ignore"):
-        mean, variance = _moments(own / unit, pooled / unit, fit.fitted[0] / unit, groups.df, q)
-    usable = 0 < mean < np.inf and 0 < variance < np.inf
-    scale = variance / (2 * mean) if usable else nan
-    # Two sample eigenvalues within about two standard errors could be in either order.
-    close = np.log(own[:, q - 1] / own[:, q]) < 4 / np.sqrt(groups.df)
-    if close.any():
-        cautions.append(
-            f"Eigenvalues {q} and {q + 1} are close in {listing(np.array(groups.names)[close])}, "
-            "so this subspace is ill defined and the test unreliable. Try another q."
+        mean, variance = _moments(
+            group_values / unit, pooled_values / unit, fit.fitted[0] / unit, groups.df, q
         )
-    if not usable:
-        cautions.append("The statistic's estimated mean is not positive: no chi-square p-value.")
+    usable = 0 < mean < np.inf and 0 < variance < np.inf
+
+    log_ratios = np.log(group_values[:, q - 1] / group_values[:, q])
+    close = log_ratios < _CLOSE_EIGENVALUES / np.sqrt(groups.df)
+    if close.any():
+        fact = (
+            f"Eigenvalues {q} and {q + 1} are close in {listing(np.array(groups.names)[close])}, "
+            "so this subspace is ill defined and the test unreliable."
+        )
+        cautions.append(Note("fit", fact, Remedy("Try another q")))
+    if usable:
+        scale = variance / (2 * mean)
+        df = max(1, round(mean / scale))
+    else:
+        scale = nan
+        df = 0
+        fact = "The statistic's estimated mean is not positive: no chi-square p-value."
+        cautions.append(Note("fit", fact))
+
     shared = outcome(
         groups,
         fit,
         refit,
-        df=max(1, round(mean / scale)) if usable else 0,
-        statistic=float(fit.statistics[0, 0]) / scale,
+        df=df,
+        statistic=fit.statistic / scale,
         cautions=cautions,
         resamples=resamples,
         rng=rng,
         alpha=alpha,
     )
-    cosines = np.linalg.svd(own_axes[:, :q] @ axes[:q].T, compute_uv=False)[:, -1]
+    if not usable:
+        shared["p_value"] = None
+    cosines = np.linalg.svd(group_axes[:, :q] @ pooled_axes[:q].T, compute_uv=False)[:, -1]
+    total_variances = group_values.sum(axis=1)
     return LeadingSubspace(
         model=f"ESP_S({q})",
         q=q,
         ill_defined=bool(close.any()),
-        raw_statistic=float(fit.statistics[0, 0]) * unit,
+        raw_statistic=fit.statistic * unit,
         scale=scale * unit,
-        axes=axes[:q],
-        shares=own[:, :q].sum(axis=1) / own.sum(axis=1),
-        common_shares=diagonal(fit.fitted[0])[:, :q].sum(axis=1) / own.sum(axis=1),
+        axes=pooled_axes[:q],
+        shares=group_values[:, :q].sum(axis=1) / total_variances,
+        common_shares=diagonal(fit.fitted[0])[:, :q].sum(axis=1) / total_variances,
         angles=np.degrees(np.arccos(np.minimum(cosines, 1))),
-        **(shared if usable else shared | {"p_value": None}),
+        **shared,
     )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from compcov.errors import CompcovError
+from compcov.notes import Note
 from compcov.stats import montecarlo
 from compcov.stats.covariance.resampling import Fit, caveat, resample
 from compcov.stats.distributions import chi2_tail
@@ -13,8 +14,9 @@ from compcov.stats.linalg import Array
 from compcov.stats.montecarlo import Resampled, Seed
 from compcov.stats.result import Result
 
-ON_CORRELATIONS = (
-    "Chi-square p-values do not hold for correlation matrices: only resampled ones are given."
+ON_CORRELATIONS = Note(
+    "assumption",
+    "Chi-square p-values do not hold for correlation matrices: only resampled ones are given.",
 )
 
 
@@ -25,6 +27,7 @@ class CovarianceTest(Result):
     `p_value` is from chi-square, and None where that law does not hold.
     """
 
+    cautions: tuple[Note, ...] = ()
     model: str
     statistic: float
     df: int
@@ -55,7 +58,7 @@ def outcome(
     refit: Callable[[Array], Fit],
     *,
     df: int,
-    cautions: Sequence[str],
+    cautions: Sequence[Note],
     resamples: int,
     rng: Seed,
     alpha: float,
@@ -63,15 +66,19 @@ def outcome(
 ) -> dict[str, Any]:
     """The fields that all tests share. `statistic` is for a test that corrects that of `fit`."""
     montecarlo.check_resamples(resamples)
-    statistic = float(fit.statistics[0, 0]) if statistic is None else statistic
-    notes, resampled = [ON_CORRELATIONS] if groups.standardized else [], None
+    if statistic is None:
+        statistic = fit.statistic
+    notes: list[Note] = list(cautions)
+    if groups.standardized:
+        notes.append(ON_CORRELATIONS)
+    resampled = None
     if resamples:
         resampled = resample(groups, fit, refit, resamples, montecarlo.seed_of(rng))[0]
         notes += caveat(groups)
     return {
         "data": groups,
         "alpha": alpha,
-        "cautions": (*cautions, *notes),
+        "cautions": tuple(notes),
         "statistic": statistic,
         "df": df,
         "p_value": classical(groups, statistic, df),

@@ -8,6 +8,7 @@ import numpy as np
 
 from compcov import limits, progress
 from compcov.errors import CompcovError
+from compcov.notes import Note, Remedy
 from compcov.stats import adjustment, montecarlo, needs
 from compcov.stats.covariance.common_components import common_components
 from compcov.stats.covariance.equality import equality
@@ -16,6 +17,7 @@ from compcov.stats.covariance.outcome import ON_CORRELATIONS, CovarianceTest
 from compcov.stats.covariance.partial import common_subspace, partial_components
 from compcov.stats.covariance.proportionality import proportionality
 from compcov.stats.groups import Groups, take
+from compcov.stats.linalg import Array
 from compcov.stats.montecarlo import Resampled, Seed
 from compcov.stats.result import Result
 
@@ -28,6 +30,8 @@ TESTS: dict[str, Callable[..., CovarianceTest]] = {
     "esps": leading_subspace,
 }
 WITH_ORDER = ("dsp", "espf", "esps")
+
+_MOST_CAUTIONS = 10  # every pair may bring some, and they would bury the result
 
 
 @dataclass(frozen=True)
@@ -69,33 +73,53 @@ def pairwise(
     cautions = needs.comparable_matrices(groups)
     limits.PAIRED_GROUPS.check(groups.k)
     if groups.standardized and not resamples:
-        raise CompcovError(f"{ON_CORRELATIONS} Ask for resamples.")
+        raise CompcovError(ON_CORRELATIONS.fact, Remedy("Ask for resamples"))
     options = {"resamples": resamples, "rng": montecarlo.seed_of(rng)}
-    options |= {"q": q} if test in WITH_ORDER else {}
+    if test in WITH_ORDER:
+        options["q"] = q
     source = groups if resamples else replace(groups, rows=None)
-    couples, pairs, model = list(combinations(range(groups.k), 2)), [], ""
-    for part in progress.batches("Pairs", len(couples), 1):
-        found = TESTS[test](take(source, list(couples[part.start])), **options)
-        model, names, chosen = found.model, found.data.names, found.recommended_p_value
-        cautions += [f"{' and '.join(names)}: {caution}" for caution in found.cautions]
-        raw = np.nan if chosen is None else chosen
-        pairs.append(
-            CovariancePair(names, found.statistic, found.df, found.p_value, found.resampled, raw)
-        )
-    raws = np.array([pair.adjusted_p_value for pair in pairs])
-    corrected = np.where(
-        np.isnan(raws), np.nan, adjustment.adjust(np.nan_to_num(raws, nan=1), adjust)
-    )
-    if resamples and adjust != "none" and len(pairs) / (resamples + 1) > alpha:
-        cautions.insert(0, f"{resamples} resamples are too few for {len(pairs)} pairs: use more.")
+
+    couples = list(combinations(range(groups.k), 2))
+    model = ""
+    unadjusted = []
+    for batch in progress.batches("Pairs", len(couples), 1):
+        couple = take(source, list(couples[batch.start]))
+        found = TESTS[test](couple, **options)
+        model = found.model
+        lead = " and ".join(couple.names) + ":"
+        cautions += [caution.prefixed(lead) for caution in found.cautions]
+        unadjusted.append(_unadjusted_pair(found))
+
+    if resamples and adjust != "none" and len(couples) / (resamples + 1) > alpha:
+        fact = f"{resamples} resamples are too few for {len(couples)} pairs: use more."
+        cautions.insert(0, Note("fit", fact))
+    corrected = _adjusted(np.array([pair.adjusted_p_value for pair in unadjusted]), adjust)
     return Pairwise(
         data=groups,
         alpha=alpha,
-        cautions=tuple(cautions[:10]),
+        cautions=tuple(cautions[:_MOST_CAUTIONS]),
         model=model,
         adjust=adjust,
         pairs=tuple(
-            replace(pair, adjusted_p_value=float(value))
-            for pair, value in zip(pairs, corrected, strict=True)
+            replace(pair, adjusted_p_value=float(p_value))
+            for pair, p_value in zip(unadjusted, corrected, strict=True)
         ),
     )
+
+
+def _unadjusted_pair(test: CovarianceTest) -> CovariancePair:
+    p_value = test.recommended_p_value
+    return CovariancePair(
+        groups=test.data.names,
+        statistic=test.statistic,
+        df=test.df,
+        p_value=test.p_value,
+        resampled=test.resampled,
+        adjusted_p_value=np.nan if p_value is None else p_value,
+    )
+
+
+def _adjusted(p_values: Array, method: str) -> Array:
+    """A missing p-value counts as 1 among the tests, and stays missing."""
+    corrected = adjustment.adjust(np.nan_to_num(p_values, nan=1), method)
+    return np.where(np.isnan(p_values), np.nan, corrected)

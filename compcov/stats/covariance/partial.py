@@ -8,6 +8,7 @@ import numpy as np
 
 from compcov.errors import CompcovError
 from compcov.names import listing
+from compcov.notes import Note, Remedy, Way
 from compcov.stats import needs
 from compcov.stats.covariance import subsets
 from compcov.stats.covariance.axes import find_axes, fit_blocks, ranking_cautions, refit_axes
@@ -19,10 +20,13 @@ from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, diagonal, eigen, orientation, to_correlation
 from compcov.stats.montecarlo import Seed
 
-SEARCHED = (
+SEARCHED = Note(
+    "assumption",
     "The components were chosen for fitting best, which makes the chi-square p-value too large. "
-    "A resampled one repeats the search."
+    "A resampled one repeats the search.",
 )
+
+_SEARCH = Way("--best", "--best after the code", "best=True")
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,13 +94,24 @@ def check_order(q: int, p: int) -> None:
         raise CompcovError(f"q is {q}, but with {p} variables it must be from 1 to {p - 1}.")
 
 
+def from_one(positions: Sequence[int]) -> tuple[int, ...]:
+    """The numbers by which the user knows some axes."""
+    return tuple(position + 1 for position in positions)
+
+
 def _chosen(p: int, q: int | None, components: Sequence[int] | None, best: bool) -> Array:
     if components is None:
-        check_order(1 if q is None else q, p)
-        return np.arange(q or 1)
+        q = 1 if q is None else q
+        check_order(q, p)
+        return np.arange(q)
     if best or q not in (None, len(components)):
-        raise CompcovError("Name the components, or give q (with --best to search), not both.")
-    if len(set(components)) < len(components) or not set(components) <= set(range(1, p + 1)):
+        raise CompcovError(
+            "Name the components, or give q, not both.",
+            Remedy("Only q can go with a search", _SEARCH),
+        )
+    repeated = len(set(components)) < len(components)
+    in_range = set(components) <= set(range(1, p + 1))
+    if repeated or not in_range:
         raise CompcovError(
             f"The components {listing(components)} must be different numbers from 1 to {p}."
         )
@@ -117,42 +132,57 @@ def _test(
     cautions = needs.comparable_matrices(groups, axes=True)
     p = groups.p
     chosen = _chosen(p, q, components, best)
-    found, q = find_axes(groups), len(chosen)
-    df = (groups.k - 1) * (q * (p - q) if joint else q * (2 * p - q - 1) // 2)
-    blocks, search = subsets.blocks_of(chosen[None], p, joint), None
+    q = len(chosen)
+    found = find_axes(groups)
+    if joint:
+        model = f"ESP_F({q})"
+        df = (groups.k - 1) * q * (p - q)
+    else:
+        model = f"DSP({q})"
+        df = (groups.k - 1) * (q * (2 * p - q - 1) // 2)
+
     if best:
         maximum = subsets.best_maximum(groups, found.axes, q, joint)
         blocks = subsets.blocks_of(np.array([maximum.chosen]), p, joint)
-        search = "all subsets" if subsets.exhaustive(groups, q) else "greedy with swaps"
+        search = subsets.search_name(subsets.exhaustive(groups, q))
         cautions.append(SEARCHED)
     else:
+        blocks = subsets.blocks_of(chosen[None], p, joint)
         maximum = subsets.maximise(groups, found.axes, found.axes[None], blocks)[0]
+        search = None
 
     def flury(covariances: Array, axes: Array, converged: Array | bool = True) -> Fit:
-        own = blocks
-        if best:
-            picked = subsets.best_subsets(groups, rotate(covariances, axes), q, joint)
-            own = subsets.blocks_of(picked, p, joint)
-        return fit_blocks(covariances, groups.df, axes, own, converged)
+        if not best:
+            return fit_blocks(covariances, groups.df, axes, blocks, converged)
+        picked = subsets.best_subsets(groups, rotate(covariances, axes), q, joint)
+        best_blocks = subsets.blocks_of(picked, p, joint)
+        return fit_blocks(covariances, groups.df, axes, best_blocks, converged)
+
+    def refit(covariances: Array) -> Fit:
+        axes, converged = refit_axes(covariances, groups.df, found.axes)
+        return flury(covariances, axes, converged)
 
     rotated = rotate(groups.covariances, found.axes)
-    ml = _maximum_likelihood(groups, maximum, df, joint, cautions)
+    ml = _maximum_likelihood(groups, maximum, df, joint)
+    cautions += _likelihood_cautions(maximum, ml)
+    cautions += found.cautions
+    cautions += ranking_cautions(groups, diagonal(rotated))
     shown = fit_blocks(groups.covariances, groups.df, found.axes[None], blocks)
     shared = outcome(
         groups,
         flury(groups.covariances, found.axes[None]),
-        lambda matrices: flury(matrices, *refit_axes(matrices, groups.df, found.axes)),
+        refit,
         df=df,
-        statistic=float(shown.statistics[0, 0]),
-        cautions=[*cautions, *found.cautions, *ranking_cautions(groups, diagonal(rotated))],
+        statistic=shown.statistic,
+        cautions=cautions,
         resamples=resamples,
         rng=rng,
         alpha=alpha,
     )
     shared["fitted"] = shown.matrices()
     return PartlyCommon(
-        model=f"{'ESP_F' if joint else 'DSP'}({q})",
-        components=tuple(j + 1 for j in maximum.chosen),
+        model=model,
+        components=from_one(maximum.chosen),
         as_subspace=joint,
         search=search,
         ml=ml,
@@ -164,19 +194,29 @@ def _test(
 
 
 def _maximum_likelihood(
-    groups: Groups, maximum: subsets.Maximum, df: int, joint: bool, cautions: list[str]
+    groups: Groups, maximum: subsets.Maximum, df: int, joint: bool
 ) -> MaximumLikelihood | None:
     if isnan(maximum.statistic):
-        cautions.append("Exact maximum likelihood did not converge, and is not shown.")
         return None
     axes = maximum.axes[:, maximum.chosen].T
     if joint:  # any basis of the subspace would do: take the pooled principal axes inside it
         axes = eigen(axes @ groups.pooled @ axes.T)[1] @ axes
-    nearest, drifted = tuple(j + 1 for j in maximum.nearest), maximum.nearest != maximum.chosen
-    if drifted:
-        cautions.append(
-            f"Maximum likelihood drifted from component {listing(j + 1 for j in maximum.chosen)} "
-            f"to {listing(nearest)}: its statistic tests those. For your choice, read Flury's."
-        )
-    p_value = classical(groups, maximum.statistic, df)
-    return MaximumLikelihood(maximum.statistic, p_value, drifted, nearest, axes * orientation(axes))
+    return MaximumLikelihood(
+        statistic=maximum.statistic,
+        p_value=classical(groups, maximum.statistic, df),
+        drifted=maximum.nearest != maximum.chosen,
+        nearest=from_one(maximum.nearest),
+        axes=axes * orientation(axes),
+    )
+
+
+def _likelihood_cautions(maximum: subsets.Maximum, ml: MaximumLikelihood | None) -> list[Note]:
+    if ml is None:
+        return [Note("fit", "Exact maximum likelihood did not converge, and is not shown.")]
+    if not ml.drifted:
+        return []
+    fact = (
+        f"Maximum likelihood drifted from component {listing(from_one(maximum.chosen))} "
+        f"to {listing(ml.nearest)}: its statistic tests those. For your choice, read Flury's."
+    )
+    return [Note("fit", fact)]

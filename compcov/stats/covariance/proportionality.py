@@ -14,6 +14,7 @@ from compcov.stats.linalg import Array, log_determinant, transpose, weighted_mea
 from compcov.stats.montecarlo import Seed
 
 _MAX_ITERATIONS = 20_000
+_TOLERANCE = 1e-9  # the relative change at which the constants have settled
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -30,12 +31,15 @@ def fit_proportional(covariances: Array, df: Array) -> Fit:
     # In coordinates where the pooled matrix is the identity, the tolerance has no units.
     basis = whitener(weighted_mean(covariances, df))[:, None]
     white = transpose(basis) @ covariances @ basis
-    constants, active = np.trace(white, axis1=2, axis2=3), np.arange(m)
+    constants = np.trace(white, axis1=2, axis2=3)
+    active = np.arange(m)  # the sets that have not yet converged
     for _ in range(_MAX_ITERATIONS):
-        old, matrices = constants[active], white[active]
+        old = constants[active]
+        matrices = white[active]
         root = whitener(weighted_mean(matrices / old[:, :, None, None], df[active]))
         constants[active] = np.einsum("mij,mgij->mg", root @ transpose(root), matrices) / p
-        active = active[np.abs(constants[active] / old - 1).max(axis=1) > 1e-9]
+        change = np.abs(constants[active] / old - 1).max(axis=1)
+        active = active[change > _TOLERANCE]
         if not len(active):
             break
     constants = (constants / constants[:, :1])[:, :, None, None]

@@ -9,11 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from compcov.notes import Note
 from compcov.stats import montecarlo
 from compcov.stats.covariance.solver import same_block
 from compcov.stats.groups import Groups, centred_by_group
 from compcov.stats.linalg import Array, diagonal, rescale, transpose, whitener
 from compcov.stats.montecarlo import Resampled
+
+_RECENTRING_STEPS = 3
+_SINGULAR = 1e-9  # an eigenvalue that is zero but for rounding, in a matrix of about unit scale
+_LEAST_DIVISOR = 1e-12  # keeps a studentised statistic finite
 
 
 class Fit(NamedTuple):
@@ -32,6 +37,11 @@ class Fit(NamedTuple):
     blocks: Array | None = None
     bootstrap_share: float = 0.1
 
+    @property
+    def statistic(self) -> float:
+        """The first statistic of the first set."""
+        return float(self.statistics[0, 0])
+
     def matrices(self) -> Array:
         """(k, p, p) fitted matrices of the first set, on the variables."""
         if self.axes is None:
@@ -46,45 +56,63 @@ def resample(
 
     `refit` fits the same model to (m, k, p, p) matrices.
     """
-    rng, k, p = np.random.default_rng(seed), groups.k, groups.p
+    rng = np.random.default_rng(seed)
+    k, p = groups.k, groups.p
     axes = np.eye(p) if null.axes is None else null.axes[0]
     colours = transpose(axes @ np.linalg.cholesky(null.fitted[0]))
-    observed, white = null.statistics, None
-    if groups.rows is not None:
+    values_each = 4 * k * p * p
+    if groups.rows is None:
+        method = "normal draws"
+        white = None
+        observed = null.statistics
+    else:
+        method = "permutation" if null.axes is None else "random signs"
         centred = centred_by_group(groups)
-        bases = axes @ whitener(null.fitted[0])
-        scores = [rows @ basis for rows, basis in zip(centred, bases, strict=True)]
-        white = np.vstack(scores if null.axes is not None else [_recentred(x) for x in scores])
+        white = _whitened(centred, null, axes)
         observed = _studentised(null, [rows[None] for rows in centred], np.eye(p)[None, None])
-    draws = []
-    for size in montecarlo.batch_sizes(resamples, 4 * k * p * p + _size(white)):
-        parts = None if white is None else _draw(white, groups.sizes, null, size, rng)
-        if parts is None:
+        values_each += white.size
+
+    batches = []
+    for size in montecarlo.batch_sizes(resamples, values_each):
+        if white is None:
+            parts = None
             plain = montecarlo.wishart(np.broadcast_to(np.eye(p), (k, p, p)), groups.df, size, rng)
         else:
+            parts = _draw(white, groups.sizes, null, size, rng)
             plain = np.stack([transpose(part) @ part for part in parts], axis=1)
             plain /= groups.df[:, None, None]
         # A draw with too few distinct rows is singular: it is set aside, and counts against us.
         failed = singular(plain)
         plain[failed] = np.eye(p)
-        matrices, colouring = transpose(colours) @ plain @ colours, colours[None]
+        matrices = transpose(colours) @ plain @ colours
+        colouring = colours[None]
         if groups.standardized:
             scales = np.sqrt(diagonal(matrices) / diagonal(null.matrices()))
-            matrices, colouring = rescale(matrices, scales), colours / scales[:, :, None, :]
+            matrices = rescale(matrices, scales)
+            colouring = colours / scales[:, :, None, :]
         fit = refit(matrices)
-        draws.append(fit.statistics if parts is None else _studentised(fit, parts, colouring))
-        draws[-1][failed] = np.nan
-    method = (
-        "normal draws" if white is None else "permutation" if null.axes is None else "random signs"
-    )
-    columns = zip(observed[0], np.vstack(draws).T, strict=True)
-    return [montecarlo.tally(value, column, seed, method) for value, column in columns]
+        statistics = fit.statistics if parts is None else _studentised(fit, parts, colouring)
+        statistics[failed] = np.nan
+        batches.append(statistics)
+
+    columns = zip(observed[0], np.vstack(batches).T, strict=True)
+    return [montecarlo.tally(value, draws, seed, method) for value, draws in columns]
 
 
-def caveat(groups: Groups) -> list[str]:
+def caveat(groups: Groups) -> list[Note]:
     if groups.rows is not None:
         return []
-    return ["From matrices alone the resamples are normal draws: they still assume normality."]
+    fact = "From matrices alone the resamples are normal draws: they still assume normality."
+    return [Note("assumption", fact)]
+
+
+def _whitened(centred: list[Array], null: Fit, axes: Array) -> Array:
+    """(N, p): all the rows, each whitened by its group's fitted matrix."""
+    bases = axes @ whitener(null.fitted[0])
+    scores = [rows @ basis for rows, basis in zip(centred, bases, strict=True)]
+    if null.axes is None:
+        scores = [_recentred(group_scores) for group_scores in scores]
+    return np.vstack(scores)
 
 
 def _recentred(white: Array) -> Array:
@@ -93,23 +121,20 @@ def _recentred(white: Array) -> Array:
     One far row shifts all the residuals of a small group from the mean. Pooled, they would look
     lighter-tailed than the errors are, and the test would reject too often.
     """
-    for _ in range(3):
+    for _ in range(_RECENTRING_STEPS):
         weights = 1 / (1 + (white**2).mean(axis=1))
         white = white - weights @ white / weights.sum()
     return white
 
 
-def _size(white: Array | None) -> int:
-    return 0 if white is None else white.size
-
-
 def singular(matrices: Array) -> Array:
     """Which of m sets of (k, p, p) matrices, of about unit scale, hold a singular one."""
-    margin = 1e-9 * np.eye(matrices.shape[-1])
+    margin = _SINGULAR * np.eye(matrices.shape[-1])
     try:
         np.linalg.cholesky(matrices - margin)
     except np.linalg.LinAlgError:
-        return np.asarray((np.linalg.eigvalsh(matrices - margin)[..., 0] <= 0).any(axis=1))
+        smallest = np.linalg.eigvalsh(matrices - margin)[..., 0]
+        return np.asarray((smallest <= 0).any(axis=1))
     return np.zeros(len(matrices), dtype=bool)
 
 
@@ -117,19 +142,27 @@ def _draw(
     white: Array, sizes: Array, null: Fit, size: int, rng: np.random.Generator
 ) -> list[Array]:
     """For each group, (size, N_g, p) centred rows."""
-    (n, p), blocks = white.shape, null.blocks
+    n, p = white.shape
+    blocks = null.blocks
     if blocks is None:
         rows = white.take(montecarlo.permutations(size, n, rng), axis=0)
     else:
         # Flipping a block's sign in a row leaves a law with uncorrelated blocks nearly as it was.
         flips = rng.integers(2, size=(size, n, p), dtype=np.bool_)
         if len(set(blocks[0])) < p:
-            flips = flips[:, :, same_block(blocks[0]).argmax(axis=0)]
+            first_of_block = same_block(blocks[0]).argmax(axis=0)
+            flips = flips[:, :, first_of_block]
         rows = white * (1 - 2 * flips.view(np.int8))
-        drawn = np.flatnonzero(rng.random(size) < null.bootstrap_share)
-        rows[drawn] = white.take(rng.integers(n, size=(len(drawn), n)), axis=0)
+        bootstrapped = np.flatnonzero(rng.random(size) < null.bootstrap_share)
+        rows[bootstrapped] = white.take(rng.integers(n, size=(len(bootstrapped), n)), axis=0)
     parts = np.split(rows, np.cumsum(sizes)[:-1], axis=1)
-    return [part - np.full((1, part.shape[1]), 1 / part.shape[1]) @ part for part in parts]
+    return [_centred(part) for part in parts]
+
+
+def _centred(rows: Array) -> Array:
+    """(m, n, p) rows less their means."""
+    n = rows.shape[1]
+    return np.asarray(rows - np.full((1, n), 1 / n) @ rows)
 
 
 def _studentised(fit: Fit, parts: list[Array], colouring: Array) -> Array:
@@ -146,6 +179,6 @@ def _studentised(fit: Fit, parts: list[Array], colouring: Array) -> Array:
         squares *= squares
         fourth += transpose(squares) @ squares
     counted = np.ones(fourth.shape) if fit.blocks is None else ~same_block(fit.blocks)
-    rows = sum(part.shape[1] for part in parts)
-    ratio = (fourth * counted).sum(axis=(1, 2)) / counted.sum(axis=(1, 2)) / rows
-    return np.asarray(fit.statistics / np.maximum(ratio, 1e-12)[:, None])
+    n = sum(part.shape[1] for part in parts)
+    ratio = (fourth * counted).sum(axis=(1, 2)) / counted.sum(axis=(1, 2)) / n
+    return np.asarray(fit.statistics / np.maximum(ratio, _LEAST_DIVISOR)[:, None])

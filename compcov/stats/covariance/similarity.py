@@ -11,9 +11,12 @@ from compcov.stats.covariance.partial import check_order
 from compcov.stats.distributions import chi2_above
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, eigen, log_determinant, orientation, relative_eigen
+from compcov.stats.montecarlo import FIXED_SEED
 from compcov.stats.result import Result
 
 SKEWERS = 2000
+LEAST_RATIO = 1e-300  # keeps the logarithm and the inverse of a ratio of variances finite
+_NULL_EIGENVALUE = 1e-12  # relative to the largest: zero but for rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,50 +90,78 @@ def similarity(groups: Groups, q: int | None = None, *, alpha: float = 0.05) -> 
     cautions = needs.comparable_matrices(groups, axes=True)
     needs.level(alpha)
     limits.PAIRED_GROUPS.check(groups.k)
-    k, p, matrices = groups.k, groups.p, groups.covariances
-    q = min(2, p // 2) if q is None else q
-    check_order(q, p)
-    axes, scales = eigen(matrices)[1], np.sqrt(np.diag(groups.pooled))
-    directions = np.random.default_rng(1989).standard_normal((SKEWERS, p))
-    responses = directions @ (matrices / matrices.max(axis=(1, 2), keepdims=True))
-    responses /= np.linalg.norm(responses, axis=2, keepdims=True)
-    couples, pairs, distances = list(combinations(range(k), 2)), [], np.zeros((k, k))
-    for part in progress.batches("Pairs", len(couples), 1):
-        a, b = couples[part.start]
-        ratios, vectors = relative_eigen(matrices[a], matrices[b])
-        logs = np.log(np.maximum(ratios, 1e-300))
-        extreme = int(np.abs(logs).argmax())
-        weights = vectors[extreme] * scales / np.linalg.norm(vectors[extreme] * scales)
-        distances[a, b] = distances[b, a] = np.linalg.norm(logs)
-        cosines = np.linalg.svd(axes[a, :q] @ axes[b, :q].T, compute_uv=False)
-        pairs.append(
-            MatrixPair(
-                groups=(groups.names[a], groups.names[b]),
-                axis_angles=_degrees((axes[a] * axes[b]).sum(axis=1)),
-                subspace_angles=_degrees(cosines),
-                relative_eigenvalues=ratios,
-                extreme_ratio=float(ratios[extreme]),
-                extreme_combination=weights * orientation(weights),
-                distance=float(distances[a, b]),
-                skewers=float(np.vdot(responses[a], responses[b]) / SKEWERS),
-            )
-        )
-    leading = axes[:, :q].reshape(-1, p)
-    values, common = (part[:q] for part in eigen(leading.T @ leading))
-    angles = _degrees(np.linalg.norm(axes[:, :q] @ common.T, axis=1))
-    centring = np.eye(k) - 1 / k
-    spread, places = eigen(-centring @ distances**2 @ centring / 2)
+    if q is None:
+        q = min(2, groups.p // 2)
+    check_order(q, groups.p)
+    _, axes = eigen(groups.covariances)
+    responses = _responses(groups)
+    couples = list(combinations(range(groups.k), 2))
+    pairs = []
+    distances = np.zeros((groups.k, groups.k))
+    for batch in progress.batches("Pairs", len(couples), 1):
+        first, second = couples[batch.start]
+        pair = _pair(groups, first, second, axes, responses, q)
+        distances[first, second] = distances[second, first] = pair.distance
+        pairs.append(pair)
     return Similarity(
         data=groups,
         alpha=alpha,
         cautions=tuple(cautions),
         q=q,
         pairs=tuple(pairs),
-        krzanowski=Krzanowski(values, common, angles),
+        krzanowski=_krzanowski(axes, q),
         distances=distances,
-        map=places[:2].T * np.sqrt(spread[:2] * (spread[:2] > 1e-12 * spread[0])),
+        map=_classical_scaling(distances),
         log_determinants=_log_determinants(groups, alpha),
     )
+
+
+def _responses(groups: Groups) -> Array:
+    """(k, SKEWERS, p) unit vectors: where each matrix sends the same random directions."""
+    matrices = groups.covariances
+    directions = np.random.default_rng(FIXED_SEED).standard_normal((SKEWERS, groups.p))
+    responses = directions @ (matrices / matrices.max(axis=(1, 2), keepdims=True))
+    responses /= np.linalg.norm(responses, axis=2, keepdims=True)
+    return np.asarray(responses)
+
+
+def _pair(
+    groups: Groups, first: int, second: int, axes: Array, responses: Array, q: int
+) -> MatrixPair:
+    ratios, vectors = relative_eigen(groups.covariances[first], groups.covariances[second])
+    logs = np.log(np.maximum(ratios, LEAST_RATIO))
+    extreme = int(np.abs(logs).argmax())
+    weights = vectors[extreme] * np.sqrt(np.diag(groups.pooled))
+    weights /= np.linalg.norm(weights)
+    cosines = np.linalg.svd(axes[first, :q] @ axes[second, :q].T, compute_uv=False)
+    return MatrixPair(
+        groups=(groups.names[first], groups.names[second]),
+        axis_angles=_degrees((axes[first] * axes[second]).sum(axis=1)),
+        subspace_angles=_degrees(cosines),
+        relative_eigenvalues=ratios,
+        extreme_ratio=float(ratios[extreme]),
+        extreme_combination=weights * orientation(weights),
+        distance=float(np.linalg.norm(logs)),
+        skewers=float(np.vdot(responses[first], responses[second]) / SKEWERS),
+    )
+
+
+def _krzanowski(axes: Array, q: int) -> Krzanowski:
+    """From each group's (k, p, p) principal axes, one a row."""
+    leading = axes[:, :q].reshape(-1, axes.shape[-1])
+    values, vectors = eigen(leading.T @ leading)
+    common = vectors[:q]
+    angles = _degrees(np.linalg.norm(axes[:, :q] @ common.T, axis=1))
+    return Krzanowski(values[:q], common, angles)
+
+
+def _classical_scaling(distances: Array) -> Array:
+    """(k, 2) points whose distances are nearest to the (k, k) given."""
+    k = len(distances)
+    centring = np.eye(k) - 1 / k
+    values, vectors = eigen(-centring @ distances**2 @ centring / 2)
+    spreads = np.where(values[:2] > _NULL_EIGENVALUE * values[0], values[:2], 0)
+    return np.asarray(vectors[:2].T * np.sqrt(spreads))
 
 
 def _log_determinants(groups: Groups, alpha: float) -> tuple[LogDeterminant, ...]:
@@ -141,5 +172,13 @@ def _log_determinants(groups: Groups, alpha: float) -> tuple[LogDeterminant, ...
     halves = (groups.df[:, None] - np.arange(groups.p)) / 2
     centres = values - (digamma(halves) - np.log(groups.df / 2)[:, None]).sum(axis=1)
     margins = np.sqrt(polygamma(1, halves).sum(axis=1) * chi2_above(alpha, 1))
-    table = np.column_stack([values, centres, centres - margins, centres + margins]).tolist()
-    return tuple(LogDeterminant(name, *row) for name, row in zip(groups.names, table, strict=True))
+    return tuple(
+        LogDeterminant(
+            name=name,
+            value=float(values[g]),
+            unbiased=float(centres[g]),
+            lower=float(centres[g] - margins[g]),
+            upper=float(centres[g] + margins[g]),
+        )
+        for g, name in enumerate(groups.names)
+    )

@@ -13,10 +13,14 @@ import numpy as np
 from compcov.stats.linalg import Array, diagonal, log_determinant, transpose
 
 MAX_ITERATIONS = 5000
-_MEMORY = 4
+FINEST_TOLERANCE = 1e-13  # a smaller gain is lost in the rounding of the objective
+_MEMORY = 4  # past steps from which L-BFGS learns the curvature
 _FLOOR = 1e-3  # of the Hessian, which vanishes where two axes have equal variances
 _LARGEST_TURN = 0.8  # radians, for any pair of axes in one step
-_HALVINGS = 30
+_HALVINGS = 30  # by then a step is a billionth of what it was
+_ROUNDING = 1e-14  # a relative rise of the objective this small is no rise
+_SUFFICIENT_FALL = 1e-4  # Armijo's rule: the share of the predicted fall that a step must achieve
+_LEAST_CURVATURE = 1e-8  # relative to the Hessian's diagonal; below it, a step teaches nothing
 
 
 class Solution(NamedTuple):
@@ -43,6 +47,8 @@ def rotate(covariances: Array, axes: Array) -> Array:
 
 
 class _Objective:
+    """The function to minimise. `active` are the positions of the problems still in the batch."""
+
     def __init__(self, covariances: Array, weights: Array, blocks: Array | None, m: int) -> None:
         k, p = covariances.shape[-3:-1]
         self.unit = diagonal(covariances).mean()
@@ -50,12 +56,14 @@ class _Objective:
         self.weights = np.broadcast_to(weights / weights.sum(axis=-1, keepdims=True), (m, k))
         self.masks = None if blocks is None else same_block(np.broadcast_to(blocks, (m, p)))
         first, second = np.triu_indices(p, 1)
-        self.upper, self.lower = first * p + second, second * p + first
+        # Where each pair of axes lies in a flattened (p, p) matrix, above and below the diagonal.
+        self.upper = first * p + second
+        self.lower = second * p + first
 
-    def __call__(self, axes: Array, at: Array) -> _Point:
+    def __call__(self, axes: Array, active: Array) -> _Point:
         m, p, _ = axes.shape
-        weights = self.weights[at]
-        matrices = self.matrices if self.matrices.ndim == 2 else self.matrices[at]
+        weights = self.weights[active]
+        matrices = self.matrices if self.matrices.ndim == 2 else self.matrices[active]
         images = (matrices @ axes).reshape(m, -1, p, p)
         if self.masks is None:
             variances = np.einsum("mij,mgij->mgj", axes, images)
@@ -64,8 +72,9 @@ class _Objective:
             pull = transpose(axes) @ np.einsum("mgij,mgj->mij", images, precisions)
         else:
             rotated = transpose(axes)[:, None] @ images
-            inside = rotated * self.masks[at][:, None]
-            variances, logs = diagonal(rotated), log_determinant(inside)
+            inside = rotated * self.masks[active][:, None]
+            variances = diagonal(rotated)
+            logs = log_determinant(inside)
             inverse = np.linalg.solve(inside, np.eye(p) * weights[:, :, None, None])
             precisions = diagonal(inverse)
             pull = transpose(rotated.reshape(m, -1, p)) @ inverse.reshape(m, -1, p)
@@ -74,7 +83,7 @@ class _Objective:
         gradient = 2 * (pull.take(self.upper, axis=1) - pull.take(self.lower, axis=1))
         curvature = 2 * (ratios.take(self.upper, axis=1) + ratios.take(self.lower, axis=1) - 2)
         if self.masks is not None:
-            gradient[self.masks[at].reshape(m, -1).take(self.upper, axis=1)] = 0
+            gradient[self.masks[active].reshape(m, -1).take(self.upper, axis=1)] = 0
         # The gradient's share keeps one pair that is far from its optimum from setting the step.
         curvature = np.sqrt(curvature**2 + 4 * gradient**2 + _FLOOR**2)
         return _Point(_dot(weights, logs), gradient, curvature)
@@ -96,7 +105,8 @@ def _dot(a: Array, b: Array) -> Array:
 
 def _direction(point: _Point, history: list[tuple[Array, Array, Array]]) -> Array:
     """The two-loop recursion, with the step capped."""
-    step, shares = -point.gradient, []
+    step = -point.gradient
+    shares = []
     for moved, change, weight in reversed(history):
         shares.append(weight * _dot(moved, step))
         step -= shares[-1][:, None] * change
@@ -108,21 +118,21 @@ def _direction(point: _Point, history: list[tuple[Array, Array, Array]]) -> Arra
 
 
 def _line_search(
-    objective: _Objective, axes: Array, at: Array, point: _Point, step: Array
+    objective: _Objective, axes: Array, active: Array, point: _Point, step: Array
 ) -> tuple[Array, _Point]:
     """Halve each problem's `step`, in place, until its value falls."""
     turned = objective.turn(axes, step)
-    new = objective(turned, at)
-    rounding = 1e-14 * (1 + np.abs(point.value))
+    new = objective(turned, active)
+    rounding = _ROUNDING * (1 + np.abs(point.value))
     for _ in range(_HALVINGS):
-        enough = point.value + 1e-4 * _dot(point.gradient, step) + rounding
-        short = np.flatnonzero(new.value > enough)
-        if not len(short):
+        enough = point.value + _SUFFICIENT_FALL * _dot(point.gradient, step) + rounding
+        overshot = np.flatnonzero(new.value > enough)
+        if not len(overshot):
             break
-        step[short] /= 2
-        turned[short] = objective.turn(axes[short], step[short])
-        for whole, part in zip(new, objective(turned[short], at[short]), strict=True):
-            whole[short] = part
+        step[overshot] /= 2
+        turned[overshot] = objective.turn(axes[overshot], step[overshot])
+        for whole, part in zip(new, objective(turned[overshot], active[overshot]), strict=True):
+            whole[overshot] = part
     return turned, new
 
 
@@ -132,7 +142,7 @@ def minimise(
     starts: Array,
     blocks: Array | None = None,
     *,
-    tolerance: float = 1e-13,
+    tolerance: float = FINEST_TOLERANCE,
 ) -> Solution:
     """Solve m problems at once.
 
@@ -146,28 +156,33 @@ def minimise(
     m, p, _ = starts.shape
     objective = _Objective(covariances, weights, blocks, m)
     result = Solution(np.empty((m, p, p)), np.empty(m), np.zeros(m, dtype=bool))
-    axes, at = np.array(starts), np.arange(m)
-    point = objective(axes, at)
+    axes = np.array(starts)
+    active = np.arange(m)
+    point = objective(axes, active)
     history: list[tuple[Array, Array, Array]] = []
     for iteration in range(MAX_ITERATIONS + 1):
         converged = _dot(point.gradient, point.gradient / point.curvature) < tolerance
         done = converged | (iteration == MAX_ITERATIONS)
         if done.any():
-            result.axes[at[done]] = axes[done]
-            result.value[at[done]] = point.value[done] + p * np.log(objective.unit)
-            result.converged[at[done]] = converged[done]
+            result.axes[active[done]] = axes[done]
+            result.value[active[done]] = point.value[done] + p * np.log(objective.unit)
+            result.converged[active[done]] = converged[done]
             if done.all():
                 break
-            go = ~done
-            axes, at, point = axes[go], at[go], _Point(*(part[go] for part in point))
-            history = [(moved[go], change[go], weight[go]) for moved, change, weight in history]
+            left = ~done
+            axes = axes[left]
+            active = active[left]
+            point = _Point(point.value[left], point.gradient[left], point.curvature[left])
+            history = [
+                (moved[left], change[left], weight[left]) for moved, change, weight in history
+            ]
         step = _direction(point, history)
-        axes, new = _line_search(objective, axes, at, point, step)
+        axes, new = _line_search(objective, axes, active, point, step)
         change = new.gradient - point.gradient
         product = _dot(step, change)
         # A pair that shows no positive curvature is ignored, which keeps every direction downhill.
-        usable = product > 1e-8 * _dot(step, step * point.curvature)
-        weight = np.divide(1, product, out=np.zeros(len(at)), where=usable)
+        usable = product > _LEAST_CURVATURE * _dot(step, step * point.curvature)
+        weight = np.divide(1, product, out=np.zeros(len(active)), where=usable)
         history = [*history[1 - _MEMORY :], (step, change, weight)]
         point = new
     return result

@@ -16,7 +16,17 @@ from compcov.stats.covariance.axes import fit_blocks
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, diagonal, to_correlation, transpose, whiten, whitener
 
+# Every subset is tried only while that is quick. One of them costs k p³.
 _MOST_SUBSETS = 300
+_MOST_COST = 3e6
+
+_VALUES_PER_BATCH = 2_000_000  # 16 MB of matrices
+_LEAST_VARIANCE = 1e-300  # keeps a logarithm finite
+
+# On the scale of chi-square.
+_ACCURACY = 1e-7
+_SAME_MAXIMUM = 1e-4  # two subsets that end this close have found one maximum
+_TIE_DECIMALS = 8  # beyond these, only rounding tells two starts apart
 
 
 class Maximum(NamedTuple):
@@ -37,62 +47,70 @@ def blocks_of(chosen: Array, p: int, joint: bool) -> Array:
 
 def exhaustive(groups: Groups, q: int) -> bool:
     subsets = comb(groups.p, q)
-    return subsets <= _MOST_SUBSETS and subsets * groups.k * groups.p**3 <= 3e6
+    return subsets <= _MOST_SUBSETS and subsets * groups.k * groups.p**3 <= _MOST_COST
+
+
+def search_name(thorough: bool) -> str:
+    return "all subsets" if thorough else "greedy with swaps"
+
+
+def _every_subset(p: int, q: int) -> Array:
+    return np.array(list(combinations(range(p), q)))
 
 
 def maximise(groups: Groups, axes: Array, starts: Array, blocks: Array) -> list[Maximum]:
     """From (m, p, p) starts with (m, p) blocks; `axes` are the common axes that name the result."""
     found = []
-    size = 2_000_000 // (groups.k * groups.p**2)
-    for part in progress.batches("Maximising the likelihood", len(blocks), size):
+    size = _VALUES_PER_BATCH // (groups.k * groups.p**2)
+    tolerance = max(_ACCURACY / groups.df.sum(), solver.FINEST_TOLERANCE)
+    for batch in progress.batches("Maximising the likelihood", len(blocks), size):
         solution = solver.minimise(
-            groups.covariances,
-            groups.df,
-            starts[part],
-            blocks[part],
-            tolerance=max(1e-7 / groups.df.sum(), 1e-13),
+            groups.covariances, groups.df, starts[batch], blocks[batch], tolerance=tolerance
         )
         fit = fit_blocks(
-            groups.covariances, groups.df, solution.axes, blocks[part], solution.converged
+            groups.covariances, groups.df, solution.axes, blocks[batch], solution.converged
         )
-        for value, moved, labels in zip(fit.statistics, solution.axes, blocks[part], strict=True):
+        statistics = fit.statistics[:, 0]
+        for statistic, moved, labels in zip(statistics, solution.axes, blocks[batch], strict=True):
             chosen = np.flatnonzero(labels >= 0)
             overlap = ((axes.T @ moved[:, chosen]) ** 2).sum(axis=1)
             nearest = np.sort(np.argsort(-overlap)[: len(chosen)])
             found.append(
-                Maximum(float(value[0]), moved, tuple(chosen.tolist()), tuple(nearest.tolist()))
+                Maximum(float(statistic), moved, tuple(chosen.tolist()), tuple(nearest.tolist()))
             )
     return found
 
 
 def best_maximum(groups: Groups, axes: Array, q: int, joint: bool) -> Maximum:
     """The highest likelihood from every subset or, where they are many, from a greedy one."""
-    p, rotated = groups.p, solver.rotate(groups.covariances, axes)
+    p = groups.p
     if exhaustive(groups, q):
-        subsets = np.array(list(combinations(range(p), q)))
+        subsets = _every_subset(p, q)
     else:
+        rotated = solver.rotate(groups.covariances, axes)
         subsets = np.vstack([_greedy(rotated[None], groups.df, q, joint), np.arange(q)])
     blocks = blocks_of(subsets, p, joint)
     starts = np.broadcast_to(axes, (len(blocks), p, p))
     maxima = maximise(groups, axes, starts, blocks)
-    values = np.nan_to_num([m.statistic for m in maxima], nan=np.inf)
+    statistics = np.nan_to_num([maximum.statistic for maximum in maxima], nan=np.inf)
     # Several subsets may slide to one maximum: credit the one that started closest.
+    is_best = statistics <= statistics.min() + _SAME_MAXIMUM
     flury = fit_blocks(groups.covariances, groups.df, starts, blocks).statistics[:, 0]
-    return maxima[int(np.argmin(np.where(values <= values.min() + 1e-4, flury.round(8), np.inf)))]
+    closest = np.argmin(np.where(is_best, flury.round(_TIE_DECIMALS), np.inf))
+    return maxima[int(closest)]
 
 
 def best_subsets(groups: Groups, rotated: Array, q: int, joint: bool) -> Array:
     """(m, q): for each set of (m, k, p, p) rotated matrices, the best by Flury's statistic."""
     if not exhaustive(groups, q):
         return _greedy(rotated, groups.df, q, joint)
-    subsets = np.array(list(combinations(range(groups.p), q)))
+    subsets = _every_subset(groups.p, q)
     parts = _parts(rotated, joint)
-    values = [
-        np.log(diagonal(np.linalg.cholesky(parts[..., at[:, None], at]))).sum(axis=(0, 3))
-        @ groups.df
-        for at in subsets
-    ]
-    return np.asarray(subsets[np.argmin(values, axis=0)])
+    costs = []
+    for subset in subsets:
+        factors = np.linalg.cholesky(parts[..., subset[:, None], subset])
+        costs.append(np.log(diagonal(factors)).sum(axis=(0, 3)) @ groups.df)
+    return np.asarray(subsets[np.argmin(costs, axis=0)])
 
 
 def _parts(rotated: Array, joint: bool) -> Array:
@@ -103,10 +121,12 @@ def _parts(rotated: Array, joint: bool) -> Array:
     """
     correlations = to_correlation(rotated)
     root = whitener(correlations)
-    return np.array([root @ transpose(root), correlations][: 1 + joint])
+    inverse = root @ transpose(root)
+    return np.array([inverse, correlations] if joint else [inverse])
 
 
 def _greedy(rotated: Array, df: Array, q: int, joint: bool) -> Array:
+    """(m, q): add the best axis q times, then swap axes for as long as that helps."""
     parts = _parts(rotated, joint)
 
     def best_addition(held: Array) -> Array:
@@ -115,7 +135,7 @@ def _greedy(rotated: Array, df: Array, q: int, joint: bool) -> Array:
             columns = np.take_along_axis(parts, held[None, :, None, None, :], axis=4)
             inner = np.take_along_axis(columns, held[None, :, None, :, None], axis=3)
             left = left - (whiten(inner, columns) ** 2).sum(axis=-1)
-        costs = np.einsum("g,tmgj->mj", df, np.log(np.maximum(left, 1e-300)))
+        costs = np.einsum("g,tmgj->mj", df, np.log(np.maximum(left, _LEAST_VARIANCE)))
         np.put_along_axis(costs, held, np.inf, axis=1)
         return np.asarray(costs.argmin(axis=1))
 

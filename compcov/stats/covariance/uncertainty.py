@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from compcov import ways
 from compcov.errors import CompcovError
 from compcov.names import listing
+from compcov.notes import Note, Remedy
 from compcov.stats import montecarlo
 from compcov.stats.covariance.axes import refit_axes, turn_information
 from compcov.stats.covariance.common_components import common_components
@@ -21,7 +23,11 @@ from compcov.stats.linalg import Array, covariance, diagonal, to_correlation
 from compcov.stats.montecarlo import Seed
 from compcov.stats.result import Result
 
+# Two such standard errors either way already span two thirds of a right angle.
 _LOOSE_DEGREES = 15
+# That of an angle spread evenly over a right angle: no turn is less well known than this.
+_LEAST_INFORMATION = 12 / (np.pi / 2) ** 2
+_FEWEST_RESAMPLES = 2  # for a standard deviation
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,29 +67,35 @@ def uncertainty(
     """
     montecarlo.check_resamples(resamples)
     if groups.standardized:
-        raise CompcovError("These standard errors hold for covariances. Switch back (CORR).")
-    fit, constants = common_components(groups), proportionality(groups).constants
-    information = turn_information(fit.variances, groups.df)
-    # The variance of the turn of axis i towards axis j, at most that of a uniform direction.
-    turns = 1 / np.maximum(information, 12 / (np.pi / 2) ** 2) * (1 - np.eye(groups.p))
+        raise CompcovError(
+            "These standard errors hold for covariances.", Remedy("Switch back", ways.COVARIANCES)
+        )
+    fit = common_components(groups)
+    constants = proportionality(groups).constants
+    information = np.maximum(turn_information(fit.variances, groups.df), _LEAST_INFORMATION)
+    turns = 1 / information  # the variance of the turn of axis i towards axis j
+    np.fill_diagonal(turns, 0)
     angles = np.degrees(np.sqrt(turns.sum(axis=1)))
-    undetermined = np.flatnonzero(np.degrees(np.sqrt(turns.max(axis=1))) > _LOOSE_DEGREES) + 1
-    spread = constants * np.sqrt(2 / groups.p * (1 / groups.df[0] + 1 / groups.df))
-    cautions = list(fit.cautions)
+    loosest_turns = np.degrees(np.sqrt(turns.max(axis=1)))
+    undetermined = np.flatnonzero(loosest_turns > _LOOSE_DEGREES) + 1
+    constant_errors = constants * np.sqrt(2 / groups.p * (1 / groups.df[0] + 1 / groups.df))
+    constant_errors[0] = 0  # the first constant is 1 by definition
+
+    cautions: list[Note] = list(fit.cautions)
     if len(undetermined):
-        cautions.append(
+        fact = (
             f"Axes {listing(undetermined)} have close variances in every group, so their "
             "directions are undetermined. Do not interpret their coefficients one by one."
         )
+        cautions.append(Note("fit", fact))
     bootstrap = None
     if resamples:
         bootstrap = _bootstrap(groups, fit.axes.T, resamples, montecarlo.seed_of(rng))
         cautions += caveat(groups)
-        if bootstrap.resamples < resamples:
-            lost = resamples - bootstrap.resamples
-            cautions.append(
-                f"{lost} resamples were singular or did not converge, and are left out."
-            )
+        lost = resamples - bootstrap.resamples
+        if lost:
+            fact = f"{lost} resamples were singular or did not converge, and are left out."
+            cautions.append(Note("fit", fact))
     return Uncertainty(
         data=groups,
         alpha=alpha,
@@ -92,9 +104,9 @@ def uncertainty(
         variances=fit.variances,
         constants=constants,
         asymptotic=Errors(
-            np.sqrt(turns @ fit.axes**2),
-            fit.variances * np.sqrt(2 / groups.df)[:, None],
-            spread * (np.arange(groups.k) > 0),
+            axes=np.sqrt(turns @ fit.axes**2),
+            variances=fit.variances * np.sqrt(2 / groups.df)[:, None],
+            constants=constant_errors,
         ),
         bootstrap=bootstrap,
         axis_angles=angles,
@@ -106,32 +118,60 @@ def _matched(drawn: Array, axes: Array) -> Array:
     """(m, p, p) axes with their columns in the order and with the signs of `axes`."""
     from scipy.optimize import linear_sum_assignment
 
-    cosines = axes.T @ drawn
-    order = np.array([linear_sum_assignment(own**2, maximize=True)[1] for own in cosines])
+    overlaps = (axes.T @ drawn) ** 2
+    order = np.array([linear_sum_assignment(overlap, maximize=True)[1] for overlap in overlaps])
     drawn = np.take_along_axis(drawn, order[:, None, :], axis=2)
-    return np.asarray(drawn * np.where(diagonal(axes.T @ drawn) < 0, -1, 1)[:, None, :])
+    signs = np.where(diagonal(axes.T @ drawn) < 0, -1, 1)
+    return np.asarray(drawn * signs[:, None, :])
+
+
+def _draw_matrices(
+    groups: Groups, centred: list[Array], size: int, rng: np.random.Generator
+) -> Array:
+    """Up to `size` sets of (k, p, p) matrices: singular ones are left out.
+
+    They are of resampled rows or, where there are none, of normal draws.
+    """
+    if centred:
+        picked = (rows[rng.integers(len(rows), size=(size, len(rows)))] for rows in centred)
+        matrices = np.stack([covariance(rows) for rows in picked], axis=1)
+    else:
+        matrices = montecarlo.wishart(groups.covariances, groups.df, size, rng)
+    correlations = np.nan_to_num(to_correlation(matrices), posinf=0, neginf=0)
+    return np.asarray(matrices[~singular(correlations)])
 
 
 def _bootstrap(groups: Groups, axes: Array, resamples: int, seed: int) -> Bootstrap:
-    rng, k, p = np.random.default_rng(seed), groups.k, groups.p
-    parts = [] if groups.rows is None else centred_by_group(groups)
+    rng = np.random.default_rng(seed)
+    centred = [] if groups.rows is None else centred_by_group(groups)
     unit = diagonal(groups.pooled).mean()
-    draws: list[tuple[Array, Array, Array]] = []
-    for size in montecarlo.batch_sizes(resamples, 4 * k * p * p + sum(x.size for x in parts)):
-        if parts:
-            picked = (rows[rng.integers(len(rows), size=(size, len(rows)))] for rows in parts)
-            matrices = np.stack([covariance(rows) for rows in picked], axis=1)
-        else:
-            matrices = montecarlo.wishart(groups.covariances, groups.df, size, rng)
-        matrices = matrices[~singular(np.nan_to_num(to_correlation(matrices), posinf=0, neginf=0))]
-        if len(matrices):
-            drawn, converged = refit_axes(matrices, groups.df, axes)
-            drawn, scaled = _matched(drawn, axes), fit_proportional(matrices, groups.df)
-            good = converged & ~np.isnan(scaled.statistics[:, 0])
-            variances = diagonal(rotate(matrices, drawn)) / unit
-            draws.append((drawn[good], variances[good], constants_of(scaled.fitted)[good]))
-    kept = sum(len(draw[0]) for draw in draws)
-    if kept < 2:
+    values_each = 4 * groups.k * groups.p**2 + sum(rows.size for rows in centred)
+    drawn_axes = []
+    drawn_variances = []
+    drawn_constants = []
+    for size in montecarlo.batch_sizes(resamples, values_each):
+        matrices = _draw_matrices(groups, centred, size, rng)
+        if not len(matrices):
+            continue
+        refitted, converged = refit_axes(matrices, groups.df, axes)
+        refitted = _matched(refitted, axes)
+        variances = diagonal(rotate(matrices, refitted)) / unit
+        proportional = fit_proportional(matrices, groups.df)
+        good = converged & ~np.isnan(proportional.statistics[:, 0])
+        drawn_axes.append(refitted[good])
+        drawn_variances.append(variances[good])
+        drawn_constants.append(constants_of(proportional.fitted)[good])
+    kept = sum(len(batch) for batch in drawn_axes)
+    if kept < _FEWEST_RESAMPLES:
         raise CompcovError("Too few resamples could be fitted. Ask for more, or fewer variables.")
-    errors = [np.concatenate(part).std(axis=0, ddof=1) for part in zip(*draws, strict=True)]
-    return Bootstrap(errors[0].T, errors[1] * unit, errors[2], kept, seed)
+    return Bootstrap(
+        axes=_standard_error(drawn_axes).T,
+        variances=_standard_error(drawn_variances) * unit,
+        constants=_standard_error(drawn_constants),
+        resamples=kept,
+        seed=seed,
+    )
+
+
+def _standard_error(batches: list[Array]) -> Array:
+    return np.asarray(np.concatenate(batches).std(axis=0, ddof=1))
