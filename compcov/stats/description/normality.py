@@ -8,15 +8,26 @@ import numpy as np
 
 from compcov import progress
 from compcov.errors import DegenerateError
+from compcov.notes import Note
 from compcov.stats import needs
 from compcov.stats.distributions import chi2_above, chi2_tail, normal_tail
 from compcov.stats.groups import Groups, centred_by_group, take
 from compcov.stats.linalg import Array, to_correlation, whitener
+from compcov.stats.montecarlo import FIXED_SEED
 from compcov.stats.result import Result
 
 # Henze-Zirkler takes time in N², and Royston's constants were fitted up to this size.
 LARGEST_SAMPLE = 2000
 POOLED = "pooled residuals"
+TAIL_POINTS = 50  # the largest distances are never thinned out, since the tail is what matters
+
+_ROYSTON_FEWEST_ROWS = 4
+_SMALL_SAMPLE = 20  # with fewer rows, Mardia's skewness gets his small-sample correction
+_LEAST_P_VALUE = exp(-700)  # just above underflow, so that its quantile is finite
+
+# Rows handled at a time, to keep memory small.
+_SKEWNESS_BATCH = 4096
+_KERNEL_BATCH = 128
 
 
 @dataclass(frozen=True)
@@ -41,7 +52,7 @@ class SampleNormality:
     @property
     def tests(self) -> list[NormalityTest]:
         every = (self.mardia_skewness, self.mardia_kurtosis, self.henze_zirkler, self.royston)
-        return [test for test in every if test]
+        return [test for test in every if test is not None]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -56,37 +67,56 @@ class Normality(Result):
 def normality(groups: Groups, *, alpha: float = 0.05) -> Normality:
     """Mardia's, Henze and Zirkler's and Royston's tests, in each group and on pooled residuals."""
     needs.rows(groups)
-    centred, matrices = centred_by_group(groups), replace(groups, rows=None)
-    samples, cautions = [], []
-    for part in progress.batches("Testing normality", groups.k, 1):
-        try:
-            cautions += needs.regular_matrices(take(matrices, [part.start]))
-        except DegenerateError as error:
-            if groups.k == 1:
-                raise
-            cautions.append(f"Not tested. {error}")
-        else:
-            samples.append(_sample(groups.names[part.start], centred[part.start]))
+    centred = centred_by_group(groups)
+    samples, cautions = _test_each_group(groups, centred)
+    every = list(samples)
     pooled = None
     if groups.k > 1:
         needs.regular_pooled(groups)
         pooled = _sample(POOLED, np.vstack(centred))
-    every = [*samples, pooled] if pooled else samples
+        every.append(pooled)
     if any(sample.n > LARGEST_SAMPLE for sample in every):
-        cautions.append(
+        fact = (
             f"Above {LARGEST_SAMPLE:,} rows, Henze-Zirkler and Royston use a fixed random sample "
             "of that size. With so many rows even a harmless departure is significant."
         )
+        cautions.append(Note("fit", fact))
     # Residuals of unequal matrices are a mixture: they decide only where groups are too small.
     deciding = samples if len(samples) == groups.k else every
-    level = alpha / sum(len(sample.tests) for sample in deciding)
     return Normality(
         data=groups,
         alpha=alpha,
         cautions=tuple(cautions),
         groups=tuple(samples),
         pooled=pooled,
-        rejected=tuple(s.name for s in deciding if any(t.p_value <= level for t in s.tests)),
+        rejected=_rejected(deciding, alpha),
+    )
+
+
+def _test_each_group(
+    groups: Groups, centred: list[Array]
+) -> tuple[list[SampleNormality], list[Note]]:
+    """The groups that can be tested, and cautions, which name those that cannot."""
+    matrices = replace(groups, rows=None)
+    samples = []
+    cautions: list[Note] = []
+    for batch in progress.batches("Testing normality", groups.k, 1):
+        g = batch.start
+        try:
+            cautions += needs.regular_matrices(take(matrices, [g]))
+        except DegenerateError as error:
+            if groups.k == 1:
+                raise
+            cautions.append(error.note.prefixed("Not tested.", "fit"))
+        else:
+            samples.append(_sample(groups.names[g], centred[g]))
+    return samples, cautions
+
+
+def _rejected(samples: list[SampleNormality], alpha: float) -> tuple[str, ...]:
+    level = alpha / sum(len(sample.tests) for sample in samples)
+    return tuple(
+        sample.name for sample in samples if any(test.p_value <= level for test in sample.tests)
     )
 
 
@@ -95,21 +125,25 @@ def _whitened(centred: Array) -> Array:
 
 
 def _sample(name: str, centred: Array) -> SampleNormality:
-    (n, p), white = centred.shape, _whitened(centred)
+    n, p = centred.shape
+    white = _whitened(centred)
     distances = np.sort(np.einsum("ij,ij->i", white, white))
     kurtosis = float(((distances**2).mean() - p * (p + 2)) / sqrt(8 * p * (p + 2) / n))
-    few, shown = centred, np.arange(n)
+    subsample = centred
+    shown = np.arange(n)
     if n > LARGEST_SAMPLE:
-        few = centred[np.random.default_rng(1989).choice(n, LARGEST_SAMPLE, replace=False)]
-        few = few - few.mean(axis=0)
-        shown = np.unique([*np.linspace(0, n - 1, LARGEST_SAMPLE).astype(int), *range(n - 50, n)])
+        rng = np.random.default_rng(FIXED_SEED)
+        subsample = centred[rng.choice(n, LARGEST_SAMPLE, replace=False)]
+        subsample = subsample - subsample.mean(axis=0)
+        evenly_spaced = np.linspace(0, n - 1, LARGEST_SAMPLE).astype(int)
+        shown = np.union1d(evenly_spaced, np.arange(n - TAIL_POINTS, n))
     return SampleNormality(
         name=name,
         n=n,
         mardia_skewness=_skewness(white),
         mardia_kurtosis=NormalityTest(kurtosis, 2 * normal_tail(abs(kurtosis))),
-        henze_zirkler=_henze_zirkler(_whitened(few)),
-        royston=_royston(few) if n > 3 else None,
+        henze_zirkler=_henze_zirkler(_whitened(subsample)),
+        royston=_royston(subsample) if n >= _ROYSTON_FEWEST_ROWS else None,
         distances=distances[shown] * (n - 1) / n,
         quantiles=chi2_above(1 - (shown + 0.5) / n, p),
     )
@@ -119,24 +153,29 @@ def _skewness(white: Array) -> NormalityTest:
     n, p = white.shape
     total = 0.0
     # The third moments, one p x p slice at a time.
-    for j in progress.batches("Mardia's skewness", p, 1):
-        blocks = (white[start : start + 4096] for start in range(0, n, 4096))
-        total += float(
-            (np.asarray(sum((rows * rows[:, j]).T @ rows for rows in blocks)) ** 2).sum()
-        )
-    small = (p + 1) * (n + 1) * (n + 3) / (n * max((n + 1) * (p + 1) - 6, 1)) if n < 20 else 1
-    statistic = small * total / (6 * n)
+    for column in progress.batches("Mardia's skewness", p, 1):
+        moments = np.zeros((p, p))
+        for start in range(0, n, _SKEWNESS_BATCH):
+            rows = white[start : start + _SKEWNESS_BATCH]
+            moments += (rows * rows[:, column]).T @ rows
+        total += float((moments**2).sum())
+    correction = 1.0
+    if n < _SMALL_SAMPLE:
+        correction = (p + 1) * (n + 1) * (n + 3) / (n * max((n + 1) * (p + 1) - 6, 1))
+    statistic = correction * total / (6 * n)
     return NormalityTest(statistic, chi2_tail(statistic, p * (p + 1) * (p + 2) / 6))
 
 
 def _henze_zirkler(white: Array) -> NormalityTest:
     n, p = white.shape
     b2 = (n * (2 * p + 1) / 4) ** (2 / (p + 4)) / 2
-    norms, kernel = (white**2).sum(axis=1), 0.0
-    for start in range(0, n, 128):
-        part = slice(start, start + 128)
+    norms = (white**2).sum(axis=1)
+    kernel = 0.0
+    for start in range(0, n, _KERNEL_BATCH):
+        part = slice(start, start + _KERNEL_BATCH)
         kernel += np.exp(b2 * (white[part] @ white.T - (norms[part, None] + norms) / 2)).sum()
-    a, w = 1 + 2 * b2, (1 + b2) * (1 + 3 * b2)
+    a = 1 + 2 * b2
+    w = (1 + b2) * (1 + 3 * b2)
     single = (1 + b2) ** (-p / 2) * np.exp(-b2 * norms / (2 * (1 + b2))).sum()
     statistic = float(kernel / n - 2 * single + n * a ** (-p / 2))
     mean = 1 - a ** (-p / 2) * (1 + p * b2 / a + p * (p + 2) * b2**2 / (2 * a**2))
@@ -157,8 +196,9 @@ def _royston(centred: Array) -> NormalityTest:
         warnings.simplefilter("ignore")
         tails = np.array([shapiro(column / column.std()).pvalue for column in centred.T])
     r = np.clip(to_correlation(centred.T @ centred), -1, 1)[np.triu_indices(p, 1)]
+    # Royston's fitted formula for how much two variables' tests share.
     power = 0.21364 + 0.015124 * log(n) ** 2 - 0.0018034 * log(n) ** 3
     shared = r**5 * (1 - 0.715 * (1 - r) ** 0.715 / power)
     df = p / (1 + 2 * float(shared.sum()) / p)
-    statistic = df * float(chi2_above(np.maximum(tails, exp(-700)), 1).mean())
+    statistic = df * float(chi2_above(np.maximum(tails, _LEAST_P_VALUE), 1).mean())
     return NormalityTest(statistic, chi2_tail(statistic, df))

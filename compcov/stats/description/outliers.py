@@ -1,7 +1,6 @@
 """Individuals far from their group, and what they do to the verdicts."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from compcov import progress
 from compcov.errors import CompcovError
 from compcov.names import listing
+from compcov.notes import Note
 from compcov.stats import needs, validity
 from compcov.stats.covariance.common_components import common_components
 from compcov.stats.covariance.equality import equality
@@ -19,6 +19,9 @@ from compcov.stats.linalg import Array, to_correlation, whitener
 from compcov.stats.means.manova import manova
 from compcov.stats.moments import members
 from compcov.stats.result import PER_INDIVIDUAL, Result
+
+# Robust distances rest on part of a group, so it needs this many times the p + 1 rows of a matrix.
+_ROBUST_MULTIPLE = 3
 
 
 @dataclass(frozen=True)
@@ -67,44 +70,54 @@ def outliers(groups: Groups, *, alpha: float = 0.05) -> Outliers:
     A row is flagged when its robust distance is beyond what any of the N rows would reach with
     probability `alpha` under normality.
     """
-    rows, p = needs.rows(groups), groups.p
+    rows = needs.rows(groups)
     needs.level(alpha)
     cautions = needs.regular_pooled(groups)
-    n, places, centred = len(rows.values), members(rows.codes, groups.k), centred_by_group(groups)
-    classical, resistant = np.full(n, np.nan), np.full(n, np.nan)
-    flagged, skipped = [], []
-    for part in progress.batches("Looking for outliers", groups.k, 1):
-        g, found = part.start, None
-        matrix, at = groups.covariances[g], places[g]
-        if len(at) > p + 1 and np.diag(matrix).all() and _regular(matrix):
-            basis = whitener(matrix)
-            white = centred[g] @ basis
-            classical[at] = (white**2).sum(axis=1)
-            found = robust.robust_distances(white) if len(at) >= 3 * p + 3 else None
+    n, p = rows.values.shape
+    fewest_rows = _ROBUST_MULTIPLE * (p + 1)
+    positions = members(rows.codes, groups.k)
+    centred = centred_by_group(groups)
+    classical = np.full(n, np.nan)
+    resistant = np.full(n, np.nan)
+    flagged = []
+    skipped = []
+    for batch in progress.batches("Looking for outliers", groups.k, 1):
+        g = batch.start
+        group_rows = positions[g]
+        if len(group_rows) <= p + 1 or not _regular(groups.covariances[g]):
+            skipped.append(groups.names[g])
+            continue
+        basis = whitener(groups.covariances[g])
+        white = centred[g] @ basis
+        classical[group_rows] = (white**2).sum(axis=1)
+
+        found = robust.robust_distances(white) if len(group_rows) >= fewest_rows else None
         if found is None:
             skipped.append(groups.names[g])
             continue
-        resistant[at], cutoff = found[0], robust.prediction_bound(found[1], p, alpha / n)
-        far = np.flatnonzero(found[0] > cutoff)
-        strain = np.abs(white[far] @ basis.T) / np.linalg.norm(basis, axis=1)
-        flagged += [
-            Outlier(
-                name=str(rows.names[i]),
-                index=int(i),
-                group=groups.names[g],
-                classical=float(classical[i]),
-                robust=float(resistant[i]),
-                cutoff=cutoff,
-                variable=groups.variables[j],
-                value=float(rows.values[i, j]),
+        distances, rows_kept = found
+        resistant[group_rows] = distances
+        cutoff = robust.prediction_bound(rows_kept, p, alpha / n)
+        far = np.flatnonzero(distances > cutoff)
+        for row, column in zip(group_rows[far], _most_out_of_line(white[far], basis), strict=True):
+            flagged.append(
+                Outlier(
+                    name=str(rows.names[row]),
+                    index=int(row),
+                    group=groups.names[g],
+                    classical=float(classical[row]),
+                    robust=float(resistant[row]),
+                    cutoff=cutoff,
+                    variable=groups.variables[column],
+                    value=float(rows.values[row, column]),
+                )
             )
-            for i, j in zip(at[far], strain.argmax(axis=1), strict=True)
-        ]
     if skipped:
-        cautions.append(
-            f"Not screened: {listing(skipped)}. Robust distances need {3 * p + 3} rows in a "
+        fact = (
+            f"Not screened: {listing(skipped)}. Robust distances need {fewest_rows} rows in a "
             "group, and variables that vary among most of them."
         )
+        cautions.append(Note("fit", fact))
     return Outliers(
         data=groups,
         alpha=alpha,
@@ -117,18 +130,29 @@ def outliers(groups: Groups, *, alpha: float = 0.05) -> Outliers:
 
 
 def _regular(matrix: Array) -> bool:
+    if not np.diag(matrix).all():
+        return False
     return bool(np.linalg.eigvalsh(to_correlation(matrix))[0] > validity.SINGULAR)
+
+
+def _most_out_of_line(white: Array, basis: Array) -> Array:
+    """For each row whitened by `basis`, the variable furthest from what the others predict."""
+    residuals = np.abs(white @ basis.T) / np.linalg.norm(basis, axis=1)
+    return np.asarray(residuals.argmax(axis=1))
 
 
 def _sensitivity(groups: Groups, dropped: list[int], alpha: float) -> tuple[Sensitivity, ...]:
     if not dropped:
         return ()
-    rest, found = without_rows(groups, np.array(dropped)), []
+    rest = without_rows(groups, np.array(dropped))
+    found = []
     for name, test in _TESTS.items():
-        with suppress(CompcovError):  # a test that these groups do not allow is left out
-            before, after = test(groups), test(rest)
-            if before is not None and after is not None:
-                found.append(
-                    Sensitivity(name, before, after, (before <= alpha) != (after <= alpha))
-                )
+        try:
+            before = test(groups)
+            after = test(rest)
+        except CompcovError:  # a test that these groups do not allow is left out
+            continue
+        if before is not None and after is not None:
+            changed = (before <= alpha) != (after <= alpha)
+            found.append(Sensitivity(name, before, after, changed))
     return tuple(found)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from compcov.stats import needs, validity
 from compcov.stats.groups import Groups, grand_mean
 from compcov.stats.linalg import Array, eigen, to_correlation
 from compcov.stats.result import PER_INDIVIDUAL, Result
+
+_FEWEST_ROWS = 2  # for a variance
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +41,15 @@ class PrincipalComponents(Result):
     scores: Array | None = field(repr=False, metadata=PER_INDIVIDUAL)
 
 
+class _Basis(NamedTuple):
+    """The matrix that gives the axes, and the origin of the scores. `group` is whose they are."""
+
+    name: str
+    matrix: Array
+    centre: Array | None
+    group: str | None
+
+
 def pca(
     groups: Groups,
     *,
@@ -53,22 +65,14 @@ def pca(
         correlation: analyse correlations, which suits variables in different units.
         plane: the two axes (from 1) that figures show.
     """
-    basis = basis or ("pooled" if groups.total is None else "total")
-    shared = {"total": groups.total, "pooled": groups.pooled}
-    centre = None if groups.means is None else grand_mean(groups)
-    if basis.lower() in shared and not matches(basis, groups.names):
-        name, owner, matrix = basis.lower(), None, shared[basis.lower()]
-    else:
-        g = find(basis, [*groups.names, *shared], "group")
-        name, owner, matrix = groups.names[g], groups.names[g], groups.covariances[g]
-        centre = None if groups.means is None else groups.means[g]
-        validity.enough_rows(name, groups.sizes[g], 2, "an analysis of its own")
-    if matrix is None:
-        raise CompcovError("The total matrix needs means and covariances. Choose pooled instead.")
-    if correlation or not matrix.any():
-        validity.varying(matrix, groups.variables, owner)
-    chosen = _components(name, matrix, correlation)
-    weights = (chosen.eigenvectors / (np.sqrt(np.diag(matrix)) if correlation else 1)).T
+    if not basis:
+        basis = "pooled" if groups.total is None else "total"
+    source = _find_basis(groups, basis)
+    if correlation or not source.matrix.any():
+        validity.varying(source.matrix, groups.variables, source.group)
+    chosen = _components(source.name, source.matrix, correlation)
+    scales = np.sqrt(np.diag(source.matrix)) if correlation else 1
+    weights = (chosen.eigenvectors / scales).T
     return PrincipalComponents(
         data=groups,
         alpha=alpha,
@@ -76,18 +80,38 @@ def pca(
         total=None if groups.total is None else _components("total", groups.total, correlation),
         pooled=_components("pooled", groups.pooled, correlation),
         groups=tuple(
-            _components(name, own, correlation)
-            for name, own in zip(groups.names, groups.covariances, strict=True)
+            _components(name, matrix, correlation)
+            for name, matrix in zip(groups.names, groups.covariances, strict=True)
         ),
         chosen=chosen,
         plane=needs.plane(plane, groups.p),
-        centres=None if groups.means is None else (groups.means - centre) @ weights,
-        scores=None if groups.rows is None else (groups.rows.values - centre) @ weights,
+        centres=None if groups.means is None else (groups.means - source.centre) @ weights,
+        scores=None if groups.rows is None else (groups.rows.values - source.centre) @ weights,
     )
 
 
+def _find_basis(groups: Groups, basis: str) -> _Basis:
+    """A group that is called "total" or "pooled" wins over the matrix of that name."""
+    shared = {"total": groups.total, "pooled": groups.pooled}
+    name = basis.lower()
+    if name in shared and not matches(basis, groups.names):
+        matrix = shared[name]
+        if matrix is None:
+            raise CompcovError(
+                "The total matrix needs means and covariances. Choose pooled instead."
+            )
+        centre = None if groups.means is None else grand_mean(groups)
+        return _Basis(name, matrix, centre, group=None)
+    g = find(basis, [*groups.names, *shared], "group")
+    name = groups.names[g]
+    validity.enough_rows(name, groups.sizes[g], _FEWEST_ROWS, "an analysis of its own")
+    centre = None if groups.means is None else groups.means[g]
+    return _Basis(name, groups.covariances[g], centre, group=name)
+
+
 def _components(name: str, matrix: Array, correlation: bool) -> Components:
-    matrix = to_correlation(matrix) if correlation else matrix
+    if correlation:
+        matrix = to_correlation(matrix)
     if np.isnan(matrix).any() or not matrix.any():
         blank = np.full(matrix.shape, np.nan)
         return Components(name, blank[0], blank[0], blank, blank)

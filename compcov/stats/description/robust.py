@@ -4,19 +4,38 @@ import numpy as np
 
 from compcov.stats.distributions import chi2_above, chi2_tail, f_above
 from compcov.stats.linalg import Array, covariance, log_determinant, mahalanobis
+from compcov.stats.montecarlo import FIXED_SEED
 
-COVERAGE = 0.75
+COVERAGE = 0.75  # share of the rows in the tightest subset: the rest may be outliers
 _KEPT = 0.999  # share of normal rows that the reweighting keeps
+
+# The search runs on a sample of the rows, so that its time does not grow with their number.
 _SEARCHED_ROWS = 1500
+_SEARCHED_ROWS_PER_VARIABLE = 10
+_SEARCH_BUDGET = 3e6  # one start costs n p²
+_FEWEST_STARTS = 10
+_MOST_STARTS = 200
+_TRIAL_STEPS = 2  # from every start, to pick the finalists
+_FINALISTS = 10
+_FINAL_STEPS = 50
+_FINAL_STEPS_IF_LARGE = 3  # for one finalist only, since each step then reads every row
+
+_REWEIGHTINGS = 20
+_SETTLED_ONE_IN = 1000  # reweighting stops when it lets back no more than one row in so many
+
+# The rows are whitened, so these have no units.
+_RIDGE = 1e-10  # lets a subset that lies in a hyperplane be inverted
+_SINGULAR = 1e-9  # an eigenvalue that is zero but for rounding
 
 
 def _concentrate(rows: Array, subsets: Array, h: int, steps: int) -> tuple[Array, Array]:
     """Rousseeuw and Van Driessen's steps: keep the h rows nearest to each subset's own fit."""
-    ridge = 1e-10 * np.eye(rows.shape[1])
+    ridge = _RIDGE * np.eye(rows.shape[1])
     for _ in range(steps):
         held = rows[subsets]
         distances = mahalanobis(covariance(held) + ridge, rows - held.mean(axis=1, keepdims=True))
-        previous, subsets = subsets, np.sort(np.argpartition(distances, h - 1)[:, :h])
+        previous = subsets
+        subsets = np.sort(np.argpartition(distances, h - 1)[:, :h])
         if np.array_equal(previous, subsets):
             break
     return subsets, log_determinant(covariance(rows[subsets]) + ridge)
@@ -24,13 +43,19 @@ def _concentrate(rows: Array, subsets: Array, h: int, steps: int) -> tuple[Array
 
 def tightest_subset(white: Array) -> Array:
     """The positions of the 75% of whitened (n, p) rows with the least determinant found."""
-    (n, p), rng = white.shape, np.random.default_rng(1989)
-    sample = rng.permutation(n)[: max(_SEARCHED_ROWS, 10 * p)]
-    count = int(np.clip(3e6 / (len(sample) * p * p), 10, 200))
+    n, p = white.shape
+    rng = np.random.default_rng(FIXED_SEED)
+    sample = rng.permutation(n)[: max(_SEARCHED_ROWS, _SEARCHED_ROWS_PER_VARIABLE * p)]
+    count = int(np.clip(_SEARCH_BUDGET / (len(sample) * p * p), _FEWEST_STARTS, _MOST_STARTS))
     starts = np.argsort(rng.random((count, len(sample))))[:, : p + 1]
-    subsets, logs = _concentrate(white[sample], starts, _size(len(sample), p), 2)
-    best = sample[subsets[np.argsort(logs)[: 10 if n == len(sample) else 1]]]
-    subsets, logs = _concentrate(white, best, _size(n, p), 50 if n == len(sample) else 3)
+    subsets, logs = _concentrate(white[sample], starts, _size(len(sample), p), _TRIAL_STEPS)
+    if len(sample) == n:
+        finalists = np.argsort(logs)[:_FINALISTS]
+        steps = _FINAL_STEPS
+    else:
+        finalists = np.argsort(logs)[:1]
+        steps = _FINAL_STEPS_IF_LARGE
+    subsets, logs = _concentrate(white, sample[subsets[finalists]], _size(n, p), steps)
     return np.asarray(subsets[logs.argmin()])
 
 
@@ -40,8 +65,9 @@ def _size(n: int, p: int) -> int:
 
 
 def _distances(white: Array, kept: Array, share: float) -> Array | None:
-    p, matrix = white.shape[1], covariance(white[kept])
-    if np.linalg.eigvalsh(matrix)[0] < 1e-9:
+    p = white.shape[1]
+    matrix = covariance(white[kept])
+    if np.linalg.eigvalsh(matrix)[0] < _SINGULAR:
         return None
     consistency = share / (1 - chi2_tail(float(chi2_above(1 - share, p)), p + 2))
     return mahalanobis(matrix * consistency, white - white[kept].mean(axis=0))
@@ -57,13 +83,12 @@ def robust_distances(white: Array) -> tuple[Array, int] | None:
     distances = _distances(white, kept, len(kept) / n)
     # The tightest subset is too tight in small samples. Rows are let back in for as long as
     # they lie within the prediction region of those already kept.
-    for _ in range(20):
+    for _ in range(_REWEIGHTINGS):
         if distances is None:
             return None
-        wider = np.union1d(
-            kept, np.flatnonzero(distances <= prediction_bound(len(kept), p, 1 - _KEPT))
-        )
-        settled = len(wider) - len(kept) <= n // 1000
+        bound = prediction_bound(len(kept), p, 1 - _KEPT)
+        wider = np.union1d(kept, np.flatnonzero(distances <= bound))
+        settled = len(wider) - len(kept) <= n // _SETTLED_ONE_IN
         kept = wider
         distances = _distances(white, kept, _KEPT)
         if settled:

@@ -34,31 +34,35 @@ class Summary(Result):
 
 def describe(groups: Groups, *, alpha: float = 0.05) -> Summary:
     """Sizes, means, spreads and matrices, by group, pooled and in total."""
-    rows, summaries = groups.rows, []
-    places = None if rows is None else members(rows.codes, groups.k)
+    rows = groups.rows
+    positions = [] if rows is None else members(rows.codes, groups.k)
+    summaries = []
     for g, name in enumerate(groups.names):
-        low = middle = high = None
-        if rows is not None and places is not None:
-            low, middle, high = np.quantile(rows.values[places[g]], [0, 0.5, 1], axis=0)
-        matrix = groups.covariances[g] * (1 if groups.df[g] else np.nan)
+        minima = medians = maxima = None
+        if rows is not None:
+            minima, medians, maxima = np.quantile(rows.values[positions[g]], [0, 0.5, 1], axis=0)
+        if groups.df[g] > 0:
+            matrix = groups.covariances[g].copy()
+        else:  # one row has no spread
+            matrix = np.full((groups.p, groups.p), np.nan)
         summaries.append(
             GroupSummary(
                 name=name,
                 n=int(groups.sizes[g]),
                 means=None if groups.means is None else groups.means[g],
                 standard_deviations=np.sqrt(np.diag(matrix)),
-                minima=low,
-                medians=middle,
-                maxima=high,
+                minima=minima,
+                medians=medians,
+                maxima=maxima,
                 covariance=matrix,
                 correlation=to_correlation(matrix),
             )
         )
-    spread = bool(groups.df.any())
+    has_spread = bool(groups.df.any())
     return Summary(
         data=groups,
         alpha=alpha,
         groups=tuple(summaries),
-        pooled=groups.pooled if spread else None,
-        total=groups.total if spread else None,
+        pooled=groups.pooled if has_spread else None,
+        total=groups.total if has_spread else None,
     )
