@@ -8,15 +8,15 @@ from compcov.stats.covariance.common_components import AxesTest, CommonComponent
 
 
 def axes_tables(result: AxesTest) -> list[Block]:
-    groups, axes = result.data, numbered("axis", result.data.p)
+    groups = result.data
+    axes = numbered("axis", groups.p)
     blocks: list[Block] = [
         matrix("Common axes", groups.variables, axes, result.axes.T, "unit"),
         matrix("Each group's variance on them", groups.names, axes, result.variances),
     ]
-    blocks += [
-        matrix(f"Correlations left between the axes in {name}", axes, axes, own, "unit")
-        for name, own in zip(groups.names[: figures.MOST_SERIES], result.correlations, strict=False)
-    ]
+    for g, name in enumerate(groups.names[: figures.MOST_SERIES]):
+        title = f"Correlations left between the axes in {name}"
+        blocks.append(matrix(title, axes, axes, result.correlations[g], "unit"))
     return [*blocks, *figures.covariance_ellipses(groups, result.fitted, result.model)]
 
 

@@ -5,37 +5,50 @@ import numpy as np
 from compcov.analyses.common import figures, options, references, tables, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import cautions
+from compcov.analyses.covariance.shared import resampled_p
 from compcov.names import listing
 from compcov.render.document import Block, Table, TableColumn, Text
-from compcov.stats.covariance.correlation import Correlations, correlation
+from compcov.stats.covariance.correlation import Correlations, CorrelationTest, correlation
+
+_PAIRS_SHOWN = 30  # those that differ most come first, and an export has them all
+
+
+def _test_row(name: str, test: CorrelationTest) -> tuple[object, ...]:
+    return (name, test.statistic, test.df, test.p_value, resampled_p(test.resampled))
+
+
+def _verdict(test: CorrelationTest, alpha: float, difference: str) -> Text:
+    p_value = test.resampled.p_value if test.resampled else test.p_value
+    return wording.verdict(p_value, alpha, difference)
+
+
+def _pairs_table(result: Correlations) -> Table:
+    pairs = result.pairs
+    correlations = np.array([pair.correlations for pair in pairs])
+    adjusted = [pair.adjusted_p_value for pair in pairs]
+    columns = [
+        TableColumn("variables", [", ".join(pair.variables) for pair in pairs], "text"),
+        *tables.columns_of(result.data.names, correlations, "unit"),
+        TableColumn("p", [pair.p_value for pair in pairs], "p"),
+        TableColumn(f"adjusted p ({result.adjust})", adjusted, "p"),
+    ]
+    return Table("Each correlation, from the one that differs most", columns, preview=_PAIRS_SHOWN)
 
 
 def _blocks(result: Correlations) -> list[Block]:
-    groups, pairs = result.data, result.pairs
-    named = {"Jennrich": result.jennrich, "Larntz-Perlman (largest)": result.larntz_perlman}
-    rows: list[tuple[object, ...]] = [
-        (name, t.statistic, t.df, t.p_value, t.resampled and t.resampled.p_value)
-        for name, t in named.items()
+    groups = result.data
+    rows = [
+        _test_row("Jennrich", result.jennrich),
+        _test_row("Larntz-Perlman (largest)", result.larntz_perlman),
     ]
-    columns = [
-        TableColumn("variables", [", ".join(pair.variables) for pair in pairs], "text"),
-        *tables.columns_of(groups.names, np.array([pair.correlations for pair in pairs]), "unit"),
-        TableColumn("p", [pair.p_value for pair in pairs], "p"),
-        TableColumn(
-            f"adjusted p ({result.adjust})", [pair.adjusted_p_value for pair in pairs], "p"
-        ),
-    ]
-    claims = ("the correlation matrices differ as a whole", "some single correlation differs")
     return [
         Text(f"Hypothesis for {listing(groups.names, 6)}: their correlation matrices are equal."),
         wording.test_table("Tests of equal correlation matrices", rows),
-        *(
-            wording.verdict((test.resampled or test).p_value, result.alpha, claim)
-            for test, claim in zip(named.values(), claims, strict=True)
-        ),
+        _verdict(result.jennrich, result.alpha, "the correlation matrices differ as a whole"),
+        _verdict(result.larntz_perlman, result.alpha, "some single correlation differs"),
         *wording.resampling_note(result.resampled),
         *cautions(result),
-        Table("Each correlation, from the one that differs most", columns, preview=30),
+        _pairs_table(result),
         *figures.heat_maps(groups),
     ]
 

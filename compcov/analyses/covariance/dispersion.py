@@ -8,15 +8,22 @@ from compcov.stats.covariance.dispersion import Dispersion, dispersion
 
 
 def _blocks(result: Dispersion) -> list[Block]:
-    levene, rank, alpha = result.levene, result.sen_puri_adjusted, result.alpha
-    rows: list[tuple[object, ...]] = [
-        ("Multivariate Levene F", levene.f, f"{levene.df1}, {levene.df2}", levene.p_value, None)
-    ]
-    verdicts = [wording.verdict(levene.p_value, alpha, "the groups differ in overall spread")]
-    if rank and result.sen_puri:
-        named = {"Sen-Puri ranks": result.sen_puri, "The same, allowing for skewness": rank}
-        rows[:0] = [(name, t.statistic, t.df, t.p_value, None) for name, t in named.items()]
-        verdicts.insert(0, wording.verdict(rank.p_value, alpha, "the dispersion matrices differ"))
+    rows: list[tuple[object, ...]] = []
+    verdicts = []
+    published = result.sen_puri
+    adjusted = result.sen_puri_adjusted
+    if published and adjusted:
+        named = {"Sen-Puri ranks": published, "The same, allowing for skewness": adjusted}
+        for name, test in named.items():
+            rows.append((name, test.statistic, test.df, test.p_value, None))
+        difference = "the dispersion matrices differ"
+        verdicts.append(wording.verdict(adjusted.p_value, result.alpha, difference))
+
+    levene = result.levene
+    both_df = f"{levene.df1}, {levene.df2}"
+    rows.append(("Multivariate Levene F", levene.f, both_df, levene.p_value, None))
+    difference = "the groups differ in overall spread"
+    verdicts.append(wording.verdict(levene.p_value, result.alpha, difference))
     return [
         wording.test_table("Tests of equal spread", rows),
         *verdicts,
@@ -29,7 +36,7 @@ def _blocks(result: Dispersion) -> list[Block]:
         table(
             "Each variable's Levene test (about the median)",
             [":t", "F", "df1:w", "df2:w", "p:p"],
-            ((v.name, v.f, v.df1, v.df2, v.p_value) for v in result.variables),
+            ((test.name, test.f, test.df1, test.df2, test.p_value) for test in result.variables),
         ),
     ]
 
@@ -47,9 +54,6 @@ DISPERSION = Analysis(
     result=Dispersion,
     blocks=_blocks,
     method="Dispersion was compared by the rank test of Sen and Puri (1968), allowing for skew, "
-    ""
-    ""
-    "and by distances to "
-    "each group's spatial median (Anderson 2006).",
+    "and by distances to each group's spatial median (Anderson 2006).",
     references=(references.SEN, references.ANDERSON),
 )

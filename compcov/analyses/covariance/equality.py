@@ -3,23 +3,27 @@
 from compcov.analyses.common import figures, options, references, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import table
-from compcov.render.document import Block, Text
-from compcov.stats.covariance.equality import WELCH_ADVICE, Equality, equality
+from compcov.analyses.covariance.shared import WELCH_HINT
+from compcov.render.document import Block
+from compcov.stats.covariance.equality import Equality, equality
 
 
 def _blocks(result: Equality) -> list[Block]:
-    groups, f = result.data, result.box_f
+    groups = result.data
     more: list[tuple[object, ...]] = [
         ("Likelihood ratio", result.likelihood_ratio, result.df, result.likelihood_ratio_p_value)
     ]
-    if f:
-        more.append(("Box's F", f.f, f"{f.df1:g}, {f.df2:.0f}", f.p_value))
+    box = result.box_f
+    if box:
+        more.append(("Box's F", box.f, f"{box.df1:g}, {box.df2:.0f}", box.p_value))
     kind = wording.matrices(groups)
     blocks = wording.test_blocks(
         result, f"their {kind} are equal.", "Box's chi-square", f"the {kind} differ", *more
     )
-    if (p_value := result.recommended_p_value) is not None and p_value <= result.alpha:
-        blocks += [] if groups.standardized else [Text(WELCH_ADVICE, "hint")]
+    p_value = result.recommended_p_value
+    rejected = p_value is not None and p_value <= result.alpha
+    if rejected and not groups.standardized:
+        blocks.append(WELCH_HINT)
     rows = [
         *zip(groups.names, groups.sizes, result.log_determinants, strict=True),
         ("pooled", groups.sizes.sum(), result.pooled_log_determinant),

@@ -2,107 +2,136 @@
 
 import numpy as np
 
+from compcov import ways
 from compcov.analyses.common import options, references, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Option, Section
 from compcov.analyses.common.tables import cautions, table, versus
+from compcov.analyses.covariance.shared import WELCH_HINT, resampled_p
 from compcov.names import listing
-from compcov.render.document import Block, Text
+from compcov.notes import Note, Remedy
+from compcov.render.document import Block, Table, Text
 from compcov.render.plots import Figure, Line, Panel
-from compcov.stats.covariance.equality import WELCH_ADVICE
 from compcov.stats.covariance.hierarchy import Hierarchy, hierarchy
 
-CRITERIA = {"aic": "AIC", "bic": "BIC", "step_up": "step-up", "jump_up": "jump-up"}
+_TEST_HEADER = ("chi-square", "df:w", "p:p", "resampled p:p")
+_NO_CHOICE = Note(
+    "fit",
+    "No model can be chosen without p-values.",
+    Remedy("Resampling gives them", ways.RESAMPLES),
+)
 
 
 def choices(result: Hierarchy) -> dict[str, list[str]]:
     """Each model that is chosen, and what chooses it."""
+    selected = result.selected
+    by_criterion = {
+        "AIC": selected.aic,
+        "BIC": selected.bic,
+        "step-up": selected.step_up,
+        "jump-up": selected.jump_up,
+    }
     chosen: dict[str, list[str]] = {}
-    for key, criterion in CRITERIA.items():
-        if model := getattr(result.selected, key):
+    for criterion, model in by_criterion.items():
+        if model is not None:
             chosen.setdefault(model, []).append(criterion)
     return chosen
 
 
 def selection_sentence(result: Hierarchy) -> str:
-    chosen = choices(result)
-    parts = [
-        f"{listing(criteria)} choose{'s' * (len(criteria) == 1)} {model} "
-        f"({wording.model_in_words(model)})"
-        for model, criteria in chosen.items()
+    clauses = []
+    for model, criteria in choices(result).items():
+        verb = "chooses" if len(criteria) == 1 else "choose"
+        clauses.append(f"{listing(criteria)} {verb} {model} ({wording.model_in_words(model)})")
+    if not clauses:
+        return _NO_CHOICE
+    verb = "agree" if len(clauses) == 1 else "disagree"
+    return f"The criteria {verb}: {'; '.join(clauses)}."
+
+
+def _models_table(result: Hierarchy) -> Table:
+    header = ["model:t", *_TEST_HEADER, "AIC", "BIC"]
+    if result.exact:
+        header += ["Flury's", "axes:t"]
+    rows = []
+    for model in result.models:
+        row = [
+            model.name,
+            model.statistic,
+            model.df,
+            model.p_value if model.df else None,
+            resampled_p(model.resampled),
+            model.aic,
+            model.bic,
+        ]
+        if result.exact:
+            axes = ",".join(str(axis) for axis in model.components or ())
+            row += [model.flury_statistic, axes]
+        rows.append(row)
+    return table("Each model against unrelated matrices", header, rows)
+
+
+def _steps_table(result: Hierarchy) -> Table:
+    rows = [
+        (
+            versus([step.name, step.against]),
+            step.statistic,
+            step.df,
+            step.p_value,
+            resampled_p(step.resampled),
+        )
+        for step in result.steps
     ]
-    if not parts:
-        return "No model can be chosen without p-values. Resampling gives them (--resamples)."
-    return (
-        f"{'The criteria disagree' if len(parts) > 1 else 'The criteria agree'}: "
-        f"{'; '.join(parts)}."
-    )
+    return table("The chi-square of E, step by step", ["step:t", *_TEST_HEADER], rows)
+
+
+def _resampling_notes(result: Hierarchy) -> list[Text]:
+    drawn = result.resampled
+    if drawn is None:
+        return []
+    tests = (*result.models, *result.steps)
+    error = max(test.resampled.standard_error for test in tests if test.resampled)
+    how = f"Step-up and jump-up use {drawn.resamples:,} resamples of each model, seed {drawn.seed}."
+    return [Text(how, "note"), Text(f"Their Monte Carlo error is at most {error:.3f}.", "note")]
+
+
+def _exact_note(search: str | None) -> Text:
+    how = "DSP is by exact maximum likelihood"
+    if search:
+        how += f", on the axes most nearly common (search: {search})"
+    return Text(f"{how}.", "note")
+
+
+def _criteria_figure(result: Hierarchy) -> Figure:
+    models = result.models
+    places = np.arange(1, len(models) + 1)
+    lines = [
+        Line(places, np.array([model.aic for model in models]), series=0, marked=True),
+        Line(places, np.array([model.bic for model in models]), series=1, marked=True),
+    ]
+    panel = Panel(lines, "model", "criterion", x_ticks=[model.name for model in models])
+    caption = "The lowest is preferred. BIC leans to simpler models, on the left."
+    return Figure("AIC and BIC of each model", [panel], ["AIC", "BIC"], caption)
 
 
 def _blocks(result: Hierarchy) -> list[Block]:
-    models, drawn = result.models, result.resampled
-    header = ["chi-square", "df:w", "p:p", "resampled p:p"]
-    extras = ["Flury's", "axes:t"] if result.exact else []
-    rows = [
-        (
-            m.name,
-            m.statistic,
-            m.df,
-            m.p_value if m.df else None,
-            m.resampled and m.resampled.p_value,
-            m.aic,
-            m.bic,
-            *((m.flury_statistic, ",".join(map(str, m.components or ()))) if extras else ()),
-        )
-        for m in models
-    ]
-    steps = [
-        (
-            versus([s.name, s.against]),
-            s.statistic,
-            s.df,
-            s.p_value,
-            s.resampled and s.resampled.p_value,
-        )
-        for s in result.steps
-    ]
     blocks: list[Block] = [
-        table(
-            "Each model against unrelated matrices",
-            ["model:t", *header, "AIC", "BIC", *extras],
-            rows,
-        ),
+        _models_table(result),
         Text(selection_sentence(result), "verdict"),
         Text("E equal, P proportional, DST all axes common, DSP(q) q axes common.", "note"),
         Text("Step-up tests each model against the next below, jump-up against unrelated.", "note"),
+        *_resampling_notes(result),
     ]
-    if drawn:
-        note = (
-            f"Step-up and jump-up use {drawn.resamples:,} resamples of each model, seed "
-            f"{drawn.seed}."
-        )
-        blocks.append(Text(note, "note"))
-        errors = [own.resampled.standard_error for own in (*models, *result.steps) if own.resampled]
-        blocks.append(Text(f"Their Monte Carlo error is at most {max(errors):.3f}.", "note"))
-    if not result.data.standardized and (models[0].recommended_p_value or 0) <= result.alpha:
-        blocks.append(Text(WELCH_ADVICE, "hint"))
+    equal = result.models[0]
+    p_value = equal.recommended_p_value
+    rejected = p_value is not None and p_value <= result.alpha
+    if rejected and not result.data.standardized:
+        blocks.append(WELCH_HINT)
     if result.exact:
-        search = (
-            f", on the axes most nearly common (search: {result.search})" if result.search else ""
-        )
-        blocks.append(Text(f"DSP is by exact maximum likelihood{search}.", "note"))
-    blocks += [
-        *cautions(result),
-        table("The chi-square of E, step by step", ["step:t", *header], steps),
-    ]
-    if models[0].aic is not None:
-        places = np.arange(1, len(models) + 1)
-        lines = [
-            Line(places, np.array([getattr(m, key) for m in models]), i, marked=True)
-            for i, key in enumerate(("aic", "bic"))
-        ]
-        panel = Panel(lines, "model", "criterion", x_ticks=[m.name for m in models])
-        caption = "The lowest is preferred. BIC leans to simpler models, on the left."
-        blocks.append(Figure("AIC and BIC of each model", [panel], ["AIC", "BIC"], caption))
+        blocks.append(_exact_note(result.search))
+    blocks += cautions(result)
+    blocks.append(_steps_table(result))
+    if equal.aic is not None:
+        blocks.append(_criteria_figure(result))
     return blocks
 
 

@@ -13,13 +13,14 @@ def subspace_in_words(q: int) -> str:
 
 
 def _blocks(result: LeadingSubspace) -> list[Block]:
-    groups, what = result.data, subspace_in_words(result.q)
+    groups = result.data
+    subspace = subspace_in_words(result.q)
     return [
         *wording.test_blocks(
             result,
-            f"they have the same {what}.",
+            f"they have the same {subspace}.",
             f"{result.model}, scaled",
-            f"the groups differ in their {what}",
+            f"the groups differ in their {subspace}",
         ),
         matrix(
             "The pooled axes", groups.variables, numbered("axis", result.q), result.axes.T, "unit"

@@ -3,6 +3,7 @@
 from compcov.analyses.common import options
 from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import cautions, table, versus
+from compcov.analyses.covariance.shared import resampled_p
 from compcov.analyses.means.pairs import differing
 from compcov.render.document import Block, Text
 from compcov.stats.covariance.pairwise import WITH_ORDER, Pairwise, pairwise
@@ -11,14 +12,14 @@ from compcov.stats.covariance.pairwise import WITH_ORDER, Pairwise, pairwise
 def _blocks(result: Pairwise) -> list[Block]:
     rows = (
         (
-            versus(x.groups),
-            x.statistic,
-            x.df,
-            x.p_value,
-            x.resampled and x.resampled.p_value,
-            x.adjusted_p_value,
+            versus(pair.groups),
+            pair.statistic,
+            pair.df,
+            pair.p_value,
+            resampled_p(pair.resampled),
+            pair.adjusted_p_value,
         )
-        for x in result.pairs
+        for pair in result.pairs
     )
     header = [
         "pair:t",
@@ -28,17 +29,15 @@ def _blocks(result: Pairwise) -> list[Block]:
         "resampled p:p",
         f"adjusted p ({result.adjust}):p",
     ]
-    drawn = result.resampled
-    return [
+    blocks: list[Block] = [
         table(f"{result.model} on each pair of groups", header, rows),
         Text(differing(result.pairs, result.alpha, f"depart from {result.model}"), "verdict"),
-        *(
-            [Text(f"{drawn.resamples:,} resamples of each pair, seed {drawn.seed}.", "note")]
-            if drawn
-            else []
-        ),
-        *cautions(result),
     ]
+    drawn = result.resampled
+    if drawn:
+        how = f"{drawn.resamples:,} resamples of each pair, seed {drawn.seed}."
+        blocks.append(Text(how, "note"))
+    return [*blocks, *cautions(result)]
 
 
 PAIRWISE = Analysis(

@@ -7,30 +7,44 @@ from compcov.analyses.common.analysis import Analysis, Needs, Option, Section
 from compcov.analyses.common.tables import matrix, numbered
 from compcov.analyses.covariance.common_components import axes_tables
 from compcov.names import listing
+from compcov.notes import Note
 from compcov.render.document import Block, Text
 from compcov.stats.covariance.partial import PartlyCommon, common_subspace, partial_components
 
+_EXACT_DISAGREES = Note(
+    "fit", "Exact maximum likelihood does not reject it, and is the more accurate of the two."
+)
+
+
+def _verdicts_differ(result: PartlyCommon) -> bool:
+    """Flury's procedure and maximum likelihood disagree about the same axes."""
+    ml = result.ml
+    if ml is None or ml.drifted:
+        return False
+    if ml.p_value is None or result.p_value is None:
+        return False
+    return (ml.p_value <= result.alpha) != (result.p_value <= result.alpha)
+
 
 def _blocks(result: PartlyCommon) -> list[Block]:
-    several, ml = len(result.components) > 1, result.ml
-    which = f"{'axes' if several else 'axis'} {listing(result.components)}"
-    claim = f"share {which}"
-    if result.as_subspace and several:
-        claim = f"share the subspace of {which}"
+    several = len(result.components) > 1
+    noun = "axes" if several else "axis"
+    which = f"{noun} {listing(result.components)}"
+    common = f"the subspace of {which}" if result.as_subspace and several else which
+    ml = result.ml
+    more = []
+    if ml:
+        more.append(("Maximum likelihood", ml.statistic, result.df, ml.p_value))
     blocks = wording.test_blocks(
         result,
-        f"they {claim}; the other axes are each group's own.",
+        f"they share {common}; the other axes are each group's own.",
         f"{result.model}, Flury's procedure",
-        f"the groups do not {claim}",
-        *([("Maximum likelihood", ml.statistic, result.df, ml.p_value)] if ml else []),
-        otherwise=claim.replace("share", "sharing"),
+        f"the groups do not share {common}",
+        *more,
+        otherwise=f"sharing {common}",
     )
-    if ml and ml.p_value is not None and result.p_value is not None and not ml.drifted:
-        if (ml.p_value <= result.alpha) != (result.p_value <= result.alpha):
-            text = (
-                "Exact maximum likelihood does not reject it, and is the more accurate of the two."
-            )
-            blocks.append(Text(text, "caution"))
+    if _verdicts_differ(result):
+        blocks.append(Text(_EXACT_DISAGREES, "caution"))
     if result.search:
         blocks.append(Text(f"Most nearly common: {which} (search: {result.search}).", "note"))
     if ml:

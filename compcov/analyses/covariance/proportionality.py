@@ -10,7 +10,8 @@ from compcov.stats.covariance.proportionality import Proportionality, proportion
 
 
 def _blocks(result: Proportionality) -> list[Block]:
-    groups, constants = result.data, result.constants
+    groups = result.data
+    constants = result.constants
     return [
         *wording.test_blocks(
             result,

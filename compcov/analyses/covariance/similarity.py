@@ -1,8 +1,6 @@
 """SIMIL."""
 
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -12,95 +10,127 @@ from compcov.analyses.common.tables import cautions, matrix, numbered, table, ve
 from compcov.names import listing
 from compcov.render.document import Block, Table, Text
 from compcov.render.plots import Figure, Panel, Points
-from compcov.stats.covariance.similarity import Similarity, similarity
+from compcov.stats.covariance.similarity import LEAST_RATIO, MatrixPair, Similarity, similarity
+
+# A sentence names only the variables that weigh most in a combination.
+_MOST_NAMED = 3
+_NOTABLE_WEIGHT = 0.3  # as a share of the largest
+
+
+def _log_distance_from_one(pair: MatrixPair) -> float:
+    return float(abs(np.log(max(pair.extreme_ratio, LEAST_RATIO))))
 
 
 def largest_difference(result: Similarity) -> str:
-    pair = max(result.pairs, key=lambda own: abs(np.log(max(own.extreme_ratio, 1e-300))))
-    ratio, weights = pair.extreme_ratio, pair.extreme_combination
-    wide, narrow = pair.groups if ratio > 1 else pair.groups[::-1]
-    leading = [j for j in np.argsort(-np.abs(weights))[:3] if abs(weights[j]) > 0.3 * weights.max()]
+    pair = max(result.pairs, key=_log_distance_from_one)
+    if pair.extreme_ratio > 1:
+        wide, narrow = pair.groups
+        ratio = pair.extreme_ratio
+    else:
+        narrow, wide = pair.groups
+        ratio = 1 / max(pair.extreme_ratio, LEAST_RATIO)
+    weights = pair.extreme_combination
+    heaviest = np.argsort(-np.abs(weights))[:_MOST_NAMED]
+    notable = _NOTABLE_WEIGHT * weights.max()
+    named = [result.data.variables[j] for j in heaviest if abs(weights[j]) > notable]
     return (
-        f"At most, {wide} has {wording.times(max(ratio, 1 / max(ratio, 1e-300)))} the variance of "
-        f"{narrow}, on a "
-        f"combination mainly of {listing(result.data.variables[j] for j in leading)}."
+        f"At most, {wide} has {wording.times(ratio)} the variance of {narrow}, "
+        f"on a combination mainly of {listing(named)}."
     )
 
 
-def _blocks(result: Similarity) -> list[Block]:
-    groups, pairs, q = result.data, result.pairs, result.q
-    names, common = [versus(pair.groups) for pair in pairs], numbered("axis", q)
+def _distances_table(result: Similarity) -> Table:
+    rows = [
+        (versus(pair.groups), pair.distance, pair.skewers, pair.extreme_ratio)
+        for pair in result.pairs
+    ]
+    header = ["pair:t", "Riemannian distance", "random skewers:u", "extreme variance ratio"]
+    return table("How far apart the matrices are", header, rows)
 
-    def by_pair(title: str, columns: Sequence[str], part: str, kind: Any = "number") -> Table:
-        return matrix(
-            title, names, columns, np.array([getattr(pair, part) for pair in pairs]), kind
-        )
 
-    blocks: list[Block] = [
-        table(
-            "How far apart the matrices are",
-            ["pair:t", "Riemannian distance", "random skewers:u", "extreme variance ratio"],
-            (
-                (name, x.distance, x.skewers, x.extreme_ratio)
-                for name, x in zip(names, pairs, strict=True)
-            ),
+def _pair_tables(result: Similarity) -> list[Table]:
+    pairs = result.pairs
+    names = [versus(pair.groups) for pair in pairs]
+    axes = numbered("axis", result.data.p)
+    return [
+        matrix(
+            "The combination with that ratio (standardized weights)",
+            names,
+            result.data.variables,
+            np.array([pair.extreme_combination for pair in pairs]),
+            "unit",
         ),
+        matrix(
+            "Relative eigenvalues (first group's variance over second's)",
+            names,
+            axes,
+            np.array([pair.relative_eigenvalues for pair in pairs]),
+        ),
+        matrix(
+            "Angles between the groups' own axes (degrees)",
+            names,
+            axes,
+            np.array([pair.axis_angles for pair in pairs]),
+        ),
+        matrix(
+            f"Angles between their leading subspaces, q = {result.q} (degrees)",
+            names,
+            numbered("angle", result.q),
+            np.array([pair.subspace_angles for pair in pairs]),
+        ),
+    ]
+
+
+def _krzanowski_tables(result: Similarity) -> list[Table]:
+    groups = result.data
+    krzanowski = result.krzanowski
+    axes = numbered("axis", result.q)
+    return [
+        matrix(
+            "Krzanowski's axes, nearest to all those subspaces",
+            [*groups.variables, f"(eigenvalue, at most {groups.k})"],
+            axes,
+            np.vstack([krzanowski.axes.T, krzanowski.eigenvalues]),
+            "unit",
+        ),
+        matrix("Each subspace's angle to them (degrees)", groups.names, axes, krzanowski.angles),
+    ]
+
+
+def _determinants_table(result: Similarity) -> Table:
+    rows = [
+        (estimate.name, estimate.value, estimate.unbiased, estimate.lower, estimate.upper)
+        for estimate in result.log_determinants
+    ]
+    title = f"Log determinants, with {1 - result.alpha:.0%} intervals under normality"
+    return table(title, ["group:t", "observed", "unbiased", "from", "to"], rows)
+
+
+def _map(result: Similarity) -> Figure:
+    names = result.data.names
+    marks = [
+        Points(result.map[g, :1], result.map[g, 1:], g, [name]) for g, name in enumerate(names)
+    ]
+    panel = Panel(marks, "first coordinate", "second coordinate", same_scale=True)
+    caption = "Groups that lie close have similar matrices: classical scaling of the distances."
+    return Figure("Map of the covariance matrices", [panel], names, caption, on_screen=True)
+
+
+def _blocks(result: Similarity) -> list[Block]:
+    blocks: list[Block] = [
+        _distances_table(result),
         Text(largest_difference(result), "verdict"),
         Text(
             "These describe the samples. Chance alone makes extreme ratios differ from 1.", "note"
         ),
         Text("Distance 0 and random skewers 1 (the same response to any push) mean alike.", "note"),
         *cautions(result),
-        by_pair(
-            "The combination with that ratio (standardized weights)",
-            groups.variables,
-            "extreme_combination",
-            "unit",
-        ),
-        by_pair(
-            "Relative eigenvalues (first group's variance over second's)",
-            numbered("axis", groups.p),
-            "relative_eigenvalues",
-        ),
-        by_pair(
-            "Angles between the groups' own axes (degrees)",
-            numbered("axis", groups.p),
-            "axis_angles",
-        ),
-        by_pair(
-            f"Angles between their leading subspaces, q = {q} (degrees)",
-            numbered("angle", q),
-            "subspace_angles",
-        ),
-        matrix(
-            "Krzanowski's axes, nearest to all those subspaces",
-            [*groups.variables, f"(eigenvalue, at most {groups.k})"],
-            common,
-            np.vstack([result.krzanowski.axes.T, result.krzanowski.eigenvalues]),
-            "unit",
-        ),
-        matrix(
-            "Each subspace's angle to them (degrees)",
-            groups.names,
-            common,
-            result.krzanowski.angles,
-        ),
-        table(
-            f"Log determinants, with {1 - result.alpha:.0%} intervals under normality",
-            ["group:t", "observed", "unbiased", "from", "to"],
-            (tuple(vars(own).values()) for own in result.log_determinants),
-        ),
+        *_pair_tables(result),
+        *_krzanowski_tables(result),
+        _determinants_table(result),
     ]
-    if groups.k > 2:
-        marks = [
-            Points(result.map[g, :1], result.map[g, 1:], g, [name])
-            for g, name in enumerate(groups.names)
-        ]
-        panel = Panel(marks, "first coordinate", "second coordinate", same_scale=True)
-        caption = "Groups that lie close have similar matrices: classical scaling of the distances."
-        blocks.append(
-            Figure("Map of the covariance matrices", [panel], groups.names, caption, True)
-        )
+    if result.data.k > 2:
+        blocks.append(_map(result))
     return blocks
 
 

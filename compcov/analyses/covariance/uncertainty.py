@@ -1,52 +1,65 @@
 """SE."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
+from compcov import ways
 from compcov.analyses.common import options, references
 from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import cautions, numbered, table
+from compcov.notes import Note, Remedy
 from compcov.render.document import Block, Table, TableColumn, Text
-from compcov.stats.covariance.uncertainty import Uncertainty, uncertainty
+from compcov.stats.covariance.uncertainty import Errors, Uncertainty, uncertainty
+from compcov.stats.linalg import Array
+
+_NO_BOOTSTRAP = Note(
+    "assumption",
+    "",
+    Remedy("Resampling adds bootstrap errors, which do not assume normality", ways.RESAMPLES),
+)
+
+
+def _with_errors(title: str, names: Sequence[str], columns: Mapping[str, Array]) -> Table:
+    numbers = [TableColumn(heading, values) for heading, values in columns.items()]
+    return Table(title, [TableColumn("", names, "text"), *numbers])
+
+
+def _estimate_tables(result: Uncertainty) -> list[Table]:
+    groups = result.data
+    sources: dict[str, Uncertainty | Errors] = {
+        "estimate": result,
+        "asymptotic SE": result.asymptotic,
+    }
+    if result.bootstrap:
+        sources["bootstrap SE"] = result.bootstrap
+    constants = {heading: source.constants for heading, source in sources.items()}
+    found = [_with_errors("Proportionality constants", groups.names, constants)]
+    for j, axis in enumerate(numbered("axis", groups.p)):
+        coefficients = {heading: source.axes[j] for heading, source in sources.items()}
+        variances = {heading: source.variances[:, j] for heading, source in sources.items()}
+        found.append(_with_errors(f"Common {axis}", groups.variables, coefficients))
+        found.append(_with_errors(f"Variances on {axis}", groups.names, variances))
+    return found
+
+
+def _bootstrap_note(result: Uncertainty) -> Text:
+    drawn = result.bootstrap
+    if drawn is None:
+        return Text(_NO_BOOTSTRAP, "note")
+    return Text(f"Bootstrap: {drawn.resamples:,} resamples, seed {drawn.seed}.", "note")
 
 
 def _blocks(result: Uncertainty) -> list[Block]:
-    groups, axes = result.data, numbered("axis", result.data.p)
-
-    def with_errors(title: str, names: Sequence[str], part: str, at: Any) -> Table:
-        sources = {
-            "estimate": result,
-            "asymptotic SE": result.asymptotic,
-            "bootstrap SE": result.bootstrap,
-        }
-        columns = [
-            TableColumn(name, getattr(own, part)[at]) for name, own in sources.items() if own
-        ]
-        return Table(title, [TableColumn("", names, "text"), *columns])
-
-    drawn = result.bootstrap
-    note = (
-        f"Bootstrap: {drawn.resamples:,} resamples, seed {drawn.seed}."
-        if drawn
-        else "Resampling (--resamples) adds bootstrap errors, which do not assume normality."
-    )
-    blocks: list[Block] = [
+    return [
         table(
             "How well each common axis is determined",
             [":t", "standard error of its direction (degrees)"],
-            zip(axes, result.axis_angles, strict=True),
+            zip(numbered("axis", result.data.p), result.axis_angles, strict=True),
         ),
-        Text(note, "note"),
+        _bootstrap_note(result),
         *cautions(result),
-        with_errors("Proportionality constants", groups.names, "constants", slice(None)),
+        *_estimate_tables(result),
     ]
-    for j, axis in enumerate(axes):
-        blocks.append(with_errors(f"Common {axis}", groups.variables, "axes", j))
-        blocks.append(
-            with_errors(f"Variances on {axis}", groups.names, "variances", (slice(None), j))
-        )
-    return blocks
 
 
 UNCERTAINTY = Analysis(

@@ -10,88 +10,97 @@ from compcov.render.document import Block
 from compcov.render.plots import Figure, Line, Panel
 from compcov.stats.description.principal_components import PrincipalComponents, pca
 
+_MOST_VARIABLES_FOR_TWO_PANELS = 12  # each panel must have room for every variable's name
+_SCREE_WIDTH = 30  # characters in the bar of an axis that has all the variance
+
 
 def scree_figures(result: PrincipalComponents) -> list[Figure]:
     """Eigenvalues and loadings, group by group."""
-    groups, shown = result.data, result.groups[: figures.MOST_PANELS]
-    places, names = np.arange(1, groups.p + 1), [own.name for own in shown]
-    lines = [Line(places, own.eigenvalues, g, marked=True) for g, own in enumerate(shown)]
-    scree = Panel(lines, "axis", "variance", x_ticks=[str(j) for j in places])
-    panels = []
-    for j in range(min(groups.p, 2 if groups.p <= 12 else 1)):
-        # An axis has no sign of its own: turn each group's towards the pooled one.
-        turned = [
-            own.eigenvectors[j]
-            * np.copysign(1, own.eigenvectors[j] @ result.pooled.eigenvectors[j])
-            for own in shown
-        ]
-        lines = [Line(places, own, g, marked=True) for g, own in enumerate(turned)]
-        panels.append(Panel(lines, "", "coefficient", f"axis {j + 1}", x_ticks=groups.variables))
+    p = result.data.p
+    shown = result.groups[: figures.MOST_PANELS]
+    names = [group.name for group in shown]
+    places = np.arange(1, p + 1)
+    lines = [Line(places, group.eigenvalues, g, marked=True) for g, group in enumerate(shown)]
+    scree = Panel(lines, "axis", "variance", x_ticks=[str(place) for place in places])
+    most_panels = 2 if p <= _MOST_VARIABLES_FOR_TWO_PANELS else 1
+    panels = [_loadings_panel(result, axis) for axis in range(min(p, most_panels))]
     return [
         Figure("Scree plot by group", [scree], names, "The variance on each group's own axes."),
         Figure("Loadings by group", panels, names, "Lines that coincide show a shared axis."),
     ]
 
 
+def _loadings_panel(result: PrincipalComponents, axis: int) -> Panel:
+    places = np.arange(1, result.data.p + 1)
+    lines = []
+    for g, group in enumerate(result.groups[: figures.MOST_PANELS]):
+        vector = group.eigenvectors[axis]
+        # An axis has no sign of its own: turn each group's towards the pooled one.
+        sign = np.copysign(1, vector @ result.pooled.eigenvectors[axis])
+        lines.append(Line(places, vector * sign, g, marked=True))
+    return Panel(lines, "", "coefficient", f"axis {axis + 1}", x_ticks=result.data.variables)
+
+
 def _side_by_side(result: PrincipalComponents) -> list[Block]:
     groups = result.data
-    every = [*result.groups, *([result.pooled] if groups.k > 1 else [])]
-    every += [result.total] if result.total and groups.k > 1 else []
-    names, axes = [own.name for own in every], numbered("axis", groups.p)
-    return [
-        matrix("Eigenvalues", axes, names, np.column_stack([own.eigenvalues for own in every])),
-        matrix(
-            "Share of variance",
-            axes,
-            names,
-            np.column_stack([own.shares for own in every]),
-            "percent",
-        ),
-        *(
-            matrix(
-                f"Eigenvector {j + 1}",
-                groups.variables,
-                names,
-                np.column_stack([own.eigenvectors[j] for own in every]),
-                "unit",
-            )
-            for j in range(groups.p)
-        ),
-        *scree_figures(result),
+    every = list(result.groups)
+    if groups.k > 1:
+        every.append(result.pooled)
+        if result.total:
+            every.append(result.total)
+    names = [components.name for components in every]
+    axes = numbered("axis", groups.p)
+    eigenvalues = np.column_stack([components.eigenvalues for components in every])
+    shares = np.column_stack([components.shares for components in every])
+    blocks: list[Block] = [
+        matrix("Eigenvalues", axes, names, eigenvalues),
+        matrix("Share of variance", axes, names, shares, "percent"),
     ]
+    for j in range(groups.p):
+        vectors = np.column_stack([components.eigenvectors[j] for components in every])
+        blocks.append(matrix(f"Eigenvector {j + 1}", groups.variables, names, vectors, "unit"))
+    return [*blocks, *scree_figures(result)]
 
 
 def principal_plane(result: PrincipalComponents) -> list[Figure]:
-    groups, own, at = result.data, result.chosen, np.array(result.plane) - 1
+    groups = result.data
     if result.centres is None or (result.scores is None and groups.k < 2):
         return []
+    chosen = result.chosen
+    drawn_axes = np.array(result.plane) - 1
     figure = figures.plane(
-        "The principal plane" if len(at) > 1 else "The principal axis",
-        [f"axis {j + 1} ({own.shares[j]:.1%} of the variance)" for j in at],
+        "The principal plane" if len(drawn_axes) > 1 else "The principal axis",
+        [f"axis {j + 1} ({chosen.shares[j]:.1%} of the variance)" for j in drawn_axes],
         groups.names,
-        result.centres[:, at],
-        None if result.scores is None else result.scores[:, at],
+        result.centres[:, drawn_axes],
+        None if result.scores is None else result.scores[:, drawn_axes],
         None if groups.rows is None else groups.rows.codes,
         groups.variables,
-        own.loadings[at].T,
+        chosen.loadings[drawn_axes].T,
     )
     return [figure]
 
 
-def _one(result: PrincipalComponents) -> list[Block]:
-    groups, own = result.data, result.chosen
+def _chosen_basis(result: PrincipalComponents) -> list[Block]:
+    groups = result.data
+    chosen = result.chosen
     axes = numbered("axis", groups.p)
-    bars = ["#" * round(30 * share) for share in own.shares]
+    cumulative = np.cumsum(chosen.shares)
+    bars = ["#" * round(_SCREE_WIDTH * share) for share in chosen.shares]
     kind = "correlations" if result.correlation else "covariances"
     blocks: list[Block] = [
         table(
-            f"Principal axes of the {kind} ({own.name})",
+            f"Principal axes of the {kind} ({chosen.name})",
             [":t", "eigenvalue", "share:%", "cumulative:%", "scree:t"],
-            zip(axes, own.eigenvalues, own.shares, np.cumsum(own.shares), bars, strict=True),
+            zip(axes, chosen.eigenvalues, chosen.shares, cumulative, bars, strict=True),
         ),
-        matrix("Eigenvectors", groups.variables, axes, own.eigenvectors.T, "unit"),
+        matrix("Eigenvectors", groups.variables, axes, chosen.eigenvectors.T, "unit"),
         matrix(
-            "Loadings (correlations with the axes)", groups.variables, axes, own.loadings.T, "unit"
+            "Loadings (correlations with the axes)",
+            groups.variables,
+            axes,
+            chosen.loadings.T,
+            "unit",
         ),
         *principal_plane(result),
     ]
@@ -143,6 +152,6 @@ PRINCIPAL_COMPONENTS = Analysis(
     ),
     run=pca,
     result=PrincipalComponents,
-    blocks=_one,
+    blocks=_chosen_basis,
     method="Principal components were computed from unbiased covariance or correlation matrices.",
 )

@@ -1,54 +1,57 @@
 """VISUM and VISUD."""
 
+from collections.abc import Sequence
+
 from compcov.analyses.common import figures, tables
 from compcov.analyses.common.analysis import Analysis, Needs, RowUse, Section
 from compcov.analyses.common.tables import matrix
-from compcov.render.document import Block, Table, TableColumn
-from compcov.stats.description.summary import Summary, describe
+from compcov.render.document import Block, Style, Table, TableColumn
+from compcov.stats.description.summary import GroupSummary, Summary, describe
 
 
 def _matrices(result: Summary) -> list[Block]:
     groups = result.data
-    names, scaled = groups.variables, groups.standardized
-    word = "Correlations" if scaled else "Covariances"
-    named = [(f"{word} in {own.name} (N = {own.n:,})", own.covariance) for own in result.groups]
+    names = groups.variables
+    word = "Correlations" if groups.standardized else "Covariances"
+    style: Style = "unit" if groups.standardized else "number"
+    named = [
+        (f"{word} in {group.name} (N = {group.n:,})", group.covariance) for group in result.groups
+    ]
     if groups.k > 1 and result.pooled is not None:
         named.append((f"{word} pooled within the groups", result.pooled))
     if groups.k > 1 and result.total is not None:
         named.append((f"{word} of all the groups together", result.total))
-    blocks = [
-        matrix(title, names, names, own, "unit" if scaled else "number") for title, own in named
-    ]
+    blocks = [matrix(title, names, names, values, style) for title, values in named]
     return [*blocks, *figures.heat_maps(groups)]
 
 
 def means_table(result: Summary) -> Table:
     columns = [TableColumn("", result.data.variables, "text")]
-    for own in result.groups[: figures.MOST_SERIES]:
-        if own.means is not None:
-            columns.append(TableColumn(f"{own.name} mean", own.means))
-        columns.append(TableColumn(f"{own.name} SD", own.standard_deviations))
+    for group in result.groups[: figures.MOST_SERIES]:
+        if group.means is not None:
+            columns.append(TableColumn(f"{group.name} mean", group.means))
+        columns.append(TableColumn(f"{group.name} SD", group.standard_deviations))
     return Table("Means and standard deviations", columns)
 
 
+def _group_table(group: GroupSummary, variables: Sequence[str]) -> Table:
+    statistics = {
+        "mean": group.means,
+        "SD": group.standard_deviations,
+        "minimum": group.minima,
+        "median": group.medians,
+        "maximum": group.maxima,
+    }
+    columns = [TableColumn("", variables, "text")]
+    for heading, values in statistics.items():
+        if values is not None:
+            columns.append(TableColumn(heading, values))
+    return Table(f"{group.name} (N = {group.n:,})", columns)
+
+
 def _summaries(result: Summary) -> list[Block]:
-    groups, blocks = result.data, list[Block]()
-    for own in result.groups:
-        parts = {
-            "mean": own.means,
-            "SD": own.standard_deviations,
-            "minimum": own.minima,
-            "median": own.medians,
-            "maximum": own.maxima,
-        }
-        columns = [
-            TableColumn(name, values) for name, values in parts.items() if values is not None
-        ]
-        blocks.append(
-            Table(
-                f"{own.name} (N = {own.n:,})", [TableColumn("", groups.variables, "text"), *columns]
-            )
-        )
+    groups = result.data
+    blocks: list[Block] = [_group_table(group, groups.variables) for group in result.groups]
     if groups.rows is not None:
         rows = tables.columns_of(groups.variables, groups.rows.values)
         blocks.append(tables.individuals("Rows", groups, rows))
