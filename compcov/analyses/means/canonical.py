@@ -5,81 +5,84 @@ import numpy as np
 from compcov.analyses.common import figures, options, references, tables, wording
 from compcov.analyses.common.analysis import Analysis, Needs, RowUse, Section
 from compcov.analyses.common.tables import cautions, matrix, table
-from compcov.render.document import Block
+from compcov.render.document import Block, Table
 from compcov.render.plots import Figure
 from compcov.stats.means.canonical import Canonical, cda
 
 
 def canonical_plane(result: Canonical) -> Figure:
-    at, shares = np.array(result.plane) - 1, np.nan_to_num(result.proportions)
+    drawn = np.array(result.plane) - 1
+    shares = np.nan_to_num(result.proportions)
     return figures.plane(
-        "The canonical plane" if len(at) > 1 else "The canonical axis",
-        [f"CAN{j + 1} ({shares[j]:.1%} of the separation)" for j in at],
-        result.classes,
-        result.class_means[at].T,
-        None if result.scores is None else result.scores[:, at],
-        result.class_codes,
-        result.variables,
-        result.within_structure[at].T,
-        result.radii,
+        title="The canonical plane" if len(drawn) > 1 else "The canonical axis",
+        axis_names=[f"CAN{j + 1} ({shares[j]:.1%} of the separation)" for j in drawn],
+        classes=result.classes,
+        centres=result.class_means[drawn].T,
+        scores=None if result.scores is None else result.scores[:, drawn],
+        codes=result.class_codes,
+        variables=result.variables,
+        arrows=result.within_structure[drawn].T,
+        radii=result.radii,
     )
 
 
-def _blocks(result: Canonical) -> list[Block]:
-    r, names = result, result.variables
-    axes = [f"CAN{j + 1}" for j in range(len(r.eigenvalues))]
-    blocks: list[Block] = [
-        table(
-            f"Canonical axes of {r.effect}",
-            [
-                ":t",
-                "correlation",
-                "adjusted",
-                "standard error",
-                "squared",
-                "eigenvalue:m",
-                "share:%",
-                "cumulative:%",
-            ],
-            zip(
-                axes,
-                r.canonical_correlations,
-                r.adjusted_correlations,
-                r.standard_errors,
-                r.canonical_correlations**2,
-                r.eigenvalues,
-                r.proportions,
-                np.cumsum(r.proportions),
-                strict=True,
-            ),
-        ),
-        table(
-            "Are this axis and those after it all null?",
-            [":t", "Wilks", "F", "df1:w", "df2:w", "p:p"],
-            (
-                (axis, t.value, t.f, t.df1, t.df2, t.p_value)
-                for axis, t in zip(axes, r.tests, strict=True)
-            ),
-        ),
-        wording.verdict(r.tests[0].p_value, r.alpha, f"the means differ by {r.effect}"),
-        *cautions(r),
-        canonical_plane(r),
-        matrix("Class means", r.classes, axes, r.class_means.T),
-        matrix(
-            "Within structure (read the axes from these correlations)",
-            names,
-            axes,
-            r.within_structure.T,
-            "unit",
-        ),
-        matrix("Between structure", names, axes, r.between_structure.T, "unit"),
-        matrix("Total structure", names, axes, r.total_structure.T, "unit"),
-        matrix("Raw coefficients", names, axes, r.raw_coefficients.T),
-        matrix("Within-standardized coefficients", names, axes, r.within_standardized.T),
-        matrix("Total-standardized coefficients", names, axes, r.total_standardized.T),
+def _axes_table(result: Canonical, axes: list[str]) -> Table:
+    columns = {
+        ":t": axes,
+        "correlation": result.canonical_correlations,
+        "adjusted": result.adjusted_correlations,
+        "standard error": result.standard_errors,
+        "squared": result.canonical_correlations**2,
+        "eigenvalue:m": result.eigenvalues,
+        "share:%": result.proportions,
+        "cumulative:%": np.cumsum(result.proportions),
+    }
+    rows = zip(*columns.values(), strict=True)
+    return table(f"Canonical axes of {result.effect}", list(columns), rows)
+
+
+def _tests_table(result: Canonical, axes: list[str]) -> Table:
+    rows = [
+        (axis, test.value, test.f, test.df1, test.df2, test.p_value)
+        for axis, test in zip(axes, result.tests, strict=True)
     ]
-    if r.scores is not None:
-        blocks.append(tables.individuals("Scores", r.data, tables.columns_of(axes, r.scores)))
+    header = [":t", "Wilks", "F", "df1:w", "df2:w", "p:p"]
+    return table("Are this axis and those after it all null?", header, rows)
+
+
+def _variable_tables(result: Canonical, axes: list[str]) -> list[Table]:
+    structures = {
+        "Within structure (read the axes from these correlations)": result.within_structure,
+        "Between structure": result.between_structure,
+        "Total structure": result.total_structure,
+    }
+    coefficients = {
+        "Raw coefficients": result.raw_coefficients,
+        "Within-standardized coefficients": result.within_standardized,
+        "Total-standardized coefficients": result.total_standardized,
+    }
+    names = result.variables
+    return [
+        *(matrix(title, names, axes, values.T, "unit") for title, values in structures.items()),
+        *(matrix(title, names, axes, values.T) for title, values in coefficients.items()),
+    ]
+
+
+def _blocks(result: Canonical) -> list[Block]:
+    axes = [f"CAN{j + 1}" for j in range(len(result.eigenvalues))]
+    claim = f"the means differ by {result.effect}"
+    blocks: list[Block] = [
+        _axes_table(result, axes),
+        _tests_table(result, axes),
+        wording.verdict(result.tests[0].p_value, result.alpha, claim),
+        *cautions(result),
+        canonical_plane(result),
+        matrix("Class means", result.classes, axes, result.class_means.T),
+        *_variable_tables(result, axes),
+    ]
+    if result.scores is not None:
+        scores = tables.columns_of(axes, result.scores)
+        blocks.append(tables.individuals("Scores", result.data, scores))
     return blocks
 
 

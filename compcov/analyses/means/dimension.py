@@ -4,37 +4,40 @@ from compcov.analyses.common import options, references, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import cautions, table
 from compcov.names import count
-from compcov.render.document import Block, Text
+from compcov.render.document import Block, Table, Text
 from compcov.stats.means.dimension import Dimension, dimension
 
 
-def _blocks(result: Dimension) -> list[Block]:
-    wilks, rao, best = result.wilks, result.rao, result.calinski_lejeune
+def _tests_table(result: Dimension) -> Table:
+    steps = zip(result.calinski_lejeune.tests, result.wilks.tests, result.rao.tests, strict=True)
     rows = [
-        (d, c.f, c.p_value, w.f, w.p_value, r.statistic, r.df, r.p_value)
-        for d, (c, w, r) in enumerate(zip(best.tests, wilks.tests, rao.tests, strict=True))
+        (d, best.f, best.p_value, wilks.f, wilks.p_value, rao.statistic, rao.df, rao.p_value)
+        for d, (best, wilks, rao) in enumerate(steps)
     ]
     header = ["d:w", "C-L F", "p:p", "Wilks F", "p:p", "Rao chi-square", "df:w", "p:p"]
-    found = f"The means differ in {count(best.dimension, 'direction')}"
-    if not best.dimension:
-        found = "No direction is shown to separate the means"
-    close = any(
-        wording.borderline(t.p_value, result.alpha)
-        for t in best.tests[max(best.dimension - 1, 0) : best.dimension + 1]
+    return table(f"Are there at most d real canonical axes for {result.effect}?", header, rows)
+
+
+def _verdict(result: Dimension) -> Text:
+    found = result.calinski_lejeune.dimension
+    if found:
+        sentence = f"The means differ in {count(found, 'direction')}"
+    else:
+        sentence = "No direction is shown to separate the means"
+    sentence += ", by Caliński and Lejeune's test (C-L)"
+    # The last test that rejects, and the first that does not.
+    deciding = result.calinski_lejeune.tests[max(found - 1, 0) : found + 1]
+    if any(wording.borderline(test.p_value, result.alpha) for test in deciding):
+        sentence += ", a borderline call"
+    return Text(f"{sentence}.", "verdict")
+
+
+def _blocks(result: Dimension) -> list[Block]:
+    others = (
+        f"Wilks's sequence gives {result.wilks.dimension} and Rao's test {result.rao.dimension}. "
+        "C-L is the one to trust: it rarely finds too many, though it can miss a weak axis."
     )
-    return [
-        table(f"Are there at most d real canonical axes for {result.effect}?", header, rows),
-        Text(
-            f"{found}, by Caliński and Lejeune's test (C-L){', a borderline call' * close}.",
-            "verdict",
-        ),
-        Text(
-            f"Wilks's sequence gives {wilks.dimension} and Rao's test {rao.dimension}. C-L is the "
-            "one to trust: it rarely finds too many, though it can miss a weak axis.",
-            "note",
-        ),
-        *cautions(result),
-    ]
+    return [_tests_table(result), _verdict(result), Text(others, "note"), *cautions(result)]
 
 
 DIMENSION = Analysis(

@@ -3,29 +3,33 @@
 from compcov.analyses.common import options, tables
 from compcov.analyses.common.analysis import Analysis, Needs, RowUse, Section
 from compcov.analyses.common.tables import table
-from compcov.render.document import Block
+from compcov.render.document import Block, Table
 from compcov.render.numbers import number
 from compcov.stats.means.estimates import Estimates, estimates
 
 
+def _variable_table(result: Estimates, j: int) -> Table:
+    title = (
+        f"{result.variables[j]} (R2 = {result.r2[j]:.3f}, "
+        f"residual SD {number(result.root_mse[j])} on {result.residual_df:,} df)"
+    )
+    rows = zip(
+        result.parameters,
+        result.estimates[:, j],
+        result.standard_errors[:, j],
+        result.t[:, j],
+        result.p_values[:, j],
+        strict=True,
+    )
+    return table(title, ["parameter:t", "estimate", "standard error", "t", "p:p"], rows)
+
+
 def _blocks(result: Estimates) -> list[Block]:
-    r = result
-    blocks: list[Block] = [
-        table(
-            f"{name} (R2 = {r.r2[j]:.3f}, residual SD {number(r.root_mse[j])} on "
-            f"{r.residual_df:,} df)",
-            ["parameter:t", "estimate", "standard error", "t", "p:p"],
-            zip(
-                r.parameters,
-                *(own[:, j] for own in (r.estimates, r.standard_errors, r.t, r.p_values)),
-                strict=True,
-            ),
-        )
-        for j, name in enumerate(r.variables)
-    ]
-    for title, values in (("Fitted values", r.fitted), ("Residuals", r.residuals)):
+    blocks: list[Block] = [_variable_table(result, j) for j in range(len(result.variables))]
+    for title, values in (("Fitted values", result.fitted), ("Residuals", result.residuals)):
         if values is not None:
-            blocks.append(tables.individuals(title, r.data, tables.columns_of(r.variables, values)))
+            columns = tables.columns_of(result.variables, values)
+            blocks.append(tables.individuals(title, result.data, columns))
     return blocks
 
 

@@ -12,7 +12,9 @@ from compcov.render.numbers import number
 from compcov.render.plots import Figure, Panel
 from compcov.stats.distributions import f_above
 from compcov.stats.linalg import rescale
-from compcov.stats.means.manova import Effect, Manova, manova
+from compcov.stats.means.manova import Contrast, Effect, Manova, manova
+
+_MOST_ELLIPSES = 6  # effects drawn in one panel; more would hide each other
 
 
 def _effect_table(effect: Effect) -> Table:
@@ -25,28 +27,34 @@ def _effect_table(effect: Effect) -> Table:
     return table(
         f"{effect.name} ({effect.df} df), against {effect.error} ({effect.error_df:,} df)",
         ["criterion:t", "value:m", "F", "df1:w", "df2:w", "p:p", "F is:t"],
-        ((name, c.value, c.f, c.df1, c.df2, c.p_value, c.kind) for name, c in named.items()),
+        (
+            (name, test.value, test.f, test.df1, test.df2, test.p_value, test.kind)
+            for name, test in named.items()
+        ),
     )
 
 
 def hypothesis_error_figure(result: Manova) -> list[Figure]:
     """H is scaled to stick out of E wherever Roy's test rejects."""
     names = result.variables
-    effects = [effect for effect in result.effects if effect.error == result.error][:6]
+    effects = [effect for effect in result.effects if effect.error == result.error]
+    effects = effects[:_MOST_ELLIPSES]
     if len(names) < 2:
         return []
     scales = np.sqrt(np.diag(result.error_sscp))
-    strength = sum(
-        (np.diag(rescale(effect.sscp, scales)) for effect in effects), np.zeros(len(names))
-    )
+    strength = np.zeros(len(names))
+    for effect in effects:
+        strength += np.diag(rescale(effect.sscp, scales))
     panels = []
     for i, j in figures.variable_pairs(np.add.outer(strength, strength)):
-        at, unit = np.ix_([i, j], [i, j]), result.error_df
-        layers = [figures.ellipse(result.error_sscp[at] / unit, series=len(effects), dashed=True)]
+        pair = np.ix_([i, j], [i, j])
+        error = result.error_sscp[pair] / result.error_df
+        layers = [figures.ellipse(error, series=len(effects), dashed=True)]
         for series, effect in enumerate(effects):
             roy = effect.roy
             critical = f_above(result.alpha, roy.df1, roy.df2) * roy.df1 / roy.df2
-            layers.append(figures.ellipse(effect.sscp[at] / unit / critical, series=series))
+            shape = effect.sscp[pair] / result.error_df / critical
+            layers.append(figures.ellipse(shape, series=series))
         panels.append(Panel(layers, names[i], names[j]))
     caption = (
         "An effect's ellipse or line reaches outside the dashed error ellipse where Roy's test "
@@ -57,15 +65,17 @@ def hypothesis_error_figure(result: Manova) -> list[Figure]:
 
 
 def _details(result: Manova, effect: Effect) -> list[Block]:
-    names, roots = result.variables, numbered("root", len(effect.roots))
+    names = result.variables
+    roots = numbered("root", len(effect.roots))
+    univariate = [
+        (test.name, test.sum_of_squares, test.error_sum_of_squares, test.r2, test.f, test.p_value)
+        for test in effect.univariate
+    ]
     return [
         table(
             f"{effect.name}: each variable alone",
             [":t", "sum of squares", "error sum", "R2:u", "F", "p:p"],
-            (
-                (u.name, u.sum_of_squares, u.error_sum_of_squares, u.r2, u.f, u.p_value)
-                for u in effect.univariate
-            ),
+            univariate,
         ),
         matrix(
             f"{effect.name}: hypothesis sums of squares and products, H", names, names, effect.sscp
@@ -82,55 +92,72 @@ def _details(result: Manova, effect: Effect) -> list[Block]:
     ]
 
 
-def _blocks(result: Manova) -> list[Block]:
-    blocks, names = list[Block](), result.variables
-    for effect in result.effects:
-        claim = f"the means differ by {effect.name}"
-        if effect.name == "contrast" and result.contrast:
-            claim = "the contrast is not zero"
-        elif ":" in effect.name.partition("(")[0]:
-            claim = f"there is an interaction {effect.name}"
-        p_value = (effect.resampled or effect.wilks).p_value
-        blocks += [_effect_table(effect), wording.verdict(p_value, result.alpha, claim)]
-        blocks += wording.resampling_note(effect.resampled)
-        if effect.hotelling_t2 is not None:
-            blocks.append(Text(f"Hotelling's T2 = {number(effect.hotelling_t2)}.", "note"))
-    blocks += cautions(result)
-    if own := result.contrast:
-        weights = ", ".join(
-            f"{w:+g} {level}" for w, level in zip(own.weights, own.levels, strict=True)
-        )
-        blocks.append(
-            table(
-                f"The contrast ({weights}), with simultaneous {1 - result.alpha:.0%} intervals",
-                [":t", "estimate", "from", "to"],
-                zip(names, own.estimates, own.lower, own.upper, strict=True),
-            )
-        )
-    indices = [
-        (effect.name, kind, *vars(association).values())
-        for effect in result.effects
-        for kind, association in (
-            ("plain", effect.association),
-            ("adjusted", effect.adjusted_association),
-        )
+def _claim(effect: Effect) -> str:
+    if effect.kind == "contrast":
+        return "the contrast is not zero"
+    if effect.kind == "interaction":
+        return f"there is an interaction {effect.name}"
+    return f"the means differ by {effect.name}"
+
+
+def _effect_blocks(effect: Effect, alpha: float) -> list[Block]:
+    p_value = (effect.resampled or effect.wilks).p_value
+    blocks: list[Block] = [
+        _effect_table(effect),
+        wording.verdict(p_value, alpha, _claim(effect)),
+        *wording.resampling_note(effect.resampled),
     ]
-    header = ["effect:t", ":t", "R2:u", "tau2:u", "zeta2:u", "xi2:u"]
-    blocks.append(table("Indices of association (0 is none, 1 is complete)", header, indices))
-    blocks += [block for effect in result.effects for block in _details(result, effect)]
-    blocks.append(
-        matrix(
-            f"Error sums of squares and products, E ({result.error})",
-            names,
-            names,
-            result.error_sscp,
-        )
+    if effect.hotelling_t2 is not None:
+        blocks.append(Text(f"Hotelling's T2 = {number(effect.hotelling_t2)}.", "note"))
+    return blocks
+
+
+def _contrast_table(result: Manova, contrast: Contrast) -> Table:
+    weighted = zip(contrast.weights, contrast.levels, strict=True)
+    weights = ", ".join(f"{weight:+g} {level}" for weight, level in weighted)
+    return table(
+        f"The contrast ({weights}), with simultaneous {1 - result.alpha:.0%} intervals",
+        [":t", "estimate", "from", "to"],
+        zip(result.variables, contrast.estimates, contrast.lower, contrast.upper, strict=True),
     )
-    if len(names) > 1:
-        blocks += [
-            matrix("Partial correlations", names, names, result.partial_correlations, "unit"),
-            matrix("Their p-values", names, names, result.partial_p_values, "p"),
-        ]
+
+
+def _association_table(result: Manova) -> Table:
+    rows = []
+    for effect in result.effects:
+        versions = {"plain": effect.association, "adjusted": effect.adjusted_association}
+        for version, indices in versions.items():
+            rows.append(
+                (effect.name, version, indices.r2, indices.tau2, indices.zeta2, indices.xi2)
+            )
+    header = ["effect:t", ":t", "R2:u", "tau2:u", "zeta2:u", "xi2:u"]
+    return table("Indices of association (0 is none, 1 is complete)", header, rows)
+
+
+def _error_tables(result: Manova) -> list[Table]:
+    names = result.variables
+    title = f"Error sums of squares and products, E ({result.error})"
+    error = matrix(title, names, names, result.error_sscp)
+    if len(names) == 1:
+        return [error]
+    return [
+        error,
+        matrix("Partial correlations", names, names, result.partial_correlations, "unit"),
+        matrix("Their p-values", names, names, result.partial_p_values, "p"),
+    ]
+
+
+def _blocks(result: Manova) -> list[Block]:
+    blocks: list[Block] = []
+    for effect in result.effects:
+        blocks += _effect_blocks(effect, result.alpha)
+    blocks += cautions(result)
+    if result.contrast:
+        blocks.append(_contrast_table(result, result.contrast))
+    blocks.append(_association_table(result))
+    for effect in result.effects:
+        blocks += _details(result, effect)
+    blocks += _error_tables(result)
     if len(result.effects) > 1:
         blocks.append(Text(f"Sums of squares are of type {result.ss_type}.", "note"))
     return [*blocks, *hypothesis_error_figure(result)]

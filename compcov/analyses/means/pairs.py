@@ -11,20 +11,26 @@ from compcov.render.document import Block, Text
 from compcov.stats.means.pairs import MeanPairs, means
 
 
-def differing(pairs: Sequence[Any], alpha: float, what: str) -> str:
-    """A sentence on pairs that have `groups` and an `adjusted_p_value`."""
-    found = [
-        versus(pair.groups) + " (borderline)" * wording.borderline(pair.adjusted_p_value, alpha)
-        for pair in pairs
-        if pair.adjusted_p_value <= alpha
-    ]
+def differing(pairs: Sequence[Any], alpha: float, what: str, aside: str = "") -> str:
+    """A sentence on pairs that have `groups` and an `adjusted_p_value`. `aside` ends it."""
+    found = [_label(pair, alpha) for pair in pairs if pair.adjusted_p_value <= alpha]
     if not found:
-        return f"No pair of groups is shown to {what}, which does not prove the contrary."
-    return f"{len(found)} of {count(len(pairs), 'pair')} {what}: {listing(found, 6)}."
+        return f"No pair of groups is shown to {what}, which does not prove the contrary{aside}."
+    return f"{len(found)} of {count(len(pairs), 'pair')} {what}: {listing(found, 6)}{aside}."
+
+
+def _label(pair: Any, alpha: float) -> str:
+    if wording.borderline(pair.adjusted_p_value, alpha):
+        return f"{versus(pair.groups)} (borderline)"
+    return versus(pair.groups)
 
 
 def _blocks(result: MeanPairs) -> list[Block]:
-    pairs, first = result.pairs, result.pairs[0]
+    pairs = result.pairs
+    tests = [
+        (versus(pair.groups), pair.d2, pair.f, pair.p_value, pair.adjusted_p_value)
+        for pair in pairs
+    ]
     intervals = [
         (versus(pair.groups), name, gap, low, high, "yes" if low > 0 or high < 0 else "")
         for pair in pairs
@@ -34,9 +40,9 @@ def _blocks(result: MeanPairs) -> list[Block]:
     ]
     return [
         table(
-            f"Squared Mahalanobis distances, with F on {first.df1} and {first.df2:,} df",
+            f"Squared Mahalanobis distances, with F on {pairs[0].df1} and {pairs[0].df2:,} df",
             ["pair:t", "D2", "F", "p:p", f"adjusted p ({result.adjust}):p"],
-            ((versus(x.groups), x.d2, x.f, x.p_value, x.adjusted_p_value) for x in pairs),
+            tests,
         ),
         Text(differing(pairs, result.alpha, "differ in their means"), "verdict"),
         *cautions(result),
@@ -57,7 +63,11 @@ MEAN_PAIRS = Analysis(
     "interval for each variable's difference.",
     section=Section.MEANS,
     needs=Needs(means=True),
-    options=(options.ADJUST.asked("Allow for several tests how?", when=lambda g, values: g.k > 2),),
+    options=(
+        options.ADJUST.asked(
+            "Allow for several tests how?", when=lambda groups, values: groups.k > 2
+        ),
+    ),
     run=means,
     result=MeanPairs,
     blocks=_blocks,

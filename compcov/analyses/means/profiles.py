@@ -11,60 +11,69 @@ from compcov.render.plots import Figure, Line, Panel
 from compcov.stats.means.profiles import Profiles, profiles
 
 
-def _blocks(result: Profiles) -> list[Block]:
-    groups = result.data
+def _tests(result: Profiles) -> list[Block]:
     questions = [
         ("Parallel?", result.parallelism, "the groups change in different ways"),
         ("Same level?", result.level, "the groups differ in their average level"),
         ("Flat?", result.flatness, "the measure changes over time"),
     ]
-    asked = [(name, test, claim) for name, test, claim in questions if test]
-    order, shown = np.argsort(result.times), groups.names[: figures.MOST_SERIES]
+    rows = []
+    verdicts = []
+    for question, test, claim in questions:
+        if test is not None:
+            rows.append((question, test.value, test.f, test.df1, test.df2, test.p_value))
+            verdicts.append(wording.verdict(test.p_value, result.alpha, claim))
+    header = [":t", "Wilks", "F", "df1:w", "df2:w", "p:p"]
+    return [table("The profiles", header, rows), *verdicts]
+
+
+def _figure(result: Profiles) -> Figure:
+    order = np.argsort(result.times)
+    shown = result.data.names[: figures.MOST_SERIES]
     lines = [
         Line(
             result.times[order],
             result.means[g, order],
-            g,
+            series=g,
             marked=True,
             errors=result.standard_errors[g, order],
         )
         for g in range(len(shown))
     ]
-    trends = [
+    panel = Panel(lines, "time", "mean")
+    return Figure("Mean profiles", [panel], shown, "Bars are one standard error.", on_screen=True)
+
+
+def _trend_tables(result: Profiles) -> list[Table]:
+    tests = [
         (
-            t.name,
-            t.overall.f,
-            t.overall.p_value,
-            t.between and t.between.f,
-            t.between and t.between.p_value,
+            trend.name,
+            trend.overall.f,
+            trend.overall.p_value,
+            trend.between.f if trend.between else None,
+            trend.between.p_value if trend.between else None,
         )
-        for t in result.trends
+        for trend in result.trends
     ]
+    names = [trend.name for trend in result.trends]
     coefficients = np.column_stack([trend.coefficients for trend in result.trends])
     return [
-        Text(f"Times: {listing(f'{time:g}' for time in result.times)}."),
-        table(
-            "The profiles",
-            [":t", "Wilks", "F", "df1:w", "df2:w", "p:p"],
-            ((name, t.value, t.f, t.df1, t.df2, t.p_value) for name, t, _ in asked),
-        ),
-        *(wording.verdict(test.p_value, result.alpha, claim) for _, test, claim in asked),
-        *cautions(result),
-        Figure(
-            "Mean profiles",
-            [Panel(lines, "time", "mean")],
-            shown,
-            "Bars are one standard error.",
-            True,
-        ),
-        table("Polynomial trends", [":t", "F overall", "p:p", "F between groups", "p:p"], trends),
+        table("Polynomial trends", [":t", "F overall", "p:p", "F between groups", "p:p"], tests),
         Table(
             "Each group's trends (linear is the change in one unit of time)",
-            [
-                TableColumn("", groups.names, "text"),
-                *tables.columns_of([t.name for t in result.trends], coefficients),
-            ],
+            [TableColumn("", result.data.names, "text"), *tables.columns_of(names, coefficients)],
         ),
+    ]
+
+
+def _blocks(result: Profiles) -> list[Block]:
+    times = listing(f"{time:g}" for time in result.times)
+    return [
+        Text(f"Times: {times}."),
+        *_tests(result),
+        *cautions(result),
+        _figure(result),
+        *_trend_tables(result),
     ]
 
 

@@ -9,39 +9,58 @@ from compcov.names import listing
 from compcov.render.document import Block, Table, Text
 from compcov.stats.means.stepwise import Contribution, Stepwise, stepwise
 
+_DETAILED_STEPS = 10  # each has a table of all its candidates, which makes the output long
 
-def _contributions(title: str, found: Sequence[Contribution]) -> Table:
+
+def _contributions(title: str, variables: Sequence[Contribution]) -> Table:
     header = ["variable:t", "partial R2:u", "F", "df1:w", "df2:w", "p:p", "tolerance:u"]
-    return table(title, header, (tuple(vars(own).values()) for own in found))
-
-
-def _blocks(result: Stepwise) -> list[Block]:
-    steps = [
+    rows = [
         (
-            i,
-            s.action,
-            s.name,
-            s.partial_r2,
-            s.f,
-            s.p_value,
-            s.wilks and s.wilks.value,
-            s.pillai and s.pillai.value,
+            variable.name,
+            variable.partial_r2,
+            variable.f,
+            variable.df1,
+            variable.df2,
+            variable.p_value,
+            variable.tolerance,
         )
-        for i, s in enumerate(result.steps, 1)
+        for variable in variables
+    ]
+    return table(title, header, rows)
+
+
+def _steps_table(result: Stepwise) -> Table:
+    rows = [
+        (
+            number,
+            step.action,
+            step.name,
+            step.partial_r2,
+            step.f,
+            step.p_value,
+            step.wilks.value if step.wilks else None,
+            step.pillai.value if step.pillai else None,
+        )
+        for number, step in enumerate(result.steps, 1)
     ]
     header = ["step:w", ":t", "variable:t", "partial R2:u", "F", "p:p", "Wilks", "Pillai"]
     title = f"Selection ({result.method}; enter at {result.enter:g}, remove at {result.remove:g})"
-    kept = f"Selected, for {result.effect}: {listing(result.selected) or 'no variable'}."
-    return [
-        *([table(title, header, steps)] if steps else []),
-        Text(kept, "verdict"),
+    return table(title, header, rows)
+
+
+def _blocks(result: Stepwise) -> list[Block]:
+    blocks: list[Block] = []
+    if result.steps:
+        blocks.append(_steps_table(result))
+    selected = listing(result.selected) or "no variable"
+    blocks += [
+        Text(f"Selected, for {result.effect}: {selected}.", "verdict"),
         *cautions(result),
         _contributions("Ranking: what each variable adds to all the others", result.ranking),
-        *(
-            _contributions(f"Candidates at step {i}", step.candidates)
-            for i, step in enumerate(result.steps[:10], 1)
-        ),
     ]
+    for number, step in enumerate(result.steps[:_DETAILED_STEPS], 1):
+        blocks.append(_contributions(f"Candidates at step {number}", step.candidates))
+    return blocks
 
 
 STEPWISE = Analysis(

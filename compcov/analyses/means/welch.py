@@ -9,19 +9,16 @@ from compcov.stats.means.welch import Welch, welch
 
 
 def _blocks(result: Welch) -> list[Block]:
-    r = result
+    names = listing(result.data.names, 6)
     return [
-        Text(
-            f"Hypothesis for {listing(r.data.names, 6)}: their means are equal, whatever their "
-            "matrices."
-        ),
+        Text(f"Hypothesis for {names}: their means are equal, whatever their matrices."),
         table(
             "Test of equal means, with unequal matrices",
             [":t", "statistic", "F", "df1:w", "df2:w", "p:p"],
-            [(r.method, r.statistic, r.f, r.df1, r.df2, r.p_value)],
+            [(result.method, result.statistic, result.f, result.df1, result.df2, result.p_value)],
         ),
-        wording.verdict(r.p_value, r.alpha, "the means differ"),
-        *cautions(r),
+        wording.verdict(result.p_value, result.alpha, "the means differ"),
+        *cautions(result),
     ]
 
 

@@ -65,46 +65,55 @@ def cda(
     """
     needs.level(alpha)
     fit = LinearModel(groups, **model)
-    term, h = fit.term(effect), fit.hypothesis(effect)
+    term = fit.term(effect)
+    hypothesis = fit.hypothesis(effect)
     if term is None:
         raise CompcovError(f"'{effect}' is a covariate, which has no classes. Choose a factor.")
-    roots, vectors = h.roots()
-    raw, p, n = vectors * np.sqrt(h.error_df), len(h.variables), h.df + h.error_df
-    total, squared = h.sscp + h.error_sscp, roots / (1 + roots)
-    classes, codes, rows = fit.levels(term)
-    scores = None
-    if groups.rows is not None:
-        centred = groups.rows.values - fit.centre
-        slopes = fit.coefficients[1 : 1 + len(fit.covariates)]
-        scores = (centred[:, fit.responses] - centred[:, fit.covariates] @ slopes) @ raw.T
-    critical = chi2_above(alpha, 2) if len(roots) > 1 else f_above(alpha, 1, h.error_df)
-    between = _structure(h.sscp, raw)
-    between[roots == 0] = np.nan
+    p, df, error_df = hypothesis.dimensions
+    n = df + error_df
+    roots, vectors = hypothesis.roots()
+    raw = vectors * np.sqrt(error_df)
+    squared = roots / (1 + roots)
+    total_sscp = hypothesis.sscp + hypothesis.error_sscp
+    between_structure = _structure(hypothesis.sscp, raw)
+    between_structure[roots == 0] = np.nan
+    classes, class_of_cell, design_rows = fit.levels(term)
+    critical = chi2_above(alpha, 2) if len(roots) > 1 else f_above(alpha, 1, error_df)
     return Canonical(
         data=groups,
         alpha=alpha,
-        cautions=(*h.cautions, *unequal_matrices(groups, alpha)),
-        effect=h.name,
-        variables=h.variables,
+        cautions=(*hypothesis.cautions, *unequal_matrices(groups, alpha)),
+        effect=hypothesis.name,
+        variables=hypothesis.variables,
         classes=tuple(classes),
         eigenvalues=roots,
         proportions=roots / (roots.sum() or np.nan),
         canonical_correlations=np.sqrt(squared),
-        adjusted_correlations=_lawley(squared, p, h.df, n),
+        adjusted_correlations=_lawley(squared, p, df, n),
         standard_errors=(1 - squared) / np.sqrt(n),
-        tests=tuple(criteria.wilks(roots, p, h.df, h.error_df, skip=d) for d in range(len(roots))),
+        tests=tuple(criteria.wilks(roots, p, df, error_df, skip=d) for d in range(len(roots))),
         raw_coefficients=raw,
-        total_standardized=raw * np.sqrt(np.diag(total) / n),
-        within_standardized=raw * np.sqrt(np.diag(h.error_sscp) / h.error_df),
-        total_structure=_structure(total, raw),
-        between_structure=between,
-        within_structure=_structure(h.error_sscp, raw),
-        class_means=raw @ (rows @ fit.coefficients).T,
-        radii=np.sqrt(critical * (fit.spread(rows) ** 2).sum(axis=1)),
+        total_standardized=raw * np.sqrt(np.diag(total_sscp) / n),
+        within_standardized=raw * np.sqrt(np.diag(hypothesis.error_sscp) / error_df),
+        total_structure=_structure(total_sscp, raw),
+        between_structure=between_structure,
+        within_structure=_structure(hypothesis.error_sscp, raw),
+        class_means=raw @ (design_rows @ fit.coefficients).T,
+        radii=np.sqrt(critical * fit.variances(design_rows)),
         plane=needs.plane(plane, len(roots)),
-        scores=scores,
-        class_codes=None if groups.rows is None else codes[groups.rows.codes],
+        scores=_scores(fit, raw),
+        class_codes=None if groups.rows is None else class_of_cell[groups.rows.codes],
     )
+
+
+def _scores(fit: LinearModel, raw: Array) -> Array | None:
+    """(N, s) places of the individuals on the axes, adjusted for the covariates."""
+    if fit.groups.rows is None:
+        return None
+    centred = fit.groups.rows.values - fit.centre
+    slopes = fit.coefficients[fit.slope_columns]
+    adjusted = centred[:, fit.responses] - centred[:, fit.covariates] @ slopes
+    return np.asarray(adjusted @ raw.T)
 
 
 def _structure(sscp: Array, raw: Array) -> Array:

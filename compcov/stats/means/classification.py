@@ -1,19 +1,22 @@
 """Assigning individuals to groups."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from compcov import ways
 from compcov.errors import CompcovError, DegenerateError
 from compcov.names import listing
+from compcov.notes import Note, Remedy
 from compcov.stats import needs, validity
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
 from compcov.stats.means.dimension import dimension
 from compcov.stats.means.heterogeneity import unequal_matrices
-from compcov.stats.means.rules import RULES, Rule
+from compcov.stats.means.new_individuals import values_of
+from compcov.stats.means.rules import LINEAR_RULES, RULES, Rule
 from compcov.stats.result import PER_INDIVIDUAL, Result
 
 
@@ -51,7 +54,7 @@ def classify(
     rule: str = "lda",
     priors: str | Sequence[float] = "equal",
     axes: int | None = None,
-    new: ArrayLike | None = None,
+    new: ArrayLike | Mapping[str, ArrayLike] | None = None,
     new_names: Sequence[str] | None = None,
     alpha: float = 0.05,
 ) -> Classification:
@@ -61,46 +64,35 @@ def classify(
         rule: "lda", "qda", "canonical", "cpc" or "proportional".
         priors: "equal", "proportional" to the sizes, or one weight for each group.
         axes: for the canonical rule; by default the dimension by Caliński and Lejeune's test.
+        new: an array with the variables in the groups' order; or a frame or a dict of columns,
+            in which the variables are found by name.
     """
     needs.one_of(rule, RULES, "rule")
     needs.means(groups)
     needs.several_groups(groups)
-    if rule in ("lda", "canonical"):
-        cautions = needs.regular_pooled(groups)
-        if unequal_matrices(groups, alpha):
-            cautions.append("Box's test rejects equal matrices: try the cpc or the qda rule too.")
-    else:
-        cautions = needs.comparable_matrices(groups, axes=rule != "qda")
-    if rule == "canonical":
-        most = min(groups.p, groups.k - 1)
-        if axes is None:
-            axes = max(1, dimension(groups, alpha=alpha).calinski_lejeune.dimension)
-        if not 1 <= axes <= most:
-            raise CompcovError(f"There are {most} canonical axes: ask for 1 to {most}, not {axes}.")
-    elif axes is not None:
-        raise CompcovError("A number of axes goes with the canonical rule: add --rule canonical.")
-    weights, trained = _priors(groups, priors), Rule(groups, rule, axes or 0)
-    posteriors = loo = assigned = None
+    cautions = _check_matrices(groups, rule, alpha)
+    axes = _number_of_axes(groups, rule, axes, alpha)
+    weights = _priors(groups, priors)
+    trained = Rule(groups, rule, axes or 0)
+    if groups.rows is None and new is None:
+        raise CompcovError(
+            "Only matrices are known, so there is no one to classify.",
+            Remedy("Give a file of new individuals", ways.option("new")),
+        )
+    posteriors = None
+    loo_posteriors = None
     if groups.rows is not None:
         densities = trained.log_densities(groups.rows.values)
         posteriors = _posteriors(densities, weights)
         try:
-            loo = _posteriors(trained.left_out(densities), weights)
+            loo_posteriors = _posteriors(trained.left_out(densities), weights)
         except DegenerateError as error:
-            cautions.append(f"There is no leave-one-out error. {error}")
-    elif new is None:
-        raise CompcovError(
-            "Only matrices are known, so there is no one to classify. Give a file of new "
-            "individuals (--new)."
-        )
+            cautions.append(error.note.prefixed("There is no leave-one-out error.", "fit"))
+    assigned = None
     if new is not None:
-        values = np.atleast_2d(validity.finite(new, "new individuals"))
-        if values.shape[1:] != (groups.p,):
-            raise CompcovError(f"Each new individual needs {listing(groups.variables)}.")
-        chances = _posteriors(trained.log_densities(values), weights)
-        names = validity.names(None, len(values), "") if new_names is None else tuple(new_names)
-        assigned = Assigned(names, tuple(groups.names[g] for g in chances.argmax(axis=1)), chances)
-    confusion, loo_confusion = _confusion(groups, posteriors), _confusion(groups, loo)
+        assigned = _assign(trained, weights, values_of(new, groups.variables), new_names)
+    confusion = _confusion(groups, posteriors)
+    loo_confusion = _confusion(groups, loo_posteriors)
     return Classification(
         data=groups,
         alpha=alpha,
@@ -114,8 +106,43 @@ def classify(
         loo_confusion=loo_confusion,
         new=assigned,
         posteriors=posteriors,
-        loo_posteriors=loo,
+        loo_posteriors=loo_posteriors,
     )
+
+
+def _check_matrices(groups: Groups, rule: str, alpha: float) -> list[Note]:
+    """Refuse matrices that the rule cannot invert. Returns cautions."""
+    if rule not in LINEAR_RULES:
+        return needs.comparable_matrices(groups, axes=rule != "qda")
+    cautions = needs.regular_pooled(groups)
+    if unequal_matrices(groups, alpha):
+        fact = "Box's test rejects equal matrices: try the cpc or the qda rule too."
+        cautions.append(Note("assumption", fact))
+    return cautions
+
+
+def _number_of_axes(groups: Groups, rule: str, axes: int | None, alpha: float) -> int | None:
+    if rule != "canonical":
+        if axes is not None:
+            raise CompcovError(
+                "A number of axes goes with the canonical rule.",
+                Remedy("Ask for that rule", ways.option("rule", "canonical")),
+            )
+        return None
+    if axes is None:
+        axes = max(1, dimension(groups, alpha=alpha).calinski_lejeune.dimension)
+    most = min(groups.p, groups.k - 1)
+    if not 1 <= axes <= most:
+        raise CompcovError(f"There are {most} canonical axes: ask for 1 to {most}, not {axes}.")
+    return axes
+
+
+def _assign(rule: Rule, priors: Array, values: Array, names: Sequence[str] | None) -> Assigned:
+    if names is None:
+        names = validity.names(None, len(values), "")
+    posteriors = _posteriors(rule.log_densities(values), priors)
+    likeliest = tuple(rule.groups.names[g] for g in posteriors.argmax(axis=1))
+    return Assigned(tuple(names), likeliest, posteriors)
 
 
 def _priors(groups: Groups, priors: str | Sequence[float]) -> Array:

@@ -1,6 +1,6 @@
 """The four multivariate criteria and their F statistics, from the roots of E⁻¹H."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from math import expm1, nan, sqrt
 
 import numpy as np
@@ -48,7 +48,8 @@ def wilks(roots: Array, p: int, df: int, error_df: int, *, skip: int = 0) -> Cri
 
 def pillai(roots: Array, p: int, df: int, error_df: int) -> Criterion:
     s = min(p, df)
-    trace, rest = float((roots / (1 + roots)).sum()), float((1 / (1 + roots)).sum())
+    trace = float((roots / (1 + roots)).sum())
+    rest = float((1 / (1 + roots)).sum())
     return _criterion(trace, trace / rest, p * df, s * (error_df - p + s), _kind(s == 1))
 
 
@@ -56,16 +57,18 @@ def hotelling_lawley(
     roots: Array, p: int, df: int, error_df: int, approximation: str = "mckeon"
 ) -> Criterion:
     """McKeon's F needs error_df > p + 3; below that, Pillai and Samson's is used."""
-    s, trace = min(p, df), float(roots.sum())
+    s = min(p, df)
+    trace = float(roots.sum())
     if approximation == "mckeon" and s > 1 and error_df > p + 3:
         shape = (error_df + df - p - 1) * (error_df - 1) / ((error_df - p - 3) * (error_df - p))
         df2 = 4 + (p * df + 2) / (shape - 1)
-        return _criterion(trace, trace * (error_df - p - 1) / (df2 - 2), p * df, df2, _kind(False))
+        return _criterion(trace, trace * (error_df - p - 1) / (df2 - 2), p * df, df2, "approximate")
     return _criterion(trace, trace / s, p * df, s * (error_df - p - 1) + 2, _kind(s == 1))
 
 
 def roy(roots: Array, p: int, df: int, error_df: int) -> Criterion:
-    root, r = float(roots[0]), max(p, df)
+    root = float(roots[0])
+    r = max(p, df)
     kind = "exact" if min(p, df) == 1 else "upper bound"
     return _criterion(root, root, r, error_df + df - r, kind)
 
@@ -82,10 +85,12 @@ class Association:
     def adjusted(self, p: int, df: int, n: int) -> "Association":
         """Less the bias under no effect. The divisor is 3n: docs/sources.md says why."""
         bias = (p**2 + df**2) / (3 * n)
-        return Association(*(index - bias * (1 - index) for index in vars(self).values()))
+        return Association(*(index - bias * (1 - index) for index in astuple(self)))
 
 
 def association(roots: Array) -> Association:
-    s, log, trace = len(roots), float(np.log1p(roots).sum()), float(roots.sum())
+    s = len(roots)
+    log = float(np.log1p(roots).sum())
+    trace = float(roots.sum())
     xi2 = float((roots / (1 + roots)).mean())
     return Association(-expm1(-log), -expm1(-log / s), trace / (s + trace), xi2)

@@ -18,8 +18,10 @@ Factors = Mapping[str, Sequence[str]]
 def cells_by_level(factors: Factors, names: Sequence[str]) -> dict[tuple[str, ...], list[int]]:
     """The cells at each observed combination of some factors' levels."""
     found: dict[tuple[str, ...], list[int]] = {}
-    for cell in range(len(next(iter(factors.values())))):
-        found.setdefault(tuple(factors[name][cell] for name in names), []).append(cell)
+    any_factor = next(iter(factors.values()))
+    for cell in range(len(any_factor)):
+        levels = tuple(factors[name][cell] for name in names)
+        found.setdefault(levels, []).append(cell)
     return found
 
 
@@ -36,28 +38,41 @@ def columns(term: Term, model: Sequence[Term], factors: Factors, *, reference: b
             raise CompcovError(f"The term {term.name} needs {missing} in the model too. Add it.")
         joined = list(zip(*(factors[name] for name in parents), strict=True))
         return _contrasts(joined, reference)
-    blocks, width = [], 0
+    blocks = []
+    width = 0
     for parent, cells in cells_by_level(factors, parents).items():
         levels = [[factors[name][cell] for cell in cells] for name in contrasted]
         width += prod(len(set(column)) - 1 for column in levels)
         limits.DESIGN_COLUMNS.check(width, term.name)
         _check_filled(term, parents + contrasted, parent, levels)
-        block = np.ones((len(cells), 1))
-        for column in levels:
-            coded = _contrasts(column, reference)
-            block = (block[:, :, None] * coded[:, None, :]).reshape(len(cells), -1)
-        blocks.append((cells, block))
+        blocks.append((cells, _crossed_contrasts(levels, reference)))
     if not width:
         inside = f" inside each {':'.join(parents)}" if parents else ""
         raise CompcovError(
             f"The term {term.name} cannot be estimated: {listing(contrasted)} takes one level "
             f"only{inside}. Take it out of the model."
         )
-    whole, start = np.zeros((sum(len(cells) for cells, _ in blocks), width)), 0
+    return _assemble(blocks, width)
+
+
+def _assemble(blocks: list[tuple[list[int], Array]], width: int) -> Array:
+    """Each block takes its own columns, in the rows of its cells."""
+    whole = np.zeros((sum(len(cells) for cells, _ in blocks), width))
+    start = 0
     for cells, block in blocks:
         whole[cells, start : start + block.shape[1]] = block
         start += block.shape[1]
     return whole
+
+
+def _crossed_contrasts(levels: list[list[str]], reference: bool) -> Array:
+    """Every product of one contrast from each factor."""
+    cells = len(levels[0])
+    block = np.ones((cells, 1))
+    for column in levels:
+        coded = _contrasts(column, reference)
+        block = (block[:, :, None] * coded[:, None, :]).reshape(cells, -1)
+    return block
 
 
 def _contrasts(column: Sequence[object], reference: bool) -> Array:
@@ -74,7 +89,8 @@ def _check_filled(
     seen = set(zip(*levels, strict=True))
     for combination in product(*(dict.fromkeys(column) for column in levels)):
         if combination not in seen:
-            cell = ", ".join(f"{n} = {v}" for n, v in zip(names, parent + combination, strict=True))
+            named_levels = zip(names, parent + combination, strict=True)
+            cell = ", ".join(f"{name} = {level}" for name, level in named_levels)
             raise CompcovError(
                 f"The cell {cell} is empty, so {term.name} cannot be estimated. Take that "
                 "interaction out of the model, nest one factor in the other, or leave out a level."

@@ -38,6 +38,11 @@ def _sequence(tests: Sequence[Test], alpha: float) -> Procedure[Test]:
     return Procedure(tuple(tests), next(kept, len(tests)))
 
 
+def _wilks(roots: Array, p: int, df: int, error_df: int, alpha: float) -> Procedure[Criterion]:
+    tests = [criteria.wilks(roots, p, df, error_df, skip=d) for d in range(len(roots))]
+    return _sequence(tests, alpha)
+
+
 def rao(roots: Array, p: int, df: int, error_df: int, alpha: float) -> Procedure[ChiSquareTest]:
     steps = range(len(roots))
     tests = [chi2_test(error_df * roots[d:].sum(), (p - d) * (df - d)) for d in steps]
@@ -62,15 +67,16 @@ def dimension(
         effect: a term of the model, if it has several.
         **model: see `ModelOptions`.
     """
-    h = LinearModel(groups, **model).hypothesis(effect)
-    roots, shape = h.roots()[0], (len(h.variables), h.df, h.error_df)
+    hypothesis = LinearModel(groups, **model).hypothesis(effect)
+    roots, _ = hypothesis.roots()
+    p, df, error_df = hypothesis.dimensions
     return Dimension(
         data=groups,
         alpha=alpha,
-        cautions=(*h.cautions, *unequal_matrices(groups, alpha)),
-        effect=h.name,
+        cautions=(*hypothesis.cautions, *unequal_matrices(groups, alpha)),
+        effect=hypothesis.name,
         eigenvalues=roots,
-        wilks=_sequence([criteria.wilks(roots, *shape, skip=d) for d in range(len(roots))], alpha),
-        rao=rao(roots, *shape, alpha),
-        calinski_lejeune=calinski_lejeune(roots, *shape, alpha),
+        wilks=_wilks(roots, p, df, error_df, alpha),
+        rao=rao(roots, p, df, error_df, alpha),
+        calinski_lejeune=calinski_lejeune(roots, p, df, error_df, alpha),
     )

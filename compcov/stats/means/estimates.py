@@ -1,7 +1,7 @@
 """The linear model's estimates, fitted values and residuals."""
 
 from dataclasses import dataclass, field
-from typing import Unpack
+from typing import NamedTuple, Unpack
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from compcov.stats.distributions import t_two_sided
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
 from compcov.stats.means.linear_model import LinearModel, ModelOptions
+from compcov.stats.means.terms import Term
 from compcov.stats.result import PER_INDIVIDUAL, Result
 
 CODINGS = ("cells", "centred", "reference")
@@ -34,6 +35,14 @@ class Estimates(Result):
     residuals: Array | None = field(repr=False, metadata=PER_INDIVIDUAL)
 
 
+class _Parameters(NamedTuple):
+    """Named combinations of the model's coefficients. `term` decides which error is theirs."""
+
+    names: list[str]
+    design_rows: Array
+    term: Term | None = None
+
+
 def estimates(
     groups: Groups, *, coding: str = "centred", alpha: float = 0.05, **model: Unpack[ModelOptions]
 ) -> Estimates:
@@ -51,52 +60,65 @@ def estimates(
             "The model leaves no residual degrees of freedom, so nothing has a standard error. "
             "Take out its highest interaction."
         )
-    width, slopes = fit.design.shape[1], slice(1, 1 + len(fit.covariates))
-    if coding == "cells":
-        means = fit.design.copy()
-        means[:, slopes] = 0
-        parts = [(list(groups.names), means, None)]
-    else:
-        intercept = np.eye(1, width)
-        intercept[0, slopes] = -fit.centre[fit.covariates]
-        parts = [(["intercept"], intercept, None)]
-    parts.append(([groups.variables[j] for j in fit.covariates], np.eye(width)[slopes], None))
-    terms = []
-    for term in fit.terms if coding != "cells" else []:
-        levels, _, rows = fit.levels(term)
-        own = rows * np.isin(np.arange(width), fit.columns[term.name])
-        terms.append(([f"{term.name} {level}" for level in levels], own, term))
     names, values, errors, dfs = [], [], [], []
-    for labels, rows, source in [*parts, *terms]:
-        _, sscp, df = fit.error_of(source)
-        names += labels
+    for parameters in _parameters(fit, coding):
+        rows = parameters.design_rows
+        _, error_sscp, error_df = fit.error_of(parameters.term)
+        # The model is fitted to centred responses, so the intercept gets their means back.
         values.append(rows @ fit.coefficients + np.outer(rows[:, 0], fit.centre[fit.responses]))
-        errors.append(np.sqrt(np.outer((fit.spread(rows) ** 2).sum(axis=1), np.diag(sscp) / df)))
-        dfs += [df] * len(labels)
-    value, error = np.vstack(values), np.vstack(errors)
-    error[error == 0] = np.nan
-    fitted = residuals = None
-    if groups.rows is not None:
-        rows_, offsets = groups.rows, fit.design @ fit.coefficients + fit.centre[fit.responses]
-        gaps = rows_.values[:, fit.covariates] - needs.means(groups)[:, fit.covariates][rows_.codes]
-        fitted = offsets[rows_.codes] + gaps @ fit.coefficients[slopes]
-        residuals = rows_.values[:, fit.responses] - fitted
+        errors.append(np.sqrt(np.outer(fit.variances(rows), np.diag(error_sscp) / error_df)))
+        names += parameters.names
+        dfs += [error_df] * len(rows)
+    estimated = np.vstack(values)
+    standard_errors = np.vstack(errors)
+    standard_errors[standard_errors == 0] = np.nan
+    t = estimated / standard_errors
+    fitted, residuals = _fitted_and_residuals(fit)
     assert groups.total is not None
-    squares = np.diag(fit.residual_sscp)
-    total = np.diag(groups.total)[fit.responses] * (groups.sizes.sum() - 1)
+    residual_squares = np.diag(fit.residual_sscp)
+    total_squares = np.diag(groups.total)[fit.responses] * (groups.sizes.sum() - 1)
     return Estimates(
         data=groups,
         alpha=alpha,
         coding=coding,
         variables=fit.variables,
         parameters=tuple(names),
-        estimates=value,
-        standard_errors=error,
-        t=value / error,
-        p_values=t_two_sided(value / error, np.array(dfs)[:, None]),
+        estimates=estimated,
+        standard_errors=standard_errors,
+        t=t,
+        p_values=t_two_sided(t, np.array(dfs)[:, None]),
         residual_df=fit.residual_df,
-        root_mse=np.sqrt(squares / fit.residual_df),
-        r2=1 - squares / np.where(total > 0, total, np.nan),
+        root_mse=np.sqrt(residual_squares / fit.residual_df),
+        r2=1 - residual_squares / np.where(total_squares > 0, total_squares, np.nan),
         fitted=fitted,
         residuals=residuals,
     )
+
+
+def _parameters(fit: LinearModel, coding: str) -> list[_Parameters]:
+    width = fit.design.shape[1]
+    slopes = _Parameters(fit.covariate_names, np.eye(width)[fit.slope_columns])
+    if coding == "cells":
+        cell_means = fit.design.copy()
+        cell_means[:, fit.slope_columns] = 0
+        return [_Parameters(list(fit.groups.names), cell_means), slopes]
+    intercept = np.eye(1, width)
+    intercept[0, fit.slope_columns] = -fit.centre[fit.covariates]
+    parameters = [_Parameters(["intercept"], intercept), slopes]
+    for term in fit.terms:
+        levels, _, design_rows = fit.levels(term)
+        in_term = np.isin(np.arange(width), fit.columns[term.name])
+        names = [f"{term.name} {level}" for level in levels]
+        parameters.append(_Parameters(names, design_rows * in_term, term))
+    return parameters
+
+
+def _fitted_and_residuals(fit: LinearModel) -> tuple[Array, Array] | tuple[None, None]:
+    rows = fit.groups.rows
+    if rows is None:
+        return None, None
+    cell_fits = fit.design @ fit.coefficients + fit.centre[fit.responses]
+    cell_covariates = needs.means(fit.groups)[:, fit.covariates]
+    gaps = rows.values[:, fit.covariates] - cell_covariates[rows.codes]
+    fitted = cell_fits[rows.codes] + gaps @ fit.coefficients[fit.slope_columns]
+    return fitted, rows.values[:, fit.responses] - fitted

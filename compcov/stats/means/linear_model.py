@@ -7,13 +7,14 @@ and serves matrix files and very large files alike.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypedDict, Unpack
+from typing import Literal, TypedDict, Unpack
 
 import numpy as np
 
-from compcov import limits
+from compcov import limits, ways
 from compcov.errors import CompcovError, DegenerateError
 from compcov.names import choose, count, listing, matches
+from compcov.notes import Note, Remedy
 from compcov.stats import needs, validity
 from compcov.stats.groups import Groups, grand_mean
 from compcov.stats.linalg import Array, relative_eigen, rescale
@@ -21,6 +22,17 @@ from compcov.stats.means import design
 from compcov.stats.means.terms import Term, factors_of, find_term, parse
 
 RESIDUAL = "residual"
+EffectKind = Literal["factor", "interaction", "covariate", "contrast"]
+
+# What is left of identical means after rounding is no root: alone, or as a share of the largest.
+_LEAST_ROOT = 1e-20
+_LEAST_ROOT_SHARE = 1e-14
+# A column of the design that adds less than this share of its size repeats the earlier ones.
+_CONFOUNDED = 1e-9
+# An earlier column with less than this share in that repetition is there by rounding only.
+_LEAST_PART = 1e-8
+# A variable that the model explains to the last digits has no residual at all.
+_NO_RESIDUAL = 1e-13
 
 
 class ModelOptions(TypedDict, total=False):
@@ -44,53 +56,80 @@ class Hypothesis:
     """H and E, (p, p), with their degrees of freedom."""
 
     name: str
+    kind: EffectKind
     variables: tuple[str, ...]
     sscp: Array
     df: int
     error_name: str
     error_sscp: Array
     error_df: int
-    cautions: tuple[str, ...] = ()
+    cautions: tuple[Note, ...] = ()
+
+    @property
+    def dimensions(self) -> tuple[int, int, int]:
+        """p, df and error df: with the roots, all that a criterion needs."""
+        return len(self.variables), self.df, self.error_df
 
     def roots(self) -> tuple[Array, Array]:
         """The s = min(p, df) roots of E⁻¹H, and their (s, p) vectors with v'Ev = 1."""
         roots, vectors = relative_eigen(self.sscp, self.error_sscp)
         s = min(len(roots), self.df)
-        # What is left of identical means after rounding is no root.
-        roots = np.where(roots > max(1e-20, 1e-14 * roots[0]), roots, 0.0)
+        least = max(_LEAST_ROOT, _LEAST_ROOT_SHARE * roots[0])
+        roots = np.where(roots > least, roots, 0.0)
         return roots[:s], vectors[:s]
 
 
 class LinearModel:
+    """A model of m parameters, fitted to the responses less their general means.
+
+    Attributes:
+        responses, covariates: positions among the groups' variables.
+        design: (k, m). Its columns are the intercept, the covariates, then the terms.
+        columns: for each covariate and term, by name, its columns in the design.
+        coefficients: (m, responses).
+    """
+
     def __init__(
         self, groups: Groups, *, reference: bool = False, **options: Unpack[ModelOptions]
     ) -> None:
-        for unknown in options.keys() - ModelOptions.__annotations__.keys():
-            raise TypeError(f"unexpected keyword argument '{unknown}'")
+        unknown = options.keys() - ModelOptions.__annotations__.keys()
+        if unknown:
+            raise TypeError(f"unexpected keyword argument '{min(unknown)}'")
         means = needs.means(groups)
-        self.groups, self.ss_type = groups, options.get("ss_type", 3)
+        self.groups = groups
+        self.ss_type = options.get("ss_type", 3)
         needs.one_of(self.ss_type, (1, 2, 3), "type of sums of squares")
+
         asked = options.get("covariates")
         self.covariates = choose(asked, groups.variables, "variable") if asked else []
+        self.covariate_names = [groups.variables[j] for j in self.covariates]
+        self.slope_columns = slice(1, 1 + len(self.covariates))
         self.responses = [j for j in range(groups.p) if j not in self.covariates]
         if not self.responses:
             raise CompcovError("Every variable is a covariate. Keep at least one as a response.")
         self.variables = tuple(groups.variables[j] for j in self.responses)
+
         self.factors, self.terms = self._terms(options.get("model"))
         error = options.get("error")
         self.error = find_term(error, self.terms) if error else None
         self.centre = grand_mean(groups)
+        centred_means = means - self.centre
+        self.design, self.columns = self._design(centred_means, reference)
+        self._fit(centred_means)
 
-        parts = {
-            groups.variables[j]: (means - self.centre)[:, [j]] for j in self.covariates
-        }  # covariates come first, so that type 1 adjusts the factors for them
+    def _design(self, means: Array, reference: bool) -> tuple[Array, dict[str, Array]]:
+        # Covariates come first, so that type 1 adjusts the factors for them.
+        parts = {self.groups.variables[j]: means[:, [j]] for j in self.covariates}
         for term in self.terms:
             parts[term.name] = design.columns(term, self.terms, self.factors, reference=reference)
             limits.DESIGN_COLUMNS.check(sum(part.shape[1] for part in parts.values()))
-        ends = np.cumsum([1, *(part.shape[1] for part in parts.values())])
-        self.columns = {name: np.arange(*ends[i : i + 2]) for i, name in enumerate(parts)}
-        self.design = np.hstack([np.ones((groups.k, 1)), *parts.values()])
-        self._fit(means - self.centre)
+        columns = {}
+        start = 1
+        for name, part in parts.items():
+            columns[name] = np.arange(start, start + part.shape[1])
+            start += part.shape[1]
+        intercept = np.ones((self.groups.k, 1))
+        return np.hstack([intercept, *parts.values()]), columns
 
     def _terms(self, model: str | None) -> tuple[design.Factors, list[Term]]:
         groups = self.groups
@@ -102,82 +141,102 @@ class LinearModel:
         name = ",".join(groups.factors) or "group"
         return {name: groups.names}, [Term((name,))]
 
-    def _fit(self, means: Array) -> None:
-        groups, m = self.groups, self.design.shape[1]
+    def _stacked(self, means: Array) -> Array:
+        """Design and responses side by side, in few rows with the data's sums of squares."""
+        groups = self.groups
+        m = self.design.shape[1]
         within = _root(np.einsum("g,gij->ij", groups.df, groups.covariances))
-        below = np.zeros((groups.p, m))
-        below[:, 1 : 1 + len(self.covariates)] = within[:, self.covariates]
-        stacked = np.vstack(
-            [
-                np.hstack([self.design, means[:, self.responses]]) * np.sqrt(groups.sizes)[:, None],
-                np.hstack([below, within[:, self.responses]]),
-                np.zeros((max(0, m - groups.k), m + len(self.responses))),
-            ]
-        )
+        within_design = np.zeros((groups.p, m))
+        within_design[:, self.slope_columns] = within[:, self.covariates]
+        cells = np.hstack([self.design, means[:, self.responses]]) * np.sqrt(groups.sizes)[:, None]
+        padding = np.zeros((max(0, m - groups.k), m + len(self.responses)))
+        return np.vstack([cells, np.hstack([within_design, within[:, self.responses]]), padding])
+
+    def _fit(self, means: Array) -> None:
+        m = self.design.shape[1]
+        stacked = self._stacked(means)
+        magnitudes = np.abs(stacked).max(axis=0)
         triangle = np.asarray(np.linalg.qr(stacked, mode="r"))
-        self._r, self._z = triangle[:m, :m], triangle[:m, m:]
-        lost = np.abs(np.diag(self._r)) <= 1e-9 * np.abs(stacked[:, :m]).max(axis=0)
+        self._r = triangle[:m, :m]
+        self._z = triangle[:m, m:]
+        lost = np.abs(np.diag(self._r)) <= _CONFOUNDED * magnitudes[:m]
         if lost.any():
             raise self._confounded(int(lost.argmax()))
-        self.residual_df = int(groups.sizes.sum()) - m
-        # A variable that the model explains to the last digit has no residual at all.
+        self.residual_df = int(self.groups.sizes.sum()) - m
         rest = triangle[m:, m:]
-        rest = rest * (np.abs(rest).max(axis=0) > 1e-13 * np.abs(stacked[:, m:]).max(axis=0))
+        has_residual = np.abs(rest).max(axis=0) > _NO_RESIDUAL * magnitudes[m:]
+        rest = rest * has_residual
         self.residual_sscp: Array = rest.T @ rest
         self.coefficients: Array = np.linalg.solve(self._r, self._z)
 
     def _confounded(self, column: int) -> CompcovError:
         shares = np.linalg.solve(self._r[:column, :column], self._r[:column, column])
         shares = np.abs(shares * np.diag(self._r)[:column])
-        term = next(name for name, at in self.columns.items() if column in at)
+        involved = shares > _LEAST_PART * shares.max()
+        term = next(name for name, columns in self.columns.items() if column in columns)
         rivals = [
             name
-            for name, at in self.columns.items()
-            if name != term and (shares[at[at < column]] > 1e-8 * shares.max()).any()
+            for name, columns in self.columns.items()
+            if name != term and involved[columns[columns < column]].any()
         ]
-        cause = f"is confounded with {listing(rivals)}" if rivals else "is constant"
+        if not rivals:
+            return CompcovError(
+                f"The term {term} is constant, so it cannot be estimated. Take it out of the model."
+            )
         return CompcovError(
-            f"The term {term} {cause}, so it cannot be estimated. Take it out of the model"
-            + (", or nest it, as in b(a)." if rivals else ".")
+            f"The term {term} is confounded with {listing(rivals)}, so it cannot be estimated. "
+            "Take it out of the model, or nest it, as in b(a)."
         )
 
     @property
     def effects(self) -> list[str]:
         """The names of the terms that can be tested, then of the covariates."""
-        covariates = [self.groups.variables[j] for j in self.covariates]
-        return [term.name for term in self.terms] + covariates
+        return [term.name for term in self.terms] + self.covariate_names
 
     def term(self, effect: str | None) -> Term | None:
         """The term that `effect` names (None for a covariate); by default the only one."""
-        if effect is not None:
-            if found := matches(effect, self.effects):
-                return self.terms[found[0]] if found[0] < len(self.terms) else None
+        if effect is None:
+            return self._only_term()
+        found = matches(effect, self.effects)
+        if not found:
             return find_term(effect, self.terms)
+        return self.terms[found[0]] if found[0] < len(self.terms) else None
+
+    def _only_term(self) -> Term:
         tested = [term for term in self.terms if term != self.error]
         if len(tested) != 1:
             raise CompcovError(
-                f"Say which effect of the model is meant (--effect): {listing(self.effects)}."
+                f"The model's effects are {listing(self.effects)}.",
+                Remedy("Say which effect of the model is meant", ways.option("effect")),
             )
         return tested[0]
 
     def hypothesis(self, effect: str | None = None) -> Hypothesis:
         term = self.term(effect)
-        name = term.name if term else self.effects[matches(str(effect), self.effects)[0]]
-        return self.against_error(name, term, *self._sscp(name, term))
+        kind: EffectKind
+        if term is None:
+            name = self.effects[matches(str(effect), self.effects)[0]]
+            kind = "covariate"
+        else:
+            name = term.name
+            kind = "interaction" if term.is_interaction else "factor"
+        sscp, df = self._sscp(name, term)
+        return self.against_error(name, kind, term, sscp, df)
 
     def _sscp(self, name: str, term: Term | None) -> tuple[Array, int]:
-        own = self.columns[name]
-        rotated = self._z[own]
+        tested = self.columns[name]
+        rotated = self._z[tested]
         if self.ss_type != 1:
-            ignored = [own]
+            ignored = [tested]
             if self.ss_type == 2 and term:
-                ignored += [self.columns[t.name] for t in self.terms if term.factors < t.factors]
+                containing = [other for other in self.terms if term.factors < other.factors]
+                ignored += [self.columns[other.name] for other in containing]
             # The columns before these are already triangular, and stay as they are.
-            start = min(at[0] for at in ignored)
+            start = min(columns[0] for columns in ignored)
             others = np.setdiff1d(np.arange(start, len(self._r)), np.concatenate(ignored))
-            basis = np.linalg.qr(self._r[start:, np.concatenate([others, own])])[0]
+            basis, _ = np.linalg.qr(self._r[start:, np.concatenate([others, tested])])
             rotated = basis[:, len(others) :].T @ self._z[start:]
-        return rotated.T @ rotated, len(own)
+        return rotated.T @ rotated, len(tested)
 
     def _uses_error_term(self, term: Term | None) -> bool:
         """An error term serves the effects that it contains, or all others if it contains none."""
@@ -191,7 +250,9 @@ class LinearModel:
             return self.error.name, *self._sscp(self.error.name, self.error)
         return RESIDUAL, self.residual_sscp, self.residual_df
 
-    def against_error(self, name: str, term: Term | None, sscp: Array, df: int) -> Hypothesis:
+    def against_error(
+        self, name: str, kind: EffectKind, term: Term | None, sscp: Array, df: int
+    ) -> Hypothesis:
         error_name, error_sscp, error_df = self.error_of(term)
         if error_df < len(self.variables):
             raise DegenerateError(
@@ -199,9 +260,16 @@ class LinearModel:
                 f"too few for {count(len(self.variables), 'variable')}: it needs as many. "
                 "Choose fewer variables, a simpler model or another error term."
             )
-        cautions = tuple(validity.regular(error_sscp, self.variables, None))
         return Hypothesis(
-            name, self.variables, sscp, df, error_name, error_sscp, error_df, cautions
+            name=name,
+            kind=kind,
+            variables=self.variables,
+            sscp=sscp,
+            df=df,
+            error_name=error_name,
+            error_sscp=error_sscp,
+            error_df=error_df,
+            cautions=tuple(validity.regular(error_sscp, self.variables, None)),
         )
 
     def levels(self, term: Term) -> tuple[list[str], Array, Array]:
@@ -221,9 +289,10 @@ class LinearModel:
         rows = self.design[[cells[0] for cells in found.values()]] * kept
         return [":".join(level) for level in found], codes, rows
 
-    def spread(self, rows: Array) -> Array:
-        """K such that `rows @ coefficients` has covariance K K' times the error's."""
-        return np.linalg.solve(self._r.T, rows.T).T
+    def variances(self, rows: Array) -> Array:
+        """The variance of each row of `rows @ coefficients`, as a multiple of the error's."""
+        spread = np.linalg.solve(self._r.T, rows.T).T
+        return np.asarray((spread**2).sum(axis=1))
 
 
 def _root(squares: Array) -> Array:

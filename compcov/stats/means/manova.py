@@ -8,6 +8,7 @@ import numpy as np
 
 from compcov.errors import CompcovError, DegenerateError
 from compcov.names import listing
+from compcov.notes import Note, Remedy, Way
 from compcov.stats import montecarlo, needs
 from compcov.stats.distributions import f_above, f_tail, t_two_sided
 from compcov.stats.groups import Groups
@@ -15,10 +16,14 @@ from compcov.stats.linalg import Array, to_correlation
 from compcov.stats.means import criteria
 from compcov.stats.means.criteria import Association, Criterion
 from compcov.stats.means.heterogeneity import unequal_matrices
-from compcov.stats.means.linear_model import Hypothesis, LinearModel, ModelOptions
+from compcov.stats.means.linear_model import EffectKind, Hypothesis, LinearModel, ModelOptions
 from compcov.stats.means.permutation import permutation_test
 from compcov.stats.montecarlo import Resampled, Seed
 from compcov.stats.result import Result
+
+# Weights such as thirds sum to zero only up to rounding: this share of their total size.
+_ZERO_SUM = 1e-8
+_NO_RESAMPLES = Way("leave out --resamples", "--resamples 0 after the code", "resamples=0")
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,7 @@ class Effect:
     """One effect's tests. `vectors` is (s, p), scaled so that v'Ev = 1."""
 
     name: str
+    kind: EffectKind
     df: int
     error: str
     error_df: int
@@ -104,15 +110,9 @@ def manova(
     needs.one_of(hl_approx, criteria.HL_APPROXIMATIONS, "approximation")
     needs.level(alpha)
     fit = LinearModel(groups, **model)
-    tested, cautions = [], []
-    for name in fit.effects:
-        try:
-            tested.append(fit.hypothesis(name))
-        except DegenerateError:
-            # With no replicates below it, the error term itself has nothing to be tested against.
-            if not (fit.error and name == fit.error.name and len(fit.effects) > 1):
-                raise
-            cautions.append(f"{name} is not tested: the residual is too small to serve as error.")
+    if effect is not None:
+        fit.term(effect)  # refuses an unknown effect, though only a contrast uses it
+    tested, cautions = _hypotheses(fit)
     estimate = None
     if contrast is not None:
         hypothesis, estimate = _contrast(fit, effect, contrast, alpha)
@@ -120,18 +120,10 @@ def manova(
     effects = [effect_tests(hypothesis, hl_approx) for hypothesis in tested]
     montecarlo.check_resamples(resamples)
     if resamples:
-        if len(fit.effects) > 1 or effects[0].df != groups.k - 1 or fit.covariates:
-            raise CompcovError(
-                "Permutations need a model of one factor, without covariates. Leave out "
-                "--resamples, or compare the groups as one factor."
-            )
+        _check_permutable(fit, effects[0])
         effects[0] = replace(effects[0], resampled=permutation_test(groups, resamples, rng))
-    main = next((h for h in tested if fit.error and h.error_name == fit.error.name), tested[0])
-    correlations = to_correlation(main.error_sscp)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        t = correlations * np.sqrt((main.error_df - 1) / np.maximum(1 - correlations**2, 0))
-    p_values = t_two_sided(t, main.error_df - 1)
-    np.fill_diagonal(p_values, np.nan)
+    main = _main_hypothesis(fit, tested)
+    correlations, p_values = _partial_correlations(main)
     return Manova(
         data=groups,
         alpha=alpha,
@@ -148,35 +140,87 @@ def manova(
     )
 
 
+def _hypotheses(fit: LinearModel) -> tuple[list[Hypothesis], list[Note]]:
+    """Those of the effects that can be tested, and a caution on one that cannot."""
+    tested = []
+    cautions: list[Note] = []
+    for name in fit.effects:
+        try:
+            tested.append(fit.hypothesis(name))
+        except DegenerateError:
+            # With no replicates below it, the error term itself has nothing to be tested against.
+            is_error_term = fit.error is not None and name == fit.error.name
+            if not is_error_term or len(fit.effects) == 1:
+                raise
+            fact = f"{name} is not tested: the residual is too small to serve as error."
+            cautions.append(Note("fit", fact))
+    return tested, cautions
+
+
+def _check_permutable(fit: LinearModel, effect: Effect) -> None:
+    if len(fit.effects) > 1 or effect.df != fit.groups.k - 1 or fit.covariates:
+        raise CompcovError(
+            "Permutations need a model of one factor, without covariates.",
+            Remedy("Do without them", _NO_RESAMPLES),
+            Remedy("Or compare the groups as one factor"),
+        )
+
+
+def _main_hypothesis(fit: LinearModel, tested: list[Hypothesis]) -> Hypothesis:
+    """The one whose error is reported: the first against the chosen error term, if any."""
+    if fit.error:
+        for hypothesis in tested:
+            if hypothesis.error_name == fit.error.name:
+                return hypothesis
+    return tested[0]
+
+
+def _partial_correlations(hypothesis: Hypothesis) -> tuple[Array, Array]:
+    """The (p, p) correlations of the error, and their p-values."""
+    correlations = to_correlation(hypothesis.error_sscp)
+    df = hypothesis.error_df - 1
+    with np.errstate(divide="ignore", invalid="ignore"):
+        t = correlations * np.sqrt(df / np.maximum(1 - correlations**2, 0))
+    p_values = t_two_sided(t, df)
+    np.fill_diagonal(p_values, np.nan)
+    return correlations, p_values
+
+
 def effect_tests(hypothesis: Hypothesis, hl_approx: str = "mckeon") -> Effect:
-    h = hypothesis
-    roots, vectors = h.roots()
-    shape = (len(h.variables), h.df, h.error_df)
-    univariate = []
-    for name, between, within in zip(
-        h.variables, np.diag(h.sscp).tolist(), np.diag(h.error_sscp).tolist(), strict=True
-    ):
-        f, r2 = between / within * h.error_df / h.df, between / (between + within)
-        univariate.append(Univariate(name, between, within, r2, f, f_tail(f, h.df, h.error_df)))
+    roots, vectors = hypothesis.roots()
+    p, df, error_df = hypothesis.dimensions
     association = criteria.association(roots)
     return Effect(
-        name=h.name,
-        df=h.df,
-        error=h.error_name,
-        error_df=h.error_df,
-        sscp=h.sscp,
-        error_sscp=h.error_sscp,
+        name=hypothesis.name,
+        kind=hypothesis.kind,
+        df=df,
+        error=hypothesis.error_name,
+        error_df=error_df,
+        sscp=hypothesis.sscp,
+        error_sscp=hypothesis.error_sscp,
         roots=roots,
         vectors=vectors,
-        wilks=criteria.wilks(roots, *shape),
-        pillai=criteria.pillai(roots, *shape),
-        hotelling_lawley=criteria.hotelling_lawley(roots, *shape, hl_approx),
-        roy=criteria.roy(roots, *shape),
-        hotelling_t2=float(roots[0] * h.error_df) if h.df == 1 else None,
+        wilks=criteria.wilks(roots, p, df, error_df),
+        pillai=criteria.pillai(roots, p, df, error_df),
+        hotelling_lawley=criteria.hotelling_lawley(roots, p, df, error_df, hl_approx),
+        roy=criteria.roy(roots, p, df, error_df),
+        hotelling_t2=float(roots[0] * error_df) if df == 1 else None,
         association=association,
-        adjusted_association=association.adjusted(shape[0], h.df, h.df + h.error_df + 1),
-        univariate=tuple(univariate),
+        adjusted_association=association.adjusted(p, df, df + error_df + 1),
+        univariate=_univariate_tests(hypothesis),
     )
+
+
+def _univariate_tests(hypothesis: Hypothesis) -> tuple[Univariate, ...]:
+    _, df, error_df = hypothesis.dimensions
+    tests = []
+    for j, name in enumerate(hypothesis.variables):
+        between = float(hypothesis.sscp[j, j])
+        within = float(hypothesis.error_sscp[j, j])
+        r2 = between / (between + within)
+        f = between / within * error_df / df
+        tests.append(Univariate(name, between, within, r2, f, f_tail(f, df, error_df)))
+    return tuple(tests)
 
 
 def _contrast(
@@ -185,16 +229,23 @@ def _contrast(
     term = fit.term(effect)
     if term is None:
         raise CompcovError(f"'{effect}' is a covariate. A contrast compares a factor's levels.")
-    levels, _, rows = fit.levels(term)
+    levels, _, design_rows = fit.levels(term)
     weights = check_contrast(given, term.name, levels)
     size = np.abs(weights).max()
-    row = (weights / size) @ rows
-    estimates, variance = row @ fit.coefficients, float((fit.spread(row[None]) ** 2).sum())
-    h = fit.against_error("contrast", term, np.outer(estimates, estimates) / variance, 1)
-    critical = f_above(alpha / len(estimates), 1, h.error_df)
-    margins = np.sqrt(critical * variance * np.diag(h.error_sscp) / h.error_df)
-    bounds = size * estimates, size * (estimates - margins), size * (estimates + margins)
-    return h, Contrast(tuple(levels), weights, *bounds)
+    row = (weights / size) @ design_rows
+    estimates = row @ fit.coefficients
+    variance = float(fit.variances(row[None])[0])
+    sscp = np.outer(estimates, estimates) / variance
+    hypothesis = fit.against_error("contrast", "contrast", term, sscp, df=1)
+    critical = f_above(alpha / len(estimates), 1, hypothesis.error_df)
+    margins = np.sqrt(critical * variance * np.diag(hypothesis.error_sscp) / hypothesis.error_df)
+    return hypothesis, Contrast(
+        levels=tuple(levels),
+        weights=weights,
+        estimates=size * estimates,
+        lower=size * (estimates - margins),
+        upper=size * (estimates + margins),
+    )
 
 
 def check_contrast(given: Sequence[float], term: str, levels: Sequence[str]) -> Array:
@@ -206,7 +257,7 @@ def check_contrast(given: Sequence[float], term: str, levels: Sequence[str]) -> 
         )
     if not np.isfinite(weights).all() or not weights.any():
         raise CompcovError(f"The contrast on {term} needs finite weights, not all zero.")
-    if abs(weights.sum()) > 1e-8 * np.abs(weights).sum():
+    if abs(weights.sum()) > _ZERO_SUM * np.abs(weights).sum():
         raise CompcovError(
             f"The weights of the contrast on {term} sum to {weights.sum():g}, but must sum "
             "to zero, as 2,-1,-1 does."

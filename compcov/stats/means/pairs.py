@@ -49,7 +49,8 @@ def means(groups: Groups, *, adjust: str = "holm", alpha: float = 0.05) -> MeanP
     limits.PAIRED_GROUPS.check(groups.k)
     cautions = needs.regular_pooled(groups)
     first, second = np.array(list(combinations(range(groups.k), 2))).T
-    p, df = groups.p, int(groups.df.sum())
+    p = groups.p
+    df = int(groups.df.sum())
     gaps = centres[first] - centres[second]
     variances = 1 / groups.sizes[first] + 1 / groups.sizes[second]
     d2 = mahalanobis(groups.pooled, gaps)

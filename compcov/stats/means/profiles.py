@@ -6,7 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from compcov import ways
 from compcov.errors import CompcovError
+from compcov.notes import Note, Remedy
 from compcov.stats import needs
 from compcov.stats.groups import Groups, grand_mean, transformed
 from compcov.stats.linalg import Array, mahalanobis
@@ -17,6 +19,14 @@ from compcov.stats.means.linear_model import LinearModel
 from compcov.stats.result import Result
 
 _TRENDS = ("linear", "quadratic", "cubic", "quartic")
+_EQUAL_STEPS = Note(
+    "assumption",
+    "The variables are taken as one measure at equal steps, in their present order.",
+    Remedy("If the steps differ, give the times", ways.option("times")),
+)
+_NOT_PARALLEL = Note(
+    "assumption", "The profiles are not parallel: level and flatness describe averages only."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,40 +66,46 @@ def profiles(
     """
     centres = needs.means(groups)
     needs.several_variables(groups)
-    p, cautions = groups.p, needs.regular_pooled(groups)
+    p = groups.p
+    cautions = needs.regular_pooled(groups)
     if times is None:
         times = _times_in(groups.variables)
     if times is None:
         times = range(1, p + 1)
-        cautions.append(
-            "The variables are taken as one measure at equal steps, in their present order. "
-            "If the steps differ, give the times."
-        )
-    at = np.asarray(times, dtype=float)
-    if at.shape != (p,) or len(set(at)) < p or not np.isfinite(at).all():
+        cautions.append(_EQUAL_STEPS)
+    occasions = np.asarray(times, dtype=float)
+    if occasions.shape != (p,) or len(set(occasions)) < p or not np.isfinite(occasions).all():
         raise CompcovError(f"Give {p} different times, one for each variable, as in 8,10,12.")
+    trends = _trends(groups, occasions)
     changes = _on(groups, np.diff(np.eye(p)))
-    degrees, span = min(p - 1, len(_TRENDS)), np.ptp(at)
-    basis, scales = np.linalg.qr(np.vander((at - at.mean()) / span, degrees + 1, increasing=True))
-    trends = []
-    for degree, name in enumerate(_TRENDS[:degrees], 1):
-        trend = _on(groups, basis[:, [degree]] / (scales[degree, degree] * span**degree))
-        trends.append(Trend(name, needs.means(trend)[:, 0], _zero(trend), _between(trend)))
     parallelism = _between(changes)
     if parallelism and parallelism.p_value <= alpha:
-        cautions.append("The profiles are not parallel: level and flatness describe averages only.")
+        cautions.append(_NOT_PARALLEL)
     return Profiles(
         data=groups,
         alpha=alpha,
         cautions=(*cautions, *unequal_matrices(groups, alpha)),
-        times=at,
+        times=occasions,
         means=centres,
         standard_errors=np.sqrt(np.outer(1 / groups.sizes, np.diag(groups.pooled))),
         parallelism=parallelism,
         level=_between(_on(groups, np.full((p, 1), 1 / p))),
         flatness=_zero(changes),
-        trends=tuple(trends),
+        trends=trends,
     )
+
+
+def _trends(groups: Groups, times: Array) -> tuple[Trend, ...]:
+    degrees = min(groups.p - 1, len(_TRENDS))
+    span = np.ptp(times)
+    powers = np.vander((times - times.mean()) / span, degrees + 1, increasing=True)
+    basis, scales = np.linalg.qr(powers)
+    trends = []
+    for degree, name in enumerate(_TRENDS[:degrees], 1):
+        weights = basis[:, [degree]] / (scales[degree, degree] * span**degree)
+        trend = _on(groups, weights)
+        trends.append(Trend(name, needs.means(trend)[:, 0], _zero(trend), _between(trend)))
+    return tuple(trends)
 
 
 def _times_in(variables: Sequence[str]) -> Sequence[float] | None:
@@ -105,8 +121,9 @@ def _on(groups: Groups, weights: Array) -> Groups:
 def _between(groups: Groups) -> Criterion | None:
     if groups.k < 2:
         return None
-    h = LinearModel(groups).hypothesis()
-    return criteria.wilks(h.roots()[0], groups.p, h.df, h.error_df)
+    hypothesis = LinearModel(groups).hypothesis()
+    roots, _ = hypothesis.roots()
+    return criteria.wilks(roots, *hypothesis.dimensions)
 
 
 def _zero(groups: Groups) -> Criterion:

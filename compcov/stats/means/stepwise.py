@@ -1,11 +1,13 @@
 """Which variables separate the groups."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from operator import attrgetter
 from typing import Unpack
 
 import numpy as np
 
 from compcov.errors import CompcovError
+from compcov.notes import Note
 from compcov.stats import needs
 from compcov.stats.distributions import f_tail
 from compcov.stats.groups import Groups
@@ -16,9 +18,10 @@ from compcov.stats.means.linear_model import Hypothesis, LinearModel, ModelOptio
 from compcov.stats.result import Result
 
 METHODS = ("stepwise", "forward", "backward")
-OPTIMISTIC = (
+OPTIMISTIC = Note(
+    "assumption",
     "P-values after selection are optimistic: the same data chose the variables. "
-    "Confirm the choice on new individuals."
+    "Confirm the choice on new individuals.",
 )
 
 
@@ -83,34 +86,44 @@ def stepwise(
             f"The level to remove ({remove:g}) is below the level to enter ({enter:g}), so a "
             "variable could come and go for ever. Make it at least as large."
         )
-    h = LinearModel(groups, **model).hypothesis(effect)
-    everything = list(range(len(h.variables)))
-    chosen = everything.copy() if method == "backward" else []
-    steps: list[Move] = []
-    seen = set()
-    while frozenset(chosen) not in seen:
-        seen.add(frozenset(chosen))
-        inside, outside = _contributions(h, chosen)
-        weakest = min(inside, key=lambda c: c.f, default=None)
-        strongest = max(outside, key=lambda c: c.f, default=None)
-        if method != "forward" and weakest and weakest.p_value > remove:
-            chosen.remove(h.variables.index(weakest.name))
-            steps.append(_step(h, chosen, weakest, "remove", inside))
-        elif method != "backward" and strongest and strongest.p_value <= enter:
-            chosen.append(h.variables.index(strongest.name))
-            steps.append(_step(h, chosen, strongest, "enter", outside))
+    hypothesis = LinearModel(groups, **model).hypothesis(effect)
+    chosen, steps = _select(hypothesis, method, enter, remove)
+    ranking, _ = _contributions(hypothesis, list(range(len(hypothesis.variables))))
+    ranking.sort(key=attrgetter("f"), reverse=True)
     return Stepwise(
         data=groups,
         alpha=alpha,
-        cautions=(*h.cautions, OPTIMISTIC),
-        effect=h.name,
+        cautions=(*hypothesis.cautions, OPTIMISTIC),
+        effect=hypothesis.name,
         method=method,
         enter=enter,
         remove=remove,
         steps=tuple(steps),
-        selected=tuple(h.variables[j] for j in chosen),
-        ranking=tuple(sorted(_contributions(h, everything)[0], key=lambda c: -c.f)),
+        selected=tuple(hypothesis.variables[j] for j in chosen),
+        ranking=tuple(ranking),
     )
+
+
+def _select(
+    hypothesis: Hypothesis, method: str, enter: float, remove: float
+) -> tuple[list[int], list[Move]]:
+    """The positions of the variables chosen, and the steps. It ends when a set comes again."""
+    variables = hypothesis.variables
+    chosen = list(range(len(variables))) if method == "backward" else []
+    steps = []
+    seen = set()
+    while frozenset(chosen) not in seen:
+        seen.add(frozenset(chosen))
+        inside, outside = _contributions(hypothesis, chosen)
+        weakest = min(inside, key=attrgetter("f"), default=None)
+        strongest = max(outside, key=attrgetter("f"), default=None)
+        if method != "forward" and weakest and weakest.p_value > remove:
+            chosen.remove(variables.index(weakest.name))
+            steps.append(_step(hypothesis, chosen, weakest, "remove", inside))
+        elif method != "backward" and strongest and strongest.p_value <= enter:
+            chosen.append(variables.index(strongest.name))
+            steps.append(_step(hypothesis, chosen, strongest, "enter", outside))
+    return chosen, steps
 
 
 def _left_over(sscp: Array, chosen: list[int]) -> Array:
@@ -126,28 +139,42 @@ def _left_over(sscp: Array, chosen: list[int]) -> Array:
 
 
 def _contributions(
-    h: Hypothesis, chosen: list[int]
+    hypothesis: Hypothesis, chosen: list[int]
 ) -> tuple[list[Contribution], list[Contribution]]:
     """For the variables in the set, and for those outside it."""
-    total = h.sscp + h.error_sscp
-    within, overall = _left_over(h.error_sscp, chosen), _left_over(total, chosen)
-    sides: tuple[list[Contribution], list[Contribution]] = ([], [])
-    for j, name in enumerate(h.variables):
-        df2 = h.error_df - len(chosen) + (j in chosen)
+    _, df, error_df = hypothesis.dimensions
+    total = hypothesis.sscp + hypothesis.error_sscp
+    within = _left_over(hypothesis.error_sscp, chosen)
+    overall = _left_over(total, chosen)
+    inside: list[Contribution] = []
+    outside: list[Contribution] = []
+    for j, name in enumerate(hypothesis.variables):
+        others = len(chosen) - 1 if j in chosen else len(chosen)
+        df2 = error_df - others
         gain = max(float(overall[j] / within[j]) - 1, 0.0)
-        f, tolerance = gain * df2 / h.df, float(overall[j] / total[j, j])
-        sides[j not in chosen].append(
-            Contribution(name, gain / (1 + gain), f, h.df, df2, f_tail(f, h.df, df2), tolerance)
+        f = gain * df2 / df
+        tolerance = float(overall[j] / total[j, j])
+        side = inside if j in chosen else outside
+        side.append(
+            Contribution(name, gain / (1 + gain), f, df, df2, f_tail(f, df, df2), tolerance)
         )
-    return sides
+    return inside, outside
 
 
 def _step(
-    h: Hypothesis, chosen: list[int], moved: Contribution, action: str, rivals: list[Contribution]
+    hypothesis: Hypothesis,
+    chosen: list[int],
+    moved: Contribution,
+    action: str,
+    rivals: list[Contribution],
 ) -> Move:
     wilks = pillai = None
     if chosen:
-        at, shape = np.ix_(chosen, chosen), (len(chosen), h.df, h.error_df)
-        roots = relative_eigen(h.sscp[at], h.error_sscp[at])[0][: h.df]
-        wilks, pillai = criteria.wilks(roots, *shape), criteria.pillai(roots, *shape)
-    return Move(**vars(moved), action=action, candidates=tuple(rivals), wilks=wilks, pillai=pillai)
+        _, df, error_df = hypothesis.dimensions
+        block = np.ix_(chosen, chosen)
+        roots, _ = relative_eigen(hypothesis.sscp[block], hypothesis.error_sscp[block])
+        wilks = criteria.wilks(roots[:df], len(chosen), df, error_df)
+        pillai = criteria.pillai(roots[:df], len(chosen), df, error_df)
+    return Move(
+        **asdict(moved), action=action, candidates=tuple(rivals), wilks=wilks, pillai=pillai
+    )

@@ -7,7 +7,7 @@ in a. Brackets group. A column's name is written as it is, whatever signs it hol
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from compcov import limits
 from compcov.errors import CompcovError
@@ -15,20 +15,28 @@ from compcov.names import find, listing
 
 _SIGNS = "+*|:()"
 _QUOTES = "`\"'"
+_LONGEST_NAME = 1000  # characters searched for a name, so that a huge model is not copied each time
+_LONGEST_QUOTED = 200  # characters of a model that a message repeats
 
 
 @dataclass(frozen=True)
 class Term:
     crossed: tuple[str, ...]
-    within: tuple[str, ...] = field(default=())
+    within: tuple[str, ...] = ()
 
     @property
     def factors(self) -> frozenset[str]:
         return frozenset(self.crossed + self.within)
 
     @property
+    def is_interaction(self) -> bool:
+        return len(self.crossed) > 1
+
+    @property
     def name(self) -> str:
-        return ":".join(self.crossed) + (f"({':'.join(self.within)})" if self.within else "")
+        crossed = ":".join(self.crossed)
+        within = ":".join(self.within)
+        return f"{crossed}({within})" if self.within else crossed
 
 
 def quote(name: str) -> str:
@@ -55,18 +63,20 @@ def find_term(text: str, terms: Sequence[Term]) -> Term:
     wanted = parse(text, factors_of(terms))
     whole = frozenset(factors_of(wanted))
     if wanted[-1].factors == whole:
-        for key in (lambda term: term.factors, lambda term: frozenset(term.crossed)):
-            if len(found := [term for term in terms if key(term) == whole]) == 1:
+        by_all_factors = [term for term in terms if term.factors == whole]
+        by_crossed_factors = [term for term in terms if frozenset(term.crossed) == whole]
+        for found in (by_all_factors, by_crossed_factors):
+            if len(found) == 1:
                 return found[0]
-    raise CompcovError(
-        f"'{text}' is not a term of the model. Choose one of {listing(t.name for t in terms)}."
-    )
+    choices = listing(term.name for term in terms)
+    raise CompcovError(f"'{text}' is not a term of the model. Choose one of {choices}.")
 
 
 def _join(left: Term, right: Term) -> Term:
     within = tuple(dict.fromkeys(left.within + right.within))
-    crossed = tuple(name for name in dict.fromkeys(left.crossed + right.crossed))
-    return Term(tuple(name for name in crossed if name not in within) or crossed, within)
+    crossed = tuple(dict.fromkeys(left.crossed + right.crossed))
+    not_nesting = tuple(name for name in crossed if name not in within)
+    return Term(not_nesting or crossed, within)
 
 
 def _distinct(terms: list[Term]) -> list[Term]:
@@ -83,22 +93,26 @@ def _interact(left: list[Term], right: list[Term]) -> list[Term]:
 
 class _Parser:
     def __init__(self, text: str, columns: Sequence[str]) -> None:
-        self.text, self.at, self.columns = text, 0, columns
+        self.text = text
+        self.columns = columns
+        self.position = 0
 
     def peek(self) -> str:
-        while self.text[self.at : self.at + 1].isspace():
-            self.at += 1
-        return self.text[self.at : self.at + 1]
+        while self.text[self.position : self.position + 1].isspace():
+            self.position += 1
+        return self.text[self.position : self.position + 1]
 
     def accept(self, signs: str) -> bool:
-        found = self.peek() != "" and self.peek() in signs
-        self.at += found
-        return found
+        sign = self.peek()
+        if not sign or sign not in signs:
+            return False
+        self.position += 1
+        return True
 
     def fault(self, expected: str) -> CompcovError:
-        place = f"at character {self.at + 1}" if self.peek() else "at its end"
+        place = f"at character {self.position + 1}" if self.peek() else "at its end"
         return CompcovError(
-            f"The model '{self.text[:200]}' lacks {expected} {place}. "
+            f"The model '{self.text[:_LONGEST_QUOTED]}' lacks {expected} {place}. "
             "Write it like a*b + c(a*b), with the names of your columns."
         )
 
@@ -134,25 +148,30 @@ class _Parser:
         terms = self.bracketed(depth) if self.accept("(") else [Term((self.name(),))]
         if self.accept("("):
             parents = tuple(factors_of(self.bracketed(depth)))
-            for name in set(parents) & set(factors_of(terms)):
-                raise CompcovError(f"'{name}' cannot be nested in itself. Correct the model.")
+            on_both_sides = [name for name in factors_of(terms) if name in parents]
+            if on_both_sides:
+                raise CompcovError(
+                    f"'{on_both_sides[0]}' cannot be nested in itself. Correct the model."
+                )
             terms = [Term(term.crossed, term.within + parents) for term in terms]
         return terms
 
     def name(self) -> str:
-        first, rest = self.peek(), self.text[self.at : self.at + 1000]
+        first = self.peek()
+        rest = self.text[self.position : self.position + _LONGEST_NAME]
         # The longest column that stands here wins, so that names may hold signs.
         for column in sorted(filter(None, self.columns), key=len, reverse=True):
+            typed = rest[: len(column)]
             after = rest[len(column) :].lstrip()[:1]
-            if rest[: len(column)].casefold() == column.casefold() and after in _SIGNS:
-                self.at += len(column)
-                return self.columns[find(rest[: len(column)], self.columns, "column")]
+            if typed.casefold() == column.casefold() and after in _SIGNS:
+                self.position += len(column)
+                return self.columns[find(typed, self.columns, "column")]
         if first and first in _QUOTES and first in rest[1:]:
             word = rest[1 : rest.index(first, 1)]
-            self.at += len(word) + 2
+            self.position += len(word) + 2
         else:
             word = re.split(f"[{re.escape(_SIGNS)}]", rest)[0]
             if not word:
                 raise self.fault("a column's name")
-            self.at += len(word)
+            self.position += len(word)
         return self.columns[find(word.strip(), self.columns, "column")]

@@ -176,3 +176,31 @@ def test_any_model_is_parsed_or_refused(text):
     except compcov.CompcovError:
         return
     assert terms and all(term.crossed and term.factors <= set(COLUMNS) for term in terms)
+
+
+def test_a_colon_in_a_name_makes_no_interaction(iris):
+    groups = compcov.Groups.from_rows(iris.rows.values, {"Q1: species": iris.rows.codes})
+    found = compcov.manova(groups)
+    assert found.effects[0].kind == "factor"
+    assert "The means differ by Q1: species" in str(found)
+    assert "interaction" not in str(found)
+
+
+def test_each_effect_has_its_kind(unbalanced):
+    found = compcov.manova(
+        unbalanced,
+        model="f1*f2",
+        covariates=unbalanced.variables[:1],
+        effect="f1",
+        contrast=[1, -1],
+    )
+    kinds = [effect.kind for effect in found.effects]
+    assert kinds == ["factor", "factor", "interaction", "covariate", "contrast"]
+    assert "there is an interaction f1:f2" in " ".join(str(found).lower().split())
+    assert compcov.manova(unbalanced, model="f1 + f2(f1)").effects[1].kind == "factor"
+
+
+def test_an_unknown_effect_is_refused_without_a_contrast(iris):
+    with pytest.raises(compcov.CompcovError, match="nonsense"):
+        compcov.manova(iris, effect="nonsense")
+    assert wilks(iris, effect="species") == wilks(iris)

@@ -29,7 +29,8 @@ def test_welch_holds_its_level_where_manova_does_not(kept):
 def test_rejected_equality_points_to_welch(orthodontic):
     found = compcov.manova(orthodontic)
     assert found.effects[0].hotelling_t2 == close(71.3, 0.05)
-    assert "WELCH" in found.cautions[0] and "WELCH" in str(compcov.equality(orthodontic))
+    assert "compcov.welch" in found.cautions[0]
+    assert "welch" in str(compcov.equality(orthodontic))
 
 
 def test_simultaneous_intervals(dental):
