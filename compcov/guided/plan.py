@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
+from compcov import ways
 from compcov.errors import CompcovError
+from compcov.notes import Note, Remedy
 from compcov.stats import advice, montecarlo, needs
 from compcov.stats.covariance.equality import Equality, equality
 from compcov.stats.covariance.hierarchy import Hierarchy, hierarchy
@@ -26,6 +28,12 @@ from compcov.stats.montecarlo import Seed
 from compcov.stats.result import Result
 
 Part = TypeVar("Part")
+
+# The hierarchy resamples p + 1 models, so large problems get fewer resamples each.
+_MODERATE_WORK = 2e6
+_MODERATE_RESAMPLES = 199
+_HEAVY_WORK = 2e7
+_HEAVY_RESAMPLES = 99
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -58,6 +66,29 @@ class Guide(Result):
     stepwise: Stepwise | None
 
 
+class _Matrices(NamedTuple):
+    """What the comparison of the matrices found."""
+
+    equality: Equality | None = None
+    hierarchy: Hierarchy | None = None
+    model: str | None = None
+    proportionality: Proportionality | None = None
+    subspaces: tuple[LeadingSubspace, ...] = ()
+    similarity: Similarity | None = None
+
+
+class _Means(NamedTuple):
+    """What the comparison of the means found."""
+
+    manova: Manova | None = None
+    welch: Welch | None = None
+    p_value: float | None = None
+    pairs: MeanPairs | None = None
+    dimension: Dimension | None = None
+    canonical: Canonical | None = None
+    stepwise: Stepwise | None = None
+
+
 def guide(
     groups: Groups, *, resamples: int | None = None, rng: Seed = None, alpha: float = 0.05
 ) -> Guide:
@@ -69,96 +100,160 @@ def guide(
     needs.several_groups(groups)
     needs.level(alpha)
     if groups.standardized:
-        raise CompcovError("The guide works on covariances. Switch back from correlations (CORR).")
-    montecarlo.check_resamples(resamples or 0)
-    skipped = []
-
-    def attempt(what: str, wanted: object, run: Callable[[], Part]) -> Part | None:
-        try:
-            return run() if wanted else None
-        except CompcovError as error:
-            skipped.append(f"{what} {error}")
-            return None
-
-    needs.regular_pooled(groups)
-    strays = attempt(
-        "Outliers were not sought.", groups.rows, lambda: outliers(groups, alpha=alpha)
-    )
-    normal = attempt(
-        "Normality was not tested.", groups.rows, lambda: normality(groups, alpha=alpha)
-    )
-    reason = advice.reason_to_resample(groups, normal)
-    draws = (_affordable(groups) if reason else 0) if resamples is None else resamples
-    seed = montecarlo.seed_of(rng) if draws else None
-
-    equal = attempt(
-        "The matrices were not compared.",
-        True,
-        lambda: equality(groups, resamples=draws, rng=seed, alpha=alpha),
-    )
-    ladder = attempt(
-        "The hierarchy was not fitted.",
-        equal and groups.p > 1,
-        lambda: hierarchy(groups, resamples=draws, rng=seed, alpha=alpha),
-    )
-    model = None
-    if ladder:
-        model = next(
-            m.name for m in ladder.models if (m.recommended_p_value or 0) > alpha or not m.df
+        raise CompcovError(
+            "The guide works on covariances.",
+            Remedy("Switch back from correlations", ways.COVARIANCES),
         )
-    elif equal:
-        model = "E" if (equal.recommended_p_value or 0) > alpha else "unrelated"
-    differ = model not in (None, "E")
-    subspaces = [
-        leading_subspace(groups, q, resamples=draws, rng=seed, alpha=alpha)
-        for q in (1, 2)
-        if ladder and model not in ("E", "P") and q < groups.p
-    ]
-    scaled = proportionality(groups, alpha=alpha) if model == "P" else None
-    alike = attempt("", differ and ladder, lambda: similarity(groups, alpha=alpha))
+    montecarlo.check_resamples(resamples or 0)
+    needs.regular_pooled(groups)
+    skipped: list[Note] = []
 
-    permutations = draws if groups.rows and not differ else 0
-    classic = attempt(
-        "The means were not compared.",
-        True,
-        lambda: manova(groups, resamples=permutations, rng=seed, alpha=alpha),
-    )
-    unequal = attempt("", classic and differ, lambda: welch(groups, alpha=alpha))
-    p_value = None
-    if unequal:
-        p_value = unequal.p_value
-    elif classic:
-        p_value = (classic.resampled or classic.effects[0].wilks).p_value
-    apart = p_value is not None and p_value <= alpha
-    pairs = attempt("", apart and groups.k > 2, lambda: means(groups, alpha=alpha))
+    screened = None
+    normal = None
+    if groups.rows is not None:
+        screened = _attempt(
+            lambda: outliers(groups, alpha=alpha), skipped, "Outliers were not sought."
+        )
+        normal = _attempt(
+            lambda: normality(groups, alpha=alpha), skipped, "Normality was not tested."
+        )
+    reason = advice.reason_to_resample(groups, normal)
+    if resamples is None:
+        resamples = _affordable(groups) if reason else 0
+    seed = montecarlo.seed_of(rng) if resamples else None
+
+    matrices = _compare_matrices(groups, resamples, seed, alpha, skipped)
+    unequal = matrices.model not in (None, "E")
+    centres = _compare_means(groups, unequal, resamples, seed, alpha, skipped)
     return Guide(
         data=groups,
         alpha=alpha,
         summary=describe(groups, alpha=alpha),
         pca=pca(groups, alpha=alpha),
-        outliers=strays,
+        outliers=screened,
         normality=normal,
         reason_to_resample=reason,
-        resamples=draws,
+        resamples=resamples,
         seed=seed,
+        equality=matrices.equality,
+        hierarchy=matrices.hierarchy,
+        model=matrices.model,
+        proportionality=matrices.proportionality,
+        subspaces=matrices.subspaces,
+        similarity=matrices.similarity,
+        manova=centres.manova,
+        welch=centres.welch,
+        means_p_value=centres.p_value,
+        pairs=centres.pairs,
+        dimension=centres.dimension,
+        canonical=centres.canonical,
+        stepwise=centres.stepwise,
+        cautions=tuple(skipped),
+    )
+
+
+def _attempt(run: Callable[[], Part], skipped: list[Note], lead: str = "") -> Part | None:
+    """The result of `run`; or None, with the reason added to `skipped` after `lead`."""
+    try:
+        return run()
+    except CompcovError as error:
+        skipped.append(error.note.prefixed(lead, "fit"))
+        return None
+
+
+def _compare_matrices(
+    groups: Groups, resamples: int, seed: int | None, alpha: float, skipped: list[Note]
+) -> _Matrices:
+    equal = _attempt(
+        lambda: equality(groups, resamples=resamples, rng=seed, alpha=alpha),
+        skipped,
+        "The matrices were not compared.",
+    )
+    if equal is None:
+        return _Matrices()
+    ladder = None
+    if groups.p > 1:
+        ladder = _attempt(
+            lambda: hierarchy(groups, resamples=resamples, rng=seed, alpha=alpha),
+            skipped,
+            "The hierarchy was not fitted.",
+        )
+    if ladder is None:
+        model = "E" if (equal.recommended_p_value or 0) > alpha else "unrelated"
+        return _Matrices(equality=equal, model=model)
+    model = _simplest_model(ladder, alpha)
+    if model == "E":
+        return _Matrices(equality=equal, hierarchy=ladder, model=model)
+    scaled = None
+    subspaces = []
+    if model == "P":
+        scaled = proportionality(groups, alpha=alpha)
+    else:
+        subspaces = [
+            leading_subspace(groups, q, resamples=resamples, rng=seed, alpha=alpha)
+            for q in (1, 2)
+            if q < groups.p
+        ]
+    return _Matrices(
         equality=equal,
         hierarchy=ladder,
         model=model,
         proportionality=scaled,
         subspaces=tuple(subspaces),
-        similarity=alike,
-        manova=classic,
-        welch=unequal,
-        means_p_value=p_value,
+        similarity=_attempt(lambda: similarity(groups, alpha=alpha), skipped),
+    )
+
+
+def _simplest_model(ladder: Hierarchy, alpha: float) -> str:
+    """The first that is not rejected. The last, with no degrees of freedom, never is."""
+    return next(
+        model.name
+        for model in ladder.models
+        if (model.recommended_p_value or 0) > alpha or model.df == 0
+    )
+
+
+def _compare_means(
+    groups: Groups,
+    unequal_matrices: bool,
+    resamples: int,
+    seed: int | None,
+    alpha: float,
+    skipped: list[Note],
+) -> _Means:
+    permutations = resamples if groups.rows and not unequal_matrices else 0
+    classical = _attempt(
+        lambda: manova(groups, resamples=permutations, rng=seed, alpha=alpha),
+        skipped,
+        "The means were not compared.",
+    )
+    if classical is None:
+        return _Means()
+    welch_test = None
+    if unequal_matrices:
+        welch_test = _attempt(lambda: welch(groups, alpha=alpha), skipped)
+    deciding = welch_test or classical.resampled or classical.effects[0].wilks
+    means_differ = deciding.p_value <= alpha
+    if not means_differ:
+        return _Means(manova=classical, welch=welch_test, p_value=deciding.p_value)
+    pairs = None
+    if groups.k > 2:
+        pairs = _attempt(lambda: means(groups, alpha=alpha), skipped)
+    return _Means(
+        manova=classical,
+        welch=welch_test,
+        p_value=deciding.p_value,
         pairs=pairs,
-        dimension=dimension(groups, alpha=alpha) if apart else None,
-        canonical=cda(groups, alpha=alpha) if apart else None,
-        stepwise=stepwise(groups, enter=alpha, alpha=alpha) if apart else None,
-        cautions=tuple(note.strip() for note in skipped),
+        dimension=dimension(groups, alpha=alpha),
+        canonical=cda(groups, alpha=alpha),
+        stepwise=stepwise(groups, enter=alpha, alpha=alpha),
     )
 
 
 def _affordable(groups: Groups) -> int:
-    """The hierarchy resamples p + 1 models, so large problems get fewer resamples each."""
     work = groups.p**2 * (groups.sizes.sum() + 20 * groups.k * groups.p**2)
-    return advice.RESAMPLES if work < 2e6 else 199 if work < 2e7 else 99
+    if work < _MODERATE_WORK:
+        return advice.RESAMPLES
+    if work < _HEAVY_WORK:
+        return _MODERATE_RESAMPLES
+    return _HEAVY_RESAMPLES

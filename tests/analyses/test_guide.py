@@ -1,8 +1,14 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import compcov
 from benchmarks.populations import draw
+from compcov import ways
+from compcov.analyses.guided.guide import GUIDE
+from compcov.notes import FrontEnd, Note, Remedy
+from compcov.render.document import Text
 
 
 def conclusions(result):
@@ -57,4 +63,20 @@ def test_heavy_tails_lead_to_resampling():
     found = compcov.guide(draw("E", "t(5)", (80, 80, 80), np.random.default_rng(0)), rng=1)
     assert "Normality is rejected" in found.reason_to_resample
     assert found.equality.p_value < 0.05 and found.model == "E"
-    assert "HIER --resamples 999 --seed 1" in " ".join(str(found).split())
+    assert "compcov.hierarchy(groups, resamples=999, rng=1)" in " ".join(str(found).split())
+
+
+@pytest.mark.parametrize(
+    ("front_end", "name"), [(FrontEnd.COMMAND, "compcov hierarchy"), (FrontEnd.MENUS, "HIER")]
+)
+def test_each_step_says_how_to_run_it_alone(iris, front_end, name):
+    document = GUIDE.document(compcov.guide(iris, resamples=19, rng=1)).worded(front_end)
+    text = " ".join(block.text for block in document.blocks if isinstance(block, Text))
+    assert f"{name} --resamples 19 --seed 1" in text
+
+
+def test_only_a_doubt_comes_first_and_it_keeps_its_remedy(orthodontic):
+    doubt = Note("value", "Odd.", Remedy("Leave it out", ways.VARIABLES), severity="doubt")
+    groups = replace(orthodontic, warnings=(Note("gaps", "Mild."), doubt))
+    text = conclusions(compcov.guide(groups))
+    assert text.startswith("! Check this first. Odd. Leave it out (variables=...). Means.")

@@ -4,146 +4,198 @@ import numpy as np
 
 from compcov.analyses.common import wording
 from compcov.analyses.covariance.hierarchy import choices
-from compcov.analyses.covariance.leading_subspace import subspace_in_words
 from compcov.analyses.covariance.similarity import largest_difference
 from compcov.analyses.description.outliers import outliers_sentence
 from compcov.analyses.means.pairs import differing
 from compcov.guided.plan import Guide
 from compcov.names import listing
+from compcov.notes import Note
 from compcov.render.document import Block, Text
 from compcov.render.numbers import p_phrase
+from compcov.stats.covariance.hierarchy import Hierarchy
+from compcov.stats.covariance.leading_subspace import LeadingSubspace
+from compcov.stats.covariance.proportionality import Proportionality
 from compcov.stats.description.outliers import Outliers
-from compcov.stats.groups import Doubt, Groups
+from compcov.stats.groups import Groups
+from compcov.stats.means.manova import Effect
+from compcov.stats.means.pairs import MeanPairs
+
+_GROSS = 20  # times the cutoff: a squared distance so large is surely a slip
+# More groups than this, or a longer list of their names, would swamp a sentence.
+_MOST_NAMED = 3
+_LONGEST_NAMES = 50
+_SUBSPACES = {1: "first axis", 2: "first plane"}  # the two that the guide tests
 
 
 def conclusions(result: Guide) -> list[Block]:
-    parts = {
+    blocks: list[Block] = [
+        Text(doubt.prefixed("Check this first."), "caution") for doubt in _doubts(result)
+    ]
+    topics = {
         "Means": _means(result),
         "Variation": _variation(result),
         "Principal axes": _axes(result),
         "Confidence": _confidence(result),
     }
-    found: list[Block] = [
-        Text(f"{name}. {' '.join(own)}", "verdict") for name, own in parts.items() if own
-    ]
-    return [*(Text(f"Check this first. {doubt}", "caution") for doubt in _doubts(result)), *found]
+    for topic, sentences in topics.items():
+        if sentences:
+            blocks.append(Text(f"{topic}. {' '.join(sentences)}", "verdict"))
+    return blocks
 
 
 def _decisive(outliers: Outliers) -> bool:
     """They turn a verdict, or one lies so far out that it is surely a slip."""
-    gross = any(own.robust > 20 * own.cutoff for own in outliers.outliers)
-    return gross or any(own.changed for own in outliers.sensitivity)
+    gross = any(outlier.robust > _GROSS * outlier.cutoff for outlier in outliers.outliers)
+    return gross or any(test.changed for test in outliers.sensitivity)
 
 
-def _doubts(result: Guide) -> list[str]:
-    doubts: list[str] = [own for own in result.data.warnings if isinstance(own, Doubt)]
+def _doubts(result: Guide) -> list[Note]:
+    doubts = [
+        warning
+        for warning in result.data.warnings
+        if isinstance(warning, Note) and warning.severity == "doubt"
+    ]
     if result.outliers and _decisive(result.outliers):
         worst = result.outliers.outliers[0]
-        doubts.append(
-            f"{outliers_sentence(result.outliers)} Individual {worst.name} has {worst.variable} = "
-            f"{worst.value:g}. If that is an error, what follows may be wrong."
+        fact = (
+            f"{outliers_sentence(result.outliers)} "
+            f"Individual {worst.name} has {worst.variable} = {worst.value:g}. "
+            "If that is an error, what follows may be wrong."
         )
+        doubts.append(Note("value", fact, severity="doubt", column=worst.variable))
     return doubts
 
 
 def _who(groups: Groups) -> str:
-    named = listing(groups.names)
-    return named if groups.k <= 3 and len(named) < 50 else f"the {groups.k} groups"
+    names = listing(groups.names)
+    if groups.k <= _MOST_NAMED and len(names) < _LONGEST_NAMES:
+        return names
+    return f"the {groups.k} groups"
 
 
 def _means(result: Guide) -> list[str]:
-    groups, manova = result.data, result.manova
-    if manova is None or result.means_p_value is None or groups.means is None:
+    groups = result.data
+    if result.manova is None or result.means_p_value is None or groups.means is None:
         return ["They were not compared."]
-    effect = manova.effects[0]
-    sentences = [
-        wording.evidence(result.means_p_value, result.alpha, f"the means of {_who(groups)} differ")
-    ]
+    claim = f"the means of {_who(groups)} differ"
+    sentences = [wording.evidence(result.means_p_value, result.alpha, claim)]
     if result.means_p_value > result.alpha:
         return sentences
-    j = int(np.argmax([own.r2 for own in effect.univariate]))
-    values = groups.means[:, j]
-    gap = float(np.ptp(values))
-    sentences.append(
-        f"The clearest gap is in {groups.variables[j]}: {groups.names[values.argmax()]} exceeds "
-        f"{groups.names[values.argmin()]} by {gap:.3g}, or "
-        f"{gap / np.sqrt(groups.pooled[j, j]):.1f} "
-        "standard deviations. The groups account for "
-        f"{effect.roots[0] / (1 + effect.roots[0]):.0%} of the variance "
-        "along the direction that separates them best."
-    )
-    clear = [own.name for own in effect.univariate if own.p_value <= result.alpha / groups.p]
-    if groups.p > 1 and clear:
-        sentences.append(
-            "Taken one by one, "
-            f"{'all the variables' if len(clear) == groups.p else listing(clear, 4)} "
-            f"differ{'s' * (len(clear) == 1)}."
-        )
+    effect = result.manova.effects[0]
+    sentences += _size_of_difference(groups, effect)
+    if groups.p > 1:
+        sentences += _one_by_one(effect, result.alpha)
     if result.pairs:
-        every = all(pair.adjusted_p_value <= result.alpha for pair in result.pairs.pairs)
-        found_pairs = (
-            "Every pair of groups differs."
-            if every
-            else differing(result.pairs.pairs, result.alpha, "differ")
-        )
-        sentences.append(
-            found_pairs[:-1] + " (a test that assumes equal matrices)" * bool(result.welch) + "."
-        )
-    if result.dimension and (found := result.dimension.calinski_lejeune.dimension) > 1:
-        sentences.append(f"They differ in {found} independent directions.")
+        sentences.append(_pairs(result.pairs, unequal_matrices=result.welch is not None))
+    if result.dimension:
+        directions = result.dimension.calinski_lejeune.dimension
+        if directions > 1:
+            sentences.append(f"They differ in {directions} independent directions.")
     if result.stepwise and result.stepwise.selected and groups.p > 1:
-        sentences.append(
-            f"The best combination for telling them apart: {listing(result.stepwise.selected, 4)}."
-        )
+        selected = listing(result.stepwise.selected, 4)
+        sentences.append(f"The best combination for telling them apart: {selected}.")
     return sentences
 
 
+def _size_of_difference(groups: Groups, effect: Effect) -> list[str]:
+    assert groups.means is not None
+    clearest = int(np.argmax([test.r2 for test in effect.univariate]))
+    means = groups.means[:, clearest]
+    highest = groups.names[means.argmax()]
+    lowest = groups.names[means.argmin()]
+    gap = float(np.ptp(means))
+    deviations = gap / np.sqrt(groups.pooled[clearest, clearest])
+    share = effect.roots[0] / (1 + effect.roots[0])
+    return [
+        f"The clearest gap is in {groups.variables[clearest]}: "
+        f"{highest} exceeds {lowest} by {gap:.3g}, or {deviations:.1f} standard deviations.",
+        f"The groups account for {share:.0%} of the variance "
+        "along the direction that separates them best.",
+    ]
+
+
+def _one_by_one(effect: Effect, alpha: float) -> list[str]:
+    """The variables that differ, with Bonferroni's allowance for their number."""
+    p = len(effect.univariate)
+    clear = [test.name for test in effect.univariate if test.p_value <= alpha / p]
+    if not clear:
+        return []
+    subject = "all the variables" if len(clear) == p else listing(clear, 4)
+    verb = "differs" if len(clear) == 1 else "differ"
+    return [f"Taken one by one, {subject} {verb}."]
+
+
+def _pairs(result: MeanPairs, *, unequal_matrices: bool) -> str:
+    aside = " (a test that assumes equal matrices)" if unequal_matrices else ""
+    if all(pair.adjusted_p_value <= result.alpha for pair in result.pairs):
+        return f"Every pair of groups differs{aside}."
+    return differing(result.pairs, result.alpha, "differ", aside)
+
+
+def _p_value_of(name: str, ladder: Hierarchy) -> float:
+    model = next(model for model in ladder.models if model.name == name)
+    return model.recommended_p_value or 0
+
+
 def _variation(result: Guide) -> list[str]:
-    groups, ladder, alpha = result.data, result.hierarchy, result.alpha
     if result.equality is None:
         return ["The covariance matrices were not compared."]
-    claim = "the covariance matrices are not equal" if groups.p > 1 else "the variances differ"
     p_value = result.equality.recommended_p_value or 0
-    sentences = [
-        wording.evidence(
-            p_value, alpha, claim.replace("are not equal", "differ") if p_value > alpha else claim
-        )
-    ]
-    if ladder and result.model != "E":
-        p_value = ladder.models[1].recommended_p_value or 0
+    if result.data.p == 1:
+        claim = "the variances differ"
+    elif p_value > result.alpha:  # "no evidence that ... not equal" would be a double negative
+        claim = "the covariance matrices differ"
+    else:
+        claim = "the covariance matrices are not equal"
+    sentences = [wording.evidence(p_value, result.alpha, claim)]
+    if result.hierarchy and result.model != "E":
+        p_value = _p_value_of("P", result.hierarchy)
         alike = "one pattern of variation, magnified in some groups"
-        sentences.append(wording.evidence(p_value, alpha, "they are not proportional", alike))
-    if result.proportionality:
-        constants = result.proportionality.constants
-        least, *others = np.argsort(constants)
-        ratios = (
-            f"{wording.times(constants[g] / constants[least])} in {groups.names[g]}"
-            for g in others[::-1]
-        )
         sentences.append(
-            f"Against {groups.names[least]}, variances are about {listing(ratios, 3)}."
+            wording.evidence(p_value, result.alpha, "they are not proportional", alike)
         )
+    if result.proportionality:
+        sentences.append(_variance_ratios(result.proportionality))
     elif result.similarity:
         sentences.append(largest_difference(result.similarity))
     return sentences
 
 
+def _variance_ratios(result: Proportionality) -> str:
+    names = result.data.names
+    least, *others = np.argsort(result.constants)
+    ratios = result.constants / result.constants[least]
+    phrases = [f"{wording.times(ratios[g])} in {names[g]}" for g in reversed(others)]
+    return f"Against {names[least]}, variances are about {listing(phrases, 3)}."
+
+
 def _axes(result: Guide) -> list[str]:
-    ladder, alpha = result.hierarchy, result.alpha
-    if ladder is None or result.model in ("E", "P"):
+    if result.hierarchy is None or result.model in ("E", "P"):
         return []
-    p_value = ladder.models[2].recommended_p_value or 0
-    sentences = [
-        wording.evidence(p_value, alpha, "not all axes are common", "all axes being common")
-    ]
-    if result.model == "DST" and not wording.borderline(p_value, alpha):
-        return sentences
-    shared, doubtful, apart = list[str](), list[str](), list[str]()
-    for test in result.subspaces:
-        if (own := test.recommended_p_value) is not None:
-            side = doubtful if wording.borderline(own, alpha) else shared if own > alpha else apart
-            what = subspace_in_words(test.q).replace(" principal", "")
-            side.append(f"{what} ({p_phrase(own)}{', but poorly defined' * test.ill_defined})")
+    p_value = _p_value_of("DST", result.hierarchy)
+    verdict = wording.evidence(
+        p_value, result.alpha, "not all axes are common", "all axes being common"
+    )
+    if result.model == "DST" and not wording.borderline(p_value, result.alpha):
+        return [verdict]
+    return [verdict, *_subspaces(result.subspaces, result.alpha)]
+
+
+def _subspaces(tests: tuple[LeadingSubspace, ...], alpha: float) -> list[str]:
+    shared, doubtful, apart = [], [], []
+    for test in tests:
+        p_value = test.recommended_p_value
+        if p_value is None:
+            continue
+        reserve = ", but poorly defined" if test.ill_defined else ""
+        phrase = f"{_SUBSPACES[test.q]} ({p_phrase(p_value)}{reserve})"
+        if wording.borderline(p_value, alpha):
+            doubtful.append(phrase)
+        elif p_value > alpha:
+            shared.append(phrase)
+        else:
+            apart.append(phrase)
+    sentences = []
     if shared:
         sentences.append(f"The data are compatible with a shared {listing(shared)}.")
     if doubtful:
@@ -153,24 +205,25 @@ def _axes(result: Guide) -> list[str]:
     return sentences
 
 
+def _choice_of_model(ladder: Hierarchy, chosen: str) -> list[str]:
+    if chosen == "unrelated":
+        choice = "Every model of shared structure is rejected."
+    else:
+        choice = f"The simplest model not rejected is '{wording.model_in_words(chosen)}'."
+    others = [
+        f"{listing(criteria)}: {wording.model_in_words(model)}"
+        for model, criteria in choices(ladder).items()
+        if model != chosen
+    ]
+    if others:
+        return [choice, f"Other criteria disagree ({'; '.join(others)})."]
+    return [choice, "AIC, BIC and the tests agree."]
+
+
 def _confidence(result: Guide) -> list[str]:
     sentences = []
     if result.hierarchy and result.model:
-        others = [
-            f"{listing(criteria)}: {wording.model_in_words(model)}"
-            for model, criteria in choices(result.hierarchy).items()
-            if model != result.model
-        ]
-        sentences.append(
-            "Every model of shared structure is rejected."
-            if result.model == "unrelated"
-            else f"The simplest model not rejected is '{wording.model_in_words(result.model)}'."
-        )
-        sentences.append(
-            f"Other criteria disagree ({'; '.join(others)})."
-            if others
-            else "AIC, BIC and the tests agree."
-        )
+        sentences += _choice_of_model(result.hierarchy, result.model)
     if result.resamples and result.data.rows and result.equality:
         sentences.append("The covariance tests were resampled, so they do not rest on normality.")
     elif result.data.rows is None:

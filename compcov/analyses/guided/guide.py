@@ -1,7 +1,7 @@
 """GUIDE."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from compcov.analyses.common import figures, options, tables
 from compcov.analyses.common.analysis import Analysis, Needs, RowUse, Section
@@ -24,56 +24,114 @@ from compcov.analyses.means.stepwise import STEPWISE
 from compcov.analyses.means.welch import WELCH
 from compcov.guided.plan import Guide, guide
 from compcov.names import count
+from compcov.notes import Note, Remedy, Way, flag, keyword
 from compcov.render.document import Block, Document, Heading, Table, Text
 from compcov.render.plots import Figure
+from compcov.stats.covariance.leading_subspace import LeadingSubspace
 from compcov.stats.result import Result
 
-_MAIN_TABLES = 4
-Part = tuple[Analysis[Any], Result | None]
+_MAIN_TABLES = 4  # of each analysis; its later tables are details, which would swell a report
+_DEFAULT_ALPHA = 0.05
 
 
-def _steps(result: Guide) -> dict[str, list[Part]]:
-    r = result
-    return {
-        "Are the data sound?": [(OUTLIERS, r.outliers), (NORMALITY, r.normality)],
-        "Do the groups vary in the same way?": [(EQUALITY, r.equality), (HIERARCHY, r.hierarchy)],
-        "What do they share, and where do they differ?": [
-            *((LEADING_SUBSPACE, test) for test in r.subspaces),
-            (SIMILARITY, r.similarity),
-        ],
-        "Do the means differ?": [(WELCH, r.welch), (MANOVA, r.manova), (MEAN_PAIRS, r.pairs)],
-        "In which directions, and on which variables?": [
-            (DIMENSION, r.dimension),
-            (CANONICAL, r.canonical),
-            (STEPWISE, r.stepwise),
-        ],
-    }
+class _Part(NamedTuple):
+    analysis: Analysis[Any]
+    result: Result
 
 
-def _code(analysis: Analysis[Any], part: Result) -> str:
-    words = [analysis.code]
-    if analysis is LEADING_SUBSPACE:
-        words.append(f"--q {getattr(part, 'q', 1)}")
-    if drawn := getattr(part, "resampled", None):
-        words.append(f"--resamples {drawn.resamples} --seed {drawn.seed}")
-    return " ".join(words + [f"--alpha {part.alpha:g}"] * (part.alpha != 0.05))
+class _Step(NamedTuple):
+    question: str
+    parts: list[_Part]
+
+
+def _step(question: str, *planned: tuple[Analysis[Any], Result | None]) -> _Step:
+    parts = [_Part(analysis, result) for analysis, result in planned if result is not None]
+    return _Step(question, parts)
+
+
+def _steps(result: Guide) -> list[_Step]:
+    """The check of the data, then each later step in which something was run."""
+    first = _step("Are the data sound?", (OUTLIERS, result.outliers), (NORMALITY, result.normality))
+    later = [
+        _step(
+            "Do the groups vary in the same way?",
+            (EQUALITY, result.equality),
+            (HIERARCHY, result.hierarchy),
+        ),
+        _step(
+            "What do they share, and where do they differ?",
+            *((LEADING_SUBSPACE, test) for test in result.subspaces),
+            (SIMILARITY, result.similarity),
+        ),
+        _step(
+            "Do the means differ?",
+            (WELCH, result.welch),
+            (MANOVA, result.manova),
+            (MEAN_PAIRS, result.pairs),
+        ),
+        _step(
+            "In which directions, and on which variables?",
+            (DIMENSION, result.dimension),
+            (CANONICAL, result.canonical),
+            (STEPWISE, result.stepwise),
+        ),
+    ]
+    return [first, *(step for step in later if step.parts)]
+
+
+def _settings(result: Result) -> dict[str, object]:
+    """The keywords that give this result again."""
+    settings: dict[str, object] = {}
+    if isinstance(result, LeadingSubspace):
+        settings["q"] = result.q
+    resampled = getattr(result, "resampled", None)
+    if resampled:
+        settings["resamples"] = resampled.resamples
+        settings["rng"] = resampled.seed
+    if result.alpha != _DEFAULT_ALPHA:
+        settings["alpha"] = float(result.alpha)
+    return settings
+
+
+def _way(analysis: Analysis[Any], settings: dict[str, object]) -> Way:
+    flags = [flag("seed" if name == "rng" else name, value) for name, value in settings.items()]
+    keywords = [keyword(name, value) for name, value in settings.items()]
+    return Way(
+        command=" ".join(["compcov", analysis.command, *flags]),
+        menus=" ".join([analysis.code, *flags]),
+        python=f"compcov.{analysis.run.__name__}({', '.join(['groups', *keywords])})",
+    )
+
+
+def _how_to_rerun(step: _Step) -> Text:
+    ways = [_way(part.analysis, _settings(part.result)) for part in step.parts]
+    if not ways:
+        ways = [_way(DESCRIPTION, {})]
+    in_turn = Way(
+        command="; ".join(way.command for way in ways),
+        menus="; ".join(way.menus for way in ways),
+        python="; ".join(way.python for way in ways),
+    )
+    remedy = Remedy("To run this step alone, type this", in_turn)
+    return Text(Note("fit", "", remedy, severity="account"), "hint")
 
 
 def _brief(blocks: list[Block], seen: set[str], *, hidden: bool, terse: bool) -> list[Block]:
     """On screen, a step shows its first table and its verdicts. A report has its main tables."""
-    kept, shown = list[Block](), 0
+    kept: list[Block] = []
+    tables_met = 0
     for block in blocks:
         if isinstance(block, Text):
             if block.role in ("caution", "note") and block.text in seen:
                 continue
             seen.add(block.text)
-            kept.append(
-                replace(block, on_screen=block.role in ("verdict", "caution") and not hidden)
-            )
-        elif isinstance(block, Table) and shown < _MAIN_TABLES:
-            shown += 1
+            on_screen = block.role in ("verdict", "caution") and not hidden
+            kept.append(replace(block, on_screen=on_screen))
+        elif isinstance(block, Table) and tables_met < _MAIN_TABLES:
+            tables_met += 1
             if block.preview != tables.PREVIEW:  # not a table of every individual
-                kept.append(replace(block, on_screen=shown == 1 and not (hidden or terse)))
+                on_screen = tables_met == 1 and not (hidden or terse)
+                kept.append(replace(block, on_screen=on_screen))
         elif isinstance(block, Figure):
             kept.append(replace(block, on_screen=False))
     return kept
@@ -85,7 +143,8 @@ def _choice_of_p_values(result: Guide) -> Text:
         why = f"{reason} So" if reason else "As asked,"
         return Text(f"{why} the tests use {result.resamples} resamples, with seed {result.seed}.")
     if reason:
-        return Text(f"{reason} Classical p-values are used all the same, as asked.", "caution")
+        fact = f"{reason} Classical p-values are used all the same, as asked."
+        return Text(Note("assumption", fact), "caution")
     if result.data.rows is None:
         return Text(
             "The groups are large, and matrices cannot show non-normality, so classical p-values "
@@ -94,41 +153,57 @@ def _choice_of_p_values(result: Guide) -> Text:
     return Text("The groups are large enough and look normal, so classical p-values are used.")
 
 
+def _about_the_data(result: Guide) -> list[Block]:
+    groups = result.data
+    sizes = (
+        f"The smallest group has {count(groups.sizes.min(), 'row')} "
+        f"for {count(groups.p, 'variable')}."
+    )
+    if groups.rows is None:
+        return [Text(sizes), *cautions(result), means_table(result.summary)]
+    dropped = f"{count(groups.dropped_rows, 'row')} with missing values dropped."
+    return [Text(f"{sizes} {dropped}"), *cautions(result)]
+
+
+def _overview_figures(result: Guide) -> list[Figure]:
+    if result.data.p == 1:
+        return []
+    drawn = [
+        *figures.heat_maps(result.data),
+        *scree_figures(result.pca),
+        *principal_plane(result.pca),
+    ]
+    return [replace(figure, on_screen=False) for figure in drawn]
+
+
+def _findings(result: Guide, step: _Step, seen: set[str]) -> list[Block]:
+    """`seen` holds the sentences of the steps so far, so that a caution is given once."""
+    blocks: list[Block] = []
+    if result.data.rows and any(part.analysis is MANOVA for part in step.parts):
+        blocks.append(means_table(result.summary))
+    for analysis, found in step.parts:
+        # Where the matrices differ, the classical MANOVA is kept for the report only.
+        hidden = analysis is MANOVA and result.welch is not None
+        blocks.append(Text(f"{analysis.code}: {analysis.title}", "subheading", on_screen=False))
+        blocks += _brief(analysis.blocks(found), seen, hidden=hidden, terse=analysis is NORMALITY)
+    return blocks
+
+
 def _blocks(result: Guide) -> list[Block]:
-    groups, blocks, seen, done = result.data, list[Block](), set[str](), 0
-    for question, parts in _steps(result).items():
-        found = [(analysis, part) for analysis, part in parts if part]
-        if done and not found:
-            continue
-        done += 1
-        blocks.append(Heading(f"Step {done}. {question}", pause=done > 1))
-        if done == 1:
-            sizes = (
-                f"The smallest group has {count(groups.sizes.min(), 'row')} for "
-                f"{count(groups.p, 'variable')}."
-            )
-            dropped = f"{count(groups.dropped_rows, 'row')} with missing values dropped."
-            blocks += [Text(f"{sizes} {dropped}" if groups.rows else sizes)]
-            blocks += [*cautions(result), *([] if groups.rows else [means_table(result.summary)])]
-        if (MANOVA, result.manova) in found and groups.rows:
-            blocks.append(means_table(result.summary))
-        for analysis, part in found:
-            # Where the matrices differ, the classical MANOVA is kept for the report only.
-            hidden = analysis is MANOVA and result.welch is not None
-            blocks.append(Text(f"{analysis.code}: {analysis.title}", "subheading", on_screen=False))
-            blocks += _brief(
-                analysis.blocks(part), seen, hidden=hidden, terse=analysis is NORMALITY
-            )
-        if done == 1:
-            blocks.append(_choice_of_p_values(result))
-            drawn = [
-                *figures.heat_maps(groups),
-                *scree_figures(result.pca),
-                *principal_plane(result.pca),
-            ]
-            blocks += [replace(figure, on_screen=False) for figure in drawn if groups.p > 1]
-        codes = [_code(*part) for part in found] or [DESCRIPTION.code]
-        blocks.append(Text(f"To run this step alone, type: {'; '.join(codes)}", "hint"))
+    first, *later = _steps(result)
+    seen: set[str] = set()
+    blocks: list[Block] = [
+        Heading(f"Step 1. {first.question}"),
+        *_about_the_data(result),
+        *_findings(result, first, seen),
+        _choice_of_p_values(result),
+        *_overview_figures(result),
+        _how_to_rerun(first),
+    ]
+    for number, step in enumerate(later, 2):
+        blocks.append(Heading(f"Step {number}. {step.question}", pause=True))
+        blocks += _findings(result, step, seen)
+        blocks.append(_how_to_rerun(step))
     return [*blocks, Heading(CONCLUSIONS, pause=True), *conclusions(result)]
 
 
@@ -136,13 +211,13 @@ def _blocks(result: Guide) -> list[Block]:
 class _Guided(Analysis[Guide]):
     def document(self, result: Guide) -> Document:
         """The methods are those of the steps that were run."""
-        used = [analysis for parts in _steps(result).values() for analysis, part in parts if part]
+        used = [part.analysis for step in _steps(result) for part in step.parts]
         methods = [analysis.method for analysis in used]
         methods.append(f"The significance level was {result.alpha:g}.")
         if result.resamples:
             methods.append(
-                f"Resampled p-values came from {result.resamples:,} resamples, with seed "
-                f"{result.seed}."
+                f"Resampled p-values came from {result.resamples:,} resamples, "
+                f"with seed {result.seed}."
             )
         cited = [reference for analysis in used for reference in analysis.references]
         return replace(super().document(result), methods=methods, references=cited)
