@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
+from math import comb
 
 import numpy as np
 
@@ -10,28 +11,39 @@ from compcov.render.plots import Arrows, Figure, HeatMap, Layer, Line, Panel, Po
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, eigen, to_correlation
 
+# Beyond these a figure is too crowded to read.
 MOST_POINTS = 4000
 MOST_SERIES = 24
 MOST_PANELS = 12
+_MOST_PAIRS = 6
 _MOST_ARROWS = 10
-RADIUS_95 = float(np.sqrt(-2 * np.log(0.05)))
+_MOST_CLASSES = 200
+
+RADIUS_95 = float(np.sqrt(-2 * np.log(0.05)))  # of the circle holding 95% of a standard normal pair
+_ELLIPSE_POINTS = 73  # one every five degrees, and the first again
+_SEED = 1989  # fixed, so that a figure is the same each time
+_JITTER = 0.2  # classes on a line are one unit apart, so their points do not mix
+_ARROW_LENGTH = 0.9  # of the cloud's reach, so that the longest arrow stays inside it
+_LEAST_REACH = 0.6  # of a cloud's longer side, so that a flat cloud does not shrink the arrows
 
 
 def ellipse(
     shape: Array, centre: Array | None = None, series: int | None = None, *, dashed: bool = False
 ) -> Line:
     """The points at Mahalanobis distance 1 from `centre` under a 2 x 2 matrix."""
-    turn = np.linspace(0, 2 * np.pi, 73)
+    turn = np.linspace(0, 2 * np.pi, _ELLIPSE_POINTS)
     values, vectors = eigen(shape)
     points = np.column_stack([np.cos(turn), np.sin(turn)]) * np.sqrt(values) @ vectors
-    x, y = (points if centre is None else points + centre).T
-    return Line(x, y, series, dashed)
+    if centre is not None:
+        points = points + centre
+    return Line(points[:, 0], points[:, 1], series, dashed)
 
 
 def variable_pairs(telling: Array) -> list[tuple[int, int]]:
     """Up to six pairs of variables: those with the largest entries of the (p, p) `telling`."""
     pairs = list(combinations(range(len(telling)), 2))
-    return sorted(sorted(pairs, key=lambda pair: -telling[pair])[:6])
+    pairs.sort(key=lambda pair: -telling[pair])
+    return sorted(pairs[:_MOST_PAIRS])
 
 
 def _some_groups(groups: Groups, most: int) -> str:
@@ -43,26 +55,32 @@ def covariance_ellipses(groups: Groups, fitted: Array, model: str) -> list[Figur
         return []
     scales = np.sqrt(np.diag(groups.pooled))
     misfit = np.abs((groups.covariances - fitted) / scales / scales[:, None]).sum(axis=0)
-    panels = []
-    for i, j in variable_pairs(2 * misfit + np.add.outer(np.diag(misfit), np.diag(misfit))):
-        at = np.ix_([i, j], [i, j])
-        shown = range(min(groups.k, MOST_PANELS))
-        layers = [ellipse(groups.covariances[g][at] * RADIUS_95**2, series=g) for g in shown]
-        layers = [replace(layer, marked=True) for layer in layers]
-        # Equal matrices have one fitted ellipse, which belongs to no group.
-        for g in [None] if (fitted == fitted[0]).all() else shown:
-            layers.append(ellipse(fitted[g or 0][at] * RADIUS_95**2, series=g, dashed=True))
-        panels.append(Panel(layers, groups.variables[i], groups.variables[j]))
+    pairs = variable_pairs(2 * misfit + np.add.outer(np.diag(misfit), np.diag(misfit)))
+    panels = [_ellipses_panel(groups, fitted, i, j) for i, j in pairs]
     caption = (
-        f"Each ellipse holds 95% of a normal group, centred on its mean. Solid: observed. Dashed: "
-        f"fitted under {model}.{' The six pairs that fit worst.' if groups.p > 4 else ''}"
+        "Each ellipse holds 95% of a normal group, centred on its mean. "
+        f"Solid: observed. Dashed: fitted under {model}."
     )
+    if comb(groups.p, 2) > _MOST_PAIRS:
+        caption += " The six pairs that fit worst."
+    caption += _some_groups(groups, MOST_PANELS)
     title = "Covariance ellipses, observed and fitted"
-    return [
-        Figure(
-            title, panels, groups.names[:MOST_PANELS], caption + _some_groups(groups, MOST_PANELS)
-        )
-    ]
+    return [Figure(title, panels, groups.names[:MOST_PANELS], caption)]
+
+
+def _ellipses_panel(groups: Groups, fitted: Array, i: int, j: int) -> Panel:
+    pair = np.ix_([i, j], [i, j])
+    shown = range(min(groups.k, MOST_PANELS))
+    layers = []
+    for g in shown:
+        observed = ellipse(groups.covariances[g][pair] * RADIUS_95**2, series=g)
+        layers.append(replace(observed, marked=True))
+    if (fitted == fitted[0]).all():
+        # Equal matrices have one fitted ellipse, which belongs to no group.
+        layers.append(ellipse(fitted[0][pair] * RADIUS_95**2, dashed=True))
+    else:
+        layers += [ellipse(fitted[g][pair] * RADIUS_95**2, series=g, dashed=True) for g in shown]
+    return Panel(layers, groups.variables[i], groups.variables[j])
 
 
 def heat_maps(groups: Groups) -> list[Figure]:
@@ -70,8 +88,8 @@ def heat_maps(groups: Groups) -> list[Figure]:
         return []
     names = groups.variables
     panels = [
-        Panel([HeatMap(to_correlation(own))], title=name, x_ticks=names, y_ticks=names)
-        for name, own in zip(groups.names[:MOST_PANELS], groups.covariances, strict=False)
+        Panel([HeatMap(to_correlation(matrix))], title=name, x_ticks=names, y_ticks=names)
+        for name, matrix in zip(groups.names[:MOST_PANELS], groups.covariances, strict=False)
     ]
     caption = "Red is positive, blue negative." + _some_groups(groups, MOST_PANELS)
     return [Figure("Correlations in each group", panels, caption=caption)]
@@ -89,38 +107,70 @@ def plane(
     radii: Array | None = None,
 ) -> Figure:
     """Individuals (N, d), class centres (k, d) and variables (p, d) on a plane, or on a line."""
-    flat, k = centres.shape[1] == 1, min(len(classes), 200)
-    notes, layers = [], list[Layer]()
+    on_a_line = centres.shape[1] == 1
+    classes = classes[:_MOST_CLASSES]
+    captions = []
+    layers: list[Layer] = []
     reach = np.abs(centres).max() or 1.0
     if scores is not None and codes is not None:
-        rng = np.random.default_rng(1989)
+        rng = np.random.default_rng(_SEED)
         if len(scores) > MOST_POINTS:
-            notes.append(f"A random {MOST_POINTS:,} of the {len(scores):,} individuals are drawn.")
+            captions.append(
+                f"A random {MOST_POINTS:,} of the {len(scores):,} individuals are drawn."
+            )
             kept = rng.choice(len(scores), MOST_POINTS, replace=False)
             scores, codes = scores[kept], codes[kept]
-        heights = codes + 1 + rng.uniform(-0.2, 0.2, len(codes)) if flat else scores[:, 1]
-        layers += [Points(scores[codes == g, 0], heights[codes == g], g) for g in range(k)]
+        layers += _clouds(scores, codes, len(classes), rng)
         extents = np.abs(scores).max(axis=0)
-        reach = max(extents.min(), 0.6 * extents.max())
-    for g in range(k):
-        x, y = centres[g, :1], np.array([g + 1.0]) if flat else centres[g, 1:]
-        if radii is not None and flat:
-            layers.append(Line(x + radii[g] * np.array([-1, 1]), np.repeat(y, 2), g))
-        elif radii is not None:
-            layers.append(ellipse(np.eye(2) * radii[g] ** 2, centres[g], g))
-        layers.append(Points(x, y, g, [classes[g] if k <= MOST_PANELS and not flat else ""]))
-    notes.append(
-        "Large marks are the centres"
-        + ("." if radii is None else ", with their confidence regions.")
-    )
-    if flat:
-        panel = Panel(layers, axis_names[0], y_ticks=classes[:k])
+        reach = max(extents.min(), _LEAST_REACH * extents.max())
+    if radii is None:
+        captions.append("Large marks are the centres.")
     else:
-        lengths = np.nan_to_num(np.linalg.norm(arrows, axis=1))
-        longest = np.argsort(-lengths)[:_MOST_ARROWS]
-        x, y = np.nan_to_num(arrows[longest]).T * 0.9 * reach / (lengths.max() or 1)
-        layers.append(Arrows(x, y, [variables[j] for j in longest]))
+        captions.append("Large marks are the centres, with their confidence regions.")
+    if on_a_line:
+        layers += _centres_on_a_line(classes, centres, radii)
+        panel = Panel(layers, axis_names[0], y_ticks=classes)
+    else:
+        layers += _centres_on_a_plane(classes, centres, radii)
+        layers.append(_longest_arrows(variables, arrows, reach))
         which = f" (the {_MOST_ARROWS} longest)" if len(variables) > _MOST_ARROWS else ""
-        notes.append(f"Arrows{which} are the variables' correlations with the axes, magnified.")
+        captions.append(f"Arrows{which} are the variables' correlations with the axes, magnified.")
         panel = Panel(layers, axis_names[0], axis_names[1], same_scale=True)
-    return Figure(title, [panel], classes[:k], " ".join(notes), on_screen=True)
+    return Figure(title, [panel], classes, " ".join(captions), on_screen=True)
+
+
+def _clouds(scores: Array, codes: Array, k: int, rng: np.random.Generator) -> list[Points]:
+    if scores.shape[1] == 1:
+        heights = codes + 1 + rng.uniform(-_JITTER, _JITTER, len(codes))
+    else:
+        heights = scores[:, 1]
+    return [Points(scores[codes == g, 0], heights[codes == g], g) for g in range(k)]
+
+
+def _centres_on_a_line(classes: Sequence[str], centres: Array, radii: Array | None) -> list[Layer]:
+    """Each class has a height of its own, which the panel's ticks name."""
+    layers: list[Layer] = []
+    for g in range(len(classes)):
+        height = np.array([g + 1.0])
+        if radii is not None:
+            ends = centres[g] + radii[g] * np.array([-1, 1])
+            layers.append(Line(ends, np.repeat(height, 2), g))
+        layers.append(Points(centres[g], height, g, [""]))
+    return layers
+
+
+def _centres_on_a_plane(classes: Sequence[str], centres: Array, radii: Array | None) -> list[Layer]:
+    layers: list[Layer] = []
+    for g, name in enumerate(classes):
+        if radii is not None:
+            layers.append(ellipse(np.eye(2) * radii[g] ** 2, centres[g], g))
+        label = name if len(classes) <= MOST_PANELS else ""
+        layers.append(Points(centres[g, :1], centres[g, 1:], g, [label]))
+    return layers
+
+
+def _longest_arrows(variables: Sequence[str], arrows: Array, reach: float) -> Arrows:
+    lengths = np.nan_to_num(np.linalg.norm(arrows, axis=1))
+    longest = np.argsort(-lengths)[:_MOST_ARROWS]
+    tips = np.nan_to_num(arrows[longest]) * _ARROW_LENGTH * reach / (lengths.max() or 1)
+    return Arrows(tips[:, 0], tips[:, 1], [variables[j] for j in longest])

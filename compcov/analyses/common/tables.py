@@ -11,27 +11,27 @@ from compcov.stats.linalg import Array
 from compcov.stats.result import Result
 
 PREVIEW = 10  # rows shown of a table of individuals
+_STYLES: dict[str, Style] = {
+    "t": "text",
+    "w": "whole",
+    "p": "p",
+    "u": "unit",
+    "m": "mixed",
+    "%": "percent",
+}
 
 
 def table(title: str, header: Sequence[str], rows: Iterable[Sequence[Any]], **more: Any) -> Table:
     """Each heading is `name:kind`, or a bare name for plain numbers. Headings are our own words."""
     columns = list(zip(*rows, strict=True)) or [()] * len(header)
-    built = []
+    kept = []
     for heading, values in zip(header, columns, strict=True):
         name, _, kind = heading.partition(":")
-        kinds: dict[str, Style] = {
-            "t": "text",
-            "w": "whole",
-            "p": "p",
-            "u": "unit",
-            "m": "mixed",
-            "%": "percent",
-        }
-        built.append(TableColumn(name, values, kinds.get(kind, "number")))
-    # A column with nothing in it is left out, as the resampled p-values often are.
-    return Table(
-        title, [c for c in built if not c.values or any(x is not None for x in c.values)], **more
-    )
+        # A column with nothing in it is left out, as the resampled p-values often are.
+        blank = len(values) > 0 and all(value is None for value in values)
+        if not blank:
+            kept.append(TableColumn(name, values, _STYLES.get(kind, "number")))
+    return Table(title, kept, **more)
 
 
 def matrix(
@@ -51,7 +51,9 @@ def matrix(
 
 
 def numbered(word: str, numbers: int | Iterable[int]) -> list[str]:
-    return [f"{word} {n}" for n in (range(1, numbers + 1) if isinstance(numbers, int) else numbers)]
+    if isinstance(numbers, int):
+        numbers = range(1, numbers + 1)
+    return [f"{word} {number}" for number in numbers]
 
 
 def individuals(title: str, groups: Groups, columns: Sequence[TableColumn]) -> Table:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeVar
 
 from rich.cells import cell_len
-from rich.text import Text as Line
+from rich.text import Text as StyledLine
 
 from compcov.errors import CompcovError
 from compcov.menu.terminal.prompts import Completing
@@ -15,6 +15,11 @@ from compcov.render import lines as text
 T = TypeVar("T")
 Action = Callable[[], str]  # does what was chosen, and returns the event for the flowchart
 KEYS = "Enter takes the [default]. ? explains, back goes back, STOP leaves, Tab completes."
+
+_ROOM_TO_ANSWER = 12  # columns; a question that leaves fewer gets a line to itself
+_MOST_DIGITS = 5  # a longer number is no entry's, and is looked up as a name
+_NUMBER_WIDTH = 3  # an entry's number, and the space after it
+_GAP = "  "  # between an entry's code and its title
 
 
 class Stop(Exception):
@@ -58,7 +63,9 @@ class Dialogue:
 
     def forget(self) -> None:
         """The answers so far have had their effect, and `back` no longer returns to them."""
-        self._answers, self._repeat, self.screen.muted = [], [], False
+        self._answers = []
+        self._repeat = []
+        self.screen.muted = False
 
     def unsay(self) -> None:
         """The last answer led nowhere, and is asked for again."""
@@ -94,34 +101,44 @@ class Dialogue:
             if word == "back":
                 raise Back
             if word in ("?", "help"):
-                self.screen.say(help or question) if isinstance(help, str) else help()
-                self.screen.say(KEYS)
+                self._explain(help or question)
                 continue
+            typed = answer if completing.tabs else answer.strip()
             try:
-                value = parse((answer if completing.tabs else answer.strip()) if word else default)
+                value = parse(typed if word else default)
             except CompcovError as error:
-                if word and (action := self.elsewhere(answer.strip())):
+                action = self.elsewhere(answer.strip()) if word else None
+                if action:
                     raise Jump(action) from None
                 self.screen.refusal(error)
             else:
                 self._answers.append(answer)
                 return value
 
+    def _explain(self, help: str | Callable[[], None]) -> None:
+        if isinstance(help, str):
+            self.screen.say(help)
+        else:
+            help()
+        self.screen.say(KEYS)
+
     def _answer(self, prompt: str, completing: Completing) -> str:
         if self._repeat:
             answer = self._repeat.pop(0)
             self.screen.muted = bool(self._repeat)
             return answer
-        if cell_len(prompt) > self.screen.width - 12:
+        if cell_len(prompt) > self.screen.width - _ROOM_TO_ANSWER:
             self.screen.say(prompt)
             prompt = ""
         return self.screen.read(f"{prompt} > ".lstrip(), completing)
 
     def confirm(self, question: str, default: bool, help: str = "") -> bool:
         def parse(answer: str) -> bool:
-            if answer.lower() not in ("y", "yes", "o", "oui", "n", "no", "non"):
-                raise CompcovError("Answer yes or no.")
-            return answer[0].lower() != "n"
+            if answer.lower() in ("y", "yes", "o", "oui"):
+                return True
+            if answer.lower() in ("n", "no", "non"):
+                return False
+            raise CompcovError("Answer yes or no.")
 
         words = Completing(("yes", "no"))
         return self.ask(
@@ -149,7 +166,8 @@ class Dialogue:
         def parse(answer: str) -> T:
             entry = _entry(answer, entries)
             if entry is None:
-                if (other := otherwise(answer)) is not None:
+                other = otherwise(answer)
+                if other is not None:
                     return other
                 entry = entries[find(answer, codes, "choice")]
             if entry.lacking:
@@ -157,63 +175,64 @@ class Dialogue:
             return chosen(entry)
 
         def explain() -> None:
-            self.screen.page(
-                self._lines([entry], i, entries, explained=True) for i, entry in enumerate(entries)
-            )
+            self.screen.page(self._entry_lines(entries, explained=True))
 
-        width = self.screen.width
-        if brief:
-            usable = " ".join(entry.code for entry in entries if not entry.lacking)
-            self.screen.write(
-                [Line(), *text.paragraph(f"{title}: {usable} (? lists them)", width, "bold")]
-            )
-        else:
-            self.screen.write(
-                [
-                    Line(),
-                    *text.paragraph(title, width, "bold underline"),
-                    *self._lines(entries, 0, entries),
-                ]
-            )
+        self.screen.write([StyledLine(), *self._menu_lines(title, entries, brief)])
         completing = completing or Completing()
+        words = list(dict.fromkeys([*codes, *completing.words]))
         return self.ask(
             "Your choice",
             parse,
             default=default or codes[0],
             help=explain,
-            completing=completing._replace(words=list(dict.fromkeys([*codes, *completing.words]))),
+            completing=completing._replace(words=words),
         )
 
-    def _lines(
-        self,
-        shown: Sequence[Entry],
-        start: int,
-        entries: Sequence[Entry],
-        *,
-        explained: bool = False,
-    ) -> list[Line]:
-        width, lines = self.screen.width, []
-        room = min(max(cell_len(entry.code) for entry in entries), width // 3)
-        for number, entry in enumerate(shown, start + 1):
-            code = text.printable(entry.code)
-            lead = f"{number:>2} {code}{' ' * (room - cell_len(code))}  "
-            words = entry.title + (f" ({entry.lacking})" if entry.lacking else "")
-            if entry.heading:
-                lines += text.paragraph(entry.heading, width, "bold")
-            margin = room + 5
-            parts = text.wrap(words, width - margin)
-            parts += text.wrap(entry.help, width - margin) if explained and entry.help else []
-            first = Line(lead + parts[0], "dim" if entry.lacking else "")
-            first.stylize("" if entry.lacking else "bold", 3, len(lead))
-            lines += [first, *(Line(" " * margin + part, first.style) for part in parts[1:])]
+    def _menu_lines(self, title: str, entries: Sequence[Entry], brief: bool) -> list[StyledLine]:
+        width = self.screen.width
+        if brief:
+            usable = " ".join(entry.code for entry in entries if not entry.lacking)
+            return text.paragraph(f"{title}: {usable} (? lists them)", width, "bold")
+        lines = text.paragraph(title, width, "bold underline")
+        for section in self._entry_lines(entries, explained=False):
+            lines += section
         return lines
+
+    def _entry_lines(self, entries: Sequence[Entry], *, explained: bool) -> list[list[StyledLine]]:
+        """The lines of each entry, with the titles aligned."""
+        width = self.screen.width
+        code_width = min(max(cell_len(entry.code) for entry in entries), width // 3)
+        return [
+            _lay_out(entry, number, code_width, width, explained)
+            for number, entry in enumerate(entries, 1)
+        ]
+
+
+def _lay_out(
+    entry: Entry, number: int, code_width: int, width: int, explained: bool
+) -> list[StyledLine]:
+    code = text.printable(entry.code)
+    padding = " " * (code_width - cell_len(code))
+    lead = f"{number:>2} {code}{padding}{_GAP}"
+    margin = _NUMBER_WIDTH + code_width + len(_GAP)
+    title = f"{entry.title} ({entry.lacking})" if entry.lacking else entry.title
+    parts = text.wrap(title, width - margin)
+    if explained and entry.help:
+        parts += text.wrap(entry.help, width - margin)
+    style = "dim" if entry.lacking else ""
+    first = StyledLine(lead + parts[0], style)
+    if not entry.lacking:
+        first.stylize("bold", _NUMBER_WIDTH, len(lead))
+    rest = [StyledLine(" " * margin + part, style) for part in parts[1:]]
+    heading = text.paragraph(entry.heading, width, "bold") if entry.heading else []
+    return [*heading, first, *rest]
 
 
 def _entry(answer: str, entries: Sequence[Entry]) -> Entry | None:
-    codes = [entry.code for entry in entries]
-    if found := matches(answer, codes):
+    found = matches(answer, [entry.code for entry in entries])
+    if found:
         return entries[found[0]]
-    if answer.isascii() and answer.isdigit() and len(answer) < 6:
+    if answer.isascii() and answer.isdigit() and len(answer) <= _MOST_DIGITS:
         if not 1 <= int(answer) <= len(entries):
             raise CompcovError(f"The numbers here run from 1 to {len(entries)}.")
         return entries[int(answer) - 1]

@@ -14,11 +14,15 @@ from prompt_toolkit.shortcuts import CompleteStyle
 
 
 class Completing(NamedTuple):
-    """What Tab does: complete these words, or paths too, or type a tab into a row of data."""
+    """What Tab does: complete these words, or paths too, or type a tab into a row of data.
+
+    `erased`: the prompt leaves no trace once it is answered, as the pager's.
+    """
 
     words: Sequence[str] = ()
     paths: bool = False
     tabs: bool = False
+    erased: bool = False
 
 
 class Reader(Protocol):
@@ -34,7 +38,7 @@ def read_piped(prompt: str, completing: Completing) -> str:
     except UnicodeDecodeError:
         line = raw.decode("cp1252", "replace")
     if not (sys.stdin and sys.stdin.isatty()):
-        print("".join(c if c.isprintable() else " " for c in line).rstrip())
+        print("".join(letter if letter.isprintable() else " " for letter in line).rstrip())
     if not raw:
         raise EOFError
     return line.rstrip("\r\n")
@@ -47,27 +51,33 @@ class _Completer(Completer):
     def get_completions(
         self, document: Document, complete_event: CompleteEvent
     ) -> Iterable[Completion]:
-        text = document.text_before_cursor
-        item = text.rpartition(",")[2].lstrip()
-        # The whole item, or else its last word, as in "all but se".
-        for stem in dict.fromkeys([item, item.rpartition(" ")[2]]):
-            if found := [
-                w for w in self.completing.words if w.casefold().startswith(stem.casefold())
-            ]:
-                yield from (Completion(word, -len(stem)) for word in found)
-                break
+        item = document.text_before_cursor.rpartition(",")[2].lstrip()
+        yield from _words(item, self.completing.words)
         if self.completing.paths and item:
-            for path in PathCompleter(expanduser=True).get_completions(
-                Document(item), complete_event
-            ):
-                yield Completion(
-                    path.text + "/" * path.display_text.endswith("/"), display=path.display
-                )
+            yield from _paths(item, complete_event)
+
+
+def _words(item: str, words: Sequence[str]) -> list[Completion]:
+    """Words that complete the whole item, or else its last word, as in "all but se"."""
+    last_word = item.rpartition(" ")[2]
+    for stem in (item, last_word):
+        found = [word for word in words if word.casefold().startswith(stem.casefold())]
+        if found:
+            return [Completion(word, -len(stem)) for word in found]
+    return []
+
+
+def _paths(item: str, event: CompleteEvent) -> Iterable[Completion]:
+    for path in PathCompleter(expanduser=True).get_completions(Document(item), event):
+        # prompt_toolkit shows a folder with its slash, but does not type the slash.
+        slash = "/" if path.display_text.endswith("/") else ""
+        yield Completion(path.text + slash, display=path.display)
 
 
 class TerminalReader:
     def __init__(self, toolbar: Callable[[], str]) -> None:
-        self._completer, keys = _Completer(), KeyBindings()
+        self._completer = _Completer()
+        keys = KeyBindings()
 
         @keys.add("tab", filter=Condition(lambda: self._completer.completing.tabs))
         def _type_tab(event: KeyPressEvent) -> None:
@@ -93,5 +103,5 @@ class TerminalReader:
 
     def __call__(self, prompt: str, completing: Completing) -> str:
         self._completer.completing = completing
-        self._session.app.erase_when_done = prompt.startswith("--")  # the pager's leaves no trace
+        self._session.app.erase_when_done = completing.erased
         return self._session.prompt(prompt)

@@ -4,7 +4,7 @@ import sys
 from collections import deque
 from collections.abc import Iterable
 
-from rich.text import Text as Line
+from rich.text import Text as StyledLine
 
 from compcov.errors import CompcovError
 from compcov.menu.terminal.prompts import Completing, Reader
@@ -14,34 +14,42 @@ from compcov.render.console import open_console, show
 
 _MORE = "-- Enter for more, q to skip -- "
 _NEXT = "-- Enter for the next step, q to skip to the end -- "
+_GO_ON = "-- Enter to go on -- "
+
+# A smaller terminal is taken to be this large, so that a page always holds something.
+_LEAST_WIDTH = 20
+_LEAST_HEIGHT = 5
+_PROMPT_LINES = 2  # the prompt and the toolbar
+_FEW_LINES = 3  # so few unread lines are not worth a pause
 
 
 class Screen:
     def __init__(self, reader: Reader, interactive: bool) -> None:
-        self.console, self.reader, self.interactive = open_console(), reader, interactive
+        self.console = open_console()
+        self.reader = reader
+        self.interactive = interactive
         self.pending: deque[str] = deque()  # the rest of a paste, or a code typed at the pager
         self.muted = False
         self._unread = 0  # lines since the user last answered
 
     @property
     def width(self) -> int:
-        return max(self.console.width, 20)
+        return max(self.console.width, _LEAST_WIDTH)
 
     def read(self, prompt: str, completing: Completing) -> str:
         self._unread = 0
         if not self.pending:
-            self.pending.extend(
-                self.reader(prompt, completing).replace("\r", "\n").rstrip("\n").split("\n")
-            )
+            typed = self.reader(prompt, completing).replace("\r", "\n")
+            self.pending.extend(typed.rstrip("\n").split("\n"))
         elif not completing.tabs:
-            show(self.console, [Line(text.printable(prompt + self.pending[0]))])
+            show(self.console, [StyledLine(text.printable(prompt + self.pending[0]))])
         return self.pending.popleft()
 
     def say(self, words: str, style: str = "", prefix: str = "") -> None:
         self.write(text.paragraph(worded(words, FrontEnd.MENUS), self.width, style, prefix))
 
     def heading(self, words: str) -> None:
-        self.write([Line(), *text.paragraph(words, self.width, "bold underline")])
+        self.write([StyledLine(), *text.paragraph(words, self.width, "bold underline")])
 
     def caution(self, words: str) -> None:
         self.say(words, text.CAUTION, "! ")
@@ -49,47 +57,51 @@ class Screen:
     def refusal(self, error: CompcovError) -> None:
         self.caution(error.worded(FrontEnd.MENUS))
 
-    def write(self, lines: list[Line]) -> None:
+    def write(self, lines: list[StyledLine]) -> None:
         """Lines that are shown whatever the user answers at a pause."""
         if not self.muted:
             if self._full(len(lines)):
-                self._wait("-- Enter to go on -- ")
+                self._wait(_GO_ON)
             self._print(lines)
 
-    def page(self, sections: Iterable[list[Line] | None]) -> None:
+    def page(self, sections: Iterable[list[StyledLine] | None]) -> None:
         """Sections, each kept on one page if it can be. None is a pause between steps."""
         remaining = list(sections)
         while remaining and not self.muted:
+            if not self._goes_on_to(remaining[0]):
+                # Skipping a guided analysis still leads to its conclusions, after the last pause.
+                pauses = [i for i, section in enumerate(remaining) if section is None]
+                if not pauses or self.pending:
+                    return
+                remaining = remaining[pauses[-1] + 1 :]
+                continue
             section = remaining.pop(0)
-            if (section is None and self.interactive) or (section and self._full(len(section))):
-                if not self._wait(_MORE if section else _NEXT):
-                    # Skipping a guided analysis still leads to its conclusions.
-                    last = max(
-                        (i for i, own in enumerate([section, *remaining]) if own is None),
-                        default=None,
-                    )
-                    if last is None or self.pending:
-                        return
-                    remaining = remaining[last:]
-                    continue
             if section and self.interactive and len(section) > self._height:
                 remaining.insert(0, section[self._height :])
                 section = section[: self._height]
             self._print(section or [])
 
+    def _goes_on_to(self, section: list[StyledLine] | None) -> bool:
+        """Waits at a pause, or if the section would not fit. False if the user skips."""
+        if section is None and self.interactive:
+            return self._wait(_NEXT)
+        if section and self._full(len(section)):
+            return self._wait(_MORE)
+        return True
+
     @property
     def _height(self) -> int:
-        return max(self.console.height - 2, 5)
+        return max(self.console.height - _PROMPT_LINES, _LEAST_HEIGHT)
 
     def _full(self, more: int) -> bool:
         return (
             self.interactive
             and not self.pending
-            and self._unread > 3
+            and self._unread > _FEW_LINES
             and self._unread + more > self._height
         )
 
-    def _print(self, lines: list[Line]) -> None:
+    def _print(self, lines: list[StyledLine]) -> None:
         if lines:
             show(self.console, lines)
             self._unread += len(lines)
@@ -98,7 +110,7 @@ class Screen:
         """True to go on. Anything else that is typed answers the next question."""
         self._unread = 0
         try:
-            answer = self.reader(prompt[: self.width - 1], Completing()).strip()
+            answer = self.reader(prompt[: self.width - 1], Completing(erased=True)).strip()
         except KeyboardInterrupt:
             return False
         if answer.lower() not in ("", "q"):
