@@ -4,94 +4,27 @@ The names in `__all__` are the public API, and docs/python.md describes them. Th
 this package are private.
 """
 
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
+from compcov import lazy as lazy
 from compcov.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from compcov.api import (
-        CompcovError,
-        Groups,
-        Result,
-        cda,
-        classify,
-        common_components,
-        common_subspace,
-        correlation,
-        describe,
-        dimension,
-        dispersion,
-        equality,
-        estimates,
-        guide,
-        hierarchy,
-        leading_subspace,
-        manova,
-        means,
-        normality,
-        outliers,
-        pairwise,
-        partial_components,
-        pca,
-        profiles,
-        proportionality,
-        read,
-        report,
-        similarity,
-        simulate,
-        stepwise,
-        to_dict,
-        uncertainty,
-        welch,
-        write_matrices,
-    )
-
-__all__ = [
-    "CompcovError",
-    "Groups",
-    "Result",
-    "cda",
-    "classify",
-    "common_components",
-    "common_subspace",
-    "correlation",
-    "describe",
-    "dimension",
-    "dispersion",
-    "equality",
-    "estimates",
-    "guide",
-    "hierarchy",
-    "leading_subspace",
-    "manova",
-    "means",
-    "normality",
-    "outliers",
-    "pairwise",
-    "partial_components",
-    "pca",
-    "profiles",
-    "proportionality",
-    "read",
-    "report",
-    "similarity",
-    "simulate",
-    "stepwise",
-    "to_dict",
-    "uncertainty",
-    "welch",
-    "write_matrices",
-]
+    from compcov.analyses.functions import *  # noqa: F403
+    from compcov.api import *  # noqa: F403
 
 
 def __getattr__(name: str) -> Any:
-    """NumPy and the rest load on first use, which lets the program start quickly."""
-    if name not in __all__:
-        raise AttributeError(f"module 'compcov' has no attribute '{name}'")
-    from compcov import api
-
-    return getattr(api, name)
+    """The public names load on first use, which lets the program start quickly."""
+    if name == "__all__":
+        return sorted(lazy.api().PUBLIC)
+    # `from compcov import lazy` asks here before it looks for a module of that name.
+    if not name.startswith("_") and not find_spec(f"{__name__}.{name}"):
+        if name in lazy.api().PUBLIC:
+            return lazy.api().PUBLIC[name]
+    raise AttributeError(f"module 'compcov' has no attribute '{name}'")
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    return [*lazy.api().PUBLIC, "__version__"]

@@ -1,82 +1,36 @@
-"""The Python API. `compcov` lends these names on first use."""
+"""The Python API, beside the analyses themselves. `compcov` lends these names on first use."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from math import inf
 from typing import Any
 
-from compcov.analyses import catalogue
-from compcov.analyses.common.report import report as _assemble
+from compcov.analyses import catalogue, functions
+from compcov.analyses.common.report import report as assemble
 from compcov.data import writing
+from compcov.data.dataset import Dataset
 from compcov.data.readers import frames, sources
 from compcov.data.readers.options import ReadOptions, missing_codes
 from compcov.data.simulator import simulate
 from compcov.errors import CompcovError
 from compcov.files import user_path, write_whole
-from compcov.guided.plan import guide
-from compcov.render import as_html, as_json, saving
+from compcov.render import as_html, as_json, saving, terminal
 from compcov.render.document import Document
-from compcov.stats.covariance.common_components import common_components
-from compcov.stats.covariance.correlation import correlation
-from compcov.stats.covariance.dispersion import dispersion
-from compcov.stats.covariance.equality import equality
-from compcov.stats.covariance.hierarchy import hierarchy
-from compcov.stats.covariance.leading_subspace import leading_subspace
-from compcov.stats.covariance.pairwise import pairwise
-from compcov.stats.covariance.partial import common_subspace, partial_components
-from compcov.stats.covariance.proportionality import proportionality
-from compcov.stats.covariance.similarity import similarity
-from compcov.stats.covariance.uncertainty import uncertainty
-from compcov.stats.description.normality import normality
-from compcov.stats.description.outliers import outliers
-from compcov.stats.description.principal_components import pca
-from compcov.stats.description.summary import describe
 from compcov.stats.groups import Groups
-from compcov.stats.means.canonical import cda
-from compcov.stats.means.classification import classify
-from compcov.stats.means.dimension import dimension
-from compcov.stats.means.estimates import estimates
-from compcov.stats.means.manova import manova
-from compcov.stats.means.pairs import means
-from compcov.stats.means.profiles import profiles
-from compcov.stats.means.stepwise import stepwise
-from compcov.stats.means.welch import welch
 from compcov.stats.result import Result
-from compcov.study.request import Names, Request, load
+from compcov.study.choosing import Names
+from compcov.study.exporting import prepared_table
+from compcov.study.request import Request, load, whole_study
 
 __all__ = [
     "CompcovError",
     "Groups",
     "Result",
-    "cda",
-    "classify",
-    "common_components",
-    "common_subspace",
-    "correlation",
-    "describe",
-    "dimension",
-    "dispersion",
-    "equality",
-    "estimates",
-    "guide",
-    "hierarchy",
-    "leading_subspace",
-    "manova",
-    "means",
-    "normality",
-    "outliers",
-    "pairwise",
-    "partial_components",
-    "pca",
-    "profiles",
-    "proportionality",
+    "prepare",
     "read",
     "report",
-    "similarity",
     "simulate",
-    "stepwise",
     "to_dict",
-    "uncertainty",
-    "welch",
     "write_matrices",
 ]
 
@@ -89,6 +43,17 @@ def read(
     *,
     variables: Names = None,
     only: Names = None,
+    subject: str | None = None,
+    occasion: Names = None,
+    covariates: Names = None,
+    join: Any = None,
+    on: Names = None,
+    join_sheet: str | None = None,
+    recode: Names = None,
+    derive: Names = None,
+    where: Names = None,
+    pivot: Names = None,
+    transform: str | None = None,
     rows: bool = True,
     sheet: str | None = None,
     sep: str | None = None,
@@ -98,25 +63,98 @@ def read(
     skip: int = 0,
     missing: Sequence[str | float] = (),
 ) -> Groups:
-    """Read rows or matrices. What was guessed, dropped or doubted is in `.warnings`.
+    """Read rows or matrices. What was done, guessed, dropped or doubted is in `.warnings`.
 
     Args:
         source: a path, a list of paths (one group each), "sample:NAME", a pandas or polars frame,
             or a dict of columns.
         group: the grouping column, or several to cross; they are also a model's factors.
-        variables: by default every numeric column but groups and row numbers.
+        variables: by default every numeric column but groups, row numbers and identifiers.
         only: the groups to keep.
+        subject: the column whose rows are one individual, and are averaged.
+        occasion: with `subject`, the column of visits or sides; or else the words that begin or
+            end the columns' names, as in "T0,T1".
+        covariates: columns of numbers or labels to allow for.
+        join, on, join_sheet: a path or a frame whose columns are added; its key; its sheet.
+        recode, derive, where: one, or a list, of "sex: m=M", "ANB = SNA - SNB" and "age >= 12".
+        pivot: with `subject`, the columns of measures and of values, as in "measure,value".
+        transform: "log" or "standardize", for all the measurements.
         rows: False keeps only sizes, means and matrices, so that memory stays small.
         sheet, sep, decimal, encoding, header, skip, missing: as the flags in docs/files.md.
     """
+    options = _options(encoding, sep, decimal, header, skip, sheet, missing)
+    request = _request(
+        options,
+        group=group,
+        variables=variables,
+        only=only,
+        subject=subject,
+        occasion=occasion,
+        covariates=covariates,
+        join=join,
+        on=on,
+        join_sheet=join_sheet,
+        recode=recode,
+        derive=derive,
+        where=where,
+        pivot=pivot,
+        transform=transform,
+    )
+    return load(_parts(source, options), request, inf if rows else 0)
+
+
+def prepare(source: Any, path: _Path, *, replace: bool = False, **keywords: Any) -> None:
+    """Save the table that `read` would analyse, with every column, as .csv or .xlsx.
+
+    Args:
+        **keywords: those of `read`, but for `rows`.
+    """
+    reading = {name: keywords.pop(name) for name in vars(ReadOptions()) if name in keywords}
+    options = _options(**reading)
+    study = whole_study(_parts(source, options), _request(options, **keywords))
+    target = user_path(path)
+    sources.check_not_among(target, _paths(source) + _paths(keywords.get("join")))
+    writing.save_rows(prepared_table(study), target, replace=replace)
+
+
+def _options(
+    encoding: str | None = None,
+    sep: str | None = None,
+    decimal: str | None = None,
+    header: int | None = None,
+    skip: int = 0,
+    sheet: str | None = None,
+    missing: Sequence[str | float] = (),
+) -> ReadOptions:
     codes = missing_codes(missing) if isinstance(missing, str) else map(str, missing)
-    options = ReadOptions(encoding, sep, decimal, header, skip, sheet and str(sheet), tuple(codes))
-    paths = [source] if isinstance(source, str | os.PathLike) else source
-    if isinstance(paths, list | tuple) and all(isinstance(x, str | os.PathLike) for x in paths):
-        parts = sources.read_parts(paths, options)
-    else:
-        parts = iter([frames.from_frame(source, options)])
-    return load(parts, Request(group, variables, only), float("inf") if rows else 0)
+    return ReadOptions(encoding, sep, decimal, header, skip, sheet and str(sheet), tuple(codes))
+
+
+def _request(options: ReadOptions, **keywords: Any) -> Request:
+    for name in ("recode", "derive", "where"):
+        asked = keywords.get(name) or ()
+        keywords[name] = [asked] if isinstance(asked, str) else list(asked)
+        if not all(isinstance(text, str) for text in keywords[name]):
+            raise CompcovError(f"{name} takes text, as on the command line, or a list of texts.")
+    if not isinstance(keywords.get("on"), str | None):
+        keywords["on"] = ",".join(keywords["on"])
+    if not isinstance(keywords.get("join"), str | os.PathLike | None):
+        other = frames.from_frame(keywords["join"], options, "the joined frame")
+        if not isinstance(other, Dataset):
+            raise CompcovError("The joined frame holds matrices. Give one of individuals.")
+        keywords["join"] = other
+    return Request(options=options, **keywords)
+
+
+def _paths(source: Any) -> list[_Path]:
+    every = source if isinstance(source, list | tuple) else [source]
+    return list(every) if all(isinstance(item, str | os.PathLike) for item in every) else []
+
+
+def _parts(source: Any, options: ReadOptions) -> Iterator[Dataset | Groups]:
+    if _paths(source) or (isinstance(source, list | tuple) and not source):
+        return sources.read_parts(_paths(source), options)
+    return iter([frames.from_frame(source, options)])
 
 
 def _document(result: Result) -> Document:
@@ -128,7 +166,7 @@ def report(
 ) -> None:
     """Write results as one .html file, or as .md with a folder of figures."""
     every = [results] if isinstance(results, Result) else results
-    document = _assemble(title, [(_document(result), result.data) for result in every])
+    document = assemble(title, [(_document(result), result.data) for result in every])
     saving.save_report(document, user_path(path), replace=replace)
 
 
@@ -142,10 +180,14 @@ def to_dict(result: Result) -> dict[str, Any]:
     return as_json.envelope(result)
 
 
-def _as_text(result: Result) -> str:
-    from compcov.render.terminal import lines
-
-    return "\n".join(line.plain for line in lines(_document(result), 80)).strip()
+def as_text(result: Result) -> str:
+    return "\n".join(line.plain for line in terminal.lines(_document(result), 80)).strip()
 
 
-Result._views |= {"text": _as_text, "html": lambda result: as_html.fragment(_document(result))}
+def as_fragment(result: Result) -> str:
+    return as_html.fragment(_document(result))
+
+
+PUBLIC: dict[str, Any] = {name: globals()[name] for name in __all__} | {
+    name: getattr(functions, name) for name in functions.__all__
+}

@@ -4,8 +4,11 @@ import os
 import sys
 from collections.abc import Sequence
 
+from compcov import lazy
 from compcov.errors import CompcovError
 from compcov.notes import FrontEnd
+from compcov.render.console import prepare_streams
+from compcov.render.lines import printable
 from compcov.version import __version__
 
 
@@ -38,22 +41,13 @@ def _run(words: list[str]) -> None:
     if words == ["--version"]:
         print(f"compcov {__version__}")
         return
-    from compcov.render.console import prepare_streams
-
     prepare_streams()
-    if words:
-        from compcov.commands.dispatch import dispatch
-
-        dispatch(words)
-    else:
-        from compcov.menu.run import run
-        from compcov.menu.session import Session
-
-        run(Session())
+    if not words:
+        lazy.first_menu().start()
+    elif opening := lazy.commands().dispatch(words):
+        lazy.first_menu().start(*opening)
 
 
 def _refuse(message: str) -> int:
-    from compcov.render.lines import printable
-
     print(f"compcov: {printable(message)}", file=sys.stderr)
     return 2

@@ -9,13 +9,15 @@ from contextlib import suppress
 from pathlib import Path
 
 from compcov.errors import CompcovError
+from compcov.notes import Remedy, Way
 
 
 class ExistsError(CompcovError):
     """The file is already there, and replacing it was not asked for."""
 
     def __init__(self, path: Path) -> None:
-        super().__init__(f"{path} already exists. Choose another name, or add --force.")
+        remedy = Remedy("Choose another name, or replace it", Way("--force", "", "replace=True"))
+        super().__init__(f"{path} already exists.", remedy)
         self.path = path
 
 

@@ -7,6 +7,11 @@ GROUPS = Way("--group", "PART", "group=...")
 COVARIANCES = Way("leave out --corr", "CORR", "leave out to_correlations")
 RESAMPLES = Way("--resamples 999", "SET", "resamples=999")
 CORRECT = Way("", "CORRECT", "")
+KEY = Way("--on", "JOIN", "on=...")
+
+
+def grouping(column: str) -> Way:
+    return Way(flag("group", column), "PART", keyword("group", column))
 
 
 def step(name: str, value: object = None) -> Way:

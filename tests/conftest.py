@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, settings
 
 import compcov
 from compcov.cli import main
+from tests.support import run_menus
 
 settings.register_profile(
     "seeded",
@@ -76,10 +77,8 @@ def program(capsys):
 @pytest.fixture
 def menus(capsys):
     """Runs the menus on a list of answers. An exception among them is raised at that question."""
-    from compcov.menu.run import run
-    from compcov.menu.session import Session
 
-    def play(*answers, files=()):
+    def play(*answers, files=(), terminal=False):
         left = list(answers)
 
         def reader(prompt, completing):
@@ -89,8 +88,7 @@ def menus(capsys):
                 raise answer
             return answer
 
-        session = Session(reader)
-        run(session, [str(file) for file in files])
+        session = run_menus(reader, files, terminal=terminal)
         assert not left
         session.text = " ".join(capsys.readouterr().out.split())
         return session

@@ -2,16 +2,37 @@
 
 import csv
 from pathlib import Path
+from types import SimpleNamespace
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 
 import compcov
 from compcov.data.samples import sample_path
+from compcov.menu.session import Session
+from compcov.menu.start import start
 
 ROOT = Path(__file__).parent.parent
 FIXTURES = Path(__file__).parent / "fixtures"
 IRIS_E = 146.6632492  # R: heplots::boxM, uncorrected
+
+
+def run_menus(reader, files=(), terminal=False, sessions=None):
+    """Returns the session. With `terminal`, the menus behave as at one, but never pause."""
+    sessions = [] if sessions is None else sessions
+
+    def recorded(dialogue, resumable):
+        sessions.append(Session(dialogue, resumable))
+        dialogue.screen.interactive = terminal
+        return sessions[-1]
+
+    def answering(prompt, completing):
+        return "" if prompt.startswith("--") else reader(prompt, completing)
+
+    with patch("compcov.menu.run.Session", recorded):
+        start([str(file) for file in files], reader=answering)
+    return sessions[-1] if sessions else SimpleNamespace()
 
 
 def close(expected, within=None, rel=1e-6):

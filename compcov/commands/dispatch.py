@@ -9,9 +9,11 @@ from typing import NamedTuple
 
 from compcov.analyses.catalogue import ANALYSES, by_word
 from compcov.analyses.common.analysis import Section
-from compcov.analyses.common.arguments import Parser, joined_negatives
-from compcov.commands import analysis, journals, simulate
-from compcov.commands.reading import add_reading, read_options
+from compcov.analyses.common.arguments import Parser, given, joined_negatives
+from compcov.analyses.common.data_options import READING, read_options
+from compcov.commands import analysis, exports, journals, simulate
+from compcov.commands.data import add_reading
+from compcov.data.readers.options import ReadOptions
 from compcov.errors import CompcovError
 from compcov.names import listing
 
@@ -27,8 +29,9 @@ _OTHERS = {
         "Write the guided analysis as a report", analysis.add_report, analysis.run_report
     ),
     "export": Command(
-        "Save the groups' sizes, means and matrices", analysis.add_export, analysis.run_export
+        "Save the groups' sizes, means and matrices", exports.add_export, exports.run_export
     ),
+    "prepare": Command("Save the prepared table", exports.add_prepare, exports.run_prepare),
     "simulate": Command(
         "Write normal groups drawn at random", simulate.add_simulate, simulate.run_simulate
     ),
@@ -53,34 +56,35 @@ Examples (sample:NAME stands for a bundled file):
 
 def commands() -> dict[str, Command]:
     return {
-        own.command: Command(
-            f"{own.title} {own.help}",
-            partial(analysis.add_analysis, analysis=own),
-            partial(analysis.run_analysis, own),
+        entry.command: Command(
+            f"{entry.title} {entry.help}",
+            partial(analysis.add_analysis, analysis=entry),
+            partial(analysis.run_analysis, entry),
         )
-        for own in ANALYSES
+        for entry in ANALYSES
     } | _OTHERS
 
 
 def general_help() -> str:
     lines = [_USAGE]
     for section in Section:
-        own = [f"  {a.command:<12} {a.title}" for a in ANALYSES if a.section is section]
-        lines += [section.value, *own, ""]
-    lines += ["Files", *(f"  {name:<12} {own.title}" for name, own in _OTHERS.items()), ""]
+        entries = [entry for entry in ANALYSES if entry.section is section]
+        lines += [section.value, *(f"  {entry.command:<12} {entry.title}" for entry in entries), ""]
+    lines += ["Files", *(f"  {name:<12} {other.title}" for name, other in _OTHERS.items()), ""]
     return "\n".join([*lines, _EXAMPLES])
 
 
-def dispatch(words: list[str]) -> None:
+def dispatch(words: list[str]) -> tuple[list[str], ReadOptions] | None:
+    """Run the command. If the words name files instead, return them, for the menus to open."""
     known = commands()
     if words[0] in ("-h", "--help", "help") or words in (["test", "-h"], ["test", "--help"]):
         print(general_help())
-        return
+        return None
     name, rest = words[0].lower(), words[1:]
     if name == "test":
         named = by_word(rest[0]) if rest else None
         if named is None or not named.command.startswith("test "):
-            tests = listing(own[5:] for own in known if own.startswith("test "))
+            tests = listing(command[5:] for command in known if command.startswith("test "))
             raise CompcovError(
                 f"Name a test after 'test': {tests}. For example: compcov test e FILE"
             )
@@ -88,23 +92,20 @@ def dispatch(words: list[str]) -> None:
     elif name not in known and rest and (named := by_word(name)):
         name = named.command
     if name not in known:
-        _open_menus(words, list(known))
-        return
+        return _files(words, list(known))
     parser = Parser(prog=f"compcov {name}", description=known[name].title, allow_abbrev=False)
     known[name].add(parser)
     known[name].run(parser.parse_intermixed_args(joined_negatives(rest)))
+    return None
 
 
-def _open_menus(words: list[str], names: list[str]) -> None:
+def _files(words: list[str], names: list[str]) -> tuple[list[str], ReadOptions]:
     if words[0].replace("_", "").isalnum() and not Path(words[0]).exists():
         near = get_close_matches(words[0].lower(), [*names, "test"], 1)
         hint = f" Did you mean {near[0]}?" if near else ""
         raise CompcovError(f"'{words[0]}' is no command and no file.{hint} See compcov --help.")
-    from compcov.menu.run import run
-    from compcov.menu.session import Session
-
     parser = Parser(prog="compcov", description="Open the menus on a file.", allow_abbrev=False)
     parser.add_argument("files", nargs="+", metavar="FILE")
     add_reading(parser)
     parsed = parser.parse_intermixed_args(joined_negatives(words))
-    run(Session(), parsed.files, read_options(parsed))
+    return parsed.files, read_options(given(READING, parsed))

@@ -3,16 +3,17 @@
 import argparse
 import sys
 
+from compcov.analyses.running import replay, report_of
 from compcov.commands.outputs import add_output, print_document
+from compcov.data.readers import sources
 from compcov.errors import CompcovError
 from compcov.files import check_free, user_path
-from compcov.menu import journal
-from compcov.menu.replay import replay
-from compcov.menu.steps import report_of
 from compcov.names import count
+from compcov.notes import FrontEnd
 from compcov.render import as_json, saving
 from compcov.render.console import showing_progress
 from compcov.render.lines import printable
+from compcov.study import journal, journal_files
 
 
 def add_replay(parser: argparse.ArgumentParser) -> None:
@@ -27,30 +28,34 @@ def add_replay(parser: argparse.ArgumentParser) -> None:
 def run_replay(parsed: argparse.Namespace) -> None:
     path = user_path(parsed.journal)
     if parsed.journal == "last" and not path.exists():
-        if not journal.journals():
+        if not journal_files.journals():
             raise CompcovError("There is no journal yet. A run of the menus writes one.")
-        path = journal.journals()[-1]
+        path = journal_files.journals()[-1]
     if parsed.output:
         saving.ending(parsed.output, saving.REPORTS)
         check_free(parsed.output, parsed.force)
     with showing_progress("Replaying"):
         done = list(replay(path, anyway=parsed.anyway))
-    for file in (file for *_, changed in done for file in changed):
+    for file in (file for replayed, _ in done for file in replayed.changed):
         print(printable(f"{file} has changed since the journal was written."), file=sys.stderr)
-    outcomes = [outcome for _, _, outcome, _ in done if outcome]
+    outcomes = [outcome for _, outcome in done if outcome]
+    if parsed.output:
+        read = [file for replayed, _ in done for file in journal.files_of(replayed.record.step)]
+        sources.check_not_among(parsed.output, read)
     if parsed.json:
-        print(
-            as_json.dumps(
-                [{"code": own.analysis.code, **as_json.envelope(own.result)} for own in outcomes]
-            )
-        )
+        entries = [
+            {"code": outcome.analysis.code, **as_json.envelope(outcome.result)}
+            for outcome in outcomes
+        ]
+        print(as_json.dumps(entries))
     else:
         for outcome in outcomes:
             print_document(outcome.document, outcome.result.data)
             print()
         print(f"Replayed {count(len(done), 'step')}.")
     if parsed.output:
-        saving.save_report(report_of(outcomes), parsed.output, replace=parsed.force)
+        document = report_of(outcomes).worded(FrontEnd.COMMAND)
+        saving.save_report(document, parsed.output, replace=parsed.force)
 
 
 def add_journals(parser: argparse.ArgumentParser) -> None:
@@ -62,7 +67,7 @@ def add_journals(parser: argparse.ArgumentParser) -> None:
 
 def run_journals(parsed: argparse.Namespace) -> None:
     if parsed.on or parsed.off:
-        journal.switch(parsed.on)
+        journal_files.switch(parsed.on)
     if parsed.delete:
-        print(f"Deleted {count(journal.delete_all(), 'journal')}.")
-    print(journal.status(), *journal.journals(), sep="\n")
+        print(f"Deleted {count(journal_files.delete_all(), 'journal')}.")
+    print(journal_files.status(), *journal_files.journals(), sep="\n")

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from compcov.analyses.common.report import report
-from compcov.analyses.common.wording import data_line
+from compcov.analyses.common.wording import data_line, notes_as_text
 from compcov.data.readers import sources
 from compcov.errors import CompcovError
 from compcov.files import check_free, user_path
@@ -33,16 +33,18 @@ def print_document(document: Document, groups: Groups | None = None) -> None:
 
     console = open_console()
     if groups is not None:
-        about = [Text(data_line(groups)), *(Text(note, "caution") for note in groups.warnings)]
-        show(console, lines(Document("", about).worded(FrontEnd.COMMAND), console.width))
+        # A note that stands beside the verdict is not said twice.
+        beside = {block.text for block in document.blocks if isinstance(block, Text)}
+        notes = notes_as_text(note for note in groups.warnings if note not in beside)
+        about = Document("", [Text(data_line(groups)), *notes])
+        show(console, lines(about.worded(FrontEnd.COMMAND), console.width))
     show(console, lines(document.worded(FrontEnd.COMMAND), console.width))
 
 
 def check_target(path: Path, parsed: argparse.Namespace) -> None:
+    others = [getattr(parsed, option, None) for option in ("join", "new")]
+    sources.check_not_among(path, [*parsed.files, *filter(None, others)])
     check_free(path, parsed.force)
-    for file in parsed.files:
-        if path.exists() and sources.locate(file).exists() and path.samefile(sources.locate(file)):
-            raise CompcovError(f"{path} is the data file itself. Choose another name.")
 
 
 def _pick(items: Sequence[Item], which: str | None, kind: str) -> list[Item]:
@@ -71,17 +73,15 @@ def save_parts(document: Document, groups: Groups, parsed: argparse.Namespace) -
             if written < len(tables)
             else ""
         )
-        saved.append(
-            f"Saved {parsed.export}: {listing((own.title for own in tables[:written]), 3)}.{rest}"
-        )
+        titles = listing((table.title for table in tables[:written]), 3)
+        saved.append(f"Saved {parsed.export}: {titles}.{rest}")
     if figures:
         saving.save_figure(figures[0], parsed.figure, replace=parsed.force)
         rest = f" --plot picks another of the {len(document.figures)}." if figures[1:] else ""
         saved.append(f"Saved {parsed.figure}: {figures[0].title}.{rest}")
     if parsed.output:
         source = listing(Path(file).name for file in parsed.files)
-        saving.save_report(
-            report(source, [(document, groups)]), parsed.output, replace=parsed.force
-        )
+        whole = report(source, [(document, groups)]).worded(FrontEnd.COMMAND)
+        saving.save_report(whole, parsed.output, replace=parsed.force)
         saved.append(f"Saved {parsed.output}.")
     return saved

@@ -11,6 +11,7 @@ from compcov.data import simulator, writing
 from compcov.data.readers import sources
 from compcov.data.readers.options import ReadOptions
 from compcov.files import check_free, write_whole
+from compcov.notes import FrontEnd, worded
 from compcov.render.console import showing_progress
 from compcov.study.request import Request, load
 
@@ -35,6 +36,7 @@ def run_simulate(parsed: argparse.Namespace) -> None:
     values = given(_OPTIONS, parsed)
     request = Request(values.pop("group", None), guess_group=True)
     if parsed.output:
+        sources.check_not_among(parsed.output, [values["like"]] if "like" in values else [])
         check_free(parsed.output, parsed.force)
     with showing_progress("Simulating"):
         if like := values.pop("like", None):
@@ -45,6 +47,7 @@ def run_simulate(parsed: argparse.Namespace) -> None:
             write_whole(parsed.output, content, replace=parsed.force)
         else:
             sys.stdout.buffer.writelines(content)
-    print(
-        *groups.warnings, *([f"Saved {parsed.output}."] if parsed.output else []), file=sys.stderr
-    )
+    said = [worded(note, FrontEnd.COMMAND) for note in groups.warnings]
+    if parsed.output:
+        said.append(f"Saved {parsed.output}.")
+    print(*said, file=sys.stderr)

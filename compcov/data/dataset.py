@@ -8,9 +8,11 @@ from typing import Literal
 
 import numpy as np
 
+from compcov import ways
 from compcov.data import cells
 from compcov.errors import CompcovError
 from compcov.names import find, listing
+from compcov.notes import Note, Remedy
 from compcov.stats.linalg import Array
 from compcov.stats.moments import first_appearance
 
@@ -18,18 +20,34 @@ Kind = Literal["number", "text", "date", "empty"]
 
 
 class CellError(CompcovError):
-    """A cell among numbers that is not one; `row` counts from 0 in the dataset."""
+    """A cell among numbers that is not one. `position` is its row's, in the table as read."""
 
-    def __init__(self, place: str, column: str, row: int, text: str, others: int) -> None:
+    def __init__(self, place: str, column: str, position: int, text: str, others: int) -> None:
         more = f" ({others} more in that column)" if others else ""
         self.problem = f"{place}, column '{column}': '{text[:60]}' is not a number{more}."
-        code = text[:60] + ";" * ("," in text)
+        # With a semicolon at its end, a code may hold a comma.
+        code = f"{text[:60]};" if "," in text else text[:60]
         super().__init__(
-            f"{self.problem} Correct it (the menus can), declare it missing with "
-            f'--missing="{code}", '
-            "or leave the column out with --vars."
+            self.problem,
+            Remedy("Correct it", ways.CORRECT),
+            Remedy("Or declare it missing", ways.reading("missing", code)),
+            Remedy("Or leave the column out", ways.VARIABLES),
         )
-        self.column, self.row, self.text = column, row, text
+        self.column = column
+        self.position = position
+        self.text = text
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """Where a column's cells stand, if not on their rows' own lines; 0 where there is no cell.
+
+    `source` and `unit` are set for cells that come from another file.
+    """
+
+    lines: Array
+    source: str | None = None
+    unit: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,15 +63,18 @@ class Column:
     codes: Array | None = None
     labels: Sequence[str] = ()
     faults: Mapping[int, str] = field(default_factory=dict)
+    places: Places | None = None
 
     def categories(self) -> tuple[Array, Sequence[str]]:
         """The column as a factor: codes, -1 where missing, and their labels."""
         if self.codes is not None:
             return self.codes, self.labels
         assert self.numbers is not None
-        known, codes = ~np.isnan(self.numbers), np.full(len(self.numbers), -1)
+        known = ~np.isnan(self.numbers)
+        codes = np.full(len(self.numbers), -1)
         codes[known], first = first_appearance(self.numbers[known])
-        labels = {cells.label(x): i for i, x in enumerate(self.numbers[known][first].tolist())}
+        distinct = self.numbers[known][first].tolist()
+        labels = {cells.label(value): code for code, value in enumerate(distinct)}
         for row, text in self.faults.items():
             codes[row] = labels.setdefault(text, len(labels))
         return codes, list(labels)
@@ -63,31 +84,60 @@ class Column:
             return ["" if code < 0 else self.labels[code] for code in self.codes[rows].tolist()]
         assert self.numbers is not None
         return [
-            self.faults.get(row, "") if np.isnan(x) else cells.label(x)
-            for row, x in zip(rows.tolist(), self.numbers[rows].tolist(), strict=True)
+            self.faults.get(row, "") if np.isnan(value) else cells.label(value)
+            for row, value in zip(rows.tolist(), self.numbers[rows].tolist(), strict=True)
         ]
+
+    def take(self, rows: Array) -> Column:
+        """The cells of some rows, with only the labels that they use. Row -1 is an empty cell."""
+
+        def picked(values: Array, empty: float) -> Array:
+            return np.append(values, empty)[rows] if (rows < 0).any() else values[rows]
+
+        taken = self
+        if self.numbers is not None:
+            taken = replace(taken, numbers=picked(self.numbers, np.nan))
+        if self.codes is not None:
+            codes = picked(self.codes, -1)
+            used = np.bincount(codes + 1, minlength=len(self.labels) + 1)[1:] > 0
+            labels = [self.labels[code] for code in np.flatnonzero(used).tolist()]
+            taken = replace(taken, codes=np.append(used.cumsum() - 1, -1)[codes], labels=labels)
+        if self.faults:
+            faulty = np.flatnonzero(np.isin(rows, list(self.faults))).tolist()
+            taken = replace(taken, faults={row: self.faults[rows[row]] for row in faulty})
+        if self.places is not None:
+            taken = replace(taken, places=replace(self.places, lines=picked(self.places.lines, 0)))
+        return taken
 
 
 def text_column(name: str, kind: Kind, labels: Sequence[str | None], codes: Array) -> Column:
     """A column of labels, merging those that are equal. A label of None is missing."""
     distinct: dict[str, int] = {}
-    merged = [-1 if x is None else distinct.setdefault(x, len(distinct)) for x in labels]
+    merged = [-1 if text is None else distinct.setdefault(text, len(distinct)) for text in labels]
     return Column(name, kind, codes=np.array([*merged, -1])[codes], labels=list(distinct))
 
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """`lines` (n,) is where each row stands in its source, counted in `unit`s from 1.
+    """Columns of one length. A row keeps its line, position and name through every step.
 
-    `origin` names the column that says which file or sheet a row is from, if there were several.
+    Attributes:
+        lines: (n,) where each row stands in its source, counted in `unit`s from 1.
+        origin: the column that says which file or sheet a row is from, if there were several.
+        row_names: (n,) names that came beside the columns, such as a frame's index.
+        kept_positions: (n,) `positions`, once they are no longer 0, 1, 2, ...
+        counters: columns that only numbered the rows before some were filtered out, and how.
     """
 
     source: str
     columns: tuple[Column, ...]
     lines: Array
     unit: str = "line"
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     origin: str | None = None
+    row_names: Array | None = None
+    kept_positions: Array | None = None
+    counters: Mapping[str, str] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -96,19 +146,44 @@ class Dataset:
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
 
+    @property
+    def positions(self) -> Array:
+        """(n,) each row's number, from 0, in the table as it was read."""
+        return np.arange(len(self)) if self.kept_positions is None else self.kept_positions
+
     def column(self, name: str) -> Column:
         return self.columns[find(name, self.names, "column")]
 
-    def place(self, row: int) -> str:
+    def lines_of(self, name: str) -> Array:
+        """(n,) the line of each cell of a column, or of its row where there is no cell."""
+        places = self.column(name).places
+        return self.lines if places is None else np.where(places.lines, places.lines, self.lines)
+
+    def place(self, row: int, name: str | None = None) -> str:
+        """Where the user finds a row, or its cell in one column."""
+        places = None if name is None else self.column(name).places
+        if places and places.source and places.lines[row]:
+            return f"{places.source}, {places.unit} {places.lines[row]}"
         source = self.column(self.origin).texts(np.array([row]))[0] if self.origin else self.source
-        return f"{source}, {self.unit} {self.lines[row]}"
+        lines = self.lines if name is None else self.lines_of(name)
+        return f"{source}, {self.unit} {lines[row]}"
+
+    def whereabouts(self, rows: Array, name: str | None = None) -> str:
+        """`place`, for several rows."""
+        if self.origin or len(rows) == 1:
+            shown = "; ".join(self.place(row, name) for row in rows[:3])
+            return shown if len(rows) <= 3 else f"{shown} and {len(rows) - 3:,} more"
+        places = None if name is None else self.column(name).places
+        source = places.source if places and places.source else self.source
+        lines = self.lines if name is None else self.lines_of(name)
+        return f"{source}, {self.unit}s {listing(lines[rows].tolist(), 8)}"
 
     def values(self, name: str, wanted: Array | None = None) -> Array:
         """A column's numbers. Any cell among the `wanted` rows that is not one is an error."""
         column = self.column(name)
         if column.numbers is None:
             known = np.flatnonzero(column.categories()[0] >= 0)
-            texts = (x for x in column.texts(known[:200]) if not cells.is_number(x))
+            texts = (text for text in column.texts(known[:200]) if not cells.is_number(text))
             raise CompcovError(
                 f"Column '{column.name}' of {self.source} holds {column.kind}s such as "
                 f"'{next(texts, '')[:60]}', so it cannot be a variable. Choose columns of numbers."
@@ -116,70 +191,60 @@ class Dataset:
         faults = [row for row in column.faults if wanted is None or wanted[row]]
         if faults:
             row = min(faults)
-            raise CellError(self.place(row), column.name, row, column.faults[row], len(faults) - 1)
+            place, position = self.place(row, name), int(self.positions[row])
+            raise CellError(place, column.name, position, column.faults[row], len(faults) - 1)
         return column.numbers
 
-    def corrected(self, name: str, rows: Sequence[int], value: float | None) -> Dataset:
-        """With some cells of a column set to a number, or to missing."""
-        old = self.column(name)
-        if old.numbers is None or not all(0 <= row < len(self) for row in rows):
-            raise CompcovError(f"Column '{name}' has no such number to correct.")
-        numbers, mended = old.numbers.copy(), set(rows)
-        numbers[list(rows)] = np.nan if value is None else value
-        faults = {row: text for row, text in old.faults.items() if row not in mended}
-        new = replace(old, numbers=numbers, faults=faults)
-        outcome = "treated as missing" if value is None else f"corrected to {value:g}"
-        where = self.place(rows[0]) if len(rows) == 1 else f"{len(rows)} cells"
-        return self._with(new, f"{where}, column '{old.name}': {outcome}.")
+    def take(self, rows: Array) -> Dataset:
+        return replace(
+            self,
+            columns=tuple(column.take(rows) for column in self.columns),
+            lines=self.lines[rows],
+            row_names=None if self.row_names is None else self.row_names[rows],
+            kept_positions=self.positions[rows],
+        )
 
-    def relabelled(self, name: str, labels: Mapping[str, str]) -> Dataset:
-        """With some labels of a column replaced, which may merge groups."""
-        old = self.column(name)
-        codes, own = old.categories()
-        new = text_column(old.name, "text", [labels.get(label, label) for label in own], codes)
-        changes = listing(f"'{before}' is read as '{after}'" for before, after in labels.items())
-        return self._with(new, f"In '{old.name}', {changes}.")
-
-    def _with(self, new: Column, note: str) -> Dataset:
-        columns = tuple(new if column.name == new.name else column for column in self.columns)
-        return replace(self, columns=columns, notes=(*self.notes, note))
+    def with_column(self, new: Column) -> Dataset:
+        """In place of the column of that name, or else after the others."""
+        columns = {column.name: column for column in self.columns} | {new.name: new}
+        return replace(self, columns=tuple(columns.values()))
 
 
 def stacked(parts: Sequence[Dataset]) -> Dataset:
-    """Datasets with the same columns, one under the other."""
+    """Batches as they were read, one under the other."""
     if len(parts) == 1:
         return parts[0]
     starts = np.cumsum([0, *map(len, parts)]).tolist()
+    pieces = zip(*(part.columns for part in parts), strict=True)
     return replace(
         parts[0],
-        columns=tuple(
-            _stacked_column(own, starts) for own in zip(*(p.columns for p in parts), strict=True)
-        ),
+        columns=tuple(_stacked_column(column_pieces, starts) for column_pieces in pieces),
         lines=np.concatenate([part.lines for part in parts]),
         notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
     )
 
 
-def _stacked_column(parts: Sequence[Column], starts: list[int]) -> Column:
-    kinds = [part.kind for part in parts if part.kind != "empty"]
-    kind: Kind = "number" if "number" in kinds else kinds[0] if kinds else "empty"
-    column = Column(parts[0].name, kind)
+def _stacked_column(pieces: Sequence[Column], starts: list[int]) -> Column:
+    kinds: list[Kind] = [piece.kind for piece in pieces if piece.kind != "empty"] or ["empty"]
+    kind: Kind = "number" if "number" in kinds else kinds[0]
+    column = Column(pieces[0].name, kind)
     if kind in ("text", "date"):
         labels: list[str] = []
         codes = []
-        for own, names in (part.categories() for part in parts):
-            codes.append(np.where(own < 0, -1, own + len(labels)))
-            labels += names
+        for piece_codes, piece_labels in (piece.categories() for piece in pieces):
+            codes.append(np.where(piece_codes < 0, -1, piece_codes + len(labels)))
+            labels += piece_labels
         column = text_column(column.name, kind, labels, np.concatenate(codes))
-        if any(part.numbers is None for part in parts):
+        if any(piece.numbers is None for piece in pieces):
             return column
-    numbers, faults = [], dict[int, str]()
-    for part, start in zip(parts, starts, strict=False):
-        if part.numbers is None:  # text here and numbers elsewhere: every cell is a fault
-            known = np.flatnonzero(part.categories()[0] >= 0)
-            numbers.append(np.full(len(part.categories()[0]), np.nan))
-            faults |= dict(zip((known + start).tolist(), part.texts(known), strict=True))
+    numbers = []
+    faults: dict[int, str] = {}
+    for piece, start in zip(pieces, starts, strict=False):
+        if piece.numbers is None:  # text here and numbers elsewhere: every cell is a fault
+            known = np.flatnonzero(piece.categories()[0] >= 0)
+            numbers.append(np.full(len(piece.categories()[0]), np.nan))
+            faults |= dict(zip((known + start).tolist(), piece.texts(known), strict=True))
         else:
-            numbers.append(part.numbers)
-            faults |= {row + start: text for row, text in part.faults.items()}
+            numbers.append(piece.numbers)
+            faults |= {row + start: text for row, text in piece.faults.items()}
     return replace(column, numbers=np.concatenate(numbers), faults=faults)

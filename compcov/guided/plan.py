@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 from compcov import ways
 from compcov.errors import CompcovError
 from compcov.notes import Note, Remedy
-from compcov.stats import advice, montecarlo, needs
+from compcov.stats import advice, covariates, montecarlo, needs
 from compcov.stats.covariance.equality import Equality, equality
 from compcov.stats.covariance.hierarchy import Hierarchy, hierarchy
 from compcov.stats.covariance.leading_subspace import LeadingSubspace, leading_subspace
@@ -105,7 +105,8 @@ def guide(
             Remedy("Switch back from correlations", ways.COVARIANCES),
         )
     montecarlo.check_resamples(resamples or 0)
-    needs.regular_pooled(groups)
+    residual = covariates.allowed_for(groups)
+    needs.regular_pooled(residual)
     skipped: list[Note] = []
 
     screened = None
@@ -117,12 +118,12 @@ def guide(
         normal = _attempt(
             lambda: normality(groups, alpha=alpha), skipped, "Normality was not tested."
         )
-    reason = advice.reason_to_resample(groups, normal)
+    reason = advice.reason_to_resample(residual, normal)
     if resamples is None:
-        resamples = _affordable(groups) if reason else 0
+        resamples = _affordable(residual) if reason else 0
     seed = montecarlo.seed_of(rng) if resamples else None
 
-    matrices = _compare_matrices(groups, resamples, seed, alpha, skipped)
+    matrices = _compare_matrices(residual, resamples, seed, alpha, skipped)
     unequal = matrices.model not in (None, "E")
     centres = _compare_means(groups, unequal, resamples, seed, alpha, skipped)
     return Guide(

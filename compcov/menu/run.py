@@ -1,48 +1,59 @@
 """The loop that walks the flowchart."""
 
-import importlib
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
+from pathlib import Path
 
 from compcov.data.readers.options import ReadOptions
 from compcov.errors import CompcovError
+from compcov.menu.codes import anywhere
 from compcov.menu.flowchart import Node, following
+from compcov.menu.nodes import cov, descriptive, lect, part, retraitement, t_mult, tests, var_sel
+from compcov.menu.preparing.codes import preparing
 from compcov.menu.session import Session
-from compcov.menu.terminal.dialogue import KEYS, Action, Back, Jump, Stop
+from compcov.menu.sources.reading import read_files
+from compcov.menu.start import Source
+from compcov.menu.terminal.dialogue import CANCELLED, Action, Back, Dialogue, Jump, Stop
 from compcov.notes import FrontEnd
-from compcov.version import __version__
+from compcov.study import journal, steps
 
-# Each node's module and function. They load on arrival, so that the first menu comes up at once.
-_HANDLERS = {
-    Node.LECT: ("nodes.lect", "lect"),
-    Node.VAR_SEL: ("nodes.var_sel", "var_sel"),
-    Node.T_MULT: ("analysing.running", "t_mult"),
-    Node.PART: ("nodes.part", "part"),
-    Node.COV: ("nodes.part", "cov"),
-    Node.TESTS: ("menus", "tests"),
-    Node.DESCRIPTIVE: ("menus", "descriptive"),
-    Node.RETRAITEMENT: ("nodes.retraitement", "retraitement"),
+Handler = Callable[[Session], str]
+
+_HANDLERS: dict[Node, Handler] = {
+    Node.LECT: lect.lect,
+    Node.VAR_SEL: var_sel.var_sel,
+    Node.T_MULT: t_mult.t_mult,
+    Node.PART: part.part,
+    Node.COV: cov.cov,
+    Node.TESTS: tests.tests,
+    Node.DESCRIPTIVE: descriptive.descriptive,
+    Node.RETRAITEMENT: retraitement.retraitement,
 }
 
 
-def run(session: Session, files: Sequence[str] = (), options: ReadOptions | None = None) -> None:
-    screen = session.screen
-    session.dialogue.elsewhere = lambda answer: _elsewhere(session, answer)
-    screen.say(f"compcov {__version__}: how do your groups differ?", "bold")
-    screen.say(KEYS.replace(", Tab completes", ""))
-    try:
-        if session.resumable:
-            where = "Choose RESUME" if not files else "Type back, then RESUME,"
-            screen.caution(f"Your last run did not reach STOP. {where} to take it up again.")
-        if files:
-            from compcov.menu.sources.reading import read_files
+def run_from(dialogue: Dialogue, resumable: Path | None, source: Source) -> None:
+    """After the first question has been answered."""
+    run(Session(dialogue, resumable), partial(lect.take_source, source=source))
 
-            _visit(
-                session, lambda own: read_files(own, files, options), strict=not screen.interactive
-            )
+
+def run_on_files(
+    dialogue: Dialogue, resumable: Path | None, files: Sequence[str], options: ReadOptions | None
+) -> None:
+    """A script's answers make no sense without its file, so there a failure ends the run."""
+    first = partial(read_files, paths=files, options=options)
+    run(Session(dialogue, resumable), first, strict=not dialogue.screen.interactive)
+
+
+def run(session: Session, first: Handler, *, strict: bool = False) -> None:
+    screen = session.screen
+    screen.toolbar = session.toolbar
+    session.dialogue.elsewhere = partial(_elsewhere, session)
+    try:
+        _visit(session, first, strict=strict)
         while True:
-            _visit(session, _present_node)
+            _visit(session, _HANDLERS[session.node])
     except (Stop, EOFError):
         # A terminal that was closed also ends the input; that run stays open to be resumed.
         if not screen.interactive or sys.stdin.isatty():
@@ -51,18 +62,15 @@ def run(session: Session, files: Sequence[str] = (), options: ReadOptions | None
         if session.journal.path:
             screen.say("To repeat this run: compcov replay, with the journal")
             print(session.journal.path)
+    finally:
+        session.journal.release()
 
 
-def _present_node(session: Session) -> str:
-    module, name = _HANDLERS[session.node]
-    return str(getattr(importlib.import_module(f"compcov.menu.{module}"), name)(session))
-
-
-def _visit(session: Session, handler: Callable[[Session], str], *, strict: bool = False) -> None:
+def _visit(session: Session, handler: Handler, *, strict: bool = False) -> None:
     """Run one node, and move on. Whatever goes wrong, the work so far is kept."""
     node, state, screen = session.node, session.state, session.screen
     try:
-        event = _jumping(session, lambda: handler(session))
+        event = _jumping(session, partial(handler, session))
     except Back:
         if not session.dialogue.rewind():
             _go_back(session)
@@ -95,19 +103,17 @@ def _jumping(session: Session, action: Action) -> str:
 
 def _elsewhere(session: Session, answer: str) -> Action | None:
     # While data are being typed, a stray letter must not throw them away.
-    if not session.state.has_groups or (session.node is Node.LECT and session.dialogue.under_way):
+    if not session.study.name or (session.node is Node.LECT and session.dialogue.under_way):
         return None
-    from compcov.menu.menus import anywhere
-
-    return anywhere(session, answer)
+    return anywhere(session, answer) if session.study.has_groups else preparing(session, answer)
 
 
 def _explained(error: BaseException) -> str:
-    if isinstance(error, KeyboardInterrupt):
-        return "Cancelled; your work is kept. STOP or Ctrl-D leaves."
+    if isinstance(error, CompcovError):
+        return error.worded(FrontEnd.MENUS)
     if isinstance(error, MemoryError):
         return "There is not enough memory for that. Choose fewer variables or rows."
-    return error.worded(FrontEnd.MENUS) if isinstance(error, CompcovError) else str(error)
+    return CANCELLED
 
 
 def _go_back(session: Session) -> None:
@@ -117,4 +123,4 @@ def _go_back(session: Session) -> None:
         return
     session.node, state = session.history.pop()
     if state is not session.state:
-        session.record({"step": session.steps + 1, "after": state.step, "do": "back"}, state, None)
+        session.record(journal.Record(steps.GoBack(), session.steps + 1, state.number), state)

@@ -1,62 +1,85 @@
 """One run of the menus: where it is, what it has found, and its journal."""
 
-from __future__ import annotations
+from pathlib import Path
 
-from typing import TYPE_CHECKING, Any
-
+from compcov.analyses.running import Outcome, run_step
 from compcov.menu.flowchart import Node
-from compcov.menu.journal import Journal, unfinished
-from compcov.menu.state import State
 from compcov.menu.terminal.dialogue import Dialogue
-from compcov.menu.terminal.prompts import Reader, TerminalReader, read_piped
-from compcov.menu.terminal.screen import Screen, on_a_terminal
+from compcov.notes import FrontEnd
 from compcov.render.console import showing_progress
+from compcov.render.document import Document
 from compcov.render.lines import printable
+from compcov.render.terminal import sections
+from compcov.stats.description.outliers import Outlier
+from compcov.study import journal, steps
+from compcov.study.journal_files import Journal
+from compcov.study.state import State
+from compcov.study.study import Study
 
-if TYPE_CHECKING:
-    from compcov.menu.steps import Outcome
-    from compcov.render.document import Document
-    from compcov.stats.description.outliers import Outlier
+_LONGEST_NAMES = 18  # characters of the groups' names that the toolbar has room for
 
 
 class Session:
-    def __init__(self, reader: Reader | None = None) -> None:
-        interactive = reader is None and on_a_terminal()
-        self.screen = Screen(
-            reader or (TerminalReader(self.toolbar) if interactive else read_piped), interactive
-        )
-        self.dialogue = Dialogue(self.screen)
-        self.journal, self.resumable = Journal(), unfinished()
-        self.node, self.state = Node.LECT, State()
+    def __init__(self, dialogue: Dialogue, resumable: Path | None) -> None:
+        self.dialogue = dialogue
+        self.screen = dialogue.screen
+        self.journal = Journal()
+        self.resumable = resumable
+        self.node = Node.LECT
+        self.state = State()
         self.history: list[tuple[Node, State]] = []
         self.outcomes: list[Outcome] = []  # going back does not take these away
+        self.files: set[str] = set()  # all that were read, which nothing may overwrite
         self.returning = False  # to the same menu, which need not be listed again
         self.suggested: tuple[Outlier, ...] = ()  # those that the user asked to drop or correct
         self.design: list[str] = []  # the options of the latest linear model
         self.steps = 0
 
+    @property
+    def study(self) -> Study:
+        return self.state.study
+
     def toolbar(self) -> str:
         place = f"{self.node.value} | ? help"
-        about = printable(self.state.summary())[: max(self.screen.width - len(place) - 5, 0)]
+        about = printable(self._summary())[: max(self.screen.width - len(place) - 5, 0)]
         return f" {about} | {place}" if about else f" {place}"
 
-    def take(self, do: str, label: str = "Working", **details: Any) -> None:
-        """Carry out a step and record it. If it fails or is cancelled, nothing has changed."""
-        from compcov.menu import steps
+    def _summary(self) -> str:
+        study = self.study
+        parts = [study.name[:24]]
+        if study.has_groups:
+            groups, names = study.groups, ", ".join(study.groups.names)
+            parts += [f"N={groups.sizes.sum():,}", f"p={len(groups.measurements)}"]
+            parts.append(names if len(names) <= _LONGEST_NAMES else f"{groups.k} groups")
+        elif study.table is not None:
+            parts.append(f"N={len(study.table):,}")
+            if study.roles.measurements:
+                parts.append(f"p={len(study.roles.measurements)}")
+        if self.state.correlations:
+            parts.append("CORR")
+        return " | ".join(filter(None, parts))
 
-        step = {"step": self.steps + 1, "after": self.state.step, "do": do, **details}
+    def take(self, *several: steps.Step, label: str = "Working") -> None:
+        """Carry out steps and record them. If one fails or is cancelled, nothing has changed."""
+        state, done = self.state, []
         with showing_progress(label):
-            state, outcome = steps.apply(self.state, step)
-        self.record(step, state, outcome)
+            for number, step in enumerate(several, self.steps + 1):
+                record = journal.Record(step, number, after=state.number)
+                outcome = run_step(state, step) if isinstance(step, steps.Analyse) else None
+                state = state.after(step, number)
+                done.append((record, state, outcome))
+        for record, state, outcome in done:
+            self.record(record, state, outcome)
 
-    def record(self, step: dict[str, Any], state: State, outcome: Outcome | None) -> None:
-        self.state, self.steps = state, max(self.steps, step["step"])
-        self.outcomes += [outcome] if outcome else []
+    def record(self, record: journal.Record, state: State, outcome: Outcome | None = None) -> None:
+        self.state = state
+        self.steps = max(self.steps, record.number)
+        self.files |= set(journal.files_of(record.step))
+        if outcome:
+            self.outcomes.append(outcome)
         self.dialogue.forget()
-        if problem := self.journal.append(step):
+        if problem := self.journal.append(journal.to_json(record)):
             self.screen.caution(problem)
 
     def show(self, document: Document) -> None:
-        from compcov.render.terminal import sections
-
-        self.screen.page(sections(document, self.screen.width))
+        self.screen.page(sections(document.worded(FrontEnd.MENUS), self.screen.width))

@@ -21,35 +21,38 @@ def plain(value: Any) -> Any:
     if is_dataclass(value):
         found = {}
         for field in fields(value):
-            own = getattr(value, field.name)
-            large = (
-                "per_individual" in field.metadata
-                and len(() if own is None else own) > MOST_INDIVIDUALS
+            if field.name == "data":
+                continue
+            entry = getattr(value, field.name)
+            per_individual = "per_individual" in field.metadata and entry is not None
+            found[field.name] = (
+                None if per_individual and len(entry) > MOST_INDIVIDUALS else plain(entry)
             )
-            if field.name != "data":
-                found[field.name] = None if large else plain(own)
         return found
     if isinstance(value, np.ndarray | np.generic):
         clean = value.dtype.kind != "f" or np.isfinite(value).all()
         return value.tolist() if clean else plain(value.tolist())
     if isinstance(value, Mapping):
-        return {key: plain(own) for key, own in value.items()}
+        return {key: plain(entry) for key, entry in value.items()}
     if isinstance(value, list | tuple):
-        return [plain(own) for own in value]
+        return [plain(entry) for entry in value]
     return None if isinstance(value, float) and not isfinite(value) else value
 
 
 def envelope(result: Result) -> dict[str, Any]:
     groups = result.data
     sizes = zip(groups.names, groups.sizes.tolist(), strict=True)
+    numeric = {*groups.measurements, *groups.covariates}  # not the columns that stand for labels
     return {
         "data": {
-            "variables": list(groups.variables),
+            "variables": [name for name in groups.variables if name in numeric],
             "groups": [{"name": name, "n": n} for name, n in sizes],
             "dropped_rows": groups.dropped_rows,
+            "covariates": [*groups.covariates, *groups.allowed_for],
+            "occasions": plain(groups.occasions),
         },
         "warnings": plain([*groups.warnings, *result.cautions]),
-        "result": {key: own for key, own in plain(result).items() if key != "cautions"},
+        "result": {key: entry for key, entry in plain(result).items() if key != "cautions"},
     }
 
 

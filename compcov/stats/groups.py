@@ -12,22 +12,63 @@ from numpy.typing import ArrayLike
 from compcov import limits
 from compcov.errors import CompcovError
 from compcov.names import choose, listing
+from compcov.notes import Note
 from compcov.stats import validity
-from compcov.stats.linalg import Array, diagonal, to_correlation, weighted_mean
+from compcov.stats.linalg import Array, diagonal, rescale, weighted_mean
 from compcov.stats.moments import Moments, cross, first_appearance, members
-
-
-class Doubt(str):
-    """A warning about something in the data that may make the results wrong."""
 
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """The individuals: values (N, p), each one's group (N,), and its name or row number (N,)."""
+    """The individuals.
+
+    Attributes:
+        values: (N, p).
+        codes: (N,) each one's group.
+        names: (N,) its name, or its number from 1.
+        positions: (N,) its row, from 0, in the table as it was read.
+        lines: (N,) its line in the user's file.
+        cell_lines: the (N,) lines of those variables whose cells stand on other lines.
+        covariates: (N, c) the columns that `values` have been adjusted for, if any.
+    """
 
     values: Array
     codes: Array
     names: Array
+    positions: Array
+    lines: Array
+    cell_lines: Mapping[str, Array] = field(default_factory=dict)
+    covariates: Array | None = None
+
+    def take(self, kept: Array) -> Rows:
+        return Rows(
+            values=self.values[kept],
+            codes=self.codes[kept],
+            names=self.names[kept],
+            positions=self.positions[kept],
+            lines=self.lines[kept],
+            cell_lines={name: lines[kept] for name, lines in self.cell_lines.items()},
+            covariates=None if self.covariates is None else self.covariates[kept],
+        )
+
+
+@dataclass(frozen=True)
+class Occasions:
+    """The measurements are each of `measures` in turn, on each of the occasions `names`."""
+
+    names: tuple[str, ...]
+    measures: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Scale:
+    """How the measurements differ from the user's numbers, so that new ones can follow.
+
+    `standards` holds, by variable, the mean that was taken off and the divisor.
+    """
+
+    logarithms: bool = False
+    standards: Mapping[str, tuple[float, float]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,7 +83,14 @@ class Groups:
         rows: the individuals, or None.
         factors: for each grouping column, its level in each group.
         standardized: the matrices are correlations, so the chi-square laws do not hold.
-        warnings: what was guessed, dropped or doubted while reading.
+        dropped_rows: how many were left out for a missing value.
+        warnings: what was done, guessed, dropped or doubted on the way from the file.
+        covariates: for each column to allow for, the variables that hold it: itself, or one of
+            0 and 1 for each of its labels but the first. The other variables are `measurements`.
+        occasions: how the measurements repeat, if they do.
+        scale: how the measurements were transformed.
+        allowed_for: the covariates that have been taken out of the variables already.
+        spent_df: (k,) the degrees of freedom that this took from each group.
     """
 
     names: tuple[str, ...]
@@ -54,7 +102,12 @@ class Groups:
     factors: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     standardized: bool = False
     dropped_rows: int = 0
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Note, ...] = ()
+    covariates: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    occasions: Occasions | None = None
+    scale: Scale = field(default_factory=Scale)
+    allowed_for: tuple[str, ...] = ()
+    spent_df: Array | None = None
 
     @classmethod
     def from_rows(
@@ -65,25 +118,29 @@ class Groups:
         variables: Sequence[str] | None = None,
     ) -> Groups:
         """From (N, p) values and N labels, or a mapping from factor names to N labels each."""
-        table = validity.finite(values, "values")
-        variables = getattr(values, "columns", None) if variables is None else variables
-        table = table[:, None] if table.ndim == 1 else table
+        table = validity.finite(values, "values").copy()
+        if variables is None:
+            variables = getattr(values, "columns", None)
+        if table.ndim == 1:
+            table = table[:, None]
         if table.ndim != 2 or not table.size:
             raise CompcovError("The values must be a table: one row for each individual.")
+        n, p = table.shape
         given = labels if isinstance(labels, Mapping) else {"group": labels}
-        columns = {name: validity.labels(column, len(table)) for name, column in given.items()}
+        columns = {name: validity.labels(column, n) for name, column in given.items()}
         codes, first = cross([first_appearance(column)[0] for column in columns.values()])
         factors = {name: tuple(map(str, column[first])) for name, column in columns.items()}
-        moments = Moments(table.shape[1])
+        moments = Moments(p)
         moments.add(table, codes)
         sizes, means, covariances = moments.summary()
+        numbers, index = np.arange(1, n + 1), index_names(values)
         return cls(
             names=tuple(map(":".join, zip(*factors.values(), strict=True))),
-            variables=validity.names(variables, table.shape[1], "V"),
+            variables=validity.names(variables, p, "V"),
             sizes=sizes,
             covariances=covariances,
             means=means,
-            rows=Rows(table, codes, np.arange(1, len(table) + 1)),
+            rows=Rows(table, codes, numbers if index is None else index, numbers - 1, numbers),
             factors=factors,
         )
 
@@ -107,7 +164,7 @@ class Groups:
         limits.VARIABLES.check(p)
         if counts.shape != (k,) or ((counts < 1) | (counts % 1 != 0) | (counts > 1e15)).any():
             raise CompcovError(f"Give {k} sample sizes: a whole number from 1 for each matrix.")
-        centres = None if means is None else validity.finite(means, "means")
+        centres = None if means is None else validity.finite(means, "means").copy()
         if centres is not None and centres.shape != (k, p):
             raise CompcovError(f"The means must have shape ({k}, {p}): one row for each group.")
         names, variables = validity.names(names, k, "G"), validity.names(variables, p, "V")
@@ -120,7 +177,8 @@ class Groups:
 
     def __repr__(self) -> str:
         sizes = listing(f"{name} ({n})" for name, n in zip(self.names, self.sizes, strict=True))
-        return f"<Groups {sizes}; variables {listing(self.variables)}>"
+        allowing = f"; covariates {listing(self.covariates)}" if self.covariates else ""
+        return f"<Groups {sizes}; variables {listing(self.measurements)}{allowing}>"
 
     @property
     def k(self) -> int:
@@ -131,9 +189,15 @@ class Groups:
         return len(self.variables)
 
     @property
+    def measurements(self) -> tuple[str, ...]:
+        """The variables that are not covariates."""
+        others = {name for names in self.covariates.values() for name in names}
+        return tuple(name for name in self.variables if name not in others)
+
+    @property
     def df(self) -> Array:
-        """(k,) degrees of freedom N - 1: the groups' weights."""
-        return self.sizes - 1
+        """(k,) degrees of freedom, N - 1 less any spent on covariates: the groups' weights."""
+        return self.sizes - 1 if self.spent_df is None else self.sizes - 1 - self.spent_df
 
     @cached_property
     def pooled(self) -> Array:
@@ -149,7 +213,7 @@ class Groups:
             return None
         gaps = self.means - grand_mean(self)
         squares = self.pooled * self.df.sum() + (gaps.T * self.sizes) @ gaps
-        return np.asarray(squares / (self.sizes.sum() - 1))
+        return np.asarray(squares / (self.df.sum() + self.k - 1))
 
     def select(
         self,
@@ -157,37 +221,51 @@ class Groups:
         groups: str | Sequence[str] | None = None,
         variables: str | Sequence[str] | None = None,
     ) -> Groups:
-        """Keep some groups, in their present order, or some variables, in the order given."""
+        """Keep some groups, in their present order, or some variables, in the order given.
+
+        Covariates stay.
+        """
         kept = self
         if groups is not None:
             kept = take(kept, sorted(choose(groups, self.names, "group")))
         if variables is not None:
-            at = choose(variables, self.variables, "variable")
-            kept = replace(
-                kept,
-                variables=tuple(self.variables[i] for i in at),
-                covariances=kept.covariances[:, at][:, :, at],
-                means=None if kept.means is None else kept.means[:, at],
-                rows=kept.rows and replace(kept.rows, values=kept.rows.values[:, at]),
+            measured = self.measurements
+            chosen = [measured[j] for j in choose(variables, measured, "variable")]
+            kept = on_variables(
+                kept, chosen + [name for name in self.variables if name not in measured]
             )
         return kept
 
     def to_correlations(self) -> Groups:
-        """The same groups, with each variable divided by its standard deviation in each group."""
+        """The same groups, with each measurement divided by its standard deviation in each."""
+        measured = np.isin(self.variables, self.measurements)
         for name, size, matrix in zip(self.names, self.sizes, self.covariances, strict=True):
             validity.enough_rows(name, size, 2, "a correlation")
-            validity.varying(matrix, self.variables, name)
+            validity.varying(matrix[np.ix_(measured, measured)], self.measurements, name)
+        scales = np.where(measured, np.sqrt(diagonal(self.covariances)), 1)
         rows = self.rows
         if rows is not None:
-            scales = np.sqrt(diagonal(self.covariances))
             rows = replace(rows, values=residuals(self) / scales[rows.codes])
         return replace(
             self,
-            covariances=to_correlation(self.covariances),
+            covariances=rescale(self.covariances, scales),
             means=None if self.means is None else np.zeros_like(self.means),
             rows=rows,
             standardized=True,
         )
+
+
+def index_names(frame: object) -> Array | None:
+    """The names in a pandas index, unless it is the 0, 1, 2, ... that pandas makes up."""
+    index = getattr(frame, "index", None)
+    if index is None or not hasattr(index, "nlevels"):
+        return None
+    if index.nlevels > 1:
+        return np.array([":".join(map(str, key)) for key in index], dtype=object)
+    if index.dtype.kind not in "iu":
+        return np.array(list(map(str, index)), dtype=object)
+    numbers = np.array(index)
+    return None if index.name is None and (numbers == np.arange(len(numbers))).all() else numbers
 
 
 def grand_mean(groups: Groups) -> Array:
@@ -206,44 +284,79 @@ def centred_by_group(groups: Groups) -> list[Array]:
     """The residuals, as one (N_g, p) array for each group."""
     assert groups.rows is not None and groups.means is not None
     values, means = groups.rows.values, groups.means
-    return [values[at] - means[g] for g, at in enumerate(members(groups.rows.codes, groups.k))]
+    return [values[rows] - means[g] for g, rows in enumerate(members(groups.rows.codes, groups.k))]
 
 
-def take(groups: Groups, at: list[int]) -> Groups:
+def take(groups: Groups, kept: list[int]) -> Groups:
     """The groups at some positions."""
     rows = groups.rows
     if rows is not None:
         recoded = np.full(groups.k, -1)
-        recoded[at] = np.arange(len(at))
+        recoded[kept] = np.arange(len(kept))
         codes = recoded[rows.codes]
-        rows = Rows(rows.values[codes >= 0], codes[codes >= 0], rows.names[codes >= 0])
+        rows = replace(rows, codes=codes).take(codes >= 0)
     return replace(
         groups,
-        names=tuple(groups.names[g] for g in at),
-        sizes=groups.sizes[at],
-        covariances=groups.covariances[at],
-        means=None if groups.means is None else groups.means[at],
+        names=tuple(groups.names[g] for g in kept),
+        sizes=groups.sizes[kept],
+        covariances=groups.covariances[kept],
+        means=None if groups.means is None else groups.means[kept],
         rows=rows,
-        factors={name: tuple(row[g] for g in at) for name, row in groups.factors.items()},
+        factors={name: tuple(levels[g] for g in kept) for name, levels in groups.factors.items()},
+        spent_df=None if groups.spent_df is None else groups.spent_df[kept],
     )
 
 
-def without_rows(groups: Groups, dropped: Array) -> Groups:
-    """The groups less some rows, given by position. Every group must keep one."""
-    assert groups.rows is not None
-    rows = Rows(*(np.delete(part, dropped, axis=0) for part in vars(groups.rows).values()))
+def on_variables(groups: Groups, names: Sequence[str]) -> Groups:
+    """The groups on some of their variables, named exactly."""
+    kept = [groups.variables.index(name) for name in names]
+    rows = groups.rows
+    chosen = replace(
+        groups,
+        variables=tuple(names),
+        covariances=groups.covariances[:, kept][:, :, kept],
+        means=None if groups.means is None else groups.means[:, kept],
+        rows=None if rows is None else replace(rows, values=rows.values[:, kept]),
+        covariates={
+            name: columns
+            for name, columns in groups.covariates.items()
+            if set(columns) <= set(names)
+        },
+    )
+    return chosen if chosen.measurements == groups.measurements else replace(chosen, occasions=None)
+
+
+def with_rows(groups: Groups, rows: Rows) -> Groups:
+    """The groups on other rows. Every group must have one."""
     moments = Moments(groups.p)
     moments.add(rows.values, rows.codes)
     sizes, means, covariances = moments.summary()
     return replace(groups, rows=rows, sizes=sizes, means=means, covariances=covariances)
 
 
+def without_rows(groups: Groups, dropped: Array) -> Groups:
+    """The groups less some rows, given by position."""
+    assert groups.rows is not None
+    return with_rows(
+        groups, groups.rows.take(np.delete(np.arange(len(groups.rows.codes)), dropped))
+    )
+
+
 def transformed(groups: Groups, weights: Array, variables: Sequence[str]) -> Groups:
-    """The groups on new variables, the (p, q) combinations `weights` of the old; without rows."""
+    """The groups, without rows, on the (measurements, q) combinations `weights`.
+
+    Covariates stay, after the new variables.
+    """
+    measured = np.isin(groups.variables, groups.measurements)
+    combinations = np.zeros((groups.p, len(variables)))
+    combinations[measured] = weights
+    combinations = np.hstack([combinations, np.eye(groups.p)[:, ~measured]])
+    others = [name for name in groups.variables if name not in groups.measurements]
     return replace(
         groups,
-        variables=tuple(variables),
-        covariances=weights.T @ groups.covariances @ weights,
-        means=None if groups.means is None else groups.means @ weights,
+        variables=(*variables, *others),
+        covariances=combinations.T @ groups.covariances @ combinations,
+        means=None if groups.means is None else groups.means @ combinations,
         rows=None,
+        occasions=None,
     )

@@ -48,7 +48,12 @@ class Moments:
         self._squares: list[Array] = []
 
     def add(self, values: Array, codes: Array) -> None:
-        """Take in (n, p) rows. New codes continue the old ones without gaps."""
+        """Take in (n, p) rows. New codes continue the old ones without gaps.
+
+        More columns than before are variables that were 0 in all the earlier rows.
+        """
+        if values.shape[1] > self._p:
+            self._widen(values.shape[1])
         k = max(len(self._sizes), int(codes.max(initial=-1)) + 1)
         limits.GROUPS.check(k)
         limits.MATRIX_ENTRIES.check(k * self._p**2)
@@ -56,6 +61,13 @@ class Moments:
             for group, rows in enumerate(members(codes, k)):
                 for start in range(0, len(rows), 2048):
                     self._merge(group, values.take(rows[start : start + 2048], axis=0))
+
+    def _widen(self, p: int) -> None:
+        limits.VARIABLES.check(p)
+        margin, self._p = (0, p - self._p), p
+        self._origins = [np.pad(origin, margin) for origin in self._origins]
+        self._means = [np.pad(mean, margin) for mean in self._means]
+        self._squares = [np.pad(squares, margin) for squares in self._squares]
 
     def _merge(self, group: int, block: Array) -> None:
         if group == len(self._sizes):

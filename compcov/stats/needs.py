@@ -49,8 +49,10 @@ def rows(groups: Groups) -> Rows:
 def regular_matrices(groups: Groups) -> list[Note]:
     """Every group's matrix must be regular. Returns cautions."""
     purpose = f"a matrix of {count(groups.p, 'variable')}"
-    for name, size in zip(groups.names, groups.sizes, strict=True):
-        validity.enough_rows(name, size, groups.p + 1, purpose)
+    if groups.allowed_for:
+        purpose += f", allowing for {listing(groups.allowed_for)},"
+    for name, size, df in zip(groups.names, groups.sizes, groups.df, strict=True):
+        validity.enough_rows(name, size, groups.p + size - df, purpose)
     # A fault that all the groups share is named as such.
     shared: list[Note] = []
     if groups.k > 1:
@@ -71,8 +73,9 @@ def comparable_matrices(groups: Groups, *, axes: bool = False) -> list[Note]:
 
 def regular_pooled(groups: Groups) -> list[Note]:
     if groups.df.sum() < groups.p:
+        needed = groups.p + groups.sizes.sum() - groups.df.sum()
         raise DegenerateError(
-            f"{groups.p} variables in {groups.k} groups need at least {groups.p + groups.k} rows, "
+            f"{groups.p} variables in {groups.k} groups need at least {needed} rows, "
             f"and there are {groups.sizes.sum()}. Choose fewer variables or fewer groups."
         )
     return validity.regular(groups.pooled, groups.variables, None)

@@ -1,9 +1,9 @@
 """The base of every result."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import ClassVar
 
+from compcov import lazy
+from compcov.notes import Note
 from compcov.stats import needs
 from compcov.stats.groups import Groups
 
@@ -16,18 +16,15 @@ class Result:
     """Numbers, with the groups they come from and the cautions that go with them."""
 
     data: Groups = field(repr=False)
-    cautions: tuple[str, ...] = ()
+    cautions: tuple[Note, ...] = ()
     alpha: float = 0.05
-
-    # The API lends these, since statistics know nothing of rendering.
-    _views: ClassVar[dict[str, Callable[["Result"], str]]] = {}
 
     def __post_init__(self) -> None:
         needs.level(self.alpha)
 
+    # Statistics know nothing of rendering, so the API lays a result out.
     def __str__(self) -> str:
-        return self._views.get("text", repr)(self)
+        return str(lazy.api().as_text(self))
 
-    def _repr_html_(self) -> str | None:
-        view = self._views.get("html")
-        return view(self) if view else None
+    def _repr_html_(self) -> str:
+        return str(lazy.api().as_fragment(self))

@@ -1,134 +1,267 @@
-"""From a request in words (which groups, which variables) to Groups."""
+"""From a request in words, as flags or keywords give it, to the steps of a study."""
 
+import os
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import chain
+from dataclasses import dataclass, field, replace
+from math import inf
 
-import numpy as np
-
-from compcov.data.dataset import Dataset
+from compcov import ways
+from compcov.data.dataset import Dataset, stacked
 from compcov.data.readers.options import ReadOptions
-from compcov.data.readers.sources import Part, read_parts, whole
-from compcov.errors import CompcovError
-from compcov.names import choose, listing
+from compcov.errors import AmbiguousError, CompcovError
+from compcov.names import listing
+from compcov.notes import Note, Remedy
+from compcov.stats import needs
 from compcov.stats.groups import Groups
-from compcov.stats.linalg import Array
 from compcov.stats.means import terms
-from compcov.study import guessing as roles
-from compcov.study.partition import Partition
-from compcov.study.selection import Selection, build
-
-Names = str | Sequence[str] | None
+from compcov.study import choosing, expressions, guessing, steps
+from compcov.study.choosing import Names
+from compcov.study.preparation import joining
+from compcov.study.preparation.recoding import parse_recoding
+from compcov.study.study import Study
 
 
 @dataclass(frozen=True)
 class Request:
-    """`model` and `covariates` bring in the columns that a linear model will need.
+    """Each field is the flag of that name, which docs/study.md describes. None changes nothing.
 
-    With `guess_group`, the only column that could be a grouping is taken when none is named.
+    `model` brings in the columns that a linear model will need. With `guess_group`, the only
+    column that could be a grouping is taken when none is named. `options` are those with which
+    the data were read, and serve for a joined file too.
     """
 
     group: Names = None
     variables: Names = None
     only: Names = None
-    model: str | None = None
+    subject: str | None = None
+    occasion: Names = None
     covariates: Names = None
+    join: str | os.PathLike[str] | Dataset | None = None
+    on: str | None = None
+    join_sheet: str | None = None
+    recode: Sequence[str] = ()
+    derive: Sequence[str] = ()
+    where: Sequence[str] = ()
+    pivot: Names = None
+    transform: str | None = None
+    model: str | None = None
     guess_group: bool = False
+    options: ReadOptions = field(default_factory=ReadOptions)
 
 
-def load(parts: Iterator[Part], request: Request, row_budget: float = np.inf) -> Groups:
+def load(parts: Iterator[Dataset | Groups], request: Request, row_budget: float = inf) -> Groups:
+    return open_study(parts, request).groups(row_budget)
+
+
+def whole_study(parts: Iterator[Dataset | Groups], request: Request) -> Study:
+    return open_study(parts, request).whole()
+
+
+def open_study(parts: Iterator[Dataset | Groups], request: Request) -> "Planner":
     first = next(parts)
-    if isinstance(first, Groups):
-        return _from_matrices(first, request)
-    rest = (part for part in parts if isinstance(part, Dataset))
-    return build(chain([first], rest), _selection(first, request), row_budget)
+    planner = Planner(Study.of(first), (part for part in parts if isinstance(part, Dataset)))
+    planner.follow(request)
+    planner.complete(request)
+    return planner
 
 
-def _pick(request: Names, names: Sequence[str], kind: str = "column") -> list[str]:
-    return [] if request is None else [names[j] for j in choose(request, names, kind)]
+def varied(study: Study, request: Request) -> Study:
+    """A study whose table is whole, with what the request changes in it."""
+    planner = Planner(study)
+    planner.follow(request)
+    # Before there are groups, an analysis takes all the rows together on purpose.
+    planner.complete(request, defaults=study.roles.partition is not None)
+    return planner.study
 
 
-def _from_matrices(groups: Groups, request: Request) -> Groups:
-    if request.group is not None:
-        asked = _pick(request.group, list(dict.fromkeys([*groups.factors, "group"])))
-        if set(asked) not in (set(groups.factors), {"group"}):
-            raise CompcovError(
-                f"These matrices are by {listing(groups.factors)}, and cannot be regrouped. "
-                "Leave out --group."
+class Planner:
+    """Takes the steps that a request stands for. `more` are the batches not read yet."""
+
+    def __init__(self, study: Study, more: Iterator[Dataset] | None = None) -> None:
+        self.study, self.more = study, more or iter(())
+        self.steps: list[steps.Step] = []
+
+    def take(self, step: steps.Step) -> None:
+        if not step.batchwise:
+            self.read_all()
+        self.study = self.study.after(step)
+        self.steps.append(step)
+
+    def groups(self, row_budget: float) -> Groups:
+        return self.study.groups_with(self.more, row_budget)
+
+    def whole(self) -> Study:
+        self.read_all()
+        if self.study.preparation is not None:
+            self.study.preparation.check()
+        return self.study
+
+    def read_all(self) -> None:
+        preparation = self.study.preparation
+        if preparation is not None and (rest := list(self.more)):
+            whole = replace(preparation, read=stacked([preparation.read, *rest]))
+            self.study = replace(self.study, preparation=whole)
+
+    def follow(self, request: Request) -> None:
+        """What is asked for, and no more."""
+        self._join(request)
+        self._prepare(request)
+        if request.transform is not None:
+            needs.one_of(request.transform, tuple(TRANSFORMS), "transformation")
+            self.take(steps.Transform(TRANSFORMS[request.transform]))
+        if (request.subject, request.occasion, request.covariates) != (None, None, None):
+            if request.subject:
+                self.read_all()
+            self.take(
+                choosing.roles(self.study, request.subject, request.occasion, request.covariates)
             )
-    variables = _pick(request.variables, groups.variables, "variable") or list(groups.variables)
-    variables += _pick(request.covariates, groups.variables, "variable")
-    return groups.select(groups=request.only, variables=list(dict.fromkeys(variables)))
+        if request.group is not None:
+            self._group(request.group)
 
+    def complete(self, request: Request, *, defaults: bool = True) -> None:
+        """The model's factors, the variables and the groups kept; and defaults where needed."""
+        study = self.study
+        if study.table is not None and request.model is not None:
+            present = list(study.groups.factors) if study.has_groups else []
+            named = terms.parse(request.model, list(dict.fromkeys([*study.columns, *present])))
+            made = set(present) - set(study.roles.groupings)  # classes and runs are no columns
+            self.study = study.with_factors(n for n in terms.factors_of(named) if n not in made)
+        if defaults and self.study.table is not None and self.study.roles.partition is None:
+            self._default_groups(self.study.table, request.guess_group)
+        if request.variables is not None or not self.study.roles.variables:
+            self.take(steps.ChooseVariables(choosing.variables(self.study, request.variables)))
+        if request.only is not None:
+            only = request.only if isinstance(request.only, str) else tuple(map(str, request.only))
+            self.take(steps.KeepGroups(only))
 
-def choose_variables(
-    data: Dataset, request: str | Sequence[str], taken: Sequence[str]
-) -> list[str]:
-    """`all` and `all but ...` start from the default variables; names may be any column."""
-    usual = roles.default_variables(data, taken)[0]
-    chosen = _pick(request, data.names)
-    words = request.lower().split() if isinstance(request, str) else []
-    if words[:1] and words[0] in ("all", "*", "but", "except") and len(chosen) != 1:
-        return [name for name in chosen if name in usual]
-    return chosen
-
-
-def _selection(data: Dataset, request: Request) -> Selection:
-    columns, notes = _pick(request.group, data.names), []
-    if request.model is not None:
-        columns += terms.factors_of(terms.parse(request.model, data.names))
-    covariates = _pick(request.covariates, data.names)
-    if not columns and data.origin:
-        columns = [data.origin]
-    elif not columns and not covariates:
-        candidates = roles.group_candidates(data)
-        texts = [name for name in candidates if data.column(name).kind == "text"]
-        if request.guess_group and not candidates:  # a long sorted file starts with one group
-            texts = [
-                own.name for own in data.columns if own.kind == "text" and len(own.labels) == 1
-            ]
-        if request.guess_group and len(texts) != 1:
-            raise CompcovError(
-                "Name the column that tells the groups apart with --group. "
-                + (
-                    f"It could be {listing(candidates)}."
-                    if candidates
-                    else f"None of {listing(data.names)} looks like one."
+    def _join(self, request: Request) -> None:
+        if request.join is None:
+            if request.on or request.join_sheet:
+                raise CompcovError(
+                    "A key is given, but no table to join.", Remedy("Name it", ways.step("join"))
                 )
+            return
+        table = self.study.rows_for("A join")
+        shared = request.options
+        options = ReadOptions(
+            shared.encoding,
+            decimal=shared.decimal,
+            sheet=request.join_sheet,
+            missing=shared.missing,
+        )
+        if isinstance(request.join, Dataset):
+            other, file = request.join, ""
+        else:
+            file = os.fspath(request.join)
+            other = _table_to_join(file, options)
+        on, keys = joining.key_columns(request.on, table, other)
+        self.take(steps.Join(file, on, keys, options=options, table=other))
+
+    def _prepare(self, request: Request) -> None:
+        for recoding in request.recode:
+            self.take(parse_recoding(recoding, self.study.columns))
+        formulas, conditions = list(request.derive), list(request.where)
+        if request.pivot is not None:
+            # What names the columns that the pivot will make has to wait for them.
+            self._formulas(formulas, conditions)
+            self.take(choosing.pivot(self.study, request.pivot, request.subject))
+        self._formulas(formulas, conditions)
+        for step in [*map(steps.Derive, formulas), *map(steps.Where, conditions)]:
+            self.take(step)  # which says what name is unknown
+
+    def _formulas(self, formulas: list[str], conditions: list[str]) -> None:
+        """Take, off their lists, those whose columns exist.
+
+        A condition goes as early as it can. That keeps the same rows, and lets it set aside those
+        on which a formula would divide by zero.
+        """
+        while True:
+            for condition in [text for text in conditions if self._is_ready(text)]:
+                conditions.remove(condition)
+                self.take(steps.Where(condition))
+            if not formulas or not self._is_ready(expressions.split_formula(formulas[0])[1]):
+                return
+            self.take(steps.Derive(formulas.pop(0)))
+
+    def _is_ready(self, text: str) -> bool:
+        try:
+            expressions.parse(text, self.study.rows_for("A formula or a condition").names)
+        except expressions.UnknownColumnError:
+            return False
+        return True
+
+    def _group(self, asked: str | Sequence[str]) -> None:
+        matrices = self.study.matrices
+        if matrices is None:
+            self.take(steps.MakeGroups(columns=choosing.pick(asked, self.study.columns)))
+            return
+        names = set(choosing.pick(asked, list(dict.fromkeys([*matrices.factors, "group"]))))
+        if names not in (set(matrices.factors), {"group"}):
+            raise CompcovError(
+                f"These matrices are by {listing(matrices.factors)}, and cannot be regrouped.",
+                Remedy("Name no grouping", ways.GROUPS),
             )
-        if request.guess_group:
-            columns, notes = texts, [f"The groups are those of '{texts[0]}'; --group changes that."]
-        elif texts:
+
+    def _default_groups(self, table: Dataset, guess: bool) -> None:
+        roles = self.study.roles
+        others = [*roles.structure, *roles.covariates]
+        candidates = [name for name in guessing.group_candidates(table) if name not in others]
+        texts = [name for name in candidates if table.column(name).kind == "text"]
+        columns, notes = list(roles.factors), []
+        if not columns and table.origin and table.origin not in others:
+            columns = [table.origin]
+        if not columns and guess:
+            columns = _only_grouping(table, candidates, texts, others, bool(roles.covariates))
             notes = [
-                f"All rows are taken as one group. To tell them apart, use --group {texts[0]}."
+                Note(
+                    "roles",
+                    f"The groups are those of '{name}'.",
+                    Remedy("Another column can make them", ways.GROUPS),
+                )
+                for name in columns
             ]
-    columns = list(dict.fromkeys(columns))
-    if request.variables is None:
-        variables, left_out = roles.default_variables(data, columns)
-        notes += left_out
-    else:
-        variables = choose_variables(data, request.variables, columns)
-    for name in set(variables + covariates) & set(columns):
-        raise CompcovError(f"'{name}' cannot be both a grouping and a variable. Choose one role.")
-    only = (
-        request.only
-        if request.only is None or isinstance(request.only, str)
-        else tuple(request.only)
+        if not columns and texts:
+            remedy = Remedy("To tell them apart, name a column", ways.grouping(texts[0]))
+            notes = [Note("roles", "All rows are taken as one group.", remedy)]
+        self.take(steps.MakeGroups(columns=tuple(columns)))
+        self.study = replace(self.study, guesses=tuple(notes))
+
+
+TRANSFORMS: dict[str, steps.Transformation | None] = {
+    "log": "log",
+    "standardize": "standardize",
+    "none": None,
+}
+
+
+def _only_grouping(
+    table: Dataset, candidates: list[str], texts: list[str], others: list[str], optional: bool
+) -> list[str]:
+    if not candidates:  # a long sorted file starts with one group
+        single = [
+            column for column in table.columns if column.kind == "text" and len(column.labels) == 1
+        ]
+        texts = [column.name for column in single if column.name not in others]
+    if len(texts) == 1:
+        return texts
+    if optional:
+        return []
+    could = (
+        f"It could be {listing(candidates)}."
+        if candidates
+        else f"None of {listing(table.names)} looks like one."
     )
-    chosen = tuple(dict.fromkeys(variables + covariates))
-    return Selection(chosen, Partition(columns=tuple(columns)), only, notes=tuple(notes))
+    raise CompcovError(
+        f"A column must tell the groups apart. {could}", Remedy("Name it", ways.GROUPS)
+    )
 
 
-def read_individuals(path: str, variables: Sequence[str]) -> tuple[Array, list[str], list[str]]:
-    """Individuals to classify: their (n, p) values, their names, and notes on the reading."""
-    data = whole(read_parts([path], ReadOptions()))
-    if isinstance(data, Groups):
-        raise CompcovError(f"{path} holds matrices. Give a file with one row for each individual.")
+def _table_to_join(file: str, options: ReadOptions) -> Dataset:
     try:
-        columns = [data.column(name).name for name in variables]
-    except CompcovError as error:
-        raise CompcovError(f"{path} needs the same variables as the groups. {error}") from error
-    groups = build([replace(data, origin=None)], Selection(tuple(columns)))
-    assert groups.rows is not None
-    notes = [f"{data.source}: {warning}" for warning in groups.warnings]
-    return groups.rows.values, [str(name) for name in groups.rows.names], notes
+        return joining.read_table(file, options)
+    except AmbiguousError as doubt:
+        if doubt.option != "sheet":
+            raise
+        sheets = listing(choice for choice in doubt.choices if choice != "all")
+        remedy = Remedy("Say which to join", ways.option("join-sheet"))
+        raise CompcovError(f"{file} has several sheets of data: {sheets}.", remedy) from doubt

@@ -186,7 +186,7 @@ def test_the_first_menu_needs_no_heavy_library():
 def test_the_api(iris):
     from compcov import api
 
-    assert compcov.__all__ == api.__all__
+    assert set(api.__all__) < set(compcov.__all__) <= set(dir(compcov))
     result = compcov.common_subspace(iris, 2)
     assert str(result).startswith("ESPF") and "<table>" in result._repr_html_()
     assert compcov.to_dict(result)["result"]["statistic"] == close(result.statistic)

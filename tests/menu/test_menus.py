@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 
 import compcov
 from compcov.analyses.catalogue import ANALYSES
-from compcov.menu import journal
 from compcov.menu.flowchart import Node
-from tests.support import FIXTURES, IRIS_E, close, sample_rows, write
+from compcov.study import journal_files as journal
+from tests.support import FIXTURES, IRIS_E, close, run_menus, sample_rows, write
 
 IRIS = ("sample:iris", "", "n", "")
 HEADER, *BODY = sample_rows("iris")
@@ -40,12 +40,13 @@ def test_enter_alone_walks_the_whole_program(sample):
 
 @pytest.mark.parametrize("code", [analysis.code for analysis in ANALYSES])
 def test_every_analysis_runs_on_its_defaults(code, capsys):
-    from compcov.menu.run import run
-    from compcov.menu.session import Session
-
     answers = iter([*IRIS, "SET", "", "0", code, *[""] * 9])
-    session = Session(lambda prompt, completing: "STOP" if session.outcomes else next(answers))
-    run(session)
+    sessions = []
+
+    def reader(prompt, completing):
+        return "STOP" if sessions and sessions[0].outcomes else next(answers)
+
+    session = run_menus(reader, sessions=sessions)
     assert session.outcomes[0].analysis.code == code
 
 
@@ -56,7 +57,7 @@ def test_back_goes_one_question_at_a_time(menus):
         "DSP(1)",
     )
     session = menus(*IRIS, "CORR", "back", "back", "back", "back")
-    assert (session.node, session.state.variables) == (Node.VAR_SEL, ())
+    assert (session.node, session.study.roles.variables) == (Node.VAR_SEL, ())
 
 
 def test_a_code_works_from_any_menu_or_question(menus):
@@ -87,7 +88,7 @@ def test_an_ambiguous_file_gets_a_question(menus):
     write(
         "a.csv", [["g", "x"], *([g, f"{i + 1},{234 + i}"] for i, g in enumerate("aaabbb"))], sep=";"
     )
-    assert menus("comma", files=["a.csv"]).state.rows.values("x")[0] == 1.234
+    assert menus("comma", files=["a.csv"]).study.table.values("x")[0] == 1.234
 
 
 def test_a_typo_is_corrected_and_a_code_made_missing(menus):
@@ -161,7 +162,7 @@ def test_dropping_and_restoring(menus):
 def test_one_answer_takes_outliers_to_be_dropped(menus):
     write("a.csv", [HEADER, *BODY[50:], [6, 30, 5, 2, "virginica"]])
     session = menus("", "n", "", "OUTLIERS", "yes", "", files=["a.csv"])
-    assert last(session).outliers[0].variable == "sepal_width" and 100 in session.state.dropped
+    assert last(session).outliers[0].variable == "sepal_width" and 100 in session.study.dropped
 
 
 def test_an_outlier_is_corrected_and_the_report_leaves_out_what_that_outdates(menus):
@@ -196,7 +197,7 @@ def test_typed_rows(menus):
         "b 3",
         "t.csv",
     )
-    assert session.state.rows.values("x").tolist() == [-1, 2.5, 3, 5]
+    assert session.study.table.values("x").tolist() == [-1, 2.5, 3, 5]
     assert compcov.read("t.csv", "g").means.tolist() == [[0.75], [4]]
 
 
@@ -207,7 +208,7 @@ def test_the_simulator(menus):
         == compcov.simulate("DSP(2)", p=5, sizes=[40, 60], rng=9).covariances
     ).all()
     assert (
-        menus("orthodontic", "", "LECT", "SIMULATE", "LIKE", "", "1", "").state.rows.names[1]
+        menus("orthodontic", "", "LECT", "SIMULATE", "LIKE", "", "1", "").study.table.names[1]
         == "overjet"
     )
 
@@ -272,6 +273,17 @@ WORDS += [
     "NONE",
     "DROP",
     "FACTORS",
+    "PREPARE",
+    "WHERE",
+    "f1 == 1",
+    "DERIVE z = 2 * f2",
+    "SUBJECT f2",
+    "OCCASION f1",
+    "COVARIATES f2",
+    "TRANSFORM log",
+    "PIVOT",
+    "RECODE",
+    "CORRECT",
 ]
 
 
@@ -283,9 +295,6 @@ WORDS += [
     st.lists(st.sampled_from(WORDS), max_size=25),
 )
 def test_any_answers_are_taken_or_asked_again(start, answers):
-    from compcov.menu.run import run
-    from compcov.menu.session import Session
-
     left = iter([*start, *answers])
 
     def reader(prompt, completing):
@@ -294,9 +303,8 @@ def test_any_answers_are_taken_or_asked_again(start, answers):
             raise answer
         return answer
 
-    session = Session(reader)
-    run(session)
-    assert not session.state.has_groups or session.state.groups.k >= 1
+    session = run_menus(reader)
+    assert not session.study.has_groups or session.state.groups.k >= 1
 
 
 class TestJournal:
@@ -372,7 +380,7 @@ class TestJournal:
 
     def test_a_later_format(self, program):
         assert "Upgrade" in program.refuses(
-            "replay", write("j.jsonl", '{"journal": "compcov", "format": 2}\n')
+            "replay", write("j.jsonl", '{"journal": "compcov", "format": 3}\n')
         )
 
     def test_a_journal_of_format_1_still_opens(self, program):

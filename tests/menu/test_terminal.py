@@ -9,8 +9,8 @@ import time
 import pyte
 import pytest
 
-from compcov.menu import journal
 from compcov.menu.flowchart import TRANSITIONS, Node
+from compcov.study import journal_files as journal
 from tests.support import sample_rows, write
 
 pexpect = pytest.importorskip("pexpect")

@@ -1,11 +1,13 @@
 """What an analysis declares. The menus, commands, reports and replay all work from this."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
 from typing import Any, Generic, TypeVar
 
-from compcov.render.document import Block, Document
+from compcov.names import listing
+from compcov.render.document import Block, Document, Heading, Text
+from compcov.stats.description.outliers import Outlier
 from compcov.stats.groups import Groups
 from compcov.stats.result import Result
 
@@ -26,8 +28,27 @@ class Section(Enum):
 
 class RowUse(Enum):
     UNUSED = "unused"
-    USED = "used where known"
+    USED = "used where known, and not too many"
+    ALL_KNOWN = "used where known, however many"
     NEEDED = "needed"
+
+
+class Lack(Enum):
+    """Why some groups will not do, as a menu says it."""
+
+    ROWS = "needs rows"
+    MEANS = "needs means"
+    GROUPS = "needs two groups"
+    VARIABLES = "needs two variables"
+
+
+class Resampling(Enum):
+    """When the menus ask for resamples, for an analysis that takes them."""
+
+    IN_DOUBT = "where the classical law is in doubt"
+    ONE_FACTOR = "the same, but only for one factor and from rows"
+    ALWAYS = "always"
+    NEVER = "never: it decides for itself"
 
 
 @dataclass(frozen=True)
@@ -40,15 +61,14 @@ class Needs:
     variables: int = 1
     correlations: bool = False
 
-    def lacking(self, groups: Groups) -> str | None:
-        """Why these groups will not do, in a few words."""
+    def lacks(self, groups: Groups) -> list[Lack]:
         faults = {
-            "needs rows": self.rows is RowUse.NEEDED and groups.rows is None,
-            "needs means": self.means and groups.means is None,
-            "needs two groups": groups.k < self.groups,
-            "needs two variables": groups.p < self.variables,
+            Lack.ROWS: self.rows is RowUse.NEEDED and groups.rows is None,
+            Lack.MEANS: self.means and groups.means is None,
+            Lack.GROUPS: groups.k < self.groups,
+            Lack.VARIABLES: len(groups.measurements) < self.variables,
         }
-        return next((reason for reason, holds in faults.items() if holds), None)
+        return [lack for lack, holds in faults.items() if holds]
 
 
 @dataclass(frozen=True)
@@ -59,6 +79,7 @@ class Option:
     when: whether to ask, given the groups and the values so far.
     check: refuses at once an answer that does not suit the groups.
     suggest: the default answer. `choices` explain the answers, where they are few.
+    names_file: a journal keeps its checksum. An analysis gets the individuals in it.
     """
 
     name: str
@@ -71,6 +92,8 @@ class Option:
     suggest: Callable[[Groups], str] = lambda groups: ""
     check: Callable[[Groups, Any], object] | None = None
     spelling: str | None = None
+    repeatable: bool = False
+    names_file: bool = False
 
     @property
     def flag(self) -> str:
@@ -85,7 +108,8 @@ class Analysis(Generic[R]):
     """`run(groups, alpha=..., **options)` gives a `result`, which `blocks` lays out.
 
     `method` and `references` go into reports. Where two analyses share a kind of result,
-    `lays_out` says which of them shows a result that comes from Python.
+    `lays_out` says which of them shows a result that comes from Python. The menus offer to mend
+    a result's `outliers`, and to page through its last table if it `ends_with_rows`.
     """
 
     code: str
@@ -102,16 +126,42 @@ class Analysis(Generic[R]):
     method: str = ""
     references: tuple[str, ...] = ()
     lays_out: Callable[[R], bool] = lambda result: True
+    resampling: Resampling = Resampling.IN_DOUBT
+    outliers: Callable[[R], Sequence[Outlier]] = lambda result: ()
+    ends_with_rows: bool = False
 
     def takes(self, name: str) -> bool:
         return any(option.name == name for option in self.options)
 
+    def lacking(self, groups: Groups) -> Lack | None:
+        lacks = self.needs.lacks(groups)
+        if self.takes("model") and groups.rows is not None:  # a model can name factors of its own
+            lacks = [lack for lack in lacks if lack is not Lack.GROUPS]
+        return lacks[0] if lacks else None
+
     def document(self, result: R) -> Document:
-        methods, references = [self.method], list(self.references)
+        methods = [self.method] if self.method else []
         if drawn := getattr(result, "resampled", None):
             methods.append(
                 f"Resampled p-values of {self.code} came from {drawn.resamples:,} resamples "
                 f"({drawn.method}), with seed {drawn.seed}."
             )
-        title = f"{self.code}: {self.title}"
-        return Document(title, self.blocks(result), [x for x in methods if x], references)
+        blocks = _with_reminders(self.blocks(result), result.data)
+        return Document(f"{self.code}: {self.title}", blocks, methods, self.references)
+
+
+def _with_reminders(blocks: list[Block], groups: Groups) -> list[Block]:
+    """What changes the meaning of a verdict stands beside it, however far the data's account is."""
+    verdicts = [
+        i for i, block in enumerate(blocks) if isinstance(block, Text) and block.role == "verdict"
+    ]
+    if not verdicts or any(isinstance(block, Heading) for block in blocks):  # it has conclusions
+        return blocks
+    reminders = [
+        Text(note, "caution")
+        for note in groups.warnings
+        if note.kind == "repeated" and note.severity == "doubt"
+    ]
+    if covariates := [*groups.covariates, *groups.allowed_for]:
+        reminders.insert(0, Text(f"This allows for {listing(covariates)}.", "note"))
+    return [*blocks[: verdicts[-1] + 1], *reminders, *blocks[verdicts[-1] + 1 :]]

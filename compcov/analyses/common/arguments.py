@@ -2,18 +2,14 @@
 
 import argparse
 import re
+import shlex
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
-from numpy.linalg import LinAlgError
-
-from compcov.analyses.common.analysis import Analysis, Option, Values
+from compcov.analyses.common.analysis import Analysis, Option
+from compcov.analyses.common.data_options import STUDY
 from compcov.analyses.common.options import ALPHA, CORRELATIONS
-from compcov.errors import CompcovError, DegenerateError
-from compcov.notes import Note
-from compcov.stats.advice import RESAMPLES
-from compcov.stats.groups import Groups
-from compcov.stats.result import Result
+from compcov.errors import CompcovError
 
 
 class Parser(argparse.ArgumentParser):
@@ -36,7 +32,9 @@ def joined_negatives(words: Sequence[str]) -> list[str]:
 
 def options_of(analysis: Analysis[Any]) -> tuple[Option, ...]:
     switchable = analysis.needs.correlations and not analysis.takes("correlation")
-    return (*analysis.options, *([CORRELATIONS] if switchable else []), ALPHA)
+    if switchable:
+        return (*analysis.options, CORRELATIONS, ALPHA)
+    return (*analysis.options, ALPHA)
 
 
 def _checked(parse: Callable[[str], Any]) -> Callable[[str], Any]:
@@ -55,6 +53,8 @@ def add_options(parser: "argparse._ActionsContainer", options: Sequence[Option])
         if option.parse:
             shown = option.metavar or "|".join(option.choices or ()) or None
             settings = {"type": _checked(option.parse), "metavar": shown}
+        if option.repeatable:
+            settings["action"] = "append"
         text = option.help.replace("%", "%%")
         parser.add_argument(option.flag, dest=option.name, default=None, help=text, **settings)
 
@@ -64,33 +64,20 @@ def given(options: Sequence[Option], parsed: argparse.Namespace) -> dict[str, An
     return {name: value for name, value in values.items() if value is not None}
 
 
-def parse_words(analysis: Analysis[Any], words: Sequence[str]) -> dict[str, Any]:
-    """For the menus and journals, where `--only` is the one option on the data."""
-    options = (*options_of(analysis), Option("only", "the groups to keep"))
-    parser = Parser(prog=f"compcov {analysis.command}", add_help=False, allow_abbrev=False)
+def parse_options(options: Sequence[Option], words: Sequence[str], command: str) -> dict[str, Any]:
+    """For the menus and journals. `command` is the one whose help lists these options."""
+    parser = Parser(prog=f"compcov {command}", add_help=False, allow_abbrev=False)
     add_options(parser, options)
     return given(options, parser.parse_args(joined_negatives(words)))
 
 
-def perform(analysis: Analysis[Any], groups: Groups, values: Values) -> Result:
-    options = dict(values)
-    if "only" in options:
-        groups = groups.select(groups=options.pop("only"))
-    if options.pop(CORRELATIONS.name, False) and not groups.standardized:
-        groups = groups.to_correlations()
-    if groups.standardized and analysis.takes("resamples"):
-        options.setdefault("resamples", RESAMPLES)
+def parse_words(analysis: Analysis[Any], words: Sequence[str]) -> dict[str, Any]:
+    """An analysis's own options, and those on the data."""
+    return parse_options((*options_of(analysis), *STUDY), words, analysis.command)
+
+
+def split_words(text: str) -> list[str]:
     try:
-        result: Result = analysis.run(groups, **options)
-    except DegenerateError as error:
-        # A group is often small because its label was misspelt, or its rows were incomplete.
-        if error.group:
-            notes = [note for note in groups.warnings if isinstance(note, Note)]
-            error.causes = tuple(note for note in notes if note.kind in ("labels", "gaps"))
-        raise
-    except LinAlgError as error:
-        raise CompcovError(
-            f"{analysis.code} met a matrix too close to singular to work with. Leave out a "
-            "redundant variable, or put the variables in similar units."
-        ) from error
-    return result
+        return shlex.split(text)
+    except ValueError as error:
+        raise CompcovError("A quotation mark is left open. Close it.") from error

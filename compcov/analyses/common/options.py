@@ -100,7 +100,6 @@ ADJUST = choice(
 MODEL = (
     Option("model", 'factors and how they combine, as in "a*b + c(a*b)"', str, "TERMS"),
     Option("error", "the term to test against (default: the residual)", str, "TERM"),
-    Option("covariates", "numeric columns to adjust for", str, "X,Y"),
     Option("ss_type", "type of sums of squares (default: 3)", whole, "1|2|3", spelling="--type"),
 )
 EFFECT = Option("effect", "the term to analyse, if the model has several", str, "TERM")

@@ -1,16 +1,24 @@
 """Verdicts in words. Not rejecting is never proof, and a close call is called one."""
 
+from collections.abc import Iterable
 from math import isnan
 
+from compcov import ways
 from compcov.analyses.common.tables import cautions, table
 from compcov.names import count, listing
+from compcov.notes import Note, Remedy
 from compcov.render.document import Block, Table, Text
 from compcov.render.numbers import number, p_phrase
+from compcov.stats.covariance.hierarchy import Hierarchy
 from compcov.stats.covariance.outcome import CovarianceTest
 from compcov.stats.groups import Groups
 from compcov.stats.montecarlo import Resampled
 
-NORMAL_ONLY = "This assumes normal data. From rows, --resamples 999 does not."
+NORMAL_ONLY = Note(
+    "assumption",
+    "This assumes normal data.",
+    Remedy("From a file of rows, resampling does not", ways.RESAMPLES),
+)
 
 
 def borderline(p_value: float, alpha: float) -> bool:
@@ -38,9 +46,8 @@ def evidence(p_value: float, alpha: float, difference: str, otherwise: str = "")
 
 def verdict(p_value: float | None, alpha: float, difference: str, otherwise: str = "") -> Text:
     if p_value is None or isnan(p_value):
-        return Text(
-            "No verdict: there is no p-value. Resampling gives one (--resamples).", "verdict"
-        )
+        remedy = Remedy("Resampling gives one", ways.RESAMPLES)
+        return Text(Note("fit", "No verdict: there is no p-value.", remedy), "verdict")
     return Text(evidence(p_value, alpha, difference, otherwise), "verdict")
 
 
@@ -92,15 +99,23 @@ def matrices(groups: Groups) -> str:
 
 def data_line(groups: Groups) -> str:
     sizes = listing(f"{name} ({n:,})" for name, n in zip(groups.names, groups.sizes, strict=True))
-    return (
+    measured = groups.measurements
+    line = (
         f"{count(int(groups.sizes.sum()), 'individual')} in {count(groups.k, 'group')}: {sizes}. "
-        f"{count(groups.p, 'variable').capitalize()}: {listing(groups.variables)}."
+        f"{count(len(measured), 'variable').capitalize()}: {listing(measured)}."
     )
+    covariates = [*groups.covariates, *groups.allowed_for]
+    return f"{line} Allowing for {listing(covariates)}." if covariates else line
 
 
-def model_in_words(name: str) -> str:
+def notes_as_text(notes: Iterable[Note]) -> list[Text]:
+    return [Text(note, "note" if note.severity == "account" else "caution") for note in notes]
+
+
+def model_in_words(ladder: Hierarchy, name: str) -> str:
     """A model of the hierarchy."""
-    if name.startswith("DSP"):
-        return count(int(name[4:-1]), "common axis").replace("axiss", "axes")
+    common = next(model.common_axes for model in ladder.models if model.name == name)
+    if common is not None:
+        return "1 common axis" if common == 1 else f"{common} common axes"
     words = {"E": "equal matrices", "P": "proportional matrices", "DST": "all axes common"}
     return words.get(name, "nothing in common")

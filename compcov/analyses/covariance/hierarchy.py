@@ -41,7 +41,9 @@ def selection_sentence(result: Hierarchy) -> str:
     clauses = []
     for model, criteria in choices(result).items():
         verb = "chooses" if len(criteria) == 1 else "choose"
-        clauses.append(f"{listing(criteria)} {verb} {model} ({wording.model_in_words(model)})")
+        clauses.append(
+            f"{listing(criteria)} {verb} {model} ({wording.model_in_words(result, model)})"
+        )
     if not clauses:
         return _NO_CHOICE
     verb = "agree" if len(clauses) == 1 else "disagree"

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from compcov import ways
 from compcov.analyses.common import options, references
-from compcov.analyses.common.analysis import Analysis, Needs, Section
+from compcov.analyses.common.analysis import Analysis, Needs, Resampling, Section
 from compcov.analyses.common.tables import cautions, numbered, table
 from compcov.notes import Note, Remedy
 from compcov.render.document import Block, Table, TableColumn, Text
@@ -77,6 +77,7 @@ UNCERTAINTY = Analysis(
     run=uncertainty,
     result=Uncertainty,
     blocks=_blocks,
+    resampling=Resampling.ALWAYS,
     method="Standard errors of the common axes follow Flury (1988).",
     references=(references.FLURY,),
 )

@@ -93,6 +93,7 @@ OUTLIERS = Analysis(
     run=outliers,
     result=Outliers,
     blocks=_blocks,
+    outliers=lambda result: result.outliers,
     method="Outliers were sought by Mahalanobis distances from the reweighted minimum covariance "
     "determinant estimate (Rousseeuw and Van Driessen 1999).",
     references=(references.ROUSSEEUW,),

@@ -6,6 +6,7 @@ from compcov.analyses.common import figures, tables
 from compcov.analyses.common.analysis import Analysis, Needs, RowUse, Section
 from compcov.analyses.common.tables import matrix
 from compcov.render.document import Block, Style, Table, TableColumn
+from compcov.stats import covariates
 from compcov.stats.description.summary import GroupSummary, Summary, describe
 
 
@@ -66,7 +67,7 @@ MATRICES = Analysis(
     help="Each group's covariance matrix, the pooled one and the total; correlations after CORR.",
     section=Section.TESTS,
     needs=Needs(groups=1, correlations=True),
-    run=describe,
+    run=lambda groups, alpha=0.05: describe(covariates.allowed_for(groups), alpha=alpha),
     result=Summary,
     blocks=_matrices,
     lays_out=lambda result: False,
@@ -83,4 +84,5 @@ DESCRIPTION = Analysis(
     run=describe,
     result=Summary,
     blocks=_summaries,
+    ends_with_rows=True,
 )

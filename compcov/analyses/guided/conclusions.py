@@ -12,6 +12,7 @@ from compcov.names import listing
 from compcov.notes import Note
 from compcov.render.document import Block, Text
 from compcov.render.numbers import p_phrase
+from compcov.stats import covariates
 from compcov.stats.covariance.hierarchy import Hierarchy
 from compcov.stats.covariance.leading_subspace import LeadingSubspace
 from compcov.stats.covariance.proportionality import Proportionality
@@ -31,6 +32,8 @@ def conclusions(result: Guide) -> list[Block]:
     blocks: list[Block] = [
         Text(doubt.prefixed("Check this first."), "caution") for doubt in _doubts(result)
     ]
+    if result.data.covariates:
+        blocks.append(Text(f"All this allows for {listing(result.data.covariates)}."))
     topics = {
         "Means": _means(result),
         "Variation": _variation(result),
@@ -50,11 +53,7 @@ def _decisive(outliers: Outliers) -> bool:
 
 
 def _doubts(result: Guide) -> list[Note]:
-    doubts = [
-        warning
-        for warning in result.data.warnings
-        if isinstance(warning, Note) and warning.severity == "doubt"
-    ]
+    doubts = [note for note in result.data.warnings if note.severity == "doubt"]
     if result.outliers and _decisive(result.outliers):
         worst = result.outliers.outliers[0]
         fact = (
@@ -74,7 +73,7 @@ def _who(groups: Groups) -> str:
 
 
 def _means(result: Guide) -> list[str]:
-    groups = result.data
+    groups = covariates.allowed_for(result.data)
     if result.manova is None or result.means_p_value is None or groups.means is None:
         return ["They were not compared."]
     claim = f"the means of {_who(groups)} differ"
@@ -141,7 +140,7 @@ def _variation(result: Guide) -> list[str]:
     if result.equality is None:
         return ["The covariance matrices were not compared."]
     p_value = result.equality.recommended_p_value or 0
-    if result.data.p == 1:
+    if len(result.data.measurements) == 1:
         claim = "the variances differ"
     elif p_value > result.alpha:  # "no evidence that ... not equal" would be a double negative
         claim = "the covariance matrices differ"
@@ -209,9 +208,9 @@ def _choice_of_model(ladder: Hierarchy, chosen: str) -> list[str]:
     if chosen == "unrelated":
         choice = "Every model of shared structure is rejected."
     else:
-        choice = f"The simplest model not rejected is '{wording.model_in_words(chosen)}'."
+        choice = f"The simplest model not rejected is '{wording.model_in_words(ladder, chosen)}'."
     others = [
-        f"{listing(criteria)}: {wording.model_in_words(model)}"
+        f"{listing(criteria)}: {wording.model_in_words(ladder, model)}"
         for model, criteria in choices(ladder).items()
         if model != chosen
     ]

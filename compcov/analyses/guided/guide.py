@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from compcov.analyses.common import figures, options, tables
-from compcov.analyses.common.analysis import Analysis, Needs, RowUse, Section
+from compcov.analyses.common.analysis import Analysis, Needs, Resampling, RowUse, Section
 from compcov.analyses.common.report import CONCLUSIONS
 from compcov.analyses.common.tables import cautions
 from compcov.analyses.covariance.equality import EQUALITY
@@ -39,37 +39,39 @@ class _Part(NamedTuple):
     result: Result
 
 
-class _Step(NamedTuple):
+class _Stage(NamedTuple):
     question: str
     parts: list[_Part]
 
 
-def _step(question: str, *planned: tuple[Analysis[Any], Result | None]) -> _Step:
+def _stage(question: str, *planned: tuple[Analysis[Any], Result | None]) -> _Stage:
     parts = [_Part(analysis, result) for analysis, result in planned if result is not None]
-    return _Step(question, parts)
+    return _Stage(question, parts)
 
 
-def _steps(result: Guide) -> list[_Step]:
+def _stages(result: Guide) -> list[_Stage]:
     """The check of the data, then each later step in which something was run."""
-    first = _step("Are the data sound?", (OUTLIERS, result.outliers), (NORMALITY, result.normality))
+    first = _stage(
+        "Are the data sound?", (OUTLIERS, result.outliers), (NORMALITY, result.normality)
+    )
     later = [
-        _step(
+        _stage(
             "Do the groups vary in the same way?",
             (EQUALITY, result.equality),
             (HIERARCHY, result.hierarchy),
         ),
-        _step(
+        _stage(
             "What do they share, and where do they differ?",
             *((LEADING_SUBSPACE, test) for test in result.subspaces),
             (SIMILARITY, result.similarity),
         ),
-        _step(
+        _stage(
             "Do the means differ?",
             (WELCH, result.welch),
             (MANOVA, result.manova),
             (MEAN_PAIRS, result.pairs),
         ),
-        _step(
+        _stage(
             "In which directions, and on which variables?",
             (DIMENSION, result.dimension),
             (CANONICAL, result.canonical),
@@ -103,7 +105,7 @@ def _way(analysis: Analysis[Any], settings: dict[str, object]) -> Way:
     )
 
 
-def _how_to_rerun(step: _Step) -> Text:
+def _how_to_rerun(step: _Stage) -> Text:
     ways = [_way(part.analysis, _settings(part.result)) for part in step.parts]
     if not ways:
         ways = [_way(DESCRIPTION, {})]
@@ -157,7 +159,7 @@ def _about_the_data(result: Guide) -> list[Block]:
     groups = result.data
     sizes = (
         f"The smallest group has {count(groups.sizes.min(), 'row')} "
-        f"for {count(groups.p, 'variable')}."
+        f"for {count(len(groups.measurements), 'variable')}."
     )
     if groups.rows is None:
         return [Text(sizes), *cautions(result), means_table(result.summary)]
@@ -166,17 +168,17 @@ def _about_the_data(result: Guide) -> list[Block]:
 
 
 def _overview_figures(result: Guide) -> list[Figure]:
-    if result.data.p == 1:
+    if result.pca.data.p == 1:
         return []
     drawn = [
-        *figures.heat_maps(result.data),
+        *figures.heat_maps(result.pca.data),
         *scree_figures(result.pca),
         *principal_plane(result.pca),
     ]
     return [replace(figure, on_screen=False) for figure in drawn]
 
 
-def _findings(result: Guide, step: _Step, seen: set[str]) -> list[Block]:
+def _findings(result: Guide, step: _Stage, seen: set[str]) -> list[Block]:
     """`seen` holds the sentences of the steps so far, so that a caution is given once."""
     blocks: list[Block] = []
     if result.data.rows and any(part.analysis is MANOVA for part in step.parts):
@@ -190,7 +192,7 @@ def _findings(result: Guide, step: _Step, seen: set[str]) -> list[Block]:
 
 
 def _blocks(result: Guide) -> list[Block]:
-    first, *later = _steps(result)
+    first, *later = _stages(result)
     seen: set[str] = set()
     blocks: list[Block] = [
         Heading(f"Step 1. {first.question}"),
@@ -211,7 +213,7 @@ def _blocks(result: Guide) -> list[Block]:
 class _Guided(Analysis[Guide]):
     def document(self, result: Guide) -> Document:
         """The methods are those of the steps that were run."""
-        used = [part.analysis for step in _steps(result) for part in step.parts]
+        used = [part.analysis for step in _stages(result) for part in step.parts]
         methods = [analysis.method for analysis in used]
         methods.append(f"The significance level was {result.alpha:g}.")
         if result.resamples:
@@ -231,7 +233,7 @@ GUIDE = _Guided(
     help="Checks the data, compares the matrices, then the means by a test that suits them, and "
     "ends with conclusions in plain words.",
     section=Section.START,
-    needs=Needs(RowUse.USED),
+    needs=Needs(RowUse.ALL_KNOWN),
     options=(
         replace(options.RESAMPLING[0], help="resamples (default: only if the data call for them)"),
         options.RESAMPLING[1],
@@ -239,4 +241,6 @@ GUIDE = _Guided(
     run=guide,
     result=Guide,
     blocks=_blocks,
+    resampling=Resampling.NEVER,
+    outliers=lambda result: result.outliers.outliers if result.outliers else (),
 )

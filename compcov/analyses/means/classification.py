@@ -12,7 +12,6 @@ from compcov.names import listing
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.stats.groups import Groups
 from compcov.stats.means.classification import Classification, classify
-from compcov.study.request import read_individuals
 
 _RULES = {
     "lda": "linear: one matrix for all",
@@ -23,12 +22,12 @@ _RULES = {
 }
 
 
-def _run(groups: Groups, *, new: str | None = None, **more: Any) -> Classification:
+def _run(groups: Groups, *, new: Groups | None = None, **more: Any) -> Classification:
     if new is None:
         return classify(groups, **more)
-    values, names, notes = read_individuals(new, groups.variables)
-    result = classify(groups, new=values, new_names=names, **more)
-    return replace(result, cautions=(*result.cautions, *notes))
+    assert new.rows is not None
+    result = classify(groups, new=new.rows.values, new_names=list(map(str, new.rows.names)), **more)
+    return replace(result, cautions=(*result.cautions, *new.warnings))
 
 
 def _priors(text: str) -> str | list[float]:
@@ -78,15 +77,15 @@ def _blocks(result: Classification) -> list[Block]:
                     corner="true / assigned",
                 )
             )
-    for title, own in (
+    for title, posteriors in (
         ("Posterior probabilities", result.posteriors),
         ("The same, leaving each row out", result.loo_posteriors),
     ):
-        if own is not None:
+        if posteriors is not None:
             assigned = TableColumn(
-                "assigned to", np.array(names, dtype=object)[own.argmax(axis=1)], "text"
+                "assigned to", np.array(names, dtype=object)[posteriors.argmax(axis=1)], "text"
             )
-            chances = tables.columns_of([f"P({name})" for name in names], own, "unit")
+            chances = tables.columns_of([f"P({name})" for name in names], posteriors, "unit")
             blocks.append(tables.individuals(title, groups, [assigned, *chances]))
     return blocks
 
@@ -99,7 +98,7 @@ CLASSIFICATION = Analysis(
     help="Builds a rule that assigns individuals to groups, estimates how often it errs, and "
     "applies it to new individuals from a file.",
     section=Section.MEANS,
-    needs=Needs(RowUse.USED, means=True),
+    needs=Needs(RowUse.ALL_KNOWN, means=True),
     options=(
         options.choice("rule", "the rule", _RULES, question="Which rule?"),
         Option(
@@ -124,6 +123,7 @@ CLASSIFICATION = Analysis(
             str,
             "FILE",
             question="A file of new individuals?",
+            names_file=True,
         ),
     ),
     run=_run,

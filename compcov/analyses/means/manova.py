@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from compcov.analyses.common import figures, options, references, tables, wording
-from compcov.analyses.common.analysis import Analysis, Needs, Option, Section
+from compcov.analyses.common.analysis import Analysis, Needs, Option, Resampling, Section
 from compcov.analyses.common.tables import cautions, matrix, numbered, table
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.render.numbers import number
@@ -191,6 +191,7 @@ MANOVA = Analysis(
     run=manova,
     result=Manova,
     blocks=_blocks,
+    resampling=Resampling.ONE_FACTOR,
     method="Means were compared by multivariate analysis of variance, judged by Wilks's lambda "
     "with Rao's F (Palm 2000).",
     references=(references.PALM,),

@@ -35,7 +35,7 @@ def _blocks(result: MeanPairs) -> list[Block]:
         (versus(pair.groups), name, gap, low, high, "yes" if low > 0 or high < 0 else "")
         for pair in pairs
         for name, gap, low, high in zip(
-            result.data.variables, pair.differences, pair.lower, pair.upper, strict=True
+            result.variables, pair.differences, pair.lower, pair.upper, strict=True
         )
     ]
     return [

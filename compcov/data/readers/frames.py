@@ -1,6 +1,7 @@
 """Tables whose columns already have types: pandas and polars frames, and dicts of columns."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from compcov.data.readers.options import ReadOptions
 from compcov.data.readers.schema import Schema, infer
 from compcov.data.readers.text.splitting import NO_SEPARATOR, Row
 from compcov.errors import CompcovError
-from compcov.stats.groups import Groups
+from compcov.stats.groups import Groups, index_names
 from compcov.stats.linalg import Array
 
 # How the names of these column types start, in pandas and polars.
@@ -26,10 +27,26 @@ class _Category(str):
     """A value of a column that was declared categorical: a label, even if it spells a number."""
 
 
-def from_frame(frame: Any, options: ReadOptions) -> Dataset | Groups:
+def from_frame(frame: Any, options: ReadOptions, source: str = "the frame") -> Dataset | Groups:
     """A pandas or polars frame, or a dict of columns. Neither library is imported for it."""
-    table = from_columns(_columns_of(frame), "the frame", options)
-    return matrix_layout.rows_or_matrices(table)
+    table = from_columns(_columns_of(frame), source, options)
+    found = matrix_layout.rows_or_matrices(table)
+    return _with_index(found, frame) if isinstance(found, Dataset) else found
+
+
+def _with_index(table: Dataset, frame: Any) -> Dataset:
+    """A pandas index names the rows. Each level that has a name is a column of labels too."""
+    names = index_names(frame)
+    if names is None:
+        return table
+    for level, name in enumerate(frame.index.names):
+        if name is not None and cells.label(str(name)) not in table.names:
+            labels = [
+                cells.label(as_cell(value)) or None for value in frame.index.get_level_values(level)
+            ]
+            column = text_column(cells.label(str(name)), "text", labels, np.arange(len(labels)))
+            table = table.with_column(column)
+    return replace(table, row_names=names)
 
 
 def _columns_of(frame: Any) -> dict[Any, Any]:

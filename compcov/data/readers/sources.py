@@ -3,7 +3,7 @@
 import io
 import os
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
 from pathlib import Path
@@ -40,6 +40,13 @@ def locate(path: str | os.PathLike[str]) -> Path:
     if text.startswith(PREFIX):
         return sample_path(text.removeprefix(PREFIX))
     return user_path(text)
+
+
+def check_not_among(path: Path, files: Iterable[str | os.PathLike[str]]) -> None:
+    """Nothing that compcov writes may replace what it has read."""
+    for file in map(locate, files):
+        if path.exists() and file.exists() and path.samefile(file):
+            raise CompcovError(f"{path} is the data file itself. Choose another name.")
 
 
 def read_parts(paths: Sequence[str | os.PathLike[str]], options: ReadOptions) -> Iterator[Part]:

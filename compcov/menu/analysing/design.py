@@ -5,20 +5,48 @@ from typing import Any
 from compcov.analyses.common.analysis import Analysis
 from compcov.analyses.common.arguments import parse_words
 from compcov.analyses.common.options import reals
+from compcov.analyses.running import study_for
 from compcov.errors import CompcovError
 from compcov.menu.session import Session
 from compcov.menu.terminal.dialogue import Entry
 from compcov.menu.terminal.prompts import Completing
 from compcov.names import choose, listing
+from compcov.stats.groups import Groups
 from compcov.stats.means import terms
+from compcov.stats.means.design import cells_by_level
 from compcov.stats.means.linear_model import LinearModel
 from compcov.stats.means.manova import check_contrast
-from compcov.study import guessing as roles
+from compcov.study import accounts, guessing
 
 
 def ask_design(session: Session, analysis: Analysis[Any]) -> list[str]:
-    state, groups = session.state, session.state.groups
-    factors = list(dict.fromkeys([*groups.factors, *(state.rows.names if state.rows else ())]))
+    study, groups = session.study, session.study.groups
+    columns = [] if study.table is None else study.columns
+    factors = list(dict.fromkeys([*groups.factors, *columns]))
+    code = _kind_of_design(session, several_factors=len(factors) > 1)
+    words = session.design if code == "SAME" else []
+    if code in ("FACTORS", "FORMULA"):
+        model = _built(session, factors) if code == "FACTORS" else _typed(session, factors)
+        parsed = terms.parse(model, factors)
+        words = [f"--model={model}", *_error(session, parsed), *_covariates(session, optional=True)]
+        sizes = _cell_sizes(study_for(study, {"model": model}).groups, parsed)
+        if len(parsed) > 1 and min(sizes) < max(sizes):
+            words += _type(session)
+    elif code == "COVARIATES":
+        words = _covariates(session, optional=False)
+    values = parse_words(analysis, words)
+    cells = study_for(study, values).groups
+    fit = LinearModel(cells, model=values.get("model"), error=values.get("error"))
+    session.design = words
+    if analysis.takes("contrast"):
+        return [*words, *_contrast(session, fit)]
+    if analysis.takes("effect"):
+        return [*words, *_effect(session, fit, "Which effect?")[1]]
+    return list(words)
+
+
+def _kind_of_design(session: Session, *, several_factors: bool) -> str:
+    groups = session.study.groups
     entries = [
         Entry(
             "GROUPS",
@@ -28,50 +56,37 @@ def ask_design(session: Session, analysis: Analysis[Any]) -> list[str]:
         Entry(
             "FACTORS",
             "Several factors, crossed or nested",
-            lacking=None if state.rows or len(factors) > 1 else "needs rows",
+            lacking=None if several_factors else "needs rows",
         ),
         Entry("COVARIATES", "The present groups, adjusted for covariates"),
         Entry("FORMULA", "A model that you type, such as a*b + c(a*b)"),
     ]
+    default = "FACTORS" if len(groups.factors) > 1 or groups.k < 2 else "GROUPS"
     if session.design:
         entries.insert(0, Entry("SAME", f"As before: {session.design[0].partition('=')[2]}"[:60]))
-    usual = "FACTORS" if len(groups.factors) > 1 or groups.k < 2 else "GROUPS"
-    code = session.dialogue.choose("Which design?", entries, "SAME" if session.design else usual)
-    words = session.design if code == "SAME" else []
-    if code in ("FACTORS", "FORMULA"):
-        model = _built(session, factors) if code == "FACTORS" else _typed(session, factors)
-        parsed = terms.parse(model, factors)
-        words = [f"--model={model}", *_error(session, parsed), *_covariates(session, optional=True)]
-        sizes = state.for_model(model, None).sizes
-        if len(parsed) > 1 and sizes.min() < sizes.max():
-            words += _type(session)
-    elif code == "COVARIATES":
-        words = _covariates(session, optional=False)
-    values = parse_words(analysis, words)
-    options = {name: values[name] for name in values.keys() & {"model", "error", "covariates"}}
-    fit = LinearModel(state.for_model(values.get("model"), values.get("covariates")), **options)
-    session.design = words
-    if analysis.takes("contrast"):
-        return [*words, *_contrast(session, fit)]
-    return [
-        *words,
-        *(_effect(session, fit, "Which effect?")[1] if analysis.takes("effect") else []),
-    ]
+        default = "SAME"
+    return session.dialogue.choose("Which design?", entries, default)
+
+
+def _cell_sizes(groups: Groups, model: list[terms.Term]) -> list[int]:
+    """The groups may be finer than the model's own cells."""
+    cells = cells_by_level(groups.factors, terms.factors_of(model))
+    return [int(groups.sizes[inside].sum()) for inside in cells.values()]
 
 
 def _built(session: Session, columns: list[str]) -> str:
-    state, dialogue = session.state, session.dialogue
-    present = list(state.groups.factors) if state.groups.k > 1 else []
-    likely = roles.group_candidates(state.rows) if state.rows else columns
-    likely = [
-        name for name in dict.fromkeys([*present, *likely]) if name not in state.groups.variables
-    ]
+    study, dialogue = session.study, session.dialogue
+    present = list(study.groups.factors) if study.groups.k > 1 else []
+    likely = columns if study.table is None else guessing.group_candidates(study.table)
+    roles = study.roles
+    others = [*study.groups.variables, roles.subject, roles.occasion, *roles.covariates]
+    likely = [name for name in dict.fromkeys([*present, *likely]) if name not in others]
     session.screen.say(f"Likely factors: {listing(likely) or 'none'}.")
 
     def named(answer: str) -> list[str]:
-        return (
-            [terms.quote(columns[j]) for j in choose(answer, columns, "column")] if answer else []
-        )
+        chosen = [columns[j] for j in choose(answer, columns, "column")] if answer else []
+        _refuse_measurements(session, chosen)
+        return list(map(terms.quote, chosen))
 
     crossed = dialogue.ask(
         "Which factors are crossed?",
@@ -98,9 +113,26 @@ def _built(session: Session, columns: list[str]) -> str:
     return " + ".join(parts)
 
 
+def _refuse_measurements(session: Session, factors: list[str]) -> None:
+    """A script goes on, and the result cautions it."""
+    study = session.study
+    if study.table is None or not session.screen.interactive:
+        return
+    for name in set(factors) & set(study.columns):
+        if (
+            accounts.looks_measured(study.table, name, study.roles)
+            and name in study.roles.variables
+        ):
+            raise CompcovError(
+                f"'{name}' is a measurement, and each of its values would be a level. For a slope, "
+                "leave it out here and name it as a covariate next. If it does make groups, take "
+                "it out of the variables first (VAR_SEL)."
+            )
+
+
 def _typed(session: Session, columns: list[str]) -> str:
     def parse(answer: str) -> str:
-        terms.parse(answer, columns)
+        _refuse_measurements(session, terms.factors_of(terms.parse(answer, columns)))
         return answer
 
     return session.dialogue.ask(
@@ -131,23 +163,24 @@ def _error(session: Session, model: list[terms.Term]) -> list[str]:
 
 
 def _covariates(session: Session, *, optional: bool) -> list[str]:
-    state = session.state
-    columns = state.rows.names if state.rows else list(state.groups.variables)
+    study = session.study
+    present = listing(study.roles.covariates)
 
     def parse(answer: str) -> list[str]:
-        if not answer and optional:
+        if not answer and (optional or present):
             return []
         if not answer:
-            raise CompcovError(f"Name a column of numbers, of: {listing(columns)}.")
-        state.for_model(None, answer)
+            raise CompcovError(f"Name a column, of: {listing(study.columns)}.")
+        study_for(study, {"covariates": answer}).groups  # noqa: B018
         return [f"--covariates={answer}"]
 
     return session.dialogue.ask(
         "Covariates?",
         parse,
-        shown="none" if optional else "",
-        help="Measurements such as age, to adjust for. They are then no longer responses.",
-        completing=Completing(columns),
+        shown=present or ("none" if optional else ""),
+        help="Numbers such as age, or labels such as sex, to allow for in this analysis. The code "
+        "COVARIATES sets them for every analysis.",
+        completing=Completing(study.columns),
     )
 
 
@@ -173,7 +206,8 @@ def _effect(session: Session, fit: LinearModel, question: str) -> tuple[terms.Te
 
 
 def _contrast(session: Session, fit: LinearModel) -> list[str]:
-    if fit.groups.k < 3 or not session.dialogue.confirm(
+    cells = cells_by_level(fit.factors, terms.factors_of(fit.terms)) if fit.terms else {}
+    if len(cells) < 3 or not session.dialogue.confirm(
         "Test a contrast of your own too?",
         False,
         "A contrast compares some levels with others, as 2,-1,-1 does.",

@@ -2,25 +2,25 @@
 
 from typing import Any
 
-from compcov.analyses.common.analysis import Analysis, Option, Section
+from compcov.analyses.common.analysis import Analysis, Option, Resampling, Section
 from compcov.analyses.common.arguments import parse_words
 from compcov.analyses.common.options import whole, wholes
 from compcov.errors import CompcovError
 from compcov.menu.analysing.design import ask_design
 from compcov.menu.session import Session
 from compcov.menu.sources.reading import unquoted
-from compcov.menu.steps import checksum
 from compcov.menu.terminal.dialogue import Entry
 from compcov.menu.terminal.prompts import Completing
 from compcov.names import choose, listing
 from compcov.render.console import showing_progress
-from compcov.stats import montecarlo
-from compcov.stats.advice import RESAMPLES
+from compcov.stats import covariates, montecarlo
+from compcov.stats.advice import RESAMPLES, reason_to_resample
 from compcov.stats.groups import Groups
+from compcov.study.journal import checksum
 
 
 def ask_options(session: Session, analysis: Analysis[Any]) -> list[str]:
-    groups, words = session.state.groups, []
+    groups, words = covariates.measured(session.state.groups), []
     if analysis.section is Section.TESTS and analysis.needs.groups > 1 and groups.k > 2:
         words += _which_groups(session, groups)
     if analysis.takes("model"):
@@ -55,11 +55,11 @@ def _which_groups(session: Session, groups: Groups) -> list[str]:
 def _ask(session: Session, option: Option, groups: Groups) -> list[str]:
     dialogue, question, default = session.dialogue, option.question or "", option.suggest(groups)
     if option.parse is None:
-        return [option.flag] * dialogue.confirm(question, False, option.help)
+        return [option.flag] if dialogue.confirm(question, False, option.help) else []
     if option.choices:
         entries = [Entry(code, meaning) for code, meaning in option.choices.items()]
         return [f"{option.flag}={dialogue.choose(question, entries)}"]
-    convert, is_file = option.parse, option.metavar == "FILE"
+    convert, is_file = option.parse, option.names_file
 
     def parse(answer: str) -> list[str]:
         if not answer:
@@ -79,10 +79,10 @@ def _ask(session: Session, option: Option, groups: Groups) -> list[str]:
 
 def _which_axes(session: Session, analysis: Analysis[Any], words: list[str]) -> list[str]:
     numbered = analysis.takes("components")
-    q, p = parse_words(analysis, words).get("q", 1), session.state.groups.p
+    q, p = parse_words(analysis, words).get("q", 1), len(session.state.groups.measurements)
 
     def parse(answer: str) -> list[str]:
-        if answer.lower() in ("first", "best", *(() if numbered else ("exact",))):
+        if answer.lower() in ("first", "best") or (answer.lower() == "exact" and not numbered):
             return [] if answer.lower() == "first" else [f"--{answer.lower()}"]
         axes = wholes(answer) if numbered and answer[:1].isdigit() else []
         if len(set(axes)) != q or len(axes) != q or not set(axes) <= set(range(1, p + 1)):
@@ -105,21 +105,21 @@ def _which_axes(session: Session, analysis: Analysis[Any], words: list[str]) -> 
 
 
 def resamples_apply(session: Session, analysis: Analysis[Any], values: dict[str, Any]) -> bool:
-    """MANOVA is permuted only as one factor, from rows."""
-    if analysis.section is Section.MEANS and (
-        values.keys() & {"model", "covariates"} or not session.state.rows
-    ):
-        return False
+    if analysis.resampling is Resampling.ONE_FACTOR:
+        if values.keys() & {"model", "covariates"} or session.study.table is None:
+            return False
     return analysis.takes("resamples")
 
 
 def _resamples(session: Session, analysis: Analysis[Any]) -> list[str]:
-    if analysis.section is Section.START:  # the guide decides for itself
+    if analysis.resampling is Resampling.NEVER:
         return []
-    with showing_progress("Checking normality"):
-        reason = session.state.reason_to_resample
-    if analysis.code != "SE":
-        if reason is None or (session.state.correlations and not analysis.needs.correlations):
+    if analysis.resampling is not Resampling.ALWAYS:
+        if session.state.correlations and not analysis.needs.correlations:
+            return []
+        with showing_progress("Checking normality"):
+            reason = reason_to_resample(covariates.allowed_for(session.state.groups))
+        if reason is None:
             return []
         session.screen.caution(reason)
 

@@ -3,13 +3,14 @@
 from compcov.errors import DegenerateError
 from compcov.menu.session import Session
 from compcov.menu.terminal.dialogue import Entry
+from compcov.study import steps
 
 
 def offer_remedy(session: Session, error: DegenerateError, otherwise: str) -> bool:
     """True if something was left out."""
-    state, entries = session.state, []
-    groups = state.groups
-    if error.variable in state.variables and groups.p > 1:
+    study, entries = session.study, []
+    groups = study.groups
+    if error.variable in study.roles.measurements and len(groups.measurements) > 1:
         entries.append(Entry("VARIABLE", f"Leave out the variable {error.variable}"))
     if error.group in groups.names and groups.k > 2:
         entries.append(Entry("GROUP", f"Leave out the group {error.group}"))
@@ -19,9 +20,8 @@ def offer_remedy(session: Session, error: DegenerateError, otherwise: str) -> bo
         "What shall be done?", [*entries, Entry("NOTHING", otherwise)], "NOTHING"
     )
     if code == "VARIABLE":
-        session.take(
-            "variables", names=[name for name in state.variables if name != error.variable]
-        )
+        kept = tuple(name for name in study.roles.variables if name != error.variable)
+        session.take(steps.ChooseVariables(kept))
     elif code == "GROUP":
-        session.take("groups", only=[name for name in groups.names if name != error.group])
+        session.take(steps.KeepGroups(tuple(name for name in groups.names if name != error.group)))
     return code != "NOTHING"

@@ -1,119 +1,105 @@
-"""VAR_SEL: choosing the variables, and mending their cells."""
+"""VAR_SEL: the role of each column."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from compcov import limits
-from compcov.analyses.common.options import real
-from compcov.data.dataset import CellError, Dataset
 from compcov.errors import CompcovError
-from compcov.menu.nodes.part import announce
+from compcov.menu.nodes.cov import announce
+from compcov.menu.preparing import mending
+from compcov.menu.preparing.codes import CODES, preparing
+from compcov.menu.preparing.roles import roles_on_offer, show_roles
 from compcov.menu.session import Session
+from compcov.menu.terminal.dialogue import Jump
 from compcov.menu.terminal.prompts import Completing
-from compcov.names import choose, count, listing
-from compcov.study import guessing as roles
-from compcov.study.request import choose_variables
+from compcov.names import matches
+from compcov.study import choosing, guessing, steps
+from compcov.study.grouping import occasions
 
 _HELP = (
     "The measurements to analyse: names or numbers with commas between them, a range such as "
-    "2-5, all, or all but 3. add 4 and drop 4 change the present choice."
+    "2-5, all, or all but 3. add 4 and drop 4 change the present choice. SUBJECT, OCCASION and "
+    "COVARIATES set those roles, and none after the code takes one away. PREPARE keeps some rows, "
+    "derives or recodes a column, joins a table, or takes logarithms."
 )
 
 
 def var_sel(session: Session) -> str:
-    state, data = session.state, session.state.rows
-    if data is None:
-        assert state.matrices is not None
-        names = usual = list(state.matrices.variables)
-    else:
-        names = data.names
-        taken = state.partition.taken if state.partition else roles.likely_factors(data)
-        usual = roles.default_variables(data, taken)[0] or roles.default_variables(data, ())[0]
-    present = list(state.variables) or usual
+    study, roles = session.study, roles_on_offer(session)
+    present = list(study.roles.variables) or _proposed(session, roles)
 
     def parse(answer: str) -> list[str]:
-        verb, _, rest = answer.partition(" ")
-        if not answer:
-            chosen = present
-        elif verb.lower() in ("add", "drop") and rest and answer not in names:
-            named = [names[j] for j in choose(rest, names, "column")]
-            chosen = (
-                [*present, *named]
-                if verb.lower() == "add"
-                else [x for x in present if x not in named]
-            )
-        elif data is None:
-            chosen = [names[j] for j in choose(answer, names, "variable")]
-        else:
-            chosen = choose_variables(
-                data, answer, state.partition.taken if state.partition else ()
-            )
-        if not chosen:
-            raise CompcovError("No variable is chosen. Name columns of numbers, or type back.")
-        limits.VARIABLES.check(len(chosen))
-        for name in chosen if data else ():
-            assert data is not None
-            data.values(name, np.zeros(len(data), dtype=bool))
-        return list(dict.fromkeys(chosen))
+        # `SUBJECT subject` would also pass for a list of columns.
+        if " " in answer and not matches(answer, study.columns):
+            if action := preparing(session, answer):
+                raise Jump(action)
+        return _checked(session, _chosen(session, answer, present, roles))
 
-    numbered = listing((f"{names.index(name) + 1} {name}" for name in present), 20)
-    session.screen.heading("VAR_SEL: which variables?")
-    session.screen.say(f"Proposed: {numbered or 'none'}.")
-    if left_out := [name for name in names if name not in present]:
-        session.screen.say(f"Left out: {listing(left_out)}.")
+    session.screen.heading("VAR_SEL: which variables, and what are the other columns?")
+    show_roles(session, present, roles)
     chosen = session.dialogue.ask(
-        "Variables", parse, shown="these", help=_HELP, completing=Completing(names)
+        "Variables",
+        parse,
+        shown="these",
+        help=_HELP,
+        completing=Completing([*study.columns, *CODES]),
     )
-    session.take(
-        "variables", names=[name for name in chosen if data is None or _mend(session, name, chosen)]
-    )
-    if data is None:
+    # What the user names as a measurement is one.
+    named = set(chosen) - set(present)
+    roles = replace(roles, covariates=tuple(name for name in roles.covariates if name not in named))
+    if study.table is not None:
+        chosen = [name for name in chosen if mending.mend(session, name, may_drop=len(chosen) > 1)]
+        if session.screen.interactive:
+            for name in roles.covariates:
+                mending.mend_covariate(session, name)
+    changes: list[steps.Step] = [steps.ChooseVariables(tuple(chosen))]
+    if roles != choosing.roles(session.study):
+        changes.insert(0, roles)
+    mending.take_mending(session, *changes)
+    if study.table is None:
         announce(session)
-    return "matrices" if data is None else "rows"
+        return "matrices"
+    return "rows"
 
 
-def _mend(session: Session, name: str, chosen: Sequence[str]) -> bool:
-    """Settle a column's doubtful cells. False if the user would rather leave it out."""
-    while True:
-        data = session.state.rows
-        assert data is not None
-        try:
-            values = data.values(name)
-            break
-        except CellError as error:
-            session.screen.caution(error.problem)
-            if not _correct(session, data, error, may_drop=len(chosen) > 1):
-                return False
-    known = values[~np.isnan(values)]
-    for code in (
-        roles.missing_codes(known) if len(known) and name not in session.state.variables else ()
-    ):
-        rows = np.flatnonzero(values == code).tolist()
-        session.screen.caution(
-            f"'{name}' holds {code:g} in {count(len(rows), 'row')}, far from its other values."
-        )
-        if session.dialogue.confirm("Does that mean missing?", code < -50 or code > 900):
-            session.take("correct", column=name, rows=rows, value=None)
-    return True
+def _proposed(session: Session, roles: steps.SetRoles) -> list[str]:
+    study, table = session.study, session.study.table
+    if table is None:
+        return [name for name in study.columns if name not in roles.covariates]
+    partition = study.roles.partition
+    others = [name for name in (roles.subject, roles.occasion, *roles.covariates) if name]
+    if session.screen.interactive:
+        others += filter(guessing.names_age, table.names)
+    factors = partition.taken if partition else guessing.likely_factors(table)
+    usual = guessing.default_variables(table, [*others, *factors])
+    usual = usual or guessing.default_variables(table, others)
+    if roles.occasions and not roles.occasion:
+        return [name for name in usual if occasions.split_name(name, roles.occasions)]
+    return usual
 
 
-def _correct(session: Session, data: Dataset, error: CellError, *, may_drop: bool) -> bool:
-    words = ["missing", "all", *(["drop"] if may_drop else [])]
-    answer = session.dialogue.ask(
-        f"The right number, or {', '.join(words)}?",
-        lambda text: text.lower() if text.lower() in words else real(text),
-        default="missing",
-        help="missing treats this cell as missing; all does so for every such cell of the column; "
-        "drop leaves the whole column out. Your file is not changed.",
-        completing=Completing(words),
-    )
-    if answer != "drop":
-        rows = sorted(data.column(error.column).faults) if answer == "all" else [error.row]
-        session.take(
-            "correct",
-            column=error.column,
-            rows=rows,
-            value=None if isinstance(answer, str) else answer,
-        )
-    return answer != "drop"
+def _chosen(session: Session, answer: str, present: list[str], roles: steps.SetRoles) -> list[str]:
+    study, (verb, _, rest) = session.study, answer.partition(" ")
+    if not answer:
+        return present
+    if verb.lower() in ("add", "drop") and rest and answer not in study.columns:
+        named = choosing.pick(rest, study.columns)
+        if verb.lower() == "add":
+            return [*present, *named]
+        return [name for name in present if name not in named]
+    chosen = choosing.variables(study.after(roles), answer, grouping_allowed=True)
+    if choosing.starts_from_all(answer):
+        return [name for name in chosen if name not in roles.covariates]
+    return list(chosen)
+
+
+def _checked(session: Session, chosen: Sequence[str]) -> list[str]:
+    if not chosen:
+        raise CompcovError("No variable is chosen. Name columns of numbers, or type back.")
+    limits.VARIABLES.check(len(chosen))
+    if (table := session.study.table) is not None:
+        for name in chosen:  # it must hold numbers; faulty cells are asked about afterwards
+            table.values(name, np.zeros(len(table), dtype=bool))
+    return list(dict.fromkeys(chosen))

@@ -18,6 +18,7 @@ from compcov.names import count
 from compcov.stats import validity
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
+from compcov.study import steps
 
 _DATA = Completing(tabs=True)
 _HOW = "Put tabs, semicolons, commas or spaces between entries. back retypes the previous line."
@@ -30,17 +31,16 @@ def keyboard(session: Session) -> str:
     ]
     if session.dialogue.choose("What will you type?", entries) == "ROWS":
         lines = _mended(session, _type_rows(session))
-        reading.take_data(
-            session, "typed", ReadOptions(sep="comma", header=1, decimal="point"), lines=lines
-        )
+        options = ReadOptions(sep="comma", header=1, decimal="point")
+        reading.take_data(session, steps.Typed(tuple(lines), options))
     else:
-        reading.take_data(session, "typed", lines=matrix_lines(type_matrices(session)))
+        reading.take_data(session, steps.Typed(matrix_lines(type_matrices(session))))
     saving.offer_to_save_data(session)
     return "read"
 
 
-def matrix_lines(groups: Groups) -> list[str]:
-    return b"".join(writing.matrices_csv(groups)).decode().splitlines()
+def matrix_lines(groups: Groups) -> tuple[str, ...]:
+    return tuple(b"".join(writing.matrices_csv(groups)).decode().splitlines())
 
 
 def _line(session: Session, question: str, shown: str = "") -> list[str]:
@@ -71,10 +71,11 @@ def _type_rows(session: Session) -> list[list[str]]:
         session.dialogue.unsay()
         session.screen.caution("Type the names, as in: group height width")
     rows = [header]
-    while (row := _line(session, f"Row {len(rows)}", "end" if len(rows) > 1 else "")) or len(
-        rows
-    ) < 2:
-        rows += [row] if row else []
+    while True:
+        if row := _line(session, f"Row {len(rows)}", "end" if len(rows) > 1 else ""):
+            rows.append(row)
+        elif len(rows) > 1:
+            break
     if any(map(cells.is_number, header)) and not session.dialogue.confirm(
         f"Is the first line ({' '.join(header)[:30]}) the names?", False
     ):

@@ -1,27 +1,23 @@
-"""Reading files in the menus, showing what was read, and resuming a journal."""
+"""Reading files in the menus."""
 
-from collections.abc import Sequence
-from dataclasses import asdict
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
-import numpy as np
-
-from compcov.analyses.common.tables import matrix
-from compcov.analyses.common.wording import data_line
+from compcov.analyses.common.arguments import parse_options, split_words
+from compcov.analyses.common.data_options import READING, read_options
 from compcov.data.readers.options import ReadOptions
-from compcov.data.samples import PREFIX
+from compcov.data.samples import PREFIX, SAMPLES
 from compcov.errors import AmbiguousError, CompcovError
 from compcov.files import user_path
-from compcov.menu.journal import Journal
-from compcov.menu.replay import ChangedError, replay
 from compcov.menu.session import Session
-from compcov.menu.steps import checksum
+from compcov.menu.sources.preview import show_data
 from compcov.menu.terminal.dialogue import Entry
 from compcov.menu.terminal.prompts import Completing
-from compcov.names import count
-from compcov.render.console import showing_progress
-from compcov.render.document import Block, Document, Table, TableColumn, Text
+from compcov.study import journal, steps
+
+T = TypeVar("T")
 
 _DATA_ENDINGS = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".sav", ".sas7bdat", ".dta", ".parquet")
 _MEANINGS = {
@@ -48,139 +44,80 @@ def unquoted(answer: str) -> str:
     return answer.replace("\\ ", " ")
 
 
-def paths_in(answer: str) -> list[str]:
-    """One path, or several with commas between them."""
-    several = [unquoted(part) for part in answer.split(",")]
+def _is_file(path: str) -> bool:
     try:
-        return several if all(user_path(path).is_file() for path in several) else [unquoted(answer)]
+        return user_path(path).is_file()
     except OSError:
-        return [unquoted(answer)]
+        return False
 
 
-def absolute(path: str) -> str:
-    return path if path.startswith(PREFIX) else str(user_path(path).absolute())
+def files_in(answer: str) -> tuple[list[str], ReadOptions]:
+    """One path, or several with commas between them; then any reading options."""
+    options = ReadOptions()
+    if " --" in answer and not _is_file(unquoted(answer)):
+        answer, _, flags = answer.partition(" --")
+        options = read_options(parse_options(READING, split_words(f"--{flags}"), "describe"))
+    several = [unquoted(part) for part in answer.split(",")]
+    return several if all(map(_is_file, several)) else [unquoted(answer)], options
 
 
 def _latest_data_file() -> str:
     try:
-        found = [own for own in Path().iterdir() if own.suffix.lower() in _DATA_ENDINGS]
-        return max(found, key=lambda own: own.stat().st_mtime).name
+        found = [path for path in Path().iterdir() if path.suffix.lower() in _DATA_ENDINGS]
+        return max(found, key=lambda path: path.stat().st_mtime).name
     except (OSError, ValueError):
         return f"{PREFIX}orthodontic"
 
 
 def ask_file(session: Session) -> str:
     while True:
-        paths = session.dialogue.ask(
+        paths, options = session.dialogue.ask(
             "Which file? (Tab completes)",
-            paths_in,
+            files_in,
             default=_latest_data_file(),
-            help="Type its path or drag it here. For one file a group, put commas between them.",
+            help="Type its path or drag it here. For one file a group, put commas between them. "
+            "Reading options may follow, as in study.xlsx --sheet 2.",
             completing=Completing(paths=True),
         )
         try:
-            return read_files(session, paths)
+            return read_files(session, paths, options)
         except CompcovError as error:
             session.dialogue.unsay()
             session.screen.refusal(error)
 
 
+def ask_sample(session: Session) -> str:
+    entries = [Entry(name, sample.title) for name, sample in SAMPLES.items()]
+    return read_files(session, [PREFIX + session.dialogue.choose("Which sample?", entries)])
+
+
 def read_files(session: Session, paths: Sequence[str], options: ReadOptions | None = None) -> str:
-    sums = {absolute(path): checksum(path) for path in paths}
-    return take_data(session, "read", options, files=list(sums), sha256=sums)
+    sums = {journal.absolute(path): journal.checksum(path) for path in paths}
+    return take_data(session, steps.Read(tuple(sums), sums, options or ReadOptions()))
 
 
-def take_data(session: Session, do: str, options: ReadOptions | None = None, **details: Any) -> str:
-    """Read, asking about whatever is ambiguous."""
-    given = {
-        name: value
-        for name, value in asdict(options or ReadOptions()).items()
-        if value not in (None, ())
-    }
-    given = {name: value for name, value in given.items() if value or name == "header"}
+def take_data(session: Session, step: steps.Read | steps.Typed) -> str:
+    def read(options: ReadOptions) -> None:
+        session.take(replace(step, options=options), label="Reading")
+
+    unambiguously(session, read, step.options)
+    return show_data(session)
+
+
+def unambiguously(
+    session: Session, read: Callable[[ReadOptions], T], options: ReadOptions
+) -> tuple[T, ReadOptions]:
+    """Read, asking about whatever is ambiguous. Returns the options that it took, too."""
     while True:
         try:
-            session.take(do, "Reading", **details, options=given)
+            return read(options), options
         except AmbiguousError as doubt:
             session.screen.caution(doubt.problem)
             if doubt.option == "header":
                 named = session.dialogue.confirm("Does it hold the columns' names?", True)
-                given["header"] = int(doubt.choices[0]) if named else 0
+                options = replace(options, header=int(doubt.choices[0]) if named else 0)
             else:
                 meanings = _MEANINGS.get(doubt.option, {})
                 entries = [Entry(choice, meanings.get(choice, "")) for choice in doubt.choices]
-                given[doubt.option] = session.dialogue.choose(f"Which {doubt.option}?", entries)
-        else:
-            return show_data(session)
-
-
-def show_data(session: Session) -> str:
-    state = session.state
-    blocks: list[Block]
-    if state.matrices is not None:
-        groups = state.matrices
-        blocks = [
-            Text(
-                f"Read {state.name}: matrices, {'without' if groups.means is None else 'with'} "
-                "means."
-            )
-        ]
-        blocks += [Text(data_line(groups)), *(Text(note, "caution") for note in groups.warnings)]
-        variances = np.diagonal(groups.covariances, axis1=1, axis2=2)[:, :8]
-        blocks.append(matrix("Variances", groups.names, groups.variables[:8], variances, preview=4))
-    else:
-        assert state.rows is not None
-        data, first = state.rows, np.arange(min(3, len(state.rows)))
-        blocks = [
-            Text(
-                f"Read {state.name}: {count(len(data), 'row')}, "
-                f"{count(len(data.columns), 'column')}."
-            )
-        ]
-        blocks += [Text(note, "caution") for note in data.notes]
-        shown = data.columns[:60]
-        columns = [
-            TableColumn("", np.arange(1, len(shown) + 1), "whole"),
-            TableColumn("column", [column.name for column in shown], "text"),
-            TableColumn("holds", [column.kind for column in shown], "text"),
-            TableColumn(
-                "first rows",
-                [", ".join(x[:12] or "missing" for x in c.texts(first)) for c in shown],
-                "text",
-            ),
-        ]
-        blocks.append(
-            Table("Columns" if len(shown) == len(data.columns) else "The first columns", columns)
-        )
-    session.show(Document("", blocks))
-    return "read"
-
-
-def resume(session: Session) -> str:
-    path = session.resumable
-    assert path is not None
-    try:
-        with showing_progress("Resuming"):
-            done = list(replay(path))
-    except ChangedError as error:
-        session.screen.caution(error.problem)
-        if not session.dialogue.confirm("Resume with the file as it is now?", False):
-            return "stay"
-        done = list(replay(path, anyway=True))
-    if not done:
-        session.resumable = None
-        raise CompcovError("That run had not taken a step yet. Choose where the data are.")
-    session.journal.close()
-    session.journal, session.outcomes, session.steps, session.resumable = Journal(), [], 0, None
-    session.history.clear()
-    for step, state, outcome, changed in done:
-        step.get("sha256", {}).update({file: checksum(file) for file in changed})
-        session.record(step, state, outcome)
-    codes = ", ".join(outcome.analysis.code for outcome in session.outcomes)
-    session.screen.say(
-        f"Resumed {count(len(done), 'step')}."
-        + (f" REPORT will include: {codes}." if codes else "")
-    )
-    if not session.state.name:
-        return "stay"
-    return "RESUME" if session.state.has_groups else show_data(session)
+                choice = session.dialogue.choose(f"Which {doubt.option}?", entries)
+                options = read_options(vars(options) | {doubt.option: choice})

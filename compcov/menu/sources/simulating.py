@@ -3,13 +3,16 @@
 from compcov.analyses.common.options import real, whole, wholes
 from compcov.menu import saving
 from compcov.menu.session import Session
-from compcov.menu.sources import keyboard, reading
+from compcov.menu.sources import keyboard
+from compcov.menu.sources.preview import show_data
 from compcov.menu.terminal.dialogue import Entry
+from compcov.stats import covariates
 from compcov.stats.montecarlo import seed_of
+from compcov.study import steps
 
 
 def simulate(session: Session) -> str:
-    ask, state = session.dialogue.ask, session.state
+    ask, study = session.dialogue.ask, session.study
     entries = [
         Entry("E", "Equal matrices"),
         Entry("P", "Proportional matrices"),
@@ -20,14 +23,16 @@ def simulate(session: Session) -> str:
         Entry(
             "LIKE",
             "The means and matrices of the present groups",
-            lacking=None if state.has_groups else "needs groups",
+            lacking=None if study.has_groups else "needs groups",
         ),
     ]
     code = session.dialogue.choose("Simulate normal groups with", entries)
-    model: str | list[str] = code
+    model: str | tuple[str, ...] = code
     sizes, p, shift = "50,50,50", 0, 0.0
     if code in ("GIVEN", "LIKE"):
-        groups = state.covariance_groups if code == "LIKE" else keyboard.type_matrices(session)
+        groups = (
+            covariates.measured(study.groups) if code == "LIKE" else keyboard.type_matrices(session)
+        )
         model, sizes = keyboard.matrix_lines(groups), ",".join(map(str, groups.sizes))
     else:
         p = ask("How many variables?", whole, default="4")
@@ -40,7 +45,7 @@ def simulate(session: Session) -> str:
     seed = ask(
         "Seed?", whole, default=str(seed_of(None)), help="The same seed gives the same rows."
     )
-    session.take("simulate", model=model, sizes=counts, p=p, shift=shift, seed=seed)
-    reading.show_data(session)
+    session.take(steps.Simulate(model, tuple(counts), p, shift, seed))
+    show_data(session)
     saving.offer_to_save_data(session)
     return "read"

@@ -15,6 +15,7 @@ from compcov.render import lines as text
 T = TypeVar("T")
 Action = Callable[[], str]  # does what was chosen, and returns the event for the flowchart
 KEYS = "Enter takes the [default]. ? explains, back goes back, STOP leaves, Tab completes."
+CANCELLED = "Cancelled; your work is kept. STOP or Ctrl-D leaves."
 
 _ROOM_TO_ANSWER = 12  # columns; a question that leaves fewer gets a line to itself
 _MOST_DIGITS = 5  # a longer number is no entry's, and is looked up as a name

@@ -2,13 +2,13 @@
 
 import sys
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from rich.text import Text as StyledLine
 
 from compcov.errors import CompcovError
-from compcov.menu.terminal.prompts import Completing, Reader
-from compcov.notes import FrontEnd, worded
+from compcov.menu.terminal.prompts import Completing, Reader, TerminalReader, read_piped
+from compcov.notes import FrontEnd, Note, worded
 from compcov.render import lines as text
 from compcov.render.console import open_console, show
 
@@ -24,10 +24,13 @@ _FEW_LINES = 3  # so few unread lines are not worth a pause
 
 
 class Screen:
-    def __init__(self, reader: Reader, interactive: bool) -> None:
+    def __init__(self, reader: Reader | None = None) -> None:
         self.console = open_console()
-        self.reader = reader
-        self.interactive = interactive
+        self.toolbar: Callable[[], str] = str
+        self.interactive = reader is None and on_a_terminal()
+        if self.interactive:
+            reader = TerminalReader(lambda: self.toolbar())
+        self.reader = reader or read_piped
         self.pending: deque[str] = deque()  # the rest of a paste, or a code typed at the pager
         self.muted = False
         self._unread = 0  # lines since the user last answered
@@ -53,6 +56,12 @@ class Screen:
 
     def caution(self, words: str) -> None:
         self.say(words, text.CAUTION, "! ")
+
+    def note(self, note: Note) -> None:
+        if note.severity == "account":
+            self.say(note)
+        else:
+            self.caution(note)
 
     def refusal(self, error: CompcovError) -> None:
         self.caution(error.worded(FrontEnd.MENUS))

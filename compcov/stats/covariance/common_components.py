@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compcov.stats import needs
+from compcov.stats import covariates, needs
 from compcov.stats.covariance.axes import find_axes, fit_blocks, ranking_cautions, refit_axes
 from compcov.stats.covariance.outcome import CovarianceTest, outcome
 from compcov.stats.covariance.resampling import Fit
@@ -38,6 +38,7 @@ def common_components(
     groups: Groups, *, resamples: int = 0, rng: Seed = None, alpha: float = 0.05
 ) -> CommonComponents:
     """Test Flury's (1984) common principal components: the same axes, with free variances."""
+    groups = covariates.allowed_for(groups)
     cautions = needs.comparable_matrices(groups, axes=True)
     p = groups.p
     found = find_axes(groups)

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from compcov.notes import Note
-from compcov.stats import montecarlo, needs, validity
+from compcov.stats import covariates, montecarlo, needs, validity
 from compcov.stats.adjustment import adjust as adjusted
 from compcov.stats.covariance.resampling import Fit, caveat, resample
 from compcov.stats.distributions import chi2_tails, chi2_test
@@ -89,12 +89,14 @@ def correlation(
     alpha: float = 0.05,
 ) -> Correlations:
     """The tests of Jennrich (1970) and of Larntz and Perlman (1985)."""
+    groups = covariates.allowed_for(groups)
     cautions = needs.comparable_matrices(groups, axes=True)
     montecarlo.check_resamples(resamples)
-    for name, size in zip(groups.names, groups.sizes, strict=True):
-        validity.enough_rows(name, size, _FEWEST_ROWS, "a test of correlations")
+    sizes = groups.df + 1  # a partial correlation counts one row less for each covariate
+    for name, size, spent in zip(groups.names, groups.sizes, groups.sizes - sizes, strict=True):
+        validity.enough_rows(name, size, _FEWEST_ROWS + spent, "a test of correlations")
     scaled = groups.to_correlations()
-    refit = partial(_fit, sizes=groups.sizes)
+    refit = partial(_fit, sizes=sizes)
     fit = refit(scaled.covariances[None])
 
     resampled_jennrich = resampled_largest = None
@@ -107,7 +109,7 @@ def correlation(
         cautions.append(Note("assumption", fact))
 
     pair_df = groups.k - 1
-    statistics = _fisher(scaled.covariances[None], groups.sizes)[0]
+    statistics = _fisher(scaled.covariances[None], sizes)[0]
     p_values = chi2_tails(statistics, pair_df)
     jennrich = chi2_test(fit.statistic, pair_df * len(statistics))
     return Correlations(

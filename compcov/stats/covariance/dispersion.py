@@ -6,7 +6,7 @@ import numpy as np
 
 from compcov import progress
 from compcov.notes import Note
-from compcov.stats import needs, validity
+from compcov.stats import covariates, needs, validity
 from compcov.stats.distributions import ChiSquareTest, FTest, chi2_test, f_test
 from compcov.stats.groups import Groups, centred_by_group
 from compcov.stats.linalg import Array
@@ -45,6 +45,7 @@ class Dispersion(Result):
 
 def dispersion(groups: Groups, *, alpha: float = 0.05) -> Dispersion:
     """Sen and Puri's (1968) rank test, Anderson's (2006) Levene test, and each variable's own."""
+    groups = covariates.allowed_for(groups)
     needs.rows(groups)
     needs.several_groups(groups)
     for name, size in zip(groups.names, groups.sizes, strict=True):

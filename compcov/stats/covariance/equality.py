@@ -6,15 +6,13 @@ from math import inf
 
 import numpy as np
 
-from compcov.stats import needs
+from compcov.stats import covariates, needs
 from compcov.stats.covariance.outcome import CovarianceTest, classical, outcome
 from compcov.stats.covariance.resampling import Fit
 from compcov.stats.distributions import FTest, f_test
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, log_determinant, weighted_mean
 from compcov.stats.montecarlo import Seed
-
-WELCH_ADVICE = "WELCH (compcov welch) compares means without assuming equal matrices."
 
 _LEAST_DIVISOR = 1e-15  # keeps the second df of Box's F finite where c2 = c1²
 
@@ -50,6 +48,7 @@ def equality(
     The chi-square p-value needs normal data. With `resamples`, a permutation p-value that does
     not is added; `rng` is its seed.
     """
+    groups = covariates.allowed_for(groups)
     cautions = needs.comparable_matrices(groups)
     k, p = groups.k, groups.p
     n = groups.df.astype(float)

@@ -10,7 +10,7 @@ import numpy as np
 from compcov import progress
 from compcov.names import listing
 from compcov.notes import Note
-from compcov.stats import montecarlo, needs
+from compcov.stats import covariates, montecarlo, needs
 from compcov.stats.covariance import subsets
 from compcov.stats.covariance.axes import find_axes, fit_blocks, ranking_cautions, refit_axes
 from compcov.stats.covariance.equality import fit_equal
@@ -126,6 +126,7 @@ def hierarchy(
         best: the components most nearly common, in place of the first; implies `exact`.
         resamples: for each model and step. These p-values rest on Flury's statistic.
     """
+    groups = covariates.allowed_for(groups)
     cautions = needs.comparable_matrices(groups, axes=True)
     montecarlo.check_resamples(resamples)
     found = find_axes(groups)

@@ -8,7 +8,7 @@ import numpy as np
 
 from compcov.names import listing
 from compcov.notes import Note, Remedy
-from compcov.stats import needs
+from compcov.stats import covariates, needs
 from compcov.stats.covariance.outcome import CovarianceTest, outcome
 from compcov.stats.covariance.partial import check_order
 from compcov.stats.covariance.resampling import Fit
@@ -83,6 +83,7 @@ def leading_subspace(
     groups: Groups, q: int = 1, *, resamples: int = 0, rng: Seed = None, alpha: float = 0.05
 ) -> LeadingSubspace:
     """Test ESP_S(q), by Schott's (1988) statistic, for any number of groups."""
+    groups = covariates.allowed_for(groups)
     cautions = needs.comparable_matrices(groups, axes=True)
     check_order(q, groups.p)
     group_values, group_axes = eigen(groups.covariances)

@@ -27,7 +27,6 @@ class CovarianceTest(Result):
     `p_value` is from chi-square, and None where that law does not hold.
     """
 
-    cautions: tuple[Note, ...] = ()
     model: str
     statistic: float
     df: int

@@ -9,7 +9,7 @@ import numpy as np
 from compcov import limits, progress
 from compcov.errors import CompcovError
 from compcov.notes import Note, Remedy
-from compcov.stats import adjustment, montecarlo, needs
+from compcov.stats import adjustment, covariates, montecarlo, needs
 from compcov.stats.covariance.common_components import common_components
 from compcov.stats.covariance.equality import equality
 from compcov.stats.covariance.leading_subspace import leading_subspace
@@ -70,6 +70,7 @@ def pairwise(
     """Run "e", "p", "dst", "dsp", "espf" or "esps" on all pairs, and adjust the p-values."""
     needs.one_of(test, tuple(TESTS), "test")
     needs.one_of(adjust, adjustment.METHODS, "adjustment")
+    groups = covariates.allowed_for(groups)
     cautions = needs.comparable_matrices(groups)
     limits.PAIRED_GROUPS.check(groups.k)
     if groups.standardized and not resamples:

@@ -9,7 +9,7 @@ import numpy as np
 from compcov.errors import CompcovError
 from compcov.names import listing
 from compcov.notes import Note, Remedy, Way
-from compcov.stats import needs
+from compcov.stats import covariates, needs
 from compcov.stats.covariance import subsets
 from compcov.stats.covariance.axes import find_axes, fit_blocks, ranking_cautions, refit_axes
 from compcov.stats.covariance.common_components import AxesTest
@@ -129,6 +129,7 @@ def _test(
     rng: Seed,
     alpha: float,
 ) -> PartlyCommon:
+    groups = covariates.allowed_for(groups)
     cautions = needs.comparable_matrices(groups, axes=True)
     p = groups.p
     chosen = _chosen(p, q, components, best)

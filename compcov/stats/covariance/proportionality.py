@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from compcov.stats import needs
+from compcov.stats import covariates, needs
 from compcov.stats.covariance.equality import chi_square
 from compcov.stats.covariance.outcome import CovarianceTest, not_converged, outcome
 from compcov.stats.covariance.resampling import Fit
@@ -57,6 +57,7 @@ def proportionality(
     groups: Groups, *, resamples: int = 0, rng: Seed = None, alpha: float = 0.05
 ) -> Proportionality:
     """Test that the matrices differ only by a constant each: one shape, several sizes."""
+    groups = covariates.allowed_for(groups)
     cautions = needs.comparable_matrices(groups, axes=True)
     refit = partial(fit_proportional, df=groups.df)
     fit = refit(groups.covariances[None])

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from compcov.notes import Note
-from compcov.stats import montecarlo
+from compcov.stats import covariates, montecarlo
 from compcov.stats.covariance.solver import same_block
 from compcov.stats.groups import Groups, centred_by_group
 from compcov.stats.linalg import Array, diagonal, rescale, transpose, whitener
@@ -68,6 +68,7 @@ def resample(
     else:
         method = "permutation" if null.axes is None else "random signs"
         centred = centred_by_group(groups)
+        bases = covariates.bases(groups)
         white = _whitened(centred, null, axes)
         observed = _studentised(null, [rows[None] for rows in centred], np.eye(p)[None, None])
         values_each += white.size
@@ -78,7 +79,7 @@ def resample(
             parts = None
             plain = montecarlo.wishart(np.broadcast_to(np.eye(p), (k, p, p)), groups.df, size, rng)
         else:
-            parts = _draw(white, groups.sizes, null, size, rng)
+            parts = _draw(white, bases, null, size, rng)
             plain = np.stack([transpose(part) @ part for part in parts], axis=1)
             plain /= groups.df[:, None, None]
         # A draw with too few distinct rows is singular: it is set aside, and counts against us.
@@ -139,9 +140,9 @@ def singular(matrices: Array) -> Array:
 
 
 def _draw(
-    white: Array, sizes: Array, null: Fit, size: int, rng: np.random.Generator
+    white: Array, bases: list[Array], null: Fit, size: int, rng: np.random.Generator
 ) -> list[Array]:
-    """For each group, (size, N_g, p) centred rows."""
+    """For each group, (size, N_g, p) residuals from its mean and covariates, as its own are."""
     n, p = white.shape
     blocks = null.blocks
     if blocks is None:
@@ -155,14 +156,8 @@ def _draw(
         rows = white * (1 - 2 * flips.view(np.int8))
         bootstrapped = np.flatnonzero(rng.random(size) < null.bootstrap_share)
         rows[bootstrapped] = white.take(rng.integers(n, size=(len(bootstrapped), n)), axis=0)
-    parts = np.split(rows, np.cumsum(sizes)[:-1], axis=1)
-    return [_centred(part) for part in parts]
-
-
-def _centred(rows: Array) -> Array:
-    """(m, n, p) rows less their means."""
-    n = rows.shape[1]
-    return np.asarray(rows - np.full((1, n), 1 / n) @ rows)
+    parts = np.split(rows, np.cumsum([len(basis) for basis in bases])[:-1], axis=1)
+    return [part - basis @ (basis.T @ part) for part, basis in zip(parts, bases, strict=True)]
 
 
 def _studentised(fit: Fit, parts: list[Array], colouring: Array) -> Array:

@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from compcov import limits, progress
-from compcov.stats import needs
+from compcov.stats import covariates, needs
 from compcov.stats.covariance.partial import check_order
 from compcov.stats.distributions import chi2_above
 from compcov.stats.groups import Groups
@@ -87,6 +87,7 @@ def similarity(groups: Groups, q: int | None = None, *, alpha: float = 0.05) -> 
     Args:
         q: the size of the leading subspaces compared; by default 2, or 1 below four variables.
     """
+    groups = covariates.allowed_for(groups)
     cautions = needs.comparable_matrices(groups, axes=True)
     needs.level(alpha)
     limits.PAIRED_GROUPS.check(groups.k)

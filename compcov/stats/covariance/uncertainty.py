@@ -8,7 +8,7 @@ from compcov import ways
 from compcov.errors import CompcovError
 from compcov.names import listing
 from compcov.notes import Note, Remedy
-from compcov.stats import montecarlo
+from compcov.stats import covariates, montecarlo
 from compcov.stats.covariance.axes import refit_axes, turn_information
 from compcov.stats.covariance.common_components import common_components
 from compcov.stats.covariance.proportionality import (
@@ -65,6 +65,7 @@ def uncertainty(
 
     The first assume normality and the model (DST, or P for the constants); the second do not.
     """
+    groups = covariates.allowed_for(groups)
     montecarlo.check_resamples(resamples)
     if groups.standardized:
         raise CompcovError(

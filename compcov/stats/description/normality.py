@@ -9,7 +9,7 @@ import numpy as np
 from compcov import progress
 from compcov.errors import DegenerateError
 from compcov.notes import Note
-from compcov.stats import needs
+from compcov.stats import covariates, needs
 from compcov.stats.distributions import chi2_above, chi2_tail, normal_tail
 from compcov.stats.groups import Groups, centred_by_group, take
 from compcov.stats.linalg import Array, to_correlation, whitener
@@ -66,6 +66,7 @@ class Normality(Result):
 
 def normality(groups: Groups, *, alpha: float = 0.05) -> Normality:
     """Mardia's, Henze and Zirkler's and Royston's tests, in each group and on pooled residuals."""
+    groups = covariates.allowed_for(groups)
     needs.rows(groups)
     centred = centred_by_group(groups)
     samples, cautions = _test_each_group(groups, centred)

@@ -9,7 +9,7 @@ from compcov import progress
 from compcov.errors import CompcovError
 from compcov.names import listing
 from compcov.notes import Note
-from compcov.stats import needs, validity
+from compcov.stats import covariates, needs, validity
 from compcov.stats.covariance.common_components import common_components
 from compcov.stats.covariance.equality import equality
 from compcov.stats.covariance.proportionality import proportionality
@@ -70,6 +70,8 @@ def outliers(groups: Groups, *, alpha: float = 0.05) -> Outliers:
     A row is flagged when its robust distance is beyond what any of the N rows would reach with
     probability `alpha` under normality.
     """
+    given, written = groups, needs.rows(covariates.measured(groups)).values
+    groups = covariates.allowed_for(groups)
     rows = needs.rows(groups)
     needs.level(alpha)
     cautions = needs.regular_pooled(groups)
@@ -109,7 +111,7 @@ def outliers(groups: Groups, *, alpha: float = 0.05) -> Outliers:
                     robust=float(resistant[row]),
                     cutoff=cutoff,
                     variable=groups.variables[column],
-                    value=float(rows.values[row, column]),
+                    value=float(written[row, column]),
                 )
             )
     if skipped:
@@ -123,7 +125,7 @@ def outliers(groups: Groups, *, alpha: float = 0.05) -> Outliers:
         alpha=alpha,
         cautions=tuple(cautions),
         outliers=tuple(sorted(flagged, key=lambda outlier: -outlier.robust)),
-        sensitivity=_sensitivity(groups, [outlier.index for outlier in flagged], alpha),
+        sensitivity=_sensitivity(given, [outlier.index for outlier in flagged], alpha),
         classical=classical,
         robust=resistant,
     )

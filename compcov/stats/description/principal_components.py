@@ -8,7 +8,7 @@ import numpy as np
 
 from compcov.errors import CompcovError
 from compcov.names import find, matches
-from compcov.stats import needs, validity
+from compcov.stats import covariates, needs, validity
 from compcov.stats.groups import Groups, grand_mean
 from compcov.stats.linalg import Array, eigen, to_correlation
 from compcov.stats.result import PER_INDIVIDUAL, Result
@@ -65,6 +65,7 @@ def pca(
         correlation: analyse correlations, which suits variables in different units.
         plane: the two axes (from 1) that figures show.
     """
+    groups = covariates.allowed_for(groups)
     if not basis:
         basis = "pooled" if groups.total is None else "total"
     source = _find_basis(groups, basis)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from compcov.stats import covariates
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, to_correlation
 from compcov.stats.moments import members
@@ -34,6 +35,8 @@ class Summary(Result):
 
 def describe(groups: Groups, *, alpha: float = 0.05) -> Summary:
     """Sizes, means, spreads and matrices, by group, pooled and in total."""
+    cautions = covariates.ignored(groups, "This summary")
+    groups = covariates.measured(groups)
     rows = groups.rows
     positions = [] if rows is None else members(rows.codes, groups.k)
     summaries = []
@@ -62,6 +65,7 @@ def describe(groups: Groups, *, alpha: float = 0.05) -> Summary:
     return Summary(
         data=groups,
         alpha=alpha,
+        cautions=tuple(cautions),
         groups=tuple(summaries),
         pooled=groups.pooled if has_spread else None,
         total=groups.total if has_spread else None,

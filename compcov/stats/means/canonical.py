@@ -65,6 +65,7 @@ def cda(
     """
     needs.level(alpha)
     fit = LinearModel(groups, **model)
+    groups = fit.groups
     term = fit.term(effect)
     hypothesis = fit.hypothesis(effect)
     if term is None:

@@ -10,7 +10,7 @@ from compcov import ways
 from compcov.errors import CompcovError, DegenerateError
 from compcov.names import listing
 from compcov.notes import Note, Remedy
-from compcov.stats import needs, validity
+from compcov.stats import covariates, needs, validity
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
 from compcov.stats.means.dimension import dimension
@@ -18,6 +18,7 @@ from compcov.stats.means.heterogeneity import unequal_matrices
 from compcov.stats.means.new_individuals import values_of
 from compcov.stats.means.rules import LINEAR_RULES, RULES, Rule
 from compcov.stats.result import PER_INDIVIDUAL, Result
+from compcov.stats.scale import on_scale
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,10 +68,12 @@ def classify(
         new: an array with the variables in the groups' order; or a frame or a dict of columns,
             in which the variables are found by name.
     """
+    ignored = covariates.ignored(groups, "Classification")
+    groups = covariates.measured(groups)
     needs.one_of(rule, RULES, "rule")
     needs.means(groups)
     needs.several_groups(groups)
-    cautions = _check_matrices(groups, rule, alpha)
+    cautions = ignored + _check_matrices(groups, rule, alpha)
     axes = _number_of_axes(groups, rule, axes, alpha)
     weights = _priors(groups, priors)
     trained = Rule(groups, rule, axes or 0)
@@ -90,7 +93,8 @@ def classify(
             cautions.append(error.note.prefixed("There is no leave-one-out error.", "fit"))
     assigned = None
     if new is not None:
-        assigned = _assign(trained, weights, values_of(new, groups.variables), new_names)
+        values = on_scale(values_of(new, groups.variables), groups.variables, groups.scale)
+        assigned = _assign(trained, weights, values, new_names)
     confusion = _confusion(groups, posteriors)
     loo_confusion = _confusion(groups, loo_posteriors)
     return Classification(
@@ -140,6 +144,8 @@ def _number_of_axes(groups: Groups, rule: str, axes: int | None, alpha: float) -
 def _assign(rule: Rule, priors: Array, values: Array, names: Sequence[str] | None) -> Assigned:
     if names is None:
         names = validity.names(None, len(values), "")
+    if len(names) != len(values):
+        raise CompcovError(f"There are {len(values)} new individuals. Give one name for each.")
     posteriors = _posteriors(rule.log_densities(values), priors)
     likeliest = tuple(rule.groups.names[g] for g in posteriors.argmax(axis=1))
     return Assigned(tuple(names), likeliest, posteriors)

@@ -67,7 +67,9 @@ def dimension(
         effect: a term of the model, if it has several.
         **model: see `ModelOptions`.
     """
-    hypothesis = LinearModel(groups, **model).hypothesis(effect)
+    fit = LinearModel(groups, **model)
+    groups = fit.groups
+    hypothesis = fit.hypothesis(effect)
     roots, _ = hypothesis.roots()
     p, df, error_df = hypothesis.dimensions
     return Dimension(

@@ -55,6 +55,7 @@ def estimates(
     """
     needs.one_of(coding, CODINGS, "coding")
     fit = LinearModel(groups, reference=coding == "reference", **model)
+    groups = fit.groups
     if fit.residual_df < 1:
         raise CompcovError(
             "The model leaves no residual degrees of freedom, so nothing has a standard error. "
@@ -97,7 +98,9 @@ def estimates(
 
 def _parameters(fit: LinearModel, coding: str) -> list[_Parameters]:
     width = fit.design.shape[1]
-    slopes = _Parameters(fit.covariate_names, np.eye(width)[fit.slope_columns])
+    slopes = _Parameters(
+        [fit.groups.variables[j] for j in fit.covariates], np.eye(width)[fit.slope_columns]
+    )
     if coding == "cells":
         cell_means = fit.design.copy()
         cell_means[:, fit.slope_columns] = 0

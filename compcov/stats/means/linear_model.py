@@ -13,9 +13,9 @@ import numpy as np
 
 from compcov import limits, ways
 from compcov.errors import CompcovError, DegenerateError
-from compcov.names import choose, count, listing, matches
+from compcov.names import count, listing, matches
 from compcov.notes import Note, Remedy
-from compcov.stats import needs, validity
+from compcov.stats import covariates, needs, validity
 from compcov.stats.groups import Groups, grand_mean
 from compcov.stats.linalg import Array, relative_eigen, rescale
 from compcov.stats.means import design
@@ -41,7 +41,7 @@ class ModelOptions(TypedDict, total=False):
     model: terms such as "a*b + c(a*b)", over the grouping columns. Default: the groups as one
         factor.
     error: a term to test against, in place of the residual.
-    covariates: those of the variables that explain the others.
+    covariates: variables that explain the others, beside the groups' own covariates.
     ss_type: 1, 2 or 3 (the default), which matters for unbalanced data.
     """
 
@@ -95,16 +95,16 @@ class LinearModel:
         unknown = options.keys() - ModelOptions.__annotations__.keys()
         if unknown:
             raise TypeError(f"unexpected keyword argument '{min(unknown)}'")
+        groups = covariates.named(groups, options.get("covariates"))
         means = needs.means(groups)
         self.groups = groups
         self.ss_type = options.get("ss_type", 3)
         needs.one_of(self.ss_type, (1, 2, 3), "type of sums of squares")
 
-        asked = options.get("covariates")
-        self.covariates = choose(asked, groups.variables, "variable") if asked else []
-        self.covariate_names = [groups.variables[j] for j in self.covariates]
+        self.covariate_columns = covariates.columns(groups)
+        self.covariates = [j for columns in self.covariate_columns.values() for j in columns]
         self.slope_columns = slice(1, 1 + len(self.covariates))
-        self.responses = [j for j in range(groups.p) if j not in self.covariates]
+        self.responses = [groups.variables.index(name) for name in groups.measurements]
         if not self.responses:
             raise CompcovError("Every variable is a covariate. Keep at least one as a response.")
         self.variables = tuple(groups.variables[j] for j in self.responses)
@@ -119,7 +119,7 @@ class LinearModel:
 
     def _design(self, means: Array, reference: bool) -> tuple[Array, dict[str, Array]]:
         # Covariates come first, so that type 1 adjusts the factors for them.
-        parts = {self.groups.variables[j]: means[:, [j]] for j in self.covariates}
+        parts = {name: means[:, columns] for name, columns in self.covariate_columns.items()}
         for term in self.terms:
             parts[term.name] = design.columns(term, self.terms, self.factors, reference=reference)
             limits.DESIGN_COLUMNS.check(sum(part.shape[1] for part in parts.values()))
@@ -162,7 +162,7 @@ class LinearModel:
         lost = np.abs(np.diag(self._r)) <= _CONFOUNDED * magnitudes[:m]
         if lost.any():
             raise self._confounded(int(lost.argmax()))
-        self.residual_df = int(self.groups.sizes.sum()) - m
+        self.residual_df = int(self.groups.df.sum()) + self.groups.k - m
         rest = triangle[m:, m:]
         has_residual = np.abs(rest).max(axis=0) > _NO_RESIDUAL * magnitudes[m:]
         rest = rest * has_residual
@@ -191,7 +191,7 @@ class LinearModel:
     @property
     def effects(self) -> list[str]:
         """The names of the terms that can be tested, then of the covariates."""
-        return [term.name for term in self.terms] + self.covariate_names
+        return [term.name for term in self.terms] + list(self.covariate_columns)
 
     def term(self, effect: str | None) -> Term | None:
         """The term that `effect` names (None for a covariate); by default the only one."""
@@ -293,6 +293,16 @@ class LinearModel:
         """The variance of each row of `rows @ coefficients`, as a multiple of the error's."""
         spread = np.linalg.solve(self._r.T, rows.T).T
         return np.asarray((spread**2).sum(axis=1))
+
+    def variances_by_cell(self, rows: Array) -> Array:
+        """(k, q, q): the covariance of (q, m) `rows @ coefficients` is the sum of these, each
+        times its cell's error matrix."""
+        groups = self.groups
+        weights = np.linalg.solve(self._r, np.linalg.solve(self._r.T, rows.T))
+        at_means, slopes = self.design @ weights, weights[self.slope_columns]
+        within = groups.covariances[:, self.covariates][:, :, self.covariates]
+        between = np.einsum("g,ga,gb->gab", groups.sizes, at_means, at_means)
+        return np.asarray(between + slopes.T @ within @ slopes * groups.df[:, None, None])
 
 
 def _root(squares: Array) -> Array:

@@ -110,6 +110,7 @@ def manova(
     needs.one_of(hl_approx, criteria.HL_APPROXIMATIONS, "approximation")
     needs.level(alpha)
     fit = LinearModel(groups, **model)
+    groups = fit.groups
     if effect is not None:
         fit.term(effect)  # refuses an unknown effect, though only a contrast uses it
     tested, cautions = _hypotheses(fit)
@@ -121,7 +122,7 @@ def manova(
     montecarlo.check_resamples(resamples)
     if resamples:
         _check_permutable(fit, effects[0])
-        effects[0] = replace(effects[0], resampled=permutation_test(groups, resamples, rng))
+        effects[0] = replace(effects[0], resampled=permutation_test(fit, resamples, rng))
     main = _main_hypothesis(fit, tested)
     correlations, p_values = _partial_correlations(main)
     return Manova(
@@ -158,9 +159,9 @@ def _hypotheses(fit: LinearModel) -> tuple[list[Hypothesis], list[Note]]:
 
 
 def _check_permutable(fit: LinearModel, effect: Effect) -> None:
-    if len(fit.effects) > 1 or effect.df != fit.groups.k - 1 or fit.covariates:
+    if len(fit.terms) != 1 or effect.df != fit.groups.k - 1:
         raise CompcovError(
-            "Permutations need a model of one factor, without covariates.",
+            "Permutations need a model of one factor.",
             Remedy("Do without them", _NO_RESAMPLES),
             Remedy("Or compare the groups as one factor"),
         )

@@ -16,6 +16,8 @@ _SAME_VARIABLES = "The new individuals need the same variables as the groups."
 
 def values_of(new: Any, variables: Sequence[str]) -> Array:
     """(n, p) values. A frame's or a dict's columns are matched by name, an array's by position."""
+    if hasattr(new, "to_dict") and hasattr(new, "iloc") and new.ndim == 1:  # a row of a frame
+        new = new.to_dict()
     labels = list(new if isinstance(new, Mapping) else getattr(new, "columns", ()))
     names = [str(label) for label in labels]
     if not _by_position(names, variables):

@@ -12,6 +12,7 @@ from compcov.stats.distributions import f_above, f_tail
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, mahalanobis
 from compcov.stats.means.heterogeneity import unequal_matrices
+from compcov.stats.means.linear_model import LinearModel
 from compcov.stats.result import Result
 
 
@@ -34,31 +35,37 @@ class MeanPair:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class MeanPairs(Result):
+    variables: tuple[str, ...]
     pairs: tuple[MeanPair, ...]
     adjust: str
 
 
 def means(groups: Groups, *, adjust: str = "holm", alpha: float = 0.05) -> MeanPairs:
-    """Mahalanobis distances and tests for all pairs of groups.
+    """Mahalanobis distances and tests for all pairs of groups, at equal covariates.
 
     The intervals are Bonferroni's, and hold together over every variable and pair.
     """
-    centres = needs.means(groups)
+    needs.means(groups)
     needs.several_groups(groups)
     needs.level(alpha)
     limits.PAIRED_GROUPS.check(groups.k)
-    cautions = needs.regular_pooled(groups)
+    if not groups.covariates:
+        needs.regular_pooled(groups)
+    fit = LinearModel(groups)
+    hypothesis = fit.hypothesis()
+    cautions = list(hypothesis.cautions)
+    p, _, df = hypothesis.dimensions
+    error_matrix = hypothesis.error_sscp / df
     first, second = np.array(list(combinations(range(groups.k), 2))).T
-    p = groups.p
-    df = int(groups.df.sum())
-    gaps = centres[first] - centres[second]
-    variances = 1 / groups.sizes[first] + 1 / groups.sizes[second]
-    d2 = mahalanobis(groups.pooled, gaps)
+    design_rows = fit.levels(fit.terms[0])[2]
+    contrasts = design_rows[first] - design_rows[second]
+    gaps, variances = contrasts @ fit.coefficients, fit.variances(contrasts)
+    d2 = mahalanobis(error_matrix, gaps)
     f = d2 / variances * (df - p + 1) / (df * p)
     p_values = [f_tail(value, p, df - p + 1) for value in f]
     corrected = adjusted(p_values, adjust)
     critical = f_above(alpha / gaps.size, 1, df)
-    margins = np.sqrt(critical * np.outer(variances, np.diag(groups.pooled)))
+    margins = np.sqrt(critical * np.outer(variances, np.diag(error_matrix)))
     pairs = tuple(
         MeanPair(
             groups=(groups.names[first[i]], groups.names[second[i]]),
@@ -76,4 +83,11 @@ def means(groups: Groups, *, adjust: str = "holm", alpha: float = 0.05) -> MeanP
         for i in range(len(gaps))
     )
     cautions += unequal_matrices(groups, alpha)
-    return MeanPairs(data=groups, alpha=alpha, cautions=tuple(cautions), pairs=pairs, adjust=adjust)
+    return MeanPairs(
+        data=groups,
+        alpha=alpha,
+        cautions=tuple(cautions),
+        variables=fit.variables,
+        pairs=pairs,
+        adjust=adjust,
+    )

@@ -3,29 +3,45 @@
 import numpy as np
 
 from compcov.stats import montecarlo, needs
-from compcov.stats.groups import Groups, grand_mean
-from compcov.stats.linalg import Array, whitener
+from compcov.stats.linalg import Array, transpose, whitener
+from compcov.stats.means.linear_model import LinearModel
 from compcov.stats.moments import members
 from compcov.stats.montecarlo import Resampled, Seed
 
 
-def permutation_test(groups: Groups, resamples: int, rng: Seed) -> Resampled:
-    """Shuffle the individuals among the groups, and compare Pillai's trace."""
-    rows = needs.rows(groups)
+def permutation_test(fit: LinearModel, resamples: int, rng: Seed) -> Resampled:
+    """Shuffle the individuals among the groups, and compare Pillai's trace.
+
+    With covariates, what they leave unexplained is shuffled (Freedman and Lane 1983).
+    """
+    groups, rows = fit.groups, needs.rows(fit.groups)
     n = len(rows.values)
     seed = montecarlo.seed_of(rng)
     generator = np.random.default_rng(seed)
-    assert groups.total is not None
-    # H + E is the same for every shuffle. Whitened by it, the trace is that of H alone.
-    white = (rows.values - grand_mean(groups)) @ whitener(groups.total * (n - 1))
+    group_by_group = np.concatenate(members(rows.codes, groups.k))
+    centred = (rows.values - fit.centre)[group_by_group]
+    explaining = np.linalg.qr(centred[:, fit.covariates]).Q
+    residuals = centred[:, fit.responses] - explaining @ (explaining.T @ centred[:, fit.responses])
+    # Without covariates, H + E is the same for every shuffle, and here the identity.
+    white = residuals @ whitener(residuals.T @ residuals)
     starts = np.cumsum(groups.sizes) - groups.sizes
+    overlap = np.add.reduceat(explaining, starts)
+    # The groups' indicators, less what the covariates explain of them, have these products.
+    inverse = np.linalg.inv(np.diag(groups.sizes) - overlap @ overlap.T) if fit.covariates else None
 
     def trace(orders: Array) -> Array:
-        sums = np.add.reduceat(white[orders], starts, axis=1)
-        return np.asarray((sums**2).sum(axis=-1) @ (1 / groups.sizes))
+        shuffled = white[orders]
+        sums = np.add.reduceat(shuffled, starts, axis=1)
+        if inverse is None:
+            return np.asarray((sums**2).sum(axis=-1) @ (1 / groups.sizes))
+        explained = explaining.T @ shuffled
+        sums -= overlap @ explained
+        total = np.eye(len(white.T)) - transpose(explained) @ explained
+        return np.asarray(
+            np.trace(np.linalg.solve(total, transpose(sums) @ inverse @ sums), 0, 1, 2)
+        )
 
-    group_by_group = np.concatenate(members(rows.codes, groups.k))
-    observed = trace(group_by_group[None])[0]
+    observed = trace(np.arange(n)[None])[0]
     draws = [
         trace(montecarlo.permutations(size, n, generator))
         for size in montecarlo.batch_sizes(resamples, white.size)

@@ -8,8 +8,9 @@ import numpy as np
 
 from compcov import ways
 from compcov.errors import CompcovError
+from compcov.names import listing
 from compcov.notes import Note, Remedy
-from compcov.stats import needs
+from compcov.stats import covariates, needs
 from compcov.stats.groups import Groups, grand_mean, transformed
 from compcov.stats.linalg import Array, mahalanobis
 from compcov.stats.means import criteria
@@ -64,12 +65,18 @@ def profiles(
         times: when each variable was measured. Default: the numbers in their names, as in
             age8 and age10, or else equal steps.
     """
-    centres = needs.means(groups)
-    needs.several_variables(groups)
-    p = groups.p
-    cautions = needs.regular_pooled(groups)
+    adjusted = covariates.allowed_for(groups)
+    centres = needs.means(adjusted)
+    needs.several_variables(adjusted)
+    p = adjusted.p
+    cautions = needs.regular_pooled(adjusted)
+    if groups.occasions and len(groups.occasions.measures) > 1:
+        raise CompcovError(
+            f"A profile is one measure, and there are {listing(groups.occasions.measures)}.",
+            Remedy("Choose one", ways.VARIABLES),
+        )
     if times is None:
-        times = _times_in(groups.variables)
+        times = _times_in(groups.occasions.names if groups.occasions else adjusted.variables)
     if times is None:
         times = range(1, p + 1)
         cautions.append(_EQUAL_STEPS)
@@ -87,7 +94,7 @@ def profiles(
         cautions=(*cautions, *unequal_matrices(groups, alpha)),
         times=occasions,
         means=centres,
-        standard_errors=np.sqrt(np.outer(1 / groups.sizes, np.diag(groups.pooled))),
+        standard_errors=np.sqrt(np.outer(1 / groups.sizes, np.diag(adjusted.pooled))),
         parallelism=parallelism,
         level=_between(_on(groups, np.full((p, 1), 1 / p))),
         flatness=_zero(changes),
@@ -96,7 +103,7 @@ def profiles(
 
 
 def _trends(groups: Groups, times: Array) -> tuple[Trend, ...]:
-    degrees = min(groups.p - 1, len(_TRENDS))
+    degrees = min(len(times) - 1, len(_TRENDS))
     span = np.ptp(times)
     powers = np.vander((times - times.mean()) / span, degrees + 1, increasing=True)
     basis, scales = np.linalg.qr(powers)
@@ -104,7 +111,14 @@ def _trends(groups: Groups, times: Array) -> tuple[Trend, ...]:
     for degree, name in enumerate(_TRENDS[:degrees], 1):
         weights = basis[:, [degree]] / (scales[degree, degree] * span**degree)
         trend = _on(groups, weights)
-        trends.append(Trend(name, needs.means(trend)[:, 0], _zero(trend), _between(trend)))
+        trends.append(
+            Trend(
+                name,
+                needs.means(covariates.allowed_for(trend))[:, 0],
+                _zero(trend),
+                _between(trend),
+            )
+        )
     return tuple(trends)
 
 
@@ -128,6 +142,10 @@ def _between(groups: Groups) -> Criterion | None:
 
 def _zero(groups: Groups) -> Criterion:
     """Is the mean of all individuals zero?"""
-    df = int(groups.df.sum())
-    root = mahalanobis(groups.pooled, grand_mean(groups)[None]) * groups.sizes.sum() / df
-    return criteria.wilks(root, groups.p, 1, df)
+    df, squares = int(groups.df.sum()), groups.pooled * groups.df.sum()
+    if groups.covariates:
+        fit = LinearModel(groups)
+        df, squares = fit.residual_df, fit.residual_sscp
+    mean = grand_mean(covariates.measured(groups))
+    root = mahalanobis(squares, mean[None]) * groups.sizes.sum()
+    return criteria.wilks(root, len(mean), 1, df)

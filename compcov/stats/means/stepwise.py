@@ -86,7 +86,9 @@ def stepwise(
             f"The level to remove ({remove:g}) is below the level to enter ({enter:g}), so a "
             "variable could come and go for ever. Make it at least as large."
         )
-    hypothesis = LinearModel(groups, **model).hypothesis(effect)
+    fit = LinearModel(groups, **model)
+    groups = fit.groups
+    hypothesis = fit.hypothesis(effect)
     chosen, steps = _select(hypothesis, method, enter, remove)
     ranking, _ = _contributions(hypothesis, list(range(len(hypothesis.variables))))
     ranking.sort(key=attrgetter("f"), reverse=True)

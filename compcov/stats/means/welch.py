@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from compcov.notes import Note
-from compcov.stats import needs
+from compcov.stats import covariates, needs
 from compcov.stats.distributions import f_tail
 from compcov.stats.groups import Groups, grand_mean
 from compcov.stats.linalg import Array, mahalanobis, transpose, whitener
+from compcov.stats.means.linear_model import LinearModel
+from compcov.stats.means.wald import Wald, wald
 from compcov.stats.result import Result
 
 _ROWS_PER_VARIABLE = 4  # with fewer in a group, Johansen's test rejects too often
@@ -35,14 +37,15 @@ class _Test(NamedTuple):
 
 def welch(groups: Groups, *, alpha: float = 0.05) -> Welch:
     """Krishnamoorthy and Yu's test (2004) for two groups, Johansen's (1980) for more."""
-    centres = needs.means(groups) - grand_mean(groups)
-    cautions = needs.comparable_matrices(groups)
-    spreads = groups.covariances / groups.sizes[:, None, None]
+    needs.means(groups)
+    residual = covariates.allowed_for(groups)
+    cautions = needs.comparable_matrices(residual)
+    found = _adjusted(groups, residual) if groups.covariates else _weighted(groups)
     if groups.k == 2:
-        test = _krishnamoorthy_yu(centres, spreads, groups.df)
+        test = _krishnamoorthy_yu(found, residual.df)
     else:
-        test = _johansen(centres, spreads, groups.df)
-        if groups.sizes.min() < _ROWS_PER_VARIABLE * groups.p:
+        test = _johansen(found, residual.df, groups.k - 1)
+        if groups.sizes.min() < _ROWS_PER_VARIABLE * residual.p:
             fact = "With under four rows for each variable in a group, p is too small."
             cautions.append(Note("assumption", fact))
     return Welch(
@@ -58,30 +61,38 @@ def welch(groups: Groups, *, alpha: float = 0.05) -> Welch:
     )
 
 
-def _krishnamoorthy_yu(centres: Array, spreads: Array, group_df: Array) -> _Test:
-    """`spreads` are the (2, p, p) covariance matrices of the two `centres`."""
-    p = centres.shape[1]
-    basis = whitener(spreads.sum(axis=0))
-    statistic = float((((centres[0] - centres[1]) @ basis) ** 2).sum())
-    df = (p + p**2) / _trace_sum(basis.T @ spreads @ basis, group_df)
-    df2 = df - p + 1
-    f = statistic * df2 / (df * p)
-    return _Test("Krishnamoorthy-Yu", statistic, f, p, df2)
-
-
-def _johansen(centres: Array, spreads: Array, group_df: Array) -> _Test:
-    """`spreads` are the (k, p, p) covariance matrices of the k `centres`."""
-    k, p = centres.shape
+def _weighted(groups: Groups) -> Wald:
+    """Wald's statistic about the weighted mean, which needs no matrix larger than p by p."""
+    centres = needs.means(groups) - grand_mean(groups)
+    spreads = groups.covariances / groups.sizes[:, None, None]
     bases = whitener(spreads)
     weights = bases @ transpose(bases)
     basis = whitener(weights.sum(axis=0))
     common = basis @ basis.T @ np.einsum("gij,gj->i", weights, centres)
     statistic = float(mahalanobis(spreads, (centres - common)[:, None]).sum())
-    a = _trace_sum(np.eye(p) - basis.T @ weights @ basis, group_df) / 2
-    df1 = p * (k - 1)
+    return Wald(statistic, np.eye(groups.p) - basis.T @ weights @ basis)
+
+
+def _adjusted(groups: Groups, residual: Groups) -> Wald:
+    fit = LinearModel(groups)
+    contrasts = np.eye(len(fit.coefficients))[fit.columns[fit.terms[0].name]]
+    return wald(fit, contrasts, residual.covariances)
+
+
+def _krishnamoorthy_yu(found: Wald, group_df: Array) -> _Test:
+    p = found.shares.shape[-1]
+    df = (p + p**2) / _trace_sum(found.shares, group_df)
+    df2 = df - p + 1
+    f = found.statistic * df2 / (df * p)
+    return _Test("Krishnamoorthy-Yu", found.statistic, f, p, df2)
+
+
+def _johansen(found: Wald, group_df: Array, q: int) -> _Test:
+    a = _trace_sum(found.shares, group_df) / 2
+    df1 = found.shares.shape[-1] * q
     df2 = df1 * (df1 + 2) / (3 * a)
-    f = statistic / (df1 + 2 * a - 6 * a / (df1 + 2))
-    return _Test("Johansen", statistic, f, df1, df2)
+    f = found.statistic / (df1 + 2 * a - 6 * a / (df1 + 2))
+    return _Test("Johansen", found.statistic, f, df1, df2)
 
 
 def _trace_sum(shares: Array, df: Array) -> float:

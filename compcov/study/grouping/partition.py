@@ -2,15 +2,14 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Literal
 
 import numpy as np
 
 from compcov import limits
 from compcov.data.dataset import Dataset
 from compcov.errors import CompcovError
-from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
+from compcov.study.steps import PartitionKind
 
 Factor = tuple[Array, list[str]]  # codes, -1 where missing, and their labels
 
@@ -23,38 +22,43 @@ class Partition:
     With no columns, everyone is in one group.
     """
 
-    kind: Literal["columns", "cuts", "quantiles", "runs"] = "columns"
+    kind: PartitionKind = "columns"
     columns: tuple[str, ...] = ()
     numbers: tuple[float, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.kind in ("cuts", "quantiles") and len(self.columns) != 1:
+            raise CompcovError("Classes are made from one column. Name it.")
 
     @property
     def taken(self) -> tuple[str, ...]:
         """The columns that cannot also be variables."""
         return self.columns if self.kind == "columns" else ()
 
-    def factors(self, data: Dataset) -> dict[str, Factor]:
+    def factors(self, table: Dataset) -> dict[str, Factor]:
         if self.kind == "runs":
-            return {"group": self._runs(len(data))}
+            return {"group": self._runs(len(table))}
         if self.kind != "columns":
-            return {f"{self.columns[0]} class": self._classes(data)}
+            return {f"{self.columns[0]} class": self._classes(table)}
         found = {}
         for name in self.columns:
-            codes, labels = data.column(name).categories()
+            codes, labels = table.column(name).categories()
             found[name] = codes, list(labels)
-        return found or {"group": (np.zeros(len(data), dtype=np.int64), ["all"])}
+        return found or {"group": (np.zeros(len(table), dtype=np.int64), ["all"])}
 
     def _runs(self, n: int) -> Factor:
         lengths = [int(length) for length in self.numbers]
         if not lengths or min(lengths) < 1 or lengths != list(self.numbers) or sum(lengths) > n:
             raise CompcovError(f"Give whole numbers of rows from 1 that add up to {n} at most.")
-        lengths += [n - sum(lengths)] if sum(lengths) < n else []
+        if sum(lengths) < n:
+            lengths.append(n - sum(lengths))
         ends = np.cumsum([0, *lengths])
         labels = [f"rows {a + 1}-{b}" for a, b in pairwise(ends)]
         return np.repeat(np.arange(len(lengths)), lengths), labels
 
-    def _classes(self, data: Dataset) -> Factor:
+    def _classes(self, table: Dataset) -> Factor:
         name = self.columns[0]
-        values = data.values(name)
+        values = table.values(name)
         known = values[~np.isnan(values)]
         if not len(known) or not self.numbers:
             raise CompcovError(f"'{name}' cannot be cut: it has no values, or no cut was given.")
@@ -74,15 +78,3 @@ class Partition:
         middle = [f"{a}<{name}<={b}" for a, b in pairwise(shown)]
         labels = [f"{name}<={shown[0]}", *middle, f"{name}>{shown[-1]}"]
         return np.where(np.isnan(values), -1, np.searchsorted(cuts, values)), labels
-
-
-def rows_outside(data: Dataset, partition: Partition, groups: Groups) -> frozenset[int]:
-    """The positions of the rows that belong to none of `groups`."""
-    factors, inside = partition.factors(data), np.zeros(len(data), dtype=bool)
-    for g in range(groups.k):
-        own = [
-            codes == labels.index(groups.factors[name][g])
-            for name, (codes, labels) in factors.items()
-        ]
-        inside |= np.logical_and.reduce(own)
-    return frozenset(np.flatnonzero(~inside).tolist())

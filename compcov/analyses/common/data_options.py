@@ -1,0 +1,70 @@
+"""The options that say how to read the data and what they mean, the same for every analysis."""
+
+from typing import Any
+
+from compcov.analyses.common.analysis import Option, Values
+from compcov.analyses.common.options import whole
+from compcov.data.readers.options import ReadOptions, missing_codes
+from compcov.study.request import Request
+
+READING = (
+    Option("sheet", "a workbook's sheet; several, or all, make one group each", metavar="NAME"),
+    Option("sep", "comma, semicolon, tab, bar, space, or one character", metavar="SEP"),
+    Option("decimal", "the decimal mark", metavar="point|comma"),
+    Option("encoding", "such as utf-8, cp1252 or mac_roman", metavar="NAME"),
+    Option("header", "the line that holds the names; 0 for none", whole, "LINE"),
+    Option("skip", "lines to pass over at the top", whole, "N"),
+    Option(
+        "missing", "more codes for a missing value, with , or ; between", missing_codes, "CODES"
+    ),
+)
+CHOICES = (
+    Option("group", "the column that tells the groups apart", metavar="COL[,COL]"),
+    Option(
+        "variables",
+        "names, numbers, ranges or 'all but ...' (default: all numeric)",
+        metavar="A,B",
+        spelling="--vars",
+    ),
+    Option("only", "keep only these groups", metavar="G1,G2"),
+)
+ROLES = (
+    Option("subject", "rows that share it are one individual, and are averaged", metavar="COL"),
+    Option(
+        "occasion",
+        "the column of visits or sides, with --subject; or the words that begin or end the "
+        "columns' names",
+        metavar="COL|T0,T1",
+    ),
+    Option("covariates", "columns of numbers or labels to allow for", metavar="A,B"),
+)
+PREPARATION = (
+    Option("join", "add the columns of another table", metavar="FILE", names_file=True),
+    Option("on", "the key of the join; ID=Patient if its names differ", metavar="COL"),
+    Option("join_sheet", "the sheet of the joined workbook", metavar="NAME"),
+    Option("recode", 'rename or merge labels: "sex: m=M, f=F"', metavar="RULE", repeatable=True),
+    Option("derive", 'a new column: "ANB = SNA - SNB"', metavar="FORMULA", repeatable=True),
+    Option(
+        "where", "keep rows: \"age >= 12 and sex == 'F'\"", metavar="CONDITION", repeatable=True
+    ),
+    Option("pivot", "with --subject, for one row for each value", metavar="MEASURE,VALUE"),
+    Option("transform", "change the scale of all the variables", str.lower, "log|standardize"),
+)
+STUDY = (*CHOICES, *ROLES, *PREPARATION)
+
+
+def read_options(values: Values) -> ReadOptions:
+    return ReadOptions(**_among(READING, values))
+
+
+def request_of(values: Values, *, guess_group: bool = False) -> Request:
+    return Request(
+        **_among(STUDY, values),
+        model=values.get("model"),
+        guess_group=guess_group,
+        options=read_options(values),
+    )
+
+
+def _among(options: tuple[Option, ...], values: Values) -> dict[str, Any]:
+    return {option.name: values[option.name] for option in options if option.name in values}

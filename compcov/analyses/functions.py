@@ -1,0 +1,56 @@
+"""The analyses as Python functions. `compcov` lends each name in `__all__`."""
+
+from compcov.guided.plan import guide
+from compcov.stats.covariance.common_components import common_components
+from compcov.stats.covariance.correlation import correlation
+from compcov.stats.covariance.dispersion import dispersion
+from compcov.stats.covariance.equality import equality
+from compcov.stats.covariance.hierarchy import hierarchy
+from compcov.stats.covariance.leading_subspace import leading_subspace
+from compcov.stats.covariance.pairwise import pairwise
+from compcov.stats.covariance.partial import common_subspace, partial_components
+from compcov.stats.covariance.proportionality import proportionality
+from compcov.stats.covariance.similarity import similarity
+from compcov.stats.covariance.uncertainty import uncertainty
+from compcov.stats.description.normality import normality
+from compcov.stats.description.outliers import outliers
+from compcov.stats.description.principal_components import pca
+from compcov.stats.description.summary import describe
+from compcov.stats.means.canonical import cda
+from compcov.stats.means.classification import classify
+from compcov.stats.means.dimension import dimension
+from compcov.stats.means.estimates import estimates
+from compcov.stats.means.manova import manova
+from compcov.stats.means.pairs import means
+from compcov.stats.means.profiles import profiles
+from compcov.stats.means.stepwise import stepwise
+from compcov.stats.means.welch import welch
+
+__all__ = [
+    "cda",
+    "classify",
+    "common_components",
+    "common_subspace",
+    "correlation",
+    "describe",
+    "dimension",
+    "dispersion",
+    "equality",
+    "estimates",
+    "guide",
+    "hierarchy",
+    "leading_subspace",
+    "manova",
+    "means",
+    "normality",
+    "outliers",
+    "pairwise",
+    "partial_components",
+    "pca",
+    "profiles",
+    "proportionality",
+    "similarity",
+    "stepwise",
+    "uncertainty",
+    "welch",
+]

@@ -1,0 +1,1 @@
+"""The questions that prepare the table and give its columns their roles."""

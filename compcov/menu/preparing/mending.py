@@ -1,0 +1,75 @@
+"""Asking about cells that are not numbers, and about numbers that may mean missing."""
+
+import numpy as np
+
+from compcov.analyses.common.options import real
+from compcov.data.dataset import CellError
+from compcov.menu.session import Session
+from compcov.menu.terminal.prompts import Completing
+from compcov.study import guessing, steps
+from compcov.study.grouping import doubts
+
+
+def take_mending(session: Session, *several: steps.Step) -> None:
+    """Take steps, once the user has settled each faulty cell that they need."""
+    while True:
+        try:
+            session.take(*several)
+            return
+        except CellError as error:
+            mend_cell(session, error)
+
+
+def mend_cell(session: Session, error: CellError) -> None:
+    if error.column not in session.study.columns:  # the steps that failed would bring it in
+        raise error
+    _correct(session, error, may_drop=False)
+
+
+def mend_covariate(session: Session, name: str) -> None:
+    if session.study.rows_for("This").column(name).kind == "number":
+        mend(session, name, may_drop=False)
+
+
+def mend(session: Session, name: str, *, may_drop: bool) -> bool:
+    """Settle a column's doubtful cells. False if the user would rather leave it out."""
+    while True:
+        table = session.study.rows_for("This")
+        try:
+            values = table.values(name)
+            break
+        except CellError as error:
+            if not _correct(session, error, may_drop=may_drop):
+                return False
+    known, roles = values[~np.isnan(values)], session.study.roles
+    asked_before = name in roles.variables or (roles.variables and name in roles.covariates)
+    if asked_before or not len(known):
+        return True
+    for code in guessing.missing_codes(known):
+        rows = table.positions[values == code].tolist()
+        session.screen.caution(doubts.about_missing_code(name, code, len(rows)).fact)
+        # -9 and 99 could be real; -99 and 999 hardly.
+        if session.dialogue.confirm("Does that mean missing?", code < -50 or code > 900):
+            session.take(steps.Correct(name, tuple(rows), None))
+    return True
+
+
+def _correct(session: Session, error: CellError, *, may_drop: bool) -> bool:
+    session.screen.caution(error.problem)
+    words = ["missing", "all", "drop"] if may_drop else ["missing", "all"]
+    answer = session.dialogue.ask(
+        f"The right number, or {', '.join(words)}?",
+        lambda text: text.lower() if text.lower() in words else real(text),
+        default="missing",
+        help="missing treats this cell as missing; all does so for every such cell of the column; "
+        "drop leaves the whole column out. Your file is not changed.",
+        completing=Completing(words),
+    )
+    if answer == "drop":
+        return False
+    table, rows = session.study.rows_for("This"), [error.position]
+    if answer == "all":
+        rows = table.positions[sorted(table.column(error.column).faults)].tolist()
+    value = None if isinstance(answer, str) else answer
+    session.take(steps.Correct(error.column, tuple(rows), value))
+    return True

@@ -1,0 +1,47 @@
+"""Notes that say how a study's columns were used, for a report's account of the data."""
+
+from compcov import ways
+from compcov.data.dataset import Dataset
+from compcov.names import listing
+from compcov.notes import Note, Remedy
+from compcov.study import guessing
+from compcov.study.roles import Roles
+from compcov.study.steps import Transformation
+
+_TRANSFORMED = {
+    "log": "Every measurement is replaced by its natural logarithm.",
+    "standardize": "Every measurement is standardized: less its mean, over its standard "
+    "deviation, among all the individuals together.",
+}
+
+
+def of_roles(table: Dataset, roles: Roles) -> list[Note]:
+    notes = []
+    others = [*roles.structure, *roles.covariates]
+    # Where the user chose the variables, the rest needs no mention.
+    if list(roles.measurements) == guessing.default_variables(table, others):
+        if unused := guessing.unmeasured(table, others):
+            listed = listing(f"{name} ({what})" for name, what in unused.items())
+            notes.append(Note("roles", f"Left out: {listed}."))
+    for name in roles.factors:
+        if looks_measured(table, name, roles):
+            levels = len(table.column(name).categories()[1])
+            fact = f"'{name}' holds numbers, but the model makes it a factor with {levels} levels."
+            remedy = Remedy(
+                "For a slope, take it out of the model and make it a covariate",
+                ways.step("covariates", name),
+            )
+            notes.append(Note("roles", fact, remedy, severity="doubt", column=name))
+    return notes
+
+
+def looks_measured(table: Dataset, name: str, roles: Roles) -> bool:
+    """Whether a column that a model names holds a quantity rather than codes."""
+    column = table.column(name)
+    if column.kind != "number" or (roles.partition and name in roles.partition.taken):
+        return False
+    return name not in guessing.likely_factors(table) and name not in guessing.counters(table)
+
+
+def of_transformation(kind: Transformation | None) -> list[Note]:
+    return [Note("preparation", _TRANSFORMED[kind], severity="account")] if kind else []

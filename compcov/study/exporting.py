@@ -1,0 +1,47 @@
+"""The prepared table, as the user would have had to make it by hand."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from compcov.data.dataset import Dataset
+from compcov.notes import Note
+from compcov.study import accounts
+from compcov.study.study import Study
+
+
+def prepared_table(study: Study) -> Dataset:
+    """Every column, on the rows that are kept, with or without gaps.
+
+    Once variables are chosen, they are transformed, and each subject has one row.
+    """
+    table = study.rows_for("The prepared table")
+    if not study.roles.variables:
+        return table
+    batch = study.batch(table)
+    table, kept = batch.table, batch.wanted.copy()
+    if study.only is not None:
+        groups = study.groups
+        inside = np.zeros(len(table), dtype=bool)
+        for g in range(groups.k):
+            levels = [
+                codes == labels.index(groups.factors[name][g])
+                for name, (codes, labels) in batch.factors.items()
+            ]
+            inside |= np.logical_and.reduce(levels)
+        kept &= inside
+    if study.transformation == "standardize":
+        for name, (centre, divisor) in study.groups.scale.standards.items():
+            numbers = (table.values(name, kept) - centre) / divisor
+            table = table.with_column(replace(table.column(name), numbers=numbers))
+    return table.take(np.flatnonzero(kept))
+
+
+def notes_on(study: Study) -> list[Note]:
+    """What was done to make that table."""
+    table = study.rows_for("The prepared table")
+    assert study.preparation is not None
+    notes = [*table.notes, *study.preparation.notes]
+    if study.roles.variables:
+        notes += [*study.batch(table).notes, *accounts.of_transformation(study.transformation)]
+    return notes

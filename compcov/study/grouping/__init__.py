@@ -1,0 +1,1 @@
+"""From a prepared table and its roles to Groups."""

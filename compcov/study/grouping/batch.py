@@ -1,0 +1,37 @@
+"""A batch of prepared rows, with what the study makes of them."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from compcov.data.dataset import Dataset
+from compcov.notes import Note
+from compcov.stats.groups import Occasions
+from compcov.stats.linalg import Array
+from compcov.study.grouping.partition import Factor
+
+
+class Subjects(NamedTuple):
+    """For each row that was averaged: its position as read, and its subject's row in the batch."""
+
+    positions: Array
+    codes: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Each row is one individual, or will be once subjects are averaged.
+
+    Attributes:
+        factors: what tells the groups apart.
+        wanted: (n,) False for the rows that were dropped on request.
+        measurements: the columns to analyse.
+        notes: on how the roles were applied.
+    """
+
+    table: Dataset
+    factors: dict[str, Factor]
+    wanted: Array
+    measurements: tuple[str, ...]
+    occasions: Occasions | None = None
+    notes: tuple[Note, ...] = ()
+    subjects: Subjects | None = None

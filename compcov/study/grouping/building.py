@@ -1,0 +1,277 @@
+"""From batches of individuals to Groups, in memory that need not grow with their number."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from compcov import limits, ways
+from compcov.errors import CompcovError
+from compcov.names import choose, count, listing
+from compcov.notes import Note, Remedy
+from compcov.stats.groups import Groups, Rows, take
+from compcov.stats.linalg import Array
+from compcov.stats.moments import Moments, cross
+from compcov.study import guessing
+from compcov.study.grouping import doubts, individuals
+from compcov.study.grouping.batch import Batch
+from compcov.study.grouping.partition import Partition
+from compcov.study.grouping.repeats import RepeatWatch
+from compcov.study.grouping.variables import Indicators, in_order
+from compcov.study.roles import Roles
+
+Key = tuple[str, ...]  # a group's level of each factor
+_STRIP = 2048  # rows that are copied at a time, so that they stay in the cache
+
+
+@dataclass
+class _Losses:
+    """The rows that lack a value, and those that were dropped on request."""
+
+    by_group: Counter[Key | None] = field(default_factory=Counter)
+    by_column: Counter[str] = field(default_factory=Counter)
+    subjects: list[tuple[Key | None, str]] = field(default_factory=list)
+    dropped: list[object] = field(default_factory=list)
+
+
+class GroupBuilder:
+    """The rows are kept too, unless they hold over `row_budget` values."""
+
+    def __init__(self, first: Batch, roles: Roles, row_budget: float) -> None:
+        table = first.table
+        self.roles, self.first = roles, first
+        self.factors = list(first.factors)
+        labelled = [name for name in roles.covariates if table.column(name).kind == "text"]
+        numeric = [name for name in roles.covariates if name not in labelled]
+        self.variables = in_order(roles.variables, first.measurements, numeric)
+        self.indicators = Indicators(labelled)
+        self.naming = individuals.naming_column(table, roles)
+        self.moments = Moments(len(self.variables))
+        self.seen: dict[Key, None] = {}  # all groups, in order of first appearance
+        self.codes: dict[Key, int] = {}  # those with a complete row
+        self.budget, self.wants_rows = row_budget, row_budget > 0
+        self.kept: list[Rows] = []
+        self.losses = _Losses()
+        self.doubts: list[Note] = []
+        self.suspect_codes = Counter[tuple[str, float]]()
+        self.repeats = RepeatWatch([*roles.structure, *roles.covariates])
+
+    def add(self, batch: Batch) -> None:
+        table = batch.table
+        cells, keys = self._cells(batch)
+        columns = [table.values(name, batch.wanted) for name in self.variables]
+        rows = self._complete_rows(batch, columns, cells, keys)
+        if not len(rows):
+            return
+        if len(rows) < len(table):
+            cells, columns = cells[rows], [column[rows] for column in columns]
+        self._doubt(columns)
+        recoded = np.zeros(len(keys), dtype=np.int64)
+        for cell in np.flatnonzero(np.bincount(cells)).tolist():
+            recoded[cell] = self.codes.setdefault(keys[cell] or (), len(self.codes))
+        codes = recoded[cells]
+        values = _side_by_side([*columns, *self.indicators.values(table, rows)])
+        self.moments.add(values, codes)
+        self.repeats.add(table, rows, codes, values[:, : len(columns)])
+        self._keep(batch, rows, values, codes)
+
+    def _cells(self, batch: Batch) -> tuple[Array, list[Key | None]]:
+        """Each row's combination of levels, and their keys: None where a level is missing."""
+        factors = batch.factors.values()
+        cells, first = cross([codes + 1 for codes, _ in factors])
+        limits.GROUPS.check(len(first), f"Grouping by {listing(batch.factors)}")
+        keys: list[Key | None] = []
+        for row in first:
+            known = all(codes[row] >= 0 for codes, _ in factors)
+            keys.append(tuple(labels[codes[row]] for codes, labels in factors) if known else None)
+        self.seen |= dict.fromkeys(key for key in keys if key)
+        return cells, keys
+
+    def _complete_rows(
+        self, batch: Batch, columns: list[Array], cells: Array, keys: list[Key | None]
+    ) -> Array:
+        table, wanted, losses = batch.table, batch.wanted, self.losses
+        gaps = {
+            name: np.isnan(column) for name, column in zip(self.variables, columns, strict=True)
+        }
+        for name in self.indicators.covariates:
+            gaps[name] = table.column(name).categories()[0] < 0
+        gaps |= {name: codes < 0 for name, (codes, _) in batch.factors.items()}
+        complete = wanted.copy()
+        for name, gap in gaps.items():
+            if gap.any():
+                losses.by_column[name] += int((gap & wanted).sum())
+                complete &= ~gap
+        lost = np.flatnonzero(wanted & ~complete)
+        for cell, number in enumerate(np.bincount(cells[lost]).tolist()):
+            losses.by_group[keys[cell]] += number
+        if self.roles.subject:
+            names = individuals.names_of(table, self.naming, lost)
+            losses.subjects += zip([keys[cell] for cell in cells[lost]], names, strict=True)
+        losses.dropped += individuals.names_of(table, self.naming, np.flatnonzero(~wanted)).tolist()
+        return np.flatnonzero(complete)
+
+    def _doubt(self, columns: list[Array]) -> None:
+        for name, values in zip(self.variables, columns, strict=True):
+            if not self.codes:  # the first rows are enough to tell what a column is
+                covariate = name in self.roles.covariates
+                judge = doubts.about_covariate if covariate else doubts.about_variable
+                self.doubts += judge(name, values)
+            for code in guessing.missing_codes(values):
+                self.suspect_codes[name, code] += int((values == code).sum())
+
+    def _keep(self, batch: Batch, rows: Array, values: Array, codes: Array) -> None:
+        self.budget -= values.size
+        if self.budget < 0:
+            self.kept.clear()
+            return
+        table = batch.table
+        moved = [name for name in batch.measurements if table.column(name).places]
+        self.kept.append(
+            Rows(
+                values,
+                codes,
+                names=individuals.names_of(table, self.naming, rows),
+                positions=table.positions[rows],
+                lines=table.lines[rows],
+                cell_lines={name: table.lines_of(name)[rows] for name in moved},
+            )
+        )
+
+    def groups(self, only: str | Sequence[str] | None, earlier: Sequence[Note]) -> Groups:
+        """`earlier` are the notes on the reading and the preparation."""
+        if not self.codes:
+            raise CompcovError(
+                f"No row is complete. Missing values: {_tally(self.losses.by_column) or 'none'}.",
+                Remedy(
+                    "Leave out the columns that lack most, or restore some rows", ways.VARIABLES
+                ),
+            )
+        keys = [key for key in self.seen if key in self.codes]
+        order = np.array([self.codes[key] for key in keys])
+        sizes, means, covariances = (part[order] for part in self.moments.summary())
+        inside = self._chosen(keys, only)
+        left_out = set(keys) - {keys[g] for g in inside}
+        lost = Counter(
+            {key: n for key, n in self.losses.by_group.items() if n and key not in left_out}
+        )
+        covariates = {name: (name,) for name in self.roles.covariates}
+        groups = Groups(
+            names=_names(keys),
+            variables=(*self.variables, *self.indicators.names),
+            sizes=sizes,
+            covariances=covariances,
+            means=means,
+            rows=_joined(self.kept, np.argsort(order), len(means.T)) if self.kept else None,
+            factors=dict(zip(self.factors, zip(*keys, strict=True), strict=True)),
+            dropped_rows=lost.total(),
+            warnings=(
+                *earlier,
+                *self.first.notes,
+                *self._notes_on_rows(lost, left_out),
+                *self._doubts([keys[g] for g in inside]),
+            ),
+            covariates=covariates | self.indicators.names_by_covariate(),
+            occasions=self.first.occasions,
+        )
+        return take(groups, inside) if left_out else groups
+
+    def _chosen(self, keys: list[Key], only: str | Sequence[str] | None) -> list[int]:
+        """`only` names the study's groups or, failing that, the cells of a model."""
+        if only is None:
+            return list(range(len(keys)))
+        partition = self.roles.partition or Partition()
+        width = len(partition.taken) if partition.kind == "columns" else 1
+        if 0 < width < len(self.factors):
+            wider = list(dict.fromkeys(key[:width] for key in keys))
+            try:
+                kept = {wider[g] for g in choose(only, _names(wider), "group")}
+            except CompcovError:
+                pass
+            else:
+                return [g for g, key in enumerate(keys) if key[:width] in kept]
+        return sorted(choose(only, _names(keys), "group"))
+
+    def _notes_on_rows(self, lost: Counter[Key | None], left_out: set[Key]) -> list[Note]:
+        notes = []
+        if lost:
+            by_group = Counter({":".join(key or ["no group"]): n for key, n in lost.items()})
+            what = count(lost.total(), "incomplete row")
+            if self.roles.subject:
+                names = [name for key, name in self.losses.subjects if key not in left_out]
+                what = f"{count(len(names), 'incomplete subject')} ({listing(names, 20)})"
+            by_column = _tally(self.losses.by_column)
+            fact = f"Dropped {what}. By group: {_tally(by_group)}. Missing by column: {by_column}."
+            notes.append(Note("gaps", fact))
+        if emptied := [":".join(key) for key in self.seen if key not in self.codes]:
+            notes.append(Note("gaps", f"No row is left in {listing(emptied)}."))
+        if self.wants_rows and not self.kept:
+            fact = (
+                "The file is too large to keep its rows: only sizes, means and matrices are used."
+            )
+            notes.append(Note("reading", fact))
+        if left_out:
+            names = [":".join(key) for key in self.seen if key in left_out]
+            notes.append(Note("preparation", f"Groups left out on request: {listing(names)}."))
+        if dropped := self.losses.dropped:
+            fact = f"Individuals left out on request: {listing(dropped, 30)}."
+            notes.append(Note("preparation", fact))
+        return notes
+
+    def _doubts(self, kept: list[Key]) -> list[Note]:
+        notes = list(self.doubts)
+        if repeat := self.repeats.found([self.codes[key] for key in kept]):
+            notes.append(repeat.note(self.factors[0]))
+        for (name, code), rows in self.suspect_codes.items():
+            notes.append(doubts.about_missing_code(name, code, rows))
+        emptied = [key for key in self.seen if key not in self.codes]
+        labelled: dict[str, Sequence[str]] = dict(
+            zip(self.factors, zip(*kept, *emptied, strict=True), strict=True)
+        )
+        labelled |= {name: self.indicators.labels(name) for name in self.indicators.covariates}
+        if self.roles.occasion and self.first.occasions:
+            labelled[self.roles.occasion] = self.first.occasions.names
+        for name, labels in labelled.items():
+            for alike in guessing.lookalikes(list(dict.fromkeys(labels))):
+                notes.append(doubts.about_lookalikes(name, alike))
+        return notes
+
+
+def _side_by_side(columns: list[Array]) -> Array:
+    values = np.empty((len(columns[0]), len(columns)))
+    for start in range(0, len(values), _STRIP):
+        strip = slice(start, start + _STRIP)
+        values[strip] = np.array([column[strip] for column in columns]).T
+    return values
+
+
+def _joined(parts: list[Rows], recoded: Array, width: int) -> Rows:
+    def joined(arrays: list[Array]) -> Array:
+        return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
+
+    def widened(values: Array) -> Array:  # for the labels that came after its batch
+        lacking = width - len(values.T)
+        return np.pad(values, [(0, 0), (0, lacking)]) if lacking else values
+
+    return Rows(
+        values=joined([widened(part.values) for part in parts]),
+        codes=recoded[joined([part.codes for part in parts])],
+        names=joined([part.names for part in parts]),
+        positions=joined([part.positions for part in parts]),
+        lines=joined([part.lines for part in parts]),
+        cell_lines={
+            name: joined([part.cell_lines[name] for part in parts]) for name in parts[0].cell_lines
+        },
+    )
+
+
+def _names(keys: Sequence[Key]) -> tuple[str, ...]:
+    names = tuple(map(":".join, keys))
+    if len(set(names)) == len(names):
+        return names
+    return tuple(":".join(f"[{level}]" for level in key) for key in keys)
+
+
+def _tally(counts: Counter[str]) -> str:
+    return listing((f"{name} {n:,}" for name, n in counts.items() if n), 40)

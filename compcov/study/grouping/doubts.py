@@ -1,0 +1,88 @@
+"""Doubts about the columns that were chosen, which may make every result wrong."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from compcov import ways
+from compcov.data import cells
+from compcov.names import count, listing
+from compcov.notes import Note, Remedy
+from compcov.stats.linalg import Array
+from compcov.study import guessing
+
+_SAMPLE = 2000  # values that are enough to tell what a column holds
+_MOST_CODES = 4  # whole values; with more, it may as well be a score
+
+
+def about_variable(name: str, values: Array) -> list[Note]:
+    """From its name and its complete values."""
+    if len(values) < 4:
+        return []
+    sample = values[:_SAMPLE]
+    whole = guessing.is_whole(sample)
+    if guessing.names_age(name):
+        remedy = Remedy("To allow for it, make it a covariate", ways.step("covariates", name))
+        return [
+            _doubt(
+                name, "looks like the individuals' age, and is analysed as a measurement", remedy
+            )
+        ]
+    if guessing.names_date(name) or (whole and _are_date_stamps(sample)):
+        fact, advice = "looks like a date", "If it is no measurement, leave it out"
+    elif whole and (guessing.names_identifier(name) or _are_serial(sample)):
+        fact, advice = "looks like an identifier", "If it is one, leave it out"
+    elif levels := _few_codes(sample):
+        fact, advice = f"takes only {levels} values", "If it is a code, leave it out"
+    else:
+        return []
+    return [_doubt(name, fact, Remedy(advice, ways.VARIABLES))]
+
+
+def about_covariate(name: str, values: Array) -> list[Note]:
+    """Two codes come to the same as numbers or as labels. More do not."""
+    levels = _few_codes(values[:_SAMPLE])
+    if levels < 3:
+        return []
+    remedy = Remedy("If they are codes, give them labels", ways.step("recode"))
+    return [_doubt(name, f"takes only {levels} values, and is allowed for as a number", remedy)]
+
+
+def about_missing_code(name: str, code: float, rows: int) -> Note:
+    remedy = Remedy("If that means missing, say so", ways.reading("missing", cells.label(code)))
+    fact = f"'{name}' holds {code:g} in {count(rows, 'row')}, far from its other values."
+    return Note("value", fact, remedy, severity="doubt", column=name)
+
+
+def about_lookalikes(name: str, labels: Sequence[str]) -> Note:
+    merged = ", ".join(f"{label}={labels[0]}" for label in labels[1:])
+    return Note(
+        "labels",
+        f"In '{name}', {listing(repr(label) for label in labels)} differ only in letter case, "
+        "accents or punctuation.",
+        Remedy("They stay apart unless you merge them", ways.step("recode", f"{name}: {merged}")),
+        severity="doubt",
+        column=name,
+    )
+
+
+def _doubt(name: str, fact: str, remedy: Remedy) -> Note:
+    return Note("roles", f"'{name}' {fact}.", remedy, severity="doubt", column=name)
+
+
+def _few_codes(sample: Array) -> int:
+    """How many whole values there are, if they are few and each recurs; else 0."""
+    distinct = len(np.unique(sample)) if guessing.is_whole(sample) else 0
+    return distinct if 1 < distinct <= min(_MOST_CODES, len(sample) / 6) else 0
+
+
+def _are_date_stamps(sample: Array) -> bool:
+    return bool(((sample >= 19000101) & (sample <= 21001231) & (sample % 100 <= 31)).all())
+
+
+def _are_serial(sample: Array) -> bool:
+    """All different, and mostly consecutive."""
+    steps = np.diff(np.sort(sample))
+    if len(sample) < 10 or not steps.all():
+        return False
+    return bool(np.median(steps) == 1 and np.ptp(sample) < 1.3 * len(sample))

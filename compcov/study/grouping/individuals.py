@@ -1,0 +1,71 @@
+"""From prepared rows to individuals: their groups, their occasions and their scale."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+
+from compcov import ways
+from compcov.data.dataset import Dataset
+from compcov.errors import CompcovError
+from compcov.names import count
+from compcov.notes import Remedy
+from compcov.stats.linalg import Array
+from compcov.study import guessing
+from compcov.study.grouping import occasions
+from compcov.study.grouping.batch import Batch
+from compcov.study.grouping.partition import Partition
+from compcov.study.grouping.subjects import by_subject
+from compcov.study.roles import Roles
+
+
+def individuals(table: Dataset, roles: Roles, dropped: Collection[int], *, log: bool) -> Batch:
+    if not roles.measurements:
+        raise CompcovError(
+            "No column of numbers is left to analyse.", Remedy("Choose some", ways.VARIABLES)
+        )
+    partition = roles.partition or Partition()
+    factors = partition.factors(table) if partition != Partition() or not roles.factors else {}
+    others = tuple(name for name in roles.factors if name not in factors)
+    if others:
+        factors |= Partition(columns=others).factors(table)
+    wanted = ~np.isin(table.positions, list(dropped))
+    batch = Batch(table, factors, wanted, roles.measurements)
+    if roles.wide:
+        columns, found, notes = occasions.arranged(roles.measurements, roles.occasions)
+        batch = replace(batch, measurements=tuple(columns), occasions=found, notes=tuple(notes))
+    if log:
+        batch = _logarithms(batch)
+    return by_subject(batch, roles) if roles.subject else batch
+
+
+def _logarithms(batch: Batch) -> Batch:
+    table = batch.table
+    for name in batch.measurements:
+        values = table.values(name, batch.wanted)
+        rows = np.flatnonzero(batch.wanted & (values <= 0))
+        if len(rows):
+            raise CompcovError(
+                f"{table.whereabouts(rows, name)}: '{name}' is zero or negative in "
+                f"{count(len(rows), 'row')} ({values[rows[0]]:g} in the first), which has no "
+                "logarithm.",
+                Remedy("Leave that variable out", ways.VARIABLES),
+                Remedy("Or those rows", ways.step("where", f"{name} > 0")),
+            )
+        logs = np.log(np.where(values > 0, values, np.nan))
+        table = table.with_column(replace(table.column(name), numbers=logs))
+    return replace(batch, table=table)
+
+
+def naming_column(table: Dataset, roles: Roles) -> str | None:
+    """The column whose cells name the individuals, once subjects have been averaged."""
+    if roles.subject:
+        return None
+    return guessing.identifier(table, [*roles.variables, *roles.covariates, *roles.groupings])
+
+
+def names_of(table: Dataset, column: str | None, rows: Array) -> Array:
+    """By that column, by the table's own names, or else by their numbers from 1."""
+    if column:
+        return np.array(table.column(column).texts(rows), dtype=object)
+    return table.positions[rows] + 1 if table.row_names is None else table.row_names[rows]

@@ -1,0 +1,101 @@
+"""Occasions: their order, and finding them in the names of a wide file's columns."""
+
+import re
+from collections.abc import Sequence
+
+from compcov.errors import CompcovError
+from compcov.names import fold, listing
+from compcov.notes import Note
+from compcov.stats.groups import Occasions
+
+_NUMBER = re.compile(r"(?:(?<![\w])-)?[0-9]+(?:[.,][0-9]+)?")
+_UNIT = re.compile(r"(.+?)(\s*[(\[][^()\[\]]*[)\]])")
+_SEPARATORS = " _.-:/"
+
+
+def in_order(labels: Sequence[str]) -> list[str]:
+    """By number, if the labels differ in nothing else (T0, T1, T10); or else as they came."""
+    numbers = [_NUMBER.findall(label) for label in labels]
+    forms = {fold(_NUMBER.sub("#", label)) for label in labels}
+    if len(forms) > 1 or any(len(found) != 1 for found in numbers):
+        return list(labels)
+    values = [float(found[0].replace(",", ".")) for found in numbers]
+    return [label for _, label in sorted(zip(values, labels, strict=True))]
+
+
+def _parted(left: str, right: str, word: str) -> bool:
+    """Whether a name can be cut between two characters: `preSNA` can, `pressure` cannot."""
+    if left.isdigit() and right.isdigit():
+        return False
+    if left.isalpha() and right.isalpha():
+        return left.islower() != right.islower() or any(map(str.isdigit, word))
+    return True
+
+
+def _without(name: str, word: str) -> str | None:
+    """What is left of a name that begins or ends with the word."""
+    size = len(word)
+    for bracketed in (f"({word})", f"[{word}]"):
+        if name.casefold().endswith(bracketed.casefold()):
+            return name[: -size - 2].strip(_SEPARATORS) or None
+    if len(name) <= size:
+        return None
+    if fold(name[-size:]) == fold(word) and _parted(name[-size - 1], name[-size], word):
+        return name[:-size].rstrip(_SEPARATORS) or None
+    if fold(name[:size]) == fold(word) and _parted(name[size - 1], name[size], word):
+        return name[size:].lstrip(_SEPARATORS) or None
+    return None
+
+
+def split_name(name: str, words: Sequence[str]) -> tuple[str, str] | None:
+    """A column's measure and occasion. A unit may follow the word, as in `SNA T0 (°)`."""
+    forms = [(name, "")]
+    if with_unit := _UNIT.fullmatch(name):
+        forms.append((with_unit[1], with_unit[2]))
+    for stem, unit in forms:
+        for word in sorted(words, key=len, reverse=True):
+            if measure := _without(stem, word):
+                return measure + unit, word
+    return None
+
+
+def by_measure(names: Sequence[str], words: Sequence[str]) -> dict[str, dict[str, str]]:
+    """For each measure, its column on each occasion that it has."""
+    spellings: dict[str, str] = {}
+    found: dict[str, dict[str, str]] = {}
+    for name in names:
+        if parts := split_name(name, words):
+            measure = spellings.setdefault(fold(parts[0]), parts[0])
+            rival = found.setdefault(measure, {}).setdefault(parts[1], name)
+            if rival != name:
+                raise CompcovError(
+                    f"'{rival}' and '{name}' are both {measure} on occasion {parts[1]}. Leave one "
+                    "of them out."
+                )
+    return found
+
+
+def arranged(names: Sequence[str], words: Sequence[str]) -> tuple[list[str], Occasions, list[Note]]:
+    """The columns that have every occasion, measure by measure, and notes on the others."""
+    found = by_measure(names, words)
+    whole = {measure: columns for measure, columns in found.items() if len(columns) == len(words)}
+    if not whole:
+        raise CompcovError(
+            f"No measure has a column for each of {listing(words)}: those words must begin or end "
+            f"the columns' names, as in SNA_T0 and SNA_T1. The variables are {listing(names)}."
+        )
+    fact = (
+        f"Each of {listing(whole)} has a column for each of the occasions {listing(words)}, in "
+        "that order."
+    )
+    notes = [Note("roles", fact, severity="account")]
+    for measure, columns in found.items():
+        if absent := [word for word in words if word not in columns]:
+            notes.append(
+                Note("roles", f"{measure} is left out: it has no {listing(absent)} column.")
+            )
+    placed = {name for columns in found.values() for name in columns.values()}
+    if others := [name for name in names if name not in placed]:
+        notes.append(Note("roles", f"Left out, having no occasion: {listing(others)}."))
+    ordered = [columns[word] for columns in whole.values() for word in words]
+    return ordered, Occasions(tuple(words), tuple(whole)), notes

@@ -1,0 +1,196 @@
+"""One row for each subject: its rows averaged, within each occasion if there are any."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from compcov import ways
+from compcov.data.dataset import Column, Dataset
+from compcov.errors import CompcovError
+from compcov.names import count, find, listing
+from compcov.notes import Note, Remedy
+from compcov.stats.groups import Occasions
+from compcov.stats.linalg import Array
+from compcov.stats.moments import cross
+from compcov.study.grouping import occasions as ordering
+from compcov.study.grouping.batch import Batch, Subjects
+from compcov.study.grouping.partition import Factor
+from compcov.study.preparation import merging
+from compcov.study.roles import Roles
+
+
+def by_subject(batch: Batch, roles: Roles) -> Batch:
+    assert roles.subject is not None
+    for name in batch.measurements:
+        batch.table.values(name, batch.wanted)
+    batch = _placed_rows(batch, [name for name in (roles.subject, roles.occasion) if name])
+    table, column = batch.table, batch.table.column(roles.subject)
+    factors = {name: _completed(factor, column) for name, factor in batch.factors.items()}
+    targets, first = cross([column.categories()[0], *(codes + 1 for codes, _ in factors.values())])
+    subjects = _Averages(batch, targets, len(first))
+    names, reused = _names(column, first, factors)
+    for name in roles.covariates:
+        subjects.check_constant(name, names)
+    occasions: Occasions | None
+    if roles.occasion:
+        columns, occasions, notes = subjects.by_occasion(roles.occasion, roles.occasions)
+    else:
+        columns, occasions, notes = subjects.means(), batch.occasions, []
+    merged = merging.merged(table, targets, len(first), set(batch.measurements))
+    for new in columns:
+        if new.name in merged.names:
+            raise CompcovError(f"There is a column '{new.name}' already. Rename it in the file.")
+    fact = f"{count(len(table), 'row')} are {count(len(first), 'subject')}, by '{column.name}'."
+    if not roles.occasion and len(first) < len(table):
+        fact += " Each counts once, by the mean of its rows."
+    account = Note("roles", fact, severity="account", column=column.name)
+    return Batch(
+        table=replace(merged, columns=(*merged.columns, *columns), row_names=names),
+        factors={name: (codes[first], labels) for name, (codes, labels) in factors.items()},
+        wanted=np.bincount(targets, batch.wanted) > 0,
+        measurements=tuple(new.name for new in columns),
+        occasions=occasions,
+        notes=(*batch.notes, account, *reused, *notes),
+        subjects=Subjects(table.positions, targets),
+    )
+
+
+def _placed_rows(batch: Batch, names: Sequence[str]) -> Batch:
+    """Without the rows that lack their subject or their occasion."""
+    table = batch.table
+    placed = np.logical_and.reduce([table.column(name).categories()[0] >= 0 for name in names])
+    if placed.all():
+        return batch
+    if not placed.any():
+        raise CompcovError(f"No row has a value in {listing(names)}. Choose another column.")
+    rows, lost = np.flatnonzero(placed), np.flatnonzero(~placed)
+    fact = f"Left out, lacking {' or '.join(names)}: {table.whereabouts(lost)}."
+    return replace(
+        batch,
+        table=table.take(rows),
+        factors={name: (codes[rows], labels) for name, (codes, labels) in batch.factors.items()},
+        wanted=batch.wanted[rows],
+        notes=(*batch.notes, Note("gaps", fact, rows=table.lines[lost].tolist())),
+    )
+
+
+def _completed(factor: Factor, subject: Column) -> Factor:
+    """A group that stands on only some of a subject's rows holds for the others."""
+    codes, labels = factor
+    targets, subjects = subject.categories()
+    known = np.append(codes, -1)[merging.first_rows(targets, len(subjects), codes >= 0)]
+    known[targets[merging.disagreeing(codes, targets, len(subjects))]] = -1
+    return np.where(codes < 0, known[targets], codes), labels
+
+
+def _names(column: Column, first: Array, factors: dict[str, Factor]) -> tuple[Array, list[Note]]:
+    """Each subject's name, with its group where the same one is used in several."""
+    names = np.array(column.texts(first), dtype=object)
+    codes = column.categories()[0][first]
+    reused = np.flatnonzero(np.bincount(codes)[codes] > 1)
+    if not len(reused):
+        return names, []
+    shared = listing(dict.fromkeys(names[reused]), 4)
+    for subject in reused:
+        row = first[subject]
+        levels = [
+            labels[codes[row]] if codes[row] >= 0 else "?" for codes, labels in factors.values()
+        ]
+        names[subject] += f" ({':'.join(levels)})"
+    note = Note(
+        "repeated",
+        f"'{column.name}' has {shared} in more than one group, and each is taken as another "
+        "subject there. If one is misplaced, correct its group.",
+        Remedy("If the groups are visits of the same subjects, say so", ways.step("occasion")),
+        column=column.name,
+    )
+    return names, [note]
+
+
+class _Averages:
+    """`targets` (n,) is the subject of each row."""
+
+    def __init__(self, batch: Batch, targets: Array, size: int) -> None:
+        self.batch, self.targets, self.size = batch, targets, size
+        self.table: Dataset = batch.table
+
+    def _varying(self, name: str) -> Array:
+        codes = merging.cell_codes(self.table.column(name))
+        return merging.disagreeing(codes, self.targets, self.size)
+
+    def _mean(self, measure: str, name: str, among: Array) -> Column:
+        column = self.table.column(measure)
+        return merging.averaged(self.table, column, name, self.targets, self.size, among)
+
+    def check_constant(self, covariate: str, names: Array) -> None:
+        varying = self._varying(covariate)
+        if not varying.any():
+            return
+        subject = self.targets[varying.argmax()]
+        rows = np.flatnonzero(self.targets == subject)
+        values = dict.fromkeys(filter(None, self.table.column(covariate).texts(rows)))
+        raise CompcovError(
+            f"{self.table.whereabouts(rows, covariate)}: subject {names[subject]} has "
+            f"{listing(values, 4)} in '{covariate}', but a covariate has one value for each "
+            "subject. Correct it, or use a column that holds its first value.",
+            Remedy("Or leave it out of the covariates", ways.step("covariates")),
+        )
+
+    def means(self) -> list[Column]:
+        return [self._mean(name, name, self.batch.wanted) for name in self.batch.measurements]
+
+    def by_occasion(
+        self, name: str, asked: Sequence[str]
+    ) -> tuple[list[Column], Occasions, list[Note]]:
+        codes, labels = self.table.column(name).categories()
+        order = [labels[find(word, labels, "occasion")] for word in asked]
+        order = order or ordering.in_order(labels)
+        self._check_occasions(name, order)
+        measures = [measure for measure in self.batch.measurements if self._varying(measure).any()]
+        if not measures:
+            raise CompcovError(
+                f"No variable changes from one '{name}' to another within a subject.",
+                Remedy("Check the column of subjects", ways.step("subject")),
+            )
+        on = {label: self.batch.wanted & (codes == labels.index(label)) for label in order}
+        columns = [
+            self._mean(measure, f"{measure}_{label}", on[label])
+            for measure in measures
+            for label in order
+        ]
+        fact = (
+            f"The occasions of '{name}' are {listing(order)}, in that order. Each measure has one "
+            "variable for each."
+        )
+        notes = [Note("roles", fact, severity="account", column=name)]
+        if fixed := [measure for measure in self.batch.measurements if measure not in measures]:
+            notes.append(
+                Note("roles", f"Left out, being the same on every occasion: {listing(fixed)}.")
+            )
+        return columns, Occasions(tuple(order), tuple(measures)), notes + self._twice(on)
+
+    def _check_occasions(self, name: str, order: Sequence[str]) -> None:
+        if len(order) < 2:
+            raise CompcovError(
+                f"'{name}' has one occasion only ({order[0]}), and two are needed.",
+                Remedy("Name another column, or none", ways.step("occasion")),
+            )
+        if len(order) > (most := int(np.bincount(self.targets).max())):
+            raise CompcovError(
+                f"'{name}' has {len(order)} occasions ({listing(order, 4)}), but no subject has "
+                f"more than {count(most, 'row')}.",
+                Remedy(
+                    "Name a column that numbers the visits alike for all", ways.step("occasion")
+                ),
+            )
+
+    def _twice(self, on: dict[str, Array]) -> list[Note]:
+        twice = np.zeros(len(self.targets), dtype=bool)
+        for rows in on.values():
+            twice |= rows & (np.bincount(self.targets[rows], minlength=self.size)[self.targets] > 1)
+        if not twice.any():
+            return []
+        rows = np.flatnonzero(twice)
+        fact = f"Averaged, being one subject on one occasion: {self.table.whereabouts(rows)}."
+        return [Note("repeated", fact, rows=self.table.lines[rows].tolist())]

@@ -1,0 +1,1 @@
+"""The steps that change a table: corrections, recoding, formulas, joins and pivots."""

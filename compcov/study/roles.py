@@ -1,0 +1,71 @@
+"""Which column is the group, the subject, the occasion, a covariate or a measurement."""
+
+from dataclasses import dataclass
+
+from compcov import ways
+from compcov.errors import CompcovError
+from compcov.notes import Remedy
+from compcov.study.grouping.partition import Partition
+
+
+@dataclass(frozen=True)
+class Roles:
+    """Columns, by their exact names.
+
+    Attributes:
+        variables: those chosen to be analysed. One that has another role too serves in that role.
+        partition: how the rows form groups; None until that is said.
+        factors: the columns that a linear model names, which cut the groups into its cells.
+        subject: rows that share it are one individual.
+        occasion: in a long file, the visit, side or tracing of each row.
+        occasions: in a wide file, the words that begin or end the columns' names. In a long one,
+            the occasions to keep, in their order, if not all.
+        covariates: numbers or labels to allow for.
+    """
+
+    variables: tuple[str, ...] = ()
+    partition: Partition | None = None
+    factors: tuple[str, ...] = ()
+    subject: str | None = None
+    occasion: str | None = None
+    occasions: tuple[str, ...] = ()
+    covariates: tuple[str, ...] = ()
+
+    @property
+    def groupings(self) -> tuple[str, ...]:
+        taken = self.partition.taken if self.partition else ()
+        return tuple(dict.fromkeys([*taken, *self.factors]))
+
+    @property
+    def structure(self) -> tuple[str, ...]:
+        """The columns that say whose row it is, and when: they are never variables."""
+        return (*self.groupings, *filter(None, [self.subject, self.occasion]))
+
+    @property
+    def measurements(self) -> tuple[str, ...]:
+        others = {*self.structure, *self.covariates}
+        return tuple(name for name in self.variables if name not in others)
+
+    @property
+    def wide(self) -> bool:
+        return bool(self.occasions) and self.occasion is None
+
+    def check(self) -> None:
+        if self.occasion and not self.subject:
+            raise CompcovError(
+                f"'{self.occasion}' says when each row was measured, but not whose it is.",
+                Remedy("Name the column of subjects too", ways.step("subject")),
+            )
+        columns = {
+            "a grouping": self.groupings,
+            "the subject": [self.subject] if self.subject else [],
+            "the occasion": [self.occasion] if self.occasion else [],
+            "a covariate": self.covariates,
+        }
+        held: dict[str, str] = {}
+        for role, names in columns.items():
+            for name in names:
+                if held.setdefault(name, role) != role:
+                    raise CompcovError(
+                        f"'{name}' cannot be both {held[name]} and {role}. Choose one role."
+                    )

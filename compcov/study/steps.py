@@ -1,0 +1,197 @@
+"""Steps: plain data that take one state of a study to the next.
+
+The menus, the commands, Python and replay all build these. `do` is a step's name in a journal,
+and its fields are the other keys there: docs/reports.md lists them. No step writes a file or runs
+code. Rows are named by their position, from 0, in the table as it was read.
+"""
+
+from dataclasses import dataclass, field
+from typing import ClassVar, Literal
+
+from compcov.data.dataset import Dataset
+from compcov.data.readers.options import ReadOptions
+
+Transformation = Literal["log", "standardize"]
+PartitionKind = Literal["columns", "cuts", "quantiles", "runs"]
+
+
+@dataclass(frozen=True)
+class Step:
+    do: ClassVar[str]
+
+    @property
+    def batchwise(self) -> bool:
+        """Whether it can work on a part of the rows at a time, which keeps memory flat."""
+        return True
+
+
+@dataclass(frozen=True)
+class Read(Step):
+    do = "read"
+    files: tuple[str, ...]
+    sha256: dict[str, str]
+    options: ReadOptions = field(default_factory=ReadOptions)
+
+
+@dataclass(frozen=True)
+class Typed(Step):
+    do = "typed"
+    lines: tuple[str, ...]
+    options: ReadOptions = field(default_factory=ReadOptions)
+
+
+@dataclass(frozen=True)
+class Simulate(Step):
+    """`model` is a model's name, or the lines of a matrix file."""
+
+    do = "simulate"
+    model: str | tuple[str, ...]
+    sizes: tuple[int, ...]
+    p: int
+    shift: float
+    seed: int
+
+
+@dataclass(frozen=True)
+class Correct(Step):
+    """Some cells of a column become a number, or missing."""
+
+    do = "correct"
+    column: str
+    rows: tuple[int, ...]
+    value: float | None
+
+
+@dataclass(frozen=True)
+class Recode(Step):
+    """`labels` go from old to new. An empty new label is a missing value."""
+
+    do = "relabel"
+    column: str
+    labels: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Join(Step):
+    """`on` are the key's columns here, and `keys` the same in the other table.
+
+    `table` is that table, where it is at hand already. A journal holds only its file.
+    """
+
+    do = "join"
+    file: str
+    on: tuple[str, ...]
+    keys: tuple[str, ...]
+    sha256: dict[str, str] = field(default_factory=dict)
+    options: ReadOptions = field(default_factory=ReadOptions)
+    table: Dataset | None = field(default=None, compare=False, metadata={"journal": False})
+
+
+@dataclass(frozen=True)
+class Derive(Step):
+    do = "derive"
+    formula: str
+
+
+@dataclass(frozen=True)
+class Where(Step):
+    do = "where"
+    condition: str
+
+
+@dataclass(frozen=True)
+class Pivot(Step):
+    """Each label of the column `measure` becomes a column, which `value` fills."""
+
+    do = "pivot"
+    measure: str
+    value: str
+    subject: str
+
+    @property
+    def batchwise(self) -> bool:
+        return False
+
+
+@dataclass(frozen=True)
+class Transform(Step):
+    do = "transform"
+    kind: Transformation | None
+
+
+@dataclass(frozen=True)
+class ChooseVariables(Step):
+    do = "variables"
+    names: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class SetRoles(Step):
+    """See `Roles`."""
+
+    do = "roles"
+    subject: str | None = None
+    occasion: str | None = None
+    occasions: tuple[str, ...] = ()
+    covariates: tuple[str, ...] = ()
+
+    @property
+    def batchwise(self) -> bool:
+        return self.subject is None
+
+
+@dataclass(frozen=True)
+class MakeGroups(Step):
+    """See `Partition`."""
+
+    do = "partition"
+    kind: PartitionKind = "columns"
+    columns: tuple[str, ...] = ()
+    numbers: tuple[float, ...] = ()
+
+    @property
+    def batchwise(self) -> bool:
+        return self.kind == "columns"
+
+
+@dataclass(frozen=True)
+class KeepGroups(Step):
+    do = "groups"
+    only: str | tuple[str, ...] | None
+
+
+@dataclass(frozen=True)
+class DropIndividuals(Step):
+    do = "individuals"
+    dropped: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class UseCorrelations(Step):
+    do = "correlations"
+    on: bool
+
+
+@dataclass(frozen=True)
+class Settings(Step):
+    do = "settings"
+    alpha: float
+    resamples: int | None
+
+
+@dataclass(frozen=True)
+class Analyse(Step):
+    """`options` are words, as on the command line. `sha256` is of the files that they name."""
+
+    do = "analysis"
+    code: str
+    options: tuple[str, ...]
+    sha256: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class GoBack(Step):
+    do = "back"
+
+
+TableStep = Correct | Recode | Join | Derive | Where | Pivot

@@ -1,0 +1,203 @@
+"""Study: a table or matrices, with their preparation and roles. The only route to Groups."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import chain
+from math import inf
+
+import numpy as np
+
+from compcov.data.dataset import Dataset
+from compcov.errors import CompcovError
+from compcov.notes import Note
+from compcov.stats.groups import Groups, Scale
+from compcov.stats.scale import standardized
+from compcov.study import accounts, steps
+from compcov.study.grouping import occasions
+from compcov.study.grouping.batch import Batch
+from compcov.study.grouping.building import GroupBuilder
+from compcov.study.grouping.individuals import individuals
+from compcov.study.grouping.partition import Partition
+from compcov.study.grouping.variables import in_order
+from compcov.study.preparation.pipeline import Pipeline, Preparation
+from compcov.study.roles import Roles
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """It is immutable: `after` gives the study that a step leads to.
+
+    Attributes:
+        preparation, matrices: what was read, as rows or as matrices. The other is None.
+        only: the groups kept, if not all.
+        dropped: the positions of the rows that are left out on request.
+        guesses: notes on what was chosen for the user.
+    """
+
+    name: str = ""
+    preparation: Preparation | None = None
+    matrices: Groups | None = None
+    roles: Roles = field(default_factory=Roles)
+    only: str | tuple[str, ...] | None = None
+    dropped: frozenset[int] = frozenset()
+    transformation: steps.Transformation | None = None
+    guesses: tuple[Note, ...] = ()
+
+    @classmethod
+    def of(cls, source: Dataset | Groups, name: str = "") -> Study:
+        if isinstance(source, Groups):
+            return cls(name, matrices=source)
+        return cls(name, Preparation(source))
+
+    @property
+    def table(self) -> Dataset | None:
+        """The prepared table, with every column."""
+        return None if self.preparation is None else self.preparation.table
+
+    @property
+    def columns(self) -> list[str]:
+        if self.matrices is not None:
+            return list(self.matrices.variables)
+        return self.rows_for("This").names
+
+    @property
+    def has_groups(self) -> bool:
+        return bool(self.roles.variables) and (self.matrices or self.roles.partition) is not None
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        """Equal for two studies of the same individuals, groups and variables."""
+        choices = self.roles, self.only, self.dropped, self.transformation
+        return self.preparation, self.matrices, *choices
+
+    def rows_for(self, what: str) -> Dataset:
+        if self.matrices is not None:
+            raise CompcovError(
+                f"{what} needs the individuals, and only matrices are known. Read a file of rows."
+            )
+        if self.table is None:
+            raise CompcovError("There are no data yet. Read some first.")
+        return self.table
+
+    def after(self, step: steps.Step) -> Study:
+        roles = self.roles
+        match step:
+            case steps.ChooseVariables(names):
+                return self._with_roles(variables=names)
+            case steps.SetRoles(subject, occasion, order, covariates):
+                if subject or occasion:
+                    self.rows_for("A subject")
+                return self._with_roles(
+                    subject=subject, occasion=occasion, occasions=order, covariates=covariates
+                )
+            case steps.MakeGroups(kind, columns, numbers):
+                self.rows_for("Making other groups")
+                partition = Partition(kind, columns, numbers)
+                only = self.only if partition == roles.partition else None
+                return replace(self._with_roles(partition=partition), only=only)
+            case steps.KeepGroups(only):
+                return replace(self, only=only)
+            case steps.DropIndividuals(dropped):
+                return replace(self, dropped=frozenset(dropped))
+            case steps.Transform(kind):
+                if kind == "log":
+                    self.rows_for("A logarithm")
+                return replace(self, transformation=kind)
+        assert isinstance(step, steps.TableStep)
+        return self._prepared(step)
+
+    def with_factors(self, factors: Iterable[str]) -> Study:
+        """The same individuals, with their groups cut into the cells of a model."""
+        return self._with_roles(factors=tuple(factors))
+
+    def _with_roles(self, **changes: object) -> Study:
+        roles = replace(self.roles, **changes)  # type: ignore[arg-type]
+        roles.check()
+        return replace(self, roles=roles)
+
+    def _prepared(self, step: steps.TableStep) -> Study:
+        before = self.rows_for(f"The step '{step.do}'")
+        assert self.preparation is not None
+        preparation = self.preparation.after(step)
+        study, table = replace(self, preparation=preparation), preparation.table
+        if isinstance(step, steps.Pivot):  # other rows and other columns: start again
+            return Study(self.name, preparation, roles=Roles(subject=step.subject))
+        if isinstance(step, steps.Recode) and step.column in self.roles.groupings:
+            return replace(study, only=None)
+        if isinstance(step, steps.Derive) and self.roles.variables:
+            new = table.columns[len(before.columns)]
+            if new.kind == "number":
+                return study._with_roles(variables=(*self.roles.variables, new.name))
+        return study
+
+    def batch(self, table: Dataset) -> Batch:
+        """Prepared rows, as individuals."""
+        return individuals(table, self.roles, self.dropped, log=self.transformation == "log")
+
+    @cached_property
+    def groups(self) -> Groups:
+        """Until a partition is chosen, all the rows are one group."""
+        if self.matrices is not None:
+            return self._finished(self._from_matrices(self.matrices))
+        table = self.rows_for("This")
+        assert self.preparation is not None
+        notes = [*table.notes, *self.preparation.notes]
+        return self._built([table], notes, inf)
+
+    def groups_with(self, more: Iterable[Dataset], row_budget: float) -> Groups:
+        """The same, where this study's table is only the first batch of a file."""
+        if self.preparation is None:
+            return self.groups
+        first, pipeline = self.preparation.read, Pipeline(self.preparation.steps)
+        notes: list[Note] = []
+
+        def prepared() -> Iterator[Dataset]:
+            start, read = 0, dict[Note, None]()
+            for table in chain([first], more):
+                read |= dict.fromkeys(table.notes)
+                positions = np.arange(start, start + len(table))
+                start += len(table)
+                if len(table):
+                    yield pipeline.apply(replace(table, kept_positions=positions))
+            notes.extend([*read, *pipeline.notes()])
+
+        return self._built(prepared(), notes, row_budget)
+
+    def _built(self, tables: Iterable[Dataset], notes: list[Note], row_budget: float) -> Groups:
+        """`notes` need be complete only once the tables have all been seen."""
+        builder = None
+        for table in tables:
+            if len(table):
+                batch = self.batch(table)
+                builder = builder or GroupBuilder(batch, self.roles, row_budget)
+                builder.add(batch)
+        if builder is None:
+            raise CompcovError(f"{self.rows_for('This').source} has no rows. Check the file.")
+        on_roles = accounts.of_roles(self.rows_for("This"), self.roles)
+        return self._finished(builder.groups(self.only, [*notes, *self.guesses, *on_roles]))
+
+    def _from_matrices(self, matrices: Groups) -> Groups:
+        roles = replace(self.roles, variables=self.roles.variables or matrices.variables)
+        measurements, found, notes = list(roles.measurements), None, list[Note]()
+        if not measurements:
+            raise CompcovError("Every variable is a covariate. Keep at least one as a response.")
+        if roles.wide:
+            measurements, found, notes = occasions.arranged(measurements, roles.occasions)
+        variables = in_order(roles.variables, measurements, roles.covariates)
+        return replace(
+            matrices.select(groups=self.only, variables=variables),
+            covariates={name: (name,) for name in roles.covariates},
+            occasions=found,
+            warnings=(*matrices.warnings, *notes),
+        )
+
+    def _finished(self, groups: Groups) -> Groups:
+        if self.transformation == "log":
+            groups = replace(groups, scale=Scale(logarithms=True))
+        elif self.transformation == "standardize":
+            groups = standardized(groups)
+        on_scale = accounts.of_transformation(self.transformation)
+        return replace(groups, warnings=(*groups.warnings, *on_scale))
