@@ -30,7 +30,7 @@ def main() -> None:
         compcov.simulate("DST", sizes=[n] * k, p=p, shift=1, rng=1) for n, p, k in SHAPES.values()
     ]
     print(f"| Milliseconds | {' | '.join(SHAPES)} |\n| --- |{' --: |' * len(SHAPES)}")
-    for analysis in (own for own in ANALYSES if own.code in sys.argv or len(sys.argv) == 1):
+    for analysis in (entry for entry in ANALYSES if entry.code in sys.argv or len(sys.argv) == 1):
         for options in VARIANTS.get(analysis.code, [{}]):
 
             def work(groups: compcov.Groups) -> None:

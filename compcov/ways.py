@@ -6,7 +6,7 @@ VARIABLES = Way("--vars", "VAR_SEL", "variables=...")
 GROUPS = Way("--group", "PART", "group=...")
 COVARIANCES = Way("leave out --corr", "CORR", "leave out to_correlations")
 RESAMPLES = Way("--resamples 999", "SET", "resamples=999")
-CORRECT = Way("", "CORRECT", "")
+CORRECT = Way("", "VAR_SEL asks", "")
 KEY = Way("--on", "JOIN", "on=...")
 
 

@@ -39,6 +39,7 @@ _DATE = re.compile(r"(?:.*[ _.-])?(?:date|dob|birth\w*|naissance|timestamp)(?:[ 
 _MISSING_CODES = (-9999, -999, -99, -9, -1, -999.9, -99.9, 99, 999, 9999, 99999, 999.9)
 # More levels than these make a poor grouping, of labels and of whole numbers.
 _MOST_LABELS, _MOST_CODES = 50, 12
+_MOST_RUNS = 1.2  # for each value, in a column that is sorted but for a few rows
 _MOST_BLANK = 0.3  # a column that is emptier holds remarks rather than groups
 
 
@@ -85,13 +86,30 @@ def _counts_up(column: Column) -> bool:
     return bool(numbers[0] in (0, 1) and (steps == 1).all() and len(numbers) > 7)
 
 
+def holds_subjects(column: Column) -> bool:
+    """Named like a subject, and holding labels or numbers that could be its names."""
+    if not names_subject(column.name):
+        return False
+    if column.kind != "number" or column.numbers is None:
+        return column.kind == "text"
+    known = column.numbers[~np.isnan(column.numbers)]
+    if not len(known) or not is_whole(known):
+        return False
+    if names_identifier(column.name):
+        return True
+    # A skull may be a length, and a litter a count: those must look numbered as well.
+    values, sizes = np.unique(known, return_counts=True)
+    in_runs = np.count_nonzero(np.diff(known)) < _MOST_RUNS * len(values) < len(known)
+    return bool(values[0] in (0, 1) and (in_runs or np.ptp(sizes) <= 1))
+
+
 def _identifies(column: Column) -> bool:
     """Whole numbers, named like a subject; or like an identifier, and all different."""
     numbers = column.numbers
     if column.kind != "number" or numbers is None:
         return False
-    if names_subject(column.name):
-        return is_whole(numbers)
+    if holds_subjects(column):
+        return True
     if len(numbers) < 8 or not names_identifier(column.name):
         return False
     return is_whole(numbers) and len(np.unique(numbers)) == len(numbers)

@@ -50,6 +50,8 @@ def propose(table: Dataset, subject: str | None = None) -> steps.SetRoles:
         for column in table.columns
         if column.name not in taken
         and _is_usual_covariate(column)
+        and group is not None
+        and not _is_constant(table, column, [group])
         and (subject is None or _is_constant(table, column, [name for name in units if name]))
     ]
     return steps.SetRoles(subject, occasion, words, tuple(covariates))
@@ -63,7 +65,7 @@ def likely_group(table: Dataset, roles: steps.SetRoles) -> str | None:
         for name in guessing.group_candidates(table)
         if name not in (roles.subject, roles.occasion, *roles.covariates)
         and (table.column(name).kind == "text" or name in coded)
-        and not (guessing.names_age(name) or guessing.names_subject(name))
+        and not (guessing.names_age(name) or guessing.holds_subjects(table.column(name)))
         and not guessing.is_sparse(table.column(name))
     ]
 
@@ -94,7 +96,7 @@ def _is_constant(table: Dataset, column: Column, within: Sequence[str]) -> bool:
 def _repeated_subject(table: Dataset) -> str | None:
     found = []
     for column in table.columns:
-        if guessing.names_subject(column.name) and column.kind != "empty":
+        if guessing.holds_subjects(column):
             targets = _targets(table, [column.name])
             if (np.bincount(targets)[targets] > 1).mean() >= _SHARE_REPEATED and targets.max() > 1:
                 found.append((targets.max(), column.name))

@@ -182,7 +182,8 @@ def test_doubtful_things_are_pointed_out(blocks):
     for words in (
         "-999",
         "'virginica' and 'Virginica'",
-        "'patient' looks like an identifier",
+        "Left out: patient (an identifier)",
+        "'patient' repeats its values",
         "'born' looks like a date",
     ):
         assert words in warnings

@@ -52,7 +52,8 @@ def _group_table(group: GroupSummary, variables: Sequence[str]) -> Table:
 
 def _summaries(result: Summary) -> list[Block]:
     groups = result.data
-    blocks: list[Block] = [_group_table(group, groups.variables) for group in result.groups]
+    blocks: list[Block] = [*tables.cautions(result)]
+    blocks += [_group_table(group, groups.variables) for group in result.groups]
     if groups.rows is not None:
         rows = tables.columns_of(groups.variables, groups.rows.values)
         blocks.append(tables.individuals("Rows", groups, rows))

@@ -34,6 +34,8 @@ def trim_footer(rows: list[Row], layout: Layout, unit: str) -> tuple[list[Row], 
 
 
 def _is_footer(rows: list[Row], position: int, layout: Layout) -> bool:
+    if not layout.numeric:
+        return False
     row = rows[position]
     words = _words(row)
     for other in rows[max(0, position - _RECENT_ROWS) : position]:

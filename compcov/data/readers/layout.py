@@ -75,6 +75,8 @@ def distinct_names(header: list[str]) -> tuple[list[str], list[Note]]:
 
 def find_layout(rows: list[Row], source: str, unit: str, header_line: int | None) -> Layout:
     """`header_line` is 0 if there is no header, and None to guess."""
+    if labels_only := _layout_of_labels(rows, unit, header_line):
+        return labels_only
     shape = _Shape(_typical_rows(rows, source))
     header_row: int | None
     if header_line is None:
@@ -92,6 +94,23 @@ def find_layout(rows: list[Row], source: str, unit: str, header_line: int | None
     header = _header_cells(rows[header_row], shape, source, unit)
     names, renamed = distinct_names(header)
     return Layout(names, header, body, shape.numeric, notes + renamed)
+
+
+def _layout_of_labels(rows: list[Row], unit: str, header_line: int | None) -> Layout | None:
+    """A table without any number, such as one that gives each subject's group for a join."""
+    sample = [row for row in rows[:_SAMPLE_ROWS] if not is_comment(row)]
+    if header_line == 0 or any(cells.is_number(cell) for row in sample for cell in row.cells):
+        return None
+    width = max((cells.filled(row.cells) for row in sample), default=0)
+    full = [row for row in sample if cells.filled(row.cells) == width]
+    named = [row for row in sample if row.line == header_line] if header_line else full
+    if width < 2 or len(full) < 2 or not named:
+        return None
+    body = rows.index(named[0]) + 1
+    header = [cells.label(cell) for cell in named[0].cells]
+    names, renamed = distinct_names(header)
+    notes = passed_over("titles, units or notes", unit, [row.line for row in rows[: body - 1]])
+    return Layout(names, header, body, [], notes + renamed)
 
 
 def _typical_rows(rows: list[Row], source: str) -> list[Row]:

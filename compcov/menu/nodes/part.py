@@ -80,7 +80,9 @@ def part(session: Session) -> str:
 def _likely_columns(session: Session, table: Dataset) -> list[str]:
     roles, coded = session.study.roles, guessing.likely_factors(table)
     # A subject's number was once a default variable, and scripts count the entries without it.
-    numbers = {*roles.variables, *guessing.counters(table)}
+    numbers = set(roles.variables)
+    if numbers == set(guessing.default_variables(table, coded)):
+        numbers |= set(guessing.counters(table))
     return [
         name
         for name in guessing.group_candidates(table)

@@ -69,7 +69,7 @@ class _Sightings(NamedTuple):
 class _Watched:
     def __init__(self, column: Column) -> None:
         self.name, self.numeric = column.name, column.kind == "number"
-        self.named = guessing.names_subject(column.name)
+        self.named = guessing.holds_subjects(column)
         self.codes: dict[str | float, int] = {}
         self.sightings: list[_Sightings] = []
         self.rows = 0
@@ -148,13 +148,13 @@ class RepeatWatch:
 
 def _could_label(column: Column) -> bool:
     if column.kind == "text":
-        return guessing.names_subject(column.name) or not guessing.is_sparse(column)
+        return guessing.holds_subjects(column) or not guessing.is_sparse(column)
     if column.kind != "number" or column.numbers is None:
         return False
     sample = column.numbers[:_MOST_ROWS]
     if not guessing.is_whole(sample[:50]) or not guessing.is_whole(sample):
         return False
-    return guessing.names_subject(column.name) or _numbers_runs(sample)
+    return guessing.holds_subjects(column) or _numbers_runs(sample)
 
 
 def _numbers_runs(numbers: Array) -> bool:

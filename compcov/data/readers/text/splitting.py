@@ -94,6 +94,8 @@ def guess_separator(text: str) -> str:
         return ";"
     comma_score = _score(body, ",")
     spaces_score = _score(body, SPACES) - _SPACES_HANDICAP
+    if max(comma_score, spaces_score, *scores.values()) <= 0:  # labels only
+        return next((mark for mark in _RARE_SEPARATORS if all(mark in line for line in body)), ",")
     return _best({",": comma_score, **scores, SPACES: spaces_score})
 
 
