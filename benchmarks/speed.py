@@ -197,6 +197,10 @@ def large_file() -> Iterator[str]:
         write_rows(path, 20_000_000)
         ours, (_, memory) = timed(lambda: process(command))
         yield f"| The same, 20,000,000 rows | {ours:.3g} s | | | flat memory | {memory:.0f} MB |"
+        prepared = [*command, "--where", "x0 > 40", "--derive", "ratio = x1 / (x2 + 100)"]
+        ours, (_, memory) = timed(lambda: process(prepared))
+        work = "The same, with `--where` and `--derive`"
+        yield f"| {work} | {ours:.3g} s | | | flat memory | {memory:.0f} MB |"
 
 
 def manova() -> Iterator[str]:

@@ -25,6 +25,8 @@ _SUBJECT = re.compile(
     + _NUMBERED
     + r"|(?:.*[ _.-])?(?:id|ident|identifier|identifiant)|id[ _.-].*|pid|mrn"
 )
+# Of those names, these may as well head a length or a count.
+_MEASURABLE = re.compile(r"skull|litter|portee|famil\w*|famiglia|plot|parcel\w*|nest|cluster")
 _AGE = re.compile(
     r"(?:(?:chronological|patient|initial|baseline)[ _.-])?(?:age|edad|eta|idade|alter)"
     r"(?:[ _.-]*[(\[]?(?:in |en )?(?:y|yrs?|years?|months?|mo|ans?|annees|mois|anos|anni|jahre|days"
@@ -40,6 +42,8 @@ _MISSING_CODES = (-9999, -999, -99, -9, -1, -999.9, -99.9, 99, 999, 9999, 99999,
 # More levels than these make a poor grouping, of labels and of whole numbers.
 _MOST_LABELS, _MOST_CODES = 50, 12
 _MOST_RUNS = 1.2  # for each value, in a column that is sorted but for a few rows
+_FEWEST_NUMBERED = 8  # values, for a column that does not count from 0 or 1
+_SAMPLE = 5000  # rows that are enough to tell what a column holds
 _MOST_BLANK = 0.3  # a column that is emptier holds remarks rather than groups
 
 
@@ -91,16 +95,23 @@ def holds_subjects(column: Column) -> bool:
     if not names_subject(column.name):
         return False
     if column.kind != "number" or column.numbers is None:
-        return column.kind == "text"
+        return column.kind == "text" and not _is_status(column.name, len(column.labels))
     known = column.numbers[~np.isnan(column.numbers)]
     if not len(known) or not is_whole(known):
         return False
-    if names_identifier(column.name):
-        return True
-    # A skull may be a length, and a litter a count: those must look numbered as well.
+    if not _MEASURABLE.fullmatch(fold(column.name)):
+        return not _is_status(column.name, len(np.unique(known[:_SAMPLE])))
     values, sizes = np.unique(known, return_counts=True)
     in_runs = np.count_nonzero(np.diff(known)) < _MOST_RUNS * len(values) < len(known)
-    return bool(values[0] in (0, 1) and (in_runs or np.ptp(sizes) <= 1))
+    balanced = np.ptp(sizes) <= 1
+    if values[0] in (0, 1):
+        return bool(in_runs or balanced)
+    return bool(balanced and in_runs and len(values) >= _FEWEST_NUMBERED)
+
+
+def _is_status(name: str, distinct: int) -> bool:
+    """`case` or `patient` with two values tells the cases from the controls."""
+    return distinct <= 2 and fold(name) in ("case", "patient", "patiente", "paciente", "paziente")
 
 
 def _identifies(column: Column) -> bool:
@@ -205,14 +216,15 @@ def identifier(table: Dataset, taken: Collection[str]) -> str | None:
 
 
 def missing_codes(values: Array) -> list[float]:
-    """Values such as -999 that lie far outside all the others."""
+    """Values such as -999 that lie far outside all the others. `values` may hold NaN."""
     found = []
     far_codes = [code for code in _MISSING_CODES if abs(code) > 900]
-    for code in sorted({float(values.min()), float(values.max())}):
+    for code in sorted({float(np.fmin.reduce(values)), float(np.fmax.reduce(values))}):
         if code not in _MISSING_CODES:
             continue
-        rest = values[~np.isin(values, [code, *far_codes])]
-        if not 2 * len(rest) > len(values) > 3:
+        known = values[~np.isnan(values)]
+        rest = known[~np.isin(known, [code, *far_codes])]
+        if not 2 * len(rest) > len(known) > 3:
             continue
         gap = max(rest.min() - code, code - rest.max())
         only_negative = code < 0 <= rest.min() and gap > 1

@@ -124,7 +124,8 @@ class Study:
         preparation = self.preparation.after(step)
         study, table = replace(self, preparation=preparation), preparation.table
         if isinstance(step, steps.Pivot):  # other rows and other columns: start again
-            return Study(self.name, preparation, roles=Roles(subject=step.subject))
+            roles = Roles(subject=step.subject)
+            return Study(self.name, preparation, roles=roles, transformation=self.transformation)
         if isinstance(step, steps.Recode) and step.column in self.roles.groupings:
             return replace(study, only=None)
         if isinstance(step, steps.Derive) and self.roles.variables:

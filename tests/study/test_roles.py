@@ -160,3 +160,36 @@ def test_errors_and_results_can_be_pickled(patients):
         pickle.dumps(compcov.manova(compcov.read(patients, "group")))
     ).data.warnings
     assert [(note.column, note.severity) for note in notes][-1] == ("age", "doubt")
+
+
+@pytest.mark.parametrize("name", ["Participant", "pid", "MRN", "mouse", "litter"])
+def test_subjects_numbered_from_anywhere_are_noticed(visits, name):
+    rows = visits.sort_values("ID").drop(columns=["time", "sex", "age"])
+    rows[name] = rows.pop("ID").str[1:].astype(int) + 101
+    assert repeated(rows, group="group") == [name]
+    assert name not in compcov.read(rows, group="group").variables
+
+
+def test_cases_and_controls_are_no_subjects(patients):
+    assert not repeated(patients.assign(case=np.arange(45) % 2), group="group", variables=MEASURES)
+
+
+@pytest.mark.parametrize("hidden_by", [{"subject": "ID"}, {"transform": "log"}])
+def test_a_missing_code_is_seen_before_it_is_averaged_or_logged(visits, hidden_by):
+    visits.loc[3, "SNA"] = 999
+    notes = compcov.read(visits, group="group", variables=MEASURES, **hidden_by).warnings
+    assert any("'SNA' holds 999 in 1 row" in note for note in notes)
+
+
+def test_subjects_that_differ_in_letter_case_are_doubted(visits):
+    visits.loc[0, "ID"] = "p00"
+    notes = compcov.read(visits, group="group", variables=MEASURES, subject="ID").warnings
+    assert [note.column for note in notes if note.kind == "labels"] == ["ID"]
+
+
+def test_times_in_mixed_units_are_ordered_and_converted(visits):
+    third = visits[visits.time == "T0"].assign(time="2 years", SNA=visits.SNA[:45].values ** 1.01)
+    rows = pd.concat([third, visits.replace({"T0": "1 month", "T1": "6 months"})])
+    groups = compcov.read(rows, group="group", variables="SNA", subject="ID", occasion="time")
+    assert groups.occasions.names == ("1 month", "6 months", "2 years")
+    assert close(compcov.profiles(groups).times, [1, 6, 24])

@@ -1,6 +1,5 @@
 """Profile analysis: one measure taken at several ages or times."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -18,6 +17,7 @@ from compcov.stats.means.criteria import Criterion
 from compcov.stats.means.heterogeneity import unequal_matrices
 from compcov.stats.means.linear_model import LinearModel
 from compcov.stats.result import Result
+from compcov.stats.times import times_in
 
 _TRENDS = ("linear", "quadratic", "cubic", "quartic")
 _EQUAL_STEPS = Note(
@@ -76,7 +76,7 @@ def profiles(
             Remedy("Choose one", ways.VARIABLES),
         )
     if times is None:
-        times = _times_in(groups.occasions.names if groups.occasions else adjusted.variables)
+        times = times_in(groups.occasions.names if groups.occasions else adjusted.variables)
     if times is None:
         times = range(1, p + 1)
         cautions.append(_EQUAL_STEPS)
@@ -120,12 +120,6 @@ def _trends(groups: Groups, times: Array) -> tuple[Trend, ...]:
             )
         )
     return tuple(trends)
-
-
-def _times_in(variables: Sequence[str]) -> Sequence[float] | None:
-    found = [re.findall(r"[0-9]{1,9}(?:[.,][0-9]+)?", name) for name in variables]
-    times = [float(numbers[0].replace(",", ".")) for numbers in found if len(numbers) == 1]
-    return times if len(set(times)) == len(variables) else None
 
 
 def _on(groups: Groups, weights: Array) -> Groups:

@@ -1,6 +1,7 @@
 """A batch of prepared rows, with what the study makes of them."""
 
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from compcov.data.dataset import Dataset
@@ -26,6 +27,7 @@ class Batch:
         wanted: (n,) False for the rows that were dropped on request.
         measurements: the columns to analyse.
         notes: on how the roles were applied.
+        suspect_codes: how often each column holds each value that looks like a code for a gap.
     """
 
     table: Dataset
@@ -35,3 +37,4 @@ class Batch:
     occasions: Occasions | None = None
     notes: tuple[Note, ...] = ()
     subjects: Subjects | None = None
+    suspect_codes: Counter[tuple[str, float]] = field(default_factory=Counter)

@@ -66,7 +66,9 @@ class GroupBuilder:
             return
         if len(rows) < len(table):
             cells, columns = cells[rows], [column[rows] for column in columns]
-        self._doubt(columns)
+        self.suspect_codes += batch.suspect_codes
+        if not self.codes:  # the first rows are enough to tell what a column is
+            self._doubt(columns)
         recoded = np.zeros(len(keys), dtype=np.int64)
         for cell in np.flatnonzero(np.bincount(cells)).tolist():
             recoded[cell] = self.codes.setdefault(keys[cell] or (), len(self.codes))
@@ -114,12 +116,9 @@ class GroupBuilder:
 
     def _doubt(self, columns: list[Array]) -> None:
         for name, values in zip(self.variables, columns, strict=True):
-            if not self.codes:  # the first rows are enough to tell what a column is
-                covariate = name in self.roles.covariates
-                judge = doubts.about_covariate if covariate else doubts.about_variable
-                self.doubts += judge(name, values)
-            for code in guessing.missing_codes(values):
-                self.suspect_codes[name, code] += int((values == code).sum())
+            covariate = name in self.roles.covariates
+            judge = doubts.about_covariate if covariate else doubts.about_variable
+            self.doubts += judge(name, values)
 
     def _keep(self, batch: Batch, rows: Array, values: Array, codes: Array) -> None:
         self.budget -= values.size

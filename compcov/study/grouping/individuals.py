@@ -1,6 +1,7 @@
 """From prepared rows to individuals: their groups, their occasions and their scale."""
 
-from collections.abc import Collection
+from collections import Counter
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -34,9 +35,23 @@ def individuals(table: Dataset, roles: Roles, dropped: Collection[int], *, log: 
     if roles.wide:
         columns, found, notes = occasions.arranged(roles.measurements, roles.occasions)
         batch = replace(batch, measurements=tuple(columns), occasions=found, notes=tuple(notes))
+    batch = replace(batch, suspect_codes=_suspect_codes(batch, roles.covariates))
     if log:
         batch = _logarithms(batch)
     return by_subject(batch, roles) if roles.subject else batch
+
+
+def _suspect_codes(batch: Batch, covariates: Sequence[str]) -> Counter[tuple[str, float]]:
+    """Sought in the cells as they are, since a logarithm or a mean would hide them."""
+    found = Counter[tuple[str, float]]()
+    for name in (*batch.measurements, *covariates):
+        values = batch.table.column(name).numbers
+        if values is None or not batch.wanted.any():
+            continue
+        values = values if batch.wanted.all() else values[batch.wanted]
+        for code in guessing.missing_codes(values):
+            found[name, code] = int((values == code).sum())
+    return found
 
 
 def _logarithms(batch: Batch) -> Batch:

@@ -7,6 +7,7 @@ from compcov.errors import CompcovError
 from compcov.names import fold, listing
 from compcov.notes import Note
 from compcov.stats.groups import Occasions
+from compcov.stats.times import have_units, times_in
 
 _NUMBER = re.compile(r"(?:(?<![\w])-)?[0-9]+(?:[.,][0-9]+)?")
 _UNIT = re.compile(r"(.+?)(\s*[(\[][^()\[\]]*[)\]])")
@@ -14,12 +15,17 @@ _SEPARATORS = " _.-:/"
 
 
 def in_order(labels: Sequence[str]) -> list[str]:
-    """By number, if the labels differ in nothing else (T0, T1, T10); or else as they came."""
+    """By number, if the labels differ in nothing else (T0, T1, T10); by time, if they have
+    units (6w, 3m, 1y); or else as they came.
+    """
     numbers = [_NUMBER.findall(label) for label in labels]
     forms = {fold(_NUMBER.sub("#", label)) for label in labels}
-    if len(forms) > 1 or any(len(found) != 1 for found in numbers):
+    if len(forms) == 1 and all(len(found) == 1 for found in numbers):
+        values = [float(found[0].replace(",", ".")) for found in numbers]
+    elif have_units(labels) and (times := times_in(labels)):
+        values = times
+    else:
         return list(labels)
-    values = [float(found[0].replace(",", ".")) for found in numbers]
     return [label for _, label in sorted(zip(values, labels, strict=True))]
 
 

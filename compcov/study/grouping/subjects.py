@@ -13,11 +13,15 @@ from compcov.notes import Note, Remedy
 from compcov.stats.groups import Occasions
 from compcov.stats.linalg import Array
 from compcov.stats.moments import cross
+from compcov.study import guessing
+from compcov.study.grouping import doubts
 from compcov.study.grouping import occasions as ordering
 from compcov.study.grouping.batch import Batch, Subjects
 from compcov.study.grouping.partition import Factor
 from compcov.study.preparation import merging
 from compcov.study.roles import Roles
+
+_MOST_LOOKALIKES = 5
 
 
 def by_subject(batch: Batch, roles: Roles) -> Batch:
@@ -45,14 +49,21 @@ def by_subject(batch: Batch, roles: Roles) -> Batch:
     if not roles.occasion and len(first) < len(table):
         fact += " Each counts once, by the mean of its rows."
     account = Note("roles", fact, severity="account", column=column.name)
+    kept = np.bincount(targets, batch.wanted) > 0
+    if len(partly := np.flatnonzero(~batch.wanted & kept[targets])):
+        fact = f"Left out on request, from their subjects' means: {table.whereabouts(partly)}."
+        notes.append(Note("preparation", fact, rows=table.lines[partly].tolist()))
+    for alike in guessing.lookalikes(column.labels)[:_MOST_LOOKALIKES]:
+        notes.append(doubts.about_lookalikes(column.name, alike))
     return Batch(
         table=replace(merged, columns=(*merged.columns, *columns), row_names=names),
         factors={name: (codes[first], labels) for name, (codes, labels) in factors.items()},
-        wanted=np.bincount(targets, batch.wanted) > 0,
+        wanted=kept,
         measurements=tuple(new.name for new in columns),
         occasions=occasions,
         notes=(*batch.notes, account, *reused, *notes),
         subjects=Subjects(table.positions, targets),
+        suspect_codes=batch.suspect_codes,
     )
 
 

@@ -1,0 +1,38 @@
+"""The times that labels such as `age8`, `6w` and `1 year` stand for."""
+
+import re
+from collections.abc import Sequence
+
+from compcov.names import fold
+
+_NUMBER_AND_UNIT = re.compile(r"([0-9]{1,9}(?:[.,][0-9]+)?)[ _-]*([a-z]*)")
+_DAYS = {
+    r"d|j|days?|jours?|dias?|giorn[oi]|tage?": 1.0,
+    r"w|wks?|weeks?|sem|semaines?|semanas?|settiman[ae]|wochen?": 7.0,
+    r"m|mos?|months?|mois|mes|meses|mes[ei]|monate?": 365.25 / 12,
+    r"y|yrs?|years?|ans?|anos?|ann[oi]|jahre?": 365.25,
+}
+
+
+def times_in(labels: Sequence[str]) -> list[float] | None:
+    """None unless each label holds one number of its own. Mixed units become the smallest."""
+    found = [_NUMBER_AND_UNIT.findall(fold(label)) for label in labels]
+    if any(len(parts) != 1 for parts in found):
+        return None
+    times = [float(parts[0][0].replace(",", ".")) for parts in found]
+    units = [_days_in(parts[0][1]) for parts in found]
+    lengths = [days for days in units if days]
+    if len(set(lengths)) > 1:
+        if any(days is None and time for time, days in zip(times, units, strict=True)):
+            return None
+        times = [time * (days or 0) / min(lengths) for time, days in zip(times, units, strict=True)]
+    return times if len(set(times)) == len(labels) else None
+
+
+def have_units(labels: Sequence[str]) -> bool:
+    found = [_NUMBER_AND_UNIT.fullmatch(fold(label)) for label in labels]
+    return all(parts and _days_in(parts[2]) for parts in found)
+
+
+def _days_in(unit: str) -> float | None:
+    return next((days for words, days in _DAYS.items() if re.fullmatch(words, unit)), None)
