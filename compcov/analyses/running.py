@@ -7,6 +7,7 @@ from typing import Any
 
 from numpy.linalg import LinAlgError
 
+from compcov import ways
 from compcov.analyses import catalogue
 from compcov.analyses.common.analysis import Analysis, Values
 from compcov.analyses.common.arguments import options_of, parse_words
@@ -15,7 +16,9 @@ from compcov.analyses.common.options import CORRELATIONS
 from compcov.analyses.common.report import report
 from compcov.errors import CompcovError, DegenerateError
 from compcov.names import listing
+from compcov.notes import Note, Remedy
 from compcov.render.document import Document
+from compcov.stats import advice, montecarlo
 from compcov.stats.advice import RESAMPLES
 from compcov.stats.groups import Groups
 from compcov.stats.result import Result
@@ -46,8 +49,7 @@ def perform(analysis: Analysis[Any], study: Study, groups: Groups, values: Value
             )
     if options.pop(CORRELATIONS.name, False) and not groups.standardized:
         groups = groups.to_correlations()
-    if groups.standardized and analysis.takes("resamples"):
-        options.setdefault("resamples", RESAMPLES)
+    cautions = _settle_resampling(analysis, groups, options)
     try:
         result: Result = analysis.run(groups, **options)
     except DegenerateError as error:
@@ -62,7 +64,25 @@ def perform(analysis: Analysis[Any], study: Study, groups: Groups, values: Value
             f"{analysis.code} met a matrix too close to singular to work with. Leave out a "
             "redundant variable, or put the variables in similar units."
         ) from error
-    return result
+    return replace(result, cautions=(*result.cautions, *cautions)) if cautions else result
+
+
+def _settle_resampling(
+    analysis: Analysis[Any], groups: Groups, options: dict[str, Any]
+) -> list[Note]:
+    """Add resamples to `options` where they are due and quick. Where they are slow, caution."""
+    if "resamples" in options or not analysis.takes("resamples"):
+        return []
+    if groups.standardized:
+        options["resamples"] = RESAMPLES
+    elif analysis.unasked and (reason := analysis.unasked.reason(groups, options)):
+        options["resamples"] = advice.affordable(analysis.unasked.seconds(groups, options))
+        if not options["resamples"]:
+            remedy = Remedy("Resampling settles it, but takes a while here", ways.RESAMPLES)
+            return [Note("assumption", reason, remedy, severity="doubt")]
+    if options.get("resamples"):
+        options.setdefault("rng", montecarlo.seed_from(groups.sizes, groups.covariances))
+    return []
 
 
 def study_for(study: Study, values: Values) -> Study:

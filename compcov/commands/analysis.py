@@ -18,6 +18,7 @@ from compcov.render.console import showing_progress
 from compcov.render.document import Document, Heading, Text
 
 ROW_BUDGET = 25_000_000  # values kept for scores and plots; past that, a file is only summarised
+RESAMPLING_BUDGET = 1_000_000  # with more values, resampling is too slow to do unasked
 
 
 def add_analysis(parser: argparse.ArgumentParser, analysis: Analysis[Any]) -> None:
@@ -58,7 +59,7 @@ def _row_budget(analysis: Analysis[Any], values: Values, *, exported: bool) -> f
     if use in (RowUse.NEEDED, RowUse.ALL_KNOWN) or values.get("resamples") or values.get("corr"):
         return inf
     if use is RowUse.UNUSED:
-        return 0
+        return RESAMPLING_BUDGET if analysis.unasked and "resamples" not in values else 0
     return inf if exported else ROW_BUDGET
 
 

@@ -25,6 +25,7 @@ def _nearest_letters(error: UnicodeError) -> tuple[str, int]:
     assert isinstance(error, UnicodeEncodeError)
     letters = unicodedata.normalize("NFKD", error.object[error.start : error.end])
     plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    plain = plain.replace("≤", "<=")
     return plain.encode("ascii", "backslashreplace").decode(), error.end
 
 

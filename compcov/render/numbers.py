@@ -3,6 +3,7 @@
 from math import floor, isfinite, isnan, log10
 from typing import Any
 
+from compcov.bounds import Bound
 from compcov.render.document import Style, Table
 
 _SMALLEST_P = 1e-300  # near the smallest float; a p-value below it may have underflowed
@@ -20,12 +21,16 @@ def p_value(value: float) -> str:
     """Never 0: a p-value that underflows is a bound."""
     if value < _SMALLEST_P:
         return f"<{_SMALLEST_P}"
+    if isinstance(value, Bound):
+        return f"≤{p_value(float(value))}"
     return f"{value:.4f}" if value >= _SMALLEST_DECIMAL else f"{value:.1e}"
 
 
 def p_phrase(value: float) -> str:
     if value < _SMALLEST_P:
         return f"p < {_SMALLEST_P}"
+    if isinstance(value, Bound):
+        return f"p ≤ {value:.2g}"
     return f"p = {value:#.2g}" if value >= _SMALLEST_ROUNDED_P else f"p = {p_value(value)}"
 
 
@@ -63,7 +68,7 @@ def _cell(cell: Any, style: Style, scale: float) -> str:
     if style == "percent":
         return f"{value:.1%}"
     if style == "p":
-        return p_value(value)
+        return p_value(cell if isinstance(cell, Bound) else value)
     if style == "mixed":
         return number(value)
     return number(value, scale)

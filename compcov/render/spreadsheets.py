@@ -22,7 +22,7 @@ _BATCH_ROWS = 10_000  # written at a time, so that a long table is not copied wh
 _LATEX = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
-    **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"},
+    **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "≤": r"$\leq$"},
     **{"[": "{[}", "]": "{]}", "*": "{*}", "\n": " "},
 }
 

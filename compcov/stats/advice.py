@@ -11,6 +11,14 @@ RESAMPLES = 999
 _LARGE_GROUP = 30
 _ROWS_PER_VARIABLE = 5
 
+_FEWER_RESAMPLES = (499, 199)
+_PATIENCE = 4  # seconds that resampling may take when it was not asked for
+
+
+def affordable(seconds_each: float) -> int:
+    """The resamples to draw unasked. It rests on an estimate, so that every machine agrees."""
+    return next((n for n in (RESAMPLES, *_FEWER_RESAMPLES) if n * seconds_each <= _PATIENCE), 0)
+
 
 def reason_to_resample(groups: Groups, checked: Normality | None = None) -> str | None:
     """A sentence saying why, or None if chi-square will do."""

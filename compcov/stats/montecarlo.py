@@ -1,11 +1,14 @@
 """What all resampling shares: seeds, batches and the p-value."""
 
-from collections.abc import Iterator
+import zlib
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from math import ceil, sqrt
 
 import numpy as np
 
 from compcov import limits, progress
+from compcov.bounds import Bound
 from compcov.errors import CompcovError
 from compcov.stats.linalg import Array
 
@@ -16,17 +19,27 @@ FIXED_SEED = 1989  # for searches and samples that must give the same result on 
 _SEED_LIMIT = 1_000_000  # a drawn seed is short enough to type again
 _VALUES_PER_BATCH = 500_000  # 4 MB. Seeded results depend on it, since it orders the draws
 _TIE = 1e-9  # a draw this close to the observed statistic differs only by rounding
+_DRAWS_WITHIN_LEVEL = 10  # an undecided test goes on until the level is worth this many draws
+_MOST_UNASKED = 200_000  # resamples, however small the level
+# A test stops once twice the level's worth of draws, and this many at least, exceed its statistic.
+_PLAIN_ANSWER = 50
 
 
 @dataclass(frozen=True)
 class Resampled:
-    """A resampled p-value, with its Monte Carlo standard error and the seed that repeats it."""
+    """A resampled p-value, with its Monte Carlo standard error and the seed that repeats it.
+
+    `resamples` is the number that it rests on: fewer than were `asked` for where the answer was
+    plain, and more where the level needed them. With `at_floor`, `p_value` is an upper bound.
+    """
 
     p_value: float
     standard_error: float
     resamples: int
     seed: int
     method: str
+    asked: int = 0
+    at_floor: bool = False
 
 
 def seed_of(rng: Seed) -> int:
@@ -36,6 +49,12 @@ def seed_of(rng: Seed) -> int:
             raise CompcovError(f"The seed is {rng}, but must be a whole number from 0.")
         return int(rng)
     return int(np.random.default_rng(rng).integers(1, _SEED_LIMIT))
+
+
+def seed_from(*arrays: Array) -> int:
+    """A seed that the same data always give, whatever the rounding of their sums."""
+    digits = " ".join(f"{value:.6g}" for array in arrays for value in array.ravel()[:200])
+    return 1 + zlib.crc32(digits.encode()) % (_SEED_LIMIT - 1)
 
 
 def check_resamples(resamples: int) -> None:
@@ -51,13 +70,61 @@ def batch_sizes(resamples: int, values_each: int) -> Iterator[int]:
         yield part.stop - part.start
 
 
-def tally(observed: float, draws: Array, seed: int, method: str) -> Resampled:
-    """(1 + draws at least as large) / (1 + draws). A failed draw, NaN, counts as large."""
-    total = len(draws)
-    smaller = np.count_nonzero(draws < observed - _TIE * max(1.0, abs(observed)))
-    p_value = float((1 + total - smaller) / (1 + total))
-    error = float(np.sqrt(p_value * (1 - p_value) / total))
-    return Resampled(p_value, error, total, seed, method)
+def p_values(
+    observed: Sequence[float] | Array,
+    draw: Callable[[int], Array],
+    *,
+    resamples: int,
+    level: float,
+    values_each: int,
+    seed: int,
+    method: str,
+) -> list[Resampled]:
+    """A p-value for each of j statistics, by Besag and Clifford's (1991) sequential rule.
+
+    `draw(size)` gives (size, j) statistics under the hypothesis. A failed draw, NaN, counts as
+    large. `level` is the smallest with which a p-value will be compared: that of the user, over
+    the number of tests if they are adjusted. `values_each` is the memory that one draw takes.
+    """
+    check_resamples(resamples)
+    observed = np.asarray(observed, dtype=float)
+    threshold = observed - _TIE * np.maximum(1, np.abs(observed))
+    plain = max(_PLAIN_ANSWER, ceil(2 * level * (resamples + 1)))
+    needed = min(ceil(_DRAWS_WITHIN_LEVEL / level) - 1, _MOST_UNASKED)
+    size = min(_VALUES_PER_BATCH // values_each, 2 * plain + resamples // 20)
+    large = [np.zeros((0, len(observed)), dtype=bool)]
+    counts = np.zeros(len(observed), dtype=np.int64)
+    for total, enough in ((resamples, plain), (needed - resamples, _DRAWS_WITHIN_LEVEL)):
+        for part in progress.batches("Resampling", max(total, 0), size):
+            if counts.min() >= enough:
+                break
+            draws = draw(part.stop - part.start).reshape(-1, len(observed))
+            large.append(~(draws < threshold))
+            counts += large[-1].sum(axis=0)
+    return [_tallied(column, resamples, plain, seed, method) for column in np.concatenate(large).T]
+
+
+def _tallied(large: Array, asked: int, plain: int, seed: int, method: str) -> Resampled:
+    """`large` says which draws reached the statistic. Those after its own stop are ignored."""
+    reached = np.flatnonzero(large) + 1
+    if len(reached) >= plain and reached[plain - 1] <= asked:
+        total = int(reached[plain - 1])
+        p_value = plain / total
+    elif len(reached) >= _DRAWS_WITHIN_LEVEL and reached[_DRAWS_WITHIN_LEVEL - 1] > asked:
+        total = int(reached[_DRAWS_WITHIN_LEVEL - 1])
+        p_value = _DRAWS_WITHIN_LEVEL / total
+    else:
+        total = asked if len(reached) >= _DRAWS_WITHIN_LEVEL else len(large)
+        p_value = (1 + int(large[:total].sum())) / (1 + total)
+    error = sqrt(p_value * (1 - p_value) / total)
+    at_floor = not len(reached)
+    shown = Bound(p_value) if at_floor else p_value
+    return Resampled(shown, error, total, seed, method, asked, at_floor)
+
+
+def signs(size: int, n: int, rng: np.random.Generator) -> Array:
+    """(size, n) values of -1 or 1."""
+    return 1.0 - 2 * rng.integers(2, size=(size, n), dtype=np.int8)
 
 
 def permutations(size: int, n: int, rng: np.random.Generator) -> Array:

@@ -192,4 +192,4 @@ def test_times_in_mixed_units_are_ordered_and_converted(visits):
     rows = pd.concat([third, visits.replace({"T0": "1 month", "T1": "6 months"})])
     groups = compcov.read(rows, group="group", variables="SNA", subject="ID", occasion="time")
     assert groups.occasions.names == ("1 month", "6 months", "2 years")
-    assert close(compcov.profiles(groups).times, [1, 6, 24])
+    assert compcov.profiles(groups).times == close([1, 6, 24])

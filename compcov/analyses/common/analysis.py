@@ -72,6 +72,18 @@ class Needs:
 
 
 @dataclass(frozen=True)
+class Unasked:
+    """How the menus and commands decide to resample when nobody has said whether to.
+
+    reason: why the classical law is in doubt for these groups and options, or None.
+    seconds: roughly what one resample takes.
+    """
+
+    reason: Callable[[Groups, Values], str | None]
+    seconds: Callable[[Groups, Values], float]
+
+
+@dataclass(frozen=True)
 class Option:
     """A keyword of the analysis, a flag of its command and, with `question`, a step in the menus.
 
@@ -127,6 +139,7 @@ class Analysis(Generic[R]):
     references: tuple[str, ...] = ()
     lays_out: Callable[[R], bool] = lambda result: True
     resampling: Resampling = Resampling.IN_DOUBT
+    unasked: Unasked | None = None
     outliers: Callable[[R], Sequence[Outlier]] = lambda result: ()
     ends_with_rows: bool = False
 

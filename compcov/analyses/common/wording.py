@@ -5,6 +5,7 @@ from math import isnan
 
 from compcov import ways
 from compcov.analyses.common.tables import cautions, table
+from compcov.bounds import Bound
 from compcov.names import count, listing
 from compcov.notes import Note, Remedy
 from compcov.render.document import Block, Table, Text
@@ -22,7 +23,7 @@ NORMAL_ONLY = Note(
 
 
 def borderline(p_value: float, alpha: float) -> bool:
-    return 0.6 * alpha < p_value < 2 * alpha
+    return 0.6 * alpha < p_value < 2 * alpha and not isinstance(p_value, Bound)
 
 
 def evidence(p_value: float, alpha: float, difference: str, otherwise: str = "") -> str:
@@ -31,6 +32,11 @@ def evidence(p_value: float, alpha: float, difference: str, otherwise: str = "")
     Where that clause is a negation, `otherwise` names the hypothesis, to spare a double negative.
     """
     shown = p_phrase(p_value)
+    if isinstance(p_value, Bound) and p_value > alpha:
+        return (
+            f"No resample was as extreme as the data ({shown}), but there were too few to tell "
+            f"whether {difference} at the {alpha * 100:g}% level."
+        )
     if borderline(p_value, alpha):
         side = "just within" if p_value <= alpha else "just outside"
         return (

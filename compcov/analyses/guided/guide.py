@@ -88,7 +88,7 @@ def _settings(result: Result) -> dict[str, object]:
         settings["q"] = result.q
     resampled = getattr(result, "resampled", None)
     if resampled:
-        settings["resamples"] = resampled.resamples
+        settings["resamples"] = resampled.asked
         settings["rng"] = resampled.seed
     if result.alpha != _DEFAULT_ALPHA:
         settings["alpha"] = float(result.alpha)

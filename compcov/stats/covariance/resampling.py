@@ -50,7 +50,12 @@ class Fit(NamedTuple):
 
 
 def resample(
-    groups: Groups, null: Fit, refit: Callable[[Array], Fit], resamples: int, seed: int
+    groups: Groups,
+    null: Fit,
+    refit: Callable[[Array], Fit],
+    resamples: int,
+    seed: int,
+    level: float = 0.05,
 ) -> list[Resampled]:
     """A p-value for each statistic of `null`, the fit to the data.
 
@@ -73,8 +78,7 @@ def resample(
         observed = _studentised(null, [rows[None] for rows in centred], np.eye(p)[None, None])
         values_each += white.size
 
-    batches = []
-    for size in montecarlo.batch_sizes(resamples, values_each):
+    def draw(size: int) -> Array:
         if white is None:
             parts = None
             plain = montecarlo.wishart(np.broadcast_to(np.eye(p), (k, p, p)), groups.df, size, rng)
@@ -94,10 +98,17 @@ def resample(
         fit = refit(matrices)
         statistics = fit.statistics if parts is None else _studentised(fit, parts, colouring)
         statistics[failed] = np.nan
-        batches.append(statistics)
+        return statistics
 
-    columns = zip(observed[0], np.vstack(batches).T, strict=True)
-    return [montecarlo.tally(value, draws, seed, method) for value, draws in columns]
+    return montecarlo.p_values(
+        observed[0],
+        draw,
+        resamples=resamples,
+        level=level,
+        values_each=values_each,
+        seed=seed,
+        method=method,
+    )
 
 
 def caveat(groups: Groups) -> list[Note]:

@@ -122,7 +122,7 @@ def manova(
     montecarlo.check_resamples(resamples)
     if resamples:
         _check_permutable(fit, effects[0])
-        effects[0] = replace(effects[0], resampled=permutation_test(fit, resamples, rng))
+        effects[0] = replace(effects[0], resampled=permutation_test(fit, resamples, rng, alpha))
     main = _main_hypothesis(fit, tested)
     correlations, p_values = _partial_correlations(main)
     return Manova(

@@ -9,7 +9,7 @@ from compcov.stats.moments import members
 from compcov.stats.montecarlo import Resampled, Seed
 
 
-def permutation_test(fit: LinearModel, resamples: int, rng: Seed) -> Resampled:
+def permutation_test(fit: LinearModel, resamples: int, rng: Seed, alpha: float) -> Resampled:
     """Shuffle the individuals among the groups, and compare Pillai's trace.
 
     With covariates, what they leave unexplained is shuffled (Freedman and Lane 1983).
@@ -41,9 +41,12 @@ def permutation_test(fit: LinearModel, resamples: int, rng: Seed) -> Resampled:
             np.trace(np.linalg.solve(total, transpose(sums) @ inverse @ sums), 0, 1, 2)
         )
 
-    observed = trace(np.arange(n)[None])[0]
-    draws = [
-        trace(montecarlo.permutations(size, n, generator))
-        for size in montecarlo.batch_sizes(resamples, white.size)
-    ]
-    return montecarlo.tally(observed * n, np.concatenate(draws) * n, seed, "permutation")
+    return montecarlo.p_values(
+        n * trace(np.arange(n)[None]),
+        lambda size: n * trace(montecarlo.permutations(size, n, generator)),
+        resamples=resamples,
+        level=alpha,
+        values_each=white.size,
+        seed=seed,
+        method="permutation",
+    )[0]

@@ -218,7 +218,9 @@ def test_unit_origin_and_rotation_change_nothing(iris, name, unit, origin):
 def test_resampling_repeats_from_its_seed(dental):
     first = compcov.common_components(dental, resamples=99).resampled
     assert compcov.common_components(dental, resamples=99, rng=first.seed).resampled == first
-    assert first.standard_error == close(np.sqrt(first.p_value * (1 - first.p_value) / 99))
+    assert first.standard_error == close(
+        np.sqrt(first.p_value * (1 - first.p_value) / first.resamples)
+    )
 
 
 def test_the_smallest_resampled_p_value(iris):
