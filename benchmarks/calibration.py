@@ -1,116 +1,147 @@
-"""Level and power of each test: python -m benchmarks.calibration [RUNS [TEST ...]]
+"""Level and power of each test, on designs drawn at random.
 
-Prints the tables of docs/calibration.md.
+    python -m benchmarks.calibration [TEST ...]    measures, and rewrites those tests' rows
+    python -m benchmarks.calibration --show        only reports
+
+The rates are kept in benchmarks/calibration.csv. The report is the table and the figure of
+docs/calibration.md.
 """
 
-import sys
-from collections.abc import Callable
+import argparse
+import csv
+import zlib
 from concurrent.futures import ProcessPoolExecutor
-from functools import partial
-from itertools import product
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-import compcov
-from benchmarks.populations import LAWS, draw
-from compcov.stats.covariance.axes import find_axes
-from compcov.stats.covariance.hierarchy import resample_rung
+from benchmarks.populations import Design, designs
+from benchmarks.trials import TRIALS
+from compcov import CompcovError
 
-SIZES = ((30, 40, 50), (12, 15, 40))
-RESAMPLES = 99  # rejecting at p <= 0.05 is then an exact 5% for an exact test
-PValues = tuple[float | None, float | None]  # classical, then resampled or adjusted
-
-
-class Study(NamedTuple):
-    true: str
-    false: str
-    run: Callable[..., PValues]
+SEED = 2027  # of the published designs. Tune on any other
+DESIGNS, RUNS, POWER_RUNS = 30, 400, 40
+RATES = Path(__file__).with_suffix(".csv")
+FIGURE = Path(__file__).parents[1] / "docs" / "levels.png"
+LOW, HIGH, TOO_HIGH = 2.5, 7.5, 10  # the targets, in percent
 
 
-def both(
-    test: Callable[..., Any], pick: Callable[[Any], Any] = lambda result: result
-) -> Callable[..., PValues]:
-    def run(groups: compcov.Groups, seed: int) -> PValues:
-        found = pick(test(groups, resamples=RESAMPLES, rng=seed))
-        return found.p_value, found.resampled.p_value
+class Rate(NamedTuple):
+    """`large`: every group has 3p rows. `power` is on normal data."""
 
-    return run
-
-
-def step(rung: int, groups: compcov.Groups, seed: int) -> PValues:
-    drawn = resample_rung(groups, False, rung, find_axes(groups).axes, RESAMPLES, seed)
-    return compcov.hierarchy(groups).steps[rung].p_value, drawn[1].p_value
+    test: str
+    design: str
+    large: bool
+    level: float
+    power: float
 
 
-def manova(groups: compcov.Groups, seed: int) -> PValues:
-    effect = compcov.manova(groups, resamples=RESAMPLES, rng=seed).effects[0]
-    return effect.wilks.p_value, effect.resampled and effect.resampled.p_value
+def rejections(test: str, design: Design, runs: int, departs: bool) -> float:
+    """In percent of the runs that gave a p-value. NaN if most did not."""
+    rng = np.random.default_rng([zlib.crc32(f"{test} {design}".encode()), departs])
+    found = []
+    for _ in range(runs):
+        try:
+            p_value = TRIALS[test].run(design, rng, departs)
+        except CompcovError:
+            continue
+        if p_value is not None:
+            found.append(p_value <= 0.05)
+    return round(100 * float(np.mean(found)), 2) if 2 * len(found) > runs else np.nan
 
 
-def ranks(groups: compcov.Groups, seed: int) -> PValues:
-    found = compcov.dispersion(groups)
-    assert found.sen_puri and found.sen_puri_adjusted
-    return found.sen_puri.p_value, found.sen_puri_adjusted.p_value
+def measure(job: tuple[str, Design, int]) -> Rate:
+    test, drawn, runs = job
+    design = TRIALS[test].laws(drawn)
+    return Rate(
+        test,
+        str(design),
+        min(design.sizes) >= 3 * design.p,
+        rejections(test, design, runs, departs=False),
+        rejections(test, design.normal, POWER_RUNS, departs=True),
+    )
 
 
-def on_correlations(groups: compcov.Groups, **options: Any) -> Any:
-    return compcov.common_components(groups.to_correlations(), **options)
+def load(path: Path) -> list[Rate]:
+    if not path.exists():
+        return []
+    with path.open(newline="") as file:
+        return [
+            Rate(test, design, large == "True", float(level), float(power))
+            for test, design, large, level, power in list(csv.reader(file))[1:]
+        ]
 
 
-STUDIES = {
-    "E": Study("E", "DST", both(compcov.equality)),
-    "P": Study("P", "DST", both(compcov.proportionality)),
-    "DST": Study("DST", "turned", both(compcov.common_components)),
-    "DSP(1)": Study("DSP(1)", "turned", both(partial(compcov.partial_components, q=1))),
-    "ESP_F(2)": Study("plane", "turned", both(partial(compcov.common_subspace, q=2))),
-    "ESP_S(2)": Study("plane", "turned", both(partial(compcov.leading_subspace, q=2))),
-    "step E vs P": Study("E", "P", partial(step, 0)),
-    "step P vs DST": Study("P", "DST", partial(step, 1)),
-    "step DST vs DSP(2)": Study("DST", "DSP(2)", partial(step, 2)),
-    "DST after CORR": Study("correlations", "correlations turned", both(on_correlations)),
-    "Jennrich": Study("P", "turned", both(compcov.correlation, lambda found: found.jennrich)),
-    "Larntz-Perlman": Study(
-        "P", "turned", both(compcov.correlation, lambda found: found.larntz_perlman)
-    ),
-    "Sen-Puri": Study("E", "P", ranks),
-    "Levene": Study("E", "P", lambda groups, _: (compcov.dispersion(groups).levene.p_value, None)),
-    "MANOVA": Study("E", "E+shift", manova),
-    "Johansen": Study("P", "P+shift", lambda groups, _: (compcov.welch(groups).p_value, None)),
-}
+def save(rates: list[Rate], path: Path) -> None:
+    with path.open("w", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows([Rate._fields, *rates])
 
 
-def rates(job: tuple[str, tuple[int, ...], str, bool, int]) -> list[float | None]:
-    """The percentage of runs that reject at 5%, by each kind of p-value that exists."""
-    name, sizes, law, holds, runs = job
-    study = STUDIES[name]
-    rng = np.random.default_rng([list(STUDIES).index(name), *sizes, LAWS.index(law), holds])
-    truth = study.true if holds else study.false
-    found = [study.run(draw(truth, law, sizes, rng), seed) for seed in range(runs)]
-    return [
-        100 * sum(p is not None and p <= 0.05 for p in kind) / runs if set(kind) != {None} else None
-        for kind in zip(*found, strict=True)
-    ]
+def by_test(rates: list[Rate]) -> dict[str, list[Rate]]:
+    found = {
+        test: [rate for rate in rates if rate.test == test and not np.isnan(rate.level)]
+        for test in TRIALS
+    }
+    return {test: measured for test, measured in found.items() if measured}
 
 
-def cell(found: list[float | None], holds: bool) -> str:
-    words = [f"{rate:.{int(holds)}f}" for rate in found if rate is not None]
-    if holds and not 3 <= float(words[-1]) <= 7:
-        words[-1] = f"**{words[-1]}**"
-    return " / ".join(words)
+def report(rates: list[Rate]) -> None:
+    print(f"| Test | Designs | Median | Highest | Over {HIGH} | Under {LOW} | Power |")
+    print("| --- |" + " --: |" * 6)
+    for test, measured in by_test(rates).items():
+        levels = np.array([rate.level for rate in measured])
+        timid = sum(rate.large and rate.level < LOW for rate in measured)
+        power = np.nanmean([rate.power for rate in measured])
+        print(
+            f"| {test} | {len(levels)} | {np.median(levels):.1f} | {levels.max():.1f} | "
+            f"{(levels > HIGH).sum()} | {timid} | {power:.0f} |"
+        )
+    print(f"\nOver {TOO_HIGH}:")
+    for rate in rates:
+        if rate.level > TOO_HIGH:
+            print(f"- {rate.test}, {rate.level:.1f}: {rate.design}")
+
+
+def plot(rates: list[Rate]) -> None:
+    from matplotlib.figure import Figure
+
+    tests = by_test(rates)
+    figure = Figure(figsize=(7, 1 + 0.26 * len(tests)), layout="constrained")
+    axes = figure.subplots()
+    axes.axvspan(LOW, HIGH, color="0.92")
+    axes.axvline(5, color="0.5", linewidth=0.8)
+    axes.axvline(TOO_HIGH, color="0.5", linewidth=0.8, linestyle=":")
+    for row, measured in enumerate(tests.values()):
+        heights = row + np.linspace(-0.25, 0.25, len(measured))
+        fills = ["#0072b2" if rate.large else "white" for rate in measured]
+        levels = [rate.level for rate in measured]
+        axes.scatter(levels, heights, s=12, c=fills, edgecolors="#0072b2", linewidths=0.7, zorder=3)
+    axes.set_yticks(range(len(tests)), list(tests))
+    axes.set_ylim(len(tests) - 0.5, -0.5)
+    axes.set_xlabel("True hypotheses rejected at 5% (hollow: a group has under 3p rows)")
+    figure.savefig(FIGURE, dpi=110)
 
 
 def main() -> None:
-    runs, names = int(sys.argv[1]) if sys.argv[1:] else 2000, sys.argv[2:] or list(STUDIES)
-    with ProcessPoolExecutor() as pool:
-        for holds, count in ((True, runs), (False, runs // 5)):
-            print(f"\n{'Level' if holds else 'Power'}, {count} runs a cell\n")
-            print(f"| Test | Sizes | {' | '.join(LAWS)} |\n| --- | --- |{' --: |' * len(LAWS)}")
-            rows = list(product(names, SIZES))
-            results = pool.map(rates, [(*row, law, holds, count) for row in rows for law in LAWS])
-            for name, sizes in rows:
-                cells = " | ".join(cell(next(results), holds) for _ in LAWS)
-                print(f"| {name} | {', '.join(map(str, sizes))} | {cells} |", flush=True)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("tests", nargs="*", default=list(TRIALS))
+    parser.add_argument("--show", action="store_true")
+    parser.add_argument("--seed", type=int, default=SEED)
+    parser.add_argument("--designs", type=int, default=DESIGNS)
+    parser.add_argument("--runs", type=int, default=RUNS)
+    parser.add_argument("--rates", type=Path, default=RATES, help="another file, while tuning")
+    parser.add_argument("--workers", type=int)
+    given = parser.parse_args()
+    with ProcessPoolExecutor(given.workers) as pool:
+        for test in [] if given.show else given.tests:
+            jobs = [(test, design, given.runs) for design in designs(given.designs, given.seed)]
+            measured = list(pool.map(measure, jobs))
+            others = [rate for rate in load(given.rates) if rate.test != test]
+            save(others + measured, given.rates)
+    report(load(given.rates))
+    if given.rates == RATES:
+        plot(load(RATES))
 
 
 if __name__ == "__main__":

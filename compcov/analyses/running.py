@@ -64,7 +64,10 @@ def perform(analysis: Analysis[Any], study: Study, groups: Groups, values: Value
             f"{analysis.code} met a matrix too close to singular to work with. Leave out a "
             "redundant variable, or put the variables in similar units."
         ) from error
-    return replace(result, cautions=(*result.cautions, *cautions)) if cautions else result
+    advised = {remedy.way for note in result.cautions for remedy in note.remedies}
+    if not cautions or ways.RESAMPLES in advised:
+        return result
+    return replace(result, cautions=(*result.cautions, *cautions))
 
 
 def _settle_resampling(
@@ -77,6 +80,7 @@ def _settle_resampling(
         options["resamples"] = RESAMPLES
     elif analysis.unasked and (reason := analysis.unasked.reason(groups, options)):
         options["resamples"] = advice.affordable(analysis.unasked.seconds(groups, options))
+        options |= analysis.unasked.options
         if not options["resamples"]:
             remedy = Remedy("Resampling settles it, but takes a while here", ways.RESAMPLES)
             return [Note("assumption", reason, remedy, severity="doubt")]

@@ -51,6 +51,20 @@ def normal_tail(z: float) -> float:
     return float(ndtr(-z))
 
 
+def normal_above(tail: float) -> float:
+    from scipy.special import ndtri
+
+    return float(-ndtri(tail))
+
+
+def log_wishart_moments(df: Array, p: int) -> tuple[Array, Array]:
+    """The mean and variance of log det S - log det Σ, for normal samples with each of `df`."""
+    from scipy.special import digamma, polygamma
+
+    halves = (df[:, None] - np.arange(p)) / 2
+    return (digamma(halves) - np.log(df / 2)[:, None]).sum(axis=1), polygamma(1, halves).sum(axis=1)
+
+
 @dataclass(frozen=True)
 class FTest:
     f: float

@@ -105,7 +105,7 @@ def test_json_keys_of_the_interface(program):
 
 def test_after_corr_the_hierarchy_is_resampled(program):
     model = program.json("hierarchy", "sample:dental_growth", "--corr")["result"]["models"][0]
-    assert model["p_value"] is None and model["resampled"]["resamples"] == 999
+    assert model["p_value"] is None and model["resampled"]["asked"] == 999
 
 
 def test_new_individuals_by_name(program):

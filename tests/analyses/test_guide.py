@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import compcov
-from benchmarks.populations import draw
 from compcov import ways
 from compcov.analyses.guided.guide import GUIDE
 from compcov.notes import FrontEnd, Note, Remedy
 from compcov.render.document import Text
+from tests.populations import draw
 
 
 def conclusions(result):

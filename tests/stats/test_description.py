@@ -5,9 +5,9 @@ import pytest
 from scipy import stats
 
 import compcov
-from benchmarks.populations import draw
 from compcov.stats.description import robust
 from compcov.stats.moments import Moments
+from tests.populations import draw
 from tests.support import close, holds_its_level, rejection_rate, remade
 
 

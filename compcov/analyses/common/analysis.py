@@ -1,7 +1,7 @@
 """What an analysis declares. The menus, commands, reports and replay all work from this."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import Any, Generic, TypeVar
 
@@ -77,10 +77,12 @@ class Unasked:
 
     reason: why the classical law is in doubt for these groups and options, or None.
     seconds: roughly what one resample takes.
+    options: further keywords for the analysis, when it is resampled so.
     """
 
     reason: Callable[[Groups, Values], str | None]
     seconds: Callable[[Groups, Values], float]
+    options: Values = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -156,8 +158,9 @@ class Analysis(Generic[R]):
         methods = [self.method] if self.method else []
         if drawn := getattr(result, "resampled", None):
             methods.append(
-                f"Resampled p-values of {self.code} came from {drawn.resamples:,} resamples "
-                f"({drawn.method}), with seed {drawn.seed}."
+                f"Resampled p-values of {self.code} came from {drawn.method} with seed "
+                f"{drawn.seed}: {drawn.asked:,} resamples, fewer where the answer was plain "
+                "and more where the level needed them."
             )
         blocks = _with_reminders(self.blocks(result), result.data)
         return Document(f"{self.code}: {self.title}", blocks, methods, self.references)

@@ -10,11 +10,14 @@ from compcov.names import count, listing
 from compcov.notes import Note, Remedy
 from compcov.render.document import Block, Table, Text
 from compcov.render.numbers import number, p_phrase
+from compcov.stats.covariance.equality import Equality
 from compcov.stats.covariance.hierarchy import Hierarchy
 from compcov.stats.covariance.outcome import CovarianceTest
 from compcov.stats.groups import Groups
 from compcov.stats.montecarlo import Resampled
+from compcov.stats.recommended import PValues
 
+P_COLUMNS = ("p:p", "corrected p:p", "resampled p:p")
 NORMAL_ONLY = Note(
     "assumption",
     "This assumes normal data.",
@@ -70,8 +73,41 @@ def resampling_note(drawn: Resampled | None) -> list[Text]:
     ]
 
 
+def up_to(tests: Iterable[PValues]) -> str:
+    """Resampling stops early for the tests whose answer is plain."""
+    most = max(test.resampled.resamples for test in tests if test.resampled)
+    return f"up to {count(most, 'resample')}"
+
+
+def p_cells(test: PValues) -> tuple[float | None, ...]:
+    """Under `P_COLUMNS`. Only the better of the last two is shown."""
+    if test.resampled:
+        return test.p_value, None, test.resampled.p_value
+    return test.p_value, test.corrected_p_value, None
+
+
+def correction_note(*tests: PValues) -> list[Text]:
+    if all(test.resampled or test.corrected_p_value is None for test in tests):
+        return []
+    return [Text("Chi-square is too rough here, so the verdict uses the corrected p.", "note")]
+
+
+def ratios_not_excluded(result: Equality) -> str:
+    """Empty if the matrices were found to differ."""
+    if not result.not_excluded or (result.recommended_p_value or 0) <= result.alpha:
+        return ""
+    phrases = [
+        f"{'variances' if limit.variable is None else f'a variance of {limit.variable}'} "
+        f"{times(limit.ratio, 2)} as large in {limit.groups[0]} as in {limit.groups[1]}"
+        for limit in result.not_excluded
+    ]
+    return f"The data cannot exclude {', nor '.join(phrases)}."
+
+
 def test_table(title: str, rows: list[tuple[object, ...]]) -> Table:
-    return table(title, [":t", "statistic", "df:w", "p:p", "resampled p:p"], rows)
+    """A row may end before its last p-values."""
+    header = [":t", "statistic", "df:w", *P_COLUMNS]
+    return table(title, header, [(*row, *[None] * (len(header) - len(row))) for row in rows])
 
 
 def test_blocks(
@@ -81,22 +117,26 @@ def test_blocks(
     difference: str,
     *more: tuple[object, ...],
     otherwise: str = "",
+    unseen: str = "",
 ) -> list[Block]:
     """The hypothesis, the statistics and the verdict of a covariance model."""
     drawn = result.resampled
-    first = (label, result.statistic, result.df, result.p_value, drawn and drawn.p_value)
+    first = (label, result.statistic, result.df, *p_cells(result))
     return [
         Text(f"Hypothesis for {listing(result.data.names, 6)}: {hypothesis}"),
-        test_table(f"Test of {result.model}", [first, *((*row, None) for row in more)]),
+        test_table(f"Test of {result.model}", [first, *more]),
         verdict(result.recommended_p_value, result.alpha, difference, otherwise),
+        *([Text(unseen)] if unseen else []),
         *resampling_note(drawn),
+        *correction_note(result),
         *([Text(NORMAL_ONLY, "note")] if result.data.rows is None and not drawn else []),
         *cautions(result),
     ]
 
 
-def times(ratio: float) -> str:
-    return f"{ratio:,.0f} times" if 100 <= ratio < 1e9 else f"{ratio:.3g} times"
+def times(ratio: float, digits: int = 3) -> str:
+    whole = 10 ** (digits - 1) <= ratio < 1e9
+    return f"{ratio:,.0f} times" if whole else f"{ratio:.{digits}g} times"
 
 
 def matrices(groups: Groups) -> str:

@@ -3,6 +3,7 @@
 from compcov.analyses.common import figures, options, references, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import matrix, numbered
+from compcov.analyses.covariance.shared import axes_seconds, in_doubt
 from compcov.render.document import Block
 from compcov.stats.covariance.common_components import AxesTest, CommonComponents, common_components
 
@@ -41,6 +42,7 @@ COMMON_COMPONENTS = Analysis(
     section=Section.TESTS,
     needs=Needs(variables=2, correlations=True),
     options=options.RESAMPLING,
+    unasked=in_doubt(axes_seconds),
     run=common_components,
     result=CommonComponents,
     blocks=_blocks,

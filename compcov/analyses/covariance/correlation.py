@@ -5,7 +5,7 @@ import numpy as np
 from compcov.analyses.common import figures, options, references, tables, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import cautions
-from compcov.analyses.covariance.shared import resampled_p
+from compcov.analyses.covariance.shared import in_doubt, plain_seconds
 from compcov.names import listing
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.stats.covariance.correlation import Correlations, CorrelationTest, correlation
@@ -14,12 +14,11 @@ _PAIRS_SHOWN = 30  # those that differ most come first, and an export has them a
 
 
 def _test_row(name: str, test: CorrelationTest) -> tuple[object, ...]:
-    return (name, test.statistic, test.df, test.p_value, resampled_p(test.resampled))
+    return (name, test.statistic, test.df, *wording.p_cells(test))
 
 
 def _verdict(test: CorrelationTest, alpha: float, difference: str) -> Text:
-    p_value = test.resampled.p_value if test.resampled else test.p_value
-    return wording.verdict(p_value, alpha, difference)
+    return wording.verdict(test.recommended_p_value, alpha, difference)
 
 
 def _pairs_table(result: Correlations) -> Table:
@@ -63,10 +62,11 @@ CORRELATION = Analysis(
     section=Section.WHERE,
     needs=Needs(variables=2),
     options=(options.ADJUST, *options.RESAMPLING),
+    unasked=in_doubt(plain_seconds),
     run=correlation,
     result=Correlations,
     blocks=_blocks,
     method="Correlation matrices were compared by the tests of Jennrich (1970) and of Larntz and "
-    "Perlman (1986).",
+    "Perlman (1988).",
     references=(references.JENNRICH, references.LARNTZ),
 )

@@ -1,10 +1,22 @@
 """SPREAD."""
 
-from compcov.analyses.common import references, wording
-from compcov.analyses.common.analysis import Analysis, Needs, RowUse, Section
+from compcov.analyses.common import options, references, wording
+from compcov.analyses.common.analysis import (
+    Analysis,
+    Needs,
+    Resampling,
+    RowUse,
+    Section,
+    Unasked,
+    Values,
+)
 from compcov.analyses.common.tables import cautions, table
+from compcov.analyses.covariance.shared import plain_seconds, resampled_p
 from compcov.render.document import Block
 from compcov.stats.covariance.dispersion import Dispersion, dispersion
+from compcov.stats.groups import Groups
+
+_LARGE_GROUP = 200
 
 
 def _blocks(result: Dispersion) -> list[Block]:
@@ -13,15 +25,18 @@ def _blocks(result: Dispersion) -> list[Block]:
     published = result.sen_puri
     adjusted = result.sen_puri_adjusted
     if published and adjusted:
-        named = {"Sen-Puri ranks": published, "The same, allowing for skewness": adjusted}
-        for name, test in named.items():
-            rows.append((name, test.statistic, test.df, test.p_value, None))
+        rows.append(("Sen-Puri ranks", published.statistic, published.df, published.p_value))
+        drawn = resampled_p(result.resampled)
+        name = "The same, allowing for skewness"
+        rows.append((name, adjusted.statistic, adjusted.df, adjusted.p_value, None, drawn))
+    if result.recommended_p_value is not None:
         difference = "the dispersion matrices differ"
-        verdicts.append(wording.verdict(adjusted.p_value, result.alpha, difference))
+        verdicts.append(wording.verdict(result.recommended_p_value, result.alpha, difference))
+        verdicts += wording.resampling_note(result.resampled)
 
     levene = result.levene
     both_df = f"{levene.df1}, {levene.df2}"
-    rows.append(("Multivariate Levene F", levene.f, both_df, levene.p_value, None))
+    rows.append(("Multivariate Levene F", levene.f, both_df, levene.p_value))
     difference = "the groups differ in overall spread"
     verdicts.append(wording.verdict(levene.p_value, result.alpha, difference))
     return [
@@ -41,6 +56,14 @@ def _blocks(result: Dispersion) -> list[Block]:
     ]
 
 
+def _doubt(groups: Groups, values: Values) -> str | None:
+    if groups.sizes.min() >= _LARGE_GROUP:
+        return None
+    return (
+        f"In skewed groups of under {_LARGE_GROUP}, the rank test's chi-square rejects too often."
+    )
+
+
 DISPERSION = Analysis(
     code="SPREAD",
     command="dispersion",
@@ -50,6 +73,9 @@ DISPERSION = Analysis(
     "variable's own.",
     section=Section.TRUST,
     needs=Needs(RowUse.NEEDED),
+    options=options.RESAMPLING,
+    resampling=Resampling.NEVER,
+    unasked=Unasked(_doubt, lambda groups, values: 4 * plain_seconds(groups, values)),
     run=dispersion,
     result=Dispersion,
     blocks=_blocks,

@@ -3,7 +3,7 @@
 from compcov.analyses.common import figures, options, references, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import table
-from compcov.analyses.covariance.shared import WELCH_HINT
+from compcov.analyses.covariance.shared import WELCH_HINT, in_doubt, plain_seconds
 from compcov.render.document import Block
 from compcov.stats.covariance.equality import Equality, equality
 
@@ -18,7 +18,12 @@ def _blocks(result: Equality) -> list[Block]:
         more.append(("Box's F", box.f, f"{box.df1:g}, {box.df2:.0f}", box.p_value))
     kind = wording.matrices(groups)
     blocks = wording.test_blocks(
-        result, f"their {kind} are equal.", "Box's chi-square", f"the {kind} differ", *more
+        result,
+        f"their {kind} are equal.",
+        "Box's chi-square",
+        f"the {kind} differ",
+        *more,
+        unseen=wording.ratios_not_excluded(result),
     )
     p_value = result.recommended_p_value
     rejected = p_value is not None and p_value <= result.alpha
@@ -45,6 +50,7 @@ EQUALITY = Analysis(
     section=Section.TESTS,
     needs=Needs(correlations=True),
     options=options.RESAMPLING,
+    unasked=in_doubt(plain_seconds),
     run=equality,
     result=Equality,
     blocks=_blocks,

@@ -6,14 +6,14 @@ from compcov import ways
 from compcov.analyses.common import options, references, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Option, Section
 from compcov.analyses.common.tables import cautions, table, versus
-from compcov.analyses.covariance.shared import WELCH_HINT, resampled_p
+from compcov.analyses.covariance.shared import WELCH_HINT, axes_seconds, in_doubt
 from compcov.names import listing
 from compcov.notes import Note, Remedy
 from compcov.render.document import Block, Table, Text
 from compcov.render.plots import Figure, Line, Panel
 from compcov.stats.covariance.hierarchy import Hierarchy, hierarchy
 
-_TEST_HEADER = ("chi-square", "df:w", "p:p", "resampled p:p")
+_TEST_HEADER = ("chi-square", "df:w", *wording.P_COLUMNS)
 _NO_CHOICE = Note(
     "fit",
     "No model can be chosen without p-values.",
@@ -60,8 +60,7 @@ def _models_table(result: Hierarchy) -> Table:
             model.name,
             model.statistic,
             model.df,
-            model.p_value if model.df else None,
-            resampled_p(model.resampled),
+            *(wording.p_cells(model) if model.df else [None] * len(wording.P_COLUMNS)),
             model.aic,
             model.bic,
         ]
@@ -78,8 +77,7 @@ def _steps_table(result: Hierarchy) -> Table:
             versus([step.name, step.against]),
             step.statistic,
             step.df,
-            step.p_value,
-            resampled_p(step.resampled),
+            *wording.p_cells(step),
         )
         for step in result.steps
     ]
@@ -88,12 +86,11 @@ def _steps_table(result: Hierarchy) -> Table:
 
 def _resampling_notes(result: Hierarchy) -> list[Text]:
     drawn = result.resampled
-    if drawn is None:
-        return []
     tests = (*result.models, *result.steps)
-    error = max(test.resampled.standard_error for test in tests if test.resampled)
-    how = f"Step-up and jump-up use {drawn.resamples:,} resamples of each model, seed {drawn.seed}."
-    return [Text(how, "note"), Text(f"Their Monte Carlo error is at most {error:.3f}.", "note")]
+    if drawn is None:
+        return wording.correction_note(*tests)
+    how = f"Step-up and jump-up use {wording.up_to(tests)} of each model, seed {drawn.seed}."
+    return [Text(how, "note")]
 
 
 def _exact_note(search: str | None) -> Text:
@@ -150,6 +147,7 @@ HIERARCHY = Analysis(
         Option("best", "use the axes most nearly common, not the first; implies --exact", None),
         *options.RESAMPLING,
     ),
+    unasked=in_doubt(lambda groups, values: groups.p * axes_seconds(groups, values)),
     run=hierarchy,
     result=Hierarchy,
     blocks=_blocks,

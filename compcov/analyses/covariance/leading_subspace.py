@@ -3,6 +3,7 @@
 from compcov.analyses.common import options, references, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import matrix, numbered, table
+from compcov.analyses.covariance.shared import in_doubt, plain_seconds
 from compcov.render.document import Block
 from compcov.stats.covariance.leading_subspace import LeadingSubspace, leading_subspace
 
@@ -46,9 +47,11 @@ LEADING_SUBSPACE = Analysis(
         options.ORDER.asked("How many leading axes?", when=lambda groups, values: groups.p > 2),
         *options.RESAMPLING,
     ),
+    unasked=in_doubt(plain_seconds),
     run=leading_subspace,
     result=LeadingSubspace,
     blocks=_blocks,
-    method="The leading principal subspaces were compared by Schott's (1988) test.",
+    method="The leading principal subspaces were compared by Schott's (1988) test, as "
+    "extended by compcov beyond his two groups.",
     references=(references.SCHOTT,),
 )

@@ -1,12 +1,15 @@
 """PAIRS."""
 
-from compcov.analyses.common import options
-from compcov.analyses.common.analysis import Analysis, Needs, Section
+from dataclasses import replace
+
+from compcov.analyses.common import options, wording
+from compcov.analyses.common.analysis import Analysis, Needs, Section, Values
 from compcov.analyses.common.tables import cautions, table, versus
-from compcov.analyses.covariance.shared import resampled_p
+from compcov.analyses.covariance.shared import axes_seconds, in_doubt, plain_seconds
 from compcov.analyses.means.pairs import differing
 from compcov.render.document import Block, Text
 from compcov.stats.covariance.pairwise import WITH_ORDER, Pairwise, pairwise
+from compcov.stats.groups import Groups
 
 
 def _blocks(result: Pairwise) -> list[Block]:
@@ -15,9 +18,8 @@ def _blocks(result: Pairwise) -> list[Block]:
             versus(pair.groups),
             pair.statistic,
             pair.df,
-            pair.p_value,
-            resampled_p(pair.resampled),
-            pair.adjusted_p_value,
+            *wording.p_cells(pair),
+            pair.recommended_adjusted_p_value,
         )
         for pair in result.pairs
     )
@@ -25,19 +27,28 @@ def _blocks(result: Pairwise) -> list[Block]:
         "pair:t",
         "statistic",
         "df:w",
-        "p:p",
-        "resampled p:p",
+        *wording.P_COLUMNS,
         f"adjusted p ({result.adjust}):p",
+    ]
+    judged = [
+        replace(pair, adjusted_p_value=pair.recommended_adjusted_p_value) for pair in result.pairs
     ]
     blocks: list[Block] = [
         table(f"{result.model} on each pair of groups", header, rows),
-        Text(differing(result.pairs, result.alpha, f"depart from {result.model}"), "verdict"),
+        Text(differing(judged, result.alpha, f"depart from {result.model}"), "verdict"),
     ]
     drawn = result.resampled
     if drawn:
-        how = f"{drawn.resamples:,} resamples of each pair, seed {drawn.seed}."
+        how = f"The verdict uses {wording.up_to(result.pairs)} of each pair, seed {drawn.seed}."
         blocks.append(Text(how, "note"))
-    return [*blocks, *cautions(result)]
+    return [*blocks, *wording.correction_note(*result.pairs), *cautions(result)]
+
+
+def _seconds(groups: Groups, values: Values) -> float:
+    """Each group is in k - 1 pairs, and many pairs need more resamples than were asked for."""
+    with_axes = values.get("test") in ("dst", "dsp", "espf")
+    once = (axes_seconds if with_axes else plain_seconds)(groups, values) * (groups.k - 1)
+    return once * max(1, groups.k * (groups.k - 1) / 4)
 
 
 PAIRWISE = Analysis(
@@ -69,6 +80,7 @@ PAIRWISE = Analysis(
         ),
         *options.RESAMPLING,
     ),
+    unasked=replace(in_doubt(_seconds), options={"adjust_classical": True}),
     run=pairwise,
     result=Pairwise,
     blocks=_blocks,

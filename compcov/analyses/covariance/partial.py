@@ -6,6 +6,7 @@ from compcov.analyses.common import options, references, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Option, Section
 from compcov.analyses.common.tables import matrix, numbered
 from compcov.analyses.covariance.common_components import axes_tables
+from compcov.analyses.covariance.shared import axes_seconds, in_doubt
 from compcov.names import listing
 from compcov.notes import Note
 from compcov.render.document import Block, Text
@@ -21,9 +22,9 @@ def _verdicts_differ(result: PartlyCommon) -> bool:
     ml = result.ml
     if ml is None or ml.drifted:
         return False
-    if ml.p_value is None or result.p_value is None:
+    if ml.p_value is None or result.recommended_p_value is None or result.resampled:
         return False
-    return (ml.p_value <= result.alpha) != (result.p_value <= result.alpha)
+    return result.recommended_p_value <= result.alpha < ml.p_value
 
 
 def _blocks(result: PartlyCommon) -> list[Block]:
@@ -73,6 +74,7 @@ PARTIAL_COMPONENTS = Analysis(
     section=Section.TESTS,
     needs=Needs(variables=2, correlations=True),
     options=_OPTIONS,
+    unasked=in_doubt(axes_seconds),
     run=partial_components,
     result=PartlyCommon,
     blocks=_blocks,

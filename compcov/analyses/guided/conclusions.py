@@ -224,7 +224,7 @@ def _confidence(result: Guide) -> list[str]:
     if result.hierarchy and result.model:
         sentences += _choice_of_model(result.hierarchy, result.model)
     if result.resamples and result.data.rows and result.equality:
-        sentences.append("The covariance tests were resampled, so they do not rest on normality.")
+        sentences.append("The covariance tests were resampled, which allows for non-normal data.")
     elif result.data.rows is None:
         sentences.append("Normality and outliers cannot be checked from matrices.")
     elif result.reason_to_resample and result.equality:

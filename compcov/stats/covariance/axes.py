@@ -9,8 +9,8 @@ from compcov.names import listing
 from compcov.notes import Note
 from compcov.stats.covariance import solver
 from compcov.stats.covariance.equality import chi_square
+from compcov.stats.covariance.fit import Fit
 from compcov.stats.covariance.outcome import not_converged
-from compcov.stats.covariance.resampling import Fit
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import (
     Array,
@@ -22,6 +22,8 @@ from compcov.stats.linalg import (
     transpose,
 )
 from compcov.stats.montecarlo import FIXED_SEED, permutations
+
+_BOOTSTRAP_SHARE = 0.1  # random signs alone reject too often on small skewed samples
 
 # On the scale of chi-square.
 _SAME_MAXIMUM = 1e-3  # two starts that end this close have found one maximum
@@ -199,7 +201,7 @@ def fit_blocks(
     fitted = solver.rotate(covariances, axes) * solver.same_block(blocks)[:, None]
     statistics = chi_square(log_determinant(fitted), covariances, df)
     statistics = np.where(np.reshape(converged, (-1, 1)), statistics, np.nan)
-    return Fit(statistics, fitted, axes, blocks)
+    return Fit(statistics, fitted, axes, blocks, least_bootstrap=_BOOTSTRAP_SHARE)
 
 
 def ranking_cautions(groups: Groups, variances: Array) -> list[Note]:

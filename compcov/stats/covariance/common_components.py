@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from compcov.stats import covariates, needs
+from compcov.stats.covariance import small_samples
 from compcov.stats.covariance.axes import find_axes, fit_blocks, ranking_cautions, refit_axes
+from compcov.stats.covariance.fit import Fit
 from compcov.stats.covariance.outcome import CovarianceTest, outcome
-from compcov.stats.covariance.resampling import Fit
 from compcov.stats.covariance.solver import rotate
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, diagonal, to_correlation
@@ -54,6 +55,7 @@ def common_components(
         fit_blocks(groups.covariances, groups.df, found.axes[None], blocks),
         refit,
         df=(groups.k - 1) * p * (p - 1) // 2,
+        moments=small_samples.of_blocks(groups.df, [1] * p),
         cautions=[*cautions, *found.cautions, *ranking_cautions(groups, diagonal(rotated))],
         resamples=resamples,
         rng=rng,

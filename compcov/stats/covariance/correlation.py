@@ -8,7 +8,9 @@ import numpy as np
 from compcov.notes import Note
 from compcov.stats import covariates, montecarlo, needs, validity
 from compcov.stats.adjustment import adjust as adjusted
-from compcov.stats.covariance.resampling import Fit, caveat, resample
+from compcov.stats.covariance import tails
+from compcov.stats.covariance.fit import Fit
+from compcov.stats.covariance.resampling import caveat, resample
 from compcov.stats.distributions import chi2_tails, chi2_test
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import (
@@ -20,18 +22,17 @@ from compcov.stats.linalg import (
     whitener,
 )
 from compcov.stats.montecarlo import Resampled, Seed
+from compcov.stats.recommended import PValues
 from compcov.stats.result import Result
 
 _FEWEST_ROWS = 4  # the variance of Fisher's z is 1 / (N - 3)
 _JENNRICH_ROWS_PER_VARIABLE = 10  # in smaller groups his test rejects too often
 
 
-@dataclass(frozen=True)
-class CorrelationTest:
+@dataclass(frozen=True, kw_only=True)
+class CorrelationTest(PValues):
     statistic: float
     df: float
-    p_value: float
-    resampled: Resampled | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +89,7 @@ def correlation(
     rng: Seed = None,
     alpha: float = 0.05,
 ) -> Correlations:
-    """The tests of Jennrich (1970) and of Larntz and Perlman (1985)."""
+    """The tests of Jennrich (1970) and of Larntz and Perlman (1988)."""
     groups = covariates.allowed_for(groups)
     cautions = needs.comparable_matrices(groups, axes=True)
     montecarlo.check_resamples(resamples)
@@ -102,7 +103,7 @@ def correlation(
     resampled_jennrich = resampled_largest = None
     if resamples:
         seed = montecarlo.seed_of(rng)
-        resampled_jennrich, resampled_largest = resample(scaled, fit, refit, resamples, seed)
+        resampled_jennrich, resampled_largest = resample(scaled, fit, refit, resamples, seed, alpha)
         cautions += caveat(groups)
     elif groups.sizes.min() < _JENNRICH_ROWS_PER_VARIABLE * groups.p:
         fact = "In groups this small Jennrich's test rejects too often: prefer the other."
@@ -112,6 +113,8 @@ def correlation(
     statistics = _fisher(scaled.covariances[None], sizes)[0]
     p_values = chi2_tails(statistics, pair_df)
     jennrich = chi2_test(fit.statistic, pair_df * len(statistics))
+    if not resamples:
+        cautions += tails.cautions(groups, pair_df * len(statistics))
     return Correlations(
         data=groups,
         alpha=alpha,

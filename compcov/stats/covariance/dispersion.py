@@ -4,24 +4,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compcov import progress
-from compcov.notes import Note
-from compcov.stats import covariates, needs, validity
-from compcov.stats.distributions import ChiSquareTest, FTest, chi2_test, f_test
+from compcov.names import listing
+from compcov.notes import Note, Remedy
+from compcov.stats import covariates, montecarlo, needs, validity
+from compcov.stats.covariance.ranks import RankTest
+from compcov.stats.distributions import ChiSquareTest, FTest, f_test
 from compcov.stats.groups import Groups, centred_by_group
 from compcov.stats.linalg import Array
+from compcov.stats.montecarlo import Resampled, Seed
 from compcov.stats.result import Result
 
 _FEWEST_ROWS = 3  # two rows are always equally far from their centre
 _MOST_PRODUCTS = 2000  # the rank test decomposes a square matrix of this order
-_ROWS_PER_BATCH = 2048  # keeps the table of products small
+_MOSTLY_TIED = 0.2  # of a variable's values, on its commonest one
 _MEDIAN_ITERATIONS = 1000
 
 # The rows are in pooled standard deviations, so these have no units.
 _NO_SPREAD = 1e-20  # a sum of squares that is zero but for rounding
 _LEAST_DISTANCE = 1e-12  # keeps the weight of a row at the centre finite
 _SAME_VALUE = 1e-9  # values closer than this count as equal
-_NULL_EIGENVALUE = 1e-10  # relative to the largest: zero but for rounding
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,9 @@ class VariableLevene(FTest):
 class Dispersion(Result):
     """`mean_distances` (k,) are to the group's spatial median, in pooled standard deviations.
 
-    `sen_puri` needs symmetric data; `sen_puri_adjusted` does not.
+    `sen_puri` needs symmetric data; `sen_puri_adjusted` does not, and `resampled` is of its
+    statistic. `recommended_p_value` is the rank test's: None if it was left out, or if ties
+    make it wrong.
     """
 
     sen_puri: ChiSquareTest | None
@@ -41,11 +44,16 @@ class Dispersion(Result):
     levene: FTest
     mean_distances: Array
     variables: tuple[VariableLevene, ...]
+    resampled: Resampled | None = None
+    recommended_p_value: float | None = None
 
 
-def dispersion(groups: Groups, *, alpha: float = 0.05) -> Dispersion:
+def dispersion(
+    groups: Groups, *, resamples: int = 0, rng: Seed = None, alpha: float = 0.05
+) -> Dispersion:
     """Sen and Puri's (1968) rank test, Anderson's (2006) Levene test, and each variable's own."""
     groups = covariates.allowed_for(groups)
+    montecarlo.check_resamples(resamples)
     needs.rows(groups)
     needs.several_groups(groups)
     for name, size in zip(groups.names, groups.sizes, strict=True):
@@ -57,9 +65,20 @@ def dispersion(groups: Groups, *, alpha: float = 0.05) -> Dispersion:
     products = groups.p * (groups.p + 1) // 2
 
     cautions: list[Note] = []
-    sen_puri = sen_puri_adjusted = None
+    sen_puri = sen_puri_adjusted = resampled = recommended = None
     if groups.sizes.sum() > products + groups.k and products <= _MOST_PRODUCTS:
-        sen_puri, sen_puri_adjusted = _sen_puri(parts)
+        ranks = RankTest(parts)
+        sen_puri, sen_puri_adjusted = ranks.published, ranks.adjusted
+        if tied := _tied_variables(groups):
+            fact = (
+                f"Many values are tied in {listing(tied, 4)}. No p-value of the rank test is known "
+                "to hold then, so it gives no verdict."
+            )
+            cautions.append(Note("assumption", fact, Remedy("Resample E instead")))
+        else:
+            if resamples:
+                resampled = ranks.resample(resamples, montecarlo.seed_of(rng), alpha)
+            recommended = (resampled or sen_puri_adjusted).p_value
     else:
         fact = (
             f"The rank test is left out: its {products} products need more rows, "
@@ -80,7 +99,17 @@ def dispersion(groups: Groups, *, alpha: float = 0.05) -> Dispersion:
         levene=_anova(distances),
         mean_distances=np.array([group_distances.mean() for group_distances in distances]),
         variables=tuple(by_variable),
+        resampled=resampled,
+        recommended_p_value=recommended,
     )
+
+
+def _tied_variables(groups: Groups) -> list[str]:
+    """Centring moves a group's tied values past all those of another, and their ranks jump."""
+    rows = needs.rows(groups).values
+    commonest = [np.unique(column, return_counts=True)[1].max() for column in rows.T]
+    most = max(_MOSTLY_TIED * len(rows), 2 * groups.k)
+    return [name for name, n in zip(groups.variables, commonest, strict=True) if n > most]
 
 
 def _anova(samples: list[Array]) -> FTest:
@@ -104,73 +133,3 @@ def _spatial_median(rows: Array) -> Array:
         if np.abs(centre - previous).max() < _SAME_VALUE:
             break
     return np.asarray(centre)
-
-
-def _ranks(column: Array) -> Array:
-    """Centred mid-ranks. Values that differ only by the rounding of their centring are ties."""
-    order = np.argsort(column)
-    is_new_value = np.diff(column[order]) > _SAME_VALUE
-    tie = np.concatenate([[0], np.cumsum(is_new_value)])
-    counts = np.bincount(tie)
-    mid_ranks = np.cumsum(counts) - (counts - 1) / 2
-    ranks = np.empty(len(column))
-    ranks[order] = mid_ranks[tie]
-    return ranks / (len(column) + 1) - 0.5
-
-
-def _density(column: Array) -> Array:
-    """The density at each value, from the number of values in a window around it."""
-    n = len(column)
-    width = column.std() * n**-0.4
-    order = np.argsort(column)
-    rising = column[order]
-    near = np.empty(n)
-    near[order] = rising.searchsorted(rising + width) - rising.searchsorted(rising - width)
-    return np.asarray(near / (2 * width * n))
-
-
-def _slopes(rows: Array, scores: Array, first: Array, second: Array) -> Array:
-    """(p, products): how each mean product of scores moves when one variable is shifted."""
-    n, p = rows.shape
-    densities = np.array([_density(column) for column in rows.T])
-    moves = densities @ scores / n
-    slopes = np.zeros((p, len(first)))
-    slopes[first, range(len(first))] += moves[first, second]
-    slopes[second, range(len(first))] += moves[second, first]
-    return slopes
-
-
-def _sen_puri(parts: list[Array]) -> tuple[ChiSquareTest, ChiSquareTest]:
-    """Compare the groups' mean products of rank scores: as published, and allowing for skewness.
-
-    The published covariance of those products ignores that each group was centred on its own
-    mean. That is harmless for symmetric laws only, so the second test takes it into account.
-    """
-    # A group's residuals have less spread than its errors, by (N - 1) / N.
-    rows = np.vstack([part * np.sqrt(len(part) / (len(part) - 1)) for part in parts])
-    scores = np.column_stack([_ranks(column) for column in rows.T])
-    n, p = scores.shape
-    sizes = np.array([len(part) for part in parts])
-    first, second = np.triu_indices(p)
-    mean = (scores.T @ scores / n)[first, second]
-    slopes = _slopes(rows, scores, first, second)
-    sums = [
-        (group_scores.T @ group_scores)[first, second] - len(group_scores) * mean
-        for group_scores in np.split(scores, np.cumsum(sizes)[:-1])
-    ]
-    published = np.zeros((len(first), len(first)))
-    adjusted = np.zeros_like(published)
-    for batch in progress.batches("Comparing ranks", n, _ROWS_PER_BATCH):
-        products = scores[batch, first] * scores[batch, second] - mean
-        published += products.T @ products
-        corrected = products - rows[batch] @ slopes
-        adjusted += corrected.T @ corrected
-    return _rank_test(sums, sizes, published / (n - 1)), _rank_test(sums, sizes, adjusted / (n - 1))
-
-
-def _rank_test(sums: list[Array], sizes: Array, covariance: Array) -> ChiSquareTest:
-    """From each group's sums of centred products, and the covariance of one row's products."""
-    values, vectors = np.linalg.eigh(covariance)
-    real = values > _NULL_EIGENVALUE * values[-1]
-    distances = ((sums @ vectors[:, real]) ** 2 / values[real]).sum(axis=1)
-    return chi2_test(distances @ (1 / sizes), (len(sizes) - 1) * int(real.sum()))

@@ -7,8 +7,10 @@ from math import inf
 import numpy as np
 
 from compcov.stats import covariates, needs
+from compcov.stats.covariance import small_samples
+from compcov.stats.covariance.fit import Aspect, Fit
+from compcov.stats.covariance.not_excluded import RatioLimit, ratio_limits
 from compcov.stats.covariance.outcome import CovarianceTest, classical, outcome
-from compcov.stats.covariance.resampling import Fit
 from compcov.stats.distributions import FTest, f_test
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, log_determinant, weighted_mean
@@ -19,13 +21,17 @@ _LEAST_DIVISOR = 1e-15  # keeps the second df of Box's F finite where c2 = c1²
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Equality(CovarianceTest):
-    """`statistic` is Box's corrected chi-square, and `likelihood_ratio` the plain one."""
+    """`statistic` is Box's corrected chi-square, and `likelihood_ratio` the plain one.
+
+    `not_excluded` says how unequal the variances could still be.
+    """
 
     likelihood_ratio: float
     likelihood_ratio_p_value: float | None
     box_f: FTest | None
     log_determinants: Array
     pooled_log_determinant: float
+    not_excluded: tuple[RatioLimit, ...] = ()
 
 
 def chi_square(fitted_logs: Array, covariances: Array, df: Array) -> Array:
@@ -37,7 +43,7 @@ def chi_square(fitted_logs: Array, covariances: Array, df: Array) -> Array:
 def fit_equal(covariances: Array, df: Array) -> Fit:
     pooled = weighted_mean(covariances, df)[:, None]
     statistics = chi_square(log_determinant(pooled), covariances, df)
-    return Fit(statistics, np.broadcast_to(pooled, covariances.shape))
+    return Fit(statistics, np.broadcast_to(pooled, covariances.shape), aspects=(Aspect.WHOLE,))
 
 
 def equality(
@@ -45,7 +51,7 @@ def equality(
 ) -> Equality:
     """Test that all the groups have one covariance matrix (Box 1949).
 
-    The chi-square p-value needs normal data. With `resamples`, a permutation p-value that does
+    The chi-square p-value needs normal data. With `resamples`, a resampled p-value that does
     not is added; `rng` is its seed.
     """
     groups = covariates.allowed_for(groups)
@@ -64,6 +70,7 @@ def equality(
         fit,
         refit,
         df=df,
+        moments=small_samples.of_equality(n, p).times(1 - c1),
         statistic=plain * (1 - c1),
         cautions=cautions,
         resamples=resamples,
@@ -77,6 +84,7 @@ def equality(
         box_f=None if groups.standardized else _box_f(plain, df, c1, c2),
         log_determinants=log_determinant(groups.covariances),
         pooled_log_determinant=float(log_determinant(groups.pooled)),
+        not_excluded=ratio_limits(groups, alpha),
         **shared,
     )
 

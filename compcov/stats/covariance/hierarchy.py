@@ -11,17 +11,20 @@ from compcov import progress
 from compcov.names import listing
 from compcov.notes import Note
 from compcov.stats import covariates, montecarlo, needs
-from compcov.stats.covariance import subsets
+from compcov.stats.covariance import small_samples, subsets, tails
 from compcov.stats.covariance.axes import find_axes, fit_blocks, ranking_cautions, refit_axes
 from compcov.stats.covariance.equality import fit_equal
-from compcov.stats.covariance.outcome import ON_CORRELATIONS, classical, not_converged
+from compcov.stats.covariance.fit import Aspect, Fit
+from compcov.stats.covariance.outcome import ON_CORRELATIONS, classical, corrected, not_converged
 from compcov.stats.covariance.partial import SEARCHED, from_one
 from compcov.stats.covariance.proportionality import fit_proportional
-from compcov.stats.covariance.resampling import Fit, caveat, resample
+from compcov.stats.covariance.resampling import caveat, resample
+from compcov.stats.covariance.small_samples import Moments
 from compcov.stats.covariance.solver import rotate
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, diagonal
 from compcov.stats.montecarlo import Resampled, Seed
+from compcov.stats.recommended import PValues
 from compcov.stats.result import Result
 
 UNRELATED = "unrelated"
@@ -35,16 +38,10 @@ _ROUNDING = 1e-6  # of chi-square: a larger model that is worse by less than thi
 
 
 @dataclass(frozen=True, kw_only=True)
-class Comparison:
+class Comparison(PValues):
     name: str
     statistic: float
     df: int
-    p_value: float | None
-    resampled: Resampled | None
-
-    @property
-    def recommended_p_value(self) -> float | None:
-        return self.resampled.p_value if self.resampled else self.p_value
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,6 +94,7 @@ class _Rung:
 
     name: str
     df: int
+    moments: Moments
     common_axes: int | None = None
 
 
@@ -130,7 +128,7 @@ def hierarchy(
     cautions = needs.comparable_matrices(groups, axes=True)
     montecarlo.check_resamples(resamples)
     found = find_axes(groups)
-    ladder = _ladder(groups.k, groups.p)
+    ladder = _ladder(groups)
     orders = [rung.common_axes for rung in ladder if rung.common_axes is not None]
     estimates = _flury_estimates(groups, ladder, found.axes, best)
     if (exact or best) and orders:
@@ -147,13 +145,23 @@ def hierarchy(
         seed = montecarlo.seed_of(rng)
         for batch in progress.batches("Models", len(ladder) - 1, 1):
             position = batch.start
-            of_model, of_step = resample_rung(groups, best, position, found.axes, resamples, seed)
+            of_model, of_step = resample_rung(
+                groups, best, position, found.axes, resamples, seed, alpha
+            )
             resampled_models[position] = of_model
             resampled_steps[position] = of_step
         cautions += caveat(groups)
+    else:
+        cautions += tails.cautions(groups, ladder[_E_RUNG].df)
     models = _models(groups, ladder, estimates, resampled_models)
     steps = [
-        _step(groups, smaller, larger, resampled_steps[position])
+        _step(
+            groups,
+            smaller,
+            larger,
+            ladder[position].moments - ladder[position + 1].moments,
+            resampled_steps[position],
+        )
         for position, (smaller, larger) in enumerate(pairwise(models))
     ]
 
@@ -183,17 +191,19 @@ def hierarchy(
     )
 
 
-def _ladder(k: int, p: int) -> list[_Rung]:
+def _ladder(groups: Groups) -> list[_Rung]:
+    k, p, df = groups.k, groups.p, groups.df
     entries = p * (p + 1) // 2
     ladder = [
-        _Rung("E", (k - 1) * entries),
-        _Rung("P", (k - 1) * (entries - 1)),
-        _Rung("DST", (k - 1) * (entries - p)),
+        _Rung("E", (k - 1) * entries, small_samples.of_equality(df, p)),
+        _Rung("P", (k - 1) * (entries - 1), small_samples.of_proportionality(df, p)),
+        _Rung("DST", (k - 1) * (entries - p), small_samples.of_blocks(df, [1] * p)),
     ]
     for q in range(p - 2, 0, -1):
         angles = q * (2 * p - q - 1) // 2
-        ladder.append(_Rung(f"DSP({q})", (k - 1) * angles, common_axes=q))
-    ladder.append(_Rung(UNRELATED, 0))
+        moments = small_samples.of_blocks(df, [1] * q + [p - q])
+        ladder.append(_Rung(f"DSP({q})", (k - 1) * angles, moments, common_axes=q))
+    ladder.append(_Rung(UNRELATED, 0, Moments(0, 0)))
     return ladder
 
 
@@ -239,6 +249,7 @@ def _models(
                 statistic=estimate.statistic,
                 df=rung.df,
                 p_value=classical(groups, estimate.statistic, rung.df),
+                corrected_p_value=corrected(groups, estimate.statistic, rung.df, rung.moments),
                 resampled=drawn,
                 aic=aic,
                 bic=bic,
@@ -251,7 +262,9 @@ def _models(
     return models
 
 
-def _step(groups: Groups, smaller: Model, larger: Model, resampled: Resampled | None) -> NestedTest:
+def _step(
+    groups: Groups, smaller: Model, larger: Model, moments: Moments, resampled: Resampled | None
+) -> NestedTest:
     statistic = max(smaller.statistic - larger.statistic, 0.0)
     df = smaller.df - larger.df
     return NestedTest(
@@ -260,6 +273,7 @@ def _step(groups: Groups, smaller: Model, larger: Model, resampled: Resampled | 
         statistic=statistic,
         df=df,
         p_value=classical(groups, statistic, df),
+        corrected_p_value=corrected(groups, statistic, df, moments),
         resampled=resampled,
     )
 
@@ -294,7 +308,7 @@ def _fit(
 
 
 def resample_rung(
-    groups: Groups, best: bool, rung: int, start: Array, resamples: int, seed: int
+    groups: Groups, best: bool, rung: int, start: Array, resamples: int, seed: int, level: float
 ) -> list[Resampled]:
     """Under one model: its own statistic, and the step from it to the next."""
 
@@ -302,7 +316,8 @@ def resample_rung(
         model = _fit(groups, best, rung, covariances, axes, converged)
         larger = _fit(groups, best, rung + 1, covariances, axes, converged)
         step = model.statistics - larger.statistics
-        return model._replace(statistics=np.hstack([model.statistics, step]))
+        aspects = (Aspect.WHOLE, Aspect.SIZE) if rung == _E_RUNG else model.aspects
+        return model._replace(statistics=np.hstack([model.statistics, step]), aspects=aspects)
 
     def refit(covariances: Array) -> Fit:
         if rung == _E_RUNG:  # neither E nor P uses the axes
@@ -311,7 +326,7 @@ def resample_rung(
         return model_and_step(covariances, axes, converged)
 
     observed = model_and_step(groups.covariances[None], start[None])
-    return resample(groups, observed, refit, resamples, seed)
+    return resample(groups, observed, refit, resamples, seed, level)
 
 
 def _maxima(groups: Groups, axes: Array, orders: list[int], best: bool) -> list[subsets.Maximum]:

@@ -1,6 +1,7 @@
 """ESP_S: do the q largest principal axes span the same subspace in every group?"""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import partial
 from math import nan
 
@@ -9,18 +10,28 @@ import numpy as np
 from compcov.names import listing
 from compcov.notes import Note, Remedy
 from compcov.stats import covariates, needs
+from compcov.stats.covariance.fit import Fit
 from compcov.stats.covariance.outcome import CovarianceTest, outcome
 from compcov.stats.covariance.partial import check_order
-from compcov.stats.covariance.resampling import Fit
+from compcov.stats.covariance.resampling import resample
 from compcov.stats.covariance.solver import rotate, same_block
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, diagonal, eigen, transpose, weighted_mean
-from compcov.stats.montecarlo import Seed
+from compcov.stats.montecarlo import FIXED_SEED, Seed
 
 _BOOTSTRAP_SHARE = 0.25  # of the resamples: see `Fit`
 # The log ratio of two sample eigenvalues has a standard error of about 2 / √n. Within two of
 # those, they could be in either order.
 _CLOSE_EIGENVALUES = 4
+# Schott's law comes from an expansion in the angles from the pooled subspace, here in degrees.
+_WIDE_ANGLE = 20
+_DRAWS, _FEWEST_DRAWS = 999, 199
+_HEAVY_WORK = 1e5  # k p³, beyond which 999 draws take over a second
+
+_NO_LAW = Note(
+    "fit",
+    "Schott's chi-square does not hold where the samples' subspaces lie so far apart.",
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -51,7 +62,7 @@ def _fit(covariances: Array, df: Array, q: int, unit: float) -> Fit:
     is_trailing = np.arange(values.shape[1]) >= q
     blocks = np.broadcast_to(is_trailing, values.shape)
     fitted = rotate(covariances, axes) * same_block(blocks)[:, None]
-    return Fit(gain[:, None] / unit, fitted, axes, blocks, bootstrap_share=_BOOTSTRAP_SHARE)
+    return Fit(gain[:, None] / unit, fitted, axes, blocks, least_bootstrap=_BOOTSTRAP_SHARE)
 
 
 def _moments(
@@ -79,10 +90,18 @@ def _moments(
     return float(separate.sum() - joint.sum()), float(variance)
 
 
+def _simulated_p_value(
+    groups: Groups, fit: Fit, refit: Callable[[Array], Fit], alpha: float
+) -> float:
+    """From normal draws, whose cost does not grow with the rows. The seed is fixed."""
+    draws = _DRAWS if groups.k * groups.p**3 < _HEAVY_WORK else _FEWEST_DRAWS
+    return resample(replace(groups, rows=None), fit, refit, draws, FIXED_SEED, alpha)[0].p_value
+
+
 def leading_subspace(
     groups: Groups, q: int = 1, *, resamples: int = 0, rng: Seed = None, alpha: float = 0.05
 ) -> LeadingSubspace:
-    """Test ESP_S(q), by Schott's (1988) statistic, for any number of groups."""
+    """Test ESP_S(q), by Schott's (1988) statistic. Its law for over two groups is ours."""
     groups = covariates.allowed_for(groups)
     cautions = needs.comparable_matrices(groups, axes=True)
     check_order(q, groups.p)
@@ -111,14 +130,18 @@ def leading_subspace(
     else:
         scale = nan
         df = 0
-        fact = "The statistic's estimated mean is not positive: no chi-square p-value."
-        cautions.append(Note("fit", fact))
+    cosines = np.linalg.svd(group_axes[:, :q] @ pooled_axes[:q].T, compute_uv=False)[:, -1]
+    angles = np.degrees(np.arccos(np.minimum(cosines, 1)))
+    failing = not usable or angles.max() > _WIDE_ANGLE
+    if failing:
+        cautions.append(_NO_LAW)
 
     shared = outcome(
         groups,
         fit,
         refit,
         df=df,
+        moments=None,
         statistic=fit.statistic / scale,
         cautions=cautions,
         resamples=resamples,
@@ -127,7 +150,8 @@ def leading_subspace(
     )
     if not usable:
         shared["p_value"] = None
-    cosines = np.linalg.svd(group_axes[:, :q] @ pooled_axes[:q].T, compute_uv=False)[:, -1]
+    if failing and not resamples and not groups.standardized:
+        shared["corrected_p_value"] = _simulated_p_value(groups, fit, refit, alpha)
     total_variances = group_values.sum(axis=1)
     return LeadingSubspace(
         model=f"ESP_S({q})",
@@ -138,6 +162,6 @@ def leading_subspace(
         axes=pooled_axes[:q],
         shares=group_values[:, :q].sum(axis=1) / total_variances,
         common_shares=diagonal(fit.fitted[0])[:, :q].sum(axis=1) / total_variances,
-        angles=np.degrees(np.arccos(np.minimum(cosines, 1))),
+        angles=angles,
         **shared,
     )

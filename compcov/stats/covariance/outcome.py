@@ -7,11 +7,15 @@ from typing import Any
 from compcov.errors import CompcovError
 from compcov.notes import Note
 from compcov.stats import montecarlo
-from compcov.stats.covariance.resampling import Fit, caveat, resample
+from compcov.stats.covariance import tails
+from compcov.stats.covariance.fit import Fit
+from compcov.stats.covariance.resampling import caveat, resample
+from compcov.stats.covariance.small_samples import Moments, corrected_p_value
 from compcov.stats.distributions import chi2_tail
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
-from compcov.stats.montecarlo import Resampled, Seed
+from compcov.stats.montecarlo import Seed
+from compcov.stats.recommended import PValues
 from compcov.stats.result import Result
 
 ON_CORRELATIONS = Note(
@@ -21,7 +25,7 @@ ON_CORRELATIONS = Note(
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class CovarianceTest(Result):
+class CovarianceTest(PValues, Result):
     """A model against unrelated matrices. `fitted` is (k, p, p).
 
     `p_value` is from chi-square, and None where that law does not hold.
@@ -30,18 +34,21 @@ class CovarianceTest(Result):
     model: str
     statistic: float
     df: int
-    p_value: float | None
-    resampled: Resampled | None
     fitted: Array
 
-    @property
-    def recommended_p_value(self) -> float | None:
-        """The resampled p-value where there is one."""
-        return self.resampled.p_value if self.resampled else self.p_value
+    def __post_init__(self) -> None:
+        Result.__post_init__(self)
+        PValues.__post_init__(self)
 
 
 def classical(groups: Groups, statistic: float, df: int) -> float | None:
     return None if groups.standardized else chi2_tail(statistic, df)
+
+
+def corrected(groups: Groups, statistic: float, df: int, moments: Moments | None) -> float | None:
+    if groups.standardized or moments is None:
+        return None
+    return corrected_p_value(statistic, df, moments)
 
 
 def not_converged(model: str) -> CompcovError:
@@ -57,13 +64,17 @@ def outcome(
     refit: Callable[[Array], Fit],
     *,
     df: int,
+    moments: Moments | None,
     cautions: Sequence[Note],
     resamples: int,
     rng: Seed,
     alpha: float,
     statistic: float | None = None,
 ) -> dict[str, Any]:
-    """The fields that all tests share. `statistic` is for a test that corrects that of `fit`."""
+    """The fields that all tests share.
+
+    `statistic` is for a test that corrects that of `fit`. `moments` are its own, in normal data.
+    """
     montecarlo.check_resamples(resamples)
     if statistic is None:
         statistic = fit.statistic
@@ -72,8 +83,10 @@ def outcome(
         notes.append(ON_CORRELATIONS)
     resampled = None
     if resamples:
-        resampled = resample(groups, fit, refit, resamples, montecarlo.seed_of(rng))[0]
+        resampled = resample(groups, fit, refit, resamples, montecarlo.seed_of(rng), alpha)[0]
         notes += caveat(groups)
+    else:
+        notes += tails.cautions(groups, df)
     return {
         "data": groups,
         "alpha": alpha,
@@ -81,6 +94,7 @@ def outcome(
         "statistic": statistic,
         "df": df,
         "p_value": classical(groups, statistic, df),
+        "corrected_p_value": corrected(groups, statistic, df, moments),
         "resampled": resampled,
         "fitted": fit.matrices(),
     }

@@ -7,9 +7,11 @@ from itertools import combinations
 import numpy as np
 
 from compcov import limits, progress
+from compcov.bounds import like
 from compcov.errors import CompcovError
-from compcov.notes import Note, Remedy
+from compcov.notes import Remedy
 from compcov.stats import adjustment, covariates, montecarlo, needs
+from compcov.stats.covariance import tails
 from compcov.stats.covariance.common_components import common_components
 from compcov.stats.covariance.equality import equality
 from compcov.stats.covariance.leading_subspace import leading_subspace
@@ -17,8 +19,8 @@ from compcov.stats.covariance.outcome import ON_CORRELATIONS, CovarianceTest
 from compcov.stats.covariance.partial import common_subspace, partial_components
 from compcov.stats.covariance.proportionality import proportionality
 from compcov.stats.groups import Groups, take
-from compcov.stats.linalg import Array
 from compcov.stats.montecarlo import Resampled, Seed
+from compcov.stats.recommended import PValues
 from compcov.stats.result import Result
 
 TESTS: dict[str, Callable[..., CovarianceTest]] = {
@@ -34,16 +36,18 @@ WITH_ORDER = ("dsp", "espf", "esps")
 _MOST_CAUTIONS = 10  # every pair may bring some, and they would bury the result
 
 
-@dataclass(frozen=True)
-class CovariancePair:
-    """`adjusted_p_value` adjusts the resampled p-value where there is one."""
+@dataclass(frozen=True, kw_only=True)
+class CovariancePair(PValues):
+    """The verdict uses `recommended_adjusted_p_value`.
+
+    `adjusted_p_value` adjusts the classical p-value, or the resampled one if that was asked for.
+    """
 
     groups: tuple[str, ...]
     statistic: float
     df: int
-    p_value: float | None
-    resampled: Resampled | None
     adjusted_p_value: float
+    recommended_adjusted_p_value: float
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -66,8 +70,12 @@ def pairwise(
     resamples: int = 0,
     rng: Seed = None,
     alpha: float = 0.05,
+    adjust_classical: bool = False,
 ) -> Pairwise:
-    """Run "e", "p", "dst", "dsp", "espf" or "esps" on all pairs, and adjust the p-values."""
+    """Run "e", "p", "dst", "dsp", "espf" or "esps" on all pairs, and adjust the p-values.
+
+    With `adjust_classical`, `adjusted_p_value` stays classical in spite of `resamples`.
+    """
     needs.one_of(test, tuple(TESTS), "test")
     needs.one_of(adjust, adjustment.METHODS, "adjustment")
     groups = covariates.allowed_for(groups)
@@ -75,26 +83,29 @@ def pairwise(
     limits.PAIRED_GROUPS.check(groups.k)
     if groups.standardized and not resamples:
         raise CompcovError(ON_CORRELATIONS.fact, Remedy("Ask for resamples"))
-    options = {"resamples": resamples, "rng": montecarlo.seed_of(rng)}
+    couples = list(combinations(range(groups.k), 2))
+    # Resampling goes on until it can tell whether a pair is within its share of the level.
+    level = alpha if adjust == "none" else alpha / len(couples)
+    options = {"resamples": resamples, "rng": montecarlo.seed_of(rng), "alpha": level}
     if test in WITH_ORDER:
         options["q"] = q
     source = groups if resamples else replace(groups, rows=None)
 
-    couples = list(combinations(range(groups.k), 2))
     model = ""
-    unadjusted = []
+    pairs = []
     for batch in progress.batches("Pairs", len(couples), 1):
         couple = take(source, list(couples[batch.start]))
         found = TESTS[test](couple, **options)
         model = found.model
         lead = " and ".join(couple.names) + ":"
         cautions += [caution.prefixed(lead) for caution in found.cautions]
-        unadjusted.append(_unadjusted_pair(found))
+        pairs.append(_pair(found))
 
-    if resamples and adjust != "none" and len(couples) / (resamples + 1) > alpha:
-        fact = f"{resamples} resamples are too few for {len(couples)} pairs: use more."
-        cautions.insert(0, Note("fit", fact))
-    corrected = _adjusted(np.array([pair.adjusted_p_value for pair in unadjusted]), adjust)
+    if not resamples:
+        cautions += tails.cautions(groups, pairs[0].df)
+    recommended = _adjusted([pair.recommended_p_value for pair in pairs], adjust)
+    classical = _adjusted([pair.p_value for pair in pairs], adjust)
+    plain = recommended if resamples and not adjust_classical else classical
     return Pairwise(
         data=groups,
         alpha=alpha,
@@ -102,25 +113,31 @@ def pairwise(
         model=model,
         adjust=adjust,
         pairs=tuple(
-            replace(pair, adjusted_p_value=float(p_value))
-            for pair, p_value in zip(unadjusted, corrected, strict=True)
+            replace(pair, adjusted_p_value=plain[i], recommended_adjusted_p_value=recommended[i])
+            for i, pair in enumerate(pairs)
         ),
     )
 
 
-def _unadjusted_pair(test: CovarianceTest) -> CovariancePair:
-    p_value = test.recommended_p_value
+def _pair(test: CovarianceTest) -> CovariancePair:
+    """Not yet adjusted."""
     return CovariancePair(
         groups=test.data.names,
         statistic=test.statistic,
         df=test.df,
         p_value=test.p_value,
+        corrected_p_value=test.corrected_p_value,
         resampled=test.resampled,
-        adjusted_p_value=np.nan if p_value is None else p_value,
+        adjusted_p_value=np.nan,
+        recommended_adjusted_p_value=np.nan,
     )
 
 
-def _adjusted(p_values: Array, method: str) -> Array:
+def _adjusted(p_values: list[float | None], method: str) -> list[float]:
     """A missing p-value counts as 1 among the tests, and stays missing."""
-    corrected = adjustment.adjust(np.nan_to_num(p_values, nan=1), method)
-    return np.where(np.isnan(p_values), np.nan, corrected)
+    known = np.array([1 if p_value is None else p_value for p_value in p_values], dtype=float)
+    corrected = adjustment.adjust(known, method)
+    return [
+        np.nan if raw is None else like(raw, adjusted)
+        for raw, adjusted in zip(p_values, corrected, strict=True)
+    ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import isnan
+from math import isnan, sqrt
 
 import numpy as np
 
@@ -10,11 +10,11 @@ from compcov.errors import CompcovError
 from compcov.names import listing
 from compcov.notes import Note, Remedy, Way
 from compcov.stats import covariates, needs
-from compcov.stats.covariance import subsets
+from compcov.stats.covariance import small_samples, subsets
 from compcov.stats.covariance.axes import find_axes, fit_blocks, ranking_cautions, refit_axes
 from compcov.stats.covariance.common_components import AxesTest
-from compcov.stats.covariance.outcome import classical, outcome
-from compcov.stats.covariance.resampling import Fit
+from compcov.stats.covariance.fit import Fit
+from compcov.stats.covariance.outcome import classical, corrected, outcome
 from compcov.stats.covariance.solver import rotate
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, diagonal, eigen, orientation, to_correlation
@@ -25,6 +25,10 @@ SEARCHED = Note(
     "The components were chosen for fitting best, which makes the chi-square p-value too large. "
     "A resampled one repeats the search.",
 )
+
+# Flury's statistic is too large. Beyond this many standard deviations of chi-square above the
+# exact one, the corrected p-value is that of the exact one.
+_ROUGH = 0.1
 
 _SEARCH = Way("--best", "--best after the code", "best=True")
 
@@ -169,11 +173,13 @@ def _test(
     cautions += found.cautions
     cautions += ranking_cautions(groups, diagonal(rotated))
     shown = fit_blocks(groups.covariances, groups.df, found.axes[None], blocks)
+    moments = small_samples.of_blocks(groups.df, [q, p - q] if joint else [1] * q + [p - q])
     shared = outcome(
         groups,
         flury(groups.covariances, found.axes[None]),
         refit,
         df=df,
+        moments=moments,
         statistic=shown.statistic,
         cautions=cautions,
         resamples=resamples,
@@ -181,6 +187,9 @@ def _test(
         alpha=alpha,
     )
     shared["fitted"] = shown.matrices()
+    if ml and not ml.drifted and shown.statistic > ml.statistic + _ROUGH * sqrt(2 * df):
+        exact = corrected(groups, ml.statistic, df, moments)
+        shared["corrected_p_value"] = ml.p_value if exact is None else exact
     return PartlyCommon(
         model=model,
         components=from_one(maximum.chosen),

@@ -6,9 +6,10 @@ from functools import partial
 import numpy as np
 
 from compcov.stats import covariates, needs
+from compcov.stats.covariance import small_samples
 from compcov.stats.covariance.equality import chi_square
+from compcov.stats.covariance.fit import Fit
 from compcov.stats.covariance.outcome import CovarianceTest, not_converged, outcome
-from compcov.stats.covariance.resampling import Fit
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, log_determinant, transpose, weighted_mean, whitener
 from compcov.stats.montecarlo import Seed
@@ -65,6 +66,14 @@ def proportionality(
         raise not_converged("P")
     df = (groups.k - 1) * (groups.p**2 + groups.p - 2) // 2
     shared = outcome(
-        groups, fit, refit, df=df, cautions=cautions, resamples=resamples, rng=rng, alpha=alpha
+        groups,
+        fit,
+        refit,
+        df=df,
+        moments=small_samples.of_proportionality(groups.df, groups.p),
+        cautions=cautions,
+        resamples=resamples,
+        rng=rng,
+        alpha=alpha,
     )
     return Proportionality(model="P", constants=constants_of(fit.fitted[0]), **shared)

@@ -5,48 +5,20 @@ the draws again and refits. docs/calibration.md has the measured levels.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
 from compcov.notes import Note
-from compcov.stats import covariates, montecarlo
+from compcov.stats import montecarlo
+from compcov.stats.covariance.drawing import Drawing
+from compcov.stats.covariance.fit import Aspect, Fit
 from compcov.stats.covariance.solver import same_block
-from compcov.stats.groups import Groups, centred_by_group
+from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, diagonal, rescale, transpose, whitener
 from compcov.stats.montecarlo import Resampled
 
-_RECENTRING_STEPS = 3
 _SINGULAR = 1e-9  # an eigenvalue that is zero but for rounding, in a matrix of about unit scale
 _LEAST_DIVISOR = 1e-12  # keeps a studentised statistic finite
-
-
-class Fit(NamedTuple):
-    """A model fitted to m sets of matrices.
-
-    statistics: (m, j), NaN where the fit failed.
-    fitted: (m, k, p, p), in the coordinates of `axes` if there are any.
-    axes, blocks: (m, p, p) and (m, p), for the models that cut the axes into blocks.
-    bootstrap_share: of their resamples. Random signs alone reject too often on small skewed
-        samples, and the bootstrap alone too rarely.
-    """
-
-    statistics: Array
-    fitted: Array
-    axes: Array | None = None
-    blocks: Array | None = None
-    bootstrap_share: float = 0.1
-
-    @property
-    def statistic(self) -> float:
-        """The first statistic of the first set."""
-        return float(self.statistics[0, 0])
-
-    def matrices(self) -> Array:
-        """(k, p, p) fitted matrices of the first set, on the variables."""
-        if self.axes is None:
-            return np.asarray(self.fitted[0])
-        return np.asarray(self.axes[0] @ self.fitted[0] @ self.axes[0].T)
 
 
 def resample(
@@ -55,7 +27,7 @@ def resample(
     refit: Callable[[Array], Fit],
     resamples: int,
     seed: int,
-    level: float = 0.05,
+    level: float,
 ) -> list[Resampled]:
     """A p-value for each statistic of `null`, the fit to the data.
 
@@ -65,25 +37,19 @@ def resample(
     k, p = groups.k, groups.p
     axes = np.eye(p) if null.axes is None else null.axes[0]
     colours = transpose(axes @ np.linalg.cholesky(null.fitted[0]))
-    values_each = 4 * k * p * p
-    if groups.rows is None:
-        method = "normal draws"
-        white = None
-        observed = null.statistics
-    else:
-        method = "permutation" if null.axes is None else "random signs"
-        centred = centred_by_group(groups)
-        bases = covariates.bases(groups)
-        white = _whitened(centred, null, axes)
-        observed = _studentised(null, [rows[None] for rows in centred], np.eye(p)[None, None])
-        values_each += white.size
+    weights = 1 - groups.df / groups.df.sum()
+    drawing = None if groups.rows is None else Drawing(groups, null)
+    observed, values_each = null.statistics, 4 * k * p * p
+    if drawing:
+        parts = [rows[None] for rows in drawing.centred]
+        observed = _studentised(null, parts, np.eye(p)[None, None], weights)
+        values_each += drawing.by_model.size
 
     def draw(size: int) -> Array:
-        if white is None:
-            parts = None
+        parts = drawing.parts(size, rng) if drawing else None
+        if parts is None:
             plain = montecarlo.wishart(np.broadcast_to(np.eye(p), (k, p, p)), groups.df, size, rng)
         else:
-            parts = _draw(white, bases, null, size, rng)
             plain = np.stack([transpose(part) @ part for part in parts], axis=1)
             plain /= groups.df[:, None, None]
         # A draw with too few distinct rows is singular: it is set aside, and counts against us.
@@ -96,9 +62,9 @@ def resample(
             matrices = rescale(matrices, scales)
             colouring = colours / scales[:, :, None, :]
         fit = refit(matrices)
-        statistics = fit.statistics if parts is None else _studentised(fit, parts, colouring)
-        statistics[failed] = np.nan
-        return statistics
+        found = fit.statistics if parts is None else _studentised(fit, parts, colouring, weights)
+        found[failed] = np.nan
+        return found
 
     return montecarlo.p_values(
         observed[0],
@@ -107,7 +73,7 @@ def resample(
         level=level,
         values_each=values_each,
         seed=seed,
-        method=method,
+        method=drawing.method if drawing else "normal draws",
     )
 
 
@@ -116,27 +82,6 @@ def caveat(groups: Groups) -> list[Note]:
         return []
     fact = "From matrices alone the resamples are normal draws: they still assume normality."
     return [Note("assumption", fact)]
-
-
-def _whitened(centred: list[Array], null: Fit, axes: Array) -> Array:
-    """(N, p): all the rows, each whitened by its group's fitted matrix."""
-    bases = axes @ whitener(null.fitted[0])
-    scores = [rows @ basis for rows, basis in zip(centred, bases, strict=True)]
-    if null.axes is None:
-        scores = [_recentred(group_scores) for group_scores in scores]
-    return np.vstack(scores)
-
-
-def _recentred(white: Array) -> Array:
-    """About a centre that far rows pull less.
-
-    One far row shifts all the residuals of a small group from the mean. Pooled, they would look
-    lighter-tailed than the errors are, and the test would reject too often.
-    """
-    for _ in range(_RECENTRING_STEPS):
-        weights = 1 / (1 + (white**2).mean(axis=1))
-        white = white - weights @ white / weights.sum()
-    return white
 
 
 def singular(matrices: Array) -> Array:
@@ -150,41 +95,48 @@ def singular(matrices: Array) -> Array:
     return np.zeros(len(matrices), dtype=bool)
 
 
-def _draw(
-    white: Array, bases: list[Array], null: Fit, size: int, rng: np.random.Generator
-) -> list[Array]:
-    """For each group, (size, N_g, p) residuals from its mean and covariates, as its own are."""
-    n, p = white.shape
-    blocks = null.blocks
-    if blocks is None:
-        rows = white.take(montecarlo.permutations(size, n, rng), axis=0)
-    else:
-        # Flipping a block's sign in a row leaves a law with uncorrelated blocks nearly as it was.
-        flips = rng.integers(2, size=(size, n, p), dtype=np.bool_)
-        if len(set(blocks[0])) < p:
-            first_of_block = same_block(blocks[0]).argmax(axis=0)
-            flips = flips[:, :, first_of_block]
-        rows = white * (1 - 2 * flips.view(np.int8))
-        bootstrapped = np.flatnonzero(rng.random(size) < null.bootstrap_share)
-        rows[bootstrapped] = white.take(rng.integers(n, size=(len(bootstrapped), n)), axis=0)
-    parts = np.split(rows, np.cumsum([len(basis) for basis in bases])[:-1], axis=1)
-    return [part - basis @ (basis.T @ part) for part, basis in zip(parts, bases, strict=True)]
+def _studentised(fit: Fit, parts: list[Array], colouring: Array, weights: Array) -> Array:
+    """The statistics over the groups' own kurtoses, since heavy tails inflate both alike.
 
-
-def _studentised(fit: Fit, parts: list[Array], colouring: Array) -> Array:
-    """The statistics over the mean of z_i² z_j², for rows z whitened by the fit.
-
-    Heavy tails inflate both alike. With blocks, only pairs of axes across blocks count.
-    `parts[g] @ colouring[:, g]` are the rows of group g.
+    `parts[g] @ colouring[:, g]` are the rows of group g. A group has the weight 1 - n_g / n,
+    which is its part in the statistic: the smallest counts most.
     """
     bases = colouring if fit.axes is None else colouring @ fit.axes[:, None]
     bases = bases @ whitener(fit.fitted)
-    fourth = np.zeros(fit.fitted[:, 0].shape)
+    divisors = np.zeros(fit.statistics.shape)
     for g, part in enumerate(parts):
         squares = part @ bases[:, g]
         squares *= squares
-        fourth += transpose(squares) @ squares
-    counted = np.ones(fourth.shape) if fit.blocks is None else ~same_block(fit.blocks)
-    n = sum(part.shape[1] for part in parts)
-    ratio = (fourth * counted).sum(axis=(1, 2)) / counted.sum(axis=(1, 2)) / n
-    return np.asarray(fit.statistics / np.maximum(ratio, _LEAST_DIVISOR)[:, None])
+        if fit.blocks is None:
+            divisors += weights[g] * _kurtosis(squares, fit.aspects)
+        else:
+            divisors += weights[g] * _cross_kurtosis(squares, fit.blocks)
+    return np.asarray(fit.statistics / np.maximum(divisors, _LEAST_DIVISOR))
+
+
+def _kurtosis(squares: Array, aspects: tuple[Aspect, ...]) -> Array:
+    """(m, j) from (m, N, p) squares: what a row adds to the variance of each aspect.
+
+    Mardia's kurtosis is taken in the shape of the fitted matrix and at the group's own size. On
+    the group's own matrix, it could not exceed a bound that is low when rows are few. The
+    logarithm in the likelihood ratio makes far rows count for less than their fourth powers, so
+    the kurtosis is averaged with a version that is damped in the same way.
+    """
+    _, n, p = squares.shape
+    lengths = squares @ np.ones(p)
+    lengths *= p / np.maximum(lengths.mean(axis=1, keepdims=True), _LEAST_DIVISOR)
+    spread = lengths.var(axis=1)
+    fill = p / n
+    excess = (lengths - p) / n
+    damped = 2 * n * n * (fill + (1 - fill) * np.log1p(-fill))
+    damped += 2 * n * (excess - np.log1p(excess)).sum(axis=1)
+    mardia = (p * p + spread + damped) / 2
+    by_aspect = {Aspect.WHOLE: mardia - p, Aspect.SHAPE: mardia, Aspect.SIZE: spread}
+    return np.column_stack([by_aspect[aspect] for aspect in aspects])
+
+
+def _cross_kurtosis(squares: Array, blocks: Array) -> Array:
+    """(m, 1): the mean of z_i² z_j² over the pairs of axes that lie in different blocks."""
+    fourth = transpose(squares) @ squares / squares.shape[1]
+    across = ~same_block(blocks)
+    return np.asarray((fourth * across).sum(axis=(1, 2)) / across.sum(axis=(1, 2)))[:, None]

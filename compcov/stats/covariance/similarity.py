@@ -8,7 +8,7 @@ import numpy as np
 from compcov import limits, progress
 from compcov.stats import covariates, needs
 from compcov.stats.covariance.partial import check_order
-from compcov.stats.distributions import chi2_above
+from compcov.stats.distributions import chi2_above, log_wishart_moments
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, eigen, log_determinant, orientation, relative_eigen
 from compcov.stats.montecarlo import FIXED_SEED
@@ -167,12 +167,10 @@ def _classical_scaling(distances: Array) -> Array:
 
 def _log_determinants(groups: Groups, alpha: float) -> tuple[LogDeterminant, ...]:
     """A Wishart determinant is a product of chi-squares, which gives its log's exact moments."""
-    from scipy.special import digamma, polygamma
-
     values = log_determinant(groups.covariances)
-    halves = (groups.df[:, None] - np.arange(groups.p)) / 2
-    centres = values - (digamma(halves) - np.log(groups.df / 2)[:, None]).sum(axis=1)
-    margins = np.sqrt(polygamma(1, halves).sum(axis=1) * chi2_above(alpha, 1))
+    bias, variance = log_wishart_moments(groups.df, groups.p)
+    centres = values - bias
+    margins = np.sqrt(variance * chi2_above(alpha, 1))
     return tuple(
         LogDeterminant(
             name=name,

@@ -5,8 +5,8 @@ import pytest
 from scipy import linalg
 
 import compcov
-from benchmarks.populations import draw
 from compcov.stats.adjustment import adjust
+from tests.populations import draw
 from tests.support import close, holds_its_level, rejection_rate, remade
 
 

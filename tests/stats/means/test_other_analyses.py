@@ -6,8 +6,8 @@ from scipy import stats
 
 import compcov
 from benchmarks.dimension import PUBLISHED, ROOTS, right_choices
-from benchmarks.populations import draw
 from compcov.stats.groups import without_rows
+from tests.populations import draw
 from tests.support import close, holds_its_level, rejection_rate
 
 

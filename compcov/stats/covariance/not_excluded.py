@@ -1,0 +1,68 @@
+"""How unequal the variances could be, for all that the data show."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from compcov.stats.distributions import log_wishart_moments, normal_above
+from compcov.stats.groups import Groups, centred_by_group
+from compcov.stats.linalg import Array, diagonal, log_determinant, whitener
+
+_ENOUGH_ROWS = 20_000  # to judge the tails
+
+
+@dataclass(frozen=True)
+class RatioLimit:
+    """The upper confidence limit of the variance in the first of `groups` over that in the second.
+
+    `variable` is None for the geometric mean of the variances along the principal axes.
+    """
+
+    variable: str | None
+    groups: tuple[str, str]
+    ratio: float
+
+
+def ratio_limits(groups: Groups, alpha: float) -> tuple[RatioLimit, ...]:
+    """The overall limit, then that of the variable that leaves most doubt. None are adjusted."""
+    if groups.standardized:
+        return ()
+    p, df = groups.p, groups.df.astype(float)
+    overall_tails, tails = _inflations(groups)
+    bias, variance = log_wishart_moments(df, 1)
+    logs = np.log(diagonal(groups.covariances)) - bias[:, None]
+    singles = [
+        _limit(groups, name, logs[:, j], variance * tails[j], alpha)
+        for j, name in enumerate(groups.variables)
+    ]
+    widest = max(singles, key=lambda limit: limit.ratio)
+    if p == 1:
+        return (widest,)
+    bias, variance = log_wishart_moments(df, p)
+    sizes = (log_determinant(groups.covariances) - bias) / p
+    return _limit(groups, None, sizes, variance * overall_tails / p**2, alpha), widest
+
+
+def _inflations(groups: Groups) -> tuple[float, Array]:
+    """How much more a log variance varies than in normal data: overall, and for each variable."""
+    if groups.rows is None:
+        return 1.0, np.ones(groups.p)
+    step = 1 + int(groups.sizes.sum()) // _ENOUGH_ROWS
+    rows = np.vstack([part[::step] for part in centred_by_group(groups)])
+    lengths = ((rows @ whitener(groups.pooled)) ** 2).sum(axis=1)
+    overall = lengths.var() / lengths.mean() ** 2 * groups.p / 2
+    squares = rows**2 / np.diag(groups.pooled)
+    with np.errstate(invalid="ignore"):
+        return max(1.0, overall), np.fmax(1, squares.var(axis=0) / squares.mean(axis=0) ** 2 / 2)
+
+
+def _limit(
+    groups: Groups, variable: str | None, logs: Array, variances: Array, alpha: float
+) -> RatioLimit:
+    top = int(np.argmax(logs))
+    limits = logs[top] - logs + normal_above(alpha / 2) * np.sqrt(variances[top] + variances)
+    limits[top] = -np.inf
+    other = int(np.argmax(limits))
+    with np.errstate(over="ignore"):
+        ratio = float(np.exp(limits[other]))
+    return RatioLimit(variable, (groups.names[top], groups.names[other]), ratio)

@@ -1,0 +1,36 @@
+"""What heavy tails do to the tests and intervals that assume normality."""
+
+from math import sqrt
+
+import numpy as np
+
+from compcov import ways
+from compcov.notes import Note, Remedy
+from compcov.stats.groups import Groups, centred_by_group
+from compcov.stats.linalg import whitener
+
+_CLEAR = 2  # standard errors, by which the kurtosis must exceed that of normal data
+_HARMFUL_SHIFT = 0.25  # standard deviations of chi-square: a 5% test then rejects about 8%
+_ENOUGH_ROWS = 5000  # of a group, to judge its tails
+
+
+def cautions(groups: Groups, df: int) -> list[Note]:
+    """For a chi-square test on `df`, where Mardia's kurtosis shows that it will mislead."""
+    if groups.rows is None or groups.standardized:
+        return []
+    p = groups.p
+    weights = 1 - groups.df / groups.df.sum()  # each group's part in the statistic
+    excess = np.empty(groups.k)
+    for g, rows in enumerate(centred_by_group(groups)):
+        n = len(rows)
+        white = rows[:: 1 + n // _ENOUGH_ROWS] @ whitener(groups.covariances[g])
+        kurtosis = np.mean((white**2).sum(axis=1) ** 2) * (n / groups.df[g]) ** 2
+        excess[g] = kurtosis / (p * (p + 2)) * (n + 1) / (n - 1) - 1
+    errors = np.sqrt(8 / (p * (p + 2) * np.minimum(groups.sizes, _ENOUGH_ROWS / 2)))
+    inflation = weights @ excess
+    if inflation <= _CLEAR * np.linalg.norm(weights * errors):
+        return []
+    if inflation / weights.sum() * df <= _HARMFUL_SHIFT * sqrt(2 * df):
+        return []
+    fact = "The data have heavier tails than normal ones, so these p-values are too small."
+    return [Note("assumption", fact, Remedy("Resampled ones hold", ways.RESAMPLES))]
