@@ -26,6 +26,7 @@ def _variable_table(result: Estimates, j: int) -> Table:
 
 def _blocks(result: Estimates) -> list[Block]:
     blocks: list[Block] = [_variable_table(result, j) for j in range(len(result.variables))]
+    blocks += tables.cautions(result)
     for title, values in (("Fitted values", result.fitted), ("Residuals", result.residuals)):
         if values is not None:
             columns = tables.columns_of(result.variables, values)

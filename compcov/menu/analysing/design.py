@@ -13,7 +13,7 @@ from compcov.menu.terminal.prompts import Completing
 from compcov.names import choose, listing
 from compcov.stats.groups import Groups
 from compcov.stats.means import terms
-from compcov.stats.means.design import cells_by_level
+from compcov.stats.means.design import cells_by_level, empty_cell
 from compcov.stats.means.linear_model import LinearModel
 from compcov.stats.means.manova import check_contrast
 from compcov.study import accounts, guessing
@@ -29,14 +29,22 @@ def ask_design(session: Session, analysis: Analysis[Any]) -> list[str]:
         model = _built(session, factors) if code == "FACTORS" else _typed(session, factors)
         parsed = terms.parse(model, factors)
         words = [f"--model={model}", *_error(session, parsed), *_covariates(session, optional=True)]
-        sizes = _cell_sizes(study_for(study, {"model": model}).groups, parsed)
-        if len(parsed) > 1 and min(sizes) < max(sizes):
+        cells = study_for(study, {"model": model}).groups
+        sizes = _cell_sizes(cells, parsed)
+        if any(empty_cell(term, parsed, cells.factors) for term in parsed):
+            words += _type(session, empty=True)
+        elif len(parsed) > 1 and min(sizes) < max(sizes):
             words += _type(session)
     elif code == "COVARIATES":
         words = _covariates(session, optional=False)
     values = parse_words(analysis, words)
     cells = study_for(study, values).groups
-    fit = LinearModel(cells, model=values.get("model"), error=values.get("error"))
+    fit = LinearModel(
+        cells,
+        model=values.get("model"),
+        error=values.get("error"),
+        ss_type=values.get("ss_type", 3),
+    )
     session.design = words
     if analysis.takes("contrast"):
         return [*words, *_contrast(session, fit)]
@@ -184,13 +192,15 @@ def _covariates(session: Session, *, optional: bool) -> list[str]:
     )
 
 
-def _type(session: Session) -> list[str]:
+def _type(session: Session, *, empty: bool = False) -> list[str]:
     entries = [
         Entry("III", "Each term after all the others, as in SAS"),
         Entry("II", "Each term after those that do not contain it"),
         Entry("I", "Each term after those before it"),
     ]
-    code = session.dialogue.choose("The cells differ in size. Which sums of squares?", entries)
+    reason = "A cell is empty" if empty else "The cells differ in size"
+    possible = entries[1:] if empty else entries
+    code = session.dialogue.choose(f"{reason}. Which sums of squares?", possible)
     return [f"--type={len(code)}"]
 
 

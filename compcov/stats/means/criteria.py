@@ -1,7 +1,7 @@
 """The four multivariate criteria and their F statistics, from the roots of E⁻¹H."""
 
-from dataclasses import astuple, dataclass
-from math import expm1, nan, sqrt
+from dataclasses import dataclass
+from math import exp, expm1, nan, sqrt
 
 import numpy as np
 
@@ -82,10 +82,18 @@ class Association:
     zeta2: float
     xi2: float
 
-    def adjusted(self, p: int, df: int, n: int) -> "Association":
-        """Less the bias under no effect. The divisor is 3n: docs/sources.md says why."""
-        bias = (p**2 + df**2) / (3 * n)
-        return Association(*(index - bias * (1 - index) for index in astuple(self)))
+    def adjusted(self, p: int, df: int, error_df: int) -> "Association":
+        """Less the bias under no effect. With one df, each is a regression's adjusted R²."""
+        remaining = error_df - np.arange(p)
+        log_null_wilks = float(np.log(remaining / (remaining + df)).sum())
+        total = error_df + df
+        inflation = total / (total - max(p, df))
+        return Association(
+            r2=1 - (1 - self.r2) * exp(-log_null_wilks),
+            tau2=1 - (1 - self.tau2) * exp(-log_null_wilks / min(p, df)),
+            zeta2=1 - (1 - self.zeta2) * inflation,
+            xi2=1 - (1 - self.xi2) * inflation,
+        )
 
 
 def association(roots: Array) -> Association:

@@ -14,6 +14,9 @@ from compcov.stats.means.terms import Term
 
 Factors = Mapping[str, Sequence[str]]
 
+# Columns hold -1, 0 and 1, so what is left of one below this length is rounding.
+_REPEATED = 1e-7
+
 
 def cells_by_level(factors: Factors, names: Sequence[str]) -> dict[tuple[str, ...], list[int]]:
     """The cells at each observed combination of some factors' levels."""
@@ -26,12 +29,11 @@ def cells_by_level(factors: Factors, names: Sequence[str]) -> dict[tuple[str, ..
 
 
 def columns(term: Term, model: Sequence[Term], factors: Factors, *, reference: bool) -> Array:
-    """(cells, df) columns of a term: summing to zero, or with the last level as reference."""
-    present = {other.factors for other in model} | {frozenset[str]()}
-    # A factor is coded by contrasts when the term without it is in the model. The others only
-    # say where those contrasts apply, which is what nesting means.
-    contrasted = [name for name in term.crossed if term.factors - {name} in present]
-    parents = [name for name in term.within + term.crossed if name not in contrasted]
+    """(cells, df) columns of a term: summing to zero, or with the last level as reference.
+
+    With an empty cell, some of them repeat the term's margins: see `beyond`.
+    """
+    contrasted, parents = _roles(term, model)
     if not contrasted:
         if any(other.factors < term.factors for other in model) or term.within:
             missing = ":".join(term.within or term.crossed[:-1])
@@ -40,11 +42,10 @@ def columns(term: Term, model: Sequence[Term], factors: Factors, *, reference: b
         return _contrasts(joined, reference)
     blocks = []
     width = 0
-    for parent, cells in cells_by_level(factors, parents).items():
+    for cells in cells_by_level(factors, parents).values():
         levels = [[factors[name][cell] for cell in cells] for name in contrasted]
         width += prod(len(set(column)) - 1 for column in levels)
         limits.DESIGN_COLUMNS.check(width, term.name)
-        _check_filled(term, parents + contrasted, parent, levels)
         blocks.append((cells, _crossed_contrasts(levels, reference)))
     if not width:
         inside = f" inside each {':'.join(parents)}" if parents else ""
@@ -53,6 +54,16 @@ def columns(term: Term, model: Sequence[Term], factors: Factors, *, reference: b
             f"only{inside}. Take it out of the model."
         )
     return _assemble(blocks, width)
+
+
+def _roles(term: Term, model: Sequence[Term]) -> tuple[list[str], list[str]]:
+    """The factors that are coded by contrasts, and those within which the contrasts apply."""
+    present = {other.factors for other in model} | {frozenset[str]()}
+    # A factor is coded by contrasts when the term without it is in the model. The others only
+    # say where those contrasts apply, which is what nesting means.
+    contrasted = [name for name in term.crossed if term.factors - {name} in present]
+    parents = [name for name in term.within + term.crossed if name not in contrasted]
+    return contrasted, parents
 
 
 def _assemble(blocks: list[tuple[list[int], Array]], width: int) -> Array:
@@ -83,15 +94,30 @@ def _contrasts(column: Sequence[object], reference: bool) -> Array:
     return coding[[levels[level] for level in column]]
 
 
-def _check_filled(
-    term: Term, names: list[str], parent: tuple[str, ...], levels: list[list[str]]
-) -> None:
-    seen = set(zip(*levels, strict=True))
-    for combination in product(*(dict.fromkeys(column) for column in levels)):
-        if combination not in seen:
-            named_levels = zip(names, parent + combination, strict=True)
-            cell = ", ".join(f"{name} = {level}" for name, level in named_levels)
-            raise CompcovError(
-                f"The cell {cell} is empty, so {term.name} cannot be estimated. Take that "
-                "interaction out of the model, nest one factor in the other, or leave out a level."
-            )
+def empty_cell(term: Term, model: Sequence[Term], factors: Factors) -> str | None:
+    """The first combination of the term's crossed levels that no one has, in words."""
+    contrasted, parents = _roles(term, model)
+    if len(contrasted) < 2:
+        return None
+    for parent, cells in cells_by_level(factors, parents).items():
+        levels = [[factors[name][cell] for cell in cells] for name in contrasted]
+        seen = set(zip(*levels, strict=True))
+        for combination in product(*(dict.fromkeys(column) for column in levels)):
+            if combination not in seen:
+                named_levels = zip(parents + contrasted, parent + combination, strict=True)
+                return ", ".join(f"{name} = {level}" for name, level in named_levels)
+    return None
+
+
+def beyond(margins: Array, block: Array) -> Array:
+    """Those columns of `block` that repeat neither the `margins` nor one another."""
+    directions, lengths, _ = np.linalg.svd(margins, full_matrices=False)
+    basis = directions[:, lengths > _REPEATED]
+    kept = []
+    for j, column in enumerate(block.T):
+        rest = column - basis @ (basis.T @ column)
+        length = np.linalg.norm(rest)
+        if length > _REPEATED:
+            basis = np.column_stack([basis, rest / length])
+            kept.append(j)
+    return block[:, kept]

@@ -10,7 +10,7 @@ from compcov.stats import needs
 from compcov.stats.distributions import t_two_sided
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
-from compcov.stats.means.linear_model import LinearModel, ModelOptions
+from compcov.stats.means.linear_model import INTERCEPT, LinearModel, ModelOptions
 from compcov.stats.means.terms import Term
 from compcov.stats.result import PER_INDIVIDUAL, Result
 
@@ -81,6 +81,7 @@ def estimates(
     return Estimates(
         data=groups,
         alpha=alpha,
+        cautions=tuple(fit.unequal_plots()),
         coding=coding,
         variables=fit.variables,
         parameters=tuple(names),
@@ -107,7 +108,7 @@ def _parameters(fit: LinearModel, coding: str) -> list[_Parameters]:
         return [_Parameters(list(fit.groups.names), cell_means), slopes]
     intercept = np.eye(1, width)
     intercept[0, fit.slope_columns] = -fit.centre[fit.covariates]
-    parameters = [_Parameters(["intercept"], intercept), slopes]
+    parameters = [_Parameters(["intercept"], intercept, INTERCEPT), slopes]
     for term in fit.terms:
         levels, _, design_rows = fit.levels(term)
         in_term = np.isin(np.arange(width), fit.columns[term.name])

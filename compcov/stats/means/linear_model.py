@@ -14,7 +14,7 @@ import numpy as np
 from compcov import limits, ways
 from compcov.errors import CompcovError, DegenerateError
 from compcov.names import count, listing, matches
-from compcov.notes import Note, Remedy
+from compcov.notes import Note, Remedy, Way
 from compcov.stats import covariates, needs, validity
 from compcov.stats.groups import Groups, grand_mean
 from compcov.stats.linalg import Array, relative_eigen, rescale
@@ -22,6 +22,7 @@ from compcov.stats.means import design
 from compcov.stats.means.terms import Term, factors_of, find_term, parse
 
 RESIDUAL = "residual"
+INTERCEPT = Term(())
 EffectKind = Literal["factor", "interaction", "covariate", "contrast"]
 
 # What is left of identical means after rounding is no root: alone, or as a share of the largest.
@@ -33,6 +34,11 @@ _CONFOUNDED = 1e-9
 _LEAST_PART = 1e-8
 # A variable that the model explains to the last digits has no residual at all.
 _NO_RESIDUAL = 1e-13
+
+_TYPE_2 = Way("--type 2", "--type 2 after the code", "ss_type=2")
+_WITHOUT_EMPTY_CELL = Remedy(
+    "Take that interaction out of the model, nest one factor in the other, or leave out a level"
+)
 
 
 class ModelOptions(TypedDict, total=False):
@@ -87,6 +93,7 @@ class LinearModel:
         design: (k, m). Its columns are the intercept, the covariates, then the terms.
         columns: for each covariate and term, by name, its columns in the design.
         coefficients: (m, responses).
+        empty_cells: for each interaction that has one, an empty cell in words.
     """
 
     def __init__(
@@ -112,6 +119,7 @@ class LinearModel:
         self.factors, self.terms = self._terms(options.get("model"))
         error = options.get("error")
         self.error = find_term(error, self.terms) if error else None
+        self.empty_cells: dict[Term, str] = {}
         self.centre = grand_mean(groups)
         centred_means = means - self.centre
         self.design, self.columns = self._design(centred_means, reference)
@@ -123,6 +131,9 @@ class LinearModel:
         for term in self.terms:
             parts[term.name] = design.columns(term, self.terms, self.factors, reference=reference)
             limits.DESIGN_COLUMNS.check(sum(part.shape[1] for part in parts.values()))
+            if cell := design.empty_cell(term, self.terms, self.factors):
+                self.empty_cells[term] = cell
+                parts[term.name] = self._estimable_part(term, parts)
         columns = {}
         start = 1
         for name, part in parts.items():
@@ -130,6 +141,21 @@ class LinearModel:
             start += part.shape[1]
         intercept = np.ones((self.groups.k, 1))
         return np.hstack([intercept, *parts.values()]), columns
+
+    def _estimable_part(self, term: Term, parts: dict[str, Array]) -> Array:
+        """The columns that an interaction with an empty cell adds to its margins."""
+        margins = [parts[other.name] for other in self.terms if other.factors < term.factors]
+        kept = design.beyond(np.hstack([np.ones((self.groups.k, 1)), *margins]), parts[term.name])
+        fact = f"The cell {self.empty_cells[term]} is empty, so {term.name} cannot be estimated"
+        if not kept.size:
+            raise CompcovError(f"{fact}.", _WITHOUT_EMPTY_CELL)
+        if self.ss_type == 3:
+            raise CompcovError(
+                f"{fact} in full, as type 3 needs.",
+                Remedy("Types 1 and 2 do without it", _TYPE_2),
+                _WITHOUT_EMPTY_CELL,
+            )
+        return kept
 
     def _terms(self, model: str | None) -> tuple[design.Factors, list[Term]]:
         groups = self.groups
@@ -242,6 +268,8 @@ class LinearModel:
         """An error term serves the effects that it contains, or all others if it contains none."""
         if self.error is None or term is None or term == self.error:
             return False
+        if term == INTERCEPT:
+            return True
         above = [other for other in self.terms if other.factors < self.error.factors]
         return term in above or not above
 
@@ -249,6 +277,25 @@ class LinearModel:
         if self.error and self._uses_error_term(term):
             return self.error.name, *self._sscp(self.error.name, self.error)
         return RESIDUAL, self.residual_sscp, self.residual_df
+
+    def unequal_plots(self) -> list[Note]:
+        """An error term's mean square is the right yardstick only if its levels have one size."""
+        if self.error is None:
+            return []
+        plots = design.cells_by_level(self.factors, factors_of([self.error]))
+        sizes = [int(self.groups.sizes[cells].sum()) for cells in plots.values()]
+        if min(sizes) == max(sizes):
+            return []
+        fact = (
+            f"The levels of {self.error.name} have from {min(sizes):,} to {max(sizes):,} rows, "
+            "so p-values against that error can be far too small."
+        )
+        column = None if self.error.is_interaction else self.error.crossed[0]
+        remedy = Remedy(
+            "Analyse their means instead, with neither that term nor an error term",
+            ways.step("subject", column),
+        )
+        return [Note("assumption", fact, remedy, severity="doubt", column=column)]
 
     def against_error(
         self, name: str, kind: EffectKind, term: Term | None, sscp: Array, df: int
@@ -260,6 +307,9 @@ class LinearModel:
                 f"too few for {count(len(self.variables), 'variable')}: it needs as many. "
                 "Choose fewer variables, a simpler model or another error term."
             )
+        cautions = validity.regular(error_sscp, self.variables, None)
+        if self._uses_error_term(term):
+            cautions += self.unequal_plots()
         return Hypothesis(
             name=name,
             kind=kind,
@@ -269,7 +319,7 @@ class LinearModel:
             error_name=error_name,
             error_sscp=error_sscp,
             error_df=error_df,
-            cautions=tuple(validity.regular(error_sscp, self.variables, None)),
+            cautions=tuple(cautions),
         )
 
     def levels(self, term: Term) -> tuple[list[str], Array, Array]:
@@ -277,6 +327,13 @@ class LinearModel:
 
         These are least-squares means: other factors averaged, covariates at their mean.
         """
+        for interaction, cell in self.empty_cells.items():
+            if not interaction.factors <= term.factors:
+                raise CompcovError(
+                    f"The cell {cell} is empty, so with {interaction.name} in the model the means "
+                    f"of {term.name} cannot be estimated.",
+                    _WITHOUT_EMPTY_CELL,
+                )
         names = [name for name in factors_of(self.terms) if name in term.factors]
         found = design.cells_by_level(self.factors, names)
         kept = np.zeros(self.design.shape[1])

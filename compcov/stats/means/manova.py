@@ -207,7 +207,7 @@ def effect_tests(hypothesis: Hypothesis, hl_approx: str = "mckeon") -> Effect:
         roy=criteria.roy(roots, p, df, error_df),
         hotelling_t2=float(roots[0] * error_df) if df == 1 else None,
         association=association,
-        adjusted_association=association.adjusted(p, df, df + error_df + 1),
+        adjusted_association=association.adjusted(p, df, error_df),
         univariate=_univariate_tests(hypothesis),
     )
 
