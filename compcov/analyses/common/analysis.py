@@ -142,13 +142,15 @@ class Analysis(Generic[R]):
     unasked: Unasked | None = None
     outliers: Callable[[R], Sequence[Outlier]] = lambda result: ()
     ends_with_rows: bool = False
+    asks_design: bool = True  # the menus build its model by questions; else it is only typed
 
     def takes(self, name: str) -> bool:
         return any(option.name == name for option in self.options)
 
     def lacking(self, groups: Groups) -> Lack | None:
         lacks = self.needs.lacks(groups)
-        if self.takes("model") and groups.rows is not None:  # a model can name factors of its own
+        # A model can name factors of its own.
+        if self.takes("model") and self.asks_design and groups.rows is not None:
             lacks = [lack for lack in lacks if lack is not Lack.GROUPS]
         return lacks[0] if lacks else None
 

@@ -7,6 +7,7 @@ import numpy as np
 from compcov.analyses.common import figures, options, references, tables, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Option, Resampling, Section
 from compcov.analyses.common.tables import cautions, matrix, numbered, table
+from compcov.analyses.means.shared import claim, not_excluded
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.render.numbers import number
 from compcov.render.plots import Figure, Panel
@@ -92,19 +93,12 @@ def _details(result: Manova, effect: Effect) -> list[Block]:
     ]
 
 
-def _claim(effect: Effect) -> str:
-    if effect.kind == "contrast":
-        return "the contrast is not zero"
-    if effect.kind == "interaction":
-        return f"there is an interaction {effect.name}"
-    return f"the means differ by {effect.name}"
-
-
 def _effect_blocks(effect: Effect, alpha: float) -> list[Block]:
-    p_value = (effect.resampled or effect.wilks).p_value
+    p_value = effect.recommended_p_value
     blocks: list[Block] = [
         _effect_table(effect),
-        wording.verdict(p_value, alpha, _claim(effect)),
+        wording.verdict(p_value, alpha, claim(effect.name, effect.kind)),
+        *not_excluded(effect.unexcluded, p_value, alpha),
         *wording.resampling_note(effect.resampled),
     ]
     if effect.hotelling_t2 is not None:

@@ -1,14 +1,25 @@
 """MEANS."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from compcov.analyses.common import options, references, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import cautions, table, versus
+from compcov.analyses.means.shared import not_excluded
 from compcov.names import count, listing
-from compcov.render.document import Block, Text
-from compcov.stats.means.pairs import MeanPairs, means
+from compcov.render.document import Block, Table, Text
+from compcov.stats.linalg import Array
+from compcov.stats.means.pairs import BY_VARIABLE, MeanPairs, means
+
+# Two groups' names, then their (p,) differences with the lower and the upper limits.
+PairIntervals = tuple[tuple[str, str], Array, Array, Array]
+
+_BY_VARIABLE = Text(
+    "A pair with no F has a singular matrix. Its p-value is the smallest of each variable's Welch "
+    "test, times the number of variables.",
+    "note",
+)
 
 
 def differing(pairs: Sequence[Any], alpha: float, what: str, aside: str = "") -> str:
@@ -25,33 +36,62 @@ def _label(pair: Any, alpha: float) -> str:
     return versus(pair.groups)
 
 
+def intervals_table(title: str, variables: Sequence[str], pairs: Iterable[PairIntervals]) -> Table:
+    rows = [
+        (versus(names), variable, gap, low, high, "yes" if low > 0 or high < 0 else "")
+        for names, *columns in pairs
+        for variable, gap, low, high in zip(variables, *columns, strict=True)
+    ]
+    return table(title, ["pair:t", "variable:t", "difference", "from", "to", "clear:t"], rows)
+
+
+def _pooled_table(result: MeanPairs) -> Table:
+    first = result.pairs[0]
+    return table(
+        f"With equal matrices: squared Mahalanobis distances, F on {first.df1} and "
+        f"{first.df2:,} df",
+        ["pair:t", "D2", "F", "p:p", f"adjusted p ({result.adjust}):p"],
+        (
+            (versus(pair.groups), pair.d2, pair.f, pair.p_value, pair.adjusted_p_value)
+            for pair in result.pairs
+        ),
+    )
+
+
 def _blocks(result: MeanPairs) -> list[Block]:
-    pairs = result.pairs
-    tests = [
-        (versus(pair.groups), pair.d2, pair.f, pair.p_value, pair.adjusted_p_value)
-        for pair in pairs
-    ]
-    intervals = [
-        (versus(pair.groups), name, gap, low, high, "yes" if low > 0 or high < 0 else "")
-        for pair in pairs
-        for name, gap, low, high in zip(
-            result.variables, pair.differences, pair.lower, pair.upper, strict=True
-        )
-    ]
-    return [
+    tests = [pair.recommended for pair in result.pairs]
+    smallest_p = min(test.adjusted_p_value for test in tests)
+    blocks: list[Block] = [
         table(
-            f"Squared Mahalanobis distances, with F on {pairs[0].df1} and {pairs[0].df2:,} df",
-            ["pair:t", "D2", "F", "p:p", f"adjusted p ({result.adjust}):p"],
-            tests,
+            "Each pair on its own two matrices",
+            ["pair:t", "F", "df1:w", "df2:w", "p:p", f"adjusted p ({result.adjust}):p"],
+            (
+                (
+                    versus(test.groups),
+                    test.f,
+                    test.df1,
+                    test.df2,
+                    test.p_value,
+                    test.adjusted_p_value,
+                )
+                for test in tests
+            ),
         ),
-        Text(differing(pairs, result.alpha, "differ in their means"), "verdict"),
+        Text(differing(tests, result.alpha, "differ in their means"), "verdict"),
+        *not_excluded(result.unexcluded, smallest_p, result.alpha),
         *cautions(result),
-        table(
-            f"Differences, first less second, with simultaneous {1 - result.alpha:.0%} intervals",
-            ["pair:t", "variable:t", "difference", "from", "to", "clear:t"],
-            intervals,
-        ),
     ]
+    if any(test.method == BY_VARIABLE for test in tests):
+        blocks.append(_BY_VARIABLE)
+    intervals = intervals_table(
+        f"Differences, first less second, with simultaneous {1 - result.alpha:.0%} intervals",
+        result.variables,
+        (
+            (pair.groups, pair.differences, pair.recommended.lower, pair.recommended.upper)
+            for pair in result.pairs
+        ),
+    )
+    return [*blocks, intervals, _pooled_table(result)]
 
 
 MEAN_PAIRS = Analysis(
@@ -71,7 +111,8 @@ MEAN_PAIRS = Analysis(
     run=means,
     result=MeanPairs,
     blocks=_blocks,
-    method="Pairs of means were compared by Mahalanobis distances on the pooled matrix, with "
-    "adjusted p-values and Bonferroni intervals (Palm 2000).",
-    references=(references.PALM,),
+    method="Pairs of means were compared without assuming equal matrices, by the test of "
+    "Krishnamoorthy and Yu (2004), with adjusted p-values and Welch's intervals at Bonferroni's "
+    "level. Mahalanobis distances are on the pooled matrix (Palm 2000).",
+    references=(references.KRISHNAMOORTHY, references.PALM),
 )

@@ -1,25 +1,126 @@
 """WELCH."""
 
-from compcov.analyses.common import references, wording
-from compcov.analyses.common.analysis import Analysis, Needs, Section
-from compcov.analyses.common.tables import cautions, table
+from compcov.analyses.common import options, references, wording
+from compcov.analyses.common.analysis import (
+    Analysis,
+    Needs,
+    Option,
+    Resampling,
+    RowUse,
+    Section,
+    Unasked,
+    Values,
+)
+from compcov.analyses.common.tables import cautions, table, versus
+from compcov.analyses.means.pairs import differing, intervals_table
+from compcov.analyses.means.shared import claim, not_excluded
 from compcov.names import listing
-from compcov.render.document import Block, Text
-from compcov.stats.means.welch import Welch, welch
+from compcov.render.document import Block, Table, Text
+from compcov.stats import covariates
+from compcov.stats.groups import Groups
+from compcov.stats.means.bootstrap import seconds_each
+from compcov.stats.means.differences import regular_groups
+from compcov.stats.means.doubts import reason_to_doubt_f
+from compcov.stats.means.welch import Welch, WelchEffect, welch
+
+_NOT_RESAMPLED = (
+    "Pairs, single variables and intervals are not resampled. In small skewed groups, trust them "
+    "only where the effect itself was found."
+)
+
+
+def _effect_table(title: str, effect: WelchEffect) -> Table:
+    test = (effect.f, effect.df1, effect.df2, effect.p_value)
+    rows: list[tuple[object, ...]] = [
+        (effect.method, effect.wts, *test, effect.resampled and effect.resampled.p_value)
+    ]
+    if effect.mats_resampled:
+        rows.append(("MATS", effect.mats, None, None, None, None, effect.mats_resampled.p_value))
+    return table(title, [":t", "statistic", "F", "df1:w", "df2:w", "p:p", "resampled p:p"], rows)
+
+
+def _effect_blocks(result: Welch, effect: WelchEffect) -> list[Block]:
+    title, difference = "Test of equal means, with unequal matrices", "the means differ"
+    if result.model:
+        title = f"{effect.name} ({effect.df} df), with unequal matrices"
+        difference = claim(effect.name, effect.kind)
+    return [
+        _effect_table(title, effect),
+        wording.verdict(effect.recommended_p_value, result.alpha, difference),
+        *not_excluded(effect.unexcluded, effect.recommended_p_value, result.alpha),
+        *wording.resampling_note(effect.resampled),
+    ]
+
+
+def _variables_table(effect: WelchEffect) -> Table:
+    return table(
+        f"{effect.name}: each variable alone, by Welch's F",
+        [":t", "F", "df1:w", "df2:w", "p:p", "adjusted p (holm):p"],
+        (
+            (test.name, test.f, test.df1, test.df2, test.p_value, test.adjusted_p_value)
+            for test in effect.univariate
+        ),
+    )
+
+
+def _pairs_table(effect: WelchEffect) -> Table:
+    return table(
+        f"{effect.name}: each pair, by Krishnamoorthy and Yu's F",
+        ["pair:t", "F", "df1:w", "df2:w", "p:p", "adjusted p (holm):p"],
+        (
+            (versus(pair.groups), pair.f, pair.df1, pair.df2, pair.p_value, pair.adjusted_p_value)
+            for pair in effect.pairs
+        ),
+    )
+
+
+def _details(result: Welch, effect: WelchEffect) -> list[Block]:
+    blocks: list[Block] = []
+    if len(result.variables) > 1:
+        blocks.append(_variables_table(effect))
+    if len(effect.pairs) > 1:
+        blocks.append(_pairs_table(effect))
+        if effect.recommended_p_value <= result.alpha:
+            blocks.append(Text(differing(effect.pairs, result.alpha, "differ in their means")))
+    if effect.pairs:
+        blocks.append(
+            intervals_table(
+                f"{effect.name}: first less second, with simultaneous {1 - result.alpha:.0%} "
+                "intervals",
+                result.variables,
+                ((pair.groups, pair.differences, pair.lower, pair.upper) for pair in effect.pairs),
+            )
+        )
+    return blocks
 
 
 def _blocks(result: Welch) -> list[Block]:
     names = listing(result.data.names, 6)
-    return [
-        Text(f"Hypothesis for {names}: their means are equal, whatever their matrices."),
-        table(
-            "Test of equal means, with unequal matrices",
-            [":t", "statistic", "F", "df1:w", "df2:w", "p:p"],
-            [(result.method, result.statistic, result.f, result.df1, result.df2, result.p_value)],
-        ),
-        wording.verdict(result.p_value, result.alpha, "the means differ"),
-        *cautions(result),
-    ]
+    hypothesis = f"Hypothesis for {names}: their means are equal, whatever their matrices."
+    if result.model:
+        hypothesis = (
+            "Each effect is tested on the cells' unweighted means, whatever their matrices."
+        )
+    blocks: list[Block] = [Text(hypothesis)]
+    for effect in result.effects:
+        blocks += _effect_blocks(result, effect)
+    blocks += cautions(result)
+    for effect in result.effects:
+        blocks += _details(result, effect)
+    if result.resampled and (len(result.variables) > 1 or result.data.k > 2):
+        blocks.append(Text(_NOT_RESAMPLED, "note"))
+    return blocks
+
+
+def _reason_to_resample(groups: Groups, values: Values) -> str | None:
+    residual = covariates.allowed_for(groups)
+    if groups.means is None or not regular_groups(residual).all():  # the test names the fault
+        return None
+    return reason_to_doubt_f(residual)
+
+
+def _seconds(groups: Groups, values: Values) -> float:
+    return seconds_each(groups, model=bool(values.get("model") or groups.covariates))
 
 
 WELCH = Analysis(
@@ -27,14 +128,22 @@ WELCH = Analysis(
     command="welch",
     aliases=("johansen",),
     title="Do the means differ, if the matrices do too?",
-    help="Compares the means without assuming equal covariance matrices: Krishnamoorthy and Yu's "
-    "test for two groups, Johansen's for more. Use it when E is rejected.",
+    help="Compares the means without assuming equal covariance matrices, for the groups or for "
+    "each effect of crossed factors (--model), then for pairs and single variables. It resamples "
+    "where groups are small or skewed.",
     section=Section.MEANS,
-    needs=Needs(means=True),
+    needs=Needs(RowUse.USED, means=True),
+    options=(
+        Option("model", 'crossed factors, as in "a*b" (default: the groups)', str, "TERMS"),
+        *options.RESAMPLING,
+    ),
     run=welch,
     result=Welch,
     blocks=_blocks,
+    resampling=Resampling.NEVER,
+    unasked=Unasked(_reason_to_resample, _seconds),
+    asks_design=False,
     method="Means were compared without assuming equal matrices, by the test of Krishnamoorthy "
-    "and Yu (2004) for two groups or of Johansen (1980) for more.",
+    "and Yu (2004) for effects of one degree of freedom or of Johansen (1980) for more.",
     references=(references.KRISHNAMOORTHY, references.JOHANSEN),
 )

@@ -23,7 +23,7 @@ def ask_options(session: Session, analysis: Analysis[Any]) -> list[str]:
     groups, words = covariates.measured(session.state.groups), []
     if analysis.section is Section.TESTS and analysis.needs.groups > 1 and groups.k > 2:
         words += _which_groups(session, groups)
-    if analysis.takes("model"):
+    if analysis.takes("model") and analysis.asks_design:
         words += ask_design(session, analysis)
     for option in analysis.options:
         if option.question and option.when(groups, parse_words(analysis, words)):

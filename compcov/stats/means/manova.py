@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import product
+from math import prod
 from typing import Unpack
 
 import numpy as np
@@ -13,11 +15,13 @@ from compcov.stats import montecarlo, needs
 from compcov.stats.distributions import f_above, f_tail, t_two_sided
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, to_correlation
-from compcov.stats.means import criteria
+from compcov.stats.means import criteria, crossed
 from compcov.stats.means.criteria import Association, Criterion
-from compcov.stats.means.heterogeneity import unequal_matrices
+from compcov.stats.means.design import cells_by_level
+from compcov.stats.means.heterogeneity import hidden_inequality, unequal_matrices
 from compcov.stats.means.linear_model import EffectKind, Hypothesis, LinearModel, ModelOptions
 from compcov.stats.means.permutation import permutation_test
+from compcov.stats.means.unexcluded import Unexcluded, unexcluded
 from compcov.stats.montecarlo import Resampled, Seed
 from compcov.stats.result import Result
 
@@ -38,7 +42,11 @@ class Univariate:
 
 @dataclass(frozen=True, eq=False)
 class Effect:
-    """One effect's tests. `vectors` is (s, p), scaled so that v'Ev = 1."""
+    """One effect's tests. `vectors` is (s, p), scaled so that v'Ev = 1.
+
+    `recommended_p_value` is that of `resampled` where there is one, else Wilks's. `unexcluded` is
+    the largest difference that the data leave possible, for crossed factors with no empty cell.
+    """
 
     name: str
     kind: EffectKind
@@ -57,7 +65,9 @@ class Effect:
     association: Association
     adjusted_association: Association
     univariate: tuple[Univariate, ...]
+    recommended_p_value: float
     resampled: Resampled | None = None
+    unexcluded: Unexcluded | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +83,8 @@ class Contrast:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Manova(Result):
+    """`recommended_p_value` is that of the first effect: without a model, the groups."""
+
     variables: tuple[str, ...]
     ss_type: int
     effects: tuple[Effect, ...]
@@ -82,6 +94,7 @@ class Manova(Result):
     partial_correlations: Array
     partial_p_values: Array
     contrast: Contrast | None
+    recommended_p_value: float
 
     @property
     def resampled(self) -> Resampled | None:
@@ -118,17 +131,22 @@ def manova(
     if contrast is not None:
         hypothesis, estimate = _contrast(fit, effect, contrast, alpha)
         tested.append(hypothesis)
-    effects = [effect_tests(hypothesis, hl_approx) for hypothesis in tested]
+    effects = [
+        replace(effect_tests(hypothesis, hl_approx), unexcluded=_unexcluded(fit, hypothesis, alpha))
+        for hypothesis in tested
+    ]
     montecarlo.check_resamples(resamples)
     if resamples:
         _check_permutable(fit, effects[0])
-        effects[0] = replace(effects[0], resampled=permutation_test(fit, resamples, rng, alpha))
+        drawn = permutation_test(fit, resamples, rng, alpha)
+        effects[0] = replace(effects[0], resampled=drawn, recommended_p_value=drawn.p_value)
+    cautions += unequal_matrices(groups, alpha) or ([] if fit.error else hidden_inequality(groups))
     main = _main_hypothesis(fit, tested)
     correlations, p_values = _partial_correlations(main)
     return Manova(
         data=groups,
         alpha=alpha,
-        cautions=(*main.cautions, *cautions, *unequal_matrices(groups, alpha)),
+        cautions=(*main.cautions, *cautions),
         variables=fit.variables,
         ss_type=fit.ss_type,
         effects=tuple(effects),
@@ -138,6 +156,7 @@ def manova(
         partial_correlations=correlations,
         partial_p_values=p_values,
         contrast=estimate,
+        recommended_p_value=effects[0].recommended_p_value,
     )
 
 
@@ -156,6 +175,30 @@ def _hypotheses(fit: LinearModel) -> tuple[list[Hypothesis], list[Note]]:
             fact = f"{name} is not tested: the residual is too small to serve as error."
             cautions.append(Note("fit", fact))
     return tested, cautions
+
+
+def _unexcluded(fit: LinearModel, hypothesis: Hypothesis, alpha: float) -> Unexcluded | None:
+    """From Bonferroni's intervals on the differences of least-squares means."""
+    if hypothesis.kind not in ("factor", "interaction") or fit.empty_cells:
+        return None
+    term = next(term for term in fit.terms if term.name == hypothesis.name)
+    levels = crossed.levels_of(fit.factors, term.crossed)
+    listed = None if term.within else crossed.differences(levels)
+    if listed is None:
+        return None
+    _, codes, design_rows = fit.levels(term)
+    cells = cells_by_level(fit.factors, term.crossed)
+    if len(cells) < prod(map(len, levels)):
+        return None
+    sides, weights = listed
+    rows = weights @ design_rows[[codes[cells[level][0]] for level in product(*levels)]]
+    estimates = rows @ fit.coefficients
+    critical = f_above(alpha / estimates.size, 1, hypothesis.error_df)
+    mean_squares = np.diag(hypothesis.error_sscp) / hypothesis.error_df
+    margins = np.sqrt(critical * np.outer(fit.variances(rows), mean_squares))
+    within = np.diag(fit.residual_sscp) / max(fit.residual_df, 1)
+    scales = np.sqrt(within if within.all() else mean_squares)
+    return unexcluded(sides, fit.variables, estimates - margins, estimates + margins, scales)
 
 
 def _check_permutable(fit: LinearModel, effect: Effect) -> None:
@@ -191,6 +234,7 @@ def effect_tests(hypothesis: Hypothesis, hl_approx: str = "mckeon") -> Effect:
     roots, vectors = hypothesis.roots()
     p, df, error_df = hypothesis.dimensions
     association = criteria.association(roots)
+    wilks = criteria.wilks(roots, p, df, error_df)
     return Effect(
         name=hypothesis.name,
         kind=hypothesis.kind,
@@ -201,7 +245,7 @@ def effect_tests(hypothesis: Hypothesis, hl_approx: str = "mckeon") -> Effect:
         error_sscp=hypothesis.error_sscp,
         roots=roots,
         vectors=vectors,
-        wilks=criteria.wilks(roots, p, df, error_df),
+        wilks=wilks,
         pillai=criteria.pillai(roots, p, df, error_df),
         hotelling_lawley=criteria.hotelling_lawley(roots, p, df, error_df, hl_approx),
         roy=criteria.roy(roots, p, df, error_df),
@@ -209,6 +253,7 @@ def effect_tests(hypothesis: Hypothesis, hl_approx: str = "mckeon") -> Effect:
         association=association,
         adjusted_association=association.adjusted(p, df, error_df),
         univariate=_univariate_tests(hypothesis),
+        recommended_p_value=wilks.p_value,
     )
 
 

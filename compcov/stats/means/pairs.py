@@ -1,24 +1,59 @@
 """Which groups differ in their means."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
 
-from compcov import limits
+from compcov import limits, progress, ways
+from compcov.names import listing
+from compcov.notes import Note, Remedy
 from compcov.stats import needs
 from compcov.stats.adjustment import adjust as adjusted
 from compcov.stats.distributions import f_above, f_tail
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, mahalanobis
-from compcov.stats.means.heterogeneity import unequal_matrices
+from compcov.stats.means.cell_means import CellMeans
+from compcov.stats.means.differences import Difference, difference, regular_groups
+from compcov.stats.means.doubts import skewed_groups
 from compcov.stats.means.linear_model import LinearModel
+from compcov.stats.means.unexcluded import Unexcluded, unexcluded
+from compcov.stats.means.wald import KRISHNAMOORTHY_YU
 from compcov.stats.result import Result
+
+POOLED = "pooled"
+BY_VARIABLE = "Bonferroni"
+
+_PAIRS_PER_BATCH = 500  # about a tenth of a second between reports of progress
+
+
+@dataclass(frozen=True, eq=False)
+class Recommended:
+    """A pair's test and (p,) bounds on the two groups' own matrices.
+
+    `method` is "Krishnamoorthy-Yu". Where a matrix is singular it is "Bonferroni", over each
+    variable's Welch test, and there is no F. Where a group has no variance of its own, as with
+    one row, it is "pooled", and assumes equal matrices after all.
+    """
+
+    groups: tuple[str, str]
+    method: str
+    f: float | None
+    df1: float | None
+    df2: float | None
+    p_value: float
+    adjusted_p_value: float
+    lower: Array
+    upper: Array
 
 
 @dataclass(frozen=True, eq=False)
 class MeanPair:
-    """`differences`, first less second, and their bounds are (p,)."""
+    """`differences`, first less second, and their bounds are (p,).
+
+    The fields up to `upper` assume equal matrices. `recommended` does not, and verdicts use its
+    adjusted p-value, which is also `recommended_p_value`.
+    """
 
     groups: tuple[str, str]
     d2: float
@@ -31,6 +66,8 @@ class MeanPair:
     differences: Array
     lower: Array
     upper: Array
+    recommended: Recommended
+    recommended_p_value: float
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -38,12 +75,14 @@ class MeanPairs(Result):
     variables: tuple[str, ...]
     pairs: tuple[MeanPair, ...]
     adjust: str
+    unexcluded: Unexcluded
 
 
 def means(groups: Groups, *, adjust: str = "holm", alpha: float = 0.05) -> MeanPairs:
     """Mahalanobis distances and tests for all pairs of groups, at equal covariates.
 
-    The intervals are Bonferroni's, and hold together over every variable and pair.
+    Each pair is tested on the pooled matrix, and on its own two (`recommended`). The intervals
+    are Bonferroni's, and hold together over every variable and pair.
     """
     needs.means(groups)
     needs.several_groups(groups)
@@ -66,9 +105,25 @@ def means(groups: Groups, *, adjust: str = "holm", alpha: float = 0.05) -> MeanP
     corrected = adjusted(p_values, adjust)
     critical = f_above(alpha / gaps.size, 1, df)
     margins = np.sqrt(critical * np.outer(variances, np.diag(error_matrix)))
+    pooled = [
+        Recommended(
+            groups=(groups.names[first[i]], groups.names[second[i]]),
+            method=POOLED,
+            f=float(f[i]),
+            df1=p,
+            df2=df - p + 1,
+            p_value=p_values[i],
+            adjusted_p_value=float(corrected[i]),
+            lower=gaps[i] - margins[i],
+            upper=gaps[i] + margins[i],
+        )
+        for i in range(len(gaps))
+    ]
+    cells = CellMeans(groups)
+    recommended = _on_own_matrices(cells, pooled, alpha / gaps.size, adjust)
     pairs = tuple(
         MeanPair(
-            groups=(groups.names[first[i]], groups.names[second[i]]),
+            groups=pooled[i].groups,
             d2=float(d2[i]),
             t2=float(d2[i] / variances[i]),
             f=float(f[i]),
@@ -77,12 +132,14 @@ def means(groups: Groups, *, adjust: str = "holm", alpha: float = 0.05) -> MeanP
             p_value=p_values[i],
             adjusted_p_value=float(corrected[i]),
             differences=gaps[i],
-            lower=gaps[i] - margins[i],
-            upper=gaps[i] + margins[i],
+            lower=pooled[i].lower,
+            upper=pooled[i].upper,
+            recommended=recommended[i],
+            recommended_p_value=recommended[i].adjusted_p_value,
         )
         for i in range(len(gaps))
     )
-    cautions += unequal_matrices(groups, alpha)
+    cautions += _cautions(cells.residual, recommended)
     return MeanPairs(
         data=groups,
         alpha=alpha,
@@ -90,4 +147,59 @@ def means(groups: Groups, *, adjust: str = "holm", alpha: float = 0.05) -> MeanP
         variables=fit.variables,
         pairs=pairs,
         adjust=adjust,
+        unexcluded=unexcluded(
+            [(pair.groups,) for pair in recommended],
+            fit.variables,
+            np.array([pair.lower for pair in recommended]),
+            np.array([pair.upper for pair in recommended]),
+            np.sqrt(np.diag(error_matrix)),
+        ),
     )
+
+
+def _on_own_matrices(
+    cells: CellMeans, pooled: list[Recommended], tail: float, adjust: str
+) -> list[Recommended]:
+    """The `pooled` pairs, each tested again without the pooled matrix if it can be."""
+    regular = regular_groups(cells.residual)
+    selectors = dict(zip(cells.groups.names, np.eye(cells.groups.k), strict=True))
+    pairs = []
+    for part in progress.batches("Comparing pairs", len(pooled), _PAIRS_PER_BATCH):
+        for pair in pooled[part]:
+            first, second = pair.groups
+            found = difference(cells, selectors[first] - selectors[second], tail, regular)
+            pairs.append(_retested(pair, found) if found else pair)
+    corrected = adjusted([pair.p_value for pair in pairs], adjust)
+    return [
+        replace(pair, adjusted_p_value=float(p_value))
+        for pair, p_value in zip(pairs, corrected, strict=True)
+    ]
+
+
+def _retested(pair: Recommended, found: Difference) -> Recommended:
+    test = found.test
+    return replace(
+        pair,
+        method=KRISHNAMOORTHY_YU if test else BY_VARIABLE,
+        f=test.f if test else None,
+        df1=test.df1 if test else None,
+        df2=test.df2 if test else None,
+        p_value=found.p_value,
+        lower=found.lower,
+        upper=found.upper,
+    )
+
+
+def _cautions(residual: Groups, pairs: list[Recommended]) -> list[Note]:
+    cautions = []
+    if pooled := [" vs ".join(pair.groups) for pair in pairs if pair.method == POOLED]:
+        fact = (
+            f"Equal matrices are assumed for {listing(pooled, 4)}, for want of variation within "
+            "those groups."
+        )
+        cautions.append(Note("assumption", fact))
+    if regular_groups(residual).all() and (skewed := skewed_groups(residual)):
+        fact = f"The data are skewed in {listing(skewed, 4)}, so p-values can be too small."
+        remedy = Remedy("Welch's test of two groups resamples", ways.analysis("WELCH", "welch"))
+        cautions.append(Note("assumption", fact, remedy))
+    return cautions

@@ -1,102 +1,282 @@
 """Tests of equal means that let the covariance matrices differ."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from compcov.notes import Note
-from compcov.stats import covariates, needs
-from compcov.stats.distributions import f_tail
-from compcov.stats.groups import Groups, grand_mean
-from compcov.stats.linalg import Array, mahalanobis, transpose, whitener
-from compcov.stats.means.linear_model import LinearModel
-from compcov.stats.means.wald import Wald, wald
+from compcov import limits, ways
+from compcov.notes import Note, Remedy
+from compcov.stats import montecarlo, needs
+from compcov.stats.adjustment import adjust
+from compcov.stats.groups import Groups
+from compcov.stats.linalg import Array
+from compcov.stats.means import crossed
+from compcov.stats.means.bootstrap import bootstrap, least_precise
+from compcov.stats.means.cell_means import CellMeans
+from compcov.stats.means.design import Factors
+from compcov.stats.means.differences import difference
+from compcov.stats.means.doubts import reason_to_doubt_f
+from compcov.stats.means.terms import Term, parse
+from compcov.stats.means.unexcluded import Unexcluded, unexcluded
+from compcov.stats.means.wald import Wald, equal_means, wald
+from compcov.stats.montecarlo import Resampled, Seed
 from compcov.stats.result import Result
 
-_ROWS_PER_VARIABLE = 4  # with fewer in a group, Johansen's test rejects too often
+# With fewer rows for each variable, a redrawn group has too few distinct rows for its matrix.
+_ROWS_TO_REDRAW = 3
+
+
+@dataclass(frozen=True)
+class WelchVariable:
+    """Welch's analysis of variance. Holm's rule runs over the variables."""
+
+    name: str
+    f: float
+    df1: float
+    df2: float
+    p_value: float
+    adjusted_p_value: float
+
+
+@dataclass(frozen=True, eq=False)
+class WelchPair:
+    """Krishnamoorthy and Yu's test of two levels. Holm's rule runs over the effect's pairs.
+
+    `differences`, first less second, and their bounds are (p,), and hold together over every
+    variable and pair.
+    """
+
+    groups: tuple[str, str]
+    f: float
+    df1: float
+    df2: float
+    p_value: float
+    adjusted_p_value: float
+    differences: Array
+    lower: Array
+    upper: Array
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class WelchEffect:
+    """One effect's tests.
+
+    Attributes:
+        wts: Wald's statistic, from which `method` makes `f` and its `p_value`.
+        mats: the sum of each variable's own Wald statistic, which ignores correlations.
+        resampled, mats_resampled: their resampled p-values, if resamples were asked for.
+        recommended_p_value: that of `resampled` where there is one, else `p_value`.
+        pairs: of a factor's levels. Empty for an interaction, and beyond 30 levels.
+        unexcluded: the largest difference that the data leave possible.
+    """
+
+    name: str
+    kind: str
+    df: int
+    method: str
+    wts: float
+    mats: float
+    f: float
+    df1: float
+    df2: float
+    p_value: float
+    recommended_p_value: float
+    resampled: Resampled | None = None
+    mats_resampled: Resampled | None = None
+    univariate: tuple[WelchVariable, ...]
+    pairs: tuple[WelchPair, ...]
+    unexcluded: Unexcluded | None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Welch(Result):
+    """The fields from `method` to `resampled` are those of the first effect: without a model,
+    the only one."""
+
     method: str
     statistic: float
     f: float
     df1: float
     df2: float
     p_value: float
+    recommended_p_value: float
+    resampled: Resampled | None
+    model: str | None
+    variables: tuple[str, ...]
+    effects: tuple[WelchEffect, ...]
 
 
-class _Test(NamedTuple):
-    method: str
-    statistic: float
-    f: float
-    df1: float
-    df2: float
+def welch(
+    groups: Groups,
+    *,
+    model: str | None = None,
+    resamples: int = 0,
+    rng: Seed = None,
+    alpha: float = 0.05,
+) -> Welch:
+    """Krishnamoorthy and Yu's test (2004) for an effect of one df, Johansen's (1980) for more.
 
-
-def welch(groups: Groups, *, alpha: float = 0.05) -> Welch:
-    """Krishnamoorthy and Yu's test (2004) for two groups, Johansen's (1980) for more."""
+    Args:
+        model: crossed terms such as "a*b", over the grouping columns. Each is tested on the
+            cells' unweighted means. Default: the groups as one factor.
+        resamples: for a p-value that also holds in small or skewed groups.
+    """
+    needs.level(alpha)
+    montecarlo.check_resamples(resamples)
     needs.means(groups)
-    residual = covariates.allowed_for(groups)
-    cautions = needs.comparable_matrices(residual)
-    found = _adjusted(groups, residual) if groups.covariates else _weighted(groups)
-    if groups.k == 2:
-        test = _krishnamoorthy_yu(found, residual.df)
-    else:
-        test = _johansen(found, residual.df, groups.k - 1)
-        if groups.sizes.min() < _ROWS_PER_VARIABLE * residual.p:
-            fact = "With under four rows for each variable in a group, p is too small."
-            cautions.append(Note("assumption", fact))
+    needs.several_groups(groups)
+    cells = CellMeans(groups)
+    cautions = needs.comparable_matrices(cells.residual)
+    factors, terms = _terms(groups, model)
+    hypotheses = [_hypothesis(groups, factors, term, terms) for term in terms]
+    effects = [
+        _effect(cells, factors, term, terms, weights, alpha)
+        for term, weights in zip(terms, hypotheses, strict=True)
+    ]
+    if resamples:
+        observed = np.array([(effect.wts, effect.mats) for effect in effects])
+        drawn = bootstrap(cells.residual, hypotheses, observed, resamples, rng, alpha)
+        effects = [
+            replace(effect, resampled=wts, mats_resampled=mats, recommended_p_value=wts.p_value)
+            for effect, (wts, mats) in zip(effects, drawn, strict=True)
+        ]
+        cautions += _few_to_redraw(cells.residual)
+    elif reason := reason_to_doubt_f(cells.residual):
+        cautions.append(Note("assumption", reason, Remedy("Resample", ways.RESAMPLES)))
+    first = effects[0]
     return Welch(
         data=groups,
         alpha=alpha,
         cautions=tuple(cautions),
-        method=test.method,
-        statistic=test.statistic,
-        f=test.f,
-        df1=test.df1,
-        df2=test.df2,
-        p_value=f_tail(test.f, test.df1, test.df2),
+        method=first.method,
+        statistic=first.wts,
+        f=first.f,
+        df1=first.df1,
+        df2=first.df2,
+        p_value=first.p_value,
+        recommended_p_value=first.recommended_p_value,
+        resampled=first.resampled,
+        model=model,
+        variables=cells.residual.variables,
+        effects=tuple(effects),
     )
 
 
-def _weighted(groups: Groups) -> Wald:
-    """Wald's statistic about the weighted mean, which needs no matrix larger than p by p."""
-    centres = needs.means(groups) - grand_mean(groups)
-    spreads = groups.covariances / groups.sizes[:, None, None]
-    bases = whitener(spreads)
-    weights = bases @ transpose(bases)
-    basis = whitener(weights.sum(axis=0))
-    common = basis @ basis.T @ np.einsum("gij,gj->i", weights, centres)
-    statistic = float(mahalanobis(spreads, (centres - common)[:, None]).sum())
-    return Wald(statistic, np.eye(groups.p) - basis.T @ weights @ basis)
+def _terms(groups: Groups, model: str | None) -> tuple[Factors, list[Term]]:
+    if model is None:
+        name = ",".join(groups.factors) or "group"
+        return {name: groups.names}, [Term((name,))]
+    terms = parse(model, list(groups.factors))
+    crossed.check_crossed(groups.factors, terms)
+    return groups.factors, terms
 
 
-def _adjusted(groups: Groups, residual: Groups) -> Wald:
-    fit = LinearModel(groups)
-    contrasts = np.eye(len(fit.coefficients))[fit.columns[fit.terms[0].name]]
-    return wald(fit, contrasts, residual.covariances)
+def _hypothesis(groups: Groups, factors: Factors, term: Term, terms: list[Term]) -> Array | None:
+    """(df, k) weights on the groups' means, or None where those are simply all equal."""
+    levels = crossed.levels_of(factors, term.crossed)
+    if len(levels[0]) == groups.k and not groups.covariates:
+        return None
+    columns = len(groups.measurements) * np.prod([len(labels) - 1 for labels in levels])
+    limits.DESIGN_COLUMNS.check(int(columns), term.name)
+    return np.asarray(crossed.contrasts(levels) @ crossed.level_means(groups, factors, term, terms))
 
 
-def _krishnamoorthy_yu(found: Wald, group_df: Array) -> _Test:
-    p = found.shares.shape[-1]
-    df = (p + p**2) / _trace_sum(found.shares, group_df)
-    df2 = df - p + 1
-    f = found.statistic * df2 / (df * p)
-    return _Test("Krishnamoorthy-Yu", found.statistic, f, p, df2)
+def _walds(cells: CellMeans, weights: Array | None) -> list[Wald]:
+    """For all the variables together, then for each alone."""
+    matrices, p = cells.residual.covariances, cells.residual.p
+    chosen = [slice(None), *(slice(j, j + 1) for j in range(p))]
+    if weights is None:
+        spreads = matrices / cells.residual.sizes[:, None, None]
+        return [equal_means(cells.means[:, j], spreads[:, j, j]) for j in chosen]
+    estimates, variances = weights @ cells.means, cells.variances(weights)
+    return [wald(estimates[:, j], variances, matrices[:, j, j]) for j in chosen]
 
 
-def _johansen(found: Wald, group_df: Array, q: int) -> _Test:
-    a = _trace_sum(found.shares, group_df) / 2
-    df1 = found.shares.shape[-1] * q
-    df2 = df1 * (df1 + 2) / (3 * a)
-    f = found.statistic / (df1 + 2 * a - 6 * a / (df1 + 2))
-    return _Test("Johansen", found.statistic, f, df1, df2)
+def _effect(
+    cells: CellMeans,
+    factors: Factors,
+    term: Term,
+    terms: list[Term],
+    weights: Array | None,
+    alpha: float,
+) -> WelchEffect:
+    together, *each_alone = _walds(cells, weights)
+    test = together.f_test(cells.residual.df)
+    pairs, largest = _differences(cells, factors, term, terms, alpha)
+    return WelchEffect(
+        name=term.name,
+        kind="interaction" if term.is_interaction else "factor",
+        df=together.q,
+        method=together.method,
+        wts=together.statistic,
+        mats=sum(alone.statistic for alone in each_alone),
+        f=test.f,
+        df1=test.df1,
+        df2=test.df2,
+        p_value=test.p_value,
+        recommended_p_value=test.p_value,
+        univariate=_univariate(cells.residual, each_alone),
+        pairs=pairs,
+        unexcluded=largest,
+    )
 
 
-def _trace_sum(shares: Array, df: Array) -> float:
-    """The sum over groups of (tr M² + tr² M) / df, for symmetric M."""
-    traces_of_squares = (shares**2).sum(axis=(1, 2))
-    traces = np.trace(shares, axis1=1, axis2=2)
-    return float((traces_of_squares + traces**2) @ (1 / df))
+def _univariate(residual: Groups, each_alone: list[Wald]) -> tuple[WelchVariable, ...]:
+    tests = [alone.f_test(residual.df) for alone in each_alone]
+    adjusted = adjust([test.p_value for test in tests])
+    return tuple(
+        WelchVariable(name, test.f, test.df1, test.df2, test.p_value, float(corrected))
+        for name, test, corrected in zip(residual.variables, tests, adjusted, strict=True)
+    )
+
+
+def _differences(
+    cells: CellMeans, factors: Factors, term: Term, terms: list[Term], alpha: float
+) -> tuple[tuple[WelchPair, ...], Unexcluded | None]:
+    """A factor's pairs of levels, and the largest difference that an effect leaves possible."""
+    residual = cells.residual
+    listed = crossed.differences(crossed.levels_of(factors, term.crossed))
+    if listed is None:
+        return (), None
+    sides, on_levels = listed
+    tail = alpha / (len(sides) * residual.p)
+    regular = np.ones(residual.k, dtype=bool)
+    pairs = []
+    on_groups = on_levels @ crossed.level_means(cells.groups, factors, term, terms)
+    for compared, weights in zip(sides, on_groups, strict=True):
+        found = difference(cells, weights, tail, regular)
+        assert found and found.test  # every matrix is regular
+        pairs.append(
+            WelchPair(
+                groups=compared[0],
+                f=found.test.f,
+                df1=found.test.df1,
+                df2=found.test.df2,
+                p_value=found.p_value,
+                adjusted_p_value=found.p_value,
+                differences=found.differences,
+                lower=found.lower,
+                upper=found.upper,
+            )
+        )
+    lower = np.array([pair.lower for pair in pairs])
+    upper = np.array([pair.upper for pair in pairs])
+    largest = unexcluded(sides, residual.variables, lower, upper, np.sqrt(np.diag(residual.pooled)))
+    if term.is_interaction:
+        return (), largest
+    adjusted = adjust([pair.p_value for pair in pairs])
+    return tuple(
+        replace(pair, adjusted_p_value=float(corrected))
+        for pair, corrected in zip(pairs, adjusted, strict=True)
+    ), largest
+
+
+def _few_to_redraw(residual: Groups) -> list[Note]:
+    g = least_precise(residual)
+    if residual.rows is None or residual.sizes[g] >= _ROWS_TO_REDRAW * residual.p:
+        return []
+    fact = (
+        f"With {residual.sizes[g]} rows in {residual.names[g]} for {residual.p} variables, the "
+        "resampled p-value errs on the large side, and can miss a real difference."
+    )
+    return [Note("assumption", fact, Remedy("Fewer variables help", ways.VARIABLES))]

@@ -1,0 +1,90 @@
+"""The effects of crossed factors, as weights on the groups' means."""
+
+from collections.abc import Sequence
+from functools import reduce
+from itertools import combinations, product
+from math import comb, prod
+
+import numpy as np
+
+from compcov import ways
+from compcov.errors import CompcovError
+from compcov.notes import Remedy
+from compcov.stats.groups import Groups
+from compcov.stats.linalg import Array
+from compcov.stats.means.design import Factors, cells_by_level
+from compcov.stats.means.terms import Term, factors_of
+
+# Differences for one effect: the pairs of 30 levels. No one reads more, and they take time.
+_MOST_DIFFERENCES = 435
+
+# The first and the second level of a difference, for each factor of an effect.
+Sides = tuple[tuple[str, str], ...]
+
+
+def levels_of(factors: Factors, names: Sequence[str]) -> list[list[str]]:
+    return [list(dict.fromkeys(factors[name])) for name in names]
+
+
+def check_crossed(factors: Factors, terms: Sequence[Term]) -> None:
+    """Every factor must have two levels, and every combination of levels a group."""
+    for term in terms:
+        if term.within:
+            raise CompcovError(
+                f"{term.name} is nested, and Welch's test takes crossed factors only.",
+                Remedy(
+                    "If its levels are plots, analyse their means",
+                    ways.step("subject", term.crossed[0]),
+                ),
+            )
+    names = factors_of(terms)
+    levels = levels_of(factors, names)
+    for name, labels in zip(names, levels, strict=True):
+        if len(labels) < 2:
+            raise CompcovError(f"{name} takes one level only. Take it out of the model.")
+    filled = cells_by_level(factors, names)
+    for combination in product(*levels):
+        if combination not in filled:
+            cell = ", ".join(map(" = ".join, zip(names, combination, strict=True)))
+            raise CompcovError(
+                f"The cell {cell} is empty, and Welch's test needs every cell of the model.",
+                Remedy("Leave out a level, or compare the cells as one factor"),
+            )
+
+
+def level_means(groups: Groups, factors: Factors, term: Term, terms: Sequence[Term]) -> Array:
+    """(levels, k) weights for the means of a term's levels, its last factor running fastest.
+
+    The model's cells count equally. Groups that share a cell count by their sizes.
+    """
+    names = factors_of(terms)
+    order = {level: i for i, level in enumerate(product(*levels_of(factors, term.crossed)))}
+    cells = cells_by_level(factors, names)
+    weights = np.zeros((len(order), groups.k))
+    for cell, inside in cells.items():
+        level = tuple(cell[names.index(name)] for name in term.crossed)
+        weights[order[level], inside] = groups.sizes[inside] / groups.sizes[inside].sum()
+    return weights * len(order) / len(cells)
+
+
+def contrasts(levels: Sequence[Sequence[str]]) -> Array:
+    """(df, levels) contrasts of full rank: the Kronecker product of each factor's."""
+    return _kronecker([np.diff(np.eye(len(labels)), axis=0) for labels in levels])
+
+
+def differences(levels: Sequence[Sequence[str]]) -> tuple[list[Sides], Array] | None:
+    """Each pair of levels, first less second, or for an interaction each difference of such
+    differences, with their (differences, levels) weights. None where they are too many."""
+    if prod(comb(len(labels), 2) for labels in levels) > _MOST_DIFFERENCES:
+        return None
+    sides = list(product(*(combinations(labels, 2) for labels in levels)))
+    return sides, _kronecker([_pair_weights(len(labels)) for labels in levels])
+
+
+def _pair_weights(count: int) -> Array:
+    first, second = np.triu_indices(count, 1)
+    return np.asarray(np.eye(count)[first] - np.eye(count)[second])
+
+
+def _kronecker(matrices: Sequence[Array]) -> Array:
+    return np.asarray(reduce(np.kron, matrices))

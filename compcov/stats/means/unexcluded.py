@@ -1,0 +1,36 @@
+"""What a test of means that found nothing could have missed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from compcov.stats.linalg import Array
+from compcov.stats.means.crossed import Sides
+
+
+@dataclass(frozen=True)
+class Unexcluded:
+    """The limit of the simultaneous intervals that is farthest from zero, in standard deviations.
+
+    Attributes:
+        levels: the two that are compared, for each factor of the effect. With several factors, it
+            is a difference of differences.
+        difference: first less second, in the variable's units.
+        standard_deviations: its size, in pooled standard deviations within the groups.
+    """
+
+    variable: str
+    levels: Sides
+    difference: float
+    standard_deviations: float
+
+
+def unexcluded(
+    sides: Sequence[Sides], variables: Sequence[str], lower: Array, upper: Array, scales: Array
+) -> Unexcluded:
+    """From (differences, p) limits, and the variables' (p,) standard deviations."""
+    limits = np.where(np.abs(upper) >= np.abs(lower), upper, lower)
+    sizes = np.abs(limits) / scales
+    i, j = np.unravel_index(sizes.argmax(), sizes.shape)
+    return Unexcluded(variables[j], sides[i], float(limits[i, j]), float(sizes[i, j]))
