@@ -330,7 +330,7 @@ class TestJournal:
         assert "149 individuals" in program("replay", "last", "--anyway")
 
     def test_replay_writes_nothing(self, menus, program):
-        path = menus(*IRIS, "WELCH", "REPORT r.md").journal.path
+        path = menus(*IRIS, "SIMIL", "REPORT r.md").journal.path
         Path("r.md").unlink()
         program("replay", path)
         assert not Path("r.md").exists()

@@ -32,5 +32,5 @@ def unexcluded(
     """From (differences, p) limits, and the variables' (p,) standard deviations."""
     limits = np.where(np.abs(upper) >= np.abs(lower), upper, lower)
     sizes = np.abs(limits) / scales
-    i, j = np.unravel_index(sizes.argmax(), sizes.shape)
+    i, j = divmod(int(sizes.argmax()), len(variables))
     return Unexcluded(variables[j], sides[i], float(limits[i, j]), float(sizes[i, j]))

@@ -92,6 +92,34 @@ def test_classification_against_r(iris, dental):
     assert compcov.classify(iris, rule="qda").loo_errors == 4
 
 
+@pytest.mark.parametrize(
+    ("rule", "trained", "left_out"),
+    [
+        (
+            "lda",
+            [0.9409046537, 0.2027917385, 0.2358784095],
+            [0.9555064604, 0.15567084, 0.2792111314],
+        ),
+        (
+            "qda",
+            [0.6781130117, 0.9268670638, 0.0516157387],
+            [0.3909919944, 0.8990232717, 0.087687869],
+        ),
+    ],
+)
+def test_priors_against_r(dental, rule, trained, left_out):
+    # MASS::lda and qda, with prior = c(0.2, 0.8); predict, then CV = TRUE
+    found = compcov.classify(dental, rule=rule, priors=[1, 4], new=dental.rows.values[[0, 4, 19]])
+    assert found.posteriors[[0, 4, 19], 0] == close(trained)
+    assert found.new.posteriors[:, 0] == close(trained)
+    assert found.loo_posteriors[[0, 4, 19], 0] == close(left_out)
+
+
+def test_proportional_priors_against_r(dental):
+    found = compcov.classify(dental, priors="proportional")  # predict(MASS::lda(Y, sex))
+    assert found.posteriors[[0, 4, 19], 0] == close([0.9893203427, 0.5967764326, 0.6423497405])
+
+
 @pytest.mark.parametrize("rule", ["lda", "qda", "canonical", "cpc", "proportional"])
 def test_leaving_out_equals_refitting(iris, rule):
     options = {"rule": rule, "priors": [1, 2, 3], "axes": 1 if rule == "canonical" else None}

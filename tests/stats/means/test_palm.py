@@ -195,7 +195,7 @@ def test_the_limits_of_section_6_2(palm_iris):
     assert (assigned == np.digitize(first, [-2.8913, 3.8038])).all()
 
 
-def test_three_n_removes_the_bias_of_r2_where_n_overcorrects():
+def test_our_adjustment_removes_the_bias_of_r2_where_palms_overcorrects():
     rng, labels = np.random.default_rng(0), np.repeat(range(3), 50)
     found = [
         compcov.manova(compcov.Groups.from_rows(rng.standard_normal((150, 4)), labels)).effects[0]
