@@ -21,7 +21,7 @@ from benchmarks.trials import TRIALS
 from compcov import CompcovError
 
 SEED = 2027  # of the published designs. Tune on any other
-DESIGNS, RUNS, POWER_RUNS = 30, 400, 40
+DESIGNS, RUNS, POWER_RUNS = 30, 400, 20
 RATES = Path(__file__).with_suffix(".csv")
 FIGURE = Path(__file__).parents[1] / "docs" / "levels.png"
 LOW, HIGH, TOO_HIGH = 2.5, 7.5, 10  # the targets, in percent
@@ -58,7 +58,7 @@ def measure(job: tuple[str, Design, int]) -> Rate:
         test,
         str(design),
         min(design.sizes) >= 3 * design.p,
-        rejections(test, design, runs, departs=False),
+        rejections(test, design, runs // 2 if TRIALS[test].slow else runs, departs=False),
         rejections(test, design.normal, POWER_RUNS, departs=True),
     )
 

@@ -232,18 +232,19 @@ def _compare_means(
         return _Means()
     welch_test = None
     if unequal_matrices:
-        welch_test = _attempt(lambda: welch(groups, alpha=alpha), skipped)
-    deciding = welch_test or classical.resampled or classical.effects[0].wilks
-    means_differ = deciding.p_value <= alpha
-    if not means_differ:
-        return _Means(manova=classical, welch=welch_test, p_value=deciding.p_value)
+        welch_test = _attempt(
+            lambda: welch(groups, resamples=resamples, rng=seed, alpha=alpha), skipped
+        )
+    p_value = (welch_test or classical).recommended_p_value
+    if p_value > alpha:
+        return _Means(manova=classical, welch=welch_test, p_value=p_value)
     pairs = None
     if groups.k > 2:
         pairs = _attempt(lambda: means(groups, alpha=alpha), skipped)
     return _Means(
         manova=classical,
         welch=welch_test,
-        p_value=deciding.p_value,
+        p_value=p_value,
         pairs=pairs,
         dimension=dimension(groups, alpha=alpha),
         canonical=cda(groups, alpha=alpha),

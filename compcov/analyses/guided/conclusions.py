@@ -83,9 +83,9 @@ def _means(result: Guide) -> list[str]:
     effect = result.manova.effects[0]
     sentences += _size_of_difference(groups, effect)
     if groups.p > 1:
-        sentences += _one_by_one(effect, result.alpha)
+        sentences += _one_by_one(result, effect)
     if result.pairs:
-        sentences.append(_pairs(result.pairs, unequal_matrices=result.welch is not None))
+        sentences.append(_pairs(result.pairs))
     if result.dimension:
         directions = result.dimension.calinski_lejeune.dimension
         if directions > 1:
@@ -113,10 +113,11 @@ def _size_of_difference(groups: Groups, effect: Effect) -> list[str]:
     ]
 
 
-def _one_by_one(effect: Effect, alpha: float) -> list[str]:
+def _one_by_one(result: Guide, effect: Effect) -> list[str]:
     """The variables that differ, with Bonferroni's allowance for their number."""
-    p = len(effect.univariate)
-    clear = [test.name for test in effect.univariate if test.p_value <= alpha / p]
+    tests = (result.welch.effects[0] if result.welch else effect).univariate
+    p = len(tests)
+    clear = [test.name for test in tests if test.p_value <= result.alpha / p]
     if not clear:
         return []
     subject = "all the variables" if len(clear) == p else listing(clear, 4)
@@ -124,11 +125,10 @@ def _one_by_one(effect: Effect, alpha: float) -> list[str]:
     return [f"Taken one by one, {subject} {verb}."]
 
 
-def _pairs(result: MeanPairs, *, unequal_matrices: bool) -> str:
-    aside = " (a test that assumes equal matrices)" if unequal_matrices else ""
-    if all(pair.adjusted_p_value <= result.alpha for pair in result.pairs):
-        return f"Every pair of groups differs{aside}."
-    return differing(result.pairs, result.alpha, "differ", aside)
+def _pairs(result: MeanPairs) -> str:
+    if all(pair.recommended_p_value <= result.alpha for pair in result.pairs):
+        return "Every pair of groups differs."
+    return differing([pair.recommended for pair in result.pairs], result.alpha, "differ")
 
 
 def _p_value_of(name: str, ladder: Hierarchy) -> float:
@@ -147,6 +147,8 @@ def _variation(result: Guide) -> list[str]:
     else:
         claim = "the covariance matrices are not equal"
     sentences = [wording.evidence(p_value, result.alpha, claim)]
+    if unseen := wording.ratios_not_excluded(result.equality):
+        sentences.append(unseen)
     if result.hierarchy and result.model != "E":
         p_value = _p_value_of("P", result.hierarchy)
         alike = "one pattern of variation, magnified in some groups"

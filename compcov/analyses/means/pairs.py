@@ -22,12 +22,12 @@ _BY_VARIABLE = Text(
 )
 
 
-def differing(pairs: Sequence[Any], alpha: float, what: str, aside: str = "") -> str:
-    """A sentence on pairs that have `groups` and an `adjusted_p_value`. `aside` ends it."""
+def differing(pairs: Sequence[Any], alpha: float, what: str) -> str:
+    """A sentence on pairs that have `groups` and an `adjusted_p_value`."""
     found = [_label(pair, alpha) for pair in pairs if pair.adjusted_p_value <= alpha]
     if not found:
-        return f"No pair of groups is shown to {what}, which does not prove the contrary{aside}."
-    return f"{len(found)} of {count(len(pairs), 'pair')} {what}: {listing(found, 6)}{aside}."
+        return f"No pair of groups is shown to {what}, which does not prove the contrary."
+    return f"{len(found)} of {count(len(pairs), 'pair')} {what}: {listing(found, 6)}."
 
 
 def _label(pair: Any, alpha: float) -> str:
