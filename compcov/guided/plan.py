@@ -1,7 +1,7 @@
 """The guided analysis: which analyses to run, given what the earlier ones found."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeVar
 
 from compcov import ways
@@ -14,7 +14,8 @@ from compcov.stats.covariance.leading_subspace import LeadingSubspace, leading_s
 from compcov.stats.covariance.proportionality import Proportionality, proportionality
 from compcov.stats.covariance.similarity import Similarity, similarity
 from compcov.stats.description.normality import Normality, normality
-from compcov.stats.description.outliers import Outliers, outliers
+from compcov.stats.description.outliers import Outliers, find_outliers
+from compcov.stats.description.sensitivity import Verdicts, sensitivity
 from compcov.stats.description.principal_components import PrincipalComponents, pca
 from compcov.stats.description.summary import Summary, describe
 from compcov.stats.groups import Groups
@@ -113,7 +114,7 @@ def guide(
     normal = None
     if groups.rows is not None:
         screened = _attempt(
-            lambda: outliers(groups, alpha=alpha), skipped, "Outliers were not sought."
+            lambda: find_outliers(groups, alpha=alpha), skipped, "Outliers were not sought."
         )
         normal = _attempt(
             lambda: normality(groups, alpha=alpha), skipped, "Normality was not tested."
@@ -126,6 +127,18 @@ def guide(
     matrices = _compare_matrices(residual, resamples, seed, alpha, skipped)
     unequal = matrices.model not in (None, "E")
     centres = _compare_means(groups, unequal, resamples, seed, alpha, skipped)
+    if screened and screened.outliers:
+
+        def rerun(rest: Groups) -> Verdicts:
+            """The same tests, with the same resamples and seed, whatever `rest` would call for."""
+            return _verdicts(
+                _compare_matrices(covariates.allowed_for(rest), resamples, seed, alpha, []),
+                _compare_means(rest, unequal, resamples, seed, alpha, []),
+            )
+
+        dropped = [outlier.index for outlier in screened.outliers]
+        tests = sensitivity(groups, dropped, _verdicts(matrices, centres), rerun, alpha)
+        screened = replace(screened, sensitivity=tests, resamples=resamples, seed=seed)
     return Guide(
         data=groups,
         alpha=alpha,
@@ -151,6 +164,18 @@ def guide(
         stepwise=centres.stepwise,
         cautions=tuple(skipped),
     )
+
+
+def _verdicts(matrices: _Matrices, centres: _Means) -> Verdicts:
+    """The p-values behind the conclusions on equality, proportionality, axes and means."""
+    verdicts = {}
+    if matrices.equality:
+        verdicts["E"] = matrices.equality.recommended_p_value
+    if matrices.hierarchy:
+        for model in matrices.hierarchy.models:
+            if model.name in ("P", "DST"):
+                verdicts[model.name] = model.recommended_p_value
+    return verdicts | {"WELCH" if centres.welch else "MANOVA": centres.p_value}
 
 
 def _attempt(run: Callable[[], Part], skipped: list[Note], lead: str = "") -> Part | None:

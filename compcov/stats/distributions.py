@@ -45,6 +45,12 @@ def t_two_sided(t: Array, df: float | Array) -> Array:
     return np.asarray(2 * stdtr(df, -np.abs(t)))
 
 
+def t_above(tail: float, df: float | Array) -> Array:
+    from scipy.special import stdtrit
+
+    return np.asarray(-stdtrit(df, tail))
+
+
 def normal_tail(z: float) -> float:
     from scipy.special import ndtr
 

@@ -34,7 +34,7 @@ KRZANOWSKI = (
     "American Statistical Association 74, 703-707."
 )
 LARNTZ = (
-    "Larntz K, Perlman MD (1986). A simple test for the equality of correlation matrices. "
+    "Larntz K, Perlman MD (1988). A simple test for the equality of correlation matrices. "
     "Statistical Decision Theory and Related Topics IV(2), 289-298."
 )
 MARDIA = (
@@ -42,8 +42,8 @@ MARDIA = (
     "Biometrika 57, 519-530."
 )
 PALM = (
-    "Palm R (2000). L'analyse de la variance multivariée et l'analyse canonique discriminante. "
-    "Notes de statistique et d'informatique 2000/1, Gembloux."
+    "Palm R (2000). L'analyse de la variance multivariée et l'analyse canonique discriminante : "
+    "principes et applications. Notes de statistique et d'informatique 2000/1, Gembloux."
 )
 ROMAIN = (
     "Romain Y, Viguier S (1989). COMPCOV : un outil de comparaison de plusieurs matrices de "

@@ -2,60 +2,99 @@
 
 from dataclasses import replace
 
-import numpy as np
-
-from compcov.analyses.common import references, tables
-from compcov.analyses.common.analysis import Analysis, Needs, RowUse, Section
+from compcov.analyses.common import options, references, tables
+from compcov.analyses.common.analysis import Analysis, Needs, Resampling, RowUse, Section
 from compcov.analyses.common.tables import cautions, table
 from compcov.names import count, listing
 from compcov.render.document import Block, Table, TableColumn, Text
-from compcov.stats.description.outliers import Outliers, outliers
+from compcov.stats.description.outliers import Cell, Outliers, outliers
 
 _QUESTIONS = {
     "E": "equal matrices",
     "P": "proportionality",
     "DST": "common axes",
     "MANOVA": "the means",
+    "WELCH": "the means",
 }
 _OUTLIERS_SHOWN = 20  # the furthest come first, and an export has them all
 
 
 def outliers_sentence(result: Outliers) -> str:
     if not result.outliers:
-        if np.isnan(result.robust).any():
-            return "No individual stands out in the groups that could be screened."
-        return "No individual stands out."
+        return _nothing_found(result)
     names = [outlier.name for outlier in result.outliers]
     found = f"Far from their group: {count(len(names), 'individual')} ({listing(names, 5)})."
-    if not result.sensitivity:
-        return found
-    changed = [_QUESTIONS[test.name] for test in result.sensitivity if test.changed]
+    return " ".join([found, *_without_them(result)])
+
+
+def cell_sentence(cell: Cell) -> str:
+    return (
+        f"Individual {cell.name} has {cell.variable} = {cell.value:g} on line {cell.line}, "
+        f"where the usual range is {cell.usual_low:g} to {cell.usual_high:g}."
+    )
+
+
+def _nothing_found(result: Outliers) -> str:
+    """It speaks only of what was screened."""
+    groups = result.data
+    no_values = set(groups.measurements) <= set(result.unscreened_variables)
+    no_distances = len(result.unscreened_groups) == groups.k
+    if no_values and no_distances:
+        return "These data could not be screened for outliers."
+    if not result.unscreened_variables and not result.unscreened_groups:
+        return "No individual stands out."
+    if no_distances and not result.unscreened_variables:
+        return "No single value stands out. Combinations of values were not screened."
+    return "Only part of the data could be screened, and nothing stands out in that part."
+
+
+def _without_them(result: Outliers) -> list[str]:
+    """It names the tests that were rerun, and those that could not be."""
+    changed, same, not_rerun = [], [], []
+    for test in result.sensitivity:
+        if test.p_value_without is None:
+            not_rerun.append(_QUESTIONS[test.name])
+        elif test.changed:
+            changed.append(_QUESTIONS[test.name])
+        else:
+            same.append(_QUESTIONS[test.name])
+    sentences = []
     if changed:
-        return f"{found} Without them the verdict changes for {listing(changed)}."
-    return f"{found} Without them no verdict changes."
+        sentences.append(f"Without them the verdict changes for {listing(changed)}.")
+    elif same:
+        kind = "" if result.resamples else "classical "
+        sentences.append(f"Without them the {kind}verdict stays the same for {listing(same)}.")
+    if not_rerun:
+        sentences.append(f"The rows that are left allow no test of {listing(not_rerun)}.")
+    return sentences
 
 
-def _outliers_table(result: Outliers) -> Table:
-    header = [
-        "individual:t",
-        "group:t",
-        "classical",
-        "robust",
-        "cutoff",
-        "check first:t",
-        "its value:m",
-    ]
+def _cells_table(result: Outliers) -> Table:
+    """Every suspect value, then one cell of each individual that has none."""
+    named = {cell.index for cell in result.suspect_values}
+    others = [outlier for outlier in result.outliers if outlier.index not in named]
+    header = ["individual:t", "line:w", "group:t", "variable:t", "value:m", "usual from:m", "to:m"]
     rows = [
         (
-            outlier.name,
-            outlier.group,
-            outlier.classical,
-            outlier.robust,
-            outlier.cutoff,
-            outlier.variable,
-            outlier.value,
+            cell.name,
+            cell.line,
+            cell.group,
+            cell.variable,
+            cell.value,
+            cell.usual_low,
+            cell.usual_high,
         )
+        for cell in (*result.suspect_values, *others)
+    ]
+    return table("Values to check", header, rows, preview=_OUTLIERS_SHOWN)
+
+
+def _distances_table(result: Outliers) -> Table:
+    header = ["individual:t", "group:t", "classical", "robust", "cutoff"]
+    rows = [
+        (outlier.name, outlier.group, outlier.classical, outlier.robust, outlier.cutoff)
         for outlier in result.outliers
+        if outlier.beyond_cutoff
     ]
     title = "Squared Mahalanobis distances within groups"
     return table(title, header, rows, preview=_OUTLIERS_SHOWN)
@@ -63,19 +102,27 @@ def _outliers_table(result: Outliers) -> Table:
 
 def _sensitivity_table(result: Outliers) -> Table:
     header = ["test:t", "p with:p", "p without:p", "verdict changes:t"]
-    rows = [
-        (test.name, test.p_value, test.p_value_without, "yes" if test.changed else "no")
-        for test in result.sensitivity
-    ]
-    return table("Classical p-values with and without them", header, rows)
+    rows = []
+    for test in result.sensitivity:
+        answer = "yes" if test.changed else "no"
+        if test.p_value_without is None:
+            answer = "not known"
+        rows.append((test.name, test.p_value, test.p_value_without, answer))
+    title = "Classical p-values with and without them"
+    if result.resamples:
+        title = f"P-values with and without them ({result.resamples} resamples, seed {result.seed})"
+    return table(title, header, rows)
 
 
 def _blocks(result: Outliers) -> list[Block]:
     blocks: list[Block] = [Text(outliers_sentence(result), "verdict"), *cautions(result)]
     if result.outliers:
-        blocks.append(_outliers_table(result))
+        blocks.append(_cells_table(result))
+    if any(outlier.beyond_cutoff for outlier in result.outliers):
+        blocks.append(_distances_table(result))
     if result.sensitivity:
         blocks.append(_sensitivity_table(result))
+    if result.outliers:
         blocks.append(Text("Check these rows against your records. Drop only true errors.", "hint"))
     distances = [TableColumn("classical", result.classical), TableColumn("robust", result.robust)]
     every = tables.individuals("Squared distances of all individuals", result.data, distances)
@@ -86,15 +133,18 @@ OUTLIERS = Analysis(
     code="OUTLIERS",
     command="outliers",
     title="Do a few individuals drive the result?",
-    help="Finds individuals far from their own group by robust distances, and shows how the "
-    "verdicts change without them.",
+    help="Finds slips of typing in each variable and individuals far from their own group, and "
+    "shows how the verdicts change without them.",
     section=Section.TRUST,
     needs=Needs(RowUse.NEEDED, groups=1),
+    options=options.RESAMPLING,
+    resampling=Resampling.NEVER,
     run=outliers,
     result=Outliers,
     blocks=_blocks,
     outliers=lambda result: result.outliers,
-    method="Outliers were sought by Mahalanobis distances from the reweighted minimum covariance "
+    method="Outliers were sought in each variable, by prediction bounds from its other values, "
+    "and, in groups large enough, by Mahalanobis distances from the reweighted minimum covariance "
     "determinant estimate (Rousseeuw and Van Driessen 1999).",
     references=(references.ROUSSEEUW,),
 )

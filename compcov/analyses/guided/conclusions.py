@@ -5,7 +5,7 @@ import numpy as np
 from compcov.analyses.common import wording
 from compcov.analyses.covariance.hierarchy import choices
 from compcov.analyses.covariance.similarity import largest_difference
-from compcov.analyses.description.outliers import outliers_sentence
+from compcov.analyses.description.outliers import cell_sentence, outliers_sentence
 from compcov.analyses.means.pairs import differing
 from compcov.guided.plan import Guide
 from compcov.names import listing
@@ -49,7 +49,7 @@ def conclusions(result: Guide) -> list[Block]:
 def _decisive(outliers: Outliers) -> bool:
     """They turn a verdict, or one lies so far out that it is surely a slip."""
     gross = any(outlier.robust > _GROSS * outlier.cutoff for outlier in outliers.outliers)
-    return gross or any(test.changed for test in outliers.sensitivity)
+    return gross or bool(outliers.suspect_values) or any(test.changed for test in outliers.sensitivity)
 
 
 def _doubts(result: Guide) -> list[Note]:
@@ -57,11 +57,10 @@ def _doubts(result: Guide) -> list[Note]:
     if result.outliers and _decisive(result.outliers):
         worst = result.outliers.outliers[0]
         fact = (
-            f"{outliers_sentence(result.outliers)} "
-            f"Individual {worst.name} has {worst.variable} = {worst.value:g}. "
+            f"{outliers_sentence(result.outliers)} {cell_sentence(worst)} "
             "If that is an error, what follows may be wrong."
         )
-        doubts.append(Note("value", fact, severity="doubt", column=worst.variable))
+        doubts.append(Note("value", fact, severity="doubt", column=worst.variable, rows=[worst.line]))
     return doubts
 
 

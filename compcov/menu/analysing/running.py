@@ -35,7 +35,9 @@ def analyse(session: Session, analysis: Analysis[Any], typed: list[str]) -> str:
     outcome = session.outcomes[-1]
     if analysis.ends_with_rows and outcome.result.data.rows is not None:
         _page_rows(session, outcome.document.tables[-1])
-    if outliers := analysis.outliers(outcome.result):
+    outliers = analysis.outliers(outcome.result)
+    # Piped answers count on this question for robust distances only.
+    if any(session.screen.interactive or outlier.beyond_cutoff for outlier in outliers):
         if session.dialogue.confirm("Go to RETRAITEMENT to drop or correct the outliers?", False):
             session.suggested = tuple(outliers)
             return "RETRAITEMENT"

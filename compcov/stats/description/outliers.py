@@ -1,134 +1,250 @@
 """Individuals far from their group, and what they do to the verdicts."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from compcov import progress
-from compcov.errors import CompcovError
+from compcov import progress, ways
+from compcov.errors import DegenerateError
 from compcov.names import listing
-from compcov.notes import Note
-from compcov.stats import covariates, needs, validity
-from compcov.stats.covariance.common_components import common_components
-from compcov.stats.covariance.equality import equality
-from compcov.stats.covariance.proportionality import proportionality
+from compcov.notes import Note, Remedy
+from compcov.stats import advice, covariates, montecarlo, needs, validity
 from compcov.stats.description import robust
-from compcov.stats.groups import Groups, centred_by_group, without_rows
-from compcov.stats.linalg import Array, to_correlation, whitener
-from compcov.stats.means.manova import manova
+from compcov.stats.description.sensitivity import Sensitivity, sensitivity, usual_verdicts
+from compcov.stats.description.suspect_values import FEWEST_VALUES, screen_values
+from compcov.stats.groups import Groups, centred_by_group
+from compcov.stats.linalg import Array, covariance, to_correlation, whitener
 from compcov.stats.moments import members
+from compcov.stats.montecarlo import Seed
 from compcov.stats.result import PER_INDIVIDUAL, Result
 
 # Robust distances rest on part of a group, so it needs this many times the p + 1 rows of a matrix.
 _ROBUST_MULTIPLE = 3
+_WRITTEN_DIGITS = 12  # undoing a logarithm leaves rounding errors beyond these
 
 
 @dataclass(frozen=True)
-class Outlier:
-    """Squared distances. `variable` is the one that is most out of line, given the others."""
+class Cell:
+    """A value to check, in the user's units, with the range of the others in its group.
+
+    `index` is the individual's row in the groups, from 0, and `line` the cell's in the file.
+    """
 
     name: str
     index: int
     group: str
-    classical: float
-    robust: float
-    cutoff: float
+    line: int
     variable: str
     value: float
+    usual_low: float
+    usual_high: float
 
 
 @dataclass(frozen=True)
-class Sensitivity:
-    name: str
-    p_value: float
-    p_value_without: float
-    changed: bool
+class Outlier(Cell):
+    """An individual, its cell to check first, and its squared distances (NaN if there are none).
+
+    The cell is its furthest suspect value or, failing one, the most out of line given the others.
+    """
+
+    classical: float
+    robust: float
+    cutoff: float
+
+    @property
+    def beyond_cutoff(self) -> bool:
+        return self.robust > self.cutoff
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Outliers(Result):
-    """`classical` and `robust` (N,) are squared distances; NaN in a group that was not screened."""
+    """What the two screens found.
+
+    Attributes:
+        outliers: the individuals with a suspect value, then those only far by robust distance.
+        suspect_values: every value that is far from the rest of its variable, furthest first.
+        unscreened_variables: those whose single values could not be screened.
+        unscreened_groups: those that have no robust distances.
+        sensitivity: tests with and without the outliers, from `resamples` and `seed`.
+        classical, robust: (N,) squared distances; NaN in a group that does not allow them.
+    """
 
     outliers: tuple[Outlier, ...]
-    sensitivity: tuple[Sensitivity, ...]
+    suspect_values: tuple[Cell, ...]
+    unscreened_variables: tuple[str, ...]
+    unscreened_groups: tuple[str, ...]
+    sensitivity: tuple[Sensitivity, ...] = ()
+    resamples: int = 0
+    seed: int | None = None
     classical: Array = field(repr=False, metadata=PER_INDIVIDUAL)
     robust: Array = field(repr=False, metadata=PER_INDIVIDUAL)
 
 
-_TESTS: dict[str, Callable[[Groups], float | None]] = {
-    "E": lambda groups: equality(groups).p_value,
-    "P": lambda groups: proportionality(groups).p_value,
-    "DST": lambda groups: common_components(groups).p_value,
-    "MANOVA": lambda groups: manova(groups).effects[0].wilks.p_value,
-}
+class _Distances(NamedTuple):
+    """(N,) squared distances and cutoffs. `blamed` has a variable for each row beyond its own."""
+
+    classical: Array
+    robust: Array
+    cutoffs: Array
+    blamed: dict[int, str]
+    unscreened: list[str]
 
 
-def outliers(groups: Groups, *, alpha: float = 0.05) -> Outliers:
-    """Classical and robust Mahalanobis distances within groups.
+def outliers(
+    groups: Groups, *, resamples: int = 0, rng: Seed = None, alpha: float = 0.05
+) -> Outliers:
+    """Suspect values, Mahalanobis distances within groups, and the tests without the outliers.
 
-    A row is flagged when its robust distance is beyond what any of the N rows would reach with
-    probability `alpha` under normality.
+    A row is flagged when one of its values is far from the rest of its variable, or when its robust
+    distance is beyond what any of the N rows would reach with probability `alpha` under normality.
+    E, P, DST and the MANOVA are then run with and without those rows, with `resamples` and `rng`.
     """
-    given, written = groups, needs.rows(covariates.measured(groups)).values
-    groups = covariates.allowed_for(groups)
-    rows = needs.rows(groups)
+    montecarlo.check_resamples(resamples)
+    found = find_outliers(groups, alpha=alpha)
+    if not found.outliers:
+        return found
+    seed = montecarlo.seed_of(rng) if resamples else None
+    run = partial(usual_verdicts, resamples=resamples, seed=seed, alpha=alpha)
+    dropped = [outlier.index for outlier in found.outliers]
+    tests = sensitivity(groups, dropped, run(groups), run, alpha)
+    cautions = list(found.cautions)
+    if tests and not resamples and (reason := advice.reason_to_resample(found.data)):
+        remedy = Remedy(
+            "Resampled verdicts may differ: check them too", ways.option("resamples", advice.RESAMPLES)
+        )
+        cautions.append(Note("assumption", reason, remedy))
+    return replace(
+        found, sensitivity=tests, resamples=resamples, seed=seed, cautions=tuple(cautions)
+    )
+
+
+def find_outliers(groups: Groups, *, alpha: float = 0.05) -> Outliers:
+    """The two screens alone, for a caller that has verdicts of its own to check."""
+    needs.rows(groups)
     needs.level(alpha)
-    cautions = needs.regular_pooled(groups)
+    suspects, unscreened_variables = _suspect_cells(groups)
+    residual = covariates.allowed_for(groups)
+    distances = _distances(residual, alpha)
+    first_cells: dict[int, Cell] = {}
+    for cell in suspects:
+        first_cells.setdefault(cell.index, cell)
+    distant = sorted(
+        distances.blamed.keys() - first_cells.keys(), key=lambda row: (-distances.robust[row], row)
+    )
+    blamed = {row: distances.blamed[row] for row in distant}
+    cells = [*first_cells.values(), *_blamed_cells(groups, blamed, [*first_cells, *distant])]
+    flagged = [
+        Outlier(
+            **vars(cell),
+            classical=float(distances.classical[cell.index]),
+            robust=float(distances.robust[cell.index]),
+            cutoff=float(distances.cutoffs[cell.index]),
+        )
+        for cell in cells
+    ]
+    return Outliers(
+        data=residual,
+        alpha=alpha,
+        cautions=tuple(_cautions(residual, unscreened_variables, distances.unscreened)),
+        outliers=tuple(flagged),
+        suspect_values=tuple(suspects),
+        unscreened_variables=tuple(unscreened_variables),
+        unscreened_groups=tuple(distances.unscreened),
+        classical=distances.classical,
+        robust=distances.robust,
+    )
+
+
+def _suspect_cells(groups: Groups) -> tuple[list[Cell], list[str]]:
+    """Among the measurements and the covariates that are numbers; and those left unscreened."""
+    rows = needs.rows(groups)
+    numeric = np.isin(groups.variables, [*groups.measurements, *groups.covariates])
+    names = [name for name, kept in zip(groups.variables, numeric, strict=True) if kept]
+    screen = screen_values(rows.values if numeric.all() else rows.values[:, numeric], rows.codes)
+    cells = [
+        _cell(groups, suspect.row, names[suspect.column], suspect.usual_low, suspect.usual_high)
+        for suspect in screen.suspects
+    ]
+    return cells, [names[column] for column in screen.unscreened]
+
+
+def _blamed_cells(groups: Groups, blamed: dict[int, str], flagged: list[int]) -> list[Cell]:
+    """The usual range is that of the group's rows that are not `flagged`."""
+    rows = needs.rows(groups)
+    ranges = {}
+    for g in set(rows.codes[list(blamed)].tolist()):
+        usual = rows.codes == g
+        usual[flagged] = False
+        others = rows.values[usual if usual.any() else rows.codes == g]
+        ranges[g] = np.column_stack([others.min(axis=0), others.max(axis=0)])
+    return [
+        _cell(groups, row, variable, *ranges[rows.codes[row]][groups.variables.index(variable)])
+        for row, variable in blamed.items()
+    ]
+
+
+def _cell(groups: Groups, row: int, variable: str, low: float, high: float) -> Cell:
+    rows = needs.rows(groups)
+    value = rows.values[row, groups.variables.index(variable)]
+    return Cell(
+        name=str(rows.names[row]),
+        index=row,
+        group=groups.names[rows.codes[row]],
+        line=int(rows.cell_lines.get(variable, rows.lines)[row]),
+        variable=variable,
+        value=_as_written(groups, variable, value),
+        usual_low=_as_written(groups, variable, low),
+        usual_high=_as_written(groups, variable, high),
+    )
+
+
+def _as_written(groups: Groups, variable: str, value: float) -> float:
+    """In the user's units, if the measurements were standardized or are logarithms."""
+    scale = groups.scale
+    if variable not in groups.measurements or not (scale.logarithms or scale.standards):
+        return float(value)
+    mean, divisor = scale.standards.get(variable, (0.0, 1.0))
+    # Rounded against the mean, so that a zero comes back as one.
+    digits = _WRITTEN_DIGITS - int(np.log10(abs(mean) + divisor))
+    value = round(float(mean + divisor * value), digits)
+    return float(f"{np.exp(value):.{_WRITTEN_DIGITS - 2}g}") if scale.logarithms else value
+
+
+def _distances(groups: Groups, alpha: float) -> _Distances:
+    rows = needs.rows(groups)
     n, p = rows.values.shape
-    fewest_rows = _ROBUST_MULTIPLE * (p + 1)
     positions = members(rows.codes, groups.k)
     centred = centred_by_group(groups)
-    classical = np.full(n, np.nan)
-    resistant = np.full(n, np.nan)
-    flagged = []
-    skipped = []
+    found = _Distances(np.full(n, np.nan), np.full(n, np.nan), np.full(n, np.nan), {}, [])
     for batch in progress.batches("Looking for outliers", groups.k, 1):
         g = batch.start
         group_rows = positions[g]
         if len(group_rows) <= p + 1 or not _regular(groups.covariances[g]):
-            skipped.append(groups.names[g])
+            found.unscreened.append(groups.names[g])
             continue
-        basis = whitener(groups.covariances[g])
-        white = centred[g] @ basis
-        classical[group_rows] = (white**2).sum(axis=1)
+        white = centred[g] @ whitener(groups.covariances[g])
+        found.classical[group_rows] = (white**2).sum(axis=1)
 
-        found = robust.robust_distances(white) if len(group_rows) >= fewest_rows else None
-        if found is None:
-            skipped.append(groups.names[g])
+        fit = robust.robust_distances(white) if len(group_rows) >= _fewest_rows(p) else None
+        if fit is None:
+            found.unscreened.append(groups.names[g])
             continue
-        distances, rows_kept = found
-        resistant[group_rows] = distances
+        distances, rows_kept = fit
         cutoff = robust.prediction_bound(rows_kept, p, alpha / n)
-        far = np.flatnonzero(distances > cutoff)
-        for row, column in zip(group_rows[far], _most_out_of_line(white[far], basis), strict=True):
-            flagged.append(
-                Outlier(
-                    name=str(rows.names[row]),
-                    index=int(row),
-                    group=groups.names[g],
-                    classical=float(classical[row]),
-                    robust=float(resistant[row]),
-                    cutoff=cutoff,
-                    variable=groups.variables[column],
-                    value=float(written[row, column]),
-                )
-            )
-    if skipped:
-        fact = (
-            f"Not screened: {listing(skipped)}. Robust distances need {fewest_rows} rows in a "
-            "group, and variables that vary among most of them."
-        )
-        cautions.append(Note("fit", fact))
-    return Outliers(
-        data=groups,
-        alpha=alpha,
-        cautions=tuple(cautions),
-        outliers=tuple(sorted(flagged, key=lambda outlier: -outlier.robust)),
-        sensitivity=_sensitivity(given, [outlier.index for outlier in flagged], alpha),
-        classical=classical,
-        robust=resistant,
-    )
+        found.robust[group_rows] = distances
+        found.cutoffs[group_rows] = cutoff
+        far = distances > cutoff
+        if far.any():
+            columns = _most_out_of_line(centred[g][far], centred[g][~far])
+            for row, column in zip(group_rows[far].tolist(), columns, strict=True):
+                found.blamed[row] = groups.variables[column]
+    return found
+
+
+def _fewest_rows(p: int) -> int:
+    return _ROBUST_MULTIPLE * (p + 1)
 
 
 def _regular(matrix: Array) -> bool:
@@ -137,24 +253,37 @@ def _regular(matrix: Array) -> bool:
     return bool(np.linalg.eigvalsh(to_correlation(matrix))[0] > validity.SINGULAR)
 
 
-def _most_out_of_line(white: Array, basis: Array) -> Array:
-    """For each row whitened by `basis`, the variable furthest from what the others predict."""
-    residuals = np.abs(white @ basis.T) / np.linalg.norm(basis, axis=1)
+def _most_out_of_line(far: Array, usual: Array) -> Array:
+    """For each `far` row, the variable furthest from what its other variables predict.
+
+    The regressions come from the `usual` rows, since the far ones would bend them their way.
+    """
+    matrix = covariance(usual)
+    precision = np.linalg.pinv(to_correlation(matrix), hermitian=True)
+    scores = (far - usual.mean(axis=0)) / np.sqrt(np.diag(matrix))
+    residuals = np.abs(scores @ precision) / np.sqrt(np.diag(precision))
     return np.asarray(residuals.argmax(axis=1))
 
 
-def _sensitivity(groups: Groups, dropped: list[int], alpha: float) -> tuple[Sensitivity, ...]:
-    if not dropped:
-        return ()
-    rest = without_rows(groups, np.array(dropped))
-    found = []
-    for name, test in _TESTS.items():
-        try:
-            before = test(groups)
-            after = test(rest)
-        except CompcovError:  # a test that these groups do not allow is left out
-            continue
-        if before is not None and after is not None:
-            changed = (before <= alpha) != (after <= alpha)
-            found.append(Sensitivity(name, before, after, changed))
-    return tuple(found)
+def _cautions(groups: Groups, variables: list[str], group_names: list[str]) -> list[Note]:
+    """What the pooled matrix calls for, then the variables and groups that were not screened."""
+    try:
+        cautions = needs.regular_pooled(groups)
+    except DegenerateError as error:
+        cautions = [error.note.prefixed("There are no distances.", "fit")]
+    if variables:
+        fact = (
+            f"Not screened for single values: {listing(variables)}. That needs {FEWEST_VALUES} "
+            "values, three of them different, and not mostly one value."
+        )
+        remedy = Remedy("Look at them yourself", ways.analysis("VISUD", "describe"))
+        cautions.append(Note("fit", fact, remedy))
+    if group_names:
+        fact = (
+            f"Not screened for odd combinations of values: {listing(group_names)}. Robust "
+            f"distances need {_fewest_rows(groups.p)} rows in a group, and variables that vary "
+            "among most of them."
+        )
+        fewer = [Remedy("Fewer variables need fewer rows", ways.VARIABLES)] if groups.p > 1 else []
+        cautions.append(Note("fit", fact, *fewer))
+    return cautions

@@ -1,0 +1,148 @@
+"""Single values that lie too far from the rest of their variable, as a slip of typing does.
+
+Each variable is screened alone, so it needs no matrix, no complete row and no large group.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from compcov.stats.distributions import chi2_above, t_above
+from compcov.stats.linalg import Array
+from compcov.stats.moments import first_appearance, members
+
+FALSE_ALARMS = 0.01  # share of normal tables in which Student's bound is meant to be crossed
+FEWEST_VALUES = 5  # of a variable: fewer cannot show a spread once one is set aside
+
+_FEWEST_IN_GROUP = 3  # the median of two values cannot tell which of them is wrong
+_FEWEST_DISTINCT = 3  # of two different values, the rarer one is no slip
+_MOST_SCORES = 12  # different values of a score, of which one may well fill most of the rows
+_MAD_TO_SD = 1.4826  # for a normal law
+_SET_ASIDE = 4  # robust SDs: a value so far out is judged by the others, and is no part of them
+_BORROWED_DF = 10  # the other groups tell only so much about a group's spread, which may differ
+_MILD_SKEW = 0.3  # the SD of the logarithms of a lognormal law whose skewness is about 1
+_DECIMAL_SLIP = 0.2  # of the mean: a value divided by ten lies below it, and a skewed tail does not
+_ZERO_DISTANCE = 4  # SDs. An exact zero is seldom chance, so it need not be as far out as others
+_MOST_ROUNDS = 20  # of letting values back in; two or three are usual
+
+
+@dataclass(frozen=True)
+class SuspectValue:
+    """A cell, by its `row` and `column` from 0.
+
+    `deviations` is its distance from the mean of its group's other values, in standard deviations.
+    Those values run from `usual_low` to `usual_high`.
+    """
+
+    row: int
+    column: int
+    value: float
+    usual_low: float
+    usual_high: float
+    deviations: float
+
+
+@dataclass(frozen=True)
+class ValueScreen:
+    """The `suspects`, furthest first, and the columns with too few different values to screen."""
+
+    suspects: tuple[SuspectValue, ...]
+    unscreened: tuple[int, ...]
+
+
+def screen_values(values: ArrayLike, labels: ArrayLike) -> ValueScreen:
+    """Screen an (N, p) table, in which NaN is a missing value, given each row's group label."""
+    table = np.asarray(values, dtype=float)
+    codes = first_appearance(np.asarray(labels))[0]
+    tail = FALSE_ALARMS / max(np.isfinite(table).sum(), 1)
+    by_group = np.argsort(codes, kind="stable")
+    suspects = []
+    unscreened = []
+    for column in range(table.shape[1]):
+        rows = by_group[np.isfinite(table[:, column])[by_group]]
+        variable = table[rows, column]
+        found = _screen_variable(variable, codes[rows], tail)
+        if found is None:
+            unscreened.append(column)
+            continue
+        suspects += [
+            SuspectValue(int(rows[place]), column, float(variable[place]), *details)
+            for place, details in found.items()
+        ]
+    suspects.sort(key=lambda suspect: -suspect.deviations)
+    return ValueScreen(tuple(suspects), tuple(unscreened))
+
+
+# For each suspect's place in the variable: the usual low and high, and its deviations.
+_Found = dict[int, tuple[float, float, float]]
+
+
+def _screen_variable(variable: Array, codes: Array, tail: float) -> _Found | None:
+    """Those in groups too small to have a centre are judged among all the values."""
+    grouped = np.bincount(codes)[codes] >= _FEWEST_IN_GROUP
+    if grouped.all():
+        return _screen_in_groups(variable, codes, tail)
+    overall = _screen_in_groups(variable, np.zeros_like(codes), tail)
+    within = _screen_in_groups(variable[grouped], codes[grouped], tail)
+    if overall is None or within is None:
+        return overall
+    places = np.flatnonzero(grouped)
+    found = {place: details for place, details in overall.items() if not grouped[place]}
+    return found | {int(places[place]): details for place, details in within.items()}
+
+
+def _screen_in_groups(variable: Array, codes: Array, tail: float) -> _Found | None:
+    """None if the variable cannot be screened. `tail` is each value's chance of a false alarm."""
+    distinct = np.unique(variable)
+    if len(variable) < FEWEST_VALUES or len(distinct) < _FEWEST_DISTINCT:
+        return None
+    codes = (np.cumsum(np.bincount(codes) > 0) - 1)[codes]
+    group_rows = members(codes, codes.max() + 1)
+    medians = np.array([np.median(variable[rows]) for rows in group_rows])
+    gaps = np.abs(variable - medians[codes])
+    pooled_mad = np.median(gaps)
+    if pooled_mad == 0 and len(distinct) > _MOST_SCORES:  # mostly one value, and a long tail
+        return None
+    # Rounded values tie, which hides a spread of about half their step.
+    least_spread = float(np.diff(distinct).min()) / 2
+    mads = np.maximum([np.median(gaps[rows]) for rows in group_rows], pooled_mad)
+    aside = gaps > _SET_ASIDE * np.maximum(_MAD_TO_SD * mads, least_spread)[codes]
+    if not aside.any():
+        return {}
+    for _ in range(_MOST_ROUNDS):
+        deviations, far = _judge(variable, codes, aside, least_spread, tail)
+        if far.all():
+            break
+        aside[aside] = far
+    deviations, _ = _judge(variable, codes, aside, least_spread, tail)
+    usual = [variable[rows[~aside[rows]]] for rows in group_rows]
+    ranges = [(float(others.min()), float(others.max())) for others in usual]
+    return {
+        int(place): (*ranges[codes[place]], float(distance))
+        for place, distance in zip(np.flatnonzero(aside), deviations, strict=True)
+    }
+
+
+def _judge(
+    variable: Array, codes: Array, aside: Array, least_spread: float, tail: float
+) -> tuple[Array, Array]:
+    """For each value set aside: its distance from the others in SDs, and whether it is too far."""
+    usual, usual_codes = variable[~aside], codes[~aside]
+    sizes = np.bincount(usual_codes)
+    means = np.bincount(usual_codes, usual) / sizes
+    squares = np.bincount(usual_codes, (usual - means[usual_codes]) ** 2)
+    df = sizes - 1
+    # A group is allowed its own spread where that is wider than the pooled one.
+    variances = np.maximum(squares / np.maximum(df, 1), squares.sum() / df.sum())
+    spreads = np.maximum(np.sqrt(variances), least_spread)
+    student = t_above(tail / 2, np.minimum(df + _BORROWED_DF, df.sum()))
+    skewed = np.expm1(_MILD_SKEW * np.sqrt(chi2_above(tail, 1))) / _MILD_SKEW
+
+    value, group = variable[aside], codes[aside]
+    deviations = np.abs(value - means[group]) / spreads[group]
+    near_zero = np.abs(value) < _DECIMAL_SLIP * np.abs(means[group])
+    bounds = np.where(near_zero, student[group], np.maximum(student[group], skewed))
+    bounds *= np.sqrt(1 + 1 / sizes[group])  # the mean is itself an estimate
+    bounds[value == 0] = _ZERO_DISTANCE
+    return deviations, deviations > bounds
