@@ -20,10 +20,14 @@ _FEWEST_DISTINCT = 3  # of two different values, the rarer one is no slip
 _MOST_SCORES = 12  # different values of a score, of which one may well fill most of the rows
 _MAD_TO_SD = 1.4826  # for a normal law
 _SET_ASIDE = 4  # robust SDs: a value so far out is judged by the others, and is no part of them
+_SET_ASIDE_NEAR_ZERO = 2.5  # lower, as the bounds that judge such values are
 _BORROWED_DF = 10  # the other groups tell only so much about a group's spread, which may differ
 _MILD_SKEW = 0.3  # the SD of the logarithms of a lognormal law whose skewness is about 1
-_DECIMAL_SLIP = 0.2  # of the mean: a value divided by ten lies below it, and a skewed tail does not
-_ZERO_DISTANCE = 4  # SDs. An exact zero is seldom chance, so it need not be as far out as others
+_NEAR_ZERO = 0.2  # of the centre: a zero lies below it, as does a value divided by ten
+# Chance seldom gives an exact zero, or a tenth of a usual value, so these need not be as far out.
+_ZERO_DISTANCE = 4  # SDs
+_TENTH_DISTANCE = 5.5  # SDs
+_USUAL_DISTANCE = 3  # SDs, within which ten times the value must fall
 _MOST_ROUNDS = 20  # of letting values back in; two or three are usual
 
 
@@ -107,7 +111,9 @@ def _screen_in_groups(variable: Array, codes: Array, tail: float) -> _Found | No
     # Rounded values tie, which hides a spread of about half their step.
     least_spread = float(np.diff(distinct).min()) / 2
     mads = np.maximum([np.median(gaps[rows]) for rows in group_rows], pooled_mad)
-    aside = gaps > _SET_ASIDE * np.maximum(_MAD_TO_SD * mads, least_spread)[codes]
+    robust_spreads = np.maximum(_MAD_TO_SD * mads, least_spread)[codes]
+    near_zero = np.abs(variable) < _NEAR_ZERO * np.abs(medians[codes])
+    aside = gaps > np.where(near_zero, _SET_ASIDE_NEAR_ZERO, _SET_ASIDE) * robust_spreads
     if not aside.any():
         return {}
     for _ in range(_MOST_ROUNDS):
@@ -141,8 +147,9 @@ def _judge(
 
     value, group = variable[aside], codes[aside]
     deviations = np.abs(value - means[group]) / spreads[group]
-    near_zero = np.abs(value) < _DECIMAL_SLIP * np.abs(means[group])
-    bounds = np.where(near_zero, student[group], np.maximum(student[group], skewed))
-    bounds *= np.sqrt(1 + 1 / sizes[group])  # the mean is itself an estimate
+    bounds = np.maximum(student, skewed) * np.sqrt(1 + 1 / sizes)  # the mean is only an estimate
+    bounds = bounds[group]
+    tenth = np.abs(10 * value - means[group]) < _USUAL_DISTANCE * spreads[group]
+    bounds[tenth] = np.minimum(bounds[tenth], _TENTH_DISTANCE)
     bounds[value == 0] = _ZERO_DISTANCE
     return deviations, deviations > bounds
