@@ -15,8 +15,8 @@ from compcov.stats.covariance.proportionality import Proportionality, proportion
 from compcov.stats.covariance.similarity import Similarity, similarity
 from compcov.stats.description.normality import Normality, normality
 from compcov.stats.description.outliers import Outliers, find_outliers
-from compcov.stats.description.sensitivity import Verdicts, sensitivity
 from compcov.stats.description.principal_components import PrincipalComponents, pca
+from compcov.stats.description.sensitivity import Verdicts, sensitivity
 from compcov.stats.description.summary import Summary, describe
 from compcov.stats.groups import Groups
 from compcov.stats.means.canonical import Canonical, cda

@@ -49,7 +49,9 @@ def conclusions(result: Guide) -> list[Block]:
 def _decisive(outliers: Outliers) -> bool:
     """They turn a verdict, or one lies so far out that it is surely a slip."""
     gross = any(outlier.robust > _GROSS * outlier.cutoff for outlier in outliers.outliers)
-    return gross or bool(outliers.suspect_values) or any(test.changed for test in outliers.sensitivity)
+    return (
+        gross or bool(outliers.suspect_values) or any(test.changed for test in outliers.sensitivity)
+    )
 
 
 def _doubts(result: Guide) -> list[Note]:
@@ -60,7 +62,9 @@ def _doubts(result: Guide) -> list[Note]:
             f"{outliers_sentence(result.outliers)} {cell_sentence(worst)} "
             "If that is an error, what follows may be wrong."
         )
-        doubts.append(Note("value", fact, severity="doubt", column=worst.variable, rows=[worst.line]))
+        doubts.append(
+            Note("value", fact, severity="doubt", column=worst.variable, rows=[worst.line])
+        )
     return doubts
 
 

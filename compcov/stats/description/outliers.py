@@ -112,7 +112,8 @@ def outliers(
     cautions = list(found.cautions)
     if tests and not resamples and (reason := advice.reason_to_resample(found.data)):
         remedy = Remedy(
-            "Resampled verdicts may differ: check them too", ways.option("resamples", advice.RESAMPLES)
+            "Resampled verdicts may differ: check them too",
+            ways.option("resamples", advice.RESAMPLES),
         )
         cautions.append(Note("assumption", reason, remedy))
     return replace(

@@ -123,9 +123,10 @@ def _screen_in_groups(variable: Array, codes: Array, tail: float) -> _Found | No
         aside[aside] = far
     deviations, _ = _judge(variable, codes, aside, least_spread, tail)
     usual = [variable[rows[~aside[rows]]] for rows in group_rows]
-    ranges = [(float(others.min()), float(others.max())) for others in usual]
+    lows = [float(others.min()) for others in usual]
+    highs = [float(others.max()) for others in usual]
     return {
-        int(place): (*ranges[codes[place]], float(distance))
+        int(place): (lows[codes[place]], highs[codes[place]], float(distance))
         for place, distance in zip(np.flatnonzero(aside), deviations, strict=True)
     }
 
