@@ -10,9 +10,11 @@ from numpy.typing import ArrayLike
 
 from compcov.stats.distributions import chi2_above, t_above
 from compcov.stats.linalg import Array
-from compcov.stats.moments import first_appearance, members
+from compcov.stats.moments import first_appearance
 
-FALSE_ALARMS = 0.01  # share of normal tables in which Student's bound is meant to be crossed
+# The share of normal tables in which Student's bound is meant to be crossed. Skewed ones with
+# small groups cross it several times as often.
+FALSE_ALARMS = 0.005
 FEWEST_VALUES = 5  # of a variable: fewer cannot show a spread once one is set aside
 
 _FEWEST_IN_GROUP = 3  # the median of two values cannot tell which of them is wrong
@@ -97,32 +99,35 @@ def _screen_variable(variable: Array, codes: Array, tail: float) -> _Found | Non
 
 
 def _screen_in_groups(variable: Array, codes: Array, tail: float) -> _Found | None:
-    """None if the variable cannot be screened. `tail` is each value's chance of a false alarm."""
+    """None if the variable cannot be screened.
+
+    The values come group after group. `tail` is each one's chance of a false alarm.
+    """
     distinct = np.unique(variable)
     if len(variable) < FEWEST_VALUES or len(distinct) < _FEWEST_DISTINCT:
         return None
     codes = (np.cumsum(np.bincount(codes) > 0) - 1)[codes]
-    group_rows = members(codes, codes.max() + 1)
-    medians = np.array([np.median(variable[rows]) for rows in group_rows])
+    edges = np.cumsum(np.bincount(codes))[:-1]
+    medians = np.array([np.median(group) for group in np.split(variable, edges)])
     gaps = np.abs(variable - medians[codes])
     pooled_mad = np.median(gaps)
     if pooled_mad == 0 and len(distinct) > _MOST_SCORES:  # mostly one value, and a long tail
         return None
     # Rounded values tie, which hides a spread of about half their step.
     least_spread = float(np.diff(distinct).min()) / 2
-    mads = np.maximum([np.median(gaps[rows]) for rows in group_rows], pooled_mad)
+    mads = np.maximum([np.median(group) for group in np.split(gaps, edges)], pooled_mad)
     robust_spreads = np.maximum(_MAD_TO_SD * mads, least_spread)[codes]
     near_zero = np.abs(variable) < _NEAR_ZERO * np.abs(medians[codes])
     aside = gaps > np.where(near_zero, _SET_ASIDE_NEAR_ZERO, _SET_ASIDE) * robust_spreads
-    if not aside.any():
-        return {}
     for _ in range(_MOST_ROUNDS):
-        deviations, far = _judge(variable, codes, aside, least_spread, tail)
+        if not aside.any():
+            return {}
+        _, far = _judge(variable, codes, aside, least_spread, tail)
         if far.all():
             break
         aside[aside] = far
     deviations, _ = _judge(variable, codes, aside, least_spread, tail)
-    usual = [variable[rows[~aside[rows]]] for rows in group_rows]
+    usual = np.split(variable[~aside], np.cumsum(np.bincount(codes[~aside]))[:-1])
     lows = [float(others.min()) for others in usual]
     highs = [float(others.max()) for others in usual]
     return {
