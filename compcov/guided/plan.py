@@ -42,7 +42,7 @@ class Guide(Result):
     """A part is None where it was not needed or not possible; `cautions` then say why.
 
     `model` is the simplest of the hierarchy that is not rejected against unrelated matrices.
-    `means_p_value` is from `welch` where the matrices differ, else from `manova`.
+    `means_p_value` is from `welch` where the groups allow it, else from `manova`.
     """
 
     summary: Summary
@@ -125,7 +125,7 @@ def guide(
     seed = montecarlo.seed_of(rng) if resamples else None
 
     matrices = _compare_matrices(residual, resamples, seed, alpha, skipped)
-    unequal = matrices.model not in (None, "E")
+    unequal = matrices.equality is not None  # they may be, even where E is not rejected
     centres = _compare_means(groups, unequal, resamples, seed, alpha, skipped)
     if screened and screened.outliers:
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from compcov.analyses.common import options, references, tables
 from compcov.analyses.common.analysis import Analysis, Needs, Resampling, RowUse, Section
 from compcov.analyses.common.tables import cautions, table
+from compcov.analyses.covariance.shared import axes_seconds, in_doubt
 from compcov.names import count, listing
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.stats.description.outliers import Cell, Outliers, outliers
@@ -139,6 +140,7 @@ OUTLIERS = Analysis(
     needs=Needs(RowUse.NEEDED, groups=1),
     options=options.RESAMPLING,
     resampling=Resampling.NEVER,
+    unasked=in_doubt(lambda groups, values: 4 * axes_seconds(groups, values)),
     run=outliers,
     result=Outliers,
     blocks=_blocks,

@@ -64,4 +64,4 @@ def usual_verdicts(groups: Groups, *, resamples: int, seed: int | None, alpha: f
         means = manova(groups, resamples=resamples, rng=seed, alpha=alpha)
     except CompcovError:
         return verdicts
-    return verdicts | {"MANOVA": (means.resampled or means.effects[0].wilks).p_value}
+    return verdicts | {"MANOVA": means.recommended_p_value}
