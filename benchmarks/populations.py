@@ -94,13 +94,20 @@ def roots(truth: str, design: Design, rng: np.random.Generator) -> Array:
     return np.asarray(axes * np.sqrt(variances)[:, None] @ transpose(axes))
 
 
-def draw(truth: str, design: Design, rng: np.random.Generator, departure: str = "") -> Groups:
+def draw(
+    truth: str,
+    design: Design,
+    rng: np.random.Generator,
+    departure: str = "",
+    structure: int | None = None,
+) -> Groups:
     """A `departure` from the truth, in the smallest group, is of a size that is hard to see.
 
     It is "size", "stretch" (of one direction), "turn" (of the first axis to the last) or "shift".
+    Draws with the same seed of `structure` have the same matrices.
     """
     p, sizes = design.p, design.sizes
-    colours = roots(truth, design, rng)
+    colours = roots(truth, design, rng if structure is None else np.random.default_rng(structure))
     parts = [noise(law, n, p, rng) for law, n in zip(design.laws, sizes, strict=True)]
     error = np.sqrt(1 / sizes[0] + 1 / sum(sizes[1:]))
     others = (len(sizes) - 1) ** 0.25

@@ -1,6 +1,7 @@
 """The tests of the calibration study: how each is run, and on what data."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ import compcov
 from benchmarks.populations import Design, draw
 from compcov.stats.covariance.axes import find_axes
 from compcov.stats.covariance.hierarchy import resample_rung
+from compcov.stats.groups import Occasions
 
 RESAMPLES = 39  # rejecting at p <= 0.05 is then an exact 5% for an exact test
 NO_MORE = 0.3  # told this level, a test draws no more resamples than it was asked for
@@ -67,6 +69,52 @@ def some_variable(groups: compcov.Groups, rng: Generator) -> float:
     return min(test.adjusted_p_value for test in compcov.welch(groups).effects[0].univariate)
 
 
+def any_compared(groups: compcov.Groups, rng: Generator) -> float:
+    return min(variable.adjusted_p_value for variable in compcov.compare(groups).variables)
+
+
+def any_adjusted(groups: compcov.Groups, rng: Generator) -> float:
+    """The last variable is a covariate, and is higher in the first group."""
+    assert groups.rows is not None
+    values, codes = groups.rows.values.copy(), groups.rows.codes
+    shift = (codes == 0) + rng.standard_normal(len(codes))
+    columns = {f"V{j}": column + shift for j, column in enumerate(values.T)}
+    table = columns | {"group": codes, "age": shift}
+    return any_compared(
+        compcov.read(table, "group", variables=list(columns), covariates="age"), rng
+    )
+
+
+def twice(design: Design, rng: Generator, departure: str) -> compcov.Groups:
+    """Each subject on two occasions that correlate at 0.7. A `departure` is on the second."""
+    seed = int(rng.integers(10**9))
+    own, first, second = (
+        draw("P", design, rng, departure if part == 2 else "", structure=seed).rows
+        for part in range(3)
+    )
+    assert own and first and second
+    values = [np.sqrt(0.7) * own.values + np.sqrt(0.3) * part.values for part in (first, second)]
+    names = [f"V{j}" for j in range(design.p)]
+    groups = compcov.Groups.from_rows(
+        np.stack(values, axis=2).reshape(len(own.codes), -1), own.codes
+    )
+    return replace(groups, occasions=Occasions(("T0", "T1"), tuple(names)))
+
+
+def on_change(departure: str, pick: Callable[[Any], float | None]) -> Trial:
+    def run(design: Design, rng: Generator, departs: bool) -> float | None:
+        groups = twice(design, rng, departure if departs else "")
+        return pick(compcov.change(groups, rng=rng, **DRAWN))
+
+    return Trial(run, slow=True)
+
+
+def biased(design: Design, rng: Generator, departs: bool) -> float:
+    """On the smallest group alone."""
+    groups = twice(design, rng, "shift" if departs else "").select(groups=["0"])
+    return min(measure.adjusted_p_value for measure in compcov.agreement(groups).variables)
+
+
 def correlations(name: str, groups: compcov.Groups, rng: Generator) -> Any:
     return getattr(compcov.correlation(groups, rng=rng, **DRAWN), name)
 
@@ -100,4 +148,14 @@ TRIALS = {
     "WELCH": on("P", "shift", resampled(compcov.welch)),
     "MEANS, any pair": on("P", "shift", some_pair),
     "WELCH, any variable": on("P", "shift", some_variable),
+    "COMPARE, any variable": on("P", "shift", any_compared),
+    "COMPARE, a covariate": on("P", "shift", any_adjusted, slow=True),
+    "CHANGE, any measure": on_change(
+        "shift", lambda found: min(measure.adjusted_p_value for measure in found.variables)
+    ),
+    "CHANGE, together": on_change("shift", lambda found: found.recommended_p_value),
+    "CHANGE, matrices": on_change(
+        "size", lambda found: found.matrices and found.matrices.recommended_p_value
+    ),
+    "AGREE, any bias": Trial(biased),
 }

@@ -14,6 +14,7 @@ from compcov.data.readers.options import ReadOptions, missing_codes
 from compcov.data.simulator import simulate
 from compcov.errors import CompcovError
 from compcov.files import user_path, write_whole
+from compcov.notes import Remedy, Way
 from compcov.render import as_html, as_json, saving, terminal
 from compcov.render.document import Document
 from compcov.stats.groups import Groups
@@ -34,6 +35,7 @@ __all__ = [
     "write_matrices",
 ]
 
+_KEEP_GAPS = Way("", "", "keep_gaps=True")
 _Path = str | os.PathLike[str]
 
 
@@ -55,6 +57,7 @@ def read(
     pivot: Names = None,
     transform: str | None = None,
     rows: bool = True,
+    keep_gaps: bool = False,
     sheet: str | None = None,
     sep: str | None = None,
     decimal: str | None = None,
@@ -80,6 +83,7 @@ def read(
         pivot: with `subject`, the columns of measures and of values, as in "measure,value".
         transform: "log" or "standardize", for all the measurements.
         rows: False keeps only sizes, means and matrices, so that memory stays small.
+        keep_gaps: go on even if no row is complete, for the analyses that use every value.
         sheet, sep, decimal, encoding, header, skip, missing: as the flags in docs/files.md.
     """
     options = _options(encoding, sep, decimal, header, skip, sheet, missing)
@@ -100,7 +104,11 @@ def read(
         pivot=pivot,
         transform=transform,
     )
-    return load(_parts(source, options), request, inf if rows else 0)
+    groups = load(_parts(source, options), request, inf if rows else 0)
+    if groups.no_matrices and groups.no_matrices.kind == "gaps" and not keep_gaps:
+        fact, remedies = groups.no_matrices.fact, groups.no_matrices.remedies
+        raise CompcovError(fact, remedies[0], Remedy("Or keep them all", _KEEP_GAPS))
+    return groups
 
 
 def prepare(source: Any, path: _Path, *, replace: bool = False, **keywords: Any) -> None:

@@ -7,6 +7,8 @@ GROUPS = Way("--group", "PART", "group=...")
 COVARIANCES = Way("leave out --corr", "CORR", "leave out to_correlations")
 RESAMPLES = Way("--resamples 999", "SET", "resamples=999")
 CORRECT = Way("", "VAR_SEL asks", "")
+LONG_FILE = Way("--subject ID --occasion Time", "SUBJECT, then OCCASION", "subject=, occasion=")
+WIDE_FILE = Way("--occasion T0,T1", "OCCASION T0,T1", "occasion='T0,T1'")
 KEY = Way("--on", "JOIN", "on=...")
 
 
@@ -34,6 +36,13 @@ def analysis(code: str, command: str, function: str | None = None) -> Way:
     return Way(f"compcov {command}", code, f"compcov.{function or command}")
 
 
+USE_COMPARE = Remedy(
+    "Each variable can be compared on all its values", analysis("COMPARE", "compare")
+)
+USE_CHANGE = Remedy(
+    "With their occasions named, the changes in several measures can be compared",
+    analysis("CHANGE", "change"),
+)
 USE_WELCH = Remedy(
     "Welch's test compares means without assuming equal matrices", analysis("WELCH", "welch")
 )

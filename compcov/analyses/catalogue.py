@@ -28,6 +28,9 @@ from compcov.analyses.means.pairs import MEAN_PAIRS
 from compcov.analyses.means.profiles import PROFILES
 from compcov.analyses.means.stepwise import STEPWISE
 from compcov.analyses.means.welch import WELCH
+from compcov.analyses.measures.comparison import COMPARISON
+from compcov.analyses.repeated.agreement import AGREEMENT
+from compcov.analyses.repeated.change import CHANGE
 from compcov.stats.result import Result
 
 # Scripts of answers choose entries by number, so a new analysis goes last in its section.
@@ -63,6 +66,10 @@ ANALYSES: tuple[Analysis[Any], ...] = (
     OUTLIERS,
     DISPERSION,
     UNCERTAINTY,
+    # Last in the test menu and in the descriptive one
+    COMPARISON,
+    CHANGE,
+    AGREEMENT,
 )
 
 

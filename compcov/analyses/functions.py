@@ -25,12 +25,18 @@ from compcov.stats.means.pairs import means
 from compcov.stats.means.profiles import profiles
 from compcov.stats.means.stepwise import stepwise
 from compcov.stats.means.welch import welch
+from compcov.stats.measures.comparison import compare
+from compcov.stats.repeated.agreement import agreement
+from compcov.stats.repeated.change import change
 
 __all__ = [
+    "agreement",
     "cda",
+    "change",
     "classify",
     "common_components",
     "common_subspace",
+    "compare",
     "correlation",
     "describe",
     "dimension",

@@ -40,6 +40,8 @@ class Outcome:
 
 
 def perform(analysis: Analysis[Any], study: Study, groups: Groups, values: Values) -> Result:
+    if analysis.needs.matrices:
+        groups.check_matrices()
     options = {}
     for option in options_of(analysis):
         if option.name in values:

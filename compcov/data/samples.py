@@ -21,6 +21,8 @@ SAMPLES = {
     "apple_trees": Sample("apple_trees.csv", "48 trees in a nested design"),
     "one_factor": Sample("one_factor.csv", "Invented data for a one-way MANOVA"),
     "two_factors": Sample("two_factors.csv", "Invented data for a two-way MANOVA"),
+    "trial": Sample("trial_simulated.csv", "A simulated trial: 56 patients, before and after"),
+    "tracings": Sample("tracings_simulated.csv", "19 of its simulated radiographs, traced twice"),
 }
 PREFIX = "sample:"
 

@@ -73,6 +73,7 @@ def save_rows(table: Dataset, path: Path, *, replace: bool = False) -> None:
 
 def matrices_csv(groups: Groups) -> Iterator[bytes]:
     """Format 1 of the matrix layout, described in docs/files.md."""
+    groups.check_matrices()
     if groups.allowed_for:
         raise CompcovError(
             "A matrix file cannot hold the reduced degrees of freedom of residual matrices. Save "

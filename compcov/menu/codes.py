@@ -4,8 +4,9 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+from compcov import ways
 from compcov.analyses.catalogue import ANALYSES, by_word
-from compcov.analyses.common.analysis import Analysis, Section
+from compcov.analyses.common.analysis import Analysis, Lack, Section
 from compcov.analyses.common.arguments import split_words
 from compcov.errors import CompcovError
 from compcov.menu import saving, settings
@@ -15,10 +16,12 @@ from compcov.menu.preparing import codes as preparation
 from compcov.menu.session import Session
 from compcov.menu.terminal.dialogue import Action, Entry
 from compcov.menu.terminal.prompts import Completing
+from compcov.notes import Remedy
 from compcov.study import steps
 
 MORE = Entry("MORE", "Where and how they differ, and whether to trust it")
 SAVE = Entry("SAVE", "Report, tables, figures, settings")
+_NAME_OCCASIONS = Remedy("Say which visit, side or tracing each value is", ways.step("occasion"))
 _OUTPUTS = [
     Entry("REPORT", "Write what you have run as a report (HTML or Markdown)"),
     Entry("EXPORT", "Save a table, the scores or the matrices (CSV, xlsx, LaTeX)"),
@@ -53,7 +56,8 @@ def anywhere(session: Session, answer: str) -> Action | None:
         words = [] if by_word(answer) else split_words(rest)
         # Options may well bring what it lacks.
         if not words and (lack := analysis.lacking(session.study.groups)):
-            raise CompcovError(f"{analysis.code} cannot be run now: it {lack.value}.")
+            remedies = [_NAME_OCCASIONS] if lack is Lack.OCCASIONS else []
+            raise CompcovError(f"{analysis.code} cannot be run now: it {lack.value}.", *remedies)
         return partial(analyse, session, analysis, words)
     if word in SHORTCUTS and not rest:
         return lambda: word

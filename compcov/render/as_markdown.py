@@ -14,7 +14,7 @@ _MARKUP = re.compile(
     r"|:(?=//)|(?<=www)\."  # what would start a link
 )
 _LIST_MARK = re.compile(r"^(\d*)([-+=.)])(?=[ =+-]|$)")
-_LEADS = {"subheading": "### ", "verdict": "> ", "caution": "**Caution.** "}
+_LEADS = {"subheading": "### ", "verdict": "> ", "item": "- ", "caution": "**Caution.** "}
 
 
 def escape(text: str) -> str:

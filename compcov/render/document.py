@@ -8,7 +8,7 @@ from compcov.notes import FrontEnd, worded
 from compcov.render.plots import Figure
 from compcov.stats.linalg import Array
 
-Style = Literal["text", "number", "mixed", "unit", "whole", "p", "percent"]
+Style = Literal["text", "number", "mixed", "unit", "whole", "p", "short p", "percent"]
 Cells = Sequence[Any] | Array
 
 
@@ -20,11 +20,18 @@ class Heading:
 
 @dataclass(frozen=True)
 class Text:
-    """A `hint` tells the user what to type or do next, and stays out of reports."""
+    """A `hint` tells the user what to type or do next, and stays out of reports.
+
+    An `item` is one line of the verdict before it.
+    """
 
     text: str
-    role: Literal["plain", "verdict", "caution", "note", "hint", "subheading"] = "plain"
+    role: Literal["plain", "verdict", "item", "caution", "note", "hint", "subheading"] = "plain"
     on_screen: bool = True
+
+    @property
+    def concludes(self) -> bool:
+        return self.role in ("verdict", "item")
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,12 +41,14 @@ class TableColumn:
     `mixed` is for numbers of unlike sizes, each with the decimals that suit it.
 
     `scale` is the magnitude that sets the decimals, where several columns should share them.
+    `decimals` gives them for each row instead.
     """
 
     name: str
     values: Cells
     kind: Style = "number"
     scale: float | None = None
+    decimals: Sequence[int] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,4 +94,4 @@ class Document:
 
     @property
     def verdicts(self) -> Iterator[Text]:
-        return (b for b in self.blocks if isinstance(b, Text) and b.role == "verdict")
+        return (b for b in self.blocks if isinstance(b, Text) and b.concludes)

@@ -48,9 +48,11 @@ _GRID_MARGIN = 0.3
 _LEGEND_ROW_HEIGHT = 0.2
 _TICKED_ROW_HEIGHT = 3.4  # panels with named positions need not be square
 _TICKED_MARGIN = 0.8
+_TICK_HEIGHT = 0.26
 
 # What fits on the sheet.
 _MOST_ACROSS = 3  # panels
+_MOST_IN_THREES = 6  # more panels of classes go four across
 _MOST_IN_LEGEND = 24
 _MOST_LEGEND_COLUMNS = 6
 _LEGEND_CHARACTERS = 80  # across the sheet
@@ -89,6 +91,8 @@ def image(figure: Figure, kind: str) -> bytes:
 def _drawn(figure: Figure) -> Sheet:
     count = len(figure.panels)
     across = 2 if count == 4 else min(count, _MOST_ACROSS)
+    if count > _MOST_IN_THREES and _is_by_class(figure):
+        across += 1
     down = ceil(count / across)
     legend = figure.legend[:_MOST_IN_LEGEND]
     legend_rows = ceil(len(legend) / _legend_columns(legend))
@@ -111,6 +115,11 @@ def _drawn(figure: Figure) -> Sheet:
     return sheet
 
 
+def _is_by_class(figure: Figure) -> bool:
+    first = figure.panels[0]
+    return bool(first.x_ticks) and not isinstance(first.layers[0], HeatMap)
+
+
 def _size(figure: Figure, across: int, down: int, legend_rows: int) -> tuple[float, float]:
     if len(figure.panels) == 1:
         width = _ONE_PANEL_WIDTH
@@ -120,8 +129,12 @@ def _size(figure: Figure, across: int, down: int, legend_rows: int) -> tuple[flo
         height = _GRID_MARGIN + _GRID_WIDTH / across * down
     height += _LEGEND_ROW_HEIGHT * legend_rows
     first = figure.panels[0]
-    if first.x_ticks and not isinstance(first.layers[0], HeatMap):
+    if _is_by_class(figure):
         height = min(height, _TICKED_MARGIN + _TICKED_ROW_HEIGHT * down)
+    if len(figure.panels) == 1 and not isinstance(first.layers[0], HeatMap):
+        height = max(
+            height, _TICKED_MARGIN + _TICK_HEIGHT * min(len(first.y_ticks), _MOST_LARGE_TICKS)
+        )
     return width, height
 
 
@@ -191,7 +204,8 @@ def _draw_line(axes: Axes, layer: Line) -> None:
         layer.errors,
         capsize=2,
         linestyle="--" if layer.dashed else "-",
-        linewidth=1.1,
+        linewidth=0.6 if layer.faint else 1.1,
+        alpha=0.4 if layer.faint else 1,
         markersize=4,
         markevery=_MARK_EVERY if len(layer.x) > _MOST_MARKED else 1,
         **look,
@@ -276,6 +290,9 @@ def _set_ticks(axis: Axis, ticks: Sequence[str], across: int, room: int | None) 
     step = ceil(len(ticks) / (_MOST_TICKS // across))
     shown = [_short(tick, _LONGEST_TICK) for tick in ticks[::step]]
     needed = 1.1 * len(shown) * max(map(len, shown))  # a tenth more, for the gaps
+    longest_word = max(len(word) for tick in shown for word in tick.split() or [""])
+    if room is not None and needed > room >= len(shown) * longest_word:
+        shown, needed = ["\n".join(wrap(tick, longest_word)) for tick in shown], 0
     rotation = 90 if room is not None and needed > room else 0
     size = 8 if len(shown) * across <= _MOST_LARGE_TICKS else 6
     axis.set_ticks(range(1, len(ticks) + 1, step), shown, size=size, rotation=rotation)

@@ -7,6 +7,7 @@ from rich.text import Text as StyledLine
 
 WIDEST = 110  # characters; longer lines are hard to read
 CAUTION = "magenta"  # readable on light and dark backgrounds, as yellow is not
+_WORD = re.compile(r"\(?p [<=≤] \S+|\S+")  # a p-value stays on one line
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
@@ -17,7 +18,7 @@ def printable(text: str) -> str:
 def wrap(text: str, width: int) -> list[str]:
     """Break at spaces, and inside a word only if it is wider than a line."""
     lines = [""]
-    for word in printable(text).split():
+    for word in _WORD.findall(" ".join(printable(text).split())):
         if lines[-1] and cell_len(lines[-1]) + 1 + cell_len(word) <= width:
             lines[-1] += f" {word}"
         else:

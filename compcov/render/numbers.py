@@ -15,6 +15,7 @@ _SMALLEST_SCALE = 1e-3
 _LARGEST_SCALE = 1e12
 _DIGITS = 4  # significant, for a number as large as the scale
 _FEWEST_DECIMALS = 2
+_MOST_DECIMALS = 8
 
 
 def p_value(value: float) -> str:
@@ -32,6 +33,26 @@ def p_phrase(value: float) -> str:
     if isinstance(value, Bound):
         return f"p ≤ {value:.2g}"
     return f"p = {value:#.2g}" if value >= _SMALLEST_ROUNDED_P else f"p = {p_value(value)}"
+
+
+def short_p(value: float) -> str:
+    """As journals print it."""
+    if value < _SMALLEST_ROUNDED_P:
+        return f"<{_SMALLEST_ROUNDED_P}"
+    return f"{'≤' if isinstance(value, Bound) else ''}{value:.3f}"
+
+
+def short_phrase(value: float) -> str:
+    return f"p < {_SMALLEST_ROUNDED_P}" if value < _SMALLEST_ROUNDED_P else p_phrase(value)
+
+
+def fixed(value: float, decimals: int) -> str:
+    """With exactly these decimals, unless the number is too large or small to be read so."""
+    if not isfinite(value):
+        return ""
+    if decimals > _MOST_DECIMALS or abs(value) >= _LARGEST_SCALE:
+        return f"{value:.3e}"
+    return f"{value:z.{decimals}f}"
 
 
 def number(value: float, scale: float | None = None) -> str:
@@ -69,6 +90,8 @@ def _cell(cell: Any, style: Style, scale: float) -> str:
         return f"{value:.1%}"
     if style == "p":
         return p_value(cell if isinstance(cell, Bound) else value)
+    if style == "short p":
+        return short_p(cell if isinstance(cell, Bound) else value)
     if style == "mixed":
         return number(value)
     return number(value, scale)
@@ -84,6 +107,10 @@ def formatted(table: Table) -> list[list[str]]:
     columns = []
     for column in table.columns:
         shown = list(column.values[: table.preview])
+        if column.decimals is not None:
+            pairs = zip(shown, column.decimals, strict=False)
+            columns.append(["" if cell is None else fixed(cell, n) for cell, n in pairs])
+            continue
         scale = column.scale or _largest_size(shown)
         columns.append([_cell(cell, column.kind, scale) for cell in shown])
     return columns

@@ -24,6 +24,7 @@ class Line:
     dashed: bool = False
     marked: bool = False
     errors: Array | None = None
+    faint: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,10 +14,12 @@ from compcov.render.terminal_plot import draw
 
 _GAP = "  "  # between two columns
 _NARROWEST_FOLD = 8  # characters; text folded to less cannot be read
+_NARROWEST_NAMES = 12
 # For each role of a text, its prefix and its style.
 _ROLES = {
     "plain": ("", ""),
     "verdict": ("", "bold"),
+    "item": ("- ", ""),
     "caution": ("! ", CAUTION),
     "note": ("", ""),
     "hint": ("", ""),
@@ -124,6 +126,11 @@ def _set_widths(columns: list[_Column], width: int) -> None:
     for column, body_width in zip(columns, body_widths, strict=True):
         longest_word = max(map(cell_len, column.name.split()), default=1)
         column.width = max(body_width, min(longest_word, widest_word))
+    # Folding the rows' names is better than cutting the table in two.
+    first = columns[0]
+    narrower = first.width - (_total_width(columns) - width)
+    if first.is_text and _NARROWEST_NAMES <= narrower < first.width:
+        first.width = narrower
 
 
 def _parts(columns: list[_Column], width: int) -> list[list[_Column]]:

@@ -30,6 +30,14 @@ def adjust(p_values: ArrayLike, method: str = "holm") -> Array:
     return np.asarray(np.minimum(adjusted, 1)[np.argsort(order)])
 
 
+def adjust_known(p_values: ArrayLike, method: str = "holm") -> list[float]:
+    """NaN is no test: it is not counted, and stays NaN."""
+    adjusted = np.array(p_values, dtype=float)
+    known = ~np.isnan(adjusted)
+    adjusted[known] = adjust(adjusted[known], method)
+    return [float(p_value) for p_value in adjusted]
+
+
 def _hommel(rising: Array) -> Array:
     """Closed testing by Simes's test, on sorted p-values.
 

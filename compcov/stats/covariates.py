@@ -23,7 +23,9 @@ def named(groups: Groups, asked: str | Sequence[str] | None) -> Groups:
     names = list(dict.fromkeys([*groups.variables, *groups.covariates]))
     chosen = [names[j] for j in choose(asked, names, "variable")]
     added = {name: (name,) for name in chosen if matches(name, groups.measurements)}
-    return replace(groups, covariates={**groups.covariates, **added}) if added else groups
+    if not added:
+        return groups
+    return replace(groups, covariates={**groups.covariates, **added}, with_gaps=None)
 
 
 def columns(groups: Groups) -> dict[str, list[int]]:
@@ -43,6 +45,12 @@ def columns(groups: Groups) -> dict[str, list[int]]:
 
 def measured(groups: Groups) -> Groups:
     """The measurements as they are."""
+    groups.check_matrices()
+    return without(groups)
+
+
+def without(groups: Groups) -> Groups:
+    """The measurements as they are, with or without matrices."""
     if not groups.covariates:
         return groups
     return replace(on_variables(groups, groups.measurements), covariates={})
@@ -73,6 +81,7 @@ def allowed_for(groups: Groups) -> Groups:
     A group loses one degree of freedom for each covariate that varies in it. The means are those
     at the covariates' overall mean, by the slopes pooled within the groups.
     """
+    groups.check_matrices()
     if not groups.covariates:
         return groups
     explaining = ~np.isin(groups.variables, groups.measurements)
@@ -101,6 +110,7 @@ def allowed_for(groups: Groups) -> Groups:
         covariances=matrices,
         means=means,
         rows=rows,
+        with_gaps=None,
         allowed_for=tuple(groups.covariates),
         spent_df=spent,
     )

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from compcov import limits
-from compcov.errors import CompcovError
+from compcov.errors import CompcovError, DegenerateError
 from compcov.names import choose, listing
 from compcov.notes import Note
 from compcov.stats import validity
@@ -91,6 +91,12 @@ class Groups:
         scale: how the measurements were transformed.
         allowed_for: the covariates that have been taken out of the variables already.
         spent_df: (k,) the degrees of freedom that this took from each group.
+        with_gaps: the same study with its incomplete rows too, if any were dropped and rows are
+            kept. The analyses that use every value start from it.
+        no_matrices: why `covariances` are NaN, if they are: the rows have gaps, or too many
+            variables. Only some analyses take such groups.
+        ages: the measurements that are plainly the individuals' age, and that nobody asked for.
+        units: those of the measurements whose cells had one.
     """
 
     names: tuple[str, ...]
@@ -108,6 +114,10 @@ class Groups:
     scale: Scale = field(default_factory=Scale)
     allowed_for: tuple[str, ...] = ()
     spent_df: Array | None = None
+    with_gaps: Groups | None = None
+    no_matrices: Note | None = None
+    ages: tuple[str, ...] = ()
+    units: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def from_rows(
@@ -202,6 +212,7 @@ class Groups:
     @cached_property
     def pooled(self) -> Array:
         """(p, p) within-group covariance matrix."""
+        self.check_matrices()
         if not self.df.any():
             raise CompcovError("Every group has one row only. Group by a column that repeats.")
         return weighted_mean(self.covariances, self.df)
@@ -214,6 +225,10 @@ class Groups:
         gaps = self.means - grand_mean(self)
         squares = self.pooled * self.df.sum() + (gaps.T * self.sizes) @ gaps
         return np.asarray(squares / (self.df.sum() + self.k - 1))
+
+    def check_matrices(self) -> None:
+        if self.no_matrices:
+            raise DegenerateError(self.no_matrices)
 
     def select(
         self,
@@ -238,6 +253,7 @@ class Groups:
 
     def to_correlations(self) -> Groups:
         """The same groups, with each measurement divided by its standard deviation in each."""
+        self.check_matrices()
         measured = np.isin(self.variables, self.measurements)
         for name, size, matrix in zip(self.names, self.sizes, self.covariances, strict=True):
             validity.enough_rows(name, size, 2, "a correlation")
@@ -252,6 +268,7 @@ class Groups:
             means=None if self.means is None else np.zeros_like(self.means),
             rows=rows,
             standardized=True,
+            with_gaps=None,
         )
 
 
@@ -295,11 +312,15 @@ def take(groups: Groups, kept: list[int]) -> Groups:
         recoded[kept] = np.arange(len(kept))
         codes = recoded[rows.codes]
         rows = replace(rows, codes=codes).take(codes >= 0)
+    names, wider = tuple(groups.names[g] for g in kept), groups.with_gaps
     return replace(
         groups,
-        names=tuple(groups.names[g] for g in kept),
+        names=names,
+        with_gaps=wider and take(wider, [wider.names.index(name) for name in names]),
         sizes=groups.sizes[kept],
-        covariances=groups.covariances[kept],
+        covariances=unknown(len(kept), groups.p)
+        if groups.no_matrices
+        else groups.covariances[kept],
         means=None if groups.means is None else groups.means[kept],
         rows=rows,
         factors={name: tuple(levels[g] for g in kept) for name, levels in groups.factors.items()},
@@ -309,12 +330,22 @@ def take(groups: Groups, kept: list[int]) -> Groups:
 
 def on_variables(groups: Groups, names: Sequence[str]) -> Groups:
     """The groups on some of their variables, named exactly."""
-    kept = [groups.variables.index(name) for name in names]
-    rows = groups.rows
+    places = {name: j for j, name in enumerate(groups.variables)}
+    kept = [places[name] for name in names]
+    rows, wider = groups.rows, groups.with_gaps
+    if groups.no_matrices:
+        matrices = unknown(groups.k, len(kept))
+    else:
+        matrices = groups.covariances[:, kept][:, :, kept]
+    if wider:  # it may hold labels of a covariate that no complete row has
+        held = [name for name, columns in groups.covariates.items() if set(columns) <= set(names)]
+        labels = [column for name in held for column in wider.covariates[name]]
+        wider = on_variables(wider, list(dict.fromkeys([*names, *labels])))
     chosen = replace(
         groups,
         variables=tuple(names),
-        covariances=groups.covariances[:, kept][:, :, kept],
+        covariances=matrices,
+        with_gaps=wider,
         means=None if groups.means is None else groups.means[:, kept],
         rows=None if rows is None else replace(rows, values=rows.values[:, kept]),
         covariates={
@@ -331,7 +362,36 @@ def with_rows(groups: Groups, rows: Rows) -> Groups:
     moments = Moments(groups.p)
     moments.add(rows.values, rows.codes)
     sizes, means, covariances = moments.summary()
-    return replace(groups, rows=rows, sizes=sizes, means=means, covariances=covariances)
+    return replace(
+        groups,
+        rows=rows,
+        sizes=sizes,
+        means=means,
+        covariances=covariances,
+        with_gaps=None,
+        no_matrices=None,
+    )
+
+
+def unknown(k: int, p: int) -> Array:
+    """(k, p, p) NaN, in no memory."""
+    return np.broadcast_to(np.nan, (k, p, p))
+
+
+def rows_only(groups: Groups, rows: Rows, reason: Note) -> Groups:
+    """The groups on rows that have no matrices. Their means are of the values that there are."""
+    parts = [rows.values[inside] for inside in members(rows.codes, groups.k)]
+    with np.errstate(invalid="ignore"):
+        means = [np.nansum(part, axis=0) / np.isfinite(part).sum(axis=0) for part in parts]
+    return replace(
+        groups,
+        rows=rows,
+        sizes=np.array([len(part) for part in parts]),
+        means=np.array(means),
+        covariances=unknown(groups.k, groups.p),
+        with_gaps=None,
+        no_matrices=reason,
+    )
 
 
 def without_rows(groups: Groups, dropped: Array) -> Groups:
@@ -359,4 +419,5 @@ def transformed(groups: Groups, weights: Array, variables: Sequence[str]) -> Gro
         means=None if groups.means is None else groups.means @ combinations,
         rows=None,
         occasions=None,
+        with_gaps=None,
     )

@@ -7,7 +7,7 @@ from compcov.errors import CompcovError, DegenerateError
 from compcov.names import count, listing
 from compcov.notes import Note, Remedy
 from compcov.stats import validity
-from compcov.stats.groups import Groups, Rows
+from compcov.stats.groups import Groups, Occasions, Rows
 from compcov.stats.linalg import Array
 
 
@@ -28,6 +28,12 @@ def several_variables(groups: Groups) -> None:
 
 
 def means(groups: Groups) -> Array:
+    groups.check_matrices()
+    return means_alone(groups)
+
+
+def means_alone(groups: Groups) -> Array:
+    """For an analysis that needs no matrices."""
     if groups.means is None:
         raise CompcovError("This needs the groups' means. Add a MEAN row for each group.")
     if groups.standardized:
@@ -44,6 +50,16 @@ def rows(groups: Groups) -> Rows:
             "This needs the individuals, and only matrices are known. Read a file of rows."
         )
     return groups.rows
+
+
+def occasions(groups: Groups) -> Occasions:
+    if groups.occasions is None:
+        raise CompcovError(
+            "This needs the same subjects on two or more occasions.",
+            Remedy("With a row for each, name their columns", ways.LONG_FILE),
+            Remedy("With a column for each, give the words in their names", ways.WIDE_FILE),
+        )
+    return groups.occasions
 
 
 def regular_matrices(groups: Groups) -> list[Note]:

@@ -18,22 +18,37 @@ def standardized(groups: Groups) -> Groups:
     Without means, the deviation is the pooled one.
     """
     measured = np.flatnonzero(np.isin(groups.variables, groups.measurements))
-    spread = groups.pooled if groups.total is None else groups.total
-    validity.varying(spread[np.ix_(measured, measured)], groups.measurements, None)
-    means = np.zeros(groups.p) if groups.means is None else grand_mean(groups)
+    means, variances = _overall(groups)
+    validity.variances(variances[measured], groups.measurements, None)
     centres, divisors = np.zeros(groups.p), np.ones(groups.p)
     for columns in measured.reshape(-1, len(groups.occasions.names) if groups.occasions else 1):
         centres[columns] = means[columns].mean()
-        divisors[columns] = np.sqrt(np.diag(spread)[columns].mean())
-    rows = groups.rows
+        divisors[columns] = np.sqrt(variances[columns].mean())
     standards = {groups.variables[j]: (float(centres[j]), float(divisors[j])) for j in measured}
+    return _rescaled(groups, standards)
+
+
+def _rescaled(groups: Groups, standards: dict[str, tuple[float, float]]) -> Groups:
+    centres, divisors = np.array([standards.get(name, (0, 1)) for name in groups.variables]).T
+    rows, matrices = groups.rows, groups.covariances
     return replace(
         groups,
-        covariances=rescale(groups.covariances, divisors),
+        covariances=matrices if groups.no_matrices else rescale(matrices, divisors),
         means=None if groups.means is None else (groups.means - centres) / divisors,
         rows=None if rows is None else replace(rows, values=(rows.values - centres) / divisors),
         scale=replace(groups.scale, standards=standards),
+        with_gaps=groups.with_gaps and _rescaled(groups.with_gaps, standards),
     )
+
+
+def _overall(groups: Groups) -> tuple[Array, Array]:
+    """Each variable's mean and variance, among all the individuals."""
+    if groups.no_matrices:
+        assert groups.rows is not None
+        values = np.ma.masked_invalid(groups.rows.values)
+        return values.mean(axis=0).filled(0), values.var(axis=0, ddof=1).filled(0)
+    spread = groups.pooled if groups.total is None else groups.total
+    return np.zeros(groups.p) if groups.means is None else grand_mean(groups), np.diag(spread)
 
 
 def on_scale(values: Array, variables: Sequence[str], scale: Scale) -> Array:

@@ -1,11 +1,18 @@
 """The times that labels such as `age8`, `6w` and `1 year` stand for."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 from compcov.names import fold
 
 _NUMBER_AND_UNIT = re.compile(r"([0-9]{1,9}(?:[.,][0-9]+)?)[ _-]*([a-z]*)")
+_TRAILING_UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
+_MEASURE_AND_OCCASION = (
+    r"(?P<measure>.+)[ _.-](?P<occasion>[^ _.-]+)",
+    r"(?P<occasion>[^ _.-]+)[ _.-](?P<measure>.+)",
+    r"(?P<measure>.*\D)(?P<occasion>\d+)",
+)
 _DAYS = {
     r"d|j|days?|jours?|dias?|giorn[oi]|tage?": 1.0,
     r"w|wks?|weeks?|sem|semaines?|semanas?|settiman[ae]|wochen?": 7.0,
@@ -27,6 +34,19 @@ def times_in(labels: Sequence[str]) -> list[float] | None:
             return None
         times = [time * (days or 0) / min(lengths) for time, days in zip(times, units, strict=True)]
     return times if len(set(times)) == len(labels) else None
+
+
+def several_measures(names: Sequence[str]) -> list[str]:
+    """The measures, if the names cross two or more of them with occasions, as SNA_T0 does."""
+    for pattern in _MEASURE_AND_OCCASION:
+        found = [re.fullmatch(pattern, _TRAILING_UNIT.sub("", name)) for name in names]
+        parts = [(part["measure"], fold(part["occasion"])) for part in found if part]
+        measures = Counter(measure for measure, _ in parts)
+        occasions = Counter(occasion for _, occasion in parts)
+        repeated = [measure for measure, times in measures.items() if times > 1]
+        if len(repeated) > 1 and max(occasions.values()) > 1:
+            return repeated
+    return []
 
 
 def have_units(labels: Sequence[str]) -> bool:

@@ -118,7 +118,11 @@ def enough_rows(group: str, size: int, needed: int, purpose: str) -> None:
 
 
 def varying(matrix: Array, variables: Sequence[str], group: str | None) -> None:
-    constant = np.flatnonzero(np.diag(matrix) <= 0)
+    variances(np.diag(matrix), variables, group)
+
+
+def variances(values: Array, variables: Sequence[str], group: str | None) -> None:
+    constant = np.flatnonzero(values <= 0)
     if len(constant):
         variable = variables[constant[0]]
         culprit = "that variable, or that group" if group else "that variable"

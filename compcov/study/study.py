@@ -15,7 +15,7 @@ from compcov.errors import CompcovError
 from compcov.notes import Note
 from compcov.stats.groups import Groups, Scale
 from compcov.stats.scale import standardized
-from compcov.study import accounts, steps
+from compcov.study import accounts, guessing, steps
 from compcov.study.grouping import occasions
 from compcov.study.grouping.batch import Batch
 from compcov.study.grouping.building import GroupBuilder
@@ -195,10 +195,28 @@ class Study:
             warnings=(*matrices.warnings, *notes),
         )
 
+    def _ages(self, groups: Groups) -> tuple[str, ...]:
+        """Ages that are measurements only because every column of numbers is."""
+        roles, occasions = self.roles, groups.occasions
+        measures = groups.measurements
+        if occasions:
+            measures = tuple(measure for measure in occasions.measures for _ in occasions.names)
+        named = zip(groups.measurements, measures, strict=True)
+        ages = tuple(name for name, measure in named if guessing.names_age(measure))
+        if not ages or self.table is None:
+            return ()
+        usual = guessing.default_variables(self.table, [*roles.structure, *roles.covariates])
+        return ages if list(roles.measurements) == usual else ()
+
     def _finished(self, groups: Groups) -> Groups:
-        if self.transformation == "log":
-            groups = replace(groups, scale=Scale(logarithms=True))
-        elif self.transformation == "standardize":
-            groups = standardized(groups)
-        on_scale = accounts.of_transformation(self.transformation)
-        return replace(groups, warnings=(*groups.warnings, *on_scale))
+        groups = self._described(groups)
+        return standardized(groups) if self.transformation == "standardize" else groups
+
+    def _described(self, groups: Groups) -> Groups:
+        return replace(
+            groups,
+            scale=Scale(logarithms=True) if self.transformation == "log" else groups.scale,
+            ages=self._ages(groups),
+            warnings=(*groups.warnings, *accounts.of_transformation(self.transformation)),
+            with_gaps=groups.with_gaps and self._described(groups.with_gaps),
+        )

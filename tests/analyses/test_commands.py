@@ -43,6 +43,7 @@ def awkward(name):
 @pytest.mark.parametrize("code", BY_CODE)
 def test_text_fits_and_json_is_strict(program, code):
     words = [*BY_CODE[code].command.split(), "sample:dental_growth", "--group", "SEX"]
+    words += ["--occasion", "8,10,12,14"] * BY_CODE[code].needs.occasions
     text = program(*words)
     assert f"{code}: " in text and max(map(len, text.splitlines())) <= 80
     assert " nan" not in text and "None" not in text

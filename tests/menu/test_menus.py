@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import compcov
-from compcov.analyses.catalogue import ANALYSES
+from compcov.analyses.catalogue import ANALYSES, by_word
 from compcov.menu.flowchart import Node
 from compcov.study import journal_files as journal
 from tests.support import FIXTURES, IRIS_E, close, run_menus, sample_rows, write
@@ -40,7 +40,8 @@ def test_enter_alone_walks_the_whole_program(sample):
 
 @pytest.mark.parametrize("code", [analysis.code for analysis in ANALYSES])
 def test_every_analysis_runs_on_its_defaults(code, capsys):
-    answers = iter([*IRIS, "SET", "", "0", code, *[""] * 9])
+    roles = ["OCCASION sepal,petal"] * by_word(code).needs.occasions
+    answers = iter([*IRIS, *roles, "SET", "", "0", code, *[""] * 9])
     sessions = []
 
     def reader(prompt, completing):

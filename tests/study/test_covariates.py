@@ -80,7 +80,7 @@ def test_results_do_not_change_with_a_covariates_effect(patients, program):
     shifted = patients.copy()
     shifted[MEASURES] += np.outer(patients.age - patients.age.mean(), [5, -3, 1])
     shifted.to_csv("shifted.csv", index=False)
-    for analysis in ANALYSES:
+    for analysis in (analysis for analysis in ANALYSES if not analysis.needs.occasions):
         flags = ["--group=group", "--vars=SNA,SNB,length", "--covariates=age,sex"]
         flags += ["--resamples=0"] if analysis.takes("resamples") else []
         texts = [
@@ -88,6 +88,9 @@ def test_results_do_not_change_with_a_covariates_effect(patients, program):
         ]
         if analysis.code in ("VISUD", "CLASS"):
             assert "does not allow for age and sex" in " ".join(texts[0].split())
+        elif analysis.code == "COMPARE":  # its table has the means as measured
+            found = [re.findall(r"p [=<] [0-9.]+", text) for text in texts]
+            assert found[0] == found[1] != []
         elif analysis.code in ("MANOVA", "EST", "GUIDE"):  # these show the slopes or the raw means
             found = [re.findall(r"group I .*|.*the means.*", text) for text in texts]
             assert found[0][:1] == found[1][:1] != []

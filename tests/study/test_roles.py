@@ -94,7 +94,7 @@ def test_the_order_of_occasions():
 
 
 def test_every_test_says_that_rows_repeat(visits, program):
-    for analysis in ANALYSES:
+    for analysis in (analysis for analysis in ANALYSES if not analysis.needs.occasions):
         words = [*analysis.command.split(), "visits.csv", "--group=group", "--vars=SNA,SNB"]
         words += ["--resamples=0"] if analysis.takes("resamples") else []
         assert "--subject ID" in " ".join(program(*words).split()), analysis.code

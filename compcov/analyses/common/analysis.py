@@ -24,6 +24,7 @@ class Section(Enum):
     MEANS = "Do the means differ?"
     WHERE = "Where and how do the matrices differ?"
     TRUST = "Can I trust the answer?"
+    MEASURES = "Measure by measure"
 
 
 class RowUse(Enum):
@@ -40,6 +41,7 @@ class Lack(Enum):
     MEANS = "needs means"
     GROUPS = "needs two groups"
     VARIABLES = "needs two variables"
+    OCCASIONS = "needs occasions"
 
 
 class Resampling(Enum):
@@ -53,13 +55,23 @@ class Resampling(Enum):
 
 @dataclass(frozen=True)
 class Needs:
-    """`correlations`: the analysis can also work on correlation matrices."""
+    """`correlations`: the analysis can also work on correlation matrices.
+
+    `matrices`: False if it can do without, where rows have gaps or too many variables.
+    """
 
     rows: RowUse = RowUse.UNUSED
     means: bool = False
     groups: int = 2
     variables: int = 1
     correlations: bool = False
+    occasions: bool = False
+    matrices: bool = True
+
+    @property
+    def grouped(self) -> bool:
+        """Whether to look for a grouping that was not named. Occasions need none."""
+        return self.groups > 1 or (self.means and not self.occasions)
 
     def lacks(self, groups: Groups) -> list[Lack]:
         faults = {
@@ -67,6 +79,7 @@ class Needs:
             Lack.MEANS: self.means and groups.means is None,
             Lack.GROUPS: groups.k < self.groups,
             Lack.VARIABLES: len(groups.measurements) < self.variables,
+            Lack.OCCASIONS: self.occasions and groups.occasions is None,
         }
         return [lack for lack, holds in faults.items() if holds]
 
@@ -121,7 +134,8 @@ class Option:
 class Analysis(Generic[R]):
     """`run(groups, alpha=..., **options)` gives a `result`, which `blocks` lays out.
 
-    `method` and `references` go into reports. Where two analyses share a kind of result,
+    `method`, or `method_of` a result, and `references` go into reports.
+    Where two analyses share a kind of result,
     `lays_out` says which of them shows a result that comes from Python. The menus offer to mend
     a result's `outliers`, and to page through its last table if it `ends_with_rows`.
     """
@@ -138,6 +152,7 @@ class Analysis(Generic[R]):
     aliases: tuple[str, ...] = ()
     options: tuple[Option, ...] = ()
     method: str = ""
+    method_of: Callable[[R], str] | None = None
     references: tuple[str, ...] = ()
     lays_out: Callable[[R], bool] = lambda result: True
     resampling: Resampling = Resampling.IN_DOUBT
@@ -158,6 +173,8 @@ class Analysis(Generic[R]):
 
     def document(self, result: R) -> Document:
         methods = [self.method] if self.method else []
+        if self.method_of and (method := self.method_of(result)):
+            methods.append(method)
         if drawn := getattr(result, "resampled", None):
             methods.append(
                 f"Resampled p-values of {self.code} came from {drawn.method} with seed "
@@ -170,9 +187,7 @@ class Analysis(Generic[R]):
 
 def _with_reminders(blocks: list[Block], groups: Groups) -> list[Block]:
     """What changes the meaning of a verdict stands beside it, however far the data's account is."""
-    verdicts = [
-        i for i, block in enumerate(blocks) if isinstance(block, Text) and block.role == "verdict"
-    ]
+    verdicts = [i for i, block in enumerate(blocks) if isinstance(block, Text) and block.concludes]
     if not verdicts or any(isinstance(block, Heading) for block in blocks):  # it has conclusions
         return blocks
     reminders = [

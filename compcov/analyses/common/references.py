@@ -64,3 +64,23 @@ SEN = (
     "Sen PK, Puri ML (1968). On a class of multivariate multisample rank order tests II: tests for "
     "homogeneity of dispersion matrices. Sankhya 30, 1-22."
 )
+WELCH = (
+    "Welch, B. L. (1951). On the comparison of several mean values: an alternative approach. "
+    "Biometrika 38, 330-336."
+)
+GAMES = (
+    "Games, P. A. and Howell, J. F. (1976). Pairwise multiple comparison procedures with unequal "
+    "N's and/or variances: a Monte Carlo study. Journal of Educational Statistics 1, 113-125."
+)
+DAHLBERG = (
+    "Dahlberg, G. (1940). Statistical Methods for Medical and Biological Students. London: Allen "
+    "and Unwin."
+)
+SHROUT = (
+    "Shrout, P. E. and Fleiss, J. L. (1979). Intraclass correlations: uses in assessing rater "
+    "reliability. Psychological Bulletin 86, 420-428."
+)
+BLAND = (
+    "Bland, J. M. and Altman, D. G. (1986). Statistical methods for assessing agreement between "
+    "two methods of clinical measurement. The Lancet 327, 307-310."
+)

@@ -71,7 +71,10 @@ def _split(document: Document, which: str, *, alone: bool) -> tuple[list[Block],
     heading, code = Heading(document.title + which), document.title.partition(":")[0]
     headings = [i for i, block in enumerate(blocks) if isinstance(block, Heading)]
     if not headings:
-        verdicts = [Text(f"{code}{which}: {text.text}", "verdict") for text in document.verdicts]
+        verdicts = [
+            text if text.role == "item" else Text(f"{code}{which}: {text.text}", "verdict")
+            for text in document.verdicts
+        ]
         return list(verdicts), [heading, *blocks]
     # An analysis with headings of its own has its conclusions under the last.
     details, found = blocks[: headings[-1]], blocks[headings[-1] + 1 :]
@@ -84,7 +87,11 @@ def _account(every: Sequence[Groups]) -> list[Block]:
         line = data_line(groups)
         blocks.append(Text(f"Data {number}. {line}" if len(every) > 1 else line))
         blocks += [Text(warning, "note") for warning in groups.warnings]
-        if groups.rows is not None and not any(note.kind == "gaps" for note in groups.warnings):
+        if (
+            groups.rows is not None
+            and not groups.no_matrices
+            and not any(note.kind == "gaps" for note in groups.warnings)
+        ):
             blocks.append(Text("No row was dropped for missing values.", "note"))
     return blocks
 

@@ -15,14 +15,24 @@ _STYLES: dict[str, Style] = {
     "t": "text",
     "w": "whole",
     "p": "p",
+    "s": "short p",
     "u": "unit",
     "m": "mixed",
     "%": "percent",
 }
 
 
-def table(title: str, header: Sequence[str], rows: Iterable[Sequence[Any]], **more: Any) -> Table:
-    """Each heading is `name:kind`, or a bare name for plain numbers. Headings are our own words."""
+def table(
+    title: str,
+    header: Sequence[str],
+    rows: Iterable[Sequence[Any]],
+    decimals: Sequence[int] | None = None,
+    **more: Any,
+) -> Table:
+    """Each heading is `name:kind`, or a bare name for plain numbers. Headings are our own words.
+
+    `decimals` are those of each row's plain numbers.
+    """
     columns = list(zip(*rows, strict=True)) or [()] * len(header)
     kept = []
     for heading, values in zip(header, columns, strict=True):
@@ -30,7 +40,11 @@ def table(title: str, header: Sequence[str], rows: Iterable[Sequence[Any]], **mo
         # A column with nothing in it is left out, as the resampled p-values often are.
         blank = len(values) > 0 and all(value is None for value in values)
         if not blank:
-            kept.append(TableColumn(name, values, _STYLES.get(kind, "number")))
+            kept.append(
+                TableColumn(
+                    name, values, _STYLES.get(kind, "number"), None, None if kind else decimals
+                )
+            )
     return Table(title, kept, **more)
 
 

@@ -9,7 +9,7 @@ from compcov.bounds import Bound
 from compcov.names import count, listing
 from compcov.notes import Note, Remedy
 from compcov.render.document import Block, Table, Text
-from compcov.render.numbers import number, p_phrase
+from compcov.render.numbers import number, p_phrase, short_phrase
 from compcov.stats.covariance.equality import Equality
 from compcov.stats.covariance.hierarchy import Hierarchy
 from compcov.stats.covariance.outcome import CovarianceTest
@@ -29,12 +29,14 @@ def borderline(p_value: float, alpha: float) -> bool:
     return 0.6 * alpha < p_value < 2 * alpha and not isinstance(p_value, Bound)
 
 
-def evidence(p_value: float, alpha: float, difference: str, otherwise: str = "") -> str:
+def evidence(
+    p_value: float, alpha: float, difference: str, otherwise: str = "", *, short: bool = False
+) -> str:
     """A sentence on `difference`, a clause such as "the means differ".
 
     Where that clause is a negation, `otherwise` names the hypothesis, to spare a double negative.
     """
-    shown = p_phrase(p_value)
+    shown = short_phrase(p_value) if short else p_phrase(p_value)
     if isinstance(p_value, Bound) and p_value > alpha:
         return (
             f"No resample was as extreme as the data ({shown}), but there were too few to tell "
@@ -145,10 +147,13 @@ def matrices(groups: Groups) -> str:
 
 def data_line(groups: Groups) -> str:
     sizes = listing(f"{name} ({n:,})" for name, n in zip(groups.names, groups.sizes, strict=True))
-    measured = groups.measurements
+    measured, noun, when = groups.measurements, "variable", ""
+    if groups.occasions:
+        measured, noun = groups.occasions.measures, "measure"
+        when = f" on {len(groups.occasions.names)} occasions"
     line = (
         f"{count(int(groups.sizes.sum()), 'individual')} in {count(groups.k, 'group')}: {sizes}. "
-        f"{count(len(measured), 'variable').capitalize()}: {listing(measured)}."
+        f"{count(len(measured), noun)}{when}: {listing(measured)}."
     )
     covariates = [*groups.covariates, *groups.allowed_for]
     return f"{line} Allowing for {listing(covariates)}." if covariates else line

@@ -4,7 +4,7 @@ import numpy as np
 
 from compcov.analyses.common import figures, options, tables, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Option, Section
-from compcov.analyses.common.tables import cautions, table
+from compcov.analyses.common.tables import table
 from compcov.names import listing
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.render.plots import Figure, Line, Panel
@@ -70,8 +70,9 @@ def _blocks(result: Profiles) -> list[Block]:
     times = listing(f"{time:g}" for time in result.times)
     return [
         Text(f"Times: {times}."),
+        *(Text(note, "caution") for note in result.cautions if note.severity == "doubt"),
         *_tests(result),
-        *cautions(result),
+        *(Text(note, "caution") for note in result.cautions if note.severity != "doubt"),
         _figure(result),
         *_trend_tables(result),
     ]

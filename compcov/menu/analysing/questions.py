@@ -20,7 +20,7 @@ from compcov.study.journal import checksum
 
 
 def ask_options(session: Session, analysis: Analysis[Any]) -> list[str]:
-    groups, words = covariates.measured(session.state.groups), []
+    groups, words = covariates.without(session.state.groups), []
     if analysis.section is Section.TESTS and analysis.needs.groups > 1 and groups.k > 2:
         words += _which_groups(session, groups)
     if analysis.takes("model") and analysis.asks_design:

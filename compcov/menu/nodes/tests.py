@@ -20,6 +20,7 @@ def tests(session: Session) -> str:
         guide,
         codes.MORE,
         codes.SAVE,
+        *codes.section(session, Section.MEASURES, headed=True),
     ]
     guided = any(
         outcome.analysis.section is Section.START and outcome.study is session.study

@@ -17,7 +17,7 @@ from compcov.stats.means.criteria import Criterion
 from compcov.stats.means.heterogeneity import unequal_matrices
 from compcov.stats.means.linear_model import LinearModel
 from compcov.stats.result import Result
-from compcov.stats.times import times_in
+from compcov.stats.times import several_measures, times_in
 
 _TRENDS = ("linear", "quadratic", "cubic", "quartic")
 _EQUAL_STEPS = Note(
@@ -74,7 +74,14 @@ def profiles(
         raise CompcovError(
             f"A profile is one measure, and there are {listing(groups.occasions.measures)}.",
             Remedy("Choose one", ways.VARIABLES),
+            ways.USE_CHANGE,
         )
+    if not groups.occasions and (measures := several_measures(adjusted.variables)):
+        fact = (
+            f"These look like several measures ({listing(measures, 4)}), but a profile is one: "
+            "these tests then mean nothing."
+        )
+        cautions.append(Note("roles", fact, ways.USE_CHANGE, severity="doubt"))
     if times is None:
         times = times_in(groups.occasions.names if groups.occasions else adjusted.variables)
     if times is None:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -10,18 +10,19 @@ from compcov import limits, ways
 from compcov.errors import CompcovError
 from compcov.names import choose, count, listing
 from compcov.notes import Note, Remedy
-from compcov.stats.groups import Groups, Rows, take
+from compcov.stats.groups import Groups, Rows, rows_only, take, unknown
 from compcov.stats.linalg import Array
 from compcov.stats.moments import Moments, cross
 from compcov.study import guessing
 from compcov.study.grouping import doubts, individuals
 from compcov.study.grouping.batch import Batch
+from compcov.study.grouping.incomplete import Incomplete, Key
 from compcov.study.grouping.partition import Partition
 from compcov.study.grouping.repeats import RepeatWatch
 from compcov.study.grouping.variables import Indicators, in_order
 from compcov.study.roles import Roles
 
-Key = tuple[str, ...]  # a group's level of each factor
+Only = str | Sequence[str] | None
 _STRIP = 2048  # rows that are copied at a time, so that they stay in the cache
 
 
@@ -52,6 +53,7 @@ class GroupBuilder:
         self.codes: dict[Key, int] = {}  # those with a complete row
         self.budget, self.wants_rows = row_budget, row_budget > 0
         self.kept: list[Rows] = []
+        self.incomplete = Incomplete()
         self.losses = _Losses()
         self.doubts: list[Note] = []
         self.suspect_codes = Counter[tuple[str, float]]()
@@ -62,11 +64,11 @@ class GroupBuilder:
         cells, keys = self._cells(batch)
         columns = [table.values(name, batch.wanted) for name in self.variables]
         rows = self._complete_rows(batch, columns, cells, keys)
+        self.suspect_codes += batch.suspect_codes
         if not len(rows):
             return
         if len(rows) < len(table):
             cells, columns = cells[rows], [column[rows] for column in columns]
-        self.suspect_codes += batch.suspect_codes
         if not self.codes:  # the first rows are enough to tell what a column is
             self._doubt(columns)
         recoded = np.zeros(len(keys), dtype=np.int64)
@@ -76,7 +78,8 @@ class GroupBuilder:
         values = _side_by_side([*columns, *self.indicators.values(table, rows)])
         self.moments.add(values, codes)
         self.repeats.add(table, rows, codes, values[:, : len(columns)])
-        self._keep(batch, rows, values, codes)
+        if self._has_room(values.size):
+            self.kept.append(self._rows(batch, rows, values, codes))
 
     def _cells(self, batch: Batch) -> tuple[Array, list[Key | None]]:
         """Each row's combination of levels, and their keys: None where a level is missing."""
@@ -106,6 +109,13 @@ class GroupBuilder:
                 losses.by_column[name] += int((gap & wanted).sum())
                 complete &= ~gap
         lost = np.flatnonzero(wanted & ~complete)
+        if len(lost):
+            placing = [gap[lost] for name, gap in gaps.items() if name not in batch.measurements]
+            measured = ~np.logical_and.reduce([gaps[name][lost] for name in batch.measurements])
+            usable = lost[measured & ~np.logical_or.reduce(placing)]
+            self._keep_incomplete(
+                batch, usable, columns, [keys[cell] or () for cell in cells[usable]]
+            )
         for cell, number in enumerate(np.bincount(cells[lost]).tolist()):
             losses.by_group[keys[cell]] += number
         if self.roles.subject:
@@ -120,63 +130,117 @@ class GroupBuilder:
             judge = doubts.about_covariate if covariate else doubts.about_variable
             self.doubts += judge(name, values)
 
-    def _keep(self, batch: Batch, rows: Array, values: Array, codes: Array) -> None:
-        self.budget -= values.size
+    def _has_room(self, values: int) -> bool:
+        self.budget -= values
         if self.budget < 0:
             self.kept.clear()
-            return
+            self.incomplete.parts.clear()
+        return self.budget >= 0
+
+    def _keep_incomplete(
+        self, batch: Batch, rows: Array, columns: list[Array], keys: list[Key]
+    ) -> None:
+        self.incomplete.exist |= bool(len(rows))
+        if len(rows) and self._has_room(len(rows) * len(columns)):
+            values = _side_by_side([column[rows] for column in columns])
+            found = self._rows(batch, rows, values, np.zeros(len(rows)))
+            self.incomplete.add(found, keys, batch.table.take(rows))
+
+    def _rows(self, batch: Batch, rows: Array, values: Array, codes: Array) -> Rows:
         table = batch.table
         moved = [name for name in batch.measurements if table.column(name).places]
-        self.kept.append(
-            Rows(
-                values,
-                codes,
-                names=individuals.names_of(table, self.naming, rows),
-                positions=table.positions[rows],
-                lines=table.lines[rows],
-                cell_lines={name: table.lines_of(name)[rows] for name in moved},
-            )
+        return Rows(
+            values,
+            codes,
+            names=individuals.names_of(table, self.naming, rows),
+            positions=table.positions[rows],
+            lines=table.lines[rows],
+            cell_lines={name: table.lines_of(name)[rows] for name in moved},
         )
 
-    def groups(self, only: str | Sequence[str] | None, earlier: Sequence[Note]) -> Groups:
-        """`earlier` are the notes on the reading and the preparation."""
+    def groups(self, only: Only, earlier: Sequence[Note]) -> Groups:
+        """`earlier` are the notes on the reading and the preparation.
+
+        If no row is complete, the groups have gaps and no matrices.
+        """
+        with_gaps = self._with_gaps(only, earlier) if self.incomplete.parts else None
         if not self.codes:
-            raise CompcovError(
-                f"No row is complete. Missing values: {_tally(self.losses.by_column) or 'none'}.",
-                Remedy(
-                    "Leave out the columns that lack most, or restore some rows", ways.VARIABLES
-                ),
-            )
+            if with_gaps is None:
+                raise CompcovError(self._none_complete())
+            return with_gaps
         keys = [key for key in self.seen if key in self.codes]
         order = np.array([self.codes[key] for key in keys])
         sizes, means, covariances = (part[order] for part in self.moments.summary())
-        inside = self._chosen(keys, only)
-        left_out = set(keys) - {keys[g] for g in inside}
-        lost = Counter(
-            {key: n for key, n in self.losses.by_group.items() if n and key not in left_out}
-        )
-        covariates = {name: (name,) for name in self.roles.covariates}
-        groups = Groups(
-            names=_names(keys),
-            variables=(*self.variables, *self.indicators.names),
+        groups = replace(
+            self._named(keys, self.indicators),
             sizes=sizes,
             covariances=covariances,
             means=means,
             rows=_joined(self.kept, np.argsort(order), len(means.T)) if self.kept else None,
+        )
+        if with_gaps and only is not None:  # it may name a group that has no complete row
+            inside = [g for g, name in enumerate(groups.names) if name in with_gaps.names]
+            if not inside:
+                return with_gaps
+        else:
+            inside = self._chosen(keys, only)
+        left_out = set(keys) - {keys[g] for g in inside}
+        lost = Counter(
+            {key: n for key, n in self.losses.by_group.items() if n and key not in left_out}
+        )
+        warnings = (
+            *earlier,
+            *self.first.notes,
+            *self._notes_on_gaps(lost, left_out),
+            *self._notes_on_rows(left_out),
+            *self._doubts([keys[g] for g in inside]),
+        )
+        groups = take(groups, inside) if left_out else groups
+        return replace(groups, dropped_rows=lost.total(), warnings=warnings, with_gaps=with_gaps)
+
+    def _named(self, keys: list[Key], indicators: Indicators) -> Groups:
+        """Groups with their names and roles, and no numbers yet."""
+        variables = (*self.variables, *indicators.names)
+        covariates = {name: (name,) for name in self.roles.covariates}
+        return Groups(
+            names=_names(keys),
+            variables=variables,
+            sizes=np.zeros(len(keys)),
+            covariances=unknown(len(keys), len(variables)),
             factors=dict(zip(self.factors, zip(*keys, strict=True), strict=True)),
-            dropped_rows=lost.total(),
-            warnings=(
-                *earlier,
-                *self.first.notes,
-                *self._notes_on_rows(lost, left_out),
-                *self._doubts([keys[g] for g in inside]),
-            ),
-            covariates=covariates | self.indicators.names_by_covariate(),
+            covariates=covariates | indicators.names_by_covariate(),
             occasions=self.first.occasions,
         )
-        return take(groups, inside) if left_out else groups
 
-    def _chosen(self, keys: list[Key], only: str | Sequence[str] | None) -> list[int]:
+    def _with_gaps(self, only: Only, earlier: Sequence[Note]) -> Groups:
+        keys = [key for key in self.seen if key in self.codes or key in self.incomplete.codes]
+        codes = {key: g for g, key in enumerate(keys)}
+        partial, indicators = self.incomplete.rows(self.indicators, codes)
+        recoded = np.array([codes[key] for key in self.codes], dtype=np.int64)
+        complete = [replace(part, codes=recoded[part.codes]) for part in self.kept]
+        groups = self._named(keys, indicators)
+        rows = _joined([*complete, *partial], np.arange(len(keys)), groups.p)
+        groups = rows_only(groups, rows.take(np.argsort(rows.positions)), self._none_complete())
+        inside = self._chosen(keys, only)
+        left_out = set(keys) - {keys[g] for g in inside}
+        lost = Counter({key: n for key, n in self.losses.by_group.items() if key not in left_out})
+        lost -= Counter(keys[code] for part in partial for code in part.codes)
+        notes = [*earlier, *self.first.notes, *self._notes_on_rows(left_out)]
+        if lost:
+            fact = f"Dropped {count(lost.total(), 'row')} with no group, covariate or measurement."
+            notes.append(Note("gaps", fact))
+        notes += self._doubts([keys[g] for g in inside])
+        return replace(take(groups, inside), dropped_rows=lost.total(), warnings=tuple(notes))
+
+    def _none_complete(self) -> Note:
+        return Note(
+            "gaps",
+            f"No row is complete. Missing values: {_tally(self.losses.by_column) or 'none'}.",
+            Remedy("Leave out the columns that lack most, or restore some rows", ways.VARIABLES),
+            *([ways.USE_COMPARE] if self.incomplete.exist else []),
+        )
+
+    def _chosen(self, keys: list[Key], only: Only) -> list[int]:
         """`only` names the study's groups or, failing that, the cells of a model."""
         if only is None:
             return list(range(len(keys)))
@@ -192,7 +256,7 @@ class GroupBuilder:
                 return [g for g, key in enumerate(keys) if key[:width] in kept]
         return sorted(choose(only, _names(keys), "group"))
 
-    def _notes_on_rows(self, lost: Counter[Key | None], left_out: set[Key]) -> list[Note]:
+    def _notes_on_gaps(self, lost: Counter[Key | None], left_out: set[Key]) -> list[Note]:
         notes = []
         if lost:
             by_group = Counter({":".join(key or ["no group"]): n for key, n in lost.items()})
@@ -205,7 +269,11 @@ class GroupBuilder:
             notes.append(Note("gaps", fact))
         if emptied := [":".join(key) for key in self.seen if key not in self.codes]:
             notes.append(Note("gaps", f"No row is left in {listing(emptied)}."))
-        if self.wants_rows and not self.kept:
+        return notes
+
+    def _notes_on_rows(self, left_out: set[Key]) -> list[Note]:
+        notes = []
+        if self.wants_rows and self.budget < 0:
             fact = (
                 "The file is too large to keep its rows: only sizes, means and matrices are used."
             )
@@ -220,7 +288,7 @@ class GroupBuilder:
 
     def _doubts(self, kept: list[Key]) -> list[Note]:
         notes = list(self.doubts)
-        if repeat := self.repeats.found([self.codes[key] for key in kept]):
+        if repeat := self.repeats.found([self.codes[key] for key in kept if key in self.codes]):
             notes.append(repeat.note(self.factors[0]))
         for (name, code), rows in self.suspect_codes.items():
             notes.append(doubts.about_missing_code(name, code, rows))
@@ -228,7 +296,7 @@ class GroupBuilder:
         labelled: dict[str, Sequence[str]] = dict(
             zip(self.factors, zip(*kept, *emptied, strict=True), strict=True)
         )
-        labelled |= {name: self.indicators.labels(name) for name in self.indicators.covariates}
+        labelled |= {name: self.indicators.labels(name) for name in self.indicators.references}
         if self.roles.occasion and self.first.occasions:
             labelled[self.roles.occasion] = self.first.occasions.names
         for name, labels in labelled.items():

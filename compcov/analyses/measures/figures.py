@@ -1,0 +1,104 @@
+"""Figures of single measurements: the individuals by group, and a forest of differences."""
+
+from collections.abc import Sequence
+from math import isnan
+
+import numpy as np
+
+from compcov.analyses.common.figures import MOST_POINTS, MOST_SERIES
+from compcov.analyses.common.tables import versus
+from compcov.analyses.measures import phrases
+from compcov.render.plots import Figure, Layer, Line, Panel, Points
+from compcov.stats.measures.comparison import ComparedVariable, Comparison
+from compcov.stats.montecarlo import FIXED_SEED
+
+_MOST_PANELS = 16
+_MOST_FIGURES = 3  # of one kind
+_MOST_IN_FOREST = 30  # measures
+_MOST_PAIRS = 6
+_JITTER = 0.16  # groups are one unit apart
+_BESIDE = 0.3  # where the mean stands, to the right of its group's dots
+
+
+def clearest(p_values: Sequence[float], most: int) -> list[int]:
+    """The places of the smallest p-values, in their own order."""
+    return sorted(np.argsort(p_values, kind="stable")[:most].tolist())
+
+
+def sheets(title: str, panels: list[Panel], legend: Sequence[str], caption: str) -> list[Figure]:
+    """As many figures as the panels need, about equally full."""
+    parts = np.array_split(np.arange(len(panels)), -(-len(panels) // _MOST_PANELS))
+    return [
+        Figure(
+            title if len(parts) == 1 else f"{title}, {number} of {len(parts)}",
+            [panels[i] for i in part],
+            legend,
+            caption,
+        )
+        for number, part in enumerate(parts, 1)
+    ]
+
+
+def to_draw(p_values: Sequence[float], most: int | None = None) -> tuple[list[int], str]:
+    """Which measures get a panel, and the caption's words if not all do."""
+    most = most or _MOST_FIGURES * _MOST_PANELS
+    words = f" The {most} with the smallest p-values." if len(p_values) > most else ""
+    return clearest(p_values, most), words
+
+
+def dots(result: Comparison, most: int | None = None) -> list[Figure]:
+    groups = result.data
+    shown, which = to_draw([variable.p_value for variable in result.variables], most)
+    panels = [_dots_panel(result, result.variables[j]) for j in shown]
+    caption = f"Bars are the means with their {phrases.confidence(result.alpha)} intervals"
+    caption += ", as measured." if groups.covariates else "."
+    if groups.rows is not None:
+        caption = f"Each dot is an individual. {caption}"
+    if groups.k > MOST_SERIES:
+        caption += f" The first {MOST_SERIES} of {groups.k} groups."
+    return sheets("The measurements by group", panels, (), caption + which)
+
+
+def _dots_panel(result: Comparison, variable: ComparedVariable) -> Panel:
+    groups, rng = result.data, np.random.default_rng(FIXED_SEED)
+    layers: list[Layer] = []
+    for g, summary in enumerate(variable.groups[:MOST_SERIES]):
+        beside = 0.0
+        if groups.rows is not None:
+            values = groups.rows.values[
+                groups.rows.codes == g, groups.variables.index(variable.name)
+            ]
+            values = rng.permutation(values[~np.isnan(values)])[: MOST_POINTS // groups.k + 1]
+            layers.append(Points(g + 1 + rng.uniform(-_JITTER, _JITTER, len(values)), values, g))
+            beside = _BESIDE
+        margin = np.nan_to_num([summary.upper - summary.mean])
+        layers.append(
+            Line(np.array([g + 1 + beside]), np.array([summary.mean]), None, False, True, margin)
+        )
+    return Panel(layers, y_label=phrases.label(variable), x_ticks=groups.names[:MOST_SERIES])
+
+
+def forest(title: str, measures: Sequence[phrases.Tested], alpha: float) -> list[Figure]:
+    """In standard deviations, so that measures in different units share one axis."""
+    shown, which = to_draw([measure.adjusted_p_value for measure in measures], _MOST_IN_FOREST)
+    drawn = [measures[j] for j in reversed(shown)]
+    couples = list(dict.fromkeys(pair.groups for measure in drawn for pair in measure.pairs))
+    if not couples:
+        return []
+    if len(couples) > _MOST_PAIRS:
+        which += f" The first {_MOST_PAIRS} of {len(couples)} pairs."
+    couples = couples[:_MOST_PAIRS]
+    layers: list[Layer] = [Line(np.zeros(2), np.array([0.5, len(drawn) + 0.5]), dashed=True)]
+    for row, measure in enumerate(drawn, 1):
+        for pair in measure.pairs:
+            if pair.groups in couples and not isnan(pair.lower):
+                series = couples.index(pair.groups)
+                height = row + 0.7 * ((len(couples) - 1) / 2 - series) / len(couples)
+                ends = np.array([pair.lower, pair.difference, pair.upper]) / pair.standard_deviation
+                layers.append(Line(ends[::2], np.full(2, height), series))
+                layers.append(Line(ends[1:2], np.array([height]), series, marked=True))
+    legend = [versus(couple) for couple in couples]
+    order = " less ".join(couples[0]) if len(couples) == 1 else "first group less second"
+    panel = Panel(layers, f"{order}, in SD", y_ticks=[phrases.bare(measure) for measure in drawn])
+    caption = f"With {phrases.confidence(alpha)} intervals, which allow for the number of pairs."
+    return [Figure(title, [panel], legend, caption + which)]

@@ -1,0 +1,148 @@
+"""Words and cells for sizes in the user's own units."""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from math import isnan
+from typing import Protocol
+
+from compcov.analyses.common import wording
+from compcov.names import count, listing
+from compcov.render.document import Text
+from compcov.render.numbers import fixed, short_phrase
+from compcov.stats.measures.differences import PairDifference
+
+_MOST_RANKED = 4  # groups
+_MOST_QUIET = 30  # measures that are named for showing no difference
+
+
+class Written(Protocol):
+    @property
+    def name(self) -> str: ...
+    @property
+    def unit(self) -> str: ...
+    @property
+    def decimals(self) -> int: ...
+
+
+class Tested(Written, Protocol):
+    @property
+    def adjusted_p_value(self) -> float: ...
+    @property
+    def pairs(self) -> tuple[PairDifference, ...]: ...
+
+
+def label(measure: Written) -> str:
+    """For a row of a table: the name, with the unit unless it holds it."""
+    named = not measure.unit or measure.name.rstrip(" )]").endswith(measure.unit)
+    return measure.name if named else f"{measure.name} ({measure.unit})"
+
+
+def bare(measure: Written) -> str:
+    """For a sentence whose numbers carry the unit."""
+    for ending in (f"({measure.unit})", f"[{measure.unit}]"):
+        if measure.unit and measure.name.endswith(ending):
+            return measure.name.removesuffix(ending).strip()
+    return measure.name
+
+
+def amount(value: float, measure: Written, *, signed: bool = False) -> str:
+    digits = fixed(value, measure.decimals)
+    sign = "+" if signed and float(digits or 0) > 0 else ""
+    gap = "" if measure.unit in ("", "°", "º", "%") else " "
+    return f"{sign}{digits}{gap}{measure.unit}"
+
+
+def span(lower: float, upper: float, measure: Written) -> str:
+    if isnan(lower):
+        return ""
+    return f"{fixed(lower, measure.decimals)} to {fixed(upper, measure.decimals)}"
+
+
+def with_spread(centre: float, spread: float, measure: Written) -> str:
+    """As in 82.1 (2.3)."""
+    shown = fixed(centre, measure.decimals)
+    return shown if isnan(spread) else f"{shown} ({fixed(spread, measure.decimals)})"
+
+
+def confidence(alpha: float) -> str:
+    return f"{(1 - alpha) * 100:g}%"
+
+
+def p_words(p_value: float, alpha: float) -> str:
+    close = ", borderline" if wording.borderline(p_value, alpha) else ""
+    return f"{short_phrase(p_value)}{close}"
+
+
+def upright(pair: PairDifference) -> tuple[str, str, float, float, float]:
+    """The higher group, the lower one, and their difference with its limits."""
+    if pair.difference >= 0:
+        return *pair.groups, pair.difference, pair.lower, pair.upper
+    return pair.groups[1], pair.groups[0], -pair.difference, -pair.upper, -pair.lower
+
+
+def ranking(
+    measure: Tested, means: Mapping[str, float], alpha: float, *, signed: bool = False
+) -> str:
+    """The groups from the highest down, with > between neighbours that differ."""
+    apart = {frozenset(pair.groups) for pair in measure.pairs if pair.p_value <= alpha}
+    tested = {name for pair in measure.pairs for name in pair.groups}
+    order = sorted((name for name in means if name in tested), key=lambda name: -means[name])
+    if len(order) < 3 or len(order) > _MOST_RANKED or not apart:
+        return widest_gap(measure, means, alpha)
+    words = [f"{name} {amount(means[name], measure, signed=signed)}" for name in order]
+    links = [" > " if frozenset(neighbours) in apart else ", " for neighbours in pairwise(order)]
+    if " > " not in links:
+        return widest_gap(measure, means, alpha)
+    return "".join(word + link for word, link in zip(words, [*links, ""], strict=True))
+
+
+def widest_gap(measure: Tested, means: Mapping[str, float], alpha: float) -> str:
+    """The widest of the pairs that differ; or else the clearest one."""
+    tested = [pair for pair in measure.pairs if not isnan(pair.p_value)]
+    if not tested:
+        order = sorted((name for name in means if not isnan(means[name])), key=means.__getitem__)
+        gap = amount(means[order[-1]] - means[order[0]], measure)
+        return f"{order[-1]} is highest, {gap} above {order[0]}"
+    clear = [pair for pair in tested if pair.p_value <= alpha]
+    clearest = min(tested, key=lambda pair: pair.p_value)
+    shown = max(clear, key=lambda pair: abs(pair.difference), default=clearest)
+    higher, lower, size, low, high = upright(shown)
+    others = f", the widest of {len(clear)} pairs that differ" if len(clear) > 1 else ""
+    return (
+        f"{higher} exceeds {lower} by {amount(size, measure)} ({span(low, high, measure)}){others}"
+    )
+
+
+def tally(found: int, measures: Sequence[object], noun: str, claim: str, adjust: str) -> Text:
+    """`claim` has {} for the measures, as in "the groups differ in {}"."""
+    allowing = ", allowing for their number" if len(measures) > 1 and adjust != "none" else ""
+    if not found:
+        some = f"any of the {count(len(measures), noun)}" if len(measures) > 1 else f"this {noun}"
+        return Text(f"No evidence that {claim.format(some)}{allowing}.", "verdict")
+    some = f"{found} of {count(len(measures), noun)}" if len(measures) > 1 else f"this {noun}"
+    sentence = f"{claim.format(some)}{allowing}:"
+    return Text(sentence[0].upper() + sentence[1:], "verdict")
+
+
+def unseen(measures: Sequence[Tested], alpha: float) -> list[Text]:
+    """For the measures that showed no difference, how large one could still be."""
+    quiet = [measure for measure in measures if measure.adjusted_p_value > alpha]
+    limits = [
+        (max(-pair.lower, pair.upper), pair.standard_deviation, measure)
+        for measure in quiet
+        for pair in measure.pairs
+        if not isnan(pair.lower)
+    ]
+    if not limits:
+        return []
+    size, deviation, widest = max(limits, key=lambda limit: limit[0] / limit[1])
+    names = listing(map(bare, quiet), _MOST_QUIET)
+    if len(quiet) > _MOST_QUIET:
+        names = f"the other {len(quiet):,}"
+    lead = f"No evidence for {names}. " if len(quiet) < len(measures) else ""
+    return [
+        Text(
+            f"{lead}That does not prove equality: the data cannot exclude a difference of "
+            f"{amount(size, widest)} in {bare(widest)} ({size / deviation:.1f} SD)."
+        )
+    ]

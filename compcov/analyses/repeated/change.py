@@ -1,0 +1,294 @@
+"""CHANGE."""
+
+from math import isnan
+
+import numpy as np
+
+from compcov.analyses.common import options, references, wording
+from compcov.analyses.common.analysis import Analysis, Needs, Resampling, RowUse, Section
+from compcov.analyses.common.tables import cautions, table, versus
+from compcov.analyses.measures import phrases
+from compcov.analyses.measures.comparison import MOST_ACROSS, adjusted_in_words
+from compcov.analyses.repeated import figures
+from compcov.names import count, listing
+from compcov.render.document import Block, Table, TableColumn, Text
+from compcov.stats import needs
+from compcov.stats.adjustment import adjust_known
+from compcov.stats.repeated.change import Change, MeasureChange, change
+
+
+def _ends(result: Change) -> tuple[str, str]:
+    names = needs.occasions(result.data).names
+    return names[0], names[-1]
+
+
+def _in_words(result: Change, measure: MeasureChange) -> str:
+    if result.data.k == 1:
+        (group,) = measure.groups
+        direction = "higher" if group.change > 0 else "lower"
+        low, high = sorted([abs(group.lower), abs(group.upper)])
+        size = phrases.amount(abs(group.change), measure)
+        return f"{size} {direction} at {_ends(result)[1]} ({phrases.span(low, high, measure)})"
+    if result.data.k > 2:
+        means = {group.name: group.change for group in measure.groups}
+        if result.data.covariates:  # the adjusted differences may rank the groups otherwise
+            return phrases.widest_gap(measure, means, result.alpha)
+        return phrases.ranking(measure, means, result.alpha, signed=True)
+    changes = [
+        f"{phrases.amount(group.change, measure, signed=True)} in {group.name}"
+        for group in measure.groups
+    ]
+    pair = measure.pairs[0]
+    gap = phrases.amount(pair.difference, measure, signed=True)
+    adjusted = "adjusted " if result.data.covariates else ""
+    interval = phrases.span(pair.lower, pair.upper, measure)
+    return f"{', '.join(changes)}; {adjusted}difference {gap} ({interval})"
+
+
+def verdict(result: Change) -> list[Text]:
+    alpha, (first, last) = result.alpha, _ends(result)
+    tested = [measure for measure in result.variables if not isnan(measure.adjusted_p_value)]
+    if not tested:
+        return [Text("No measure could be tested.", "verdict")]
+    items = [
+        Text(
+            f"{phrases.bare(measure)}: {_in_words(result, measure)}; "
+            f"{phrases.p_words(measure.adjusted_p_value, alpha)}.",
+            "item",
+        )
+        for measure in tested
+        if measure.adjusted_p_value <= alpha
+    ]
+    names = f"{first} to {last}".replace("{", "{{").replace("}", "}}")
+    claim = f"the groups changed differently from {names} in {{}}"
+    if result.data.k == 1:
+        claim = f"there is a change from {names} in {{}}"
+    lead = phrases.tally(len(items), tested, "measure", claim, result.adjust)
+    unseen = phrases.unseen(tested, alpha) if result.data.k > 1 else _unseen_change(tested, alpha)
+    return [lead, *items, *unseen, *_on_the_way(result)]
+
+
+def _unseen_change(measures: list[MeasureChange], alpha: float) -> list[Text]:
+    limits = [
+        f"{phrases.amount(max(-measure.groups[0].lower, measure.groups[0].upper), measure)} in "
+        f"{phrases.bare(measure)}"
+        for measure in measures
+        if measure.adjusted_p_value > alpha
+    ]
+    return (
+        [Text(f"The data cannot exclude a change of {listing(limits, last='or')}.")]
+        if limits
+        else []
+    )
+
+
+def _course_p_value(measure: MeasureChange) -> float:
+    if measure.sphericity is None:
+        return np.nan
+    test = measure.sphericity.interaction or measure.sphericity.occasion
+    return test.greenhouse_geisser_p_value
+
+
+def _on_the_way(result: Change) -> list[Text]:
+    """What the first and the last occasion alone would miss."""
+    adjusted = adjust_known(
+        [_course_p_value(measure) for measure in result.variables], result.adjust
+    )
+    found = [
+        f"{phrases.bare(measure)} ({phrases.p_words(p_value, result.alpha)})"
+        for measure, p_value in zip(result.variables, adjusted, strict=True)
+        if p_value <= result.alpha < measure.adjusted_p_value
+    ]
+    what = "the groups' courses differ" if result.data.k > 1 else "there is a change"
+    sentence = f"Over all the occasions, {what} in {listing(found, len(found))}."
+    return [Text(sentence, "verdict")] if found else []
+
+
+def joint_verdict(result: Change) -> list[Text]:
+    if result.recommended_p_value is None:
+        return []
+    claim = "the groups changed differently" if result.data.k > 1 else "the occasions differ"
+    sentence = wording.evidence(result.recommended_p_value, result.alpha, claim, short=True)
+    return [Text(f"Everything together: {sentence[0].lower()}{sentence[1:]}", "verdict")]
+
+
+def variation_verdict(result: Change) -> list[Text]:
+    test, (first, last) = result.matrices, _ends(result)
+    if test is None or test.recommended_p_value is None:
+        return [Text(f"Too few subjects to tell whether they vary alike at {first} and {last}.")]
+    claim = f"the subjects vary differently at {last} than at {first}"
+    sentence = wording.evidence(test.recommended_p_value, result.alpha, claim, short=True)
+    with np.errstate(divide="ignore"):
+        j = int(np.nan_to_num(np.abs(np.log(test.variance_ratios)), posinf=0).argmax())
+    if test.recommended_p_value <= result.alpha:
+        sentence += (
+            f" The variance changes most in {phrases.bare(result.variables[j])}, to "
+            f"{wording.times(test.variance_ratios[j], 2)} what it was."
+        )
+    if test.resampled is None:
+        sentence += " This needs many subjects and normal data: resampling, from rows, does not."
+    return [Text(sentence, "verdict")]
+
+
+def summary_table(result: Change) -> Table:
+    """The table that a journal prints."""
+    measures, groups, (first, last) = result.variables, result.data, _ends(result)
+    columns = [TableColumn("measure", [phrases.label(measure) for measure in measures], "text")]
+    if groups.k <= MOST_ACROSS:
+        sizes = ["/".join(str(group.n) for group in measure.groups) for measure in measures]
+        columns.append(TableColumn("n", sizes))
+        for g, name in enumerate(groups.names):
+            changes = [(measure.groups[g], measure) for measure in measures]
+            cells = [
+                phrases.with_spread(group.change, group.sd, measure) for group, measure in changes
+            ]
+            columns.append(TableColumn(name if groups.k > 1 else "change", cells))
+    columns.append(TableColumn("p", [measure.p_value for measure in measures], "short p"))
+    if len(measures) > 1:
+        adjusted = [measure.adjusted_p_value for measure in measures]
+        columns.append(TableColumn("adj. p", adjusted, "short p"))
+    return Table(f"Mean change (SD), {last} less {first}", columns)
+
+
+def groups_table(result: Change) -> Table:
+    rows, decimals = [], []
+    for measure in result.variables:
+        for group in measure.groups:
+            levels = (
+                phrases.with_spread(group.before, group.sd_before, measure),
+                phrases.with_spread(group.after, group.sd_after, measure),
+            )
+            name = group.name if result.data.k > 1 else None
+            changes = group.change, group.lower, group.upper, group.p_value
+            rows.append((phrases.label(measure), name, *levels, *changes))
+            decimals.append(measure.decimals)
+    first, last = _ends(result)
+    title = (
+        f"Mean (SD) before ({first}) and after ({last}), and the change with its "
+        f"{phrases.confidence(result.alpha)} interval and paired test"
+    )
+    header = ["measure:t", "group:t", "before:m", "after:m", "change", "from", "to", "p:s"]
+    return table(title, header, rows, decimals)
+
+
+def differences_table(result: Change, *, baseline: bool) -> Table:
+    rows, decimals = [], []
+    for measure in result.variables:
+        adjusted = measure.baseline_adjusted
+        for pair in adjusted.pairs if baseline and adjusted else measure.pairs:
+            sizes = pair.difference, pair.lower, pair.upper, pair.p_value
+            rows.append((phrases.label(measure), versus(pair.groups), *sizes))
+            decimals.append(measure.decimals)
+    title = f"Differences in change, with {phrases.confidence(result.alpha)} intervals"
+    if baseline:
+        title = f"The same, among subjects who were alike at {_ends(result)[0]}"
+    return table(title, ["measure:t", "pair:t", "difference", "from", "to", "p:s"], rows, decimals)
+
+
+def _joint_tables(result: Change) -> list[Block]:
+    named = {"Level": result.level, "Occasion": result.occasion, "Interaction": result.interaction}
+    rows = [
+        (name, test.value, test.f, test.df1, test.df2, test.p_value)
+        for name, test in named.items()
+        if test
+    ]
+    blocks: list[Block] = []
+    if rows:
+        title = f"All the measures together, on {count(result.complete, 'complete subject')}"
+        blocks.append(table(title, [":t", "Wilks", "F", "df1:w", "df2:w", "p:p"], rows))
+    if result.interaction and result.recommended_p_value != result.interaction.p_value:
+        fact = (
+            "These assume equal matrices. The verdict is from WELCH on the changes, which does not."
+        )
+        blocks.append(Text(fact, "note"))
+    if test := result.matrices:
+        row = ("Likelihood ratio", test.statistic, test.df, *wording.p_cells(test))
+        blocks.append(wording.test_table("The same matrix on the first and last occasions?", [row]))
+        blocks += wording.resampling_note(test.resampled)
+    return blocks
+
+
+def _course_tables(result: Change) -> list[Block]:
+    tested = [(measure, measure.sphericity) for measure in result.variables if measure.sphericity]
+    if not tested:
+        return []
+    mauchly = [
+        (measure.name, test.w, test.p_value, test.greenhouse_geisser, test.huynh_feldt)
+        for measure, test in tested
+    ]
+    effects = [
+        (measure.name, name, *vars(effect).values())
+        for measure, test in tested
+        for name, effect in (("occasion", test.occasion), ("interaction", test.interaction))
+        if effect
+    ]
+    by_group = [(measure, group) for measure in result.variables for group in measure.groups]
+    decimals = [measure.decimals for measure, _ in by_group]
+    means = [
+        TableColumn("measure", [phrases.label(measure) for measure, _ in by_group], "text"),
+        TableColumn("group", [group.name for _, group in by_group], "text"),
+    ]
+    for i, name in enumerate(needs.occasions(result.data).names):
+        means.append(
+            TableColumn(name, [group.course[i] for _, group in by_group], decimals=decimals)
+        )
+    epsilons = ["Greenhouse-Geisser:u", "Huynh-Feldt:u"]
+    header = ["measure:t", "effect:t", "F", "df1:w", "df2:w", "p:s", "G-G p:s", "H-F p:s"]
+    return [
+        Table("Means on each occasion", means),
+        table("Sphericity", ["measure:t", "Mauchly's W:u", "p:s", *epsilons], mauchly),
+        table("Each measure's whole course", header, effects),
+    ]
+
+
+def _blocks(result: Change) -> list[Block]:
+    blocks: list[Block] = [*verdict(result)]
+    if len(result.data.measurements) > 2:
+        blocks += joint_verdict(result)
+    blocks += [*variation_verdict(result), *cautions(result)]
+    blocks += [summary_table(result), groups_table(result)]
+    if any(measure.pairs for measure in result.variables):
+        blocks += [differences_table(result, baseline=flag) for flag in (False, True)]
+    blocks += [*_course_tables(result), *_joint_tables(result)]
+    return [*blocks, *figures.subjects_lines(result), *figures.mean_changes(result)]
+
+
+def _method(result: Change) -> str:
+    first, last = _ends(result)
+    sentences = [f"Each measure's change from {first} to {last} was tested by a paired t test."]
+    if result.data.k > 1:
+        test = "Welch's (1951) test"
+        if result.data.covariates:
+            test = "analysis of covariance with HC3 errors"
+        sentences.append(
+            f"The groups' changes were compared by {test}, and again with the first value as a "
+            "covariate."
+        )
+    sentences.append(adjusted_in_words(result.adjust).strip())
+    if result.occasion:
+        sentences.append("Joint tests were multivariate, and took the complete subjects.")
+    if result.matrices and (drawn := result.matrices.resampled):
+        sentences.append(
+            "The covariance matrices of the two occasions were compared by swapping each "
+            f"subject's occasions at random, with seed {drawn.seed}."
+        )
+    return " ".join(sentences)
+
+
+CHANGE = Analysis(
+    code="CHANGE",
+    command="change",
+    aliases=("paired",),
+    title="Before and after: did the groups change differently?",
+    help="For the same subjects on two or more occasions, or on two sides: each measure's change, "
+    "how the groups' changes differ, and whether the subjects still vary in the same way.",
+    section=Section.MEASURES,
+    needs=Needs(RowUse.USED, means=True, groups=1, occasions=True, matrices=False),
+    options=(options.ADJUST, *options.RESAMPLING),
+    resampling=Resampling.NEVER,
+    run=change,
+    result=Change,
+    blocks=_blocks,
+    method_of=_method,
+    references=(references.WELCH,),
+)

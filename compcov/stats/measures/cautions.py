@@ -1,0 +1,61 @@
+"""What limits a table of tests on single measurements."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from compcov import ways
+from compcov.names import listing
+from compcov.notes import Note, Remedy
+from compcov.stats.adjustment import adjust_known
+from compcov.stats.measures.differences import MOST_PAIRED, Differences
+from compcov.stats.measures.sample import Sample
+
+_FORGIVES_SKEW = 50  # values: the mean of a larger group is nearly normal
+_SKEWED = 1.5  # skewness within groups, from which a small group's t test is liberal
+
+
+def of_tests(tests: Mapping[str, Differences], alpha: float) -> list[Note]:
+    notes = []
+    for problem in dict.fromkeys(test.problem for test in tests.values() if test.problem):
+        names = [name for name, test in tests.items() if test.problem == problem]
+        notes.append(Note("fit", f"No test for {listing(names)}: {problem}.", column=names[0]))
+    slopes = adjust_known(
+        [test.slopes.p_value if test.slopes else np.nan for test in tests.values()]
+    )
+    if unequal := [name for name, p_value in zip(tests, slopes, strict=True) if p_value <= alpha]:
+        fact = (
+            f"The slopes differ between the groups for {listing(unequal)}. The difference then "
+            "depends on the covariates, and the one shown is an average."
+        )
+        notes.append(Note("assumption", fact))
+    return notes
+
+
+def of_samples(samples: Mapping[str, Sample]) -> list[Note]:
+    notes = []
+    names = next(iter(samples.values())).names
+    if len(names) > MOST_PAIRED:
+        fact = f"Pairs are not compared among more than {MOST_PAIRED} groups."
+        notes.append(Note("fit", fact, Remedy("Choose some", ways.option("only"))))
+    for g, group in enumerate(names[:MOST_PAIRED]):
+        if scarce := [name for name, sample in samples.items() if sample.sizes[g] < 2]:
+            fact = f"{group} has under two values of {listing(scarce, 6)}, and is not tested there."
+            notes.append(Note("gaps", fact))
+    if skewed := [name for name, sample in samples.items() if _is_skewed(sample)]:
+        fact = (
+            f"Skewed, or with a far value: {listing(skewed)}. In small groups the p-values of "
+            "means can then mislead."
+        )
+        check = Remedy("Look for slips", ways.analysis("OUTLIERS", "outliers"))
+        notes.append(Note("assumption", fact, check))
+    return notes
+
+
+def _is_skewed(sample: Sample) -> bool:
+    if sample.values is None or sample.codes is None or sample.sizes.min() >= _FORGIVES_SKEW:
+        return False
+    if not sample.squares[:, 0, 0].any():
+        return False
+    residuals = sample.values[:, 0] - sample.means[sample.codes, 0]
+    return bool(abs(np.mean((residuals / residuals.std()) ** 3)) > _SKEWED)

@@ -1,0 +1,158 @@
+"""Do the groups differ in one variable, and by how much? No test here assumes equal variances."""
+
+from dataclasses import dataclass
+from itertools import combinations
+from math import exp, lgamma, nan, sqrt
+
+import numpy as np
+
+from compcov.stats import studentized_range
+from compcov.stats.distributions import FTest, f_test, t_above, t_two_sided
+from compcov.stats.linalg import Array
+from compcov.stats.measures.ancova import Ancova
+from compcov.stats.measures.sample import Sample
+
+MOST_PAIRED = 30  # groups: more have too many pairs to read
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A mean with its confidence limits, and the t test that it is zero. NaN where undefined."""
+
+    value: float
+    lower: float
+    upper: float
+    p_value: float
+
+
+def estimate(value: float, variance: float, df: float, alpha: float) -> Estimate:
+    if not (variance > 0 and df > 0):
+        return Estimate(float(value), nan, nan, nan)
+    error = sqrt(variance)
+    margin = error * float(t_above(alpha / 2, np.array(df)))
+    p_value = float(t_two_sided(np.array(value / error), df))
+    return Estimate(float(value), float(value - margin), float(value + margin), p_value)
+
+
+@dataclass(frozen=True)
+class PairDifference:
+    """The first group less the second. The limits and `p_value` allow for the number of pairs.
+
+    `hedges_g` is the difference in the pair's pooled standard deviations, less its bias.
+    """
+
+    groups: tuple[str, str]
+    difference: float
+    lower: float
+    upper: float
+    hedges_g: float
+    p_value: float
+    standard_deviation: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Differences:
+    """A test of equal means, and the pairs. NaN where `problem` says why there is no test.
+
+    Attributes:
+        f, df1, df2, p_value: Welch's analysis of variance or, with covariates, Wald's F by HC3.
+        classical_p_value: of the F test that assumes equal variances.
+        slopes: with covariates, the test that they have the same slopes in all groups.
+        adjusted_means: with covariates, those of the groups that were compared.
+    """
+
+    f: float = nan
+    df1: float = nan
+    df2: float = nan
+    p_value: float = nan
+    classical_p_value: float = nan
+    pairs: tuple[PairDifference, ...] = ()
+    slopes: FTest | None = None
+    adjusted_means: dict[str, Estimate] | None = None
+    problem: str | None = None
+
+
+def differences(sample: Sample, alpha: float) -> Differences:
+    """Among the groups that have two values or more."""
+    if (sample.sizes > 1).sum() < 2:
+        return Differences(problem="fewer than two groups have two values")
+    sample = sample.among(sample.sizes > 1)
+    fit, k = Ancova(sample), len(sample.names)
+    if not sample.squares[:, 0, 0].any():
+        return Differences(problem="it is constant within the groups")
+    if fit.confounded:
+        return Differences(problem="a covariate differs only between the groups")
+    if not fit.variance > 0:
+        return Differences(problem="the covariates leave nothing to test")
+    between = fit.hypothesis(fit.differences())[0, 0]
+    classical = f_test(between / (k - 1) / fit.variance, k - 1, fit.df)
+    means, adjusted = fit.means[:, 0], None
+    if sample.has_covariates:
+        covariance = fit.robust_covariance()
+        pairs = _pairs(sample, means, covariance, fit, alpha)
+        test = _wald(fit, covariance)
+        adjusted = {
+            name: estimate(means[g], covariance[g, g], fit.df, alpha)
+            for g, name in enumerate(sample.names)
+        }
+    else:
+        pairs = _pairs(sample, means, np.diag(sample.variances / sample.sizes), None, alpha)
+        test = _welch(sample)
+    if test is None:  # some group is constant: the clearest pair is a test too
+        clearest = np.fmin.reduce([pair.p_value for pair in pairs], initial=nan)
+        test = FTest(nan, nan, nan, float(clearest))
+    return Differences(
+        **vars(test),
+        classical_p_value=classical.p_value,
+        pairs=pairs,
+        slopes=fit.equal_slopes() if sample.has_covariates else None,
+        adjusted_means=adjusted,
+    )
+
+
+def _welch(sample: Sample) -> FTest | None:
+    if not sample.variances.all():
+        return None
+    k, means = len(sample.names), sample.means[:, 0] - sample.means[0, 0]
+    weights = sample.sizes / sample.variances
+    shares = weights / weights.sum()
+    doubt = float(((1 - shares) ** 2 / (sample.sizes - 1)).sum()) / (k * k - 1)
+    between = weights @ (means - shares @ means) ** 2 / (k - 1)
+    return f_test(between / (1 + 2 * (k - 2) * doubt), k - 1, 1 / (3 * doubt))
+
+
+def _wald(fit: Ancova, covariance: Array) -> FTest | None:
+    weights = fit.differences()
+    gaps, spread = weights @ fit.means[:, 0], weights @ covariance @ weights.T
+    if np.linalg.matrix_rank(spread, hermitian=True) < len(gaps):
+        return None
+    return f_test(gaps @ np.linalg.solve(spread, gaps) / len(gaps), len(gaps), fit.df)
+
+
+def _pairs(
+    sample: Sample, means: Array, covariance: Array, fit: Ancova | None, alpha: float
+) -> tuple[PairDifference, ...]:
+    """Games and Howell's; or with the `fit` of covariates, Tukey's on its degrees of freedom."""
+    k, own_df = len(sample.names), sample.sizes - 1
+    pairs = []
+    for g, h in combinations(range(k if k <= MOST_PAIRED else 0), 2):
+        difference = float(means[g] - means[h])
+        variance = covariance[g, g] + covariance[h, h] - 2 * covariance[g, h]
+        pooled_df = int(own_df[g] + own_df[h])
+        deviation = sqrt((sample.squares[g, 0, 0] + sample.squares[h, 0, 0]) / pooled_df)
+        margin = p_value = hedges_g = nan
+        if variance > 0 and deviation > 0:
+            shares = covariance[[g, h], [g, h]] / variance
+            df = fit.df if fit else 1 / float(shares**2 @ (1 / own_df[[g, h]]))
+            margin = sqrt(variance) * studentized_range.above(alpha, k, df)
+            p_value = studentized_range.tail(difference / sqrt(variance), k, df)
+            hedges_g = difference / deviation * _unbiasing(pooled_df)
+        limits = difference - margin, difference + margin
+        names = sample.names[g], sample.names[h]
+        pairs.append(PairDifference(names, difference, *limits, hedges_g, p_value, deviation))
+    return tuple(pairs)
+
+
+def _unbiasing(df: int) -> float:
+    """Hedges's (1981) exact factor."""
+    return exp(lgamma(df / 2) - lgamma((df - 1) / 2)) / sqrt(df / 2)

@@ -1,0 +1,40 @@
+"""How a measurement is written: its unit, and the decimals that its values deserve."""
+
+import re
+from math import floor, log10
+
+import numpy as np
+
+from compcov.stats.groups import Groups
+from compcov.stats.measures.sample import Sample
+
+_KNOWN = (
+    r"°|º|deg|degrees?|degrés?|grados|%|[µμumcdk]?m[²³23]?|[µμumnk]?g|[µμumd]?[lL]|°C|N|[kM]Pa|s|ms|min"
+    r"|h|days|weeks|months|years|ans|t|ha|mmHg|[µμum]?mol|kcal|ppm|‰"
+)
+_BRACKETED = re.compile(rf".+?\s*[(\[]\s*((?:{_KNOWN})(?:/(?:{_KNOWN}))?)\s*[)\]]")
+_SUFFIX = re.compile(r".+[_ ](mm|cm|kg|mg|deg)")
+_VALUES_SEEN = 200
+_DIGITS = 3  # of the standard deviation, at most. It always gets one fewer
+
+
+def unit_of(groups: Groups, name: str) -> str:
+    """That of its cells, or a known one that ends its name. Empty if there is none."""
+    if groups.scale.standards:
+        return "SD"
+    if groups.scale.logarithms:
+        return "log units"
+    found = _BRACKETED.fullmatch(name) or _SUFFIX.fullmatch(name)
+    return groups.units.get(name) or (found[1] if found else "")
+
+
+def decimals_of(sample: Sample) -> int:
+    """As many as the first column was written with, and enough to show its spread."""
+    variance = sample.squares[:, 0, 0].sum() / max(sample.sizes.sum(), 1)
+    size = float(np.sqrt(variance) or np.nan_to_num(np.abs(sample.means[:, 0])).max() or 1)
+    most = max(0, _DIGITS - 1 - floor(log10(size)))
+    if sample.values is None or not most:
+        return most
+    values = sample.values[:_VALUES_SEEN, 0]
+    coarser = np.allclose(values, values.round(most - 1), rtol=0, atol=size * 1e-6)
+    return most - 1 if coarser else most

@@ -1,0 +1,1 @@
+"""The same subjects on several occasions."""

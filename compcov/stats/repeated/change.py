@@ -1,0 +1,243 @@
+"""Did the subjects change, and did the groups change differently?"""
+
+from dataclasses import dataclass, replace
+from math import nan, sqrt
+
+import numpy as np
+
+from compcov import limits
+from compcov.errors import CompcovError
+from compcov.notes import Note
+from compcov.stats import advice, covariates, coverage, montecarlo, needs
+from compcov.stats.adjustment import adjust_known
+from compcov.stats.groups import Groups
+from compcov.stats.linalg import Array, diagonal
+from compcov.stats.means.bootstrap import seconds_each
+from compcov.stats.means.criteria import Criterion
+from compcov.stats.means.doubts import reason_to_doubt_f
+from compcov.stats.means.welch import welch
+from compcov.stats.measures import cautions
+from compcov.stats.measures.ancova import Ancova
+from compcov.stats.measures.differences import Differences, PairDifference, differences, estimate
+from compcov.stats.measures.sample import Sample, Sampler, as_groups
+from compcov.stats.measures.units import decimals_of, unit_of
+from compcov.stats.montecarlo import Resampled, Seed
+from compcov.stats.repeated import joint
+from compcov.stats.repeated.absences import Absence, absences, notes_on
+from compcov.stats.repeated.joint import Sphericity
+from compcov.stats.repeated.paired_matrices import PairedMatrices, paired_matrices
+from compcov.stats.result import Result
+
+_TOO_FEW = Note("fit", "Too few subjects are complete to test all the measures together.")
+_POOLED = Note(
+    "assumption",
+    "The groups are too small for a matrix each, so the test of all the measures together assumes "
+    "that their changes vary alike. The tests of single measures do not.",
+)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class GroupChange:
+    """One group's subjects who have a measure on the first and the last occasion.
+
+    Attributes:
+        before, after, sd_before, sd_after: their means and standard deviations.
+        change, sd, lower, upper, p_value: the mean of last less first, and its paired t test.
+        course: (occasions,) the means of those who have every occasion.
+    """
+
+    name: str
+    n: int
+    before: float
+    sd_before: float
+    after: float
+    sd_after: float
+    change: float
+    sd: float
+    lower: float
+    upper: float
+    p_value: float
+    course: Array
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class MeasureChange:
+    """One measure. Its numbers are NaN where they do not exist, and a caution says why.
+
+    Attributes:
+        decimals: how many its numbers deserve.
+        p_value: that the groups' changes are equal or, with one group, that there is none.
+        adjusted_p_value: the same, allowing for the number of measures.
+        pairs: the differences between the groups' changes.
+        baseline_adjusted: the same, among subjects with equal first values.
+        sphericity: beyond two occasions, with the tests of the whole course.
+    """
+
+    name: str
+    unit: str
+    decimals: int
+    groups: tuple[GroupChange, ...]
+    p_value: float
+    adjusted_p_value: float
+    pairs: tuple[PairDifference, ...]
+    baseline_adjusted: Differences | None
+    sphericity: Sphericity | None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Change(Result):
+    """The joint tests take the `complete` subjects, and are None where they cannot be made.
+
+    Attributes:
+        level, occasion, interaction: Wilks's tests, which assume equal matrices in the groups.
+        recommended_p_value: of the interaction, by WELCH on the changes where the groups allow it;
+            with one group, of the occasions. `resampled` is that test's, if it was.
+        matrices: whether the subjects vary in the same way on the first and last occasions.
+        absences: the subjects who lack some value.
+    """
+
+    variables: tuple[MeasureChange, ...]
+    level: Criterion | None
+    occasion: Criterion | None
+    interaction: Criterion | None
+    recommended_p_value: float | None
+    resampled: Resampled | None
+    matrices: PairedMatrices | None
+    complete: int
+    absences: tuple[Absence, ...]
+    adjust: str
+
+
+def change(
+    groups: Groups,
+    *,
+    adjust: str = "holm",
+    resamples: int | None = None,
+    rng: Seed = None,
+    alpha: float = 0.05,
+) -> Change:
+    """Compare each measure's change from the first occasion to the last, then all together.
+
+    Args:
+        adjust: how to allow for the number of measures.
+        resamples: by default as many as are quick, up to 999, with a seed taken from the data.
+    """
+    needs.level(alpha)
+    montecarlo.check_resamples(resamples or 0)
+    groups = coverage.everyone(coverage.without_ages(groups))
+    occasions = needs.occasions(groups)
+    needs.means_alone(groups)
+    m, t = len(occasions.measures), len(occasions.names)
+    limits.VARIABLES.check(m * t)
+    sampler, first, last = Sampler(groups), np.eye(t)[0], np.eye(t)[-1]
+    samples = {
+        name: sampler.combined([j * t, j * t + t - 1], np.array([[-1.0], [1.0]]))
+        for j, name in enumerate(occasions.measures)
+    }
+    tests = {name: differences(sample, alpha) for name, sample in samples.items() if groups.k > 1}
+    measures = [
+        _measure(sampler, j, name, samples[name], tests.get(name), alpha)
+        for j, name in enumerate(samples)
+    ]
+    adjusted = adjust_known([measure.p_value for measure in measures], adjust)
+
+    everything = list(range(m * t))
+    sums = sampler.combined(everything, np.kron(np.eye(m), np.ones((t, 1))))
+    steps = joint.fitted(sampler.combined(everything, np.kron(np.eye(m), joint.contrasts(t))))
+    ends = np.hstack([np.kron(np.eye(m), end[:, None]) for end in (first, last)])
+    on_ends = np.flatnonzero(ends.any(axis=1))
+    paired = joint.fitted(sampler.combined(on_ends.tolist(), ends[on_ends]))
+    occasion, interaction = joint.on_average(steps), joint.between_groups(steps)
+
+    absent = absences(groups)
+    notes = [*notes_on(absent), *cautions.of_tests(tests, alpha), *cautions.of_samples(samples)]
+    classical = interaction if groups.k > 1 else occasion
+    recommended, resampled = (classical.p_value if classical else None), None
+    if classical is None:
+        notes.append(_TOO_FEW)
+    elif steps and interaction:
+        try:
+            recommended, resampled = _by_welch(steps, resamples, rng, alpha)
+        except CompcovError:
+            notes.append(_POOLED)
+    return Change(
+        data=groups,
+        alpha=alpha,
+        cautions=tuple(notes),
+        variables=tuple(
+            replace(measure, adjusted_p_value=p_value)
+            for measure, p_value in zip(measures, adjusted, strict=True)
+        ),
+        level=joint.between_groups(joint.fitted(sums)),
+        occasion=occasion,
+        interaction=interaction,
+        recommended_p_value=recommended,
+        resampled=resampled,
+        matrices=paired_matrices(paired, resamples, rng, alpha) if paired else None,
+        complete=int(sums.sizes.sum()),
+        absences=absent,
+        adjust=adjust,
+    )
+
+
+def _measure(
+    sampler: Sampler, j: int, name: str, changes: Sample, test: Differences | None, alpha: float
+) -> MeasureChange:
+    groups = sampler.groups
+    t = len(needs.occasions(groups).names)
+    places, ends = list(range(j * t, j * t + t)), [j * t, j * t + t - 1]
+    levels = sampler.combined(ends, np.eye(2))
+    course = sampler.combined(places, np.eye(t))
+    by_group = [
+        _group_change(g, levels, changes, course.means[g, :t], alpha) for g in range(groups.k)
+    ]
+    with_baseline = sampler.combined(ends, np.array([[-1.0, 1.0], [1.0, 0.0]]), baselines=1)
+    steps = joint.fitted(sampler.combined(places, joint.contrasts(t))) if t > 2 else None
+    return MeasureChange(
+        name=name,
+        unit=unit_of(groups, name),
+        decimals=max(decimals_of(levels), min(decimals_of(changes), decimals_of(levels) + 1)),
+        groups=tuple(by_group),
+        p_value=(test or by_group[0]).p_value,
+        adjusted_p_value=nan,
+        pairs=test.pairs if test else (),
+        baseline_adjusted=differences(with_baseline, alpha) if test else None,
+        sphericity=joint.sphericity(steps) if steps else None,
+    )
+
+
+def _group_change(
+    g: int, levels: Sample, changes: Sample, course: Array, alpha: float
+) -> GroupChange:
+    n, variance = int(changes.sizes[g]), float(changes.variances[g])
+    mean = estimate(changes.means[g, 0], variance / max(n, 1), n - 1, alpha)
+    deviations = np.sqrt(diagonal(levels.squares[g]) / (n - 1 if n > 1 else nan))
+    return GroupChange(
+        name=changes.names[g],
+        n=n,
+        before=float(levels.means[g, 0]),
+        sd_before=float(deviations[0]),
+        after=float(levels.means[g, 1]),
+        sd_after=float(deviations[1]),
+        change=mean.value,
+        sd=sqrt(variance),
+        lower=mean.lower,
+        upper=mean.upper,
+        p_value=mean.p_value,
+        course=course,
+    )
+
+
+def _by_welch(
+    fit: Ancova, resamples: int | None, rng: Seed, alpha: float
+) -> tuple[float, Resampled | None]:
+    """WELCH on the contrasts, at their true rank. It refuses a group that is too small."""
+    groups = as_groups(fit.sample, joint.basis_of(fit.error))
+    residual = covariates.allowed_for(groups)
+    needs.comparable_matrices(residual)
+    if resamples is None:
+        seconds = seconds_each(groups, model=bool(groups.covariates))
+        resamples = advice.affordable(seconds) if reason_to_doubt_f(residual) else 0
+    seed = montecarlo.seed_from(fit.error) if rng is None else rng
+    found = welch(groups, resamples=resamples, rng=seed, alpha=alpha)
+    return found.recommended_p_value, found.resampled
