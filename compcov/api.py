@@ -56,6 +56,7 @@ def read(
     where: Names = None,
     pivot: Names = None,
     transform: str | None = None,
+    reduce: int | str | None = None,
     rows: bool = True,
     keep_gaps: bool = False,
     sheet: str | None = None,
@@ -82,6 +83,7 @@ def read(
         recode, derive, where: one, or a list, of "sex: m=M", "ANB = SNA - SNB" and "age >= 12".
         pivot: with `subject`, the columns of measures and of values, as in "measure,value".
         transform: "log" or "standardize", for all the measurements.
+        reduce: a number of principal components to work on, or "rank" for all that are not null.
         rows: False keeps only sizes, means and matrices, so that memory stays small.
         keep_gaps: go on even if no row is complete, for the analyses that use every value.
         sheet, sep, decimal, encoding, header, skip, missing: as the flags in docs/files.md.
@@ -103,6 +105,7 @@ def read(
         where=where,
         pivot=pivot,
         transform=transform,
+        reduce=reduce,
     )
     groups = load(_parts(source, options), request, inf if rows else 0)
     if groups.no_matrices and groups.no_matrices.kind == "gaps" and not keep_gaps:

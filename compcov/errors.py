@@ -1,7 +1,7 @@
 """Errors that a user can mend. Each message says what is wrong, where, and what to do."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
 from compcov.notes import FrontEnd, Note, Remedy, Way, flag, keyword, worded
 
@@ -49,7 +49,10 @@ class AmbiguousError(CompcovError):
 
 
 class DegenerateError(CompcovError):
-    """The data cannot support an analysis until `variable` or `group` is left out."""
+    """The data cannot support an analysis until `variable` or `group` is left out.
+
+    `components` is how many principal components they could support: "rank" if all but exact sums.
+    """
 
     def __init__(
         self,
@@ -57,7 +60,9 @@ class DegenerateError(CompcovError):
         *remedies: Remedy,
         variable: str | None = None,
         group: str | None = None,
+        components: int | Literal["rank"] | None = None,
     ) -> None:
         super().__init__(problem, *remedies)
         self.variable = variable
         self.group = group
+        self.components = components

@@ -18,8 +18,9 @@ class Limit(NamedTuple):
             )
 
 
-COLUMNS = Limit(5_000, "columns", "Individuals go in rows; delete the columns you do not need.")
+COLUMNS = Limit(25_000, "columns", "Individuals go in rows; delete the columns you do not need.")
 VARIABLES = Limit(500, "variables", "Choose fewer variables.")
+WIDE_VARIABLES = Limit(20_000, "variables", "Choose fewer variables.")
 GROUPS = Limit(5_000, "groups", "Group by a column with fewer distinct values.")
 MATRIX_ENTRIES = Limit(
     50_000_000, "matrix entries (groups x variables x variables)", "Choose fewer of either."

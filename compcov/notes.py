@@ -18,6 +18,7 @@ Topic = Literal[
     "labels",  # labels that may be misspelt
     "gaps",  # rows lost to missing values
     "repeated",  # rows that are not independent
+    "units",  # variables on very different scales
     "assumption",  # of a method, which these data may break
     "fit",  # a computation that is ill defined, or was left out
     "error",

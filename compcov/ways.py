@@ -9,6 +9,7 @@ RESAMPLES = Way("--resamples 999", "SET", "resamples=999")
 CORRECT = Way("", "VAR_SEL asks", "")
 LONG_FILE = Way("--subject ID --occasion Time", "SUBJECT, then OCCASION", "subject=, occasion=")
 WIDE_FILE = Way("--occasion T0,T1", "OCCASION T0,T1", "occasion='T0,T1'")
+LEAVE_OUT_GROUP = Way("--only", "RETRAITEMENT", "only=...")
 KEY = Way("--on", "JOIN", "on=...")
 
 
@@ -36,6 +37,22 @@ def analysis(code: str, command: str, function: str | None = None) -> Way:
     return Way(f"compcov {command}", code, f"compcov.{function or command}")
 
 
+def without_matrices(components: int | None = 10) -> list[Remedy]:
+    """The ways out where rows are too few for the variables, from the one that loses least."""
+    remedies = [
+        Remedy("Variation can still be compared", analysis("WIDE", "test wide", "wide_equality")),
+        Remedy("So can the means", analysis("PERMANOVA", "permanova")),
+    ]
+    if components:
+        remedies.append(
+            Remedy("Or keep the first principal components", step("reduce", components))
+        )
+    return remedies
+
+
+FEWER_VARIABLES = Remedy("Or choose fewer variables", VARIABLES)
+TRUE_RANK = Remedy("To go on at the true rank loses nothing", step("reduce", "rank"))
+USE_GAPS = Remedy("Means and matrices can be tested on every value", analysis("GAPS", "gaps"))
 USE_COMPARE = Remedy(
     "Each variable can be compared on all its values", analysis("COMPARE", "compare")
 )

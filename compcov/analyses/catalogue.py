@@ -14,6 +14,7 @@ from compcov.analyses.covariance.partial import COMMON_SUBSPACE, PARTIAL_COMPONE
 from compcov.analyses.covariance.proportionality import PROPORTIONALITY
 from compcov.analyses.covariance.similarity import SIMILARITY
 from compcov.analyses.covariance.uncertainty import UNCERTAINTY
+from compcov.analyses.covariance.wide import WIDE_EQUALITY
 from compcov.analyses.description.normality import NORMALITY
 from compcov.analyses.description.outliers import OUTLIERS
 from compcov.analyses.description.principal_components import EIGENVECTORS, PRINCIPAL_COMPONENTS
@@ -66,10 +67,12 @@ ANALYSES: tuple[Analysis[Any], ...] = (
     OUTLIERS,
     DISPERSION,
     UNCERTAINTY,
-    # Last in the test menu and in the descriptive one
+    # Last in the test menu
     COMPARISON,
     CHANGE,
     AGREEMENT,
+    # FEW
+    WIDE_EQUALITY,
 )
 
 

@@ -12,6 +12,7 @@ from compcov.stats.covariance.partial import common_subspace, partial_components
 from compcov.stats.covariance.proportionality import proportionality
 from compcov.stats.covariance.similarity import similarity
 from compcov.stats.covariance.uncertainty import uncertainty
+from compcov.stats.covariance.wide import wide_equality
 from compcov.stats.description.normality import normality
 from compcov.stats.description.outliers import outliers
 from compcov.stats.description.principal_components import pca
@@ -59,4 +60,5 @@ __all__ = [
     "stepwise",
     "uncertainty",
     "welch",
+    "wide_equality",
 ]

@@ -22,6 +22,7 @@ from compcov.study import steps
 MORE = Entry("MORE", "Where and how they differ, and whether to trust it")
 SAVE = Entry("SAVE", "Report, tables, figures, settings")
 _NAME_OCCASIONS = Remedy("Say which visit, side or tracing each value is", ways.step("occasion"))
+FEW = Entry("FEW", "With few rows, many variables or gaps", aliases=("scarce",))
 _OUTPUTS = [
     Entry("REPORT", "Write what you have run as a report (HTML or Markdown)"),
     Entry("EXPORT", "Save a table, the scores or the matrices (CSV, xlsx, LaTeX)"),
@@ -127,6 +128,7 @@ _COMMANDS: dict[str, Callable[[Session], str]] = {
     "CORR": _switch,
     "ESP": _submenu("Which test of subspaces?", lambda session: named(session, "ESPF", "ESPS")),
     "MORE": _submenu("More analyses", _more),
+    "FEW": _submenu(Section.SCARCE.value, lambda session: section(session, Section.SCARCE)),
     "SAVE": _submenu("Save and settings", lambda session: _OUTPUTS),
     "REPORT": saving.report,
     "EXPORT": saving.export,

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from compcov import limits
+from compcov import limits, ways
 from compcov.errors import CompcovError, DegenerateError
 from compcov.names import choose, listing
 from compcov.notes import Note
@@ -60,15 +60,33 @@ class Occasions:
     measures: tuple[str, ...]
 
 
+@dataclass(frozen=True, eq=False)
+class Reduction:
+    """Principal components in place of the user's `variables`.
+
+    Attributes:
+        axes: (q, p) orthonormal rows. The scores are `(values - centre) @ axes.T`.
+        centre: (p,).
+        share: of the total variance, that the components keep.
+    """
+
+    variables: tuple[str, ...]
+    axes: Array
+    centre: Array
+    share: float
+
+
 @dataclass(frozen=True)
 class Scale:
     """How the measurements differ from the user's numbers, so that new ones can follow.
 
-    `standards` holds, by variable, the mean that was taken off and the divisor.
+    `standards` holds, by variable, the mean that was taken off and the divisor. The steps apply in
+    the order of the fields.
     """
 
     logarithms: bool = False
     standards: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    reduction: Reduction | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -140,19 +158,16 @@ class Groups:
         columns = {name: validity.labels(column, n) for name, column in given.items()}
         codes, first = cross([first_appearance(column)[0] for column in columns.values()])
         factors = {name: tuple(map(str, column[first])) for name, column in columns.items()}
-        moments = Moments(p)
-        moments.add(table, codes)
-        sizes, means, covariances = moments.summary()
         numbers, index = np.arange(1, n + 1), index_names(values)
-        return cls(
+        rows = Rows(table, codes, numbers if index is None else index, numbers - 1, numbers)
+        named = cls(
             names=tuple(map(":".join, zip(*factors.values(), strict=True))),
             variables=validity.names(variables, p, "V"),
-            sizes=sizes,
-            covariances=covariances,
-            means=means,
-            rows=Rows(table, codes, numbers if index is None else index, numbers - 1, numbers),
+            sizes=np.bincount(codes),
+            covariances=unknown(len(first), p),
             factors=factors,
         )
+        return with_rows(named, rows)
 
     @classmethod
     def from_matrices(
@@ -198,11 +213,17 @@ class Groups:
     def p(self) -> int:
         return len(self.variables)
 
-    @property
+    @cached_property
     def measurements(self) -> tuple[str, ...]:
         """The variables that are not covariates."""
         others = {name for names in self.covariates.values() for name in names}
         return tuple(name for name in self.variables if name not in others)
+
+    @property
+    def covariate_columns(self) -> list[str]:
+        """The variables that are not measurements."""
+        measured = set(self.measurements)
+        return [name for name in self.variables if name not in measured]
 
     @property
     def df(self) -> Array:
@@ -246,9 +267,9 @@ class Groups:
         if variables is not None:
             measured = self.measurements
             chosen = [measured[j] for j in choose(variables, measured, "variable")]
-            kept = on_variables(
-                kept, chosen + [name for name in self.variables if name not in measured]
-            )
+            kept = on_variables(kept, chosen + self.covariate_columns)
+            if kept.no_matrices and kept.no_matrices.kind == "fit" and kept.rows:
+                kept = replace(with_rows(kept, kept.rows), with_gaps=kept.with_gaps)
         return kept
 
     def to_correlations(self) -> Groups:
@@ -359,6 +380,8 @@ def on_variables(groups: Groups, names: Sequence[str]) -> Groups:
 
 def with_rows(groups: Groups, rows: Rows) -> Groups:
     """The groups on other rows. Every group must have one."""
+    if groups.p > limits.VARIABLES.most:
+        return rows_only(groups, rows, too_wide(groups.p))
     moments = Moments(groups.p)
     moments.add(rows.values, rows.codes)
     sizes, means, covariances = moments.summary()
@@ -371,6 +394,12 @@ def with_rows(groups: Groups, rows: Rows) -> Groups:
         with_gaps=None,
         no_matrices=None,
     )
+
+
+def too_wide(p: int) -> Note:
+    limits.WIDE_VARIABLES.check(p)
+    fact = f"{p:,} variables is over the limit of {limits.VARIABLES.most} for their matrices."
+    return Note("fit", fact, *ways.without_matrices(), ways.FEWER_VARIABLES)
 
 
 def unknown(k: int, p: int) -> Array:
@@ -411,7 +440,7 @@ def transformed(groups: Groups, weights: Array, variables: Sequence[str]) -> Gro
     combinations = np.zeros((groups.p, len(variables)))
     combinations[measured] = weights
     combinations = np.hstack([combinations, np.eye(groups.p)[:, ~measured]])
-    others = [name for name in groups.variables if name not in groups.measurements]
+    others = groups.covariate_columns
     return replace(
         groups,
         variables=(*variables, *others),

@@ -10,6 +10,9 @@ from compcov.stats import validity
 from compcov.stats.groups import Groups, Occasions, Rows
 from compcov.stats.linalg import Array
 
+_ROWS_PER_COMPONENT = 2  # a matrix of as many components as it has df would be mostly noise
+_FEWEST_DF_WIDE = 3  # Li and Chen's estimate needs four rows
+
 
 def several_groups(groups: Groups) -> None:
     if groups.k < 2:
@@ -52,6 +55,13 @@ def rows(groups: Groups) -> Rows:
     return groups.rows
 
 
+def complete_rows(groups: Groups) -> Rows:
+    """With or without matrices, but with no gaps."""
+    if groups.no_matrices and groups.no_matrices.kind == "gaps":
+        groups.check_matrices()
+    return rows(groups)
+
+
 def occasions(groups: Groups) -> Occasions:
     if groups.occasions is None:
         raise CompcovError(
@@ -67,8 +77,17 @@ def regular_matrices(groups: Groups) -> list[Note]:
     purpose = f"a matrix of {count(groups.p, 'variable')}"
     if groups.allowed_for:
         purpose += f", allowing for {listing(groups.allowed_for)},"
-    for name, size, df in zip(groups.names, groups.sizes, groups.df, strict=True):
-        validity.enough_rows(name, size, groups.p + size - df, purpose)
+    groups.check_matrices()
+    if (short := groups.df < groups.p).any():
+        g = int(short.argmax())
+        needed = groups.p + groups.sizes[g] - groups.df[g]
+        raise _too_few(
+            f"Group '{groups.names[g]}' has {count(groups.sizes[g], 'row')}, but {purpose} needs "
+            f"at least {needed}.",
+            groups,
+            int(groups.df.min()),
+            groups.names[g],
+        )
     # A fault that all the groups share is named as such.
     shared: list[Note] = []
     if groups.k > 1:
@@ -77,6 +96,27 @@ def regular_matrices(groups: Groups) -> list[Note]:
     for name, matrix in zip(groups.names, groups.covariances, strict=True):
         by_group += validity.regular(matrix, groups.variables, name)
     return shared or by_group
+
+
+def _too_few(fact: str, groups: Groups, df: int, group: str | None = None) -> DegenerateError:
+    """With the ways out, from the one that loses least. `df` are those that there are."""
+    components = min(max(df // _ROWS_PER_COMPONENT, 1), groups.p - 1) if df else 0
+    remedies = []
+    if groups.dropped_rows:
+        fact += f" {count(groups.dropped_rows, 'row')} with gaps had to be dropped."
+        remedies.append(ways.USE_GAPS)
+    if df >= _FEWEST_DF_WIDE and groups.p > 1:
+        remedies += ways.without_matrices(components)
+    elif components:
+        remedies += [ways.USE_COMPARE, ways.without_matrices(components)[-1]]
+    if groups.p > 1 and df:
+        remedies.append(ways.FEWER_VARIABLES)
+    last = "As a last resort, leave" if remedies else "Leave"
+    if group:
+        remedies.append(Remedy(f"{last} the group out", ways.LEAVE_OUT_GROUP))
+    return DegenerateError(
+        fact, *(remedies or [Remedy("Add rows")]), group=group, components=components or None
+    )
 
 
 def comparable_matrices(groups: Groups, *, axes: bool = False) -> list[Note]:
@@ -90,9 +130,11 @@ def comparable_matrices(groups: Groups, *, axes: bool = False) -> list[Note]:
 def regular_pooled(groups: Groups) -> list[Note]:
     if groups.df.sum() < groups.p:
         needed = groups.p + groups.sizes.sum() - groups.df.sum()
-        raise DegenerateError(
+        raise _too_few(
             f"{groups.p} variables in {groups.k} groups need at least {needed} rows, "
-            f"and there are {groups.sizes.sum()}. Choose fewer variables or fewer groups."
+            f"and there are {groups.sizes.sum()}.",
+            groups,
+            int(groups.df.sum()),
         )
     return validity.regular(groups.pooled, groups.variables, None)
 

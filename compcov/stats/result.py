@@ -1,11 +1,13 @@
 """The base of every result."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from compcov import lazy
 from compcov.notes import Note
 from compcov.stats import needs
 from compcov.stats.groups import Groups
+from compcov.stats.linalg import Array
 
 # Marks a field with one entry for each row, which JSON leaves out for large data.
 PER_INDIVIDUAL = {"per_individual": True}
@@ -13,14 +15,37 @@ PER_INDIVIDUAL = {"per_individual": True}
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Result:
-    """Numbers, with the groups they come from and the cautions that go with them."""
+    """Numbers, with the groups they come from and the cautions that go with them.
+
+    Attributes:
+        data: the groups, as they were analysed.
+        cautions: what limits the result.
+        alpha: the significance level.
+        mapped_back: where the groups are principal components, the result's axes and coefficients
+            on the user's own variables, by name and one a row.
+    """
 
     data: Groups = field(repr=False)
     cautions: tuple[Note, ...] = ()
     alpha: float = 0.05
+    mapped_back: Mapping[str, Array] | None = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         needs.level(self.alpha)
+        groups, mapped = self.data, None
+        reduction = groups.scale.reduction
+        if reduction and not groups.standardized and not groups.occasions:
+            axes = reduction.axes
+            mapped = {
+                name: vectors @ axes
+                for name, vectors in self.directions().items()
+                if vectors.shape[-1] == len(axes)
+            }
+        object.__setattr__(self, "mapped_back", mapped)
+
+    def directions(self) -> dict[str, Array]:
+        """The axes or coefficients that this result has, by name: (vectors, measurements)."""
+        return {}
 
     # Statistics know nothing of rendering, so the API lays a result out.
     def __str__(self) -> str:

@@ -7,6 +7,7 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import ArrayLike
 
+from compcov import ways
 from compcov.errors import CompcovError, DegenerateError
 from compcov.names import count, listing
 from compcov.notes import Note, Remedy, Way
@@ -154,8 +155,12 @@ def regular(matrix: Array, variables: Sequence[str], group: str | None) -> list[
     if singular:
         raise DegenerateError(
             f"'{last}' is a sum or other linear combination of {others} {_within(group)}, "
-            "so the matrix is singular. Leave out one of these variables.",
+            "so the matrix is singular.",
+            *([] if group else [ways.TRUE_RANK]),
+            *(ways.without_matrices(None) if group else []),
+            Remedy("Or leave out one of these variables", ways.VARIABLES),
             variable=last,
+            components=None if group else "rank",
         )
     fact = f"'{last}' is almost a combination of {others} {_within(group)}: leave one out."
     return [Note("fit", fact, column=last)]

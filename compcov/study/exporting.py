@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from compcov.data.dataset import Dataset
+from compcov.data.dataset import Column, Dataset
 from compcov.notes import Note
+from compcov.stats.groups import Groups
 from compcov.study import accounts
 from compcov.study.study import Study
 
@@ -34,7 +35,24 @@ def prepared_table(study: Study) -> Dataset:
         for name, (centre, divisor) in study.groups.scale.standards.items():
             numbers = (table.values(name, kept) - centre) / divisor
             table = table.with_column(replace(table.column(name), numbers=numbers))
+    if study.components is not None:
+        table = _with_scores(table, study.groups)
     return table.take(np.flatnonzero(kept))
+
+
+def _with_scores(table: Dataset, groups: Groups) -> Dataset:
+    """An incomplete row has none."""
+    assert groups.rows is not None
+    order = np.argsort(table.positions)
+    places = order[np.searchsorted(table.positions, groups.rows.positions, sorter=order)]
+    columns = []
+    for j, name in enumerate(groups.measurements):
+        scores = np.full(len(table), np.nan)
+        scores[places] = groups.rows.values[:, j]
+        while name in table.names:
+            name += " score"
+        columns.append(Column(name, "number", scores))
+    return replace(table, columns=(*table.columns, *columns))
 
 
 def notes_on(study: Study) -> list[Note]:

@@ -1,6 +1,7 @@
 """From a request in words, as flags or keywords give it, to the steps of a study."""
 
 import os
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from math import inf
@@ -44,6 +45,7 @@ class Request:
     where: Sequence[str] = ()
     pivot: Names = None
     transform: str | None = None
+    reduce: int | str | None = None
     model: str | None = None
     guess_group: bool = False
     options: ReadOptions = field(default_factory=ReadOptions)
@@ -109,6 +111,8 @@ class Planner:
         if request.transform is not None:
             needs.one_of(request.transform, tuple(TRANSFORMS), "transformation")
             self.take(steps.Transform(TRANSFORMS[request.transform]))
+        if request.reduce is not None:
+            self.take(reduce_step(request.reduce))
         if (request.subject, request.occasion, request.covariates) != (None, None, None):
             if request.subject:
                 self.read_all()
@@ -232,6 +236,17 @@ TRANSFORMS: dict[str, steps.Transformation | None] = {
     "standardize": "standardize",
     "none": None,
 }
+
+
+def reduce_step(asked: int | str) -> steps.Reduce:
+    word = str(asked).strip().lower()
+    if word in ("rank", "none"):
+        return steps.Reduce("rank" if word == "rank" else None)
+    if not re.fullmatch(r"0*[1-9][0-9]{0,8}", word):
+        raise CompcovError(
+            f"'{word[:40]}' is no number of components. Give a whole number from 1, or rank."
+        )
+    return steps.Reduce(int(word))
 
 
 def _only_grouping(

@@ -120,6 +120,14 @@ class Transform(Step):
 
 
 @dataclass(frozen=True)
+class Reduce(Step):
+    """`components` is how many principal components to keep; None keeps the variables."""
+
+    do = "reduce"
+    components: int | Literal["rank"] | None
+
+
+@dataclass(frozen=True)
 class ChooseVariables(Step):
     do = "variables"
     names: tuple[str, ...]

@@ -14,6 +14,7 @@ from compcov.data.dataset import Dataset
 from compcov.errors import CompcovError
 from compcov.notes import Note
 from compcov.stats.groups import Groups, Scale
+from compcov.stats.reduction import Components, reduced
 from compcov.stats.scale import standardized
 from compcov.study import accounts, guessing, steps
 from compcov.study.grouping import occasions
@@ -34,6 +35,7 @@ class Study:
         preparation, matrices: what was read, as rows or as matrices. The other is None.
         only: the groups kept, if not all.
         dropped: the positions of the rows that are left out on request.
+        components: how many principal components replace the measurements, if any do.
         guesses: notes on what was chosen for the user.
     """
 
@@ -44,6 +46,7 @@ class Study:
     only: str | tuple[str, ...] | None = None
     dropped: frozenset[int] = frozenset()
     transformation: steps.Transformation | None = None
+    components: Components | None = None
     guesses: tuple[Note, ...] = ()
 
     @classmethod
@@ -70,7 +73,7 @@ class Study:
     @property
     def identity(self) -> tuple[object, ...]:
         """Equal for two studies of the same individuals, groups and variables."""
-        choices = self.roles, self.only, self.dropped, self.transformation
+        choices = self.roles, self.only, self.dropped, self.transformation, self.components
         return self.preparation, self.matrices, *choices
 
     def rows_for(self, what: str) -> Dataset:
@@ -106,6 +109,8 @@ class Study:
                 if kind == "log":
                     self.rows_for("A logarithm")
                 return replace(self, transformation=kind)
+            case steps.Reduce(components):
+                return replace(self, components=components)
         assert isinstance(step, steps.TableStep)
         return self._prepared(step)
 
@@ -210,7 +215,9 @@ class Study:
 
     def _finished(self, groups: Groups) -> Groups:
         groups = self._described(groups)
-        return standardized(groups) if self.transformation == "standardize" else groups
+        if self.transformation == "standardize":
+            groups = standardized(groups)
+        return groups if self.components is None else reduced(groups, self.components)
 
     def _described(self, groups: Groups) -> Groups:
         return replace(

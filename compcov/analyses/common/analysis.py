@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import Any, Generic, TypeVar
 
+from compcov.analyses.common.tables import mapped_back
 from compcov.names import listing
 from compcov.render.document import Block, Document, Heading, Text
 from compcov.stats.description.outliers import Outlier
@@ -25,6 +26,7 @@ class Section(Enum):
     WHERE = "Where and how do the matrices differ?"
     TRUST = "Can I trust the answer?"
     MEASURES = "Measure by measure"
+    SCARCE = "Few rows, many variables or gaps"
 
 
 class RowUse(Enum):
@@ -137,7 +139,8 @@ class Analysis(Generic[R]):
     `method`, or `method_of` a result, and `references` go into reports.
     Where two analyses share a kind of result,
     `lays_out` says which of them shows a result that comes from Python. The menus offer to mend
-    a result's `outliers`, and to page through its last table if it `ends_with_rows`.
+    a result's `outliers`, and to page through its last table if it `ends_with_rows`. `instead` is
+    the code and options to offer where rows are too few, if not the usual ones.
     """
 
     code: str
@@ -159,7 +162,12 @@ class Analysis(Generic[R]):
     unasked: Unasked | None = None
     outliers: Callable[[R], Sequence[Outlier]] = lambda result: ()
     ends_with_rows: bool = False
+    instead: tuple[str, ...] = ()
     asks_design: bool = True  # the menus build its model by questions; else it is only typed
+
+    @property
+    def with_few_rows(self) -> tuple[str, ...]:
+        return self.instead or (("PERMANOVA",) if self.needs.means else ("WIDE",))
 
     def takes(self, name: str) -> bool:
         return any(option.name == name for option in self.options)
@@ -181,7 +189,7 @@ class Analysis(Generic[R]):
                 f"{drawn.seed}: {drawn.asked:,} resamples, fewer where the answer was plain "
                 "and more where the level needed them."
             )
-        blocks = _with_reminders(self.blocks(result), result.data)
+        blocks = [*_with_reminders(self.blocks(result), result.data), *mapped_back(result)]
         return Document(f"{self.code}: {self.title}", blocks, methods, self.references)
 
 

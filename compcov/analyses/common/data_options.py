@@ -49,6 +49,7 @@ PREPARATION = (
     ),
     Option("pivot", "with --subject, for one row for each value", metavar="MEASURE,VALUE"),
     Option("transform", "change the scale of all the variables", str.lower, "log|standardize"),
+    Option("reduce", "work on the first principal components, or on all", metavar="N|rank"),
 )
 STUDY = (*CHOICES, *ROLES, *PREPARATION)
 

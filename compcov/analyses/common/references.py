@@ -84,3 +84,7 @@ BLAND = (
     "Bland, J. M. and Altman, D. G. (1986). Statistical methods for assessing agreement between "
     "two methods of clinical measurement. The Lancet 327, 307-310."
 )
+LI = (
+    "Li, J. and Chen, S. X. (2012). Two sample tests for high-dimensional covariance matrices. "
+    "The Annals of Statistics 40, 908-940."
+)

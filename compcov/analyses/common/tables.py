@@ -11,6 +11,7 @@ from compcov.stats.linalg import Array
 from compcov.stats.result import Result
 
 PREVIEW = 10  # rows shown of a table of individuals
+_MAPPED_PREVIEW = 60
 _STYLES: dict[str, Style] = {
     "t": "text",
     "w": "whole",
@@ -83,6 +84,23 @@ def individuals(title: str, groups: Groups, columns: Sequence[TableColumn]) -> T
 
 def columns_of(names: Sequence[str], values: Array, kind: Style = "number") -> list[TableColumn]:
     return [TableColumn(name, values[:, j], kind) for j, name in enumerate(names)]
+
+
+def mapped_back(result: Result) -> list[Table]:
+    """Axes and coefficients of principal components, on the user's own variables."""
+    reduction = result.data.scale.reduction
+    if reduction is None or not result.mapped_back:
+        return []
+    return [
+        matrix(
+            f"The {name}, on the variables as measured",
+            reduction.variables,
+            numbered("axis", len(vectors)),
+            vectors.T,
+            preview=_MAPPED_PREVIEW,
+        )
+        for name, vectors in result.mapped_back.items()
+    ]
 
 
 def cautions(result: Result) -> list[Text]:

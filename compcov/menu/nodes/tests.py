@@ -20,7 +20,8 @@ def tests(session: Session) -> str:
         guide,
         codes.MORE,
         codes.SAVE,
-        *codes.section(session, Section.MEASURES, headed=True),
+        *codes.section(session, Section.MEASURES),
+        codes.FEW,
     ]
     guided = any(
         outcome.analysis.section is Section.START and outcome.study is session.study

@@ -24,6 +24,7 @@ _ENTRIES = [
     Entry("JOIN", "Add the columns of another file"),
     Entry("PIVOT", "Turn one row for each value into one for each subject"),
     Entry("TRANSFORM", "Take logarithms, or standardize"),
+    Entry("REDUCE", "Work on principal components: for exact sums, or too few rows"),
     Entry("SUBJECT", "Several rows are one patient, cage or plot", heading="The columns' roles"),
     Entry("OCCASION", "Each was measured at several visits, or on both sides"),
     Entry("COVARIATES", "Allow for age, sex or other columns"),
@@ -31,7 +32,7 @@ _ENTRIES = [
     Entry("DONE", "Go on"),
 ]
 CODES = ("PREPARE", *(entry.code for entry in _ENTRIES if entry.code != "DONE"))
-_FOR_MATRICES = ("TRANSFORM", "OCCASION", "COVARIATES", "DONE")
+_FOR_MATRICES = ("TRANSFORM", "REDUCE", "OCCASION", "COVARIATES", "DONE")
 
 
 def preparing(session: Session, answer: str) -> Action | None:

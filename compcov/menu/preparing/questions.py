@@ -15,7 +15,7 @@ from compcov.menu.terminal.prompts import Completing
 from compcov.names import listing, matches
 from compcov.study import choosing, expressions, guessing, journal, steps
 from compcov.study.preparation import joining, recoding
-from compcov.study.request import TRANSFORMS
+from compcov.study.request import TRANSFORMS, reduce_step
 
 _OPERATORS = "+ - * / ^, log, sqrt, abs and exp"
 
@@ -147,6 +147,15 @@ def transform(session: Session) -> steps.Step:
     return steps.Transform(TRANSFORMS[session.dialogue.choose("On which scale?", entries)])
 
 
+def reduce(session: Session) -> steps.Step:
+    return session.dialogue.ask(
+        "How many principal components? (rank keeps everything; none undoes it)",
+        lambda answer: _tried(session, reduce_step(answer)),
+        default="rank",
+        help="The analyses then work on the components, and their axes are mapped back.",
+    )
+
+
 QUESTIONS: dict[str, Callable[[Session], steps.Step]] = {
     "WHERE": where,
     "DERIVE": derive,
@@ -154,4 +163,5 @@ QUESTIONS: dict[str, Callable[[Session], steps.Step]] = {
     "JOIN": join,
     "PIVOT": pivot,
     "TRANSFORM": transform,
+    "REDUCE": reduce,
 }

@@ -28,6 +28,9 @@ class AxesTest(CovarianceTest):
     correlations: Array
     converged: bool = True
 
+    def directions(self) -> dict[str, Array]:
+        return {"common axes": self.axes}
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class CommonComponents(AxesTest):

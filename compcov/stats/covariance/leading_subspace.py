@@ -52,6 +52,9 @@ class LeadingSubspace(CovarianceTest):
     angles: Array
     ill_defined: bool
 
+    def directions(self) -> dict[str, Array]:
+        return {"pooled axes": self.axes}
+
 
 def _fit(covariances: Array, df: Array, q: int, unit: float) -> Fit:
     values, vectors = eigen(weighted_mean(covariances, df))

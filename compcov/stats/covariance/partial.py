@@ -58,6 +58,9 @@ class PartlyCommon(AxesTest):
     search: str | None
     ml: MaximumLikelihood | None
 
+    def directions(self) -> dict[str, Array]:
+        return super().directions() | ({"shared axes": self.ml.axes} if self.ml else {})
+
 
 def partial_components(
     groups: Groups,

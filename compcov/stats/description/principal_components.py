@@ -40,6 +40,9 @@ class PrincipalComponents(Result):
     centres: Array | None
     scores: Array | None = field(repr=False, metadata=PER_INDIVIDUAL)
 
+    def directions(self) -> dict[str, Array]:
+        return {} if self.correlation else {"principal axes": self.chosen.eigenvectors}
+
 
 class _Basis(NamedTuple):
     """The matrix that gives the axes, and the origin of the scores. `group` is whose they are."""

@@ -47,6 +47,9 @@ class Canonical(Result):
     scores: Array | None = field(repr=False, metadata=PER_INDIVIDUAL)
     class_codes: Array | None = field(repr=False, metadata=PER_INDIVIDUAL)
 
+    def directions(self) -> dict[str, Array]:
+        return {"canonical coefficients": self.raw_coefficients}
+
 
 def cda(
     groups: Groups,

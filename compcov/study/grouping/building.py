@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from math import inf
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from compcov import limits, ways
 from compcov.errors import CompcovError
 from compcov.names import choose, count, listing
 from compcov.notes import Note, Remedy
-from compcov.stats.groups import Groups, Rows, rows_only, take, unknown
+from compcov.stats.groups import Groups, Rows, rows_only, take, too_wide, unknown
 from compcov.stats.linalg import Array
 from compcov.stats.moments import Moments, cross
 from compcov.study import guessing
@@ -48,7 +49,10 @@ class GroupBuilder:
         self.variables = in_order(roles.variables, first.measurements, numeric)
         self.indicators = Indicators(labelled)
         self.naming = individuals.naming_column(table, roles)
-        self.moments = Moments(len(self.variables))
+        # Too many variables for their matrices: the rows stand in, whatever the budget.
+        self.wide = too_wide(p) if (p := len(self.variables)) > limits.VARIABLES.most else None
+        self.moments = None if self.wide else Moments(p)
+        row_budget = inf if self.wide else row_budget
         self.seen: dict[Key, None] = {}  # all groups, in order of first appearance
         self.codes: dict[Key, int] = {}  # those with a complete row
         self.budget, self.wants_rows = row_budget, row_budget > 0
@@ -76,7 +80,8 @@ class GroupBuilder:
             recoded[cell] = self.codes.setdefault(keys[cell] or (), len(self.codes))
         codes = recoded[cells]
         values = _side_by_side([*columns, *self.indicators.values(table, rows)])
-        self.moments.add(values, codes)
+        if self.moments:
+            self.moments.add(values, codes)
         self.repeats.add(table, rows, codes, values[:, : len(columns)])
         if self._has_room(values.size):
             self.kept.append(self._rows(batch, rows, values, codes))
@@ -170,14 +175,14 @@ class GroupBuilder:
             return with_gaps
         keys = [key for key in self.seen if key in self.codes]
         order = np.array([self.codes[key] for key in keys])
-        sizes, means, covariances = (part[order] for part in self.moments.summary())
-        groups = replace(
-            self._named(keys, self.indicators),
-            sizes=sizes,
-            covariances=covariances,
-            means=means,
-            rows=_joined(self.kept, np.argsort(order), len(means.T)) if self.kept else None,
-        )
+        groups = self._named(keys, self.indicators)
+        rows = _joined(self.kept, np.argsort(order), groups.p) if self.kept else None
+        if self.moments:
+            sizes, means, matrices = (part[order] for part in self.moments.summary())
+            groups = replace(groups, sizes=sizes, means=means, covariances=matrices, rows=rows)
+        else:
+            assert rows is not None and self.wide
+            groups = rows_only(groups, rows, self.wide)
         if with_gaps and only is not None:  # it may name a group that has no complete row
             inside = [g for g, name in enumerate(groups.names) if name in with_gaps.names]
             if not inside:
@@ -237,7 +242,7 @@ class GroupBuilder:
             "gaps",
             f"No row is complete. Missing values: {_tally(self.losses.by_column) or 'none'}.",
             Remedy("Leave out the columns that lack most, or restore some rows", ways.VARIABLES),
-            *([ways.USE_COMPARE] if self.incomplete.exist else []),
+            *([ways.USE_GAPS, ways.USE_COMPARE] if self.incomplete.exist else []),
         )
 
     def _chosen(self, keys: list[Key], only: Only) -> list[int]:

@@ -1,0 +1,208 @@
+"""Equal matrices, with any number of variables: Li and Chen's (2012) test."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from compcov import progress
+from compcov.errors import CompcovError
+from compcov.stats import advice, coverage, mixed_units, montecarlo, needs, validity
+from compcov.stats.distributions import normal_tail
+from compcov.stats.groups import Groups, centred_by_group
+from compcov.stats.linalg import Array, diagonal, transpose
+from compcov.stats.montecarlo import Seed
+from compcov.stats.recommended import PValues
+from compcov.stats.result import Result
+
+FEWEST_ROWS = 4
+_FEW_ROWS = 500  # up to here a table of the rows' products is small, whatever the variables
+_VALUES_PER_BLOCK = 2_000_000  # of the matrices, which are never held whole
+_PAIRS_KEPT = 20
+_FEWEST_RESAMPLES = 199
+_SECONDS_PER_PRODUCT = 2e-10
+
+
+@dataclass(frozen=True, eq=False)
+class Contribution:
+    """One variable, or a pair of them, and its `share` of the matrices' squared differences.
+
+    `values` (k,) are the groups' variances of it, or their covariances.
+    """
+
+    variables: tuple[str, ...]
+    share: float
+    values: Array
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class WideEquality(PValues, Result):
+    """`statistic` is Li and Chen's z, summed over the pairs of groups.
+
+    Attributes:
+        p_value: by the normal law, for two groups only. It is too small in small groups.
+        variables: each with its whole row of the matrices, from the largest share.
+        pairs: the covariances that differ most.
+    """
+
+    statistic: float
+    variables: tuple[Contribution, ...]
+    pairs: tuple[Contribution, ...]
+
+    def __post_init__(self) -> None:
+        Result.__post_init__(self)
+        PValues.__post_init__(self)
+
+
+class _Traces(NamedTuple):
+    """For m samples, the (m, k, k) tr W_g W_h of the groups' centred cross-products, and the
+    (m, k) sums of their rows' squared lengths and of those squared."""
+
+    products: Array
+    squares: Array
+    fourths: Array
+
+
+def wide_equality(
+    groups: Groups, *, resamples: int | None = None, rng: Seed = None, alpha: float = 0.05
+) -> WideEquality:
+    """Test that the groups have one covariance matrix, even with more variables than rows.
+
+    Args:
+        resamples: by default up to 999, with a seed taken from the data.
+    """
+    needs.level(alpha)
+    montecarlo.check_resamples(resamples or 0)
+    groups = coverage.without_ages(groups)
+    needs.complete_rows(groups)
+    needs.several_groups(groups)
+    parts = _residuals(groups)
+    sizes, rows = groups.sizes, np.vstack(parts)
+    if not rows.any():
+        raise CompcovError("Every variable is constant within the groups. Choose others.")
+    rows = rows / np.abs(rows).max()
+    n, p = rows.shape
+    by_products = n <= max(p, min(_FEW_ROWS, p * p / groups.k))
+    work = n * (n * groups.k * 4 if by_products else p * (p + 50))
+    if resamples is None:
+        resamples = advice.affordable(_SECONDS_PER_PRODUCT * work) or _FEWEST_RESAMPLES
+    traces = _from_products if by_products else _from_matrices
+
+    def tabled(values: Array) -> Array:
+        return np.asarray(values @ values.T) if by_products else values
+
+    observed = _statistics(traces(tabled(rows), np.arange(n)[None], sizes), sizes)
+    resampled = None
+    if resamples:
+        seed = montecarlo.seed_from(rows) if rng is None else montecarlo.seed_of(rng)
+        generator = np.random.default_rng(seed)
+        # A group's residuals have less spread than its errors, by (N - 1) / N.
+        table = tabled(rows * np.repeat(np.sqrt(sizes / (sizes - 1)), sizes)[:, None])
+        resampled = montecarlo.p_values(
+            observed,
+            lambda size: _statistics(
+                traces(table, montecarlo.permutations(size, n, generator), sizes), sizes
+            ),
+            resamples=resamples,
+            level=alpha,
+            values_each=4 * n * groups.k if by_products else p * (n + groups.k * p),
+            seed=seed,
+            method="permutation",
+        )[0]
+    variables, pairs = _contributions(parts, groups.measurements)
+    return WideEquality(
+        data=groups,
+        alpha=alpha,
+        cautions=tuple(mixed_units.cautions(groups)),
+        statistic=float(observed[0]),
+        p_value=normal_tail(observed[0]) if groups.k == 2 else None,
+        resampled=resampled,
+        variables=variables,
+        pairs=pairs,
+    )
+
+
+def _residuals(groups: Groups) -> list[Array]:
+    """From each group's own mean and covariates, stretched back for the df that those took."""
+    measured = np.isin(groups.variables, groups.measurements)
+    parts = []
+    for name, centred in zip(groups.names, centred_by_group(groups), strict=True):
+        values, covariates, n = centred[:, measured], centred[:, ~measured], len(centred)
+        lengths = np.linalg.norm(covariates, axis=0)
+        covariates = covariates / np.where(lengths > 0, lengths, 1)
+        slopes, _, rank, _ = np.linalg.lstsq(covariates, values)
+        validity.enough_rows(name, n, FEWEST_ROWS + int(rank), "this test")
+        parts.append((values - covariates @ slopes) * np.sqrt((n - 1) / (n - 1 - rank)))
+    return parts
+
+
+def _from_matrices(rows: Array, orders: Array, sizes: Array) -> _Traces:
+    """With many rows: from the groups' p by p matrices. `orders` (m, N) deal out the rows."""
+    parts = [rows[part] for part in np.split(orders, np.cumsum(sizes)[:-1], axis=1)]
+    parts = [part - part.mean(axis=1, keepdims=True) for part in parts]
+    flat = np.stack([(transpose(part) @ part).reshape(len(orders), -1) for part in parts], axis=1)
+    lengths = [np.einsum("mij,mij->mi", part, part) for part in parts]
+    return _Traces(
+        flat @ transpose(flat),
+        np.column_stack([length.sum(axis=1) for length in lengths]),
+        np.column_stack([(length**2).sum(axis=1) for length in lengths]),
+    )
+
+
+def _from_products(products: Array, orders: Array, sizes: Array) -> _Traces:
+    """With many variables: the same from the (N, N) products of the rows."""
+    m, n, k = len(orders), len(products), len(sizes)
+    inside = np.zeros((m, k, n))
+    inside[np.arange(m)[:, None], np.repeat(np.arange(k), sizes), orders] = 1
+    flat = inside.reshape(-1, n)
+    with_means = (flat @ products).reshape(m, k, n) / sizes[:, None]
+    between = with_means @ transpose(inside) / sizes
+    uncentred = (flat @ products**2).reshape(m, k, n) @ transpose(inside)
+    one_sided = sizes[:, None] * with_means**2 @ transpose(inside)
+    centred = uncentred - one_sided - transpose(one_sided) + np.outer(sizes, sizes) * between**2
+    lengths = (np.diag(products) - 2 * with_means + diagonal(between)[..., None]) * inside
+    return _Traces(centred, lengths.sum(axis=2), (lengths**2).sum(axis=2))
+
+
+def _statistics(traces: _Traces, sizes: Array) -> Array:
+    n, df = sizes.astype(float), sizes - 1.0
+    products = traces.products / np.outer(df, df)
+    own = df * (n - 2) * diagonal(products) + (traces.squares / df) ** 2 - n * traces.fourths / df
+    own *= df / (n * (n - 2) * (n - 3))  # unbiased for tr Σ²
+    g, h = np.triu_indices(len(sizes), 1)
+    errors = 2 * own[:, g] / n[h] + 2 * own[:, h] / n[g]
+    gaps = own[:, g] + own[:, h] - 2 * products[:, g, h]
+    return np.asarray((gaps / np.where(errors > 0, errors, np.inf)).sum(axis=1))
+
+
+def _contributions(
+    parts: list[Array], names: tuple[str, ...]
+) -> tuple[tuple[Contribution, ...], tuple[Contribution, ...]]:
+    """Each entry's variance among the groups' matrices, taken some rows of them at a time."""
+    p, unit = len(names), max(float(np.abs(part).max()) for part in parts)
+    scaled = [part / (unit * np.sqrt(len(part) - 1)) for part in parts]
+    by_variable = np.empty(p)
+    largest: list[tuple[float, int, int]] = []
+    for block in progress.batches("Comparing entries", p, _VALUES_PER_BLOCK // (p * len(parts))):
+        spread = np.var([part[:, block].T @ part for part in scaled], axis=0)
+        by_variable[block] = spread.sum(axis=1)
+        spread = np.triu(spread, block.start + 1).ravel()
+        kept = min(_PAIRS_KEPT, len(spread))
+        for place in np.argpartition(spread, -kept)[-kept:].tolist():
+            largest.append((float(spread[place]), block.start + place // p, place % p))
+    total = float(by_variable.sum()) or 1.0
+    variances = np.array([(part**2).sum(axis=0) for part in scaled]) * unit**2
+    variables = [
+        Contribution((names[j],), float(by_variable[j]) / total, variances[:, j])
+        for j in np.argsort(-by_variable, kind="stable")
+    ]
+    pairs = [
+        Contribution(
+            (names[i], names[j]),
+            2 * spread / total,
+            np.array([part[:, i] @ part[:, j] for part in scaled]) * unit**2,
+        )
+        for spread, i, j in sorted(largest, reverse=True)[:_PAIRS_KEPT]
+        if spread > 0
+    ]
+    return tuple(variables), tuple(pairs)
