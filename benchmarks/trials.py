@@ -123,6 +123,11 @@ def unresampled(truth: str, departure: str, test: Callable[..., Any]) -> Trial:
     return on(truth, departure, lambda groups, rng: test(groups), laws=lambda design: design.normal)
 
 
+def widened(design: Design) -> Design:
+    """With ten times the variables and a fifth of the rows."""
+    return Design(10 * design.p, tuple(max(6, n // 5) for n in design.sizes), design.laws)
+
+
 def one_law(design: Design) -> Design:
     return design.one_law
 
@@ -158,4 +163,8 @@ TRIALS = {
         "size", lambda found: found.matrices and found.matrices.recommended_p_value
     ),
     "AGREE, any bias": Trial(biased),
+    "WIDE": on("E", "stretch", resampled(compcov.wide_equality)),
+    "WIDE, 10 times the variables": on(
+        "E", "size", resampled(compcov.wide_equality), laws=widened, slow=True
+    ),
 }

@@ -25,7 +25,7 @@ def listing(names: Iterable[object], most: int = 12, *, last: str = "and") -> st
     """`a, b and c`, cut short after `most` names."""
     words = [str(name) for name in names]
     if len(words) > most:
-        return f"{', '.join(words[:most])} and {len(words) - most} more"
+        return f"{', '.join(words[:most])} and {len(words) - most:,} more"
     if len(words) > 1:
         return f"{', '.join(words[:-1])} {last} {words[-1]}"
     return "".join(words)

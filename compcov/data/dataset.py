@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -151,7 +152,13 @@ class Dataset:
         """(n,) each row's number, from 0, in the table as it was read."""
         return np.arange(len(self)) if self.kept_positions is None else self.kept_positions
 
+    @cached_property
+    def _by_name(self) -> dict[str, Column]:
+        return {column.name: column for column in self.columns}
+
     def column(self, name: str) -> Column:
+        if name in self._by_name:
+            return self._by_name[name]
         return self.columns[find(name, self.names, "column")]
 
     def lines_of(self, name: str) -> Array:

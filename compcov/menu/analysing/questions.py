@@ -117,8 +117,11 @@ def _resamples(session: Session, analysis: Analysis[Any]) -> list[str]:
     if analysis.resampling is not Resampling.ALWAYS:
         if session.state.correlations and not analysis.needs.correlations:
             return []
+        groups = session.state.groups
         with showing_progress("Checking normality"):
-            reason = reason_to_resample(covariates.allowed_for(session.state.groups))
+            reason = (
+                None if groups.no_matrices else reason_to_resample(covariates.allowed_for(groups))
+            )
         if reason is None:
             return []
         session.screen.caution(reason)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from compcov.analyses.catalogue import by_word
 from compcov.analyses.common.analysis import Analysis
 from compcov.analyses.common.arguments import parse_words
 from compcov.analyses.common.data_options import STUDY
@@ -25,13 +26,22 @@ def analyse(session: Session, analysis: Analysis[Any], typed: list[str]) -> str:
     if analysis.takes("rng") and "rng" not in values:
         words.append(f"--seed={montecarlo.seed_of(None)}")
     while True:
+        told = session.study.groups.warnings
         try:
             run_and_show(session, analysis, words)
             break
         except DegenerateError as error:
             session.screen.refusal(error)
-            if not offer_remedy(session, error, "Go back to the menu"):
+            way = offer_remedy(session, error, "Go back to the menu", analysis)
+            if way is None:
                 return "stay"
+            if way.step is None:
+                other = by_word(way.words[0])
+                assert other is not None
+                return analyse(session, other, list(way.words[1:]))
+            for note in session.study.groups.warnings:
+                if note not in told:
+                    session.screen.note(note)
     outcome = session.outcomes[-1]
     if analysis.ends_with_rows and outcome.result.data.rows is not None:
         _page_rows(session, outcome.document.tables[-1])

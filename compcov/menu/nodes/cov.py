@@ -4,6 +4,7 @@ from compcov.analyses.common.wording import data_line
 from compcov.errors import DegenerateError
 from compcov.menu.analysing.remedies import offer_remedy
 from compcov.menu.session import Session
+from compcov.notes import Note
 from compcov.stats import covariates, needs
 
 
@@ -25,6 +26,10 @@ def announce(session: Session) -> None:
     try:
         needs.regular_matrices(covariates.allowed_for(groups))
     except DegenerateError as error:
+        if screen.interactive and (error.components or groups.no_matrices):
+            # The guide copes, and any other analysis offers the ways out when it is chosen.
+            screen.note(Note("fit", f"{error.note.fact} GUIDE copes with that."))
+            return
         screen.caution(error.note.prefixed("The covariance tests cannot run as things stand."))
         if offer_remedy(session, error, "Go on: analyses of means may still work"):
             announce(session)
