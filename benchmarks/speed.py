@@ -4,6 +4,7 @@ import compileall
 import json
 import os
 import platform
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -25,6 +26,11 @@ COMPCOV = [sys.executable, "-m", "compcov"]
 PINGOUIN = (
     "import sys, pandas, pingouin; d = pandas.read_csv(sys.argv[1]); "
     "print(pingouin.box_m(d, list(d.columns[1:]), 'group')['Chi2'].iloc[0])"
+)
+ADONIS = (
+    "d <- read.csv(commandArgs(TRUE)[1]); y <- as.matrix(d[-(1:2)]); loadNamespace('vegan') -> v; "
+    "t <- system.time(fit <- vegan::adonis2(y ~ a * b, d, method = 'euclidean', by = 'terms', "
+    "permutations = 999)); cat(t[['elapsed']], sprintf('%.12g', fit$F[1]), fill = TRUE)"
 )
 
 
@@ -233,6 +239,30 @@ def manova() -> Iterator[str]:
     )
 
 
+def permanova() -> Iterator[str]:
+    import pandas
+
+    work = "PERMANOVA, 600 x 100, two factors, 999 permutations"
+    if not shutil.which("Rscript"):
+        yield f"| {work} | | | | 50 | not run: it needs R with vegan |"
+        return
+    rng, n = np.random.default_rng(1), 600
+    factors = pandas.DataFrame({"a": rng.choice(list("abc"), n), "b": rng.choice(list("uv"), n)})
+    # A real effect of a, so that the permutations do not stop early.
+    values = rng.standard_normal((n, 100)) + 0.2 * (factors[["a"]] == "a").to_numpy()
+    frame = factors.join(pandas.DataFrame(values).add_prefix("y"))
+    groups = compcov.Groups.from_rows(values, dict(factors))
+    ours, fit = timed(
+        lambda: compcov.permanova(groups, model="a*b", ss_type=1, pairs=False, resamples=999), 5
+    )
+    assert fit.resampled is not None and fit.resampled.resamples == 999
+    with tempfile.TemporaryDirectory() as folder:
+        frame.to_csv(path := Path(folder, "rows.csv"), index=False)
+        baseline, f = map(float, process(["Rscript", "-e", ADONIS, str(path)])[0].split())
+    assert abs(fit.effects[0].f / f - 1) < 1e-8
+    yield row(work, ours, baseline, "50", f"F {fit.effects[0].f:.6f}, {f:.6f}")
+
+
 def main() -> None:
     # The baselines start from compiled modules, as pip leaves them; so shall we.
     compileall.compile_dir(Path(compcov.__file__).parent, quiet=1)
@@ -242,7 +272,7 @@ def main() -> None:
     )
     print("| Work | compcov | Baseline | Times faster | Target | Answers: ours, baseline's |")
     print("| --- | --: | --: | --: | --- | --- |")
-    for part in (common_axes, resampling, hierarchy, start, large_file, manova):
+    for part in (common_axes, resampling, hierarchy, start, large_file, manova, permanova):
         if len(sys.argv) == 1 or part.__name__ in sys.argv:
             for line in part():
                 print(line, flush=True)

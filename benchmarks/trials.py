@@ -11,7 +11,9 @@ import compcov
 from benchmarks.populations import Design, draw
 from compcov.stats.covariance.axes import find_axes
 from compcov.stats.covariance.hierarchy import resample_rung
-from compcov.stats.groups import Occasions
+from compcov.stats.groups import Occasions, rows_only
+from compcov.stats.means.mats import mats
+from compcov.notes import Note
 
 RESAMPLES = 39  # rejecting at p <= 0.05 is then an exact 5% for an exact test
 NO_MORE = 0.3  # told this level, a test draws no more resamples than it was asked for
@@ -123,6 +125,16 @@ def unresampled(truth: str, departure: str, test: Callable[..., Any]) -> Trial:
     return on(truth, departure, lambda groups, rng: test(groups), laws=lambda design: design.normal)
 
 
+def mats_with_gaps(groups: compcov.Groups, rng: Generator) -> Any:
+    """A fifth of the values go missing where the first variable is above its median."""
+    assert groups.rows is not None
+    values = groups.rows.values.copy()
+    high = values[:, :1] > np.median(values[:, 0])
+    values[:, 1:][high & (rng.random(values[:, 1:].shape) < 0.2)] = np.nan
+    gapped = rows_only(groups, replace(groups.rows, values=values), Note("gaps", "Simulated gaps."))
+    return mats(gapped, rng=rng, resamples=RESAMPLES, alpha=NO_MORE)
+
+
 def one_law(design: Design) -> Design:
     return design.one_law
 
@@ -146,6 +158,9 @@ TRIALS = {
     "P, corrected": unresampled("P", "stretch", compcov.proportionality),
     "DST, corrected": unresampled("DST", "turn", compcov.common_components),
     "WELCH": on("P", "shift", resampled(compcov.welch)),
+    "PERMANOVA": on("E", "shift", resampled(partial(compcov.permanova, pairs=False)), laws=one_law),
+    "MATS": on("P", "shift", resampled(mats)),
+    "MATS, with gaps": on("P", "shift", mats_with_gaps),
     "MEANS, any pair": on("P", "shift", some_pair),
     "WELCH, any variable": on("P", "shift", some_variable),
     "COMPARE, any variable": on("P", "shift", any_compared),

@@ -26,6 +26,7 @@ from compcov.analyses.means.dimension import DIMENSION
 from compcov.analyses.means.estimates import ESTIMATES
 from compcov.analyses.means.manova import MANOVA
 from compcov.analyses.means.pairs import MEAN_PAIRS
+from compcov.analyses.means.permanova import PERMANOVA
 from compcov.analyses.means.profiles import PROFILES
 from compcov.analyses.means.stepwise import STEPWISE
 from compcov.analyses.means.welch import WELCH
@@ -73,6 +74,7 @@ ANALYSES: tuple[Analysis[Any], ...] = (
     AGREEMENT,
     # FEW
     WIDE_EQUALITY,
+    PERMANOVA,
 )
 
 

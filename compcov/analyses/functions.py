@@ -23,6 +23,7 @@ from compcov.stats.means.dimension import dimension
 from compcov.stats.means.estimates import estimates
 from compcov.stats.means.manova import manova
 from compcov.stats.means.pairs import means
+from compcov.stats.means.permanova import permanova
 from compcov.stats.means.profiles import profiles
 from compcov.stats.means.stepwise import stepwise
 from compcov.stats.means.welch import welch
@@ -54,6 +55,7 @@ __all__ = [
     "pairwise",
     "partial_components",
     "pca",
+    "permanova",
     "profiles",
     "proportionality",
     "similarity",

@@ -53,7 +53,7 @@ def seed_of(rng: Seed) -> int:
 
 def seed_from(*arrays: Array) -> int:
     """A seed that the same data always give, whatever the rounding of their sums."""
-    digits = " ".join(f"{value:.6g}" for array in arrays for value in array.ravel()[:200])
+    digits = " ".join(f"{value:.6g}" for array in arrays for value in array.flat[:200])
     return 1 + zlib.crc32(digits.encode()) % (_SEED_LIMIT - 1)
 
 

@@ -4,6 +4,10 @@ ANDERSON = (
     "Anderson MJ (2006). Distance-based tests for homogeneity of multivariate dispersions. "
     "Biometrics 62, 245-253."
 )
+ANDERSON_PERMANOVA = (
+    "Anderson MJ (2001). A new method for non-parametric multivariate analysis of variance. "
+    "Austral Ecology 26, 32-46."
+)
 BOX = (
     "Box GEP (1949). A general distribution theory for a class of likelihood criteria. "
     "Biometrika 36, 317-346."

@@ -21,7 +21,7 @@ from compcov.stats.groups import Groups
 from compcov.stats.means.bootstrap import seconds_each
 from compcov.stats.means.differences import regular_groups
 from compcov.stats.means.doubts import reason_to_doubt_f
-from compcov.stats.means.welch import Welch, WelchEffect, welch
+from compcov.stats.means.welch import MATS, Welch, WelchEffect, welch
 
 _NOT_RESAMPLED = (
     "Pairs, single variables and intervals are not resampled. In small skewed groups, trust them "
@@ -30,6 +30,8 @@ _NOT_RESAMPLED = (
 
 
 def _effect_table(title: str, effect: WelchEffect) -> Table:
+    if effect.method == MATS:
+        return table(title, [":t", "statistic", "resampled p:p"], [(MATS, effect.mats, effect.p_value)])
     test = (effect.f, effect.df1, effect.df2, effect.p_value)
     rows: list[tuple[object, ...]] = [
         (effect.method, effect.wts, *test, effect.resampled and effect.resampled.p_value)
@@ -105,6 +107,8 @@ def _blocks(result: Welch) -> list[Block]:
     for effect in result.effects:
         blocks += _effect_blocks(result, effect)
     blocks += cautions(result)
+    if result.method == MATS:
+        return blocks
     for effect in result.effects:
         blocks += _details(result, effect)
     if result.resampled and (len(result.variables) > 1 or result.data.k > 2):
@@ -113,14 +117,26 @@ def _blocks(result: Welch) -> list[Block]:
 
 
 def _reason_to_resample(groups: Groups, values: Values) -> str | None:
+    if groups.no_matrices:
+        return None
     residual = covariates.allowed_for(groups)
-    if groups.means is None or not regular_groups(residual).all():  # the test names the fault
+    if groups.means is None or not regular_groups(residual).all():  # MATS decides for itself
         return None
     return reason_to_doubt_f(residual)
 
 
 def _seconds(groups: Groups, values: Values) -> float:
     return seconds_each(groups, model=bool(values.get("model") or groups.covariates))
+
+
+def _method(result: Welch) -> str:
+    test = (
+        "the test of Krishnamoorthy and Yu (2004) for effects of one degree of freedom or of "
+        "Johansen (1980) for more"
+    )
+    if result.method == MATS:
+        test = "MATS, the sum of each variable's own Wald statistic, with a wild bootstrap"
+    return f"Means were compared without assuming equal matrices, by {test}."
 
 
 WELCH = Analysis(
@@ -130,9 +146,9 @@ WELCH = Analysis(
     title="Do the means differ, if the matrices do too?",
     help="Compares the means without assuming equal covariance matrices, for the groups or for "
     "each effect of crossed factors (--model), then for pairs and single variables. It resamples "
-    "where groups are small or skewed.",
+    "where groups are small or skewed. Where rows are too few for the matrices, it tests by MATS.",
     section=Section.MEANS,
-    needs=Needs(RowUse.USED, means=True),
+    needs=Needs(RowUse.USED, means=True, matrices=False),
     options=(
         Option("model", 'crossed factors, as in "a*b" (default: the groups)', str, "TERMS"),
         *options.RESAMPLING,
@@ -143,7 +159,6 @@ WELCH = Analysis(
     resampling=Resampling.NEVER,
     unasked=Unasked(_reason_to_resample, _seconds),
     asks_design=False,
-    method="Means were compared without assuming equal matrices, by the test of Krishnamoorthy "
-    "and Yu (2004) for effects of one degree of freedom or of Johansen (1980) for more.",
+    method_of=_method,
     references=(references.KRISHNAMOORTHY, references.JOHANSEN),
 )

@@ -7,13 +7,13 @@ from math import comb, prod
 
 import numpy as np
 
-from compcov import ways
+from compcov import limits, ways
 from compcov.errors import CompcovError
 from compcov.notes import Remedy
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
 from compcov.stats.means.design import Factors, cells_by_level
-from compcov.stats.means.terms import Term, factors_of
+from compcov.stats.means.terms import Term, factors_of, parse
 
 # Differences for one effect: the pairs of 30 levels. No one reads more, and they take time.
 _MOST_DIFFERENCES = 435
@@ -50,6 +50,30 @@ def check_crossed(factors: Factors, terms: Sequence[Term]) -> None:
                 f"The cell {cell} is empty, and Welch's test needs every cell of the model.",
                 Remedy("Leave out a level, or compare the cells as one factor"),
             )
+
+
+def terms_of(groups: Groups, model: str | None) -> tuple[Factors, list[Term]]:
+    """Without a model, the groups are one factor."""
+    if model is None:
+        name = ",".join(groups.factors) or "group"
+        return {name: groups.names}, [Term((name,))]
+    terms = parse(model, list(groups.factors))
+    check_crossed(groups.factors, terms)
+    return groups.factors, terms
+
+
+def hypothesis(
+    groups: Groups, factors: Factors, term: Term, terms: Sequence[Term], together: int
+) -> Array | None:
+    """(df, k) weights on the groups' means, or None where those are simply all equal.
+
+    `together` is the number of variables whose estimates will share one matrix.
+    """
+    levels = levels_of(factors, term.crossed)
+    if len(levels[0]) == groups.k and not groups.covariates:
+        return None
+    limits.DESIGN_COLUMNS.check(together * prod(len(labels) - 1 for labels in levels), term.name)
+    return np.asarray(contrasts(levels) @ level_means(groups, factors, term, terms))
 
 
 def level_means(groups: Groups, factors: Factors, term: Term, terms: Sequence[Term]) -> Array:

@@ -264,7 +264,7 @@ class LinearModel:
             rotated = basis[:, len(others) :].T @ self._z[start:]
         return rotated.T @ rotated, len(tested)
 
-    def _uses_error_term(self, term: Term | None) -> bool:
+    def uses_error_term(self, term: Term | None) -> bool:
         """An error term serves the effects that it contains, or all others if it contains none."""
         if self.error is None or term is None or term == self.error:
             return False
@@ -274,7 +274,7 @@ class LinearModel:
         return term in above or not above
 
     def error_of(self, term: Term | None) -> tuple[str, Array, int]:
-        if self.error and self._uses_error_term(term):
+        if self.error and self.uses_error_term(term):
             return self.error.name, *self._sscp(self.error.name, self.error)
         return RESIDUAL, self.residual_sscp, self.residual_df
 
@@ -308,7 +308,7 @@ class LinearModel:
                 "Choose fewer variables, a simpler model or another error term."
             )
         cautions = validity.regular(error_sscp, self.variables, None)
-        if self._uses_error_term(term):
+        if self.uses_error_term(term):
             cautions += self.unequal_plots()
         return Hypothesis(
             name=name,

@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from compcov import limits, ways
+from compcov import ways
+from compcov.errors import DegenerateError
 from compcov.notes import Note, Remedy
 from compcov.stats import montecarlo, needs
 from compcov.stats.adjustment import adjust
@@ -16,11 +17,14 @@ from compcov.stats.means.cell_means import CellMeans
 from compcov.stats.means.design import Factors
 from compcov.stats.means.differences import difference
 from compcov.stats.means.doubts import reason_to_doubt_f
-from compcov.stats.means.terms import Term, parse
+from compcov.stats.means.terms import Term
+from compcov.stats.means.mats import mats
 from compcov.stats.means.unexcluded import Unexcluded, unexcluded
 from compcov.stats.means.wald import Wald, equal_means, wald
 from compcov.stats.montecarlo import Resampled, Seed
 from compcov.stats.result import Result
+
+MATS = "MATS"
 
 # With fewer rows for each variable, a redrawn group has too few distinct rows for its matrix.
 _ROWS_TO_REDRAW = 3
@@ -62,7 +66,8 @@ class WelchEffect:
     """One effect's tests.
 
     Attributes:
-        wts: Wald's statistic, from which `method` makes `f` and its `p_value`.
+        wts: Wald's statistic, from which `method` makes `f` and its `p_value`. Where `method`
+            is MATS, it and `f` are NaN, and every p-value is that of `mats_resampled`.
         mats: the sum of each variable's own Wald statistic, which ignores correlations.
         resampled, mats_resampled: their resampled p-values, if resamples were asked for.
         recommended_p_value: that of `resampled` where there is one, else `p_value`.
@@ -116,6 +121,8 @@ def welch(
 ) -> Welch:
     """Krishnamoorthy and Yu's test (2004) for an effect of one df, Johansen's (1980) for more.
 
+    Where rows are known but a matrix is singular or missing, the test is MATS, always resampled.
+
     Args:
         model: crossed terms such as "a*b", over the grouping columns. Each is tested on the
             cells' unweighted means. Default: the groups as one factor.
@@ -123,12 +130,18 @@ def welch(
     """
     needs.level(alpha)
     montecarlo.check_resamples(resamples)
-    needs.means(groups)
-    needs.several_groups(groups)
-    cells = CellMeans(groups)
-    cautions = needs.comparable_matrices(cells.residual)
-    factors, terms = _terms(groups, model)
-    hypotheses = [_hypothesis(groups, factors, term, terms) for term in terms]
+    try:
+        needs.means(groups)
+        needs.several_groups(groups)
+        cells = CellMeans(groups)
+        cautions = needs.comparable_matrices(cells.residual)
+    except DegenerateError as refusal:
+        if groups.rows is None:
+            raise
+        return _by_mats(groups, refusal.note, model, resamples, rng, alpha)
+    factors, terms = crossed.terms_of(groups, model)
+    p = len(groups.measurements)
+    hypotheses = [crossed.hypothesis(groups, factors, term, terms, p) for term in terms]
     effects = [
         _effect(cells, factors, term, terms, weights, alpha)
         for term, weights in zip(terms, hypotheses, strict=True)
@@ -137,19 +150,68 @@ def welch(
         observed = np.array([(effect.wts, effect.mats) for effect in effects])
         drawn = bootstrap(cells.residual, hypotheses, observed, resamples, rng, alpha)
         effects = [
-            replace(effect, resampled=wts, mats_resampled=mats, recommended_p_value=wts.p_value)
-            for effect, (wts, mats) in zip(effects, drawn, strict=True)
+            replace(effect, resampled=wts, mats_resampled=summed, recommended_p_value=wts.p_value)
+            for effect, (wts, summed) in zip(effects, drawn, strict=True)
         ]
         cautions += _few_to_redraw(cells.residual)
     elif reason := reason_to_doubt_f(cells.residual):
         cautions.append(Note("assumption", reason, Remedy("Resample", ways.RESAMPLES)))
+    return _result(groups, alpha, cautions, model, cells.residual.variables, effects)
+
+
+def _by_mats(
+    groups: Groups, refusal: Note, model: str | None, resamples: int, rng: Seed, alpha: float
+) -> Welch:
+    """MATS alone, which has no p-value but a resampled one."""
+    found = mats(groups, model=model, resamples=resamples or None, rng=rng, alpha=alpha)
+    effects = []
+    for effect in found.effects:
+        assert effect.p_value is not None
+        effects.append(
+            WelchEffect(
+                name=effect.name,
+                kind=effect.kind,
+                df=effect.df,
+                method=MATS,
+                wts=np.nan,
+                mats=effect.mats,
+                f=np.nan,
+                df1=np.nan,
+                df2=np.nan,
+                p_value=effect.p_value,
+                recommended_p_value=effect.p_value,
+                resampled=effect.resampled,
+                mats_resampled=effect.resampled,
+                univariate=(),
+                pairs=(),
+                unexcluded=None,
+            )
+        )
+    instead = Note(
+        "fit",
+        f"{refusal.fact} So the test is MATS, resampled, which needs no matrices. It takes every "
+        "value that a variable has, and ignores correlations.",
+        *([ways.TRUE_RANK] if ways.TRUE_RANK in refusal.remedies else []),
+        ways.USE_COMPARE,
+    )
+    return _result(found.data, alpha, [instead, *found.cautions], model, found.variables, effects)
+
+
+def _result(
+    groups: Groups,
+    alpha: float,
+    cautions: list[Note],
+    model: str | None,
+    variables: tuple[str, ...],
+    effects: list[WelchEffect],
+) -> Welch:
     first = effects[0]
     return Welch(
         data=groups,
         alpha=alpha,
         cautions=tuple(cautions),
         method=first.method,
-        statistic=first.wts,
+        statistic=first.mats if first.method == MATS else first.wts,
         f=first.f,
         df1=first.df1,
         df2=first.df2,
@@ -157,28 +219,9 @@ def welch(
         recommended_p_value=first.recommended_p_value,
         resampled=first.resampled,
         model=model,
-        variables=cells.residual.variables,
+        variables=variables,
         effects=tuple(effects),
     )
-
-
-def _terms(groups: Groups, model: str | None) -> tuple[Factors, list[Term]]:
-    if model is None:
-        name = ",".join(groups.factors) or "group"
-        return {name: groups.names}, [Term((name,))]
-    terms = parse(model, list(groups.factors))
-    crossed.check_crossed(groups.factors, terms)
-    return groups.factors, terms
-
-
-def _hypothesis(groups: Groups, factors: Factors, term: Term, terms: list[Term]) -> Array | None:
-    """(df, k) weights on the groups' means, or None where those are simply all equal."""
-    levels = crossed.levels_of(factors, term.crossed)
-    if len(levels[0]) == groups.k and not groups.covariates:
-        return None
-    columns = len(groups.measurements) * np.prod([len(labels) - 1 for labels in levels])
-    limits.DESIGN_COLUMNS.check(int(columns), term.name)
-    return np.asarray(crossed.contrasts(levels) @ crossed.level_means(groups, factors, term, terms))
 
 
 def _walds(cells: CellMeans, weights: Array | None) -> list[Wald]:

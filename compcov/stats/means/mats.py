@@ -1,0 +1,272 @@
+"""MATS by the wild bootstrap: equal means, with neither equal nor regular matrices."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from compcov import ways
+from compcov.errors import DegenerateError
+from compcov.names import count, listing
+from compcov.notes import Note, Remedy
+from compcov.stats import advice, coverage, montecarlo, needs
+from compcov.stats.groups import Groups
+from compcov.stats.linalg import Array, transpose
+from compcov.stats.means import crossed
+from compcov.stats.moments import members
+from compcov.stats.montecarlo import Resampled, Seed
+from compcov.stats.result import Result
+
+_FEWEST_RESAMPLES = 199
+_FEW_ROWS = 5  # a smaller group has too few patterns of signs
+_NOTHING_LEFT = 1e-12  # of a variable's sum of squares within the groups, after the covariates
+_LEAST_VARIANCE = 1e-10  # of the pooled one: it stands in where a group does not vary
+_COLLINEAR = 1e-10  # an eigenvalue of the standardized covariates' cross-products that is rounding
+# Rough costs in seconds, for a resample: of each value worked on, and of each multiplication.
+_SECONDS_PER_VALUE = 2e-8
+_SECONDS_PER_PRODUCT = 1e-10
+
+
+@dataclass(frozen=True, kw_only=True)
+class MatsEffect:
+    """One effect's test.
+
+    Attributes:
+        name, kind, df: of the effect, a factor or an interaction.
+        mats: the sum of each variable's own Wald statistic.
+        p_value: that of `resampled`. Both are None without resamples.
+    """
+
+    name: str
+    kind: str
+    df: int
+    mats: float
+    p_value: float | None
+    resampled: Resampled | None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Mats(Result):
+    """The effects of crossed factors on all the variables together.
+
+    Attributes:
+        model: as it was given.
+        variables: those that were tested.
+        effects: one for each term.
+        recommended_p_value, resampled: those of the first effect.
+    """
+
+    model: str | None
+    variables: tuple[str, ...]
+    effects: tuple[MatsEffect, ...]
+    recommended_p_value: float | None
+    resampled: Resampled | None
+
+
+class _Cell:
+    """One group's n rows, with each of p variables regressed on c covariates where it has values.
+
+    Attributes:
+        sizes, df, means, squares: (p,), the last being the residual sums of squares.
+        centres: (p, c) the covariates' means.
+        spreads, inverses: (p, c, c) their centred cross-products, and the inverses of those.
+        products: (p, c) their cross-products with the variable.
+        terms: (n, p, 1 + c) each residual, alone and times the centred covariates.
+    """
+
+    def __init__(self, values: Array, covariates: Array) -> None:
+        seen = np.isfinite(values)
+        self.sizes = np.maximum(seen.sum(axis=0), 1)
+        origin = np.nan_to_num(np.fmax.reduce(values, axis=0, initial=np.nan))
+        values = np.where(seen, values - origin, 0)  # so that a constant leaves exactly nothing
+        shift = values.sum(axis=0) / self.sizes
+        self.means = origin + shift
+        centred = (values - shift) * seen
+        self.centres = seen.T @ covariates / self.sizes[:, None]
+        offsets = (covariates[:, None] - self.centres) * seen[..., None]
+        self.spreads = np.einsum("npa,npb->pab", offsets, offsets)
+        self.inverses, ranks = _inverses(self.spreads)
+        self.products = np.einsum("np,npa->pa", centred, offsets)
+        self.df = self.sizes - 1 - ranks
+        residuals = centred - np.einsum("npa,pab,pb->np", offsets, self.inverses, self.products)
+        residuals *= (residuals**2).sum(axis=0) > _NOTHING_LEFT * (centred**2).sum(axis=0)
+        self.squares = (residuals**2).sum(axis=0)
+        self.terms = residuals[..., None] * np.concatenate([seen[..., None], offsets], axis=2)
+
+    def signed(self, size: int, rng: np.random.Generator) -> tuple[Array, Array, Array]:
+        """`means`, `products` and the variances, for `size` samples of residuals with random signs.
+
+        Residuals have less spread than errors, so they are stretched by √(n / df).
+        """
+        n = len(self.terms)
+        sums = montecarlo.signs(size, n, rng) @ self.terms.reshape(n, -1)
+        sums = sums.reshape(size, *self.terms.shape[1:])
+        means, products = sums[..., 0] / self.sizes, sums[..., 1:]
+        left = self.squares - self.sizes * means**2
+        if products.size:
+            left -= np.einsum("spa,pab,spb->sp", products, self.inverses, products)
+        stretch = np.sqrt(self.sizes / self.df)
+        return means * stretch, products * stretch[:, None], left * stretch**2 / self.df
+
+
+class _Statistics:
+    """MATS for each hypothesis: (df, k) weights, or None where the means are simply all equal."""
+
+    def __init__(self, cells: list[_Cell], hypotheses: list[Array | None]) -> None:
+        self._hypotheses = hypotheses
+        self._sizes = np.stack([cell.sizes for cell in cells], axis=1)
+        self._centres = np.stack([cell.centres for cell in cells], axis=1)
+        spreads = np.stack([cell.spreads for cell in cells], axis=1)
+        self._inverse = _inverses(spreads.sum(axis=1))[0]
+        self._slope_parts = self._inverse[:, None] @ spreads @ self._inverse[:, None]
+        pooled = sum(cell.squares for cell in cells) / sum(cell.df for cell in cells)
+        self._least = _LEAST_VARIANCE * np.asarray(pooled)[:, None]
+
+    def __call__(self, by_cell: list[tuple[Array, Array, Array]]) -> Array:
+        """(samples, hypotheses), from what `_Cell.signed` gives."""
+        means, products, variances = (np.stack(x, axis=2) for x in zip(*by_cell, strict=True))
+        variances = np.maximum(variances, self._least)
+        errors = variances / self._sizes
+        if products.size:  # the means are those at equal covariates, by common slopes
+            slopes = self._inverse @ products.sum(axis=2)[..., None]
+            means = means - (self._centres @ slopes)[..., 0]
+            slope_errors = np.einsum("spg,pgab->spab", variances, self._slope_parts)
+        found = []
+        for weights in self._hypotheses:
+            if weights is None:
+                centre = np.average(means, axis=2, weights=1 / errors, keepdims=True)
+                found.append(((means - centre) ** 2 / errors).sum(axis=(1, 2)))
+                continue
+            estimates = (means @ weights.T)[..., None]
+            spreads = (weights * errors[..., None, :]) @ weights.T
+            if products.size:
+                gaps = weights @ self._centres
+                spreads += gaps @ slope_errors @ transpose(gaps)
+            solved = estimates / spreads if len(weights) == 1 else np.linalg.solve(spreads, estimates)
+            found.append((estimates * solved).sum(axis=(1, 2, 3)))
+        return np.column_stack(found)
+
+
+def mats(
+    groups: Groups,
+    *,
+    model: str | None = None,
+    resamples: int | None = None,
+    rng: Seed = None,
+    alpha: float = 0.05,
+) -> Mats:
+    """Test equal means on every value that each variable has, whatever the matrices.
+
+    Args:
+        model: crossed terms such as "a*b", as for `welch`.
+        resamples: by default up to 999, with a seed taken from the data.
+    """
+    needs.level(alpha)
+    montecarlo.check_resamples(resamples or 0)
+    groups = coverage.everyone(groups)
+    needs.rows(groups)
+    needs.means_alone(groups)
+    needs.several_groups(groups)
+    factors, terms = crossed.terms_of(groups, model)
+    hypotheses = [crossed.hypothesis(groups, factors, term, terms, 1) for term in terms]
+    dfs = [groups.k - 1 if weights is None else len(weights) for weights in hypotheses]
+    cells, variables, cautions = _usable_cells(groups)
+    statistics = _Statistics(cells, hypotheses)
+    sample = [(c.means[None], c.products[None], (c.squares / c.df)[None]) for c in cells]
+    observed = statistics(sample)[0]
+
+    n, (_, p, width) = int(groups.sizes.sum()), cells[0].terms.shape
+    solved = sum(weights.size for weights in hypotheses if weights is not None)
+    values_each = n + p * (groups.k * width + solved + width**2)
+    if resamples is None:
+        seconds = _SECONDS_PER_VALUE * values_each + _SECONDS_PER_PRODUCT * n * p * width
+        resamples = advice.affordable(seconds) or _FEWEST_RESAMPLES
+    drawn: list[Resampled | None] = [None] * len(terms)
+    if resamples:
+        seed = montecarlo.seed_from(cells[0].squares) if rng is None else montecarlo.seed_of(rng)
+        generator = np.random.default_rng(seed)
+        drawn[:] = montecarlo.p_values(
+            observed,
+            lambda size: statistics([cell.signed(size, generator) for cell in cells]),
+            resamples=resamples,
+            level=alpha,
+            values_each=values_each,
+            seed=seed,
+            method="wild bootstrap",
+        )
+    effects = tuple(
+        MatsEffect(
+            name=term.name,
+            kind="interaction" if term.is_interaction else "factor",
+            df=df,
+            mats=float(statistic),
+            p_value=resampled.p_value if resampled else None,
+            resampled=resampled,
+        )
+        for term, df, statistic, resampled in zip(terms, dfs, observed, drawn, strict=True)
+    )
+    return Mats(
+        data=groups,
+        alpha=alpha,
+        cautions=(*cautions, *_few_signs(groups)),
+        model=model,
+        variables=variables,
+        effects=effects,
+        recommended_p_value=effects[0].p_value,
+        resampled=effects[0].resampled,
+    )
+
+
+def _usable_cells(groups: Groups) -> tuple[list[_Cell], tuple[str, ...], list[Note]]:
+    """The groups on the variables that can be tested, their names, and notes on the others."""
+    rows = needs.rows(groups)
+    measured = np.isin(groups.variables, groups.measurements)
+    rows = rows.take(np.isfinite(rows.values[:, ~measured]).all(axis=1))
+    values, explaining = _rescaled(rows.values[:, measured]), _rescaled(rows.values[:, ~measured])
+    inside = list(members(rows.codes, groups.k))
+    cells = [_Cell(values[part], explaining[part]) for part in inside]
+    df = np.array([cell.df for cell in cells])
+    enough = (df > 0).all(axis=0)
+    if not enough.any():
+        name = groups.names[int((df > 0).sum(axis=1).argmin())]
+        raise DegenerateError(
+            f"Group '{name}' has too few values for a variance of its own.",
+            Remedy("Means can still be compared", ways.analysis("PERMANOVA", "permanova")),
+            Remedy("As a last resort, leave the group out", ways.LEAVE_OUT_GROUP),
+            group=name,
+        )
+    kept = enough & np.any([cell.squares > 0 for cell in cells], axis=0)
+    if not kept.any():
+        raise DegenerateError("Every variable is constant within the groups. Choose others.")
+    names = np.array(groups.measurements, dtype=object)
+    reasons = {"too few values in a group": ~enough, "no variation within groups": enough & ~kept}
+    notes = [
+        Note("fit", f"Left out, with {reason}: {listing(names[skipped])}.")
+        for reason, skipped in reasons.items()
+        if skipped.any()
+    ]
+    if notes:
+        cells = [_Cell(values[part][:, kept], explaining[part]) for part in inside]
+    return cells, tuple(names[kept]), notes
+
+
+def _rescaled(columns: Array) -> Array:
+    """From 0 to 1, which changes no statistic and keeps the squares in range."""
+    shifted = columns - np.fmin.reduce(columns, axis=0, initial=np.nan)
+    ranges = np.fmax.reduce(shifted, axis=0, initial=0)
+    return np.asarray(shifted / np.where(ranges > 0, ranges, 1))
+
+
+def _inverses(spreads: Array) -> tuple[Array, Array]:
+    """Generalized inverses of (p, c, c) cross-products, and their (p,) ranks."""
+    values, vectors = np.linalg.eigh(spreads)
+    real = values > _COLLINEAR
+    reciprocals = real / np.where(real, values, 1)
+    return (vectors * reciprocals[:, None]) @ transpose(vectors), real.sum(axis=1)
+
+
+def _few_signs(groups: Groups) -> list[Note]:
+    g = int(groups.sizes.argmin())
+    if groups.sizes[g] >= _FEW_ROWS:
+        return []
+    rows = count(groups.sizes[g], "row")
+    return [Note("assumption", f"With {rows} in {groups.names[g]}, the p-value of MATS is rough.")]

@@ -1,0 +1,238 @@
+"""PERMANOVA on Euclidean distances (Anderson 2001): means, with any number of variables."""
+
+from dataclasses import dataclass
+from itertools import combinations
+from math import comb
+from typing import Unpack
+
+import numpy as np
+
+from compcov import limits, ways
+from compcov.notes import Note, Remedy, Way
+from compcov.names import count, listing
+from compcov.stats import advice, covariates, coverage, mixed_units, montecarlo, needs
+from compcov.stats.adjustment import adjust
+from compcov.stats.linalg import Array
+from compcov.stats.groups import Groups
+from compcov.stats.means.design import beyond
+from compcov.stats.means.linear_model import EffectKind, ModelOptions
+from compcov.stats.means.pseudo_f import (
+    Question,
+    Source,
+    TraceEffect,
+    TraceModel,
+    narrowed,
+    seconds_each,
+)
+from compcov.stats.means.row_design import RowDesign
+from compcov.stats.moments import members
+from compcov.stats.montecarlo import Resampled, Seed
+from compcov.stats.result import Result
+
+FEWEST_RESAMPLES = 199
+
+_TILT = 1.1  # unequal spreads that move F by a tenth move its level too, with many variables
+_MOST_PAIRS_UNASKED = 45  # those of ten groups
+_PATIENCE_FOR_PAIRS = 4  # seconds that they may take when they were not asked for
+_DRAWS_WITHIN_LEVEL = 10  # a pair that differs is permuted until the level is worth this many
+_USE_MATS = Remedy(
+    "The MATS of Welch's test allows for unequal spread",
+    Way(
+        "compcov welch --resamples 999",
+        "WELCH --resamples 999",
+        "compcov.welch with resamples=999",
+    ),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PermanovaEffect(TraceEffect):
+    """An effect's test.
+
+    Attributes:
+        kind: factor, interaction or covariate.
+    """
+
+    kind: EffectKind
+
+
+@dataclass(frozen=True)
+class PermanovaPair:
+    """Two groups, tested on their own rows.
+
+    Attributes:
+        groups: their names.
+        r2, f, p_value: as for an effect.
+        adjusted_p_value: by Holm's rule over the pairs.
+    """
+
+    groups: tuple[str, str]
+    r2: float
+    f: float
+    p_value: float
+    adjusted_p_value: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Permanova(Result):
+    """The effects of a linear model on all the variables together.
+
+    Attributes:
+        variables: the responses.
+        ss_type: the type of the sums of squares.
+        effects: the terms, then the covariates.
+        residual_df, residual_sum_of_squares: what the model leaves.
+        total_sum_of_squares: about the general mean.
+        pairs: of three groups or more.
+        recommended_p_value, resampled: those of the first effect.
+    """
+
+    variables: tuple[str, ...]
+    ss_type: int
+    effects: tuple[PermanovaEffect, ...]
+    residual_df: int
+    residual_sum_of_squares: float
+    total_sum_of_squares: float
+    pairs: tuple[PermanovaPair, ...]
+    recommended_p_value: float | None
+    resampled: Resampled | None
+
+
+def permanova(
+    groups: Groups,
+    *,
+    pairs: bool | None = None,
+    resamples: int | None = None,
+    rng: Seed = None,
+    alpha: float = 0.05,
+    **model: Unpack[ModelOptions],
+) -> Permanova:
+    """Test each effect of a linear model, even with more variables than rows.
+
+    Args:
+        pairs: whether to test each pair of groups. By default, where that is quick.
+        resamples: by default up to 999, with a seed taken from the data.
+        **model: `model`, `error`, `covariates` and `ss_type`; see `ModelOptions`.
+    """
+    needs.level(alpha)
+    montecarlo.check_resamples(resamples or 0)
+    marked = covariates.named(groups, model.pop("covariates", None))
+    design = RowDesign(coverage.without_ages(marked), **model)
+    groups, fit = design.groups, design.fit
+    if resamples is None:
+        seconds = seconds_each(*design.columns.shape, len(groups.measurements))
+        resamples = advice.affordable(seconds) or FEWEST_RESAMPLES
+    seed = montecarlo.seed_from(design.responses[0]) if rng is None else montecarlo.seed_of(rng)
+    table = narrowed(design.responses - design.responses[0])
+    traces = TraceModel(design.columns, table)
+
+    questions, cautions = design.questions(), fit.unequal_plots()
+    if not traces.has_residual and any(question.error for question in questions):
+        untested = listing(question.effect.name for question in questions if not question.error)
+        cautions.append(Note("fit", f"Not tested, for want of a residual: {untested}."))
+        questions = [question for question in questions if question.error]
+    kinds: dict[str, EffectKind] = {
+        term.name: "interaction" if term.is_interaction else "factor" for term in fit.terms
+    }
+    effects = [
+        PermanovaEffect(**vars(effect), kind=kinds.get(effect.name, "covariate"))
+        for effect in traces.test(questions, resamples=resamples, seed=seed, level=alpha)
+    ]
+
+    compared: tuple[PermanovaPair, ...] = ()
+    if obstacle := _obstacle_to_pairs(design, pairs, resamples, alpha):
+        cautions.append(obstacle)
+    elif pairs is not False and groups.k > 2 and resamples and not fit.error:
+        compared = _pairs(design, table, resamples, seed, alpha)
+        if untestable := comb(groups.k, 2) - len(compared):
+            fact = (
+                f"No test for {count(untestable, 'pair')} of groups: too few rows, no variation, "
+                "or a covariate that tells the two apart."
+            )
+            cautions.append(Note("fit", fact))
+    return Permanova(
+        data=groups,
+        alpha=alpha,
+        cautions=(*_unequal_spread(design, table), *mixed_units.cautions(groups), *cautions),
+        variables=groups.measurements,
+        ss_type=fit.ss_type,
+        effects=tuple(effects),
+        residual_df=traces.residual_df,
+        residual_sum_of_squares=traces.residual,
+        total_sum_of_squares=traces.total,
+        pairs=compared,
+        recommended_p_value=effects[0].p_value,
+        resampled=effects[0].resampled,
+    )
+
+
+def _obstacle_to_pairs(
+    design: RowDesign, asked: bool | None, resamples: int, alpha: float
+) -> Note | None:
+    groups = design.groups
+    if design.fit.error:
+        fact = "Pairs of groups are not tested in a model with an error term."
+        return Note("fit", fact) if asked else None
+    if asked:
+        limits.PAIRED_GROUPS.check(groups.k)
+    if asked is not None or groups.k < 3 or not resamples:
+        return None
+    pairs = comb(groups.k, 2)
+    draws = max(resamples, _DRAWS_WITHIN_LEVEL * pairs / alpha)
+    rows, columns = 2 * len(design.codes) // groups.k, 2 + len(design.fit.covariates)
+    seconds = pairs * draws * seconds_each(rows, columns, len(groups.measurements))
+    if pairs <= _MOST_PAIRS_UNASKED and seconds <= _PATIENCE_FOR_PAIRS:
+        return None
+    remedy = Remedy("To test them takes a while", ways.option("pairs", True))
+    return Note("fit", f"The {pairs:,} pairs of groups were not tested.", remedy)
+
+
+def _pairs(
+    design: RowDesign, table: Array, resamples: int, seed: int, alpha: float
+) -> tuple[PermanovaPair, ...]:
+    groups = design.groups
+    inside, level = list(members(design.codes, groups.k)), alpha / comb(groups.k, 2)
+    slopes = design.columns[:, design.fit.slope_columns]
+    slopes = slopes / np.linalg.norm(slopes, axis=0)
+    tests = {}
+    for g, h in combinations(range(groups.k), 2):
+        rows = np.concatenate([inside[g], inside[h]])
+        ones = np.ones((len(rows), 1))
+        others = np.hstack([ones, beyond(ones, slopes[rows])])
+        side = beyond(others, (design.codes[rows] == g)[:, None].astype(float))
+        traces = TraceModel(np.hstack([others, side]), table[rows])
+        if side.size and traces.has_residual:
+            m = others.shape[1]
+            question = Question(Source("pair", np.array([m]), np.arange(m)))
+            [test] = traces.test([question], resamples=resamples, seed=seed, level=level)
+            assert test.p_value is not None
+            tests[groups.names[g], groups.names[h]] = test.r2, test.f, test.p_value
+    adjusted = adjust([p_value for _, _, p_value in tests.values()])
+    return tuple(
+        PermanovaPair(names, *test, type(test[2])(corrected))  # a bound stays a bound
+        for (names, test), corrected in zip(tests.items(), adjusted, strict=True)
+    )
+
+
+def _unequal_spread(design: RowDesign, table: Array) -> list[Note]:
+    """With equal means, F's numerator weighs the groups' spreads almost equally, and its
+    denominator by their sizes. The caution is due where the two averages part."""
+    groups = design.groups
+    replicated = np.flatnonzero(groups.sizes > 1)
+    if len(replicated) < 2 or design.fit.error:
+        return []
+    table = table / np.abs(table).max()
+    slopes = np.linalg.lstsq(design.columns, table)[0][design.fit.slope_columns]
+    table = table - design.columns[:, design.fit.slope_columns] @ slopes
+    inside, sizes = list(members(design.codes, groups.k)), groups.sizes[replicated]
+    spreads = np.array([table[inside[g]].var(axis=0, ddof=1).sum() for g in replicated])
+    above = np.average(spreads, weights=1 - sizes / sizes.sum())
+    below = np.average(spreads, weights=sizes - 1)
+    if max(above, below) <= _TILT * min(above, below):
+        return []
+    fact = (
+        f"The groups differ in size ({sizes.min():,} to {sizes.max():,} rows) and in spread, which "
+        f"misleads this test. The smaller ones vary {'more' if above > below else 'less'}, so "
+        f"p-values can be too {'small' if above > below else 'large'}."
+    )
+    return [Note("assumption", fact, _USE_MATS)]
