@@ -9,11 +9,11 @@ import numpy as np
 
 import compcov
 from benchmarks.populations import Design, draw
+from compcov.notes import Note
 from compcov.stats.covariance.axes import find_axes
 from compcov.stats.covariance.hierarchy import resample_rung
 from compcov.stats.groups import Occasions, rows_only
 from compcov.stats.means.mats import mats
-from compcov.notes import Note
 
 RESAMPLES = 39  # rejecting at p <= 0.05 is then an exact 5% for an exact test
 NO_MORE = 0.3  # told this level, a test draws no more resamples than it was asked for

@@ -31,7 +31,9 @@ _NOT_RESAMPLED = (
 
 def _effect_table(title: str, effect: WelchEffect) -> Table:
     if effect.method == MATS:
-        return table(title, [":t", "statistic", "resampled p:p"], [(MATS, effect.mats, effect.p_value)])
+        return table(
+            title, [":t", "statistic", "resampled p:p"], [(MATS, effect.mats, effect.p_value)]
+        )
     test = (effect.f, effect.df1, effect.df2, effect.p_value)
     rows: list[tuple[object, ...]] = [
         (effect.method, effect.wts, *test, effect.resampled and effect.resampled.p_value)

@@ -141,7 +141,9 @@ class _Statistics:
             if products.size:
                 gaps = weights @ self._centres
                 spreads += gaps @ slope_errors @ transpose(gaps)
-            solved = estimates / spreads if len(weights) == 1 else np.linalg.solve(spreads, estimates)
+            solved = (
+                estimates / spreads if len(weights) == 1 else np.linalg.solve(spreads, estimates)
+            )
             found.append((estimates * solved).sum(axis=(1, 2, 3)))
         return np.column_stack(found)
 

@@ -8,12 +8,12 @@ from typing import Unpack
 import numpy as np
 
 from compcov import limits, ways
-from compcov.notes import Note, Remedy, Way
 from compcov.names import count, listing
+from compcov.notes import Note, Remedy, Way
 from compcov.stats import advice, covariates, coverage, mixed_units, montecarlo, needs
 from compcov.stats.adjustment import adjust
-from compcov.stats.linalg import Array
 from compcov.stats.groups import Groups
+from compcov.stats.linalg import Array
 from compcov.stats.means.design import beyond
 from compcov.stats.means.linear_model import EffectKind, ModelOptions
 from compcov.stats.means.pseudo_f import (

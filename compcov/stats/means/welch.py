@@ -17,8 +17,8 @@ from compcov.stats.means.cell_means import CellMeans
 from compcov.stats.means.design import Factors
 from compcov.stats.means.differences import difference
 from compcov.stats.means.doubts import reason_to_doubt_f
-from compcov.stats.means.terms import Term
 from compcov.stats.means.mats import mats
+from compcov.stats.means.terms import Term
 from compcov.stats.means.unexcluded import Unexcluded, unexcluded
 from compcov.stats.means.wald import Wald, equal_means, wald
 from compcov.stats.montecarlo import Resampled, Seed
