@@ -222,7 +222,7 @@ def _usable_cells(groups: Groups) -> tuple[list[_Cell], tuple[str, ...], list[No
     """The groups on the variables that can be tested, their names, and notes on the others."""
     rows = needs.rows(groups)
     measured = np.isin(groups.variables, groups.measurements)
-    rows = rows.take(np.isfinite(rows.values[:, ~measured]).all(axis=1))
+    rows = rows.take(np.flatnonzero(np.isfinite(rows.values[:, ~measured]).all(axis=1)))
     values, explaining = _rescaled(rows.values[:, measured]), _rescaled(rows.values[:, ~measured])
     inside = list(members(rows.codes, groups.k))
     cells = [_Cell(values[part], explaining[part]) for part in inside]

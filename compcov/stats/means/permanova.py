@@ -120,7 +120,8 @@ def permanova(
     design = RowDesign(coverage.without_ages(marked), **model)
     groups, fit = design.groups, design.fit
     if resamples is None:
-        seconds = seconds_each(*design.columns.shape, len(groups.measurements))
+        n, m = design.columns.shape
+        seconds = seconds_each(n, m, len(groups.measurements))
         resamples = advice.affordable(seconds) or FEWEST_RESAMPLES
     seed = montecarlo.seed_from(design.responses[0]) if rng is None else montecarlo.seed_of(rng)
     table = narrowed(design.responses - design.responses[0])

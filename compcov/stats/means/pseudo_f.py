@@ -204,7 +204,9 @@ class TraceModel:
 
 def narrowed(table: Array) -> Array:
     """The same distances between the rows, in no more columns than there are rows."""
-    return table if table.shape[1] <= len(table) else np.linalg.qr(table.T, mode="r").T
+    if table.shape[1] <= len(table):
+        return table
+    return np.asarray(np.linalg.qr(table.T, mode="r")).T
 
 
 def seconds_each(n: int, m: int, p: int) -> float:
