@@ -9,9 +9,11 @@ import numpy as np
 
 import compcov
 from benchmarks.populations import Design, draw
+from compcov.notes import Note
 from compcov.stats.covariance.axes import find_axes
 from compcov.stats.covariance.hierarchy import resample_rung
-from compcov.stats.groups import Occasions
+from compcov.stats.groups import Occasions, rows_only
+from compcov.stats.means.mats import mats
 
 RESAMPLES = 39  # rejecting at p <= 0.05 is then an exact 5% for an exact test
 NO_MORE = 0.3  # told this level, a test draws no more resamples than it was asked for
@@ -126,6 +128,14 @@ def unresampled(truth: str, departure: str, test: Callable[..., Any]) -> Trial:
 def widened(design: Design) -> Design:
     """With ten times the variables and a fifth of the rows."""
     return Design(10 * design.p, tuple(max(6, n // 5) for n in design.sizes), design.laws)
+def mats_with_gaps(groups: compcov.Groups, rng: Generator) -> Any:
+    """A fifth of the values go missing where the first variable is above its median."""
+    assert groups.rows is not None
+    values = groups.rows.values.copy()
+    high = values[:, :1] > np.median(values[:, 0])
+    values[:, 1:][high & (rng.random(values[:, 1:].shape) < 0.2)] = np.nan
+    gapped = rows_only(groups, replace(groups.rows, values=values), Note("gaps", "Simulated gaps."))
+    return mats(gapped, rng=rng, resamples=RESAMPLES, alpha=NO_MORE)
 
 
 def one_law(design: Design) -> Design:
@@ -151,6 +161,9 @@ TRIALS = {
     "P, corrected": unresampled("P", "stretch", compcov.proportionality),
     "DST, corrected": unresampled("DST", "turn", compcov.common_components),
     "WELCH": on("P", "shift", resampled(compcov.welch)),
+    "PERMANOVA": on("E", "shift", resampled(partial(compcov.permanova, pairs=False)), laws=one_law),
+    "MATS": on("P", "shift", resampled(mats)),
+    "MATS, with gaps": on("P", "shift", mats_with_gaps),
     "MEANS, any pair": on("P", "shift", some_pair),
     "WELCH, any variable": on("P", "shift", some_variable),
     "COMPARE, any variable": on("P", "shift", any_compared),
