@@ -30,6 +30,7 @@ from compcov.analyses.means.profiles import PROFILES
 from compcov.analyses.means.stepwise import STEPWISE
 from compcov.analyses.means.welch import WELCH
 from compcov.analyses.measures.comparison import COMPARISON
+from compcov.analyses.missing.gaps import GAPS
 from compcov.analyses.repeated.agreement import AGREEMENT
 from compcov.analyses.repeated.change import CHANGE
 from compcov.stats.result import Result
@@ -73,6 +74,7 @@ ANALYSES: tuple[Analysis[Any], ...] = (
     AGREEMENT,
     # FEW
     WIDE_EQUALITY,
+    GAPS,
 )
 
 

@@ -27,6 +27,7 @@ from compcov.stats.means.profiles import profiles
 from compcov.stats.means.stepwise import stepwise
 from compcov.stats.means.welch import welch
 from compcov.stats.measures.comparison import compare
+from compcov.stats.missing.gaps import gaps
 from compcov.stats.repeated.agreement import agreement
 from compcov.stats.repeated.change import change
 
@@ -44,6 +45,7 @@ __all__ = [
     "dispersion",
     "equality",
     "estimates",
+    "gaps",
     "guide",
     "hierarchy",
     "leading_subspace",

@@ -88,3 +88,11 @@ LI = (
     "Li, J. and Chen, S. X. (2012). Two sample tests for high-dimensional covariance matrices. "
     "The Annals of Statistics 40, 908-940."
 )
+DEMPSTER = (
+    "Dempster, A. P., Laird, N. M. and Rubin, D. B. (1977). Maximum likelihood from incomplete "
+    "data via the EM algorithm. Journal of the Royal Statistical Society B 39, 1-38."
+)
+LITTLE = (
+    "Little, R. J. A. (1988). A test of missing completely at random for multivariate data with "
+    "missing values. Journal of the American Statistical Association 83, 1198-1202."
+)

@@ -1,0 +1,1 @@
+"""Rows with gaps, on every value that they have."""

@@ -1,0 +1,156 @@
+"""Gaps: where they are, what they cost, and the estimates and tests that use every value."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+
+from compcov import ways
+from compcov.errors import DegenerateError
+from compcov.names import listing
+from compcov.notes import Note, Remedy
+from compcov.stats import coverage, montecarlo, needs
+from compcov.stats.groups import Groups
+from compcov.stats.linalg import Array, rescale
+from compcov.stats.missing import em, patterns
+from compcov.stats.missing.likelihood_ratios import LikelihoodRatio, of_matrices, of_means
+from compcov.stats.missing.little import Little, little
+from compcov.stats.missing.models import Models
+from compcov.stats.montecarlo import Seed
+from compcov.stats.result import Result
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """One group, by EM. What could not be fitted is None.
+
+    Attributes:
+        name: the group.
+        means: (p,) from its own fit. With covariates, or without a matrix of its own, they are
+            from the fit with one matrix and common slopes, at the covariates' overall mean.
+        covariances: (p, p) with the divisor N. With covariates, those of the residuals.
+        standard_deviations: (p,) from that matrix.
+    """
+
+    name: str
+    means: Array | None
+    covariances: Array | None
+    standard_deviations: Array | None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Gaps(Result):
+    """An impossible test is None, and `cautions` say why.
+
+    Attributes:
+        variables, groups, patterns: where values are missing.
+        cost: of dropping the incomplete rows.
+        little: whether the gaps are unrelated to the observed values.
+        estimates: of each group.
+        pooled: (p, p) the common matrix by EM, with the divisor N.
+        matrices, means: the tests that they are equal.
+    """
+
+    variables: tuple[patterns.VariableGaps, ...]
+    groups: tuple[patterns.GroupGaps, ...]
+    cost: patterns.Cost
+    little: Little | None
+    estimates: tuple[Estimate, ...]
+    pooled: Array | None
+    matrices: LikelihoodRatio | None
+    means: LikelihoodRatio | None
+    patterns: tuple[patterns.Pattern, ...]
+
+
+def gaps(
+    groups: Groups, *, resamples: int | None = None, rng: Seed = None, alpha: float = 0.05
+) -> Gaps:
+    """Describe the missing values, and compare matrices and means on every observed value.
+
+    Args:
+        resamples: by default up to 999, with a seed taken from the data.
+    """
+    needs.level(alpha)
+    montecarlo.check_resamples(resamples or 0)
+    needs.rows(groups)
+    needs.means_alone(groups)
+    groups = coverage.everyone(coverage.without_ages(groups))
+    seed = None if rng is None else montecarlo.seed_of(rng)
+    models = Models(groups)
+    reasons: dict[str, Note] = {}
+
+    def tried(work: Callable[[], T]) -> T | None:
+        try:
+            return work()
+        except DegenerateError as error:
+            reasons.setdefault(error.note.fact, error.note.prefixed("", "fit"))
+            return None
+
+    pooled = tried(lambda: models.pooled)
+    shared = tried(lambda: models.of_all(models.common_slopes)) if pooled else None
+    explained = len(reasons)
+    unbounded = [g for g in range(groups.k) if groups.k > 1 and models.unbounded(g)]
+    own = [None if g in unbounded else tried(partial(models.of_group, g)) for g in range(groups.k)]
+    if pooled is None:  # one reason is enough: the groups' own only repeat it
+        reasons = dict(list(reasons.items())[:explained])
+    matrices = means = None
+    if groups.k > 1 and pooled:
+        matrices = tried(lambda: of_matrices(models, resamples, seed, alpha))
+    if groups.k > 1 and shared and _separable(models, reasons):
+        means = tried(lambda: of_means(models, resamples, seed, alpha))
+    randomness = tried(lambda: little(models, own))
+    steadied = [groups.names[g] for g in unbounded] if matrices else []
+    return Gaps(
+        data=groups,
+        alpha=alpha,
+        cautions=(*reasons.values(), *_cautions(steadied, matrices, means)),
+        variables=patterns.by_variable(groups),
+        groups=patterns.by_group(groups),
+        patterns=patterns.by_pattern(groups),
+        cost=patterns.cost(groups),
+        little=randomness,
+        estimates=tuple(_estimate(models, g, fits, shared) for g, fits in enumerate(own)),
+        pooled=None if pooled is None else rescale(pooled.matrices[0], 1 / models.scales),
+        matrices=matrices,
+        means=means,
+    )
+
+
+def _separable(models: Models, reasons: dict[str, Note]) -> bool:
+    """Whether the groups can be told from the covariates. If not, `reasons` gets one more."""
+    if models.common_slopes.rank - models.one_mean.rank == models.groups.k - 1:
+        return True
+    fact = f"The groups cannot be told apart from {listing(models.groups.covariates)}."
+    reasons[fact] = Note("fit", fact, Remedy("Allow for other covariates", ways.step("covariates")))
+    return False
+
+
+def _estimate(models: Models, g: int, own: em.Fits | None, shared: em.Fits | None) -> Estimate:
+    means = matrix = deviations = None
+    if own and (models.groups.k == 1 or not models.groups.covariates):
+        means = models.centre + models.scales * own.coefficients[0, 0]
+    elif shared and models.common_slopes.rank - models.one_mean.rank == models.groups.k - 1:
+        means = models.centre + models.scales * shared.coefficients[0, g]
+    if own:
+        matrix = rescale(own.matrices[0], 1 / models.scales)
+        deviations = np.sqrt(np.diag(matrix))
+    return Estimate(models.groups.names[g], means, matrix, deviations)
+
+
+def _cautions(steadied: list[str], *tests: LikelihoodRatio | None) -> list[Note]:
+    cautions = []
+    if steadied:
+        fact = (
+            f"Too few rows are complete in {listing(steadied, 4)} for a matrix of their own. To "
+            "test matrices, each group's was drawn a little towards the common one, so only a "
+            "resampled p-value holds."
+        )
+        cautions.append(Note("fit", fact))
+    if any(test and not test.resampled for test in tests):
+        fact = "Chi-square needs large normal groups, and for the means, equal matrices."
+        cautions.append(Note("assumption", fact, Remedy("Resampling does not", ways.RESAMPLES)))
+    return cautions

@@ -1,0 +1,156 @@
+"""Tests of equal matrices and of equal means, on every observed value."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from compcov.stats import advice, coverage, montecarlo, needs
+from compcov.stats.distributions import chi2_tail
+from compcov.stats.groups import Groups
+from compcov.stats.linalg import Array, transpose
+from compcov.stats.missing import em
+from compcov.stats.missing.models import Models
+from compcov.stats.montecarlo import Resampled, Seed
+from compcov.stats.recommended import PValues
+
+_FEWEST_RESAMPLES = 199
+_BEARABLE = 30  # seconds, for the fewest resamples
+_SECONDS_PER_PRODUCT = 4e-9  # in one step of EM, for each row and pair of variables
+_USUAL_STEPS = 30  # of all the fits of one resample
+_ARRAYS = 4  # the size of the sample, that a fit holds at once
+# A gap's spread follows its row's distance as in a t law, with this many df less 2.
+_TAIL_WEIGHT = 4
+
+Draw = Callable[[int, np.random.Generator], Array]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class LikelihoodRatio(PValues):
+    """A test on every observed value.
+
+    Attributes:
+        statistic: twice the drop in log-likelihood.
+        df: of its chi-square law.
+        steadied: some group has too few complete rows for its likelihood to have a maximum, so
+            each was given one more row, of the common matrix. There is then no `p_value`.
+    """
+
+    statistic: float
+    df: int
+    steadied: bool = False
+
+
+def equal_matrices(
+    groups: Groups, resamples: int | None = None, rng: Seed = None, alpha: float = 0.05
+) -> LikelihoodRatio:
+    """The test of matrices alone. Raises `CompcovError`, with the reason, if it is impossible."""
+    needs.level(alpha)
+    montecarlo.check_resamples(resamples or 0)
+    needs.means_alone(groups)
+    groups = coverage.everyone(coverage.without_ages(groups))
+    needs.several_groups(groups)
+    return of_matrices(Models(groups), resamples, rng, alpha)
+
+
+def of_matrices(models: Models, resamples: int | None, rng: Seed, alpha: float) -> LikelihoodRatio:
+    """Residual rows are completed at random and dealt out again, and each place keeps its gaps."""
+    pooled, layout = models.pooled, models.own_means
+    (n, p), k = models.values.shape, models.groups.k
+    steadied = any(models.unbounded(g) for g in range(k))
+    prior = pooled.matrices if steadied else None
+    separate = sum(models.of_group(g, prior).log_likelihood[0] for g in range(k))
+    statistic = max(2 * float(separate - pooled.log_likelihood[0]), 0.0)
+    residuals = models.values - layout.design @ pooled.coefficients[0]
+    for rows, own in zip(models.inside, models.alone, strict=True):
+        residuals[rows] *= np.sqrt(len(rows) / (len(rows) - own.rank))
+
+    def draw(size: int, generator: np.random.Generator) -> Array:
+        completed = _completed(layout, residuals, pooled.matrices, size, generator)
+        values = completed[np.arange(size)[:, None], montecarlo.permutations(size, n, generator)]
+        common = em.fit(layout, values, em.ROUGH)
+        towards = common.matrices if steadied else None
+        apart = sum(
+            em.fit(own, values[:, rows], em.ROUGH, towards).log_likelihood
+            for rows, own in zip(models.inside, models.alone, strict=True)
+        )
+        return np.asarray(2 * (apart - common.log_likelihood))
+
+    df = (k - 1) * p * (p + 1) // 2
+    return LikelihoodRatio(
+        statistic=statistic,
+        df=df,
+        steadied=steadied,
+        p_value=None if steadied else chi2_tail(statistic, df),
+        resampled=_resampled(models, statistic, draw, "permutation", resamples, rng, alpha),
+    )
+
+
+def of_means(models: Models, resamples: int | None, rng: Seed, alpha: float) -> LikelihoodRatio:
+    """Each row's residuals from the one mean get a random sign: it keeps its group and its gaps."""
+    full, null = models.common_slopes, models.one_mean
+    apart, together = models.of_all(full), models.of_all(null)
+    statistic = max(2 * float(apart.log_likelihood[0] - together.log_likelihood[0]), 0.0)
+    residuals = models.values - null.design @ together.coefficients[0]
+    n, p = residuals.shape
+
+    def draw(size: int, generator: np.random.Generator) -> Array:
+        values = montecarlo.signs(size, n, generator)[:, :, None] * residuals
+        first, second = (em.fit(layout, values, em.ROUGH) for layout in (full, null))
+        return np.asarray(2 * (first.log_likelihood - second.log_likelihood))
+
+    df = (full.rank - null.rank) * p
+    return LikelihoodRatio(
+        statistic=statistic,
+        df=df,
+        p_value=chi2_tail(statistic, df),
+        resampled=_resampled(models, statistic, draw, "wild bootstrap", resamples, rng, alpha),
+    )
+
+
+def _completed(
+    layout: em.Layout, residuals: Array, matrix: Array, size: int, generator: np.random.Generator
+) -> Array:
+    """(size, N, p) copies of the residuals, with a draw in each gap.
+
+    A row that lies far out gets wider draws, so that heavy tails stay heavy.
+    """
+    precision = np.linalg.inv(matrix)
+    expected = em.expect(layout, residuals[None], precision).residuals
+    distances = (expected @ precision * expected).sum(axis=2)
+    seen = (~layout.missing).sum(axis=1)
+    widths = np.sqrt((_TAIL_WEIGHT + distances) / (_TAIL_WEIGHT + seen))
+    noise = generator.standard_normal((size, *residuals.shape))
+    noise = noise @ transpose(np.linalg.cholesky(matrix))
+    # What the observed part of a normal row leaves unexplained has the conditional law.
+    noise -= em.expect(layout, noise, np.repeat(precision, size, axis=0)).residuals
+    return np.asarray(expected + widths[..., None] * noise)
+
+
+def _resampled(
+    models: Models,
+    statistic: float,
+    draw: Draw,
+    method: str,
+    resamples: int | None,
+    rng: Seed,
+    alpha: float,
+) -> Resampled | None:
+    n, p = models.values.shape
+    if resamples is None:
+        seconds = _SECONDS_PER_PRODUCT * _USUAL_STEPS * n * p * (p + 10)
+        bearable = seconds * _FEWEST_RESAMPLES <= _BEARABLE
+        resamples = advice.affordable(seconds) or (_FEWEST_RESAMPLES if bearable else 0)
+    if not resamples:
+        return None
+    seed = montecarlo.seed_from(models.values) if rng is None else montecarlo.seed_of(rng)
+    generator = np.random.default_rng(seed)
+    return montecarlo.p_values(
+        [statistic],
+        lambda size: draw(size, generator),
+        resamples=resamples,
+        level=alpha,
+        values_each=_ARRAYS * n * p + int((models.missing.sum(axis=1) ** 2).sum()),
+        seed=seed,
+        method=method,
+    )[0]
