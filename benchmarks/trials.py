@@ -9,9 +9,12 @@ import numpy as np
 
 import compcov
 from benchmarks.populations import Design, draw
+from compcov.notes import Note
 from compcov.stats.covariance.axes import find_axes
 from compcov.stats.covariance.hierarchy import resample_rung
-from compcov.stats.groups import Occasions
+from compcov.stats.groups import Occasions, rows_only
+from compcov.stats.missing.likelihood_ratios import equal_matrices, of_means
+from compcov.stats.missing.models import Models
 
 RESAMPLES = 39  # rejecting at p <= 0.05 is then an exact 5% for an exact test
 NO_MORE = 0.3  # told this level, a test draws no more resamples than it was asked for
@@ -115,6 +118,39 @@ def biased(design: Design, rng: Generator, departs: bool) -> float:
     return min(measure.adjusted_p_value for measure in compcov.agreement(groups).variables)
 
 
+def with_gaps(groups: compcov.Groups, rng: Generator, *, related: bool = True) -> compcov.Groups:
+    """A quarter of the rows lose a value, never the first.
+
+    If `related` they are missing at random, but not completely: three times as often where the
+    first variable is above its group's median.
+    """
+    assert groups.rows is not None
+    values, codes = groups.rows.values.copy(), groups.rows.codes
+    medians = np.array([np.median(values[codes == g, 0]) for g in range(groups.k)])
+    chances = np.where(values[:, 0] > medians[codes], 0.375, 0.125) if related else 0.25
+    losing = np.flatnonzero(rng.random(len(codes)) < chances)
+    values[losing, rng.integers(1, groups.p, len(losing))] = np.nan
+    return rows_only(groups, replace(groups.rows, values=values), Note("gaps", "Simulated gaps."))
+
+
+def on_gaps(truth: str, departure: str, test: Callable[..., Any]) -> Trial:
+    """A sample that cannot be fitted rejects nothing."""
+
+    def tested(groups: compcov.Groups, rng: Generator) -> Any:
+        try:
+            return test(with_gaps(groups, rng), RESAMPLES, rng, NO_MORE)
+        except compcov.DegenerateError:
+            return 1.0
+
+    return on(truth, departure, tested, slow=True)
+
+
+def little(design: Design, rng: Generator, departs: bool) -> float:
+    groups = with_gaps(draw("P", design, rng), rng, related=departs)
+    found = compcov.gaps(groups, resamples=0).little
+    return found.p_value if found else 1.0
+
+
 def correlations(name: str, groups: compcov.Groups, rng: Generator) -> Any:
     return getattr(compcov.correlation(groups, rng=rng, **DRAWN), name)
 
@@ -158,4 +194,7 @@ TRIALS = {
         "size", lambda found: found.matrices and found.matrices.recommended_p_value
     ),
     "AGREE, any bias": Trial(biased),
+    "GAPS, matrices": on_gaps("E", "stretch", equal_matrices),
+    "GAPS, means": on_gaps("P", "shift", lambda groups, *how: of_means(Models(groups), *how)),
+    "GAPS, Little": Trial(little, slow=True),
 }

@@ -35,7 +35,8 @@ def cost_in_words(result: Gaps) -> str:
         return words
     if not cost.regained:
         return f"{words} {cost.costliest} lacks most, but leaving out one variable regains no row."
-    return f"{words} {cost.costliest} costs most: leaving it out regains {count(cost.regained, 'row')}."
+    regained = count(cost.regained, "row")
+    return f"{words} {cost.costliest} costs most: leaving it out regains {regained}."
 
 
 def _verdicts(result: Gaps) -> list[Text]:

@@ -69,7 +69,7 @@ def expect(layout: Layout, residuals: Array, precisions: Array) -> Expected:
     for rows, patterns, which in layout.alike:
         cells = patterns[:, :, None] * p + patterns[:, None, :]
         blocks = precisions.reshape(m, -1)[:, cells]
-        if patterns.shape[1] == 1:  # the usual case, and ten times faster so
+        if patterns.shape[1] == 1:  # the usual case, which needs no solver
             conditional, logs = 1 / blocks, np.log(np.abs(blocks[..., 0, 0]))
         else:
             conditional, logs = np.linalg.inv(blocks), np.linalg.slogdet(blocks)[1]

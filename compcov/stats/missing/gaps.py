@@ -100,7 +100,7 @@ def gaps(
     matrices = means = None
     if groups.k > 1 and pooled:
         matrices = tried(lambda: of_matrices(models, resamples, seed, alpha))
-    if groups.k > 1 and shared and _separable(models, reasons):
+    if groups.k > 1 and shared:
         means = tried(lambda: of_means(models, resamples, seed, alpha))
     randomness = tried(lambda: little(models, own))
     steadied = [groups.names[g] for g in unbounded] if matrices else []
@@ -120,20 +120,11 @@ def gaps(
     )
 
 
-def _separable(models: Models, reasons: dict[str, Note]) -> bool:
-    """Whether the groups can be told from the covariates. If not, `reasons` gets one more."""
-    if models.common_slopes.rank - models.one_mean.rank == models.groups.k - 1:
-        return True
-    fact = f"The groups cannot be told apart from {listing(models.groups.covariates)}."
-    reasons[fact] = Note("fit", fact, Remedy("Allow for other covariates", ways.step("covariates")))
-    return False
-
-
 def _estimate(models: Models, g: int, own: em.Fits | None, shared: em.Fits | None) -> Estimate:
     means = matrix = deviations = None
     if own and (models.groups.k == 1 or not models.groups.covariates):
         means = models.centre + models.scales * own.coefficients[0, 0]
-    elif shared and models.common_slopes.rank - models.one_mean.rank == models.groups.k - 1:
+    elif shared and models.separable:
         means = models.centre + models.scales * shared.coefficients[0, g]
     if own:
         matrix = rescale(own.matrices[0], 1 / models.scales)

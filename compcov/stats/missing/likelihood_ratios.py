@@ -5,6 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from compcov import ways
+from compcov.errors import DegenerateError
+from compcov.names import listing
+from compcov.notes import Remedy
 from compcov.stats import advice, coverage, montecarlo, needs
 from compcov.stats.distributions import chi2_tail
 from compcov.stats.groups import Groups
@@ -88,6 +92,11 @@ def of_matrices(models: Models, resamples: int | None, rng: Seed, alpha: float) 
 
 def of_means(models: Models, resamples: int | None, rng: Seed, alpha: float) -> LikelihoodRatio:
     """Each row's residuals from the one mean get a random sign: it keeps its group and its gaps."""
+    if not models.separable:
+        raise DegenerateError(
+            f"The groups cannot be told apart from {listing(models.groups.covariates)}.",
+            Remedy("Allow for other covariates", ways.step("covariates")),
+        )
     full, null = models.common_slopes, models.one_mean
     apart, together = models.of_all(full), models.of_all(null)
     statistic = max(2 * float(apart.log_likelihood[0] - together.log_likelihood[0]), 0.0)

@@ -37,9 +37,8 @@ class Models:
         self.inside = members(rows.codes, groups.k)
         self.values, self.centre, self.scales = _standardized(rows.values[:, measured])
         covariates = _standardized(rows.values[:, ~measured])[0]
-        indicators = np.eye(groups.k)[rows.codes]
         self._design = np.column_stack([np.ones(len(covariates)), covariates])
-        self._indicators = indicators
+        self._indicators = np.eye(groups.k)[rows.codes]
 
     @cached_property
     def own_means(self) -> em.Layout:
@@ -76,6 +75,11 @@ class Models:
             em.fit(layout, self.values[None, self.inside[g]], prior=prior), where
         )
 
+    @property
+    def separable(self) -> bool:
+        """Whether the groups can be told apart from the covariates."""
+        return self.common_slopes.rank - self.one_mean.rank == self.groups.k - 1
+
     def unbounded(self, g: int) -> bool:
         """Whether a plane passes through all the group's complete rows.
 
@@ -88,7 +92,7 @@ class Models:
         return listing((self.groups.measurements[j] for j in np.flatnonzero(chosen)), 6)
 
     def _check_seen(self, missing: Array, where: str) -> None:
-        if (unseen := missing.all(axis=0)).any():
+        if (unseen := (~missing).sum(axis=0) == 0).any():
             raise DegenerateError(
                 f"There is no value of {self._names(unseen)}{where}.",
                 Remedy("Choose other variables", ways.VARIABLES),
@@ -120,8 +124,9 @@ class Models:
             return fits
         left = em.unexplained(fits.matrices[0])
         if (left == 0).any():
+            where = where or " within the groups"
             raise DegenerateError(
-                f"There is no variation in {self._names(left == 0)}{where or ' within the groups'}.",
+                f"There is no variation in {self._names(left == 0)}{where}.",
                 Remedy("Choose other variables", ways.VARIABLES),
             )
         if left.min() <= em.SINGULAR:
