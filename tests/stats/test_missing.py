@@ -16,7 +16,7 @@ def read(values, codes, covariate=None):
     columns = {f"V{j + 1}": column for j, column in enumerate(values.T)}
     table = columns | {"group": [f"G{code}" for code in codes]}
     if covariate is None:
-        return compcov.read(table, "group", variables=list(columns))
+        return compcov.read(table, "group", variables=list(columns), keep_gaps=True)
     return compcov.read(table | {"c": covariate}, "group", variables=list(columns), covariates="c")
 
 
@@ -176,6 +176,14 @@ def test_groups_that_are_their_covariate_have_no_test_of_means():
     found = compcov.gaps(read(values, codes, codes * 2.5), resamples=0)
     assert found.means is found.estimates[0].means is None
     assert "cannot be told apart" in " ".join(found.cautions)
+
+
+def test_components_do_not_hide_the_rows_that_they_dropped():
+    values, codes, _ = iris()
+    table = dict(zip("abc", values.T, strict=True)) | {"group": codes}
+    found = compcov.gaps(compcov.read(table, "group", reduce=2), resamples=0)
+    assert "complete rows only" in found.cautions[0]
+    assert "No value is missing." not in str(found)
 
 
 def at_random(values, codes, rng):

@@ -24,6 +24,8 @@ def _tests(result: Gaps) -> dict[str, LikelihoodRatio]:
 
 def cost_in_words(result: Gaps) -> str:
     cost = result.cost
+    if not cost.missing and result.data.dropped_rows:
+        return f"The rows have no gaps, once {result.data.dropped_rows:,} are dropped."
     if not cost.missing:
         return "No value is missing."
     words = (

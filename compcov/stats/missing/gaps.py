@@ -107,7 +107,7 @@ def gaps(
     return Gaps(
         data=groups,
         alpha=alpha,
-        cautions=(*reasons.values(), *_cautions(steadied, matrices, means)),
+        cautions=(*reasons.values(), *_cautions(groups, steadied, matrices, means)),
         variables=patterns.by_variable(groups),
         groups=patterns.by_group(groups),
         patterns=patterns.by_pattern(groups),
@@ -132,8 +132,12 @@ def _estimate(models: Models, g: int, own: em.Fits | None, shared: em.Fits | Non
     return Estimate(models.groups.names[g], means, matrix, deviations)
 
 
-def _cautions(steadied: list[str], *tests: LikelihoodRatio | None) -> list[Note]:
+def _cautions(groups: Groups, steadied: list[str], *tests: LikelihoodRatio | None) -> list[Note]:
     cautions = []
+    if groups.scale.reduction and groups.dropped_rows:
+        fact = "Principal components exist for the complete rows only, so the others are not used."
+        remedy = Remedy("To use every value, choose variables instead", ways.VARIABLES)
+        cautions.append(Note("gaps", fact, remedy))
     if steadied:
         fact = (
             f"Too few rows are complete in {listing(steadied, 4)} for a matrix of their own. To "
