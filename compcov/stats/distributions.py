@@ -32,6 +32,12 @@ def f_tail(f: float, df1: float, df2: float) -> float:
     return float(fdtrc(df1, df2, max(f, 0.0)))
 
 
+def f_tails(f: Array, df1: float, df2: float | Array) -> Array:
+    from scipy.special import fdtrc
+
+    return np.asarray(fdtrc(df1, df2, np.maximum(f, 0.0)))
+
+
 def f_above(tail: float, df1: float, df2: float) -> float:
     from scipy.special import betaincinv
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from compcov.data.readers.options import ReadOptions
 from compcov.errors import CompcovError
+from compcov.stats import coverage
 from compcov.stats.groups import Groups
 from compcov.study import steps
 from compcov.study.expressions import UnknownColumnError, split_formula
@@ -15,8 +16,11 @@ from compcov.study.study import Study
 def read_newcomers(file: str, study: Study, groups: Groups) -> Groups:
     """One group, on the measurements of `groups` and in the user's own units.
 
+    Its rows have NaN in their gaps. Where the groups are components, it has what they are made of.
     The study's formulas, pivot, subject and occasions apply where the file has their columns.
     """
+    if groups.scale.reduction:
+        groups = replace(study, components=None).groups
     table = read_table(file, ReadOptions())
     new = Study.of(replace(table, origin=None))
     for step in study.preparation.steps if study.preparation else ():
@@ -36,9 +40,8 @@ def read_newcomers(file: str, study: Study, groups: Groups) -> Groups:
     except CompcovError as error:
         lead = f"{file} needs the same variables as the groups."
         raise CompcovError(error.note.prefixed(lead)) from error
-    found = new.after(steps.ChooseVariables(columns)).groups
+    found = coverage.everyone(new.after(steps.ChooseVariables(columns)).groups)
     notes = [note for note in found.warnings if note.kind in ("reading", "gaps", "value")]
-    return replace(
-        found.select(variables=groups.measurements),
-        warnings=tuple(note.prefixed(f"{table.source}:") for note in notes),
-    )
+    if found.variables != groups.measurements:
+        found = found.select(variables=groups.measurements)
+    return replace(found, warnings=tuple(note.prefixed(f"{table.source}:") for note in notes))

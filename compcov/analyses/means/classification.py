@@ -11,7 +11,7 @@ from compcov.analyses.common.tables import cautions, matrix
 from compcov.names import listing
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.stats.groups import Groups
-from compcov.stats.means.classification import Classification, classify
+from compcov.stats.means.classification import Assigned, Classification, classify
 
 _RULES = {
     "lda": "linear: one matrix for all",
@@ -19,6 +19,7 @@ _RULES = {
     "canonical": "linear, on the first canonical axes",
     "cpc": "matrices with common axes, between linear and quadratic",
     "proportional": "proportional matrices",
+    "shrinkage": "linear, for many variables: correlations shrunk toward 0",
 }
 
 
@@ -34,12 +35,58 @@ def _priors(text: str) -> str | list[float]:
     return text.lower() if text[:1].isalpha() else options.reals(text)
 
 
+def _of_no_group(new: Assigned, alpha: float) -> list[Block]:
+    strangers = [name for name, odd in zip(new.names, new.atypical, strict=True) if odd]
+    if not strangers:
+        return []
+    sentence = (
+        f"{len(strangers):,} of the new individuals {'seems' if len(strangers) == 1 else 'seem'} "
+        f"to belong to no group, with a typicality of at most {alpha:g} in each: "
+        f"{listing(strangers)}."
+    )
+    return [Text(sentence, "verdict")]
+
+
+def _new_individuals(new: Assigned, names: tuple[str, ...]) -> list[Block]:
+    assigned = [
+        f"none ({group})" if odd else group
+        for group, odd in zip(new.groups, new.atypical, strict=True)
+    ]
+    leading = [
+        TableColumn("individual", new.names, "text"),
+        TableColumn("assigned to", assigned, "text"),
+        TableColumn("variables", new.variables_used, "whole"),
+        TableColumn("typicality", new.typicality, "unit"),
+    ]
+    chances = tables.columns_of([f"P({name})" for name in names], new.posteriors, "unit")
+    meaning = (
+        "Typicality is the chance that a member of the likeliest group lies as far from its mean. "
+        "The posterior probabilities assume that the individual belongs to one of the groups."
+    )
+    return [
+        Table("New individuals", leading),
+        Table("Their posterior probabilities", [leading[0], *chances]),
+        Text(meaning, "note"),
+    ]
+
+
+def _method(result: Classification) -> str:
+    if result.shrinkage is None:
+        return ""
+    return (
+        f"The pooled matrix was shrunk toward its diagonal with the weight {result.shrinkage:.3f} "
+        "(Ledoit and Wolf's, on standardised residuals), estimated again for each row left out."
+    )
+
+
 def _blocks(result: Classification) -> list[Block]:
     groups, names = result.data, result.data.names
     priors = listing(
         f"{name} {prior:.3g}" for name, prior in zip(names, result.priors, strict=True)
     )
     axes = f" ({result.axes})" if result.axes else ""
+    if result.shrinkage is not None:
+        axes = f" (by {result.shrinkage:.1%})"
     blocks: list[Block] = [
         Text(f"Rule {result.rule}, {_RULES[result.rule]}{axes}. Priors: {priors}.")
     ]
@@ -54,14 +101,11 @@ def _blocks(result: Classification) -> list[Block]:
                 "in turn, which is the error to expect"
             )
         blocks.append(Text(f"{sentence}.", "verdict"))
+    if result.new:
+        blocks += _of_no_group(result.new, result.alpha)
     blocks += cautions(result)
-    if new := result.new:
-        leading = [
-            TableColumn("individual", new.names, "text"),
-            TableColumn("assigned to", new.groups, "text"),
-        ]
-        chances = tables.columns_of([f"P({name})" for name in names], new.posteriors, "unit")
-        blocks.append(Table("New individuals", [*leading, *chances]))
+    if result.new:
+        blocks += _new_individuals(result.new, names)
     for title, counts in (
         ("leaving each row out", result.loo_confusion),
         ("on the training rows", result.confusion),
@@ -87,6 +131,9 @@ def _blocks(result: Classification) -> list[Block]:
             )
             chances = tables.columns_of([f"P({name})" for name in names], posteriors, "unit")
             blocks.append(tables.individuals(title, groups, [assigned, *chances]))
+    if result.mapped_back:
+        order = f"The axes below are the groups' linear scores, in order: {listing(names)}."
+        blocks.append(Text(order, "note"))
     return blocks
 
 
@@ -98,7 +145,7 @@ CLASSIFICATION = Analysis(
     help="Builds a rule that assigns individuals to groups, estimates how often it errs, and "
     "applies it to new individuals from a file.",
     section=Section.MEANS,
-    needs=Needs(RowUse.ALL_KNOWN, means=True),
+    needs=Needs(RowUse.ALL_KNOWN, means=True, matrices=False),
     options=(
         options.choice("rule", "the rule", _RULES, question="Which rule?"),
         Option(
@@ -129,6 +176,8 @@ CLASSIFICATION = Analysis(
     run=_run,
     result=Classification,
     blocks=_blocks,
+    instead=("CLASS", "--rule=shrinkage"),
+    method_of=_method,
     method="Individuals were classified by normal densities, and the error rate was estimated by "
     "leaving each out in turn.",
 )

@@ -25,14 +25,19 @@ class Proportionality(CovarianceTest):
     constants: Array
 
 
-def fit_proportional(covariances: Array, df: Array) -> Fit:
-    """Flury's (1986) alternation on (m, k, p, p) matrices; `df` is (k,) or (m, k)."""
+def fit_proportional(covariances: Array, df: Array, start: Array | None = None) -> Fit:
+    """Flury's (1986) alternation on (m, k, p, p) matrices; `df` is (k,) or (m, k).
+
+    `start` holds (k,) constants near the answer, if some are known.
+    """
     m, k, p, _ = covariances.shape
     df = np.broadcast_to(df, (m, k))
     # In coordinates where the pooled matrix is the identity, the tolerance has no units.
     basis = whitener(weighted_mean(covariances, df))[:, None]
     white = transpose(basis) @ covariances @ basis
     constants = np.trace(white, axis1=2, axis2=3)
+    if start is not None:
+        constants[:] = start
     active = np.arange(m)  # the sets that have not yet converged
     for _ in range(_MAX_ITERATIONS):
         old = constants[active]

@@ -2,51 +2,97 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from compcov import ways
 from compcov.errors import CompcovError, DegenerateError
-from compcov.names import listing
+from compcov.names import count, listing
 from compcov.notes import Note, Remedy
 from compcov.stats import covariates, needs, validity
-from compcov.stats.groups import Groups
+from compcov.stats.groups import Groups, grand_mean
 from compcov.stats.linalg import Array
 from compcov.stats.means.dimension import dimension
 from compcov.stats.means.heterogeneity import unequal_matrices
-from compcov.stats.means.new_individuals import values_of
-from compcov.stats.means.rules import LINEAR_RULES, RULES, Rule
+from compcov.stats.means.new_individuals import by_pattern, own_variables, values_of
+from compcov.stats.means.rules import LINEAR_RULES, RULES, Rule, ShrinkageRule, train
+from compcov.stats.means.shrinkage import FEWEST_DF
 from compcov.stats.result import PER_INDIVIDUAL, Result
 from compcov.stats.scale import on_scale
+
+_USE_SHRINKAGE = Remedy(
+    "The shrinkage rule takes any number of variables", ways.option("rule", "shrinkage")
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Assigned:
-    """New individuals: their names, their groups, and (n, k) posterior probabilities."""
+    """n new individuals, in the order given.
+
+    Attributes:
+        names: their names, or their numbers from 1.
+        groups: the likeliest group of each, even if it is `atypical`.
+        posteriors: (n, k) probabilities of the groups, given that it belongs to one of them.
+        variables_used: (n,) how many of the variables each has.
+        typicalities: (n, k) the chance that a member of a group lies as far from its mean.
+        typicality: (n,) that of the likeliest group.
+        atypical: (n,) whether every typicality is at most alpha: it belongs to no group.
+    """
 
     names: tuple[str, ...]
     groups: tuple[str, ...]
     posteriors: Array
+    variables_used: Array
+    typicalities: Array
+    typicality: Array
+    atypical: Array
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Classification(Result):
-    """Confusion tables are (k, k): rows are the true groups, columns the assigned ones.
+    """A rule and its errors. The errors, tables and posteriors are None without rows.
 
-    The errors and (N, k) posteriors need rows. `axes` is set for the canonical rule.
+    Attributes:
+        rule: its name.
+        axes: how many the canonical rule uses.
+        shrinkage: the weight, from 0 to 1, of the diagonal in the shrinkage rule's matrix.
+        priors: (k,) probabilities of the groups.
+        errors, loo_errors: how many rows are misplaced, and how many when each is left out.
+        confusion, loo_confusion: (k, k) counts, true groups by assigned ones.
+        coefficients, constants: (k, p) and (k,), for a linear rule. An individual x, on the scale
+            of `data`, goes to the group with the largest `coefficients @ x + constants`.
+        new: the new individuals, if any were given.
+        posteriors, loo_posteriors: (N, k) probabilities of the groups for each row.
     """
 
     rule: str
     axes: int | None
+    shrinkage: float | None
     priors: Array
     errors: int | None
     loo_errors: int | None
     confusion: Array | None
     loo_confusion: Array | None
+    coefficients: Array | None = field(repr=False)
+    constants: Array | None = field(repr=False)
     new: Assigned | None
     posteriors: Array | None = field(repr=False, metadata=PER_INDIVIDUAL)
     loo_posteriors: Array | None = field(repr=False, metadata=PER_INDIVIDUAL)
+
+    def predict(
+        self, new: ArrayLike | Mapping[str, ArrayLike], names: Sequence[str] | None = None
+    ) -> Assigned:
+        """Assign more individuals, given as `new` and `new_names` are to `classify`."""
+        return _assign(self._trained, self.priors, new, names, self.alpha)
+
+    @cached_property
+    def _trained(self) -> Rule | ShrinkageRule:
+        return train(self.data, self.rule, self.axes)
+
+    def directions(self) -> dict[str, Array]:
+        return {} if self.coefficients is None else {"coefficients": self.coefficients}
 
 
 def classify(
@@ -62,21 +108,22 @@ def classify(
     """Train a rule, estimate its error by leaving each row out, and assign `new` (n, p) rows.
 
     Args:
-        rule: "lda", "qda", "canonical", "cpc" or "proportional".
+        rule: "lda", "qda", "canonical", "cpc", "proportional" or "shrinkage".
         priors: "equal", "proportional" to the sizes, or one weight for each group.
         axes: for the canonical rule; by default the dimension by Caliński and Lejeune's test.
         new: an array with the variables in the groups' order; or a frame or a dict of columns,
-            in which the variables are found by name.
+            in which the variables are found by name. They are the user's own, before any transform
+            or reduction. An individual with NaN is assigned on the variables that it has.
     """
     ignored = covariates.ignored(groups, "Classification")
-    groups = covariates.measured(groups)
+    groups = covariates.without(groups)
     needs.one_of(rule, RULES, "rule")
-    needs.means(groups)
+    means = needs.means_alone(groups)
     needs.several_groups(groups)
-    cautions = ignored + _check_matrices(groups, rule, alpha)
+    cautions = ignored + _check_data(groups, rule, alpha)
     axes = _number_of_axes(groups, rule, axes, alpha)
     weights = _priors(groups, priors)
-    trained = Rule(groups, rule, axes or 0)
+    trained = train(groups, rule, axes)
     if groups.rows is None and new is None:
         raise CompcovError(
             "Only matrices are known, so there is no one to classify.",
@@ -93,8 +140,12 @@ def classify(
             cautions.append(error.note.prefixed("There is no leave-one-out error.", "fit"))
     assigned = None
     if new is not None:
-        values = on_scale(values_of(new, groups.variables), groups.variables, groups.scale)
-        assigned = _assign(trained, weights, values, new_names)
+        assigned = _assign(trained, weights, new, new_names, alpha)
+        cautions += _on_new_individuals(assigned, groups, rule, alpha)
+    coefficients, constants = trained.coefficients(), None
+    if coefficients is not None:
+        midpoints = (means + grand_mean(groups)) / 2
+        constants = np.log(weights) - (coefficients * midpoints).sum(axis=1)
     confusion = _confusion(groups, posteriors)
     loo_confusion = _confusion(groups, loo_posteriors)
     return Classification(
@@ -103,7 +154,10 @@ def classify(
         cautions=tuple(cautions),
         rule=rule,
         axes=axes,
+        shrinkage=trained.whole.weight if isinstance(trained, ShrinkageRule) else None,
         priors=weights,
+        coefficients=coefficients,
+        constants=constants,
         errors=_errors(confusion),
         loo_errors=_errors(loo_confusion),
         confusion=confusion,
@@ -112,6 +166,47 @@ def classify(
         posteriors=posteriors,
         loo_posteriors=loo_posteriors,
     )
+
+
+def _check_data(groups: Groups, rule: str, alpha: float) -> list[Note]:
+    """Refuse data that the rule cannot take, naming shrinkage where it can. Returns cautions."""
+    if rule == "shrinkage":
+        _check_shrinkage(groups)
+        return []
+    try:
+        groups.check_matrices()
+        return _check_matrices(groups, rule, alpha)
+    except DegenerateError as error:
+        if not _can_shrink(groups):
+            raise
+        note = error.note
+        raise DegenerateError(
+            Note(note.kind, note.fact, _USE_SHRINKAGE, *note.remedies),
+            variable=error.variable,
+            group=error.group,
+            components=error.components,
+        ) from error
+
+
+def _check_shrinkage(groups: Groups) -> None:
+    rows = needs.complete_rows(groups)
+    if groups.df.sum() < FEWEST_DF:
+        raise CompcovError(
+            f"The shrinkage rule needs at least {groups.k + FEWEST_DF} rows in {groups.k} groups, "
+            f"and there are {groups.sizes.sum()}. Add rows."
+        )
+    # A mean of equal values can differ from them by rounding, so compare the values themselves.
+    firsts = np.unique(rows.codes, return_index=True)[1]
+    varies = (rows.values != rows.values[firsts[rows.codes]]).any(axis=0)
+    validity.variances(varies, groups.variables, None)
+
+
+def _can_shrink(groups: Groups) -> bool:
+    try:
+        _check_shrinkage(groups)
+    except CompcovError:
+        return False
+    return True
 
 
 def _check_matrices(groups: Groups, rule: str, alpha: float) -> list[Note]:
@@ -141,14 +236,57 @@ def _number_of_axes(groups: Groups, rule: str, axes: int | None, alpha: float) -
     return axes
 
 
-def _assign(rule: Rule, priors: Array, values: Array, names: Sequence[str] | None) -> Assigned:
+def _assign(
+    rule: Rule | ShrinkageRule,
+    priors: Array,
+    new: ArrayLike | Mapping[str, ArrayLike],
+    names: Sequence[str] | None,
+    alpha: float,
+) -> Assigned:
+    groups = rule.groups
+    variables = own_variables(groups)
+    values = on_scale(values_of(new, variables), variables, groups.scale)
     if names is None:
         names = validity.names(None, len(values), "")
     if len(names) != len(values):
         raise CompcovError(f"There are {len(values)} new individuals. Give one name for each.")
-    posteriors = _posteriors(rule.log_densities(values), priors)
-    likeliest = tuple(rule.groups.names[g] for g in posteriors.argmax(axis=1))
-    return Assigned(tuple(names), likeliest, posteriors)
+    densities, typicalities = np.empty((2, len(values), groups.k))
+    for rows, known, view in by_pattern(values, groups):
+        densities[rows], typicalities[rows] = rule.judge(known, view)
+    posteriors = _posteriors(densities, priors)
+    likeliest = posteriors.argmax(axis=1)
+    return Assigned(
+        names=tuple(names),
+        groups=tuple(groups.names[g] for g in likeliest),
+        posteriors=posteriors,
+        variables_used=np.isfinite(values).sum(axis=1),
+        typicalities=typicalities,
+        typicality=typicalities[np.arange(len(values)), likeliest],
+        atypical=typicalities.max(axis=1) <= alpha,
+    )
+
+
+def _on_new_individuals(new: Assigned, groups: Groups, rule: str, alpha: float) -> list[Note]:
+    notes = []
+    if incomplete := int((new.variables_used < len(own_variables(groups))).sum()):
+        fact = (
+            f"Values are missing for {count(incomplete, 'new individual')}. Each is assigned on "
+            "the variables that it has, and may be misplaced more often than a complete one."
+        )
+        if groups.scale.reduction:
+            fact += (
+                " Its components are fitted to those variables by least squares, so its "
+                "typicality is approximate."
+            )
+        notes.append(Note("gaps", fact))
+    references = int(groups.sizes[groups.sizes > 1].sum())
+    if rule == "shrinkage" and 1 / (references + 1) > alpha:
+        fact = (
+            f"With {count(references, 'row')}, no typicality can fall below "
+            f"{1 / (references + 1):.2g}, so an individual of no group cannot be told."
+        )
+        notes.append(Note("fit", fact))
+    return notes
 
 
 def _priors(groups: Groups, priors: str | Sequence[float]) -> Array:

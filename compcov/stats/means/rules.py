@@ -1,5 +1,6 @@
 """Classification rules. Each gives the log density of rows under each group, up to a constant."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +10,11 @@ from compcov.errors import DegenerateError
 from compcov.stats import needs
 from compcov.stats.covariance.axes import find_axes, fit_blocks
 from compcov.stats.covariance.outcome import not_converged
-from compcov.stats.covariance.proportionality import fit_proportional
+from compcov.stats.covariance.proportionality import constants_of, fit_proportional
 from compcov.stats.covariance.resampling import singular
 from compcov.stats.covariance.solver import minimise
-from compcov.stats.groups import Groups, residuals
+from compcov.stats.distributions import f_tails
+from compcov.stats.groups import Groups, grand_mean, residuals
 from compcov.stats.linalg import (
     Array,
     diagonal,
@@ -24,8 +26,9 @@ from compcov.stats.linalg import (
     weighted_mean,
     whitener,
 )
+from compcov.stats.means.shrinkage import Shrunk
 
-RULES = ("lda", "qda", "canonical", "cpc", "proportional")
+RULES = ("lda", "qda", "canonical", "cpc", "proportional", "shrinkage")
 LINEAR_RULES = ("lda", "canonical")  # they use the pooled matrix for every group
 
 _VALUES_PER_BATCH = 300_000  # entries of the matrices refitted at once, to keep memory small
@@ -40,18 +43,97 @@ class Training(NamedTuple):
     covariances: Array
 
 
+class View(NamedTuple):
+    """What is known of an individual: the variables at `columns`, or (p, q) `combinations`."""
+
+    columns: Array | slice = slice(None)
+    combinations: Array | None = None
+
+    def of(self, rows: Array) -> Array:
+        return rows[..., self.columns] if self.combinations is None else rows @ self.combinations
+
+    def of_matrices(self, matrices: Array) -> Array:
+        return self.of(transpose(self.of(matrices)))
+
+
+class ShrinkageRule:
+    def __init__(self, groups: Groups) -> None:
+        self.groups = groups
+        self.rows = needs.complete_rows(groups)
+        self.means = needs.means_alone(groups)
+        self.whole = Shrunk(self.rows.values, self.rows.codes, self.means)
+
+    def log_densities(self, values: Array) -> Array:
+        """(n, k), for (n, p) rows."""
+        return self.whole.distances(values) / -2
+
+    def left_out(self, densities: Array) -> Array:
+        """(N, k) log densities of each row under the rule trained without it."""
+        _check_sizes(self.groups, 2)
+        return self.whole.left_out / -2
+
+    def coefficients(self) -> Array:
+        """(k, p) slopes of the groups' log densities, less their average."""
+        return self.whole.solve(self.means - grand_mean(self.groups))
+
+    def judge(self, values: Array, view: View) -> tuple[Array, Array]:
+        """(n, k) log densities and typicalities, by the rule trained on what `view` shows."""
+        shrunk = self.whole
+        if view.combinations is not None or values.shape[1] < self.groups.p:
+            shrunk = Shrunk(view.of(self.rows.values), self.rows.codes, view.of(self.means))
+        distances = shrunk.distances(values)
+        return distances / -2, shrunk.typicalities(distances)
+
+
 class Rule:
     def __init__(self, groups: Groups, name: str, axes: int) -> None:
         self.groups = groups
         self.name = name
         self.axes = axes
         self.means = needs.means(groups)
+        # The fit to all the rows, from which every refit starts: its axes, or its constants.
         self.start = find_axes(groups).axes if name == "cpc" else None
+        if name == "proportional":
+            fit = fit_proportional(groups.covariances[None], groups.df)
+            self.start = constants_of(fit.fitted[0])
         self.whole = Training(groups.sizes[None], self.means[None], groups.covariances[None])
 
     def log_densities(self, values: Array) -> Array:
         """(n, k), for (n, p) rows."""
         return np.asarray(self._densities(self.whole, values[None])[0])
+
+    def coefficients(self) -> Array | None:
+        """(k, p) slopes of the groups' log densities, less their average, for a linear rule."""
+        if self.name not in LINEAR_RULES:
+            return None
+        basis = self._basis(self.whole)[0]
+        return np.asarray((self.means - grand_mean(self.groups)) @ basis @ basis.T)
+
+    def judge(self, values: Array, view: View) -> tuple[Array, Array]:
+        """(n, k) log densities and typicalities of rows, of which `view` alone is known.
+
+        The densities are the margins of the rule's. A typicality is Hotelling's test of one
+        individual against a group, on the pooled matrix or, if they may differ, the group's own.
+        """
+        groups, q = self.groups, values.shape[1]
+        means, matrices = self._model
+        matrices = view.of_matrices(matrices)
+        squares = _distances(values, view.of(means), matrices)
+        densities = (squares + log_determinant(matrices)) / -2
+        if self.name in LINEAR_RULES:
+            df = groups.df.sum()
+        else:
+            df, matrices = groups.df, view.of_matrices(groups.covariances)
+        t2 = _distances(values, view.of(self.means), matrices) * groups.sizes / (groups.sizes + 1)
+        return densities, f_tails(t2 * (df - q + 1) / (df * q), q, df - q + 1)
+
+    @cached_property
+    def _model(self) -> tuple[Array, Array]:
+        """The rule's normal laws: (k, p) means, and one matrix for all or one for each."""
+        groups, slopes = self.groups, self.coefficients()
+        if slopes is None:
+            return self.means, self._fitted(groups.covariances[None], groups.df[None])[0]
+        return grand_mean(groups) + slopes @ groups.pooled, groups.pooled[None]
 
     def _densities(self, training: Training, values: Array) -> Array:
         """(m, n, k), for (m, n, p) rows."""
@@ -64,7 +146,8 @@ class Rule:
         ]
         return np.asarray((np.stack(squares, axis=2) + log_determinant(matrices)[:, None]) / -2)
 
-    def _linear_densities(self, training: Training, values: Array) -> Array:
+    def _basis(self, training: Training) -> Array:
+        """(m, p, axes) directions of unit variance, in which a linear rule measures distances."""
         sizes, means, matrices = training
         pooled = weighted_mean(matrices, sizes - 1)
         basis = whitener(pooled)
@@ -73,6 +156,10 @@ class Rule:
             between = transpose(gaps) @ (gaps * sizes[:, :, None])
             _, vectors = relative_eigen(between, pooled)
             basis = transpose(vectors[:, : self.axes])
+        return basis
+
+    def _linear_densities(self, training: Training, values: Array) -> Array:
+        means, basis = training.means, self._basis(training)
         origin = means[:, :1]
         places = (values - origin) @ basis
         centres = (means - origin) @ basis
@@ -82,8 +169,9 @@ class Rule:
     def _fitted(self, matrices: Array, df: Array) -> Array:
         if self.name == "qda":
             return matrices
-        if self.start is None:
-            fit = fit_proportional(matrices, df)
+        assert self.start is not None
+        if self.name == "proportional":
+            fit = fit_proportional(matrices, df, self.start)
         else:
             found = minimise(matrices, df, np.broadcast_to(self.start, matrices[:, 0].shape))
             fit = fit_blocks(matrices, df, found.axes, np.arange(self.groups.p), found.converged)
@@ -100,9 +188,7 @@ class Rule:
         """
         groups = self.groups
         rows = needs.rows(groups)
-        fewest = 2 if self.name in LINEAR_RULES else groups.p + 2
-        if groups.sizes.min() < fewest:
-            raise DegenerateError(f"Group '{groups.names[groups.sizes.argmin()]}' is too small.")
+        _check_sizes(groups, 2 if self.name in LINEAR_RULES else groups.p + 2)
         if self.name == "lda":
             return self._lda_left_out(densities, rows.codes)
         if self.name == "qda":
@@ -166,6 +252,22 @@ class Rule:
         if singular(rescale(needed, np.sqrt(diagonal(whole)))).any():
             raise _indispensable()
         return Training(sizes, means, matrices)
+
+
+def train(groups: Groups, name: str, axes: int | None) -> Rule | ShrinkageRule:
+    return ShrinkageRule(groups) if name == "shrinkage" else Rule(groups, name, axes or 0)
+
+
+def _distances(values: Array, means: Array, matrices: Array) -> Array:
+    """(n, k) squared distances, on one matrix for all the groups or one for each."""
+    bases = np.broadcast_to(whitener(matrices), (len(means), *matrices.shape[1:]))
+    pairs = zip(means, bases, strict=True)
+    return np.column_stack([(((values - mean) @ basis) ** 2).sum(axis=1) for mean, basis in pairs])
+
+
+def _check_sizes(groups: Groups, fewest: int) -> None:
+    if groups.sizes.min() < fewest:
+        raise DegenerateError(f"Group '{groups.names[groups.sizes.argmin()]}' is too small.")
 
 
 def _indispensable() -> DegenerateError:
