@@ -23,7 +23,7 @@ from compcov.stats.result import PER_INDIVIDUAL, Result
 from compcov.stats.scale import on_scale
 
 _USE_SHRINKAGE = Remedy(
-    "The shrinkage rule takes any number of variables", ways.option("rule", "shrinkage")
+    "The shrinkage rule can classify on all these variables", ways.option("rule", "shrinkage")
 )
 
 

@@ -38,7 +38,7 @@ def _on_occasions(names: Sequence[str], groups: Groups) -> tuple[str, ...]:
 
 
 def by_pattern(values: Array, groups: Groups) -> Iterator[tuple[Array, Array, View]]:
-    """For each pattern of gaps: its rows, what is known of them, and the same view of the groups."""
+    """For each pattern of gaps: its rows, what is known of them, and that view of the groups."""
     observed = ~np.isnan(values)
     _, firsts, codes = np.unique(
         np.packbits(observed, axis=1), axis=0, return_index=True, return_inverse=True
@@ -58,7 +58,7 @@ def _projected(known: Array, columns: Array, groups: Groups) -> tuple[Array, Vie
     assert reduction is not None
     times = len(groups.occasions.names) if groups.occasions else 1
     scores = _on_occasions([f"PC{j + 1}" for j in range(len(reduction.axes))], groups)
-    kept = [find(name, scores, "component") for name in groups.variables]
+    kept = np.array([find(name, scores, "component") for name in groups.variables])
     weights = np.kron(reduction.axes.T, np.eye(times))[np.ix_(columns, kept)]
     centred = known - np.repeat(reduction.centre, times)[columns]
     left, lengths, directions = np.linalg.svd(weights, full_matrices=False)

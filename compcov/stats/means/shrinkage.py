@@ -98,7 +98,7 @@ class Shrunk:
                 for part in np.array_split(inside, -(-len(inside) // max(batch_size, 1))):
                     found[part] = without(rows[part])
                     task.done += len(part)
-        return found * (self.df - 1) / (self.n - 1)
+        return np.asarray(found * (self.df - 1) / (self.n - 1))
 
     def _standards(self, rows: Array, g: int) -> tuple[Array, Array]:
         """Without each of m rows of group g: (m, p) multipliers to unit variance, (m, k, p) gaps.
@@ -128,7 +128,7 @@ class Shrunk:
             products += np.outer(products[:, i], shifts)
             toward += np.outer(shifts, toward[i])
             fourth = (np.diag(products) ** 2).sum()
-            weight = _weight(fourth, (products**2).sum(), n, np.count_nonzero(units))
+            weight = _weight(fourth, (products**2).sum(), n, int(np.count_nonzero(units)))
             explained = (toward * np.linalg.solve(_shrunk(products, weight, n), toward)).sum(axis=0)
             return np.asarray(((gaps**2).sum(axis=1) - (1 - weight) / n * explained) / weight)
 
