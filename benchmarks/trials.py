@@ -163,6 +163,8 @@ def unresampled(truth: str, departure: str, test: Callable[..., Any]) -> Trial:
 def widened(design: Design) -> Design:
     """With ten times the variables and a fifth of the rows."""
     return Design(10 * design.p, tuple(max(6, n // 5) for n in design.sizes), design.laws)
+
+
 def mats_with_gaps(groups: compcov.Groups, rng: Generator) -> Any:
     """A fifth of the values go missing where the first variable is above its median."""
     assert groups.rows is not None
