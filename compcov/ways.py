@@ -10,11 +10,17 @@ CORRECT = Way("", "VAR_SEL asks", "")
 LONG_FILE = Way("--subject ID --occasion Time", "SUBJECT, then OCCASION", "subject=, occasion=")
 WIDE_FILE = Way("--occasion T0,T1", "OCCASION T0,T1", "occasion='T0,T1'")
 LEAVE_OUT_GROUP = Way("--only", "RETRAITEMENT", "only=...")
+DETAILS = Way("--details", "DETAILS", ".tables")
 KEY = Way("--on", "JOIN", "on=...")
 
 
 def grouping(column: str) -> Way:
     return Way(flag("group", column), "PART", keyword("group", column))
+
+
+def all_but(column: str) -> Way:
+    others = f"all but {column}"
+    return Way(flag("vars", others), "VAR_SEL", keyword("variables", others))
 
 
 def step(name: str, value: object = None) -> Way:

@@ -86,7 +86,7 @@ def _settle_resampling(
         if not options["resamples"]:
             remedy = Remedy("Resampling settles it, but takes a while here", ways.RESAMPLES)
             return [Note("assumption", reason, remedy, severity="doubt")]
-    if options.get("resamples"):
+    if options.get("resamples") and not analysis.seeds_itself:
         options.setdefault("rng", montecarlo.seed_from(groups.sizes, groups.covariances))
     return []
 

@@ -15,7 +15,7 @@ from compcov.errors import CompcovError
 from compcov.files import user_path
 from compcov.render import as_json, saving
 from compcov.render.console import showing_progress
-from compcov.render.document import Document, Heading, Text
+from compcov.render.document import Document
 
 ROW_BUDGET = 25_000_000  # values kept for scores and plots; past that, a file is only summarised
 RESAMPLING_BUDGET = 1_000_000  # with more values, resampling is too slow to do unasked
@@ -27,6 +27,7 @@ def add_analysis(parser: argparse.ArgumentParser, analysis: Analysis[Any]) -> No
     which = "which: its number, or a word of its title"
     output = parser.add_argument_group("output")
     output.add_argument("--json", action="store_true", help="print JSON, at full precision")
+    output.add_argument("--details", action="store_true", help="print the steps and matrices too")
     output.add_argument(
         "--export", type=user_path, metavar="FILE", help="save tables as .csv, .xlsx or .tex"
     )
@@ -78,17 +79,15 @@ def run_analysis(
     if parsed.json:
         print(as_json.dumps(as_json.envelope(result)))
     elif quiet:
-        print_document(Document("", _conclusions(document)), result.data)
+        print_document(
+            Document("", document.conclusions, conclusions=document.conclusions), result.data
+        )
     else:
         print_document(document, result.data)
+        if parsed.details:
+            print_document(document.details())
     for line in saved:
         print(line, file=sys.stderr if parsed.json else sys.stdout)
-
-
-def _conclusions(document: Document) -> list[Text]:
-    blocks = list(document.blocks)
-    start = max(i for i, block in enumerate(blocks) if isinstance(block, Heading))
-    return [block for block in blocks[start:] if isinstance(block, Text)]
 
 
 def add_report(parser: argparse.ArgumentParser) -> None:

@@ -35,7 +35,10 @@ def print_document(document: Document, groups: Groups | None = None) -> None:
     if groups is not None:
         # A note that stands beside the verdict is not said twice.
         beside = {block.text for block in document.blocks if isinstance(block, Text)}
-        notes = notes_as_text(note for note in groups.warnings if note not in beside)
+        said = [note for note in groups.warnings if note not in beside]
+        if document.conclusions:  # they start with the doubts
+            said = [note for note in said if note.severity != "doubt"]
+        notes = notes_as_text(said)
         about = Document("", [Text(data_line(groups)), *notes])
         show(console, lines(about.worded(FrontEnd.COMMAND), console.width))
     show(console, lines(document.worded(FrontEnd.COMMAND), console.width))

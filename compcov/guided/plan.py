@@ -1,286 +1,273 @@
-"""The guided analysis: which analyses to run, given what the earlier ones found."""
+"""The guided analysis: from the study's roles to its stages, which stand in one list."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import NamedTuple, TypeVar
+from functools import cached_property
+
+import numpy as np
 
 from compcov import ways
 from compcov.errors import CompcovError
-from compcov.notes import Note, Remedy
-from compcov.stats import advice, covariates, montecarlo, needs
-from compcov.stats.covariance.equality import Equality, equality
-from compcov.stats.covariance.hierarchy import Hierarchy, hierarchy
-from compcov.stats.covariance.leading_subspace import LeadingSubspace, leading_subspace
-from compcov.stats.covariance.proportionality import Proportionality, proportionality
-from compcov.stats.covariance.similarity import Similarity, similarity
-from compcov.stats.description.normality import Normality, normality
-from compcov.stats.description.outliers import Outliers, find_outliers
-from compcov.stats.description.principal_components import PrincipalComponents, pca
+from compcov.guided import background, means, variation
+from compcov.guided.attempts import Settings, at_true_rank
+from compcov.guided.checks import checks
+from compcov.guided.findings import Findings, answer
+from compcov.guided.occasions import KINDS, OccasionKind, changes_of, likely_kind
+from compcov.guided.result import Guide
+from compcov.guided.unevenness import unevenness
+from compcov.notes import Remedy
+from compcov.stats import coverage, montecarlo, needs
+from compcov.stats.description.normality import normality
+from compcov.stats.description.outliers import find_outliers
+from compcov.stats.description.principal_components import pca
 from compcov.stats.description.sensitivity import Verdicts, sensitivity
-from compcov.stats.description.summary import Summary, describe
-from compcov.stats.groups import Groups
-from compcov.stats.means.canonical import Canonical, cda
-from compcov.stats.means.dimension import Dimension, dimension
-from compcov.stats.means.manova import Manova, manova
-from compcov.stats.means.pairs import MeanPairs, means
-from compcov.stats.means.stepwise import Stepwise, stepwise
-from compcov.stats.means.welch import Welch, welch
+from compcov.stats.description.summary import describe
+from compcov.stats.groups import Groups, rows_only
+from compcov.stats.means.canonical import cda
+from compcov.stats.means.dimension import dimension
+from compcov.stats.means.manova import manova
+from compcov.stats.means.pairs import means as pairs_of_means
+from compcov.stats.means.stepwise import stepwise
+from compcov.stats.means.welch import Welch
+from compcov.stats.measures.comparison import compare
+from compcov.stats.measures.differences import MOST_PAIRED
 from compcov.stats.montecarlo import Seed
-from compcov.stats.result import Result
-
-Part = TypeVar("Part")
-
-# The hierarchy resamples p + 1 models, so large problems get fewer resamples each.
-_MODERATE_WORK = 2e6
-_MODERATE_RESAMPLES = 199
-_HEAVY_WORK = 2e7
-_HEAVY_RESAMPLES = 99
+from compcov.stats.repeated.agreement import agreement
+from compcov.stats.repeated.change import change
+from compcov.stats.scale import unstandardized
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Guide(Result):
-    """A part is None where it was not needed or not possible; `cautions` then say why.
+@dataclass(frozen=True, eq=False)
+class _Study:
+    """`groups` have no age among their measurements."""
 
-    `model` is the simplest of the hierarchy that is not rejected against unrelated matrices.
-    `means_p_value` is from `welch` where the groups allow it, else from `manova`.
-    """
+    groups: Groups
+    kind: OccasionKind | None
+    settings: Settings
 
-    summary: Summary
-    pca: PrincipalComponents
-    outliers: Outliers | None
-    normality: Normality | None
-    reason_to_resample: str | None
-    resamples: int
-    seed: int | None
-    equality: Equality | None
-    hierarchy: Hierarchy | None
-    model: str | None
-    proportionality: Proportionality | None
-    subspaces: tuple[LeadingSubspace, ...]
-    similarity: Similarity | None
-    manova: Manova | None
-    welch: Welch | None
-    means_p_value: float | None
-    pairs: MeanPairs | None
-    dimension: Dimension | None
-    canonical: Canonical | None
-    stepwise: Stepwise | None
+    @cached_property
+    def responses(self) -> Groups:
+        """What the groups are compared on: the measurements, or their changes."""
+        return changes_of(self.groups) if self.kind else self.groups
+
+    @cached_property
+    def full(self) -> Groups:
+        """The complete rows of those, at their true rank."""
+        return self.settings.attempt(lambda: at_true_rank(self.responses)) or self.responses
+
+    @property
+    def compares_groups(self) -> bool:
+        return coverage.everyone(self.groups).k > 1 and self.kind != "tracings"
 
 
-class _Matrices(NamedTuple):
-    """What the comparison of the matrices found."""
+def _each_measure(study: _Study, found: Guide) -> Guide:
+    """In the user's own units."""
+    groups, settings = unstandardized(study.groups), study.settings
+    if groups.means is None:
+        settings.attempt(lambda: compare(groups), "The means were not compared.")
+        return found
+    if study.kind == "tracings":
+        return replace(found, agreement=agreement(groups, alpha=found.alpha))
+    if study.kind:
+        changes = change(groups, resamples=settings.resamples, rng=settings.seed, alpha=found.alpha)
+        return replace(found, change=changes)
+    return replace(found, comparison=compare(groups, alpha=found.alpha))
 
-    equality: Equality | None = None
-    hierarchy: Hierarchy | None = None
-    model: str | None = None
-    proportionality: Proportionality | None = None
-    subspaces: tuple[LeadingSubspace, ...] = ()
-    similarity: Similarity | None = None
+
+def _means(study: _Study, found: Guide) -> Guide:
+    alone = found.comparison or found.change or found.agreement
+    if alone is None:
+        return found
+    joint_p_value = found.change.recommended_p_value if found.change else None
+    if study.compares_groups:
+        joint = means.joint_test(study.responses, study.full, study.settings)
+        joint_p_value = joint.recommended_p_value if joint else None
+        found = (
+            replace(found, welch=joint) if isinstance(joint, Welch) else replace(found, mats=joint)
+        )
+    p_value = means.combined(joint_p_value, [one.adjusted_p_value for one in alone.variables])
+    findings = replace(found.findings, means=answer(p_value, found.alpha))
+    return replace(found, means_p_value=p_value, findings=findings)
 
 
-class _Means(NamedTuple):
-    """What the comparison of the means found."""
+def _which_measures_and_groups(study: _Study, found: Guide) -> Guide:
+    alone, alpha = found.comparison or found.change or found.agreement, found.alpha
+    if alone is None or found.findings.means != "differ":
+        return found
+    names = tuple(
+        one.name
+        for one in alone.variables
+        if one.adjusted_p_value <= alpha or getattr(one, "adjusted_course_p_value", 1) <= alpha
+    )
+    found = replace(found, findings=replace(found.findings, variables=names))
+    compared = found.comparison or found.change
+    if not (compared and study.compares_groups):
+        return found
+    joint = None
+    if found.welch and 2 < study.full.k <= MOST_PAIRED:
+        joint = study.settings.attempt(lambda: pairs_of_means(study.full, alpha=alpha))
+    by_measure = [one.pairs for one in compared.variables]
+    pairs = means.pairs_that_differ(compared.data, by_measure, joint, alpha)
+    return replace(found, pairs=joint, findings=replace(found.findings, pairs=pairs))
 
-    manova: Manova | None = None
-    welch: Welch | None = None
-    p_value: float | None = None
-    pairs: MeanPairs | None = None
-    dimension: Dimension | None = None
-    canonical: Canonical | None = None
-    stepwise: Stepwise | None = None
+
+def _factors(study: _Study, found: Guide) -> Guide:
+    model = means.crossed_model(coverage.everyone(study.groups))
+    if model is None or not study.compares_groups or study.groups.means is None:
+        return found
+    test = means.joint_test(study.responses, study.full, study.settings, model)
+    return replace(found, effects=means.effects(study.responses, test, found.alpha) if test else ())
+
+
+def _matrices(study: _Study, found: Guide) -> Guide:
+    if not study.compares_groups:
+        paired = found.change.matrices if found.change else None
+        return _with_variation(
+            found, variation.Variation(paired.recommended_p_value if paired else None)
+        )
+    equal = variation.equal_matrices(study.responses, study.full, study.settings)
+    found = _with_variation(found, variation.with_models(equal, study.settings))
+    if found.findings.matrices != "differ":
+        return found
+    return replace(found, unevenness=unevenness(unstandardized(study.responses)))
+
+
+def _with_variation(found: Guide, tests: variation.Variation) -> Guide:
+    parts = dict(vars(tests))
+    p_value = parts.pop("p_value")
+    findings = replace(found.findings, matrices=answer(p_value, found.alpha))
+    return replace(found, findings=findings, matrices_p_value=p_value, **parts)
+
+
+def _diagnostics(study: _Study, found: Guide) -> Guide:
+    """Outliers, with the two verdicts again without them; and normality."""
+    groups, attempt, alpha = study.groups, study.settings.attempt, found.alpha
+    if groups.rows is None or groups.no_matrices or study.kind:
+        return found
+    screened = attempt(lambda: find_outliers(groups, alpha=alpha), "Outliers were not sought.")
+    if screened and screened.outliers:
+        everyone, positions = coverage.everyone(groups), groups.rows.positions
+        flagged = positions[[outlier.index for outlier in screened.outliers]]
+        rows = needs.rows(everyone)
+
+        def rerun(_: Groups) -> Verdicts:
+            kept = rows.take(~np.isin(rows.positions, flagged))
+            rest = coverage.complete(rows_only(everyone, kept, coverage.NONE_COMPLETE))
+            again = _Study(rest, None, replace(study.settings, skipped=[]))
+            equal = variation.equal_matrices(again.responses, again.full, again.settings)
+            return _verdicts(
+                _with_variation(_means(again, _each_measure(again, found)), equal), found
+            )
+
+        dropped = [outlier.index for outlier in screened.outliers]
+        tests = sensitivity(groups, dropped, _verdicts(found, found), rerun, alpha)
+        resamples = _resamples(found)
+        seed = study.settings.seed if resamples else None
+        screened = replace(screened, sensitivity=tests, resamples=resamples, seed=seed)
+    normal = attempt(lambda: normality(study.full, alpha=alpha))
+    return replace(found, outliers=screened, normality=normal)
+
+
+def _verdicts(found: Guide, first: Guide) -> Verdicts:
+    """A verdict on the matrices counts only if it comes from the same test as the `first`."""
+    same_test = bool(found.equality) == bool(first.equality)
+    return {"E": found.matrices_p_value if same_test else None, "WELCH": found.means_p_value}
+
+
+def _classical(study: _Study, found: Guide) -> Guide:
+    """Descriptions, and the analyses that readers expect beside the findings."""
+    attempt, alpha, full = study.settings.attempt, found.alpha, study.full
+    if not study.compares_groups or full.no_matrices:
+        return found
+    found = replace(
+        found,
+        summary=attempt(lambda: describe(study.responses, alpha=alpha)),
+        pca=attempt(lambda: pca(study.responses, alpha=alpha)),
+        manova=attempt(lambda: manova(full, alpha=alpha)),
+    )
+    if found.manova is None or found.findings.means != "differ":
+        return found
+    return replace(
+        found,
+        dimension=attempt(lambda: dimension(full, alpha=alpha)),
+        canonical=attempt(lambda: cda(full, alpha=alpha)),
+        stepwise=attempt(lambda: stepwise(study.responses, enter=alpha, alpha=alpha)),
+    )
+
+
+_STAGES: tuple[Callable[[_Study, Guide], Guide], ...] = (
+    _each_measure,
+    _means,
+    _which_measures_and_groups,
+    _factors,
+    _matrices,
+    _diagnostics,
+    _classical,
+)
 
 
 def guide(
-    groups: Groups, *, resamples: int | None = None, rng: Seed = None, alpha: float = 0.05
+    groups: Groups,
+    *,
+    resamples: int | None = None,
+    rng: Seed = None,
+    alpha: float = 0.05,
+    occasions_are: OccasionKind | None = None,
 ) -> Guide:
-    """Check the data, compare the matrices, then compare the means by a test that suits them.
+    """Check the data, then compare the means and the matrices by tests that suit the study.
 
     Args:
-        resamples: by default none, unless the groups are small or not normal.
+        resamples: by default the guide decides, test by test.
+        rng: by default the seed comes from the data, so that the conclusions repeat.
+        occasions_are: "visits", "sides" or "tracings". By default it is told from their names.
     """
-    needs.several_groups(groups)
     needs.level(alpha)
+    montecarlo.check_resamples(resamples or 0)
     if groups.standardized:
         raise CompcovError(
             "The guide works on covariances.",
             Remedy("Switch back from correlations", ways.COVARIANCES),
         )
-    montecarlo.check_resamples(resamples or 0)
-    residual = covariates.allowed_for(groups)
-    needs.regular_pooled(residual)
-    skipped: list[Note] = []
-
-    screened = None
-    normal = None
-    if groups.rows is not None:
-        screened = _attempt(
-            lambda: find_outliers(groups, alpha=alpha), skipped, "Outliers were not sought."
-        )
-        normal = _attempt(
-            lambda: normality(groups, alpha=alpha), skipped, "Normality was not tested."
-        )
-    reason = advice.reason_to_resample(residual, normal)
-    if resamples is None:
-        resamples = _affordable(residual) if reason else 0
-    seed = montecarlo.seed_of(rng) if resamples else None
-
-    matrices = _compare_matrices(residual, resamples, seed, alpha, skipped)
-    unequal = matrices.equality is not None  # they may be, even where E is not rejected
-    centres = _compare_means(groups, unequal, resamples, seed, alpha, skipped)
-    if screened and screened.outliers:
-
-        def rerun(rest: Groups) -> Verdicts:
-            """The same tests, with the same resamples and seed, whatever `rest` would call for."""
-            return _verdicts(
-                _compare_matrices(covariates.allowed_for(rest), resamples, seed, alpha, []),
-                _compare_means(rest, unequal, resamples, seed, alpha, []),
-            )
-
-        dropped = [outlier.index for outlier in screened.outliers]
-        tests = sensitivity(groups, dropped, _verdicts(matrices, centres), rerun, alpha)
-        screened = replace(screened, sensitivity=tests, resamples=resamples, seed=seed)
-    return Guide(
-        data=groups,
-        alpha=alpha,
-        summary=describe(groups, alpha=alpha),
-        pca=pca(groups, alpha=alpha),
-        outliers=screened,
-        normality=normal,
-        reason_to_resample=reason,
-        resamples=resamples,
-        seed=seed,
-        equality=matrices.equality,
-        hierarchy=matrices.hierarchy,
-        model=matrices.model,
-        proportionality=matrices.proportionality,
-        subspaces=matrices.subspaces,
-        similarity=matrices.similarity,
-        manova=centres.manova,
-        welch=centres.welch,
-        means_p_value=centres.p_value,
-        pairs=centres.pairs,
-        dimension=centres.dimension,
-        canonical=centres.canonical,
-        stepwise=centres.stepwise,
-        cautions=tuple(skipped),
-    )
-
-
-def _verdicts(matrices: _Matrices, centres: _Means) -> Verdicts:
-    """The p-values behind the conclusions on equality, proportionality, axes and means."""
-    verdicts = {}
-    if matrices.equality:
-        verdicts["E"] = matrices.equality.recommended_p_value
-    if matrices.hierarchy:
-        for model in matrices.hierarchy.models:
-            if model.name in ("P", "DST"):
-                verdicts[model.name] = model.recommended_p_value
-    return verdicts | {"WELCH" if centres.welch else "MANOVA": centres.p_value}
-
-
-def _attempt(run: Callable[[], Part], skipped: list[Note], lead: str = "") -> Part | None:
-    """The result of `run`; or None, with the reason added to `skipped` after `lead`."""
-    try:
-        return run()
-    except CompcovError as error:
-        skipped.append(error.note.prefixed(lead, "fit"))
-        return None
-
-
-def _compare_matrices(
-    groups: Groups, resamples: int, seed: int | None, alpha: float, skipped: list[Note]
-) -> _Matrices:
-    equal = _attempt(
-        lambda: equality(groups, resamples=resamples, rng=seed, alpha=alpha),
-        skipped,
-        "The matrices were not compared.",
-    )
-    if equal is None:
-        return _Matrices()
-    ladder = None
-    if groups.p > 1:
-        ladder = _attempt(
-            lambda: hierarchy(groups, resamples=resamples, rng=seed, alpha=alpha),
-            skipped,
-            "The hierarchy was not fitted.",
-        )
-    if ladder is None:
-        model = "E" if (equal.recommended_p_value or 0) > alpha else "unrelated"
-        return _Matrices(equality=equal, model=model)
-    model = _simplest_model(ladder, alpha)
-    if model == "E":
-        return _Matrices(equality=equal, hierarchy=ladder, model=model)
-    scaled = None
-    subspaces = []
-    if model == "P":
-        scaled = proportionality(groups, alpha=alpha)
+    everyone, kind = coverage.everyone(groups), None
+    if occasions_are or groups.occasions:
+        kind = occasions_are or likely_kind(needs.occasions(groups))
+        needs.one_of(kind, KINDS, "kind of occasion")
+        needs.occasions(groups)
     else:
-        subspaces = [
-            leading_subspace(groups, q, resamples=resamples, rng=seed, alpha=alpha)
-            for q in (1, 2)
-            if q < groups.p
-        ]
-    return _Matrices(
-        equality=equal,
-        hierarchy=ladder,
-        model=model,
-        proportionality=scaled,
-        subspaces=tuple(subspaces),
-        similarity=_attempt(lambda: similarity(groups, alpha=alpha), skipped),
+        needs.several_groups(everyone)
+    measured = coverage.without_ages(groups)
+    if measured.with_gaps and measured is not groups:  # rows that lacked only their age come back
+        measured = coverage.complete(measured.with_gaps)
+    known = groups.covariances if everyone.means is None else everyone.means
+    seed = montecarlo.seed_from(everyone.sizes, known) if rng is None else montecarlo.seed_of(rng)
+    study = _Study(measured, kind, Settings(resamples, seed, alpha))
+    found = Guide(
+        data=coverage.everyone(measured),
+        alpha=alpha,
+        findings=Findings("not tested", "not tested", (), ()),
+        checks=checks(groups),
+        traits=tuple(
+            background.trait(everyone, name, column)
+            for name, column in background.columns(everyone).items()
+        ),
+        occasions_are=kind,
+    )
+    for stage in _STAGES:
+        found = stage(study, found)
+    drawn = _resamples(found)
+    return replace(
+        found, resamples=drawn, seed=seed if drawn else None, cautions=tuple(study.settings.skipped)
     )
 
 
-def _simplest_model(ladder: Hierarchy, alpha: float) -> str:
-    """The first that is not rejected. The last, with no degrees of freedom, never is."""
-    return next(
-        model.name
-        for model in ladder.models
-        if (model.recommended_p_value or 0) > alpha or model.df == 0
+def _resamples(found: Guide) -> int:
+    """The most that any test was asked for."""
+    paired = found.change.matrices if found.change else None
+    tests = (
+        found.equality,
+        found.wide,
+        found.welch,
+        paired,
+        *(found.mats.effects if found.mats else ()),
     )
-
-
-def _compare_means(
-    groups: Groups,
-    unequal_matrices: bool,
-    resamples: int,
-    seed: int | None,
-    alpha: float,
-    skipped: list[Note],
-) -> _Means:
-    permutations = resamples if groups.rows and not unequal_matrices else 0
-    classical = _attempt(
-        lambda: manova(groups, resamples=permutations, rng=seed, alpha=alpha),
-        skipped,
-        "The means were not compared.",
-    )
-    if classical is None:
-        return _Means()
-    welch_test = None
-    if unequal_matrices:
-        welch_test = _attempt(
-            lambda: welch(groups, resamples=resamples, rng=seed, alpha=alpha), skipped
-        )
-    p_value = (welch_test or classical).recommended_p_value
-    if p_value > alpha:
-        return _Means(manova=classical, welch=welch_test, p_value=p_value)
-    pairs = None
-    if groups.k > 2:
-        pairs = _attempt(lambda: means(groups, alpha=alpha), skipped)
-    return _Means(
-        manova=classical,
-        welch=welch_test,
-        p_value=p_value,
-        pairs=pairs,
-        dimension=dimension(groups, alpha=alpha),
-        canonical=cda(groups, alpha=alpha),
-        stepwise=stepwise(groups, enter=alpha, alpha=alpha),
-    )
-
-
-def _affordable(groups: Groups) -> int:
-    work = groups.p**2 * (groups.sizes.sum() + 20 * groups.k * groups.p**2)
-    if work < _MODERATE_WORK:
-        return advice.RESAMPLES
-    if work < _HEAVY_WORK:
-        return _MODERATE_RESAMPLES
-    return _HEAVY_RESAMPLES
+    return max((test.resampled.asked for test in tests if test and test.resampled), default=0)

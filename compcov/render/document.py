@@ -15,7 +15,7 @@ Cells = Sequence[Any] | Array
 @dataclass(frozen=True)
 class Heading:
     text: str
-    pause: bool = False  # on a terminal, wait before it
+    on_screen: bool = True
 
 
 @dataclass(frozen=True)
@@ -69,12 +69,19 @@ Block = Heading | Text | Table | Figure
 
 @dataclass(frozen=True)
 class Document:
-    """`methods` and `references` are for a report's methods paragraph."""
+    """`methods` and `references` are for a report's methods paragraph.
+
+    Blocks that are not `on_screen` are details, shown on request. A report takes `conclusions`
+    where there are any, and otherwise the verdicts. If there is a `main` part, the blocks follow
+    it as an appendix.
+    """
 
     title: str
     blocks: Sequence[Block]
     methods: Sequence[str] = ()
     references: Sequence[str] = ()
+    conclusions: Sequence[Block] = ()
+    main: Sequence[Block] = ()
 
     def worded(self, front_end: FrontEnd) -> "Document":
         """With the remedies of its notes in the words of one front end."""
@@ -84,13 +91,22 @@ class Document:
         ]
         return replace(self, blocks=blocks)
 
+    def details(self) -> "Document":
+        """What the screen has not shown."""
+        hidden = [
+            block
+            for block in (*self.main, *self.blocks)
+            if not (block.on_screen or isinstance(block, Figure))
+        ]
+        return Document("", [replace(block, on_screen=True) for block in hidden])
+
     @property
     def tables(self) -> list[Table]:
-        return [block for block in self.blocks if isinstance(block, Table)]
+        return [block for block in (*self.main, *self.blocks) if isinstance(block, Table)]
 
     @property
     def figures(self) -> list[Figure]:
-        return [block for block in self.blocks if isinstance(block, Figure)]
+        return [block for block in (*self.main, *self.blocks) if isinstance(block, Figure)]
 
     @property
     def verdicts(self) -> Iterator[Text]:

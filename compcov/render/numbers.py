@@ -27,9 +27,10 @@ def p_value(value: float) -> str:
     return f"{value:.4f}" if value >= _SMALLEST_DECIMAL else f"{value:.1e}"
 
 
-def p_phrase(value: float) -> str:
-    if value < _SMALLEST_P:
-        return f"p < {_SMALLEST_P}"
+def p_phrase(value: float, *, exact: bool = False) -> str:
+    """As journals write it, unless the `exact` size of a small one matters."""
+    if value < (_SMALLEST_P if exact else _SMALLEST_ROUNDED_P):
+        return f"p < {_SMALLEST_P if exact else _SMALLEST_ROUNDED_P}"
     if isinstance(value, Bound):
         return f"p ≤ {value:.2g}"
     return f"p = {value:#.2g}" if value >= _SMALLEST_ROUNDED_P else f"p = {p_value(value)}"
@@ -40,10 +41,6 @@ def short_p(value: float) -> str:
     if value < _SMALLEST_ROUNDED_P:
         return f"<{_SMALLEST_ROUNDED_P}"
     return f"{'≤' if isinstance(value, Bound) else ''}{value:.3f}"
-
-
-def short_phrase(value: float) -> str:
-    return f"p < {_SMALLEST_ROUNDED_P}" if value < _SMALLEST_ROUNDED_P else p_phrase(value)
 
 
 def fixed(value: float, decimals: int) -> str:

@@ -27,18 +27,16 @@ _ROLES = {
 }
 
 
-def sections(document: Document, width: int) -> Iterator[list[StyledLine] | None]:
-    """The lines of each block, to be kept together on a page. None asks for a pause."""
+def sections(document: Document, width: int) -> Iterator[list[StyledLine]]:
+    """The lines of each block, to be kept together on a page."""
     if document.title:
         yield _heading(document.title, width)
     previous: Block | None = None
     for block in document.blocks:
-        if isinstance(block, Heading):
-            if block.pause:
-                yield None
-            yield _heading(block.text, width)
-        elif not block.on_screen:
+        if not block.on_screen:
             continue
+        if isinstance(block, Heading):
+            yield _heading(block.text, width)
         elif isinstance(block, Text):
             prefix, style = _ROLES[block.role]
             gap = [StyledLine()] if isinstance(previous, Table | Figure) else []
@@ -52,8 +50,7 @@ def sections(document: Document, width: int) -> Iterator[list[StyledLine] | None
 
 def lines(document: Document, width: int) -> Iterator[StyledLine]:
     for section in sections(document, width):
-        if section is not None:
-            yield from section
+        yield from section
 
 
 def _heading(text: str, width: int) -> list[StyledLine]:

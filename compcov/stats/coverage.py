@@ -2,10 +2,14 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from compcov import ways
 from compcov.names import listing
 from compcov.notes import Note, Remedy
-from compcov.stats.groups import Groups, Occasions, on_variables
+from compcov.stats.groups import Groups, on_variables, with_rows
+
+NONE_COMPLETE = Note("gaps", "Some group has no complete row.", ways.USE_COMPARE)
 
 
 def everyone(groups: Groups) -> Groups:
@@ -25,7 +29,7 @@ def without_ages(groups: Groups) -> Groups:
         by_first = dict(zip(firsts, occasions.measures, strict=True))
         names = [measure for first, measure in by_first.items() if first in ages]
         measures = tuple(measure for measure in occasions.measures if measure not in names)
-        occasions = Occasions(occasions.names, measures)
+        occasions = replace(occasions, measures=measures)
     remedy = Remedy("To allow for it, make it a covariate", ways.step("covariates", names[0]))
     fact = f"Left out, being the individuals' age: {listing(names)}."
     said = Note("roles", fact, *([] if occasions else [remedy]), column=names[0])
@@ -35,3 +39,18 @@ def without_ages(groups: Groups) -> Groups:
         return replace(part, warnings=(*others, said), occasions=occasions, ages=())
 
     return replace(told(kept), with_gaps=kept.with_gaps and told(kept.with_gaps))
+
+
+def complete(groups: Groups) -> Groups:
+    """From rows with gaps: the complete ones, which keep the others in `with_gaps`.
+
+    Where some group would have none, the rows stay as they are.
+    """
+    assert groups.rows is not None
+    whole = np.asarray(~np.isnan(groups.rows.values).any(axis=1))
+    if not np.bincount(groups.rows.codes[whole], minlength=groups.k).all():
+        return groups
+    found = with_rows(groups, groups.rows.take(whole))
+    if whole.all():
+        return found
+    return replace(found, with_gaps=groups, dropped_rows=groups.dropped_rows + int((~whole).sum()))

@@ -30,6 +30,8 @@ class Rows:
         lines: (N,) its line in the user's file.
         cell_lines: the (N,) lines of those variables whose cells stand on other lines.
         covariates: (N, c) the columns that `values` have been adjusted for, if any.
+        background: (N,) covariates, and columns that were left out but may describe the
+            individuals: numbers with NaN, or labels with "".
     """
 
     values: Array
@@ -39,6 +41,7 @@ class Rows:
     lines: Array
     cell_lines: Mapping[str, Array] = field(default_factory=dict)
     covariates: Array | None = None
+    background: Mapping[str, Array] = field(default_factory=dict)
 
     def take(self, kept: Array) -> Rows:
         return Rows(
@@ -49,15 +52,20 @@ class Rows:
             lines=self.lines[kept],
             cell_lines={name: lines[kept] for name, lines in self.cell_lines.items()},
             covariates=None if self.covariates is None else self.covariates[kept],
+            background={name: column[kept] for name, column in self.background.items()},
         )
 
 
 @dataclass(frozen=True)
 class Occasions:
-    """The measurements are each of `measures` in turn, on each of the occasions `names`."""
+    """The measurements are each of `measures` in turn, on each of the occasions `names`.
+
+    `column` held them, in a long file.
+    """
 
     names: tuple[str, ...]
     measures: tuple[str, ...]
+    column: str | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True, eq=False)

@@ -28,6 +28,20 @@ def standardized(groups: Groups) -> Groups:
     return _rescaled(groups, standards)
 
 
+def unstandardized(groups: Groups) -> Groups:
+    """Back in the user's units, unless they are principal components by now."""
+    if not groups.scale.standards or groups.scale.reduction:
+        return groups
+    undoing = {
+        name: (-centre / divisor, 1 / divisor)
+        for name, (centre, divisor) in groups.scale.standards.items()
+    }
+    found = _rescaled(groups, undoing)
+    plain = replace(groups.scale, standards={})
+    wider = found.with_gaps and replace(found.with_gaps, scale=plain)
+    return replace(found, scale=plain, with_gaps=wider)
+
+
 def _rescaled(groups: Groups, standards: dict[str, tuple[float, float]]) -> Groups:
     centres, divisors = np.array([standards.get(name, (0, 1)) for name in groups.variables]).T
     rows, matrices = groups.rows, groups.covariances

@@ -215,7 +215,8 @@ class Planner:
         if not columns and table.origin and table.origin not in others:
             columns = [table.origin]
         if not columns and guess:
-            columns = _only_grouping(table, candidates, texts, others, bool(roles.covariates))
+            optional = bool(roles.covariates or roles.occasion or roles.occasions)
+            columns = _only_grouping(table, candidates, texts, others, optional)
             notes = [
                 Note(
                     "roles",

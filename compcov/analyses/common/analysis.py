@@ -68,6 +68,7 @@ class Needs:
     variables: int = 1
     correlations: bool = False
     occasions: bool = False
+    groups_or_occasions: bool = False
     matrices: bool = True
 
     @property
@@ -79,7 +80,8 @@ class Needs:
         faults = {
             Lack.ROWS: self.rows is RowUse.NEEDED and groups.rows is None,
             Lack.MEANS: self.means and groups.means is None,
-            Lack.GROUPS: groups.k < self.groups,
+            Lack.GROUPS: (groups.with_gaps or groups).k < self.groups
+            and not (self.groups_or_occasions and groups.occasions),
             Lack.VARIABLES: len(groups.measurements) < self.variables,
             Lack.OCCASIONS: self.occasions and groups.occasions is None,
         }
@@ -108,6 +110,7 @@ class Option:
     when: whether to ask, given the groups and the values so far.
     check: refuses at once an answer that does not suit the groups.
     suggest: the default answer. `choices` explain the answers, where they are few.
+    terminal_only: a script of answers does not expect its question.
     names_file: a journal keeps its checksum. An analysis gets the individuals in it.
     """
 
@@ -122,6 +125,7 @@ class Option:
     check: Callable[[Groups, Any], object] | None = None
     spelling: str | None = None
     repeatable: bool = False
+    terminal_only: bool = False
     names_file: bool = False
 
     @property
@@ -162,6 +166,7 @@ class Analysis(Generic[R]):
     unasked: Unasked | None = None
     outliers: Callable[[R], Sequence[Outlier]] = lambda result: ()
     ends_with_rows: bool = False
+    seeds_itself: bool = False
     instead: tuple[str, ...] = ()
     asks_design: bool = True  # the menus build its model by questions; else it is only typed
 

@@ -100,3 +100,7 @@ LITTLE = (
     "Little, R. J. A. (1988). A test of missing completely at random for multivariate data with "
     "missing values. Journal of the American Statistical Association 83, 1198-1202."
 )
+FRIEDRICH = (
+    "Friedrich, S. and Pauly, M. (2018). MATS: inference for potentially singular and "
+    "heteroscedastic MANOVA. Journal of Multivariate Analysis 165, 166-179."
+)

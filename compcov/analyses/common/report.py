@@ -1,99 +1,134 @@
-"""A report: conclusions, data, each analysis, then methods."""
+"""A report: conclusions, the study, the findings, methods; and for the guide, an appendix."""
 
 import platform
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from importlib.metadata import version
 
 from compcov.analyses.common import references
 from compcov.analyses.common.wording import data_line
-from compcov.names import listing
-from compcov.render.document import Block, Document, Heading, Text
+from compcov.data import samples
+from compcov.names import count, listing
+from compcov.render.document import Block, Document, Heading, Table, Text
 from compcov.stats.groups import Groups
 from compcov.version import __version__
 
 CONCLUSIONS = "Conclusions"
-
+APPENDIX = "Appendix"
 
 Part = tuple[Document, Groups]
 
 
 def report(source: str, parts: Sequence[Part]) -> Document:
     """`parts` are the analyses' own Documents, each with the groups that it describes."""
-    data: dict[tuple[str, ...], Groups] = {}
-    for _, groups in parts:
-        data.setdefault(_key(groups), groups)
+    data = {_key(groups): groups for _, groups in reversed(parts)}
+    every = [data[key] for key in dict.fromkeys(_key(groups) for _, groups in parts)]
+    names = _names(every)
+    guided = next((document for document, _ in parts if document.main), None)
     conclusions: list[Block] = []
-    body: list[Block] = []
+    details: list[Block] = []
     for document, groups in parts:
-        which = f" (data {list(data).index(_key(groups)) + 1})" if len(data) > 1 else ""
-        found, details = _split(document, which, alone=len(parts) == 1)
+        title = _title(document) + names[_key(groups)]
+        found = list(document.conclusions or document.verdicts)
+        if found and document is not guided and len(parts) > 1:
+            conclusions.append(Text(title, "subheading"))
         conclusions += found
-        body += details
-    repeated = (
-        note for groups in data.values() for note in groups.warnings if note.kind == "repeated"
-    )
-    said = {
-        block.text for block in conclusions if isinstance(block, Text) and block.role == "caution"
-    }
-    doubts = (
-        []
-        if said
-        else [Text(note, "caution") for note in dict.fromkeys(repeated) if note.severity == "doubt"]
-    )
+        if document is not guided:
+            details.append(Text(title, "subheading") if guided else Heading(title))
+        details += _details(document, own_main=document is not guided)
     cited = {references.ROMAIN, *(work for document, _ in parts for work in document.references)}
-    return Document(
-        f"How the groups differ: {source}",
-        [
-            Heading(CONCLUSIONS),
-            *doubts,
-            *(conclusions or [Text("These analyses describe the data, and test nothing.")]),
-            Heading("Data"),
-            *_account(list(data.values())),
-            *body,
-            Heading("Methods"),
-            Text(_methods(parts)),
-            Heading("References"),
-            *(Text(reference, "note") for reference in sorted(cited)),
-        ],
-    )
+    blocks = [
+        Heading(CONCLUSIONS),
+        *([] if guided else _doubts(every)),
+        *(conclusions or [Text("These analyses describe the data, and test nothing.")]),
+        Heading("The study"),
+        *_account(source, every, conclusions),
+        *(guided.main if guided else details),
+        Heading("Methods"),
+        Text(_methods(parts)),
+        Heading("References"),
+        *(Text(reference, "note") for reference in sorted(cited)),
+        *([Heading(APPENDIX), *details] if guided and details else []),
+    ]
+    return Document(f"How the groups differ: {source}", [_as_printed(block) for block in blocks])
+
+
+def _title(document: Document) -> str:
+    """Without its menu code."""
+    return document.title.partition(": ")[2] or document.title
+
+
+def _details(document: Document, *, own_main: bool) -> list[Block]:
+    """Hints stay out of a report, and conclusions stand once."""
+    blocks = [*(document.main if own_main else ()), *document.blocks]
+    return [
+        block
+        for block in blocks
+        if not (isinstance(block, Text) and block.role == "hint")
+        and not (
+            document.conclusions and (block in document.conclusions or isinstance(block, Heading))
+        )
+    ]
+
+
+def _as_printed(block: Block) -> Block:
+    """P-values as journals give them."""
+    if not isinstance(block, Table):
+        return block
+    columns = [
+        replace(column, kind="short p") if column.kind == "p" else column
+        for column in block.columns
+    ]
+    return replace(block, columns=columns)
 
 
 def _key(groups: Groups) -> tuple[str, ...]:
     return data_line(groups), *groups.warnings
 
 
-def _split(document: Document, which: str, *, alone: bool) -> tuple[list[Block], list[Block]]:
-    """What goes among the conclusions, and what into the body."""
-    blocks = [
-        block for block in document.blocks if not (isinstance(block, Text) and block.role == "hint")
-    ]
-    heading, code = Heading(document.title + which), document.title.partition(":")[0]
-    headings = [i for i, block in enumerate(blocks) if isinstance(block, Heading)]
-    if not headings:
-        verdicts = [
-            text if text.role == "item" else Text(f"{code}{which}: {text.text}", "verdict")
-            for text in document.verdicts
+def _names(every: Sequence[Groups]) -> dict[tuple[str, ...], str]:
+    """What tells one set of groups from the others, in brackets."""
+    facets = [
+        [
+            f"by {listing(groups.factors)}",
+            listing(groups.names, 3),
+            count(int(groups.sizes.sum()), "individual"),
+            count(len(groups.measurements), "variable"),
+            f"allowing for {listing([*groups.covariates, *groups.allowed_for]) or 'nothing'}",
+            "correlations" if groups.standardized else "covariances",
+            listing(groups.measurements, 3),
         ]
-        return list(verdicts), [heading, *blocks]
-    # An analysis with headings of its own has its conclusions under the last.
-    details, found = blocks[: headings[-1]], blocks[headings[-1] + 1 :]
-    return (found, details) if alone else ([Text(f"{code}{which}:"), *found], [heading, *details])
+        for groups in every
+    ]
+    telling = [j for j, column in enumerate(zip(*facets, strict=True)) if len(set(column)) > 1][:2]
+    return {
+        _key(groups): f" ({'; '.join(words[j] for j in telling)})" if telling else ""
+        for groups, words in zip(every, facets, strict=True)
+    }
 
 
-def _account(every: Sequence[Groups]) -> list[Block]:
-    blocks: list[Block] = []
-    for number, groups in enumerate(every, 1):
-        line = data_line(groups)
-        blocks.append(Text(f"Data {number}. {line}" if len(every) > 1 else line))
-        blocks += [Text(warning, "note") for warning in groups.warnings]
-        if (
-            groups.rows is not None
-            and not groups.no_matrices
-            and not any(note.kind == "gaps" for note in groups.warnings)
-        ):
+def _doubts(every: Sequence[Groups]) -> list[Block]:
+    notes = (note for groups in every for note in groups.warnings)
+    doubts = (note for note in notes if note.kind == "repeated" and note.severity == "doubt")
+    return [Text(note, "caution") for note in dict.fromkeys(doubts)]
+
+
+def _account(source: str, every: Sequence[Groups], said: list[Block]) -> list[Block]:
+    blocks: list[Block] = [Text("These data are simulated.")] * samples.is_simulated(source)
+    told = {getattr(block.text, "column", None) for block in said if isinstance(block, Text)}
+    for groups in every:
+        blocks.append(Text(data_line(groups)))
+        # The remedies are for whoever runs the program, and not for a report's reader.
+        notes = [
+            note
+            for note in groups.warnings
+            if note.severity != "doubt" or note.column not in told - {None}
+        ]
+        blocks += [Text(note.fact, "note") for note in notes]
+        if groups.rows is not None and not any(note.kind == "gaps" for note in groups.warnings):
             blocks.append(Text("No row was dropped for missing values.", "note"))
-    return blocks
+    return list(dict.fromkeys(blocks))
 
 
 def _methods(parts: Sequence[Part]) -> str:
@@ -104,6 +139,10 @@ def _methods(parts: Sequence[Part]) -> str:
                 f"To allow for {listing(covariates)}, means were compared at equal covariates with "
                 "common slopes, and matrices were those of each group's residuals."
             )
+        if groups.dropped_rows and not groups.no_matrices:
+            sentences.append("Individuals with a missing value were left out.")
+        if any(note.kind == "preparation" for note in groups.warnings):
+            sentences.append("Corrections and other preparation are listed under 'The study'.")
     sentences.append(
         f"The analyses were run on {date.today().isoformat()} with compcov {__version__}, which "
         f"follows Romain and Viguier (1989), on Python {platform.python_version()}, NumPy "

@@ -9,7 +9,7 @@ from compcov.bounds import Bound
 from compcov.names import count, listing
 from compcov.notes import Note, Remedy
 from compcov.render.document import Block, Table, Text
-from compcov.render.numbers import number, p_phrase, short_phrase
+from compcov.render.numbers import number, p_phrase
 from compcov.stats.covariance.equality import Equality
 from compcov.stats.covariance.hierarchy import Hierarchy
 from compcov.stats.covariance.outcome import CovarianceTest
@@ -17,6 +17,7 @@ from compcov.stats.groups import Groups
 from compcov.stats.montecarlo import Resampled
 from compcov.stats.recommended import PValues
 
+_SMALL_LEVEL = 0.001  # from here down, "p < 0.001" would not say on which side of it p lies
 P_COLUMNS = ("p:p", "corrected p:p", "resampled p:p")
 NORMAL_ONLY = Note(
     "assumption",
@@ -29,14 +30,12 @@ def borderline(p_value: float, alpha: float) -> bool:
     return 0.6 * alpha < p_value < 2 * alpha and not isinstance(p_value, Bound)
 
 
-def evidence(
-    p_value: float, alpha: float, difference: str, otherwise: str = "", *, short: bool = False
-) -> str:
+def evidence(p_value: float, alpha: float, difference: str, otherwise: str = "") -> str:
     """A sentence on `difference`, a clause such as "the means differ".
 
     Where that clause is a negation, `otherwise` names the hypothesis, to spare a double negative.
     """
-    shown = short_phrase(p_value) if short else p_phrase(p_value)
+    shown = p_phrase(p_value, exact=alpha <= _SMALL_LEVEL)
     if isinstance(p_value, Bound) and p_value > alpha:
         return (
             f"No resample was as extreme as the data ({shown}), but there were too few to tell "

@@ -7,9 +7,11 @@ from compcov.analyses.common.analysis import Unasked, Values
 from compcov.notes import Note
 from compcov.render.document import Text
 from compcov.stats import advice, covariates
+from compcov.stats.covariance import costs
 from compcov.stats.groups import Groups
 from compcov.stats.montecarlo import Resampled
 
+_SEARCH_COST = 3
 WELCH_HINT = Text(Note("assumption", "", ways.USE_WELCH), "hint")
 
 
@@ -19,17 +21,11 @@ def resampled_p(resampled: Resampled | None) -> float | None:
 
 
 def plain_seconds(groups: Groups, values: Values) -> float:
-    """One resample of a model without common axes. The constants come from timings."""
-    k, p = groups.k, groups.p
-    rows = 0 if groups.rows is None else int(groups.sizes.sum())
-    return 1e-9 * (rows * (60 + 20 * p + 0.3 * p * p) + k * (3000 + 150 * p * p + p**3))
+    return costs.without_axes(groups)
 
 
 def axes_seconds(groups: Groups, values: Values) -> float:
-    """One resample of a model whose axes are found by iteration."""
-    k, p = groups.k, groups.p
-    search = 3 if values.get("best") else 1
-    return plain_seconds(groups, values) + 1e-9 * search * k * (10_000 + 1500 * p * p + 15 * p**3)
+    return costs.with_axes(groups) * (_SEARCH_COST if values.get("best") else 1)
 
 
 def in_doubt(seconds: Callable[[Groups, Values], float]) -> Unasked:

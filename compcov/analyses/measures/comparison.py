@@ -98,7 +98,7 @@ def _groups_table(result: Comparison) -> Table:
     return table(title, header, rows, decimals, on_screen=result.data.k > MOST_ACROSS)
 
 
-def _adjusted_table(result: Comparison) -> Table:
+def adjusted_table(result: Comparison) -> Table:
     variables = result.variables
     columns = [TableColumn("variable", [phrases.label(variable) for variable in variables], "text")]
     if result.data.k <= MOST_ACROSS:
@@ -155,7 +155,7 @@ def _blocks(result: Comparison) -> list[Block]:
     blocks: list[Block] = [*verdict(result), *cautions(result)]
     blocks += [summary_table(result), table_note(result), _groups_table(result)]
     if result.data.covariates:
-        blocks.append(_adjusted_table(result))
+        blocks.append(adjusted_table(result))
     if any(variable.pairs for variable in result.variables):
         blocks.append(pairs_table("Differences of means", result.variables, result.alpha))
     return [

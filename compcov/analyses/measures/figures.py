@@ -9,6 +9,7 @@ from compcov.analyses.common.figures import MOST_POINTS, MOST_SERIES
 from compcov.analyses.common.tables import versus
 from compcov.analyses.measures import phrases
 from compcov.render.plots import Figure, Layer, Line, Panel, Points
+from compcov.stats.description.outliers import Cell
 from compcov.stats.measures.comparison import ComparedVariable, Comparison
 from compcov.stats.montecarlo import FIXED_SEED
 
@@ -46,10 +47,11 @@ def to_draw(p_values: Sequence[float], most: int | None = None) -> tuple[list[in
     return clearest(p_values, most), words
 
 
-def dots(result: Comparison, most: int | None = None) -> list[Figure]:
+def dots(result: Comparison, most: int | None = None, named: Sequence[Cell] = ()) -> list[Figure]:
+    """The individuals of the `named` cells are labelled."""
     groups = result.data
     shown, which = to_draw([variable.p_value for variable in result.variables], most)
-    panels = [_dots_panel(result, result.variables[j]) for j in shown]
+    panels = [_dots_panel(result, result.variables[j], named) for j in shown]
     caption = f"Bars are the means with their {phrases.confidence(result.alpha)} intervals"
     caption += ", as measured." if groups.covariates else "."
     if groups.rows is not None:
@@ -59,7 +61,7 @@ def dots(result: Comparison, most: int | None = None) -> list[Figure]:
     return sheets("The measurements by group", panels, (), caption + which)
 
 
-def _dots_panel(result: Comparison, variable: ComparedVariable) -> Panel:
+def _dots_panel(result: Comparison, variable: ComparedVariable, named: Sequence[Cell]) -> Panel:
     groups, rng = result.data, np.random.default_rng(FIXED_SEED)
     layers: list[Layer] = []
     for g, summary in enumerate(variable.groups[:MOST_SERIES]):
@@ -75,6 +77,11 @@ def _dots_panel(result: Comparison, variable: ComparedVariable) -> Panel:
         layers.append(
             Line(np.array([g + 1 + beside]), np.array([summary.mean]), None, False, True, margin)
         )
+    for cell in named:
+        if cell.variable == variable.name and groups.rows is not None:
+            g, j = groups.rows.codes[cell.index], groups.variables.index(cell.variable)
+            value = groups.rows.values[cell.index, j : j + 1]
+            layers.append(Points(np.array([g + 1]), value, int(g), [cell.name]))
     return Panel(layers, y_label=phrases.label(variable), x_ticks=groups.names[:MOST_SERIES])
 
 

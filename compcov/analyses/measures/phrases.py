@@ -8,7 +8,7 @@ from typing import Protocol
 from compcov.analyses.common import wording
 from compcov.names import count, listing
 from compcov.render.document import Text
-from compcov.render.numbers import fixed, short_phrase
+from compcov.render.numbers import fixed, p_phrase
 from compcov.stats.measures.differences import PairDifference
 
 _MOST_RANKED = 4  # groups
@@ -70,7 +70,7 @@ def confidence(alpha: float) -> str:
 
 def p_words(p_value: float, alpha: float) -> str:
     close = ", borderline" if wording.borderline(p_value, alpha) else ""
-    return f"{short_phrase(p_value)}{close}"
+    return f"{p_phrase(p_value)}{close}"
 
 
 def upright(pair: PairDifference) -> tuple[str, str, float, float, float]:

@@ -13,7 +13,6 @@ from compcov.analyses.repeated import figures
 from compcov.names import count, listing
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.stats import needs
-from compcov.stats.adjustment import adjust_known
 from compcov.stats.repeated.change import Change, MeasureChange, change
 
 
@@ -65,7 +64,7 @@ def verdict(result: Change) -> list[Text]:
         claim = f"there is a change from {names} in {{}}"
     lead = phrases.tally(len(items), tested, "measure", claim, result.adjust)
     unseen = phrases.unseen(tested, alpha) if result.data.k > 1 else _unseen_change(tested, alpha)
-    return [lead, *items, *unseen, *_on_the_way(result)]
+    return [lead, *items, *_on_the_way(result), *_within_groups(result), *unseen]
 
 
 def _unseen_change(measures: list[MeasureChange], alpha: float) -> list[Text]:
@@ -82,22 +81,31 @@ def _unseen_change(measures: list[MeasureChange], alpha: float) -> list[Text]:
     )
 
 
-def _course_p_value(measure: MeasureChange) -> float:
-    if measure.sphericity is None:
-        return np.nan
-    test = measure.sphericity.interaction or measure.sphericity.occasion
-    return test.greenhouse_geisser_p_value
+def _within_groups(result: Change) -> list[Text]:
+    """A change that the groups share is no difference between them, but is worth knowing."""
+    if not 1 < result.data.k <= MOST_ACROSS:
+        return []
+    phrases_by_group = []
+    for g, name in enumerate(result.data.names):
+        changed = [
+            f"{phrases.bare(measure)} "
+            f"{phrases.amount(measure.groups[g].change, measure, signed=True)}"
+            for measure in result.variables
+            if measure.groups[g].adjusted_p_value <= result.alpha < measure.adjusted_p_value
+        ]
+        if changed:
+            phrases_by_group.append(f"{listing(changed, len(changed))} in {name}")
+    sentence = f"Other clear changes, not shown to differ by group: {'; '.join(phrases_by_group)}."
+    return [Text(sentence, "verdict")] if phrases_by_group else []
 
 
 def _on_the_way(result: Change) -> list[Text]:
     """What the first and the last occasion alone would miss."""
-    adjusted = adjust_known(
-        [_course_p_value(measure) for measure in result.variables], result.adjust
-    )
     found = [
-        f"{phrases.bare(measure)} ({phrases.p_words(p_value, result.alpha)})"
-        for measure, p_value in zip(result.variables, adjusted, strict=True)
-        if p_value <= result.alpha < measure.adjusted_p_value
+        f"{phrases.bare(measure)} "
+        f"({phrases.p_words(measure.adjusted_course_p_value, result.alpha)})"
+        for measure in result.variables
+        if measure.adjusted_course_p_value <= result.alpha < measure.adjusted_p_value
     ]
     what = "the groups' courses differ" if result.data.k > 1 else "there is a change"
     sentence = f"Over all the occasions, {what} in {listing(found, len(found))}."
@@ -108,7 +116,7 @@ def joint_verdict(result: Change) -> list[Text]:
     if result.recommended_p_value is None:
         return []
     claim = "the groups changed differently" if result.data.k > 1 else "the occasions differ"
-    sentence = wording.evidence(result.recommended_p_value, result.alpha, claim, short=True)
+    sentence = wording.evidence(result.recommended_p_value, result.alpha, claim)
     return [Text(f"Everything together: {sentence[0].lower()}{sentence[1:]}", "verdict")]
 
 
@@ -117,7 +125,7 @@ def variation_verdict(result: Change) -> list[Text]:
     if test is None or test.recommended_p_value is None:
         return [Text(f"Too few subjects to tell whether they vary alike at {first} and {last}.")]
     claim = f"the subjects vary differently at {last} than at {first}"
-    sentence = wording.evidence(test.recommended_p_value, result.alpha, claim, short=True)
+    sentence = wording.evidence(test.recommended_p_value, result.alpha, claim)
     with np.errstate(divide="ignore"):
         j = int(np.nan_to_num(np.abs(np.log(test.variance_ratios)), posinf=0).argmax())
     if test.recommended_p_value <= result.alpha:

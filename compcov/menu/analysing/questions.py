@@ -26,7 +26,8 @@ def ask_options(session: Session, analysis: Analysis[Any]) -> list[str]:
     if analysis.takes("model") and analysis.asks_design:
         words += ask_design(session, analysis)
     for option in analysis.options:
-        if option.question and option.when(groups, parse_words(analysis, words)):
+        asked = option.question and (session.screen.interactive or not option.terminal_only)
+        if asked and option.when(groups, parse_words(analysis, words)):
             words += _ask(session, option, groups)
     if analysis.takes("best") and groups.p > 2:
         words += _which_axes(session, analysis, words)
@@ -58,7 +59,7 @@ def _ask(session: Session, option: Option, groups: Groups) -> list[str]:
         return [option.flag] if dialogue.confirm(question, False, option.help) else []
     if option.choices:
         entries = [Entry(code, meaning) for code, meaning in option.choices.items()]
-        return [f"{option.flag}={dialogue.choose(question, entries)}"]
+        return [f"{option.flag}={dialogue.choose(question, entries, default)}"]
     convert, is_file = option.parse, option.names_file
 
     def parse(answer: str) -> list[str]:

@@ -23,7 +23,7 @@ def analyse(session: Session, analysis: Analysis[Any], typed: list[str]) -> str:
     if "resamples" not in values and usual is not None:
         if resamples_apply(session, analysis, values):
             words.append(f"--resamples={usual}")
-    if analysis.takes("rng") and "rng" not in values:
+    if analysis.takes("rng") and "rng" not in values and not analysis.seeds_itself:
         words.append(f"--seed={montecarlo.seed_of(None)}")
     while True:
         told = session.study.groups.warnings

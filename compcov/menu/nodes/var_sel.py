@@ -98,7 +98,7 @@ def _chosen(session: Session, answer: str, present: list[str], roles: steps.SetR
 def _checked(session: Session, chosen: Sequence[str]) -> list[str]:
     if not chosen:
         raise CompcovError("No variable is chosen. Name columns of numbers, or type back.")
-    limits.VARIABLES.check(len(chosen))
+    limits.WIDE_VARIABLES.check(len(chosen))
     if (table := session.study.table) is not None:
         for name in chosen:  # it must hold numbers; faulty cells are asked about afterwards
             table.values(name, np.zeros(len(table), dtype=bool))

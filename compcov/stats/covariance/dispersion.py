@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from compcov.errors import CompcovError
 from compcov.names import listing
 from compcov.notes import Note, Remedy
-from compcov.stats import covariates, montecarlo, needs, validity
+from compcov.stats import covariates, coverage, montecarlo, needs, validity
 from compcov.stats.covariance.ranks import RankTest
 from compcov.stats.distributions import ChiSquareTest, FTest, f_test
 from compcov.stats.groups import Groups, centred_by_group
@@ -102,6 +103,23 @@ def dispersion(
         resampled=resampled,
         recommended_p_value=recommended,
     )
+
+
+def single_spreads(groups: Groups) -> float:
+    """The smallest of each variable's Levene p-value on all its values, times their number."""
+    groups = coverage.everyone(groups)
+    measured = np.isin(groups.variables, groups.measurements)
+    needs.rows(groups)
+    parts, p_values = centred_by_group(groups), []
+    for j in np.flatnonzero(measured):
+        columns = [rows[~np.isnan(rows[:, j]), j] for rows in parts]
+        columns = [column for column in columns if len(column) >= _FEWEST_ROWS]
+        if len(columns) > 1 and (unit := np.concatenate(columns).std()):
+            deviations = [np.abs(column - np.median(column)) / unit for column in columns]
+            p_values.append(_anova(deviations).p_value)
+    if np.isnan(p_values).all():
+        raise CompcovError(f"A spread needs {_FEWEST_ROWS} values in each of two groups.")
+    return min(1.0, float(np.nanmin(p_values)) * len(p_values))
 
 
 def _tied_variables(groups: Groups) -> list[str]:

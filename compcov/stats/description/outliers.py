@@ -125,7 +125,7 @@ def find_outliers(groups: Groups, *, alpha: float = 0.05) -> Outliers:
     """The two screens alone, for a caller that has verdicts of its own to check."""
     needs.rows(groups)
     needs.level(alpha)
-    suspects, unscreened_variables = _suspect_cells(groups)
+    suspects, unscreened_variables = suspect_cells(groups)
     residual = covariates.allowed_for(groups)
     distances = _distances(residual, alpha)
     first_cells: dict[int, Cell] = {}
@@ -158,7 +158,7 @@ def find_outliers(groups: Groups, *, alpha: float = 0.05) -> Outliers:
     )
 
 
-def _suspect_cells(groups: Groups) -> tuple[list[Cell], list[str]]:
+def suspect_cells(groups: Groups) -> tuple[list[Cell], list[str]]:
     """Among the measurements and the covariates that are numbers; and those left unscreened."""
     rows = needs.rows(groups)
     numeric = np.isin(groups.variables, [*groups.measurements, *groups.covariates])

@@ -34,6 +34,7 @@ _POOLED = Note(
     "The groups are too small for a matrix each, so the test of all the measures together assumes "
     "that their changes vary alike. The tests of single measures do not.",
 )
+JOINT_CAUTIONS = (_TOO_FEW, _POOLED)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -43,6 +44,7 @@ class GroupChange:
     Attributes:
         before, after, sd_before, sd_after: their means and standard deviations.
         change, sd, lower, upper, p_value: the mean of last less first, and its paired t test.
+        adjusted_p_value: the same, allowing for the number of measures.
         course: (occasions,) the means of those who have every occasion.
     """
 
@@ -57,6 +59,7 @@ class GroupChange:
     lower: float
     upper: float
     p_value: float
+    adjusted_p_value: float = nan
     course: Array
 
 
@@ -71,6 +74,8 @@ class MeasureChange:
         pairs: the differences between the groups' changes.
         baseline_adjusted: the same, among subjects with equal first values.
         sphericity: beyond two occasions, with the tests of the whole course.
+        adjusted_course_p_value: Greenhouse and Geisser's p-value of the interaction or, with one
+            group, of the occasions, allowing for the number of measures.
     """
 
     name: str
@@ -82,6 +87,7 @@ class MeasureChange:
     pairs: tuple[PairDifference, ...]
     baseline_adjusted: Differences | None
     sphericity: Sphericity | None
+    adjusted_course_p_value: float = nan
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -139,7 +145,6 @@ def change(
         _measure(sampler, j, name, samples[name], tests.get(name), alpha)
         for j, name in enumerate(samples)
     ]
-    adjusted = adjust_known([measure.p_value for measure in measures], adjust)
 
     everything = list(range(m * t))
     sums = sampler.combined(everything, np.kron(np.eye(m), np.ones((t, 1))))
@@ -164,10 +169,7 @@ def change(
         data=groups,
         alpha=alpha,
         cautions=tuple(notes),
-        variables=tuple(
-            replace(measure, adjusted_p_value=p_value)
-            for measure, p_value in zip(measures, adjusted, strict=True)
-        ),
+        variables=_adjusted(measures, adjust),
         level=joint.between_groups(joint.fitted(sums)),
         occasion=occasion,
         interaction=interaction,
@@ -177,6 +179,32 @@ def change(
         complete=int(sums.sizes.sum()),
         absences=absent,
         adjust=adjust,
+    )
+
+
+def _course_p_value(measure: MeasureChange) -> float:
+    if measure.sphericity is None:
+        return nan
+    test = measure.sphericity.interaction or measure.sphericity.occasion
+    return test.greenhouse_geisser_p_value
+
+
+def _adjusted(measures: list[MeasureChange], adjust: str) -> tuple[MeasureChange, ...]:
+    overall = adjust_known([measure.p_value for measure in measures], adjust)
+    courses = adjust_known([_course_p_value(measure) for measure in measures], adjust)
+    paired = np.array([[group.p_value for group in measure.groups] for measure in measures])
+    by_group = [adjust_known(column, adjust) for column in paired.T]
+    return tuple(
+        replace(
+            measure,
+            adjusted_p_value=overall[j],
+            adjusted_course_p_value=courses[j],
+            groups=tuple(
+                replace(group, adjusted_p_value=by_group[g][j])
+                for g, group in enumerate(measure.groups)
+            ),
+        )
+        for j, measure in enumerate(measures)
     )
 
 

@@ -15,7 +15,7 @@ from compcov.stats.groups import Groups, Rows, rows_only, take, too_wide, unknow
 from compcov.stats.linalg import Array
 from compcov.stats.moments import Moments, cross
 from compcov.study import guessing
-from compcov.study.grouping import doubts, individuals
+from compcov.study.grouping import background, doubts, individuals
 from compcov.study.grouping.batch import Batch
 from compcov.study.grouping.incomplete import Incomplete, Key
 from compcov.study.grouping.partition import Partition
@@ -57,6 +57,7 @@ class GroupBuilder:
         self.codes: dict[Key, int] = {}  # those with a complete row
         self.budget, self.wants_rows = row_budget, row_budget > 0
         self.kept: list[Rows] = []
+        self.background = background.chosen(first, roles) if row_budget > 0 else []
         self.incomplete = Incomplete()
         self.losses = _Losses()
         self.doubts: list[Note] = []
@@ -161,6 +162,7 @@ class GroupBuilder:
             positions=table.positions[rows],
             lines=table.lines[rows],
             cell_lines={name: table.lines_of(name)[rows] for name in moved},
+            background={name: background.values(table, name, rows) for name in self.background},
         )
 
     def groups(self, only: Only, earlier: Sequence[Note]) -> Groups:
@@ -334,6 +336,9 @@ def _joined(parts: list[Rows], recoded: Array, width: int) -> Rows:
         lines=joined([part.lines for part in parts]),
         cell_lines={
             name: joined([part.cell_lines[name] for part in parts]) for name in parts[0].cell_lines
+        },
+        background={
+            name: joined([part.background[name] for part in parts]) for name in parts[0].background
         },
     )
 

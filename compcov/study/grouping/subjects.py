@@ -42,6 +42,13 @@ def by_subject(batch: Batch, roles: Roles) -> Batch:
     else:
         columns, occasions, notes = subjects.means(), batch.occasions, []
     merged = merging.merged(table, targets, len(first), set(batch.measurements))
+    varying = occasions.measures if roles.occasion and occasions else batch.measurements
+    fixed = (
+        [column for column in subjects.means() if column.name not in varying]
+        if roles.occasion
+        else []
+    )
+    merged = replace(merged, columns=(*merged.columns, *fixed))
     for new in columns:
         if new.name in merged.names:
             raise CompcovError(f"There is a column '{new.name}' already. Rename it in the file.")
@@ -179,7 +186,7 @@ class _Averages:
             notes.append(
                 Note("roles", f"Left out, being the same on every occasion: {listing(fixed)}.")
             )
-        return columns, Occasions(tuple(order), tuple(measures)), notes + self._twice(on)
+        return columns, Occasions(tuple(order), tuple(measures), name), notes + self._twice(on)
 
     def _check_occasions(self, name: str, order: Sequence[str]) -> None:
         if len(order) < 2:

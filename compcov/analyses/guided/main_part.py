@@ -1,0 +1,143 @@
+"""The main part of the guide's report: who is in the study, the measurements, the variation."""
+
+import numpy as np
+
+from compcov.analyses.common import figures
+from compcov.analyses.measures import comparison
+from compcov.analyses.measures import figures as measure_figures
+from compcov.analyses.repeated import agreement, change
+from compcov.analyses.repeated import figures as repeated_figures
+from compcov.guided.background import Trait
+from compcov.guided.result import Guide
+from compcov.render.document import Block, Heading, Table, TableColumn
+from compcov.render.numbers import fixed, number
+from compcov.render.plots import Figure, Layer, Panel, Points
+from compcov.stats.linalg import covariance
+from compcov.stats.recommended import PValues
+
+_MOST_PANELS = 16  # one figure; the appendix has the other measures
+_MOST_TRAITS = 6
+_MOST_ACROSS = 6  # groups; more go down the page
+
+
+def _trait_rows(trait: Trait) -> list[tuple[str, list[str]]]:
+    if trait.counts is not None:
+        shares = trait.counts / np.maximum(trait.counts.sum(axis=1, keepdims=True), 1)
+        return [
+            (
+                f"{trait.name}: {label}",
+                [f"{n} ({s:.0%})" for n, s in zip(counts, share, strict=True)],
+            )
+            for label, counts, share in zip(trait.labels, trait.counts.T, shares.T, strict=True)
+        ]
+    assert trait.means is not None and trait.deviations is not None
+    cells = [
+        "" if np.isnan(mean) else _mean_and_spread(mean, deviation)
+        for mean, deviation in zip(trait.means, trait.deviations, strict=True)
+    ]
+    return [(f"{trait.name}, mean (SD)", cells)]
+
+
+def _mean_and_spread(mean: float, deviation: float) -> str:
+    if not deviation > 0:
+        return number(mean)
+    decimals = max(0, 1 - int(np.floor(np.log10(deviation))))
+    return f"{fixed(mean, decimals)} ({fixed(deviation, decimals)})"
+
+
+def study_table(result: Guide) -> Table:
+    groups = result.data
+    rows = [("Individuals", [f"{n:,}" for n in groups.sizes])]
+    if groups.rows is not None and (gaps := np.isnan(groups.rows.values).any(axis=1)).any():
+        lacking = np.bincount(groups.rows.codes[gaps], minlength=groups.k)
+        rows.append(("With some value missing", [f"{n:,}" for n in lacking]))
+    for trait in result.traits[:_MOST_TRAITS]:
+        rows += _trait_rows(trait)
+    title = "Who is in the study"
+    if groups.k > _MOST_ACROSS:
+        columns = [TableColumn(name, cells) for name, cells in rows]
+        return Table(title, [TableColumn("group", groups.names, "text"), *columns])
+    columns = [
+        TableColumn(name, [cells[g] for _, cells in rows]) for g, name in enumerate(groups.names)
+    ]
+    return Table(title, [TableColumn("", [name for name, _ in rows], "text"), *columns])
+
+
+def measurements(result: Guide) -> list[Block]:
+    if result.comparison:
+        cells = [check.cell for check in result.checks if check.cell]
+        adjusted = [comparison.adjusted_table(result.comparison)] if result.data.covariates else []
+        return [
+            Heading("The measurements"),
+            comparison.summary_table(result.comparison),
+            comparison.table_note(result.comparison),
+            *adjusted,
+            *measure_figures.dots(result.comparison, _MOST_PANELS, cells),
+        ]
+    if result.change:
+        return [
+            Heading("The changes"),
+            change.summary_table(result.change),
+            change.groups_table(result.change),
+            *repeated_figures.subjects_lines(result.change, _MOST_PANELS),
+        ]
+    if result.agreement:
+        return [
+            Heading("The method error"),
+            agreement.error_table(result.agreement),
+            agreement.correlations_table(result.agreement),
+            *repeated_figures.bland_altman(result.agreement),
+        ]
+    return []
+
+
+def _clouds(result: Guide) -> list[Figure]:
+    """The individuals on the first two principal axes, with each group's ellipse."""
+    found = result.pca
+    if found is None or found.scores is None or found.data.rows is None or found.data.p < 2:
+        return []
+    rows, names = found.data.rows, found.data.names[: figures.MOST_PANELS]
+    layers: list[Layer] = []
+    for g in range(len(names)):
+        scores = found.scores[rows.codes == g, :2]
+        shown = scores[: figures.MOST_POINTS // len(names)]
+        layers.append(Points(shown[:, 0], shown[:, 1], g))
+        if len(scores) > 2:
+            shape = covariance(scores) * figures.RADIUS_95**2
+            layers.append(figures.ellipse(shape, scores.mean(axis=0), g))
+    for outlier in result.outliers.outliers[: figures.MOST_PANELS] if result.outliers else ():
+        x, y = found.scores[outlier.index, :2, None]
+        layers.append(Points(x, y, int(rows.codes[outlier.index]), [outlier.name]))
+    labels = [f"direction {j + 1} ({found.chosen.shares[j]:.0%} of the variance)" for j in range(2)]
+    caption = (
+        f"The {len(rows.codes):,} complete individuals, along the two combinations of the "
+        f"{'changes' if result.change else 'measurements'} that vary most. An ellipse holds 95% of "
+        "a normal group. Any outliers are named."
+    )
+    panel = Panel(layers, labels[0], labels[1], same_scale=True)
+    return [Figure("How each group spreads", [panel], names, caption)]
+
+
+def variation(result: Guide) -> list[Block]:
+    if result.matrices_p_value is None:
+        return []
+    questions = [("Do they vary in the same way?", result.matrices_p_value)]
+    if result.change and result.data.k == 1:
+        questions = [("Do the subjects vary alike on both occasions?", result.matrices_p_value)]
+    scaled = result.proportionality
+    if scaled and scaled.recommended_p_value is not None:
+        questions.append(("Do they differ only in overall spread?", scaled.recommended_p_value))
+    if result.hierarchy and result.subspaces:
+        common = next(model for model in result.hierarchy.models if model.name == "DST")
+        named: dict[str, PValues] = {"Do they share all their directions of variation?": common}
+        for test, words in zip(result.subspaces, ("direction", "plane"), strict=False):
+            named[f"Do they share the main {words}?"] = test
+        questions += [(ask, test.recommended_p_value or np.nan) for ask, test in named.items()]
+    answers = ["no" if p_value <= result.alpha else "not rejected" for _, p_value in questions]
+    columns = [
+        TableColumn("question", [question for question, _ in questions], "text"),
+        TableColumn("answer", answers, "text"),
+        TableColumn("p", [p_value for _, p_value in questions], "short p"),
+    ]
+    tests = Table("Tests of the covariance matrices", columns)
+    return [Heading("How the groups vary"), tests, *_clouds(result)]

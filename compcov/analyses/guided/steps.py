@@ -1,0 +1,115 @@
+"""The guide's steps: the analyses behind its conclusions, for those who ask and for an appendix."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from compcov.analyses.common import tables
+from compcov.analyses.common.analysis import Analysis
+from compcov.analyses.covariance.equality import EQUALITY
+from compcov.analyses.covariance.hierarchy import HIERARCHY
+from compcov.analyses.covariance.leading_subspace import LEADING_SUBSPACE
+from compcov.analyses.covariance.proportionality import PROPORTIONALITY
+from compcov.analyses.covariance.wide import WIDE_EQUALITY
+from compcov.analyses.description.normality import NORMALITY
+from compcov.analyses.description.outliers import OUTLIERS
+from compcov.analyses.means.canonical import CANONICAL
+from compcov.analyses.means.pairs import MEAN_PAIRS
+from compcov.analyses.means.welch import WELCH
+from compcov.analyses.measures.comparison import COMPARISON
+from compcov.analyses.repeated.agreement import AGREEMENT
+from compcov.analyses.repeated.change import CHANGE
+from compcov.guided.result import Guide
+from compcov.notes import Note, Remedy, Way, flag, keyword
+from compcov.render.document import Block, Table, Text
+from compcov.render.plots import Figure
+from compcov.stats.covariance.leading_subspace import LeadingSubspace
+from compcov.stats.result import Result
+
+_DEFAULT_ALPHA = 0.05
+
+
+def parts(result: Guide) -> Iterator[tuple[Analysis[Any], Result, int | None]]:
+    """Each analysis that was run, with how many of its tables are worth showing: None for all."""
+    axes_tested = result.hierarchy if result.subspaces else None
+    planned: list[tuple[Analysis[Any], Result | None, int | None]] = [
+        (COMPARISON, result.comparison, None),
+        (CHANGE, result.change, None),
+        (AGREEMENT, result.agreement, None),
+        (WELCH, result.welch, 1),
+        (MEAN_PAIRS, result.pairs, 1),
+        (EQUALITY, result.equality, 1),
+        (WIDE_EQUALITY, result.wide, None),
+        (PROPORTIONALITY, result.proportionality, 2),
+        (HIERARCHY, axes_tested, 1),
+        *((LEADING_SUBSPACE, test, 1) for test in result.subspaces),
+        (CANONICAL, result.canonical, 1),
+        (OUTLIERS, result.outliers, None),
+        (NORMALITY, result.normality, 1),
+    ]
+    return ((analysis, found, most) for analysis, found, most in planned if found is not None)
+
+
+def _settings(result: Result) -> dict[str, object]:
+    """The keywords that give this result again."""
+    settings: dict[str, object] = {}
+    if isinstance(result, LeadingSubspace):
+        settings["q"] = result.q
+    resampled = getattr(result, "resampled", None)
+    if resampled:
+        settings["resamples"] = resampled.asked
+        settings["rng"] = resampled.seed
+    if result.alpha != _DEFAULT_ALPHA:
+        settings["alpha"] = float(result.alpha)
+    return settings
+
+
+def _way(analysis: Analysis[Any], settings: dict[str, object]) -> Way:
+    flags = [flag("seed" if name == "rng" else name, value) for name, value in settings.items()]
+    keywords = [keyword(name, value) for name, value in settings.items()]
+    return Way(
+        command=" ".join(["compcov", analysis.command, *flags]),
+        menus=" ".join([analysis.code, *flags]),
+        python=f"compcov.{analysis.run.__name__}({', '.join(['groups', *keywords])})",
+    )
+
+
+def _mats(result: Guide) -> list[Block]:
+    if result.mats is None:
+        return []
+    rows = [("MATS", effect.mats, effect.p_value) for effect in result.mats.effects]
+    return [
+        Text("Do the means differ, on all the variables together?", "subheading"),
+        tables.table("Test of equal means", [":t", "statistic", "resampled p:p"], rows),
+    ]
+
+
+def steps(result: Guide, shown: list[Block]) -> list[Block]:
+    """Tables, figures and cautions that are not `shown` already. The conclusions are verdicts."""
+    seen = {
+        block.text if isinstance(block, Text) else getattr(block, "title", "") for block in shown
+    }
+    blocks: list[Block] = []
+    for analysis, found, most in parts(result):
+        kept: list[Block] = []
+        diagnostic = analysis in (OUTLIERS, NORMALITY)
+        for block in analysis.blocks(found):
+            if isinstance(block, Text):
+                wanted = block.role == "caution" or (diagnostic and block.concludes)
+            elif isinstance(block, Table):
+                room = most is None or sum(isinstance(one, Table) for one in kept) < most
+                wanted = room and (block.preview != tables.PREVIEW or analysis is WIDE_EQUALITY)
+            else:
+                wanted = isinstance(block, Figure) and (most is None or analysis is CANONICAL)
+            name = block.text if isinstance(block, Text) else getattr(block, "title", "")
+            if wanted and name not in seen:
+                seen.add(name)
+                kept.append(block)
+        if kept:
+            blocks += [Text(analysis.title, "subheading"), *kept]
+        if kept and found.data.variables == result.data.variables:
+            remedy = Remedy("To run this step alone, type this", _way(analysis, _settings(found)))
+            blocks.append(Text(Note("fit", "", remedy, severity="account"), "hint"))
+        if analysis in (COMPARISON, CHANGE):
+            blocks += _mats(result)
+    return [replace(block, on_screen=False) for block in blocks]

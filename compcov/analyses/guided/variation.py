@@ -1,0 +1,110 @@
+"""How the groups vary, in words that need no knowledge of eigenvectors."""
+
+import numpy as np
+
+from compcov.analyses.common import wording
+from compcov.analyses.measures import phrases
+from compcov.analyses.repeated.change import variation_verdict
+from compcov.guided.result import Guide
+from compcov.guided.unevenness import Unevenness
+from compcov.names import listing
+from compcov.render.numbers import number, p_phrase
+from compcov.stats.covariance.proportionality import Proportionality
+
+
+def variation(result: Guide) -> list[str]:
+    if result.change and result.data.k == 1:
+        return [text.text for text in variation_verdict(result.change)]
+    if result.matrices_p_value is None:
+        return ["It could not be compared."]
+    what = "the groups' changes" if result.change else "the groups"
+    sentences = [
+        wording.evidence(result.matrices_p_value, result.alpha, f"{what} vary differently")
+    ]
+    if result.findings.matrices != "differ":
+        return [*sentences, *_unseen(result)]
+    scaled = result.proportionality
+    if scaled and result.model == "P":
+        return [*sentences, _magnified(scaled), *_where(result, spreads_only=True)[:1]]
+    if scaled and scaled.recommended_p_value is not None:
+        sentences.append(
+            f"It is not only a matter of overall spread ({p_phrase(scaled.recommended_p_value)})."
+        )
+    return [*sentences, *_where(result), *_directions(result)]
+
+
+def _unseen(result: Guide) -> list[str]:
+    if result.equality is None or not result.equality.not_excluded:
+        return ["With so few rows for so many variables, only a large difference would show."]
+    limit = result.equality.not_excluded[0]
+    times = wording.times(np.sqrt(limit.ratio), 2)
+    return [
+        f"Overall, {limit.groups[0]} could still spread {times} as widely as {limit.groups[1]}."
+    ]
+
+
+def _magnified(test: Proportionality) -> str:
+    names = test.data.names
+    least, *others = np.argsort(test.constants)
+    ratios = np.sqrt(test.constants / test.constants[least])
+    wider = listing((f"{wording.times(ratios[g], 2)} in {names[g]}" for g in reversed(others)), 3)
+    assert test.recommended_p_value is not None
+    shown = p_phrase(test.recommended_p_value)
+    return (
+        f"The data are compatible with one pattern, magnified ({shown}): "
+        f"against {names[least]}, standard deviations are about {wider}."
+    )
+
+
+def _where(result: Guide, *, spreads_only: bool = False) -> list[str]:
+    spreads = [_spread(result, one) for one in result.unevenness if len(one.variables) == 1]
+    sentences = [f"The standard deviation differs most in {listing(spreads)}."] if spreads else []
+    for one in result.unevenness:
+        if len(one.variables) == 2 and not spreads_only:
+            names = listing(_bare(result, name) for name in one.variables)
+            (high, low), (first, second) = one.values, one.groups
+            sentences.append(
+                f"{names} correlate at {high:z.2f} in {first}, but {low:z.2f} in {second}."
+            )
+    return sentences
+
+
+def _measure(result: Guide, name: str) -> phrases.Written | None:
+    alone = result.comparison or result.change
+    return next((one for one in alone.variables if one.name == name), None) if alone else None
+
+
+def _bare(result: Guide, name: str) -> str:
+    measure = _measure(result, name)
+    return phrases.bare(measure) if measure else name
+
+
+def _spread(result: Guide, one: Unevenness) -> str:
+    measure = _measure(result, one.variables[0])
+    sizes = [
+        f"{phrases.amount(value, measure) if measure else number(value)} in {name}"
+        for value, name in zip(one.values, one.groups, strict=True)
+    ]
+    return f"{_bare(result, one.variables[0])} ({', '.join(sizes)})"
+
+
+def _directions(result: Guide) -> list[str]:
+    """A direction is a combination of the measurements, along which the individuals differ."""
+    if result.hierarchy is None or any(check.kind == "units" for check in result.checks):
+        return []
+    alpha, sentences = result.alpha, []
+    common = next(model for model in result.hierarchy.models if model.name == "DST")
+    if common.recommended_p_value is not None:
+        claim = "the directions in which individuals vary are not all shared"
+        otherwise = "the same directions of variation, in other amounts"
+        sentences.append(wording.evidence(common.recommended_p_value, alpha, claim, otherwise))
+    first = result.subspaces[0] if result.subspaces else None
+    p_value = first.recommended_p_value if first else None
+    if first is None or p_value is None:
+        return sentences
+    reserve = ", though it is poorly defined" if first.ill_defined else ""
+    if p_value <= alpha:
+        sentences.append(f"The main direction of variation differs ({p_phrase(p_value)}){reserve}.")
+    elif result.model != "DST":
+        sentences.append(f"The main one may still be shared ({p_phrase(p_value)}){reserve}.")
+    return sentences

@@ -1,0 +1,116 @@
+"""Who is in the study, and whether something other than the groups could explain a difference."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from compcov.stats.distributions import chi2_tail, f_tail
+from compcov.stats.groups import Groups, residuals
+from compcov.stats.linalg import Array
+
+# A column misleads if it is both uneven and predictive. A slight imbalance is enough for that.
+_UNEVEN, _PREDICTS = 0.1, 0.01
+_FEWEST_DF = 5
+_NOTHING_LEFT = 1e-9  # of a column's length, once the groups and covariates have explained it
+
+
+@dataclass(frozen=True, eq=False)
+class Trait:
+    """A column that describes the individuals, by group.
+
+    Attributes:
+        means, deviations: (k,), if it holds numbers.
+        labels, counts: if it holds labels, those and their (k, labels) numbers.
+    """
+
+    name: str
+    means: Array | None = None
+    deviations: Array | None = None
+    labels: tuple[str, ...] = ()
+    counts: Array | None = None
+
+
+def columns(groups: Groups) -> dict[str, Array]:
+    """The background, with any age that stands among the variables."""
+    if groups.rows is None:
+        return {}
+    found = dict(groups.rows.background)
+    if groups.ages and len(groups.ages) < len(groups.measurements):
+        name, occasions = groups.ages[0], groups.occasions
+        values = groups.rows.values[:, groups.variables.index(name)]
+        if occasions:
+            name = occasions.measures[groups.measurements.index(name) // len(occasions.names)]
+        found[name] = values
+    return found
+
+
+def trait(groups: Groups, name: str, column: Array) -> Trait:
+    assert groups.rows is not None
+    parts = [column[groups.rows.codes == g] for g in range(groups.k)]
+    if column.dtype == object:
+        labels = tuple(sorted({str(label) for label in column if label}))
+        counts = [[int((part == label).sum()) for label in labels] for part in parts]
+        return Trait(name, labels=labels, counts=np.array(counts))
+    parts = [part[~np.isnan(part)] for part in parts]
+    means = [part.mean() if len(part) else np.nan for part in parts]
+    deviations = [part.std(ddof=1) if len(part) > 1 else np.nan for part in parts]
+    return Trait(name, np.array(means), np.array(deviations))
+
+
+def confounds(groups: Groups, column: Array, described: Trait) -> bool:
+    """Does it differ between the groups, and predict some measurement within them?"""
+    assert groups.rows is not None
+    if column.dtype == object:
+        known = column != ""
+        design = np.array([column == label for label in described.labels], dtype=float).T
+    else:
+        known = ~np.isnan(column)
+        design = column[:, None]
+    if not known.any():
+        return False
+    codes = groups.rows.codes[known]
+    if _evenness(design[known], codes, described) > _UNEVEN:
+        return False
+    measured = np.isin(groups.variables, groups.measurements)
+    centred = residuals(groups)[known]
+    others = np.hstack([np.eye(groups.k)[codes], centred[:, ~measured]])
+    return _prediction(centred[:, measured], design[known], others) <= _PREDICTS
+
+
+def _evenness(design: Array, codes: Array, described: Trait) -> float:
+    """The p-value of Pearson's chi-square, or of an analysis of variance."""
+    if described.counts is not None:
+        counts = described.counts[described.counts.any(axis=1)]
+        expected = np.outer(counts.sum(axis=1), counts.sum(axis=0)) / counts.sum()
+        df = (len(counts) - 1) * (len(counts.T) - 1)
+        return chi2_tail(float(((counts - expected) ** 2 / expected).sum()), df)
+    assert described.means is not None
+    values, k = design[:, 0], len(set(codes.tolist()))
+    within = float(((values - described.means[codes]) ** 2).sum())
+    if k < 2 or len(values) <= k or not within:
+        return 1.0
+    between = values.var() * len(values) - within
+    return f_tail(between / (k - 1) / (within / (len(values) - k)), k - 1, len(values) - k)
+
+
+def _basis(columns: Array, lengths: Array) -> Array:
+    vectors, values, _ = np.linalg.svd(columns / np.where(lengths, lengths, 1), full_matrices=False)
+    return np.asarray(vectors[:, values > _NOTHING_LEFT])
+
+
+def _prediction(responses: Array, design: Array, others: Array) -> float:
+    """The smallest p-value among the measurements and their sum, times their number."""
+    held = _basis(others, np.linalg.norm(others, axis=0))
+    added = _basis(design - held @ (held.T @ design), np.linalg.norm(design, axis=0))
+    filled = np.nan_to_num(responses)
+    left = filled - held @ (held.T @ filled)
+    lengths = np.linalg.norm(left, axis=0)
+    varying = lengths > 0
+    left = left[:, varying] / lengths[varying]
+    df1, df2 = len(added.T), len(left) - len(held.T) - len(added.T)
+    if not df1 or df2 < _FEWEST_DF or not varying.any():
+        return 1.0
+    tested = np.column_stack([left, left.sum(axis=1)])
+    squares = np.maximum((tested**2).sum(axis=0), _NOTHING_LEFT)
+    explained = min(float((((added.T @ tested) ** 2).sum(axis=0) / squares).max()), 1 - 1e-12)
+    return len(tested.T) * f_tail(explained / df1 / ((1 - explained) / df2), df1, df2)

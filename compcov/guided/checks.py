@@ -1,0 +1,218 @@
+"""What could make every conclusion wrong, sought before anything is tested."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from compcov import ways
+from compcov.guided import background
+from compcov.guided.occasions import changes_of
+from compcov.names import count
+from compcov.notes import Note, Remedy
+from compcov.stats import coverage, mixed_units
+from compcov.stats.description.outliers import Cell, suspect_cells
+from compcov.stats.groups import Groups
+from compcov.stats.linalg import Array
+
+Kind = Literal["value", "repeated", "confounder", "units", "size", "gaps"]
+
+MANY_LOST = 0.15  # of the rows, to gaps
+_MOST_VALUES = 10  # that are named; OUTLIERS has them all
+# Spread grows with size if log SD on log mean has about the slope 1, and this many standard errors.
+_SIZE_SLOPES, _CLEAR_SLOPE = (0.5, 1.7), 3
+_FEWEST_ROWS = 4
+_MOSTLY = 0.5  # of the lost rows, that come back without one variable
+
+
+@dataclass(frozen=True)
+class Check:
+    """Something to look into.
+
+    Attributes:
+        column: the one concerned, if one is.
+        message: what was found, with its remedies.
+        cell: for a single suspect value, which.
+        mendable: whether its first remedy is worth taking by default.
+    """
+
+    kind: Kind
+    column: str | None
+    message: Note
+    cell: Cell | None = None
+    mendable: bool = True
+
+
+def checks(groups: Groups) -> tuple[Check, ...]:
+    """From the one that matters most. Without rows, only units can be checked."""
+    everyone = coverage.everyone(groups)
+    measured = coverage.everyone(coverage.without_ages(groups))
+    return (
+        *_values(everyone),
+        *_repeats(everyone),
+        *_confounders(everyone, measured),
+        *(_size(measured) or _units(measured)),
+        *_gaps(measured),
+    )
+
+
+def _values(groups: Groups) -> list[Check]:
+    found = [
+        Check("value", note.column, note)
+        for note in groups.warnings
+        if note.kind == "value" and note.severity == "doubt"
+    ]
+    if groups.rows is None or groups.scale.reduction:
+        return found
+    coded = {check.column for check in found}
+    for cell in suspect_cells(groups)[0][:_MOST_VALUES]:
+        column = _column_of(groups, cell.variable)
+        if column not in coded:
+            fact = (
+                f"Individual {cell.name} has {cell.variable} = {cell.value:g} (line {cell.line}), "
+                f"where the others lie between {cell.usual_low:g} and {cell.usual_high:g}."
+            )
+            remedies = [Remedy("If it is a slip, correct it in the file"), _without(groups, cell)]
+            note = Note("value", fact, *remedies, severity="doubt", column=column, rows=[cell.line])
+            found.append(Check("value", column, note, cell))
+    return found
+
+
+def _without(groups: Groups, cell: Cell) -> Remedy:
+    """A code for missing values holds in every column, so it must match no other cell."""
+    assert groups.rows is not None
+    value = f"{cell.value:.12g}"
+    if np.isclose(groups.rows.values, cell.value).sum() == 1 and not cell.value.is_integer():
+        return Remedy("Or take it as missing", ways.reading("missing", value))
+    condition = f"{_column_of(groups, cell.variable)} != {value}"
+    return Remedy("Or leave that row out", ways.step("where", condition))
+
+
+def _column_of(groups: Groups, variable: str) -> str:
+    """In a long file, a measure's occasions all stand in one column."""
+    occasions = groups.occasions
+    if not occasions or not occasions.column or variable not in groups.measurements:
+        return variable
+    return occasions.measures[groups.measurements.index(variable) // len(occasions.names)]
+
+
+def _repeats(groups: Groups) -> list[Check]:
+    return [
+        Check("repeated", note.column, note)
+        for note in groups.warnings
+        if note.kind == "repeated" and note.severity == "doubt"
+    ]
+
+
+def _confounders(everyone: Groups, measured: Groups) -> list[Check]:
+    if everyone.k < 2 or everyone.rows is None:
+        return []
+    responses = coverage.everyone(changes_of(measured)) if measured.occasions else measured
+    traits = [
+        described
+        for name, column in background.columns(everyone).items()
+        if name not in everyone.covariates
+        and background.confounds(
+            responses, column, described := background.trait(everyone, name, column)
+        )
+    ]
+    every = ",".join([*everyone.covariates, *(described.name for described in traits)])
+    remedy = Remedy("Allow for it", ways.step("covariates", every))
+    found = []
+    for described in traits:
+        fact = (
+            f"'{described.name}' differs between the groups ({_imbalance(everyone, described)}) "
+            "and goes with the measurements, so it could pass for an effect of the groups."
+        )
+        note = Note("roles", fact, remedy, severity="doubt", column=described.name)
+        found.append(Check("confounder", described.name, note))
+    return found
+
+
+def _imbalance(groups: Groups, described: background.Trait) -> str:
+    if described.counts is None:
+        assert described.means is not None
+        values, words = described.means, [f"{mean:.3g}" for mean in described.means]
+    else:
+        shares = described.counts / np.maximum(described.counts.sum(axis=1, keepdims=True), 1)
+        j = int(np.ptp(shares, axis=0).argmax())
+        values, words = (
+            shares[:, j],
+            [f"{share:.0%} {described.labels[j]}" for share in shares[:, j]],
+        )
+    ends = int(np.nanargmax(values)), int(np.nanargmin(values))
+    return ", ".join(f"{words[g]} in {groups.names[g]}" for g in ends)
+
+
+def _units(groups: Groups) -> list[Check]:
+    if groups.occasions or not groups.df.any():
+        return []
+    notes = mixed_units.cautions(groups, "Directions of variation then mean little")
+    return [Check("units", note.column, note) for note in notes]
+
+
+def _size(groups: Groups) -> list[Check]:
+    """Do the larger groups vary more, about in proportion?"""
+    rows, scale = groups.rows, groups.scale
+    if rows is None or groups.k < 2 or scale.logarithms or scale.standards or scale.reduction:
+        return []
+    values = rows.values[:, np.isin(groups.variables, groups.measurements)]
+    parts = [values[rows.codes == g] for g in range(groups.k)]
+    counts = np.array([np.isfinite(part).sum(axis=0) for part in parts])
+    if (values <= 0).any() or counts.min() < _FEWEST_ROWS:
+        return []
+    means = np.array([np.nanmean(part, axis=0) for part in parts])
+    spreads = np.array([np.nanstd(part, axis=0, ddof=1) for part in parts])
+    if not spreads.all():
+        return []
+    weights = 2.0 * (counts - 1)  # a log SD has about the inverse of this for its variance
+
+    def centred(table: Array) -> Array:
+        return np.asarray(np.log(table) - np.average(np.log(table), axis=0, weights=weights))
+
+    x, y = centred(means), centred(spreads)
+    information = float((weights * x * x).sum())
+    slope = float((weights * x * y).sum()) / information if information else 0.0
+    standard = np.nan_to_num((values - means[rows.codes]) / spreads[rows.codes])
+    # Correlated variables say the same thing several times.
+    repeats = (
+        float((np.linalg.svd(standard, compute_uv=False) ** 4).sum())
+        / standard.size
+        / len(standard)
+    )
+    low, high = _SIZE_SLOPES
+    if not low < slope < high or slope * np.sqrt(information / max(repeats, 1)) < _CLEAR_SLOPE:
+        return []
+    large, small = int(x.mean(axis=1).argmax()), int(x.mean(axis=1).argmin())
+    sizes, scatter = (float(np.exp((logs[large] - logs[small]).mean())) for logs in (x, y))
+    fact = (
+        f"Spread grows with size: {groups.names[large]} is {sizes:.1f} times as large as "
+        f"{groups.names[small]}, and spreads {scatter:.1f} times as widely. That alone makes the "
+        "matrices differ."
+    )
+    remedy = Remedy("Take logarithms", ways.step("transform", "log"))
+    return [Check("size", None, Note("assumption", fact, remedy, severity="doubt"))]
+
+
+def _gaps(groups: Groups) -> list[Check]:
+    if groups.rows is None:
+        return []
+    gaps = np.isnan(groups.rows.values)
+    lost = int(gaps.any(axis=1).sum())
+    if lost < MANY_LOST * len(gaps):
+        return []
+    regained = gaps[gaps.sum(axis=1) == 1].sum(axis=0)
+    j = int(np.lexsort([gaps.sum(axis=0), regained])[-1])
+    column = _column_of(groups, groups.variables[j])
+    fact = (
+        f"{lost:,} of {count(len(gaps), 'individual')} lack some value. The means use every value, "
+        "but variation is compared on fewer individuals."
+    )
+    one_culprit = regained[j] >= _MOSTLY * lost and len(groups.measurements) > 2
+    one_culprit = one_culprit and not groups.occasions
+    remedy = Remedy("See what the gaps cost", ways.analysis("GAPS", "gaps"))
+    if one_culprit:
+        remedy = Remedy(f"Without {column}, {regained[j]:,} come back", ways.all_but(column))
+    return [
+        Check("gaps", column, Note("gaps", fact, remedy, column=column), mendable=bool(one_culprit))
+    ]

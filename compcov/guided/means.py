@@ -1,0 +1,114 @@
+"""Do the means differ? By tests that hold whatever the matrices, chosen from the design alone."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import combinations
+from math import isnan
+
+from compcov.bounds import like
+from compcov.guided.attempts import Settings, has_matrices
+from compcov.guided.checks import MANY_LOST
+from compcov.stats import covariates, coverage
+from compcov.stats.groups import Groups
+from compcov.stats.means.bootstrap import seconds_each
+from compcov.stats.means.doubts import reason_to_doubt_f
+from compcov.stats.means.mats import Mats, mats
+from compcov.stats.means.pairs import MeanPairs
+from compcov.stats.means.welch import Welch, welch
+from compcov.stats.measures.differences import PairDifference
+
+# With fewer rows for each variable, a group's matrix is too rough to invert, and MATS sees more.
+_ROWS_PER_VARIABLE = 2
+
+
+@dataclass(frozen=True)
+class Effect:
+    """Of one factor, or of their interaction. `variables` differ by it, where that can be told."""
+
+    name: str
+    interaction: bool
+    p_value: float
+    variables: tuple[str, ...]
+
+
+def joint_test(
+    groups: Groups, full: Groups, settings: Settings, model: str | None = None
+) -> Welch | Mats | None:
+    """`full` are the complete rows, at their true rank."""
+    everyone = coverage.everyone(groups)
+    if suits_welch(groups, full):
+        due = bool(reason_to_doubt_f(covariates.allowed_for(full)))
+        seconds = seconds_each(full, model=bool(model or full.covariates))
+        drawing = settings.drawing(due=due, seconds=seconds)
+        return settings.attempt(lambda: welch(full, model=model, **drawing))
+    resamples = settings.resamples or None  # it has no other p-value
+    return settings.attempt(
+        lambda: mats(
+            everyone, model=model, resamples=resamples, rng=settings.seed, alpha=settings.alpha
+        )
+    )
+
+
+def suits_welch(groups: Groups, full: Groups) -> bool:
+    if not has_matrices(full):
+        return False
+    if groups.rows is None:
+        return True
+    everyone = coverage.everyone(groups)
+    few_lost = full.k == everyone.k and full.sizes.sum() > (1 - MANY_LOST) * everyone.sizes.sum()
+    return bool(few_lost and full.df.min() > _ROWS_PER_VARIABLE * len(full.measurements))
+
+
+def combined(joint: float | None, singles: Iterable[float]) -> float | None:
+    """One p-value from two looks: all the measures together, and the clearest one alone.
+
+    Each sees what the other misses. Bonferroni's rule allows for having taken both.
+    """
+    looks = [p_value for p_value in singles if not isnan(p_value)]
+    if joint is None or len(looks) < 2:
+        return joint if joint is not None else min(looks, default=None)
+    smallest = min(joint, *looks)
+    return like(smallest, min(1.0, 2 * smallest))
+
+
+def pairs_that_differ(
+    groups: Groups,
+    by_measure: list[tuple[PairDifference, ...]],
+    joint: MeanPairs | None,
+    alpha: float,
+) -> tuple[tuple[str, str], ...]:
+    """Given that the means differ. The same two looks are taken at each pair."""
+    if groups.k == 2:
+        return ((groups.names[0], groups.names[1]),)
+    singles: dict[tuple[str, str], list[float]] = {}
+    for pairs in by_measure:
+        for pair in pairs:
+            singles.setdefault(pair.groups, []).append(pair.p_value * len(by_measure))
+    together = {pair.groups: pair.recommended_p_value for pair in joint.pairs} if joint else {}
+    found = []
+    for couple in combinations(groups.names, 2):
+        p_value = combined(together.get(couple), singles.get(couple, []))
+        if p_value is not None and p_value <= alpha:
+            found.append(couple)
+    return tuple(found)
+
+
+def crossed_model(groups: Groups) -> str | None:
+    """Two factors or more, with every combination of their levels."""
+    cells = 1
+    for levels in groups.factors.values():
+        cells *= len(set(levels))
+    varying = all(len(set(levels)) > 1 for levels in groups.factors.values())
+    crossed = len(groups.factors) > 1 and varying and cells == groups.k
+    return "*".join(groups.factors) if crossed else None
+
+
+def effects(groups: Groups, test: Welch | Mats, alpha: float) -> tuple[Effect, ...]:
+    found = []
+    for effect in test.effects:
+        named = not test.data.scale.reduction or test.data.scale.reduction is groups.scale.reduction
+        p_value = getattr(effect, "recommended_p_value", effect.p_value) or 1.0
+        alone = getattr(effect, "univariate", ()) if named and p_value <= alpha else ()
+        variables = tuple(single.name for single in alone if single.adjusted_p_value <= alpha)
+        found.append(Effect(effect.name, effect.name not in groups.factors, p_value, variables))
+    return tuple(found)

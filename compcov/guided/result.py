@@ -1,0 +1,88 @@
+"""The result of the guided analysis."""
+
+from dataclasses import dataclass
+
+from compcov.guided.background import Trait
+from compcov.guided.checks import Check
+from compcov.guided.findings import Findings
+from compcov.guided.means import Effect
+from compcov.guided.occasions import OccasionKind
+from compcov.guided.unevenness import Unevenness
+from compcov.stats.covariance.equality import Equality
+from compcov.stats.covariance.hierarchy import Hierarchy
+from compcov.stats.covariance.leading_subspace import LeadingSubspace
+from compcov.stats.covariance.proportionality import Proportionality
+from compcov.stats.covariance.similarity import Similarity
+from compcov.stats.covariance.wide import WideEquality
+from compcov.stats.description.normality import Normality
+from compcov.stats.description.outliers import Outliers
+from compcov.stats.description.principal_components import PrincipalComponents
+from compcov.stats.description.summary import Summary
+from compcov.stats.means.canonical import Canonical
+from compcov.stats.means.dimension import Dimension
+from compcov.stats.means.manova import Manova
+from compcov.stats.means.mats import Mats
+from compcov.stats.means.pairs import MeanPairs
+from compcov.stats.means.stepwise import Stepwise
+from compcov.stats.means.welch import Welch
+from compcov.stats.measures.comparison import Comparison
+from compcov.stats.repeated.agreement import Agreement
+from compcov.stats.repeated.change import Change
+from compcov.stats.result import Result
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Guide(Result):
+    """A part is None where it was not needed or not possible.
+
+    Attributes:
+        findings: the answers.
+        checks: what could make them wrong.
+        traits: the individuals' covariates, age and sex, by group.
+        occasions_are: what the occasions were taken for, if there are any.
+        means_p_value: from `welch` or `mats`, together with the clearest single measure.
+        matrices_p_value: from `equality` or `wide`; failing both, from each variable's spread.
+        effects: of each factor and interaction, where the groups are crossed.
+        model: the simplest of the hierarchy that was not rejected.
+        unevenness: the spreads and the correlation that differ most, if the matrices do.
+        reason_to_resample, resamples, seed: why and how the tests were resampled, if any was.
+        comparison, change, agreement: each measure alone, by the one that suits the roles.
+        welch, mats, pairs: the joint tests of means that the findings use.
+        equality, wide, proportionality, hierarchy, subspaces, similarity: those of matrices.
+        summary, pca, outliers, normality: descriptions and diagnostics of the complete rows.
+        manova, dimension, canonical, stepwise: the classical analyses, which assume equal
+            matrices. No finding rests on them.
+    """
+
+    findings: Findings
+    checks: tuple[Check, ...]
+    traits: tuple[Trait, ...] = ()
+    occasions_are: OccasionKind | None = None
+    means_p_value: float | None = None
+    matrices_p_value: float | None = None
+    effects: tuple[Effect, ...] = ()
+    model: str | None = None
+    unevenness: tuple[Unevenness, ...] = ()
+    reason_to_resample: str | None = None
+    resamples: int = 0
+    seed: int | None = None
+    comparison: Comparison | None = None
+    change: Change | None = None
+    agreement: Agreement | None = None
+    welch: Welch | None = None
+    mats: Mats | None = None
+    pairs: MeanPairs | None = None
+    equality: Equality | None = None
+    wide: WideEquality | None = None
+    proportionality: Proportionality | None = None
+    hierarchy: Hierarchy | None = None
+    subspaces: tuple[LeadingSubspace, ...] = ()
+    similarity: Similarity | None = None
+    summary: Summary | None = None
+    pca: PrincipalComponents | None = None
+    outliers: Outliers | None = None
+    normality: Normality | None = None
+    manova: Manova | None = None
+    dimension: Dimension | None = None
+    canonical: Canonical | None = None
+    stepwise: Stepwise | None = None

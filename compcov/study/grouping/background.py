@@ -1,0 +1,55 @@
+"""The columns that describe the individuals without being measurements, such as sex and age."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from compcov.data.dataset import Dataset
+from compcov.stats.linalg import Array
+from compcov.study import guessing
+from compcov.study.grouping.batch import Batch
+from compcov.study.roles import Roles
+
+_MOST_COLUMNS = 20
+_MOST_LABELS = 12
+# With more columns of numbers left out, they are measurements that were not chosen.
+_MOST_NUMBERS = 2
+
+
+def chosen(batch: Batch, roles: Roles) -> list[str]:
+    table, taken = batch.table, {*batch.measurements, *roles.structure, *roles.covariates}
+    taken |= set(roles.partition.columns if roles.partition else ())
+    free = [
+        column
+        for column in table.columns
+        if column.name not in taken and not guessing.holds_subjects(column)
+    ]
+    numeric = [column for column in free if column.kind == "number"]
+    usual = [c.name for c in free if guessing.names_age(c.name) or guessing.names_sex(c.name)]
+    numbers = []
+    if len(numeric) <= _MOST_COLUMNS:
+        counters = guessing.counters(replace(table, columns=tuple(numeric)))
+        numbers = [column.name for column in numeric if column.name not in (*counters, *usual)]
+    labels = [
+        column.name
+        for column in free
+        if column.kind == "text" and 0 < (guessing.levels(column) or 0) <= _MOST_LABELS
+    ]
+    names = [
+        *roles.covariates,
+        *usual,
+        *labels,
+        *(numbers if len(numbers) <= _MOST_NUMBERS else []),
+    ]
+    return list(dict.fromkeys(names))[:_MOST_COLUMNS]
+
+
+def values(table: Dataset, name: str, rows: Array) -> Array:
+    """Numbers, or labels. A sex is labels, however it is coded."""
+    column = table.column(name)
+    if column.kind == "number" and column.numbers is not None and not guessing.names_sex(name):
+        return np.asarray(column.numbers[rows])
+    if column.kind == "empty":
+        return np.full(len(rows), np.nan)
+    codes, labels = column.categories()
+    return np.asarray(np.array([*labels, ""], dtype=object)[codes[rows]])
