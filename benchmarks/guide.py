@@ -1,23 +1,125 @@
-"""How often the guide names the true model: python -m benchmarks.guide"""
+"""How often the guide is wrong, on simulated studies: python -m benchmarks.guide [RUNS]
+
+Every run draws its own design, laws included. It prints the table of docs/calibration.md.
+"""
+
+import sys
+import zlib
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any
+
+import numpy as np
 
 import compcov
+from benchmarks.populations import LAWS, Design, draw
+from compcov.guided.result import Guide
 
-MODELS = ("E", "P", "DST", "DSP(2)", "DSP(1)", "unrelated")
 RUNS = 200
+Generator = np.random.Generator
+Columns = dict[str, Any]
+
+
+def table(rng: Generator, truth: str = "E", departure: str = "", laws: int = len(LAWS)) -> Columns:
+    """2 to 4 groups of 12 to 60, on 3 to 10 variables. Only the first `laws` laws are used."""
+    k = int(rng.integers(2, 5))
+    sizes = tuple(sorted(rng.integers(12, 61, k).tolist()))
+    design = Design(int(rng.integers(3, 11)), sizes, tuple(rng.choice(LAWS[:laws], k).tolist()))
+    rows = draw(truth, design, rng, departure).rows
+    assert rows is not None
+    columns = {f"v{j + 1}": 40 + values for j, values in enumerate(rows.values.T)}
+    return {"group": np.array(list("abcd"))[rows.codes], **columns}
+
+
+def guided(columns: Columns, **roles: Any) -> Guide:
+    return compcov.guide(compcov.read(columns, "group", keep_gaps=True, **roles))
+
+
+def changed(columns: Columns, change: Callable[[Any], Any]) -> Columns:
+    return {name: change(cells) if name != "group" else cells for name, cells in columns.items()}
+
+
+def flagged(result: Guide, column: str) -> bool:
+    return any(check.column == column for check in result.checks)
+
+
+def false_variable(rng: Generator) -> bool:
+    columns = table(rng, "P")
+    columns["v1"] += 3 * (columns["group"] == "a")
+    return bool(set(guided(columns).findings.variables) - {"v1"})
+
+
+def false_with_gaps(rng: Generator) -> bool:
+    gappy = changed(table(rng, "P"), lambda x: np.where(rng.random(len(x)) < 0.08, np.nan, x))
+    return guided(gappy).findings.means == "differ"
+
+
+def with_ages(rng: Generator) -> Columns:
+    """The first group is two years older, and everything grows."""
+    columns = table(rng, laws=1)
+    age = rng.normal(12, 1.5, len(columns["group"])) + 2 * (columns["group"] == "a")
+    return changed(columns, lambda x: x + 0.7 * age) | {"age": age}
+
+
+def false_change(rng: Generator) -> bool:
+    first = table(rng, "P")
+    later = changed(
+        first, lambda x: x + 1 + rng.standard_normal(len(x)) * (1 + (first["group"] == "a"))
+    )
+    wide = {
+        f"{name}_T{t}": part[name]
+        for name in list(first)[1:]
+        for t, part in enumerate([first, later])
+    }
+    return guided(wide | {"group": first["group"]}, occasion="T0,T1").findings.means == "differ"
+
+
+def missed_slip(rng: Generator) -> bool:
+    columns = table(rng)
+    columns["v2"][rng.integers(len(columns["v2"]))] *= rng.choice([0.1, 10])
+    return not flagged(guided(columns), "v2")
+
+
+def missed_repeats(rng: Generator) -> bool:
+    columns = table(rng)
+    names = np.array([f"s{i}" for i in range(len(columns["group"]))])
+    twice = {name: np.repeat(cells, 2) for name, cells in columns.items()}
+    twice = changed(twice, lambda x: x + 0.3 * rng.standard_normal(len(x)))
+    return not flagged(guided(twice | {"animal": np.repeat(names, 2)}), "animal")
+
+
+FAULTS: dict[str, Callable[[Generator], bool]] = {
+    "Finds unequal matrices, where they are equal": lambda rng: (
+        guided(table(rng)).findings.matrices == "differ"
+    ),
+    "Finds unequal means, where only the matrices differ": lambda rng: (
+        guided(table(rng, "P")).findings.means == "differ"
+    ),
+    "The same, with 8% of the values missing": false_with_gaps,
+    "The same, where age differs and is allowed for": lambda rng: (
+        guided(with_ages(rng), covariates="age").findings.means == "differ"
+    ),
+    "Names a variable that does not differ, beside one that does": false_variable,
+    "Finds unequal changes, where only their spread differs": false_change,
+    "Misses a slipped decimal point": missed_slip,
+    "Misses animals measured twice": missed_repeats,
+    "Misses age as a confounder": lambda rng: not flagged(guided(with_ages(rng)), "age"),
+    "Raises a check on clean normal data": lambda rng: bool(guided(table(rng, laws=1)).checks),
+    "Raises a check on clean data of any law": lambda rng: bool(guided(table(rng)).checks),
+}
+
+
+def is_wrong(fault: str, run: int) -> bool:
+    return FAULTS[fault](np.random.default_rng([zlib.crc32(fault.encode()), run]))
 
 
 def main() -> None:
-    print("| True model | N = 25 (resampled) | N = 50 | N = 200 |\n| --- | --: | --: | --: |")
-    for model in MODELS:
-        cells = []
-        for n in (25, 50, 200):
-            right = 0
-            for seed in range(RUNS):
-                groups = compcov.simulate(model, sizes=[n] * 3, rng=seed)
-                found = compcov.guide(groups, resamples=199 if n < 30 else None, rng=seed)
-                right += found.model == model
-            cells.append(f"{right / RUNS:.0%}")
-        print(f"| {model} | {' | '.join(cells)} |", flush=True)
+    runs = int(sys.argv[1]) if sys.argv[1:] else RUNS
+    print("| The guide | Studies |\n| --- | --: |")
+    with ProcessPoolExecutor() as pool:
+        for fault in FAULTS:
+            wrong = sum(pool.map(is_wrong, [fault] * runs, range(runs)))
+            print(f"| {fault} | {wrong / runs:.1%} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -152,6 +153,29 @@ def start() -> Iterator[str]:
     yield row("`compcov test e` on iris", ours, baseline, "1")
 
 
+def guide() -> Iterator[str]:
+    """Whole processes. The targets are the most that each may take, in imports of scipy.stats."""
+    baseline, _ = timed(lambda: process([sys.executable, "-c", "import scipy.stats"]), 5)
+    with tempfile.TemporaryDirectory() as folder:
+        report = ["-o", str(Path(folder, "report.html")), "--force"]
+        for k, n, p, command, most in (
+            (3, 24, 14, ["guide"], 2.5),
+            (3, 24, 14, ["report", *report], 4),
+            (5, 66, 35, ["guide"], 8),
+        ):
+            path = Path(folder, f"{p}.csv")
+            drawn = compcov.simulate("DST", sizes=[n] * k, p=p, shift=1, rng=1)
+            assert drawn.rows is not None
+            table = np.column_stack([drawn.rows.codes, drawn.rows.values.round(2)])
+            header = ",".join(["group", *drawn.variables])
+            np.savetxt(path, table, "%g", ",", header=header, comments="")
+            ours, _ = timed(
+                partial(process, [*COMPCOV, *command, str(path), "--group", "group"]), 3
+            )
+            work = f"`compcov {command[0]}`, {k} groups of {n} by {p} variables"
+            yield row(work, ours, baseline, f"{1 / most:.2f}", f"{ours / baseline:.1f} imports")
+
+
 def write_rows(path: Path, rows: int) -> None:
     import polars as pl
 
@@ -272,7 +296,7 @@ def main() -> None:
     )
     print("| Work | compcov | Baseline | Times faster | Target | Answers: ours, baseline's |")
     print("| --- | --: | --: | --: | --- | --- |")
-    for part in (common_axes, resampling, hierarchy, start, large_file, manova, permanova):
+    for part in (common_axes, resampling, hierarchy, start, guide, large_file, manova, permanova):
         if len(sys.argv) == 1 or part.__name__ in sys.argv:
             for line in part():
                 print(line, flush=True)

@@ -187,8 +187,8 @@ def _size(groups: Groups) -> list[Check]:
     sizes, scatter = (float(np.exp((logs[large] - logs[small]).mean())) for logs in (x, y))
     fact = (
         f"Spread grows with size: {groups.names[large]} is {sizes:.1f} times as large as "
-        f"{groups.names[small]}, and spreads {scatter:.1f} times as widely. That alone makes the "
-        "matrices differ."
+        f"{groups.names[small]}, and spreads {scatter:.1f} times as widely. That alone can "
+        "make the matrices differ."
     )
     remedy = Remedy("Take logarithms", ways.step("transform", "log"))
     return [Check("size", None, Note("assumption", fact, remedy, severity="doubt"))]

@@ -1,12 +1,9 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 import compcov
-from compcov import ways
 from compcov.analyses.guided.guide import GUIDE
-from compcov.notes import FrontEnd, Note, Remedy
+from compcov.notes import FrontEnd
 from compcov.render.document import Text
 from tests.populations import draw
 
@@ -15,21 +12,34 @@ def conclusions(result):
     return " ".join(str(result).rpartition("Conclusions")[2].split())
 
 
-@pytest.mark.parametrize("sample", ["orthodontic", "orthodontic_rows"])
-def test_the_papers_example(sample):
-    found = compcov.guide(compcov.read(f"sample:{sample}", "group"))
+def study(seed=0, n=30, p=4, k=2):
+    rng = np.random.default_rng(seed)
+    values = 50 + rng.standard_normal((n * k, p)) + rng.standard_normal((n * k, 1))
+    columns = {f"v{j + 1}": column for j, column in enumerate(values.T)}
+    return {"group": np.repeat(list("abcd")[:k], n), **columns}, rng
+
+
+def guided(columns, **roles):
+    return compcov.guide(compcov.read(columns, "group", keep_gaps=True, **roles))
+
+
+def kinds(result):
+    return [(check.kind, check.column) for check in result.checks]
+
+
+def test_the_papers_example(orthodontic):
+    found = compcov.guide(orthodontic)
     text = conclusions(found)
+    assert (found.findings.means, found.findings.matrices) == ("differ", "differ")
+    assert found.findings.variables == ("upper_lip", "facial_height", "ramus", "corpus")
     for words in (
-        "matrices are not equal",
-        "not proportional",
+        "basque exceeds non_basque by 1.92 (1.26 to 2.58)",
+        "not only a matter of overall spread",
         "Borderline (p = 0.045",
-        "shared first axis (p = 0.52) and first plane",
-        "means of non_basque and basque differ",
-        "criteria disagree",
+        "may still be shared (p = 0.52)",
     ):
         assert words in text
-    assert found.welch and not found.resamples
-    assert str(found).rpartition("Conclusions")[2].count("\n") <= 20
+    assert not found.resamples and str(found).count("\n") <= 24 and "eigen" not in text
 
 
 @pytest.mark.parametrize("model", ["E", "P", "DST", "DSP(2)", "DSP(1)", "unrelated"])
@@ -39,31 +49,104 @@ def test_it_names_the_true_model(model):
 
 
 def test_no_difference_is_not_worded_as_proof():
-    text = conclusions(compcov.guide(compcov.simulate("E", exact=True, rng=1)))
-    assert text.count("No evidence") == text.count("does not prove") == 2
+    found = compcov.guide(compcov.simulate("E", exact=True, rng=1))
+    text = conclusions(found)
+    assert text.count("No evidence") == 2 and "cannot exclude" in text and "could still" in text
+    assert found.checks == () and found.model == "E" and "directions" not in text
 
 
 def test_proportional_matrices_come_with_their_factor():
-    assert "Against g1, variances are about 4 times in g3 and 2 times in g2" in conclusions(
-        compcov.guide(compcov.simulate("P", exact=True, rng=1))
-    )
+    text = conclusions(compcov.guide(compcov.simulate("P", exact=True, rng=1)))
+    assert "standard deviations are about 2 times in g3 and 1.4 times in g2" in text
 
 
-def test_a_slip_comes_before_the_conclusions_that_it_drives():
-    groups = compcov.simulate("P", rng=1)
-    values = groups.rows.values.copy()
-    values[7, 2] = 999.5
-    text = conclusions(
-        compcov.guide(compcov.Groups.from_rows(values, groups.rows.codes), resamples=0)
-    )
-    assert text.startswith("! Check this first") and "Individual 8 has V3 = 999.5" in text
+def test_swapped_axes_are_reported_though_they_are_common():
+    groups = compcov.Groups.from_matrices([np.diag([9, 3, 1]), np.diag([3, 10, 1])], [200, 200])
+    found = compcov.guide(groups)
+    assert found.model == "DST" and "main direction of variation differs" in conclusions(found)
 
 
-def test_heavy_tails_lead_to_resampling():
-    found = compcov.guide(draw("E", "t(5)", (80, 80, 80), np.random.default_rng(0)), rng=1)
-    assert "Normality is rejected" in found.reason_to_resample
+def test_heavy_tails_lead_to_resampling_that_repeats():
+    groups = draw("E", "t(5)", (80, 80, 80), np.random.default_rng(0))
+    found = compcov.guide(groups)
     assert found.equality.p_value < 0.05 and found.model == "E"
-    assert "compcov.hierarchy(groups, resamples=999, rng=1)" in " ".join(str(found).split())
+    assert found.hierarchy.models[0].recommended_p_value == found.matrices_p_value
+    assert compcov.to_dict(compcov.guide(groups)) == compcov.to_dict(found)
+
+
+def test_a_slip_comes_first():
+    columns, _ = study(n=8, p=10)
+    columns["v3"][7] = 5.02
+    found = guided(columns)
+    assert kinds(found) == [("value", "v3")]
+    assert conclusions(found).startswith("! Check this first. Individual 8 has v3 = 5.02")
+
+
+def test_a_confounder_is_named_and_can_be_allowed_for():
+    columns, rng = study(n=40)
+    male = rng.random(80) < np.repeat([0.85, 0.15], 40)
+    columns = {name: x if name == "group" else x + 3 * male for name, x in columns.items()}
+    columns |= {"sex": np.where(male, "M", "F"), "clinic": rng.choice(["x", "y"], 80)}
+    found = guided(columns)
+    assert kinds(found) == [("confounder", "sex")] and found.findings.means == "differ"
+    assert found.traits[0].counts.sum(axis=0).tolist() == [80 - male.sum(), male.sum()]
+    allowed = guided(columns, covariates="sex")
+    assert not allowed.checks and allowed.findings.means == "no evidence"
+    assert "All this allows for sex" in conclusions(allowed)
+
+
+def test_units_and_size():
+    columns, _ = study(n=60)
+    columns["v2"] *= 1000
+    columns["v2"][:60] += 2000
+    assert kinds(guided(columns)) == [("units", "v2")]
+    scaled = guided(columns, transform="standardize")
+    assert not scaled.checks and scaled.comparison.variables[1].groups[0].mean > 50_000
+    columns, _ = study(n=60)
+    grown = {
+        name: x if name == "group" else x * np.repeat([1, 2], 60) for name, x in columns.items()
+    }
+    assert kinds(guided(grown)) == [("size", None)]
+    assert guided(grown, transform="log").findings.matrices == "no evidence"
+
+
+@pytest.mark.parametrize(
+    "trouble", ["few rows", "an exact sum", "a constant", "gaps", "no complete row"]
+)
+def test_it_never_ends_in_not_compared(trouble):
+    columns, rng = study(n=8 if trouble == "few rows" else 30, p=12, k=3)
+    columns["v1"] += 6 * (columns["group"] == "c")
+    if trouble == "an exact sum":
+        columns["sum"] = columns["v2"] - columns["v3"]
+    if trouble == "a constant":
+        columns["same"] = np.full(90, 2.5)
+    if trouble in ("gaps", "no complete row"):
+        for row in range(0, 90, 2 if trouble == "gaps" else 1):
+            columns[f"v{rng.integers(1, 13)}"][row] = np.nan
+    found = guided(columns).findings
+    assert (found.means, found.matrices) == ("differ", "no evidence")
+    assert found.variables == ("v1",) and found.pairs == (("a", "c"), ("b", "c"))
+
+
+def test_it_follows_the_occasions():
+    trial = compcov.guide(
+        compcov.read("sample:trial", "Group", subject="Patient", occasion="Visit")
+    )
+    assert trial.findings.variables == ("SNB (°)", "IMPA (°)", "Overjet (mm)")
+    assert trial.findings.matrices == "differ" and [t.name for t in trial.traits] == ["Sex", "Age"]
+    tracings = compcov.read("sample:tracings", subject="Patient", occasion="Tracing")
+    found = compcov.guide(tracings)
+    assert found.occasions_are == "tracings" and "Dahlberg" in conclusions(found)
+    assert compcov.guide(tracings, occasions_are="visits").change.variables[3].p_value < 0.001
+
+
+def test_two_factors_are_tested_each():
+    columns, _ = study(n=80)
+    columns["dose"] = np.tile(["low", "high"], 80)
+    columns["v2"] += 2 * (columns["dose"] == "high")
+    found = compcov.guide(compcov.read(columns, ["group", "dose"]))
+    assert [effect.variables for effect in found.effects] == [(), ("v2",), ()]
+    assert "differ by dose" in conclusions(found)
 
 
 @pytest.mark.parametrize(
@@ -71,12 +154,5 @@ def test_heavy_tails_lead_to_resampling():
 )
 def test_each_step_says_how_to_run_it_alone(iris, front_end, name):
     document = GUIDE.document(compcov.guide(iris, resamples=19, rng=1)).worded(front_end)
-    text = " ".join(block.text for block in document.blocks if isinstance(block, Text))
+    text = " ".join(block.text for block in document.details().blocks if isinstance(block, Text))
     assert f"{name} --resamples 19 --seed 1" in text
-
-
-def test_only_a_doubt_comes_first_and_it_keeps_its_remedy(orthodontic):
-    doubt = Note("value", "Odd.", Remedy("Leave it out", ways.VARIABLES), severity="doubt")
-    groups = replace(orthodontic, warnings=(Note("gaps", "Mild."), doubt))
-    text = conclusions(compcov.guide(groups))
-    assert text.startswith("! Check this first. Odd. Leave it out (variables=...). Means.")

@@ -162,7 +162,7 @@ def test_the_guide_reruns_the_tests_that_gave_its_verdicts(slipped):
     found = compcov.guide(slipped, resamples=99, rng=4)
     without = compcov.guide(without_rows(slipped, [3]), resamples=99, rng=4)
     tests = found.outliers.sensitivity
-    assert [test.name for test in tests] == ["E", "P", "DST", "WELCH"]
+    assert [test.name for test in tests] == ["E", "WELCH"]
     assert [test.p_value for test in tests] == verdicts(found)
     assert [test.p_value_without for test in tests] == verdicts(without)
     assert "on line 4, where the usual range is" in text_of(found)

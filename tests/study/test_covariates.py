@@ -88,10 +88,10 @@ def test_results_do_not_change_with_a_covariates_effect(patients, program):
         ]
         if analysis.code in ("VISUD", "CLASS"):
             assert "does not allow for age and sex" in " ".join(texts[0].split())
-        elif analysis.code == "COMPARE":  # its table has the means as measured
+        elif analysis.code in ("COMPARE", "GUIDE"):  # they show the means as measured
             found = [re.findall(r"p [=<] [0-9.]+", text) for text in texts]
             assert found[0] == found[1] != []
-        elif analysis.code in ("MANOVA", "EST", "GUIDE"):  # these show the slopes or the raw means
+        elif analysis.code in ("MANOVA", "EST"):  # these show the slopes
             found = [re.findall(r"group I .*|.*the means.*", text) for text in texts]
             assert found[0][:1] == found[1][:1] != []
         else:

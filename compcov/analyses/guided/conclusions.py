@@ -12,6 +12,7 @@ from compcov.guided.result import Guide
 from compcov.names import listing
 from compcov.notes import Note
 from compcov.render.document import Text
+from compcov.stats import needs
 from compcov.stats.groups import Groups
 from compcov.stats.measures.comparison import Comparison
 from compcov.stats.repeated.change import JOINT_CAUTIONS, Change
@@ -74,15 +75,21 @@ def _claim(result: Guide) -> str:
     who = _who(result.data)
     if result.change is None:
         return f"the means of {who} differ"
-    if result.data.k == 1:
-        return "the sides differ" if result.occasions_are == "sides" else "the subjects changed"
-    sides = result.occasions_are == "sides"
-    return f"{who} differ in asymmetry" if sides else f"{who} changed differently"
+    first, *_, last = needs.occasions(result.data).names
+    if result.occasions_are == "sides":
+        how = f"in their asymmetry, {last} less {first}"
+        return (
+            f"the sides differ, {last} less {first}"
+            if result.data.k == 1
+            else f"the groups differ {how}"
+        )
+    what = "the subjects changed" if result.data.k == 1 else "the groups changed differently"
+    return f"{what} from {first} to {last}"
 
 
 def _means(result: Guide) -> list[Text]:
     if result.means_p_value is None:
-        return [Text("Means. They could not be compared.", "verdict")]
+        return []  # a caution says why
     sentences = [wording.evidence(result.means_p_value, result.alpha, _claim(result))]
     sentences += _effects(result)
     if result.findings.means == "differ":
@@ -92,14 +99,18 @@ def _means(result: Guide) -> list[Text]:
     else:
         assert result.change is not None
         alone = change.verdict(_as_found(result, result.change))
-    lead, *details = alone
-    if result.findings.variables:
-        sentences.append(lead.text if any(text.role == "item" for text in details) else "")
-    elif result.findings.means == "differ":
+    _, *details = alone
+    measured = result.comparison or result.change
+    if (found := sum(text.role == "item" for text in details)) and measured:
+        if len(measured.variables) > 1:
+            every = len(measured.variables)
+            sentences.append(f"Allowing for their number, {found} of {every} measures show it:")
+    elif result.findings.means == "differ" and not result.findings.variables:
         sentences.append(
             "No single measure shows it clearly: the difference lies in their pattern."
         )
-    return [Text(f"Means. {' '.join(sentences)}".strip(), "verdict"), *details]
+    topic = {None: "Means", "sides": "Sides"}.get(result.occasions_are, "Changes")
+    return [Text(f"{topic}. {' '.join(sentences)}", "verdict"), *details]
 
 
 def _as_found(result: Guide, alone: Alone) -> Alone:

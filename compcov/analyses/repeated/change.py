@@ -64,7 +64,7 @@ def verdict(result: Change) -> list[Text]:
         claim = f"there is a change from {names} in {{}}"
     lead = phrases.tally(len(items), tested, "measure", claim, result.adjust)
     unseen = phrases.unseen(tested, alpha) if result.data.k > 1 else _unseen_change(tested, alpha)
-    return [lead, *items, *_on_the_way(result), *_within_groups(result), *unseen]
+    return [lead, *items, *_on_the_way(result), *unseen, *_within_groups(result)]
 
 
 def _unseen_change(measures: list[MeasureChange], alpha: float) -> list[Text]:
@@ -85,18 +85,18 @@ def _within_groups(result: Change) -> list[Text]:
     """A change that the groups share is no difference between them, but is worth knowing."""
     if not 1 < result.data.k <= MOST_ACROSS:
         return []
-    phrases_by_group = []
-    for g, name in enumerate(result.data.names):
-        changed = [
-            f"{phrases.bare(measure)} "
-            f"{phrases.amount(measure.groups[g].change, measure, signed=True)}"
-            for measure in result.variables
-            if measure.groups[g].adjusted_p_value <= result.alpha < measure.adjusted_p_value
+    changed = []
+    for measure in result.variables:
+        sizes = [
+            f"{phrases.amount(group.change, measure, signed=True)} in {group.name}"
+            for group in measure.groups
+            if group.adjusted_p_value <= result.alpha < measure.adjusted_p_value
         ]
-        if changed:
-            phrases_by_group.append(f"{listing(changed, len(changed))} in {name}")
-    sentence = f"Other clear changes, not shown to differ by group: {'; '.join(phrases_by_group)}."
-    return [Text(sentence, "verdict")] if phrases_by_group else []
+        if sizes:
+            changed.append(f"{phrases.bare(measure)} {listing(sizes)}")
+    first, last = _ends(result)
+    sentence = f"Within the groups, {last} also differs from {first}: {'; '.join(changed)}."
+    return [Text(sentence, "verdict")] if changed else []
 
 
 def _on_the_way(result: Change) -> list[Text]:

@@ -68,6 +68,21 @@ def _fit(covariances: Array, df: Array, q: int, unit: float) -> Fit:
     return Fit(gain[:, None] / unit, fitted, axes, blocks, least_bootstrap=_BOOTSTRAP_SHARE)
 
 
+def _in_order(fit: Fit, q: int) -> Fit:
+    """The hypothesis to resample from: in every group, the shared subspace is the leading one.
+
+    A group that has it otherwise gets the nearest matrix that does, with tied eigenvalues.
+    """
+    fitted = fit.fitted.copy()
+    for matrix in fitted[0]:
+        (lead, u), (rest, w) = np.linalg.eigh(matrix[:q, :q]), np.linalg.eigh(matrix[q:, q:])
+        if lead[0] < rest[-1]:
+            tie = (lead[0] + rest[-1]) / 2
+            matrix[:q, :q] = u * np.maximum(lead, tie) @ u.T
+            matrix[q:, q:] = w * np.minimum(rest, tie) @ w.T
+    return fit._replace(fitted=fitted)
+
+
 def _moments(
     group_values: Array, pooled_values: Array, rotated: Array, df: Array, q: int
 ) -> tuple[float, float]:
@@ -139,9 +154,10 @@ def leading_subspace(
     if failing:
         cautions.append(_NO_LAW)
 
+    null = _in_order(fit, q)
     shared = outcome(
         groups,
-        fit,
+        null,
         refit,
         df=df,
         moments=None,
@@ -151,10 +167,11 @@ def leading_subspace(
         rng=rng,
         alpha=alpha,
     )
+    shared["fitted"] = fit.matrices()
     if not usable:
         shared["p_value"] = None
     if failing and not resamples and not groups.standardized:
-        shared["corrected_p_value"] = _simulated_p_value(groups, fit, refit, alpha)
+        shared["corrected_p_value"] = _simulated_p_value(groups, null, refit, alpha)
     total_variances = group_values.sum(axis=1)
     return LeadingSubspace(
         model=f"ESP_S({q})",
