@@ -156,8 +156,7 @@ def test_resampled_tests_are_rerun_with_their_seed(slipped):
 
 def test_the_guide_reruns_the_tests_that_gave_its_verdicts(slipped):
     def verdicts(guide):
-        models = {model.name: model.recommended_p_value for model in guide.hierarchy.models}
-        return [guide.equality.recommended_p_value, models["P"], models["DST"], guide.means_p_value]
+        return [guide.equality.recommended_p_value, guide.means_p_value]
 
     found = compcov.guide(slipped, resamples=99, rng=4)
     without = compcov.guide(without_rows(slipped, [3]), resamples=99, rng=4)
@@ -165,7 +164,7 @@ def test_the_guide_reruns_the_tests_that_gave_its_verdicts(slipped):
     assert [test.name for test in tests] == ["E", "WELCH"]
     assert [test.p_value for test in tests] == verdicts(found)
     assert [test.p_value_without for test in tests] == verdicts(without)
-    assert "on line 4, where the usual range is" in text_of(found)
+    assert "(line 4), where the others lie between" in text_of(found)
 
 
 def test_the_menus_offer_to_correct_a_slip_in_a_small_group_at_a_terminal_only(menus):

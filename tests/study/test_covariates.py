@@ -91,6 +91,9 @@ def test_results_do_not_change_with_a_covariates_effect(patients, program):
         elif analysis.code in ("COMPARE", "GUIDE"):  # they show the means as measured
             found = [re.findall(r"p [=<] [0-9.]+", text) for text in texts]
             assert found[0] == found[1] != []
+        elif analysis.code == "PERMANOVA":  # R2 is a share of the total, covariates included
+            found = [re.search(r"\ngroup +2 +(\S+)", text)[1] for text in texts]
+            assert float(found[0]) == close(float(found[1]), rel=0.01)
         elif analysis.code in ("MANOVA", "EST"):  # these show the slopes
             found = [re.findall(r"group I .*|.*the means.*", text) for text in texts]
             assert found[0][:1] == found[1][:1] != []
