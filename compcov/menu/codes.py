@@ -11,7 +11,8 @@ from compcov.analyses.common.arguments import split_words
 from compcov.errors import CompcovError
 from compcov.menu import saving, settings
 from compcov.menu.analysing.running import analyse
-from compcov.menu.flowchart import SHORTCUTS
+from compcov.menu.flowchart import LIST_AGAIN, SHORTCUTS
+from compcov.menu.next_steps import next_steps
 from compcov.menu.preparing import codes as preparation
 from compcov.menu.session import Session
 from compcov.menu.terminal.dialogue import Action, Entry
@@ -24,7 +25,7 @@ SAVE = Entry("SAVE", "Report, tables, figures, settings")
 _NAME_OCCASIONS = Remedy("Say which visit, side or tracing each value is", ways.step("occasion"))
 FEW = Entry("FEW", "With few rows, many variables or gaps", aliases=("scarce",))
 _OUTPUTS = [
-    Entry("REPORT", "Write what you have run as a report (HTML or Markdown)"),
+    Entry("REPORT", "Write what you have run as a report"),
     Entry("EXPORT", "Save a table, the scores or the matrices (CSV, xlsx, LaTeX)"),
     Entry("FIGURE", "Save a figure (PNG, SVG, PDF)"),
     Entry("SET", "Set the significance level and the resampling", aliases=("settings",)),
@@ -85,14 +86,16 @@ def main_menu(
         return anywhere(session, entry.code) or partial(handle, entry.code)
 
     analyses = [analysis.code for analysis in ANALYSES]
+    few = next_steps(session) if brief and session.screen.interactive else []
     return session.dialogue.menu(
         title,
         entries,
         chosen,
-        default=default,
+        default=few[0].code if few else default,
         otherwise=partial(anywhere, session),
         completing=Completing([*analyses, *_COMMANDS, *SHORTCUTS, *preparation.CODES, "STOP"]),
         brief=brief,
+        instead=few,
     )()
 
 
@@ -117,6 +120,17 @@ def _switch(session: Session) -> str:
     return "stay"
 
 
+def _details(session: Session) -> str:
+    if not session.outcomes:
+        raise CompcovError("There is no result yet. Run GUIDE, or any analysis.")
+    latest = session.outcomes[-1]
+    details = latest.document.details()
+    if not details.blocks:
+        raise CompcovError(f"{latest.analysis.code} has shown all that it has.")
+    session.show(details)
+    return "stay"
+
+
 def _more(session: Session) -> list[Entry]:
     return [
         *section(session, Section.WHERE, headed=True),
@@ -126,6 +140,8 @@ def _more(session: Session) -> list[Entry]:
 
 _COMMANDS: dict[str, Callable[[Session], str]] = {
     "CORR": _switch,
+    "DETAILS": _details,
+    LIST_AGAIN: lambda session: LIST_AGAIN,
     "ESP": _submenu("Which test of subspaces?", lambda session: named(session, "ESPF", "ESPS")),
     "MORE": _submenu("More analyses", _more),
     "FEW": _submenu(Section.SCARCE.value, lambda session: section(session, Section.SCARCE)),

@@ -34,6 +34,8 @@ TRANSITIONS: dict[tuple[Node, str], Node] = {
     (Node.RETRAITEMENT, "TESTS"): Node.TESTS,
 }
 
+LIST_AGAIN = "MENU"  # the code, and the event, that lists the present menu in full
+
 # Once groups exist, these codes lead to their node from any menu.
 SHORTCUTS: dict[str, Node] = {
     "LECT": Node.LECT,

@@ -9,7 +9,7 @@ from pathlib import Path
 from compcov.data.readers.options import ReadOptions
 from compcov.errors import CompcovError
 from compcov.menu.codes import anywhere
-from compcov.menu.flowchart import Node, following
+from compcov.menu.flowchart import LIST_AGAIN, SHORTCUTS, Node, following
 from compcov.menu.nodes import cov, descriptive, lect, part, retraitement, t_mult, tests, var_sel
 from compcov.menu.preparing.codes import preparing
 from compcov.menu.session import Session
@@ -86,7 +86,8 @@ def _visit(session: Session, handler: Handler, *, strict: bool = False) -> None:
         return
     session.dialogue.forget()
     session.node = following(node, event)
-    session.returning = session.node is node
+    listed = event == LIST_AGAIN or (screen.interactive and event in SHORTCUTS)
+    session.returning = session.node is node and not listed
     # COV asks nothing that is worth coming back to.
     if node is not Node.COV and (session.node is not node or session.state is not state):
         session.history.append((node, state))

@@ -136,6 +136,7 @@ def report(session: Session, typed: str = "") -> str:
 
     def write(path: Path, replace: bool) -> None:
         saving.save_report(document, path, replace=replace)
+        session.reported = session.outcomes[-1]
 
     return _save(session, "report", saving.REPORTS, write, typed)
 

@@ -1,10 +1,13 @@
 """One run of the menus: where it is, what it has found, and its journal."""
 
 from pathlib import Path
+from typing import NamedTuple
 
+from compcov.analyses.common.analysis import Section
 from compcov.analyses.running import Outcome, run_step
 from compcov.menu.flowchart import Node
 from compcov.menu.terminal.dialogue import Dialogue
+from compcov.names import count
 from compcov.notes import FrontEnd
 from compcov.render.console import showing_progress
 from compcov.render.document import Document
@@ -17,6 +20,15 @@ from compcov.study.state import State
 from compcov.study.study import Study
 
 _LONGEST_NAMES = 18  # characters of the groups' names that the toolbar has room for
+
+
+class Doubt(NamedTuple):
+    """What tells one of the guide's checks from another. `cell` is an individual and a variable."""
+
+    data: str
+    kind: str
+    column: str | None
+    cell: tuple[str, str] | None = None
 
 
 class Session:
@@ -33,11 +45,21 @@ class Session:
         self.returning = False  # to the same menu, which need not be listed again
         self.suggested: tuple[Outlier, ...] = ()  # those that the user asked to drop or correct
         self.design: list[str] = []  # the options of the latest linear model
+        self.declined: set[Doubt] = set()  # whose remedy the user does not want
+        self.reported: Outcome | None = None  # the latest result when a report was last saved
         self.steps = 0
 
     @property
     def study(self) -> Study:
         return self.state.study
+
+    @property
+    def guided(self) -> bool:
+        """Whether the guide has run on the data as they now are."""
+        return any(
+            outcome.analysis.section is Section.START and outcome.study is self.study
+            for outcome in self.outcomes
+        )
 
     def toolbar(self) -> str:
         place = f"{self.node.value} | ? help"
@@ -49,12 +71,12 @@ class Session:
         parts = [study.name[:24]]
         if study.has_groups:
             groups, names = study.groups, ", ".join(study.groups.names)
-            parts += [f"N={groups.sizes.sum():,}", f"p={len(groups.measurements)}"]
+            parts += [f"N={groups.sizes.sum():,}", count(len(groups.measurements), "variable")]
             parts.append(names if len(names) <= _LONGEST_NAMES else f"{groups.k} groups")
         elif study.table is not None:
             parts.append(f"N={len(study.table):,}")
             if study.roles.measurements:
-                parts.append(f"p={len(study.roles.measurements)}")
+                parts.append(count(len(study.roles.measurements), "variable"))
         if self.state.correlations:
             parts.append("CORR")
         return " | ".join(filter(None, parts))
@@ -82,4 +104,5 @@ class Session:
             self.screen.caution(problem)
 
     def show(self, document: Document) -> None:
-        self.screen.page(sections(document.worded(FrontEnd.MENUS), self.screen.width))
+        parts = sections(document.worded(FrontEnd.MENUS), self.screen.width)
+        self.screen.page(parts, whole=bool(document.conclusions))

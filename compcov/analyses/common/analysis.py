@@ -5,15 +5,19 @@ from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import Any, Generic, TypeVar
 
+from compcov import ways
 from compcov.analyses.common.tables import mapped_back
 from compcov.names import listing
-from compcov.render.document import Block, Document, Heading, Text
+from compcov.notes import Note, Remedy
+from compcov.render.document import Block, Document, Heading, Table, Text
 from compcov.stats.description.outliers import Outlier
 from compcov.stats.groups import Groups
 from compcov.stats.result import Result
 
 R = TypeVar("R", bound=Result)
 Values = Mapping[str, Any]
+
+_ON_REQUEST = Note("fit", "", Remedy("More tables can be shown", ways.DETAILS))
 
 
 class Section(Enum):
@@ -25,7 +29,7 @@ class Section(Enum):
     MEANS = "Do the means differ?"
     WHERE = "Where and how do the matrices differ?"
     TRUST = "Can I trust the answer?"
-    MEASURES = "Measure by measure"
+    MEASURES = "What kind of study is it?"
     SCARCE = "Few rows, many variables or gaps"
 
 
@@ -195,6 +199,8 @@ class Analysis(Generic[R]):
                 "and more where the level needed them."
             )
         blocks = [*_with_reminders(self.blocks(result), result.data), *mapped_back(result)]
+        if any(isinstance(block, Table) and not block.on_screen for block in blocks):
+            blocks.append(Text(_ON_REQUEST, "hint"))
         return Document(f"{self.code}: {self.title}", blocks, methods, self.references)
 
 

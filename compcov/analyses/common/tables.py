@@ -1,6 +1,7 @@
 """Short ways to build the usual tables."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -101,6 +102,11 @@ def mapped_back(result: Result) -> list[Table]:
         )
         for name, vectors in result.mapped_back.items()
     ]
+
+
+def on_request(*tables: Table) -> list[Table]:
+    """As details: in reports and exports, but on a screen only when they are asked for."""
+    return [replace(table, on_screen=False) for table in tables]
 
 
 def cautions(result: Result) -> list[Text]:

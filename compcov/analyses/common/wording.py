@@ -125,9 +125,9 @@ def test_blocks(
     first = (label, result.statistic, result.df, *p_cells(result))
     return [
         Text(f"Hypothesis for {listing(result.data.names, 6)}: {hypothesis}"),
-        test_table(f"Test of {result.model}", [first, *more]),
         verdict(result.recommended_p_value, result.alpha, difference, otherwise),
         *([Text(unseen)] if unseen else []),
+        test_table(f"Test of {result.model}", [first, *more]),
         *resampling_note(drawn),
         *correction_note(result),
         *([Text(NORMAL_ONLY, "note")] if result.data.rows is None and not drawn else []),

@@ -8,16 +8,19 @@ from compcov.render.document import Block
 from compcov.stats.covariance.common_components import AxesTest, CommonComponents, common_components
 
 
-def axes_tables(result: AxesTest) -> list[Block]:
+def axes_tables(result: AxesTest, *, shown: bool) -> list[Block]:
+    """The axes and their variances are details unless they are to be `shown`."""
     groups = result.data
     axes = numbered("axis", groups.p)
     blocks: list[Block] = [
-        matrix("Common axes", groups.variables, axes, result.axes.T, "unit"),
-        matrix("Each group's variance on them", groups.names, axes, result.variances),
+        matrix("Common axes", groups.variables, axes, result.axes.T, "unit", on_screen=shown),
+        matrix(
+            "Each group's variance on them", groups.names, axes, result.variances, on_screen=shown
+        ),
     ]
     for g, name in enumerate(groups.names[: figures.MOST_SERIES]):
         title = f"Correlations left between the axes in {name}"
-        blocks.append(matrix(title, axes, axes, result.correlations[g], "unit"))
+        blocks.append(matrix(title, axes, axes, result.correlations[g], "unit", on_screen=False))
     return [*blocks, *figures.covariance_ellipses(groups, result.fitted, result.model)]
 
 
@@ -29,7 +32,7 @@ def _blocks(result: CommonComponents) -> list[Block]:
         "the groups do not share all their principal axes",
         otherwise="common principal axes",
     )
-    return [*test, *axes_tables(result)]
+    return [*test, *axes_tables(result, shown=True)]
 
 
 COMMON_COMPONENTS = Analysis(

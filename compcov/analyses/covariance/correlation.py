@@ -42,9 +42,9 @@ def _blocks(result: Correlations) -> list[Block]:
     ]
     return [
         Text(f"Hypothesis for {listing(groups.names, 6)}: their correlation matrices are equal."),
-        wording.test_table("Tests of equal correlation matrices", rows),
         _verdict(result.jennrich, result.alpha, "the correlation matrices differ as a whole"),
         _verdict(result.larntz_perlman, result.alpha, "some single correlation differs"),
+        wording.test_table("Tests of equal correlation matrices", rows),
         *wording.resampling_note(result.resampled),
         *cautions(result),
         _pairs_table(result),

@@ -22,6 +22,7 @@ _LARGE_GROUP = 200
 def _blocks(result: Dispersion) -> list[Block]:
     rows: list[tuple[object, ...]] = []
     verdicts = []
+    notes = []
     published = result.sen_puri
     adjusted = result.sen_puri_adjusted
     if published and adjusted:
@@ -32,7 +33,7 @@ def _blocks(result: Dispersion) -> list[Block]:
     if result.recommended_p_value is not None:
         difference = "the dispersion matrices differ"
         verdicts.append(wording.verdict(result.recommended_p_value, result.alpha, difference))
-        verdicts += wording.resampling_note(result.resampled)
+        notes = wording.resampling_note(result.resampled)
 
     levene = result.levene
     both_df = f"{levene.df1}, {levene.df2}"
@@ -40,8 +41,9 @@ def _blocks(result: Dispersion) -> list[Block]:
     difference = "the groups differ in overall spread"
     verdicts.append(wording.verdict(levene.p_value, result.alpha, difference))
     return [
-        wording.test_table("Tests of equal spread", rows),
         *verdicts,
+        wording.test_table("Tests of equal spread", rows),
+        *notes,
         *cautions(result),
         table(
             "Mean distance to the group's centre, in pooled standard deviations",
@@ -52,6 +54,7 @@ def _blocks(result: Dispersion) -> list[Block]:
             "Each variable's Levene test (about the median)",
             [":t", "F", "df1:w", "df2:w", "p:p"],
             ((test.name, test.f, test.df1, test.df2, test.p_value) for test in result.variables),
+            on_screen=False,
         ),
     ]
 

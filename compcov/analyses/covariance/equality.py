@@ -35,7 +35,7 @@ def _blocks(result: Equality) -> list[Block]:
     ]
     return [
         *blocks,
-        table("Overall spread", ["group:t", "N:w", "log determinant"], rows),
+        table("Overall spread", ["group:t", "N:w", "log determinant"], rows, on_screen=False),
         *figures.covariance_ellipses(groups, result.fitted, "equality"),
     ]
 

@@ -5,7 +5,7 @@ import numpy as np
 from compcov import ways
 from compcov.analyses.common import options, references, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Option, Section
-from compcov.analyses.common.tables import cautions, table, versus
+from compcov.analyses.common.tables import cautions, on_request, table, versus
 from compcov.analyses.covariance.shared import WELCH_HINT, axes_seconds, in_doubt
 from compcov.names import listing
 from compcov.notes import Note, Remedy
@@ -114,8 +114,8 @@ def _criteria_figure(result: Hierarchy) -> Figure:
 
 def _blocks(result: Hierarchy) -> list[Block]:
     blocks: list[Block] = [
-        _models_table(result),
         Text(selection_sentence(result), "verdict"),
+        _models_table(result),
         Text("E equal, P proportional, DST all axes common, DSP(q) q axes common.", "note"),
         Text("Step-up tests each model against the next below, jump-up against unrelated.", "note"),
         *_resampling_notes(result),
@@ -128,7 +128,7 @@ def _blocks(result: Hierarchy) -> list[Block]:
     if result.exact:
         blocks.append(_exact_note(result.search))
     blocks += cautions(result)
-    blocks.append(_steps_table(result))
+    blocks += on_request(_steps_table(result))
     if equal.aic is not None:
         blocks.append(_criteria_figure(result))
     return blocks

@@ -24,7 +24,12 @@ def _blocks(result: LeadingSubspace) -> list[Block]:
             f"the groups differ in their {subspace}",
         ),
         matrix(
-            "The pooled axes", groups.variables, numbered("axis", result.q), result.axes.T, "unit"
+            "The pooled axes",
+            groups.variables,
+            numbered("axis", result.q),
+            result.axes.T,
+            "unit",
+            on_screen=False,
         ),
         table(
             "Each group's own subspace beside the pooled one",

@@ -34,8 +34,8 @@ def _blocks(result: Pairwise) -> list[Block]:
         replace(pair, adjusted_p_value=pair.recommended_adjusted_p_value) for pair in result.pairs
     ]
     blocks: list[Block] = [
-        table(f"{result.model} on each pair of groups", header, rows),
         Text(differing(judged, result.alpha, f"depart from {result.model}"), "verdict"),
+        table(f"{result.model} on each pair of groups", header, rows),
     ]
     drawn = result.resampled
     if drawn:

@@ -52,7 +52,7 @@ def _blocks(result: PartlyCommon) -> list[Block]:
         names = numbered("axis", len(ml.axes) if result.as_subspace else result.components)
         title = "The common part, by maximum likelihood"
         blocks.append(matrix(title, result.data.variables, names, ml.axes.T, "unit"))
-    return [*blocks, *axes_tables(result)]
+    return [*blocks, *axes_tables(result, shown=not ml)]
 
 
 _OPTIONS = (

@@ -6,7 +6,7 @@ import numpy as np
 
 from compcov.analyses.common import options, references, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section
-from compcov.analyses.common.tables import cautions, matrix, numbered, table, versus
+from compcov.analyses.common.tables import cautions, matrix, numbered, on_request, table, versus
 from compcov.names import listing
 from compcov.render.document import Block, Table, Text
 from compcov.render.plots import Figure, Panel, Points
@@ -117,17 +117,17 @@ def _map(result: Similarity) -> Figure:
 
 
 def _blocks(result: Similarity) -> list[Block]:
+    combinations, *others = _pair_tables(result)
     blocks: list[Block] = [
-        _distances_table(result),
         Text(largest_difference(result), "verdict"),
+        _distances_table(result),
         Text(
             "These describe the samples. Chance alone makes extreme ratios differ from 1.", "note"
         ),
         Text("Distance 0 and random skewers 1 (the same response to any push) mean alike.", "note"),
         *cautions(result),
-        *_pair_tables(result),
-        *_krzanowski_tables(result),
-        _determinants_table(result),
+        combinations,
+        *on_request(*others, *_krzanowski_tables(result), _determinants_table(result)),
     ]
     if result.data.k > 2:
         blocks.append(_map(result))

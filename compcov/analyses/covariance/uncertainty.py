@@ -6,7 +6,7 @@ from dataclasses import replace
 from compcov import ways
 from compcov.analyses.common import options, references
 from compcov.analyses.common.analysis import Analysis, Needs, Resampling, Section
-from compcov.analyses.common.tables import cautions, numbered, table
+from compcov.analyses.common.tables import cautions, numbered, on_request, table
 from compcov.notes import Note, Remedy
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.stats.covariance.uncertainty import Errors, Uncertainty, uncertainty
@@ -50,6 +50,7 @@ def _bootstrap_note(result: Uncertainty) -> Text:
 
 
 def _blocks(result: Uncertainty) -> list[Block]:
+    constants, *axes = _estimate_tables(result)
     return [
         table(
             "How well each common axis is determined",
@@ -58,7 +59,8 @@ def _blocks(result: Uncertainty) -> list[Block]:
         ),
         _bootstrap_note(result),
         *cautions(result),
-        *_estimate_tables(result),
+        constants,
+        *on_request(*axes),
     ]
 
 

@@ -73,7 +73,7 @@ def _blocks(result: Normality) -> list[Block]:
     samples = list(result.groups)
     if result.pooled:
         samples.append(result.pooled)
-    blocks: list[Block] = [_tests_table(samples), Text(_verdict(result), "verdict")]
+    blocks: list[Block] = [Text(_verdict(result), "verdict"), _tests_table(samples)]
     if result.data.names == _UNGROUPED:
         blocks.append(Text(MIXED, "note"))
     blocks += cautions(result)

@@ -4,7 +4,7 @@ import numpy as np
 
 from compcov.analyses.common import figures, options, tables
 from compcov.analyses.common.analysis import Analysis, Needs, Option, RowUse, Section
-from compcov.analyses.common.tables import matrix, numbered, table
+from compcov.analyses.common.tables import matrix, numbered, on_request, table
 from compcov.names import find
 from compcov.render.document import Block
 from compcov.render.plots import Figure, Line, Panel
@@ -94,7 +94,9 @@ def _chosen_basis(result: PrincipalComponents) -> list[Block]:
             [":t", "eigenvalue", "share:%", "cumulative:%", "scree:t"],
             zip(axes, chosen.eigenvalues, chosen.shares, cumulative, bars, strict=True),
         ),
-        matrix("Eigenvectors", groups.variables, axes, chosen.eigenvectors.T, "unit"),
+        matrix(
+            "Eigenvectors", groups.variables, axes, chosen.eigenvectors.T, "unit", on_screen=False
+        ),
         matrix(
             "Loadings (correlations with the axes)",
             groups.variables,
@@ -105,7 +107,9 @@ def _chosen_basis(result: PrincipalComponents) -> list[Block]:
         *principal_plane(result),
     ]
     if result.scores is not None:
-        blocks.append(tables.individuals("Scores", groups, tables.columns_of(axes, result.scores)))
+        blocks += on_request(
+            tables.individuals("Scores", groups, tables.columns_of(axes, result.scores))
+        )
     return [*blocks, *scree_figures(result)]
 
 

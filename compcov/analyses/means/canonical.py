@@ -4,7 +4,7 @@ import numpy as np
 
 from compcov.analyses.common import figures, options, references, tables, wording
 from compcov.analyses.common.analysis import Analysis, Needs, RowUse, Section
-from compcov.analyses.common.tables import cautions, matrix, table
+from compcov.analyses.common.tables import cautions, matrix, on_request, table
 from compcov.render.document import Block, Table
 from compcov.render.plots import Figure
 from compcov.stats.means.canonical import Canonical, cda
@@ -71,18 +71,20 @@ def _variable_tables(result: Canonical, axes: list[str]) -> list[Table]:
 def _blocks(result: Canonical) -> list[Block]:
     axes = [f"CAN{j + 1}" for j in range(len(result.eigenvalues))]
     claim = f"the means differ by {result.effect}"
+    within, *others = _variable_tables(result, axes)
     blocks: list[Block] = [
-        _axes_table(result, axes),
-        _tests_table(result, axes),
         wording.verdict(result.tests[0].p_value, result.alpha, claim),
         *cautions(result),
+        _axes_table(result, axes),
+        _tests_table(result, axes),
         canonical_plane(result),
-        matrix("Class means", result.classes, axes, result.class_means.T),
-        *_variable_tables(result, axes),
+        matrix("Class means", result.classes, axes, result.class_means.T, on_screen=False),
+        within,
+        *on_request(*others),
     ]
     if result.scores is not None:
         scores = tables.columns_of(axes, result.scores)
-        blocks.append(tables.individuals("Scores", result.data, scores))
+        blocks += on_request(tables.individuals("Scores", result.data, scores))
     return blocks
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from compcov.analyses.common import options, tables
 from compcov.analyses.common.analysis import Analysis, Needs, Option, RowUse, Section
-from compcov.analyses.common.tables import cautions, matrix
+from compcov.analyses.common.tables import cautions, matrix, on_request
 from compcov.names import listing
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.stats.groups import Groups
@@ -119,6 +119,7 @@ def _blocks(result: Classification) -> list[Block]:
                     counts,
                     "whole",
                     corner="true / assigned",
+                    on_screen=counts is result.loo_confusion or result.loo_confusion is None,
                 )
             )
     for title, posteriors in (
@@ -130,7 +131,7 @@ def _blocks(result: Classification) -> list[Block]:
                 "assigned to", np.array(names, dtype=object)[posteriors.argmax(axis=1)], "text"
             )
             chances = tables.columns_of([f"P({name})" for name in names], posteriors, "unit")
-            blocks.append(tables.individuals(title, groups, [assigned, *chances]))
+            blocks += on_request(tables.individuals(title, groups, [assigned, *chances]))
     if result.mapped_back:
         order = f"The axes below are the groups' linear scores, in order: {listing(names)}."
         blocks.append(Text(order, "note"))

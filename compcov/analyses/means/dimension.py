@@ -37,7 +37,7 @@ def _blocks(result: Dimension) -> list[Block]:
         f"Wilks's sequence gives {result.wilks.dimension} and Rao's test {result.rao.dimension}. "
         "C-L is the one to trust: it rarely finds too many, though it can miss a weak axis."
     )
-    return [_tests_table(result), _verdict(result), Text(others, "note"), *cautions(result)]
+    return [_verdict(result), _tests_table(result), Text(others, "note"), *cautions(result)]
 
 
 DIMENSION = Analysis(

@@ -2,7 +2,7 @@
 
 from compcov.analyses.common import options, tables
 from compcov.analyses.common.analysis import Analysis, Needs, RowUse, Section
-from compcov.analyses.common.tables import table
+from compcov.analyses.common.tables import on_request, table
 from compcov.render.document import Block, Table
 from compcov.render.numbers import number
 from compcov.stats.means.estimates import Estimates, estimates
@@ -30,7 +30,7 @@ def _blocks(result: Estimates) -> list[Block]:
     for title, values in (("Fitted values", result.fitted), ("Residuals", result.residuals)):
         if values is not None:
             columns = tables.columns_of(result.variables, values)
-            blocks.append(tables.individuals(title, result.data, columns))
+            blocks += on_request(tables.individuals(title, result.data, columns))
     return blocks
 
 

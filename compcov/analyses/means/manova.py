@@ -6,7 +6,7 @@ import numpy as np
 
 from compcov.analyses.common import figures, options, references, tables, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Option, Resampling, Section
-from compcov.analyses.common.tables import cautions, matrix, numbered, table
+from compcov.analyses.common.tables import cautions, matrix, numbered, on_request, table
 from compcov.analyses.means.shared import claim, not_excluded
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.render.numbers import number
@@ -65,7 +65,7 @@ def hypothesis_error_figure(result: Manova) -> list[Figure]:
     return [Figure("Hypothesis and error ellipses", panels, legend, caption)]
 
 
-def _details(result: Manova, effect: Effect) -> list[Block]:
+def _effect_tables(result: Manova, effect: Effect) -> list[Table]:
     names = result.variables
     roots = numbered("root", len(effect.roots))
     univariate = [
@@ -93,17 +93,20 @@ def _details(result: Manova, effect: Effect) -> list[Block]:
     ]
 
 
-def _effect_blocks(effect: Effect, alpha: float) -> list[Block]:
-    p_value = effect.recommended_p_value
-    blocks: list[Block] = [
-        _effect_table(effect),
+def _verdict(effect: Effect, alpha: float) -> list[Block]:
+    p_value, wilks = effect.recommended_p_value, effect.wilks
+    statistics = (
+        f"Wilks's lambda = {number(wilks.value)}, F = {number(wilks.f)} on {wilks.df1:,.0f} and "
+        f"{wilks.df2:,.0f} df."
+    )
+    if effect.hotelling_t2 is not None:
+        statistics += f" Hotelling's T2 = {number(effect.hotelling_t2)}."
+    return [
         wording.verdict(p_value, alpha, claim(effect.name, effect.kind)),
+        Text(statistics, "note"),
         *not_excluded(effect.unexcluded, p_value, alpha),
         *wording.resampling_note(effect.resampled),
     ]
-    if effect.hotelling_t2 is not None:
-        blocks.append(Text(f"Hotelling's T2 = {number(effect.hotelling_t2)}.", "note"))
-    return blocks
 
 
 def _contrast_table(result: Manova, contrast: Contrast) -> Table:
@@ -144,14 +147,18 @@ def _error_tables(result: Manova) -> list[Table]:
 def _blocks(result: Manova) -> list[Block]:
     blocks: list[Block] = []
     for effect in result.effects:
-        blocks += _effect_blocks(effect, result.alpha)
+        blocks += _verdict(effect, result.alpha)
     blocks += cautions(result)
+    blocks += on_request(*map(_effect_table, result.effects))
     if result.contrast:
         blocks.append(_contrast_table(result, result.contrast))
-    blocks.append(_association_table(result))
+    blocks += on_request(_association_table(result))
     for effect in result.effects:
-        blocks += _details(result, effect)
-    blocks += _error_tables(result)
+        alone, *matrices = _effect_tables(result, effect)
+        # What a covariate does to each variable is seldom the question.
+        blocks.append(replace(alone, on_screen=effect.name not in result.data.covariates))
+        blocks += on_request(*matrices)
+    blocks += on_request(*_error_tables(result))
     if len(result.effects) > 1:
         blocks.append(Text(f"Sums of squares are of type {result.ss_type}.", "note"))
     return [*blocks, *hypothesis_error_figure(result)]

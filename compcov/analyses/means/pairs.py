@@ -5,7 +5,7 @@ from typing import Any
 
 from compcov.analyses.common import options, references, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section
-from compcov.analyses.common.tables import cautions, table, versus
+from compcov.analyses.common.tables import cautions, on_request, table, versus
 from compcov.analyses.means.shared import not_excluded
 from compcov.names import count, listing
 from compcov.render.document import Block, Table, Text
@@ -62,6 +62,9 @@ def _blocks(result: MeanPairs) -> list[Block]:
     tests = [pair.recommended for pair in result.pairs]
     smallest_p = min(test.adjusted_p_value for test in tests)
     blocks: list[Block] = [
+        Text(differing(tests, result.alpha, "differ in their means"), "verdict"),
+        *not_excluded(result.unexcluded, smallest_p, result.alpha),
+        *cautions(result),
         table(
             "Each pair on its own two matrices",
             ["pair:t", "F", "df1:w", "df2:w", "p:p", f"adjusted p ({result.adjust}):p"],
@@ -77,9 +80,6 @@ def _blocks(result: MeanPairs) -> list[Block]:
                 for test in tests
             ),
         ),
-        Text(differing(tests, result.alpha, "differ in their means"), "verdict"),
-        *not_excluded(result.unexcluded, smallest_p, result.alpha),
-        *cautions(result),
     ]
     if any(test.method == BY_VARIABLE for test in tests):
         blocks.append(_BY_VARIABLE)
@@ -91,7 +91,7 @@ def _blocks(result: MeanPairs) -> list[Block]:
             for pair in result.pairs
         ),
     )
-    return [*blocks, intervals, _pooled_table(result)]
+    return [*blocks, intervals, *on_request(_pooled_table(result))]
 
 
 MEAN_PAIRS = Analysis(

@@ -4,7 +4,7 @@ import numpy as np
 
 from compcov.analyses.common import figures, options, tables, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Option, Section
-from compcov.analyses.common.tables import table
+from compcov.analyses.common.tables import on_request, table
 from compcov.names import listing
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.render.plots import Figure, Line, Panel
@@ -24,7 +24,7 @@ def _tests(result: Profiles) -> list[Block]:
             rows.append((question, test.value, test.f, test.df1, test.df2, test.p_value))
             verdicts.append(wording.verdict(test.p_value, result.alpha, claim))
     header = [":t", "Wilks", "F", "df1:w", "df2:w", "p:p"]
-    return [table("The profiles", header, rows), *verdicts]
+    return [*verdicts, table("The profiles", header, rows)]
 
 
 def _figure(result: Profiles) -> Figure:
@@ -74,7 +74,7 @@ def _blocks(result: Profiles) -> list[Block]:
         *_tests(result),
         *(Text(note, "caution") for note in result.cautions if note.severity != "doubt"),
         _figure(result),
-        *_trend_tables(result),
+        *on_request(*_trend_tables(result)),
     ]
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from compcov.analyses.common import options, references
 from compcov.analyses.common.analysis import Analysis, Needs, Option, Section
-from compcov.analyses.common.tables import cautions, table
+from compcov.analyses.common.tables import cautions, on_request, table
 from compcov.names import listing
 from compcov.render.document import Block, Table, Text
 from compcov.stats.means.stepwise import Contribution, Stepwise, stepwise
@@ -49,17 +49,15 @@ def _steps_table(result: Stepwise) -> Table:
 
 
 def _blocks(result: Stepwise) -> list[Block]:
-    blocks: list[Block] = []
-    if result.steps:
-        blocks.append(_steps_table(result))
     selected = listing(result.selected) or "no variable"
-    blocks += [
+    blocks: list[Block] = [
         Text(f"Selected, for {result.effect}: {selected}.", "verdict"),
         *cautions(result),
+        *([_steps_table(result)] if result.steps else []),
         _contributions("Ranking: what each variable adds to all the others", result.ranking),
     ]
     for number, step in enumerate(result.steps[:_DETAILED_STEPS], 1):
-        blocks.append(_contributions(f"Candidates at step {number}", step.candidates))
+        blocks += on_request(_contributions(f"Candidates at step {number}", step.candidates))
     return blocks
 
 

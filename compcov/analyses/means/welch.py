@@ -11,7 +11,7 @@ from compcov.analyses.common.analysis import (
     Unasked,
     Values,
 )
-from compcov.analyses.common.tables import cautions, table, versus
+from compcov.analyses.common.tables import cautions, on_request, table, versus
 from compcov.analyses.means.pairs import differing, intervals_table
 from compcov.analyses.means.shared import claim, not_excluded
 from compcov.names import listing
@@ -43,15 +43,18 @@ def _effect_table(title: str, effect: WelchEffect) -> Table:
     return table(title, [":t", "statistic", "F", "df1:w", "df2:w", "p:p", "resampled p:p"], rows)
 
 
-def _effect_blocks(result: Welch, effect: WelchEffect) -> list[Block]:
-    title, difference = "Test of equal means, with unequal matrices", "the means differ"
-    if result.model:
-        title = f"{effect.name} ({effect.df} df), with unequal matrices"
-        difference = claim(effect.name, effect.kind)
+def _verdict(result: Welch, effect: WelchEffect) -> list[Block]:
+    difference = claim(effect.name, effect.kind) if result.model else "the means differ"
     return [
-        _effect_table(title, effect),
         wording.verdict(effect.recommended_p_value, result.alpha, difference),
         *not_excluded(effect.unexcluded, effect.recommended_p_value, result.alpha),
+    ]
+
+
+def _test(result: Welch, effect: WelchEffect) -> list[Block]:
+    title = f"{effect.name} ({effect.df} df)" if result.model else "Test of equal means"
+    return [
+        _effect_table(f"{title}, with unequal matrices", effect),
         *wording.resampling_note(effect.resampled),
     ]
 
@@ -87,7 +90,7 @@ def _details(result: Welch, effect: WelchEffect) -> list[Block]:
         if effect.recommended_p_value <= result.alpha:
             blocks.append(Text(differing(effect.pairs, result.alpha, "differ in their means")))
     if effect.pairs:
-        blocks.append(
+        blocks += on_request(
             intervals_table(
                 f"{effect.name}: first less second, with simultaneous {1 - result.alpha:.0%} "
                 "intervals",
@@ -107,8 +110,10 @@ def _blocks(result: Welch) -> list[Block]:
         )
     blocks: list[Block] = [Text(hypothesis)]
     for effect in result.effects:
-        blocks += _effect_blocks(result, effect)
+        blocks += _verdict(result, effect)
     blocks += cautions(result)
+    for effect in result.effects:
+        blocks += _test(result, effect)
     if result.method == MATS:
         return blocks
     for effect in result.effects:

@@ -4,10 +4,11 @@ from dataclasses import replace
 from typing import Any
 
 from compcov.analyses.catalogue import by_word
-from compcov.analyses.common.analysis import Analysis
+from compcov.analyses.common.analysis import Analysis, Section
 from compcov.analyses.common.arguments import parse_words
 from compcov.analyses.common.data_options import STUDY
 from compcov.errors import DegenerateError
+from compcov.menu.analysing.checking import settle_checks
 from compcov.menu.analysing.questions import ask_options, resamples_apply
 from compcov.menu.analysing.remedies import offer_remedy
 from compcov.menu.session import Session
@@ -18,6 +19,9 @@ from compcov.study import journal, steps
 
 def analyse(session: Session, analysis: Analysis[Any], typed: list[str]) -> str:
     """Options typed after the code, as in `DSP --q 2`, take the place of all the questions."""
+    guiding = session.screen.interactive and analysis.section is Section.START
+    if guiding and not typed:
+        settle_checks(session)
     words = list(typed) or ask_options(session, analysis)
     values, usual = parse_words(analysis, words), session.state.resamples
     if "resamples" not in values and usual is not None:
@@ -45,7 +49,7 @@ def analyse(session: Session, analysis: Analysis[Any], typed: list[str]) -> str:
     outcome = session.outcomes[-1]
     if analysis.ends_with_rows and outcome.result.data.rows is not None:
         _page_rows(session, outcome.document.tables[-1])
-    outliers = analysis.outliers(outcome.result)
+    outliers = () if guiding else analysis.outliers(outcome.result)
     # Piped answers count on this question for robust distances only.
     if any(session.screen.interactive or outlier.beyond_cutoff for outlier in outliers):
         if session.dialogue.confirm("Go to RETRAITEMENT to drop or correct the outliers?", False):

@@ -20,4 +20,5 @@ def descriptive(session: Session) -> str:
         codes.SAVE,
     ]
     brief = session.returning
-    return codes.main_menu(session, "Descriptive menu", entries, "STOP_A_DESC", brief=brief)
+    title = "Descriptive menu" if brief else f"Descriptive menu. {Section.DESCRIPTIVE.value}"
+    return codes.main_menu(session, title, entries, "STOP_A_DESC", brief=brief)

@@ -10,7 +10,8 @@ def t_mult(session: Session) -> str:
     session.screen.heading("T_MULT: are the data normal?")
     if not session.study.has_groups:
         session.screen.say("Mixed groups can look non-normal: T_MULT can test each group later.")
-    if session.dialogue.confirm("Test normality now?", True, NORMALITY.help):
+    default = session.study.has_groups or not session.screen.interactive
+    if session.dialogue.confirm("Test normality now?", default, NORMALITY.help):
         try:
             run_and_show(session, NORMALITY, [])
         except CompcovError as error:

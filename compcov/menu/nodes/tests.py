@@ -16,17 +16,18 @@ def tests(session: Session) -> str:
             "Switch back to covariances" if scaled else "Switch to correlation matrices",
             "The tests then ignore the variables' units, and use resampled p-values.",
         ),
-        Entry("STOP_TEST", "On to the means, PCA and discriminant analysis", aliases=("next",)),
+        Entry(
+            "STOP_TEST",
+            "On to the means, PCA and discriminant analysis",
+            aliases=("next",),
+            heading="What else would you like to know?",
+        ),
         guide,
         codes.MORE,
         codes.SAVE,
-        *codes.section(session, Section.MEASURES),
+        *codes.section(session, Section.MEASURES, headed=True),
         codes.FEW,
     ]
-    guided = any(
-        outcome.analysis.section is Section.START and outcome.study is session.study
-        for outcome in session.outcomes
-    )
-    default = "STOP_TEST" if guided or guide.lacking else guide.code
+    default = "STOP_TEST" if session.guided or guide.lacking else guide.code
     title = "Test menu" if session.returning else f"Test menu. {Section.TESTS.value}"
     return codes.main_menu(session, title, entries, default, brief=session.returning)

@@ -106,7 +106,7 @@ def correct(session: Session, outlier: Outlier | None = None) -> str:
         which = ask(
             f"Which {table.unit}?",
             lambda answer: find(answer, lines, table.unit),
-            default=lines[_furthest(table.column(name).numbers, rows)],
+            default=lines[furthest(table.column(name).numbers, rows)],
         )
     row = rows[which]
     session.screen.say(
@@ -121,6 +121,7 @@ def correct(session: Session, outlier: Outlier | None = None) -> str:
     return "changed"
 
 
-def _furthest(numbers: np.ndarray | None, rows: np.ndarray) -> int:
+def furthest(numbers: np.ndarray | None, rows: np.ndarray) -> int:
+    """Which of the rows lies furthest from the column's median."""
     assert numbers is not None
     return int(np.nan_to_num(np.abs(numbers[rows] - np.nanmedian(numbers))).argmax())

@@ -4,7 +4,7 @@ import numpy as np
 
 from compcov.analyses.common.options import real
 from compcov.data.dataset import CellError
-from compcov.menu.session import Session
+from compcov.menu.session import Doubt, Session
 from compcov.menu.terminal.prompts import Completing
 from compcov.study import guessing, steps
 from compcov.study.grouping import doubts
@@ -34,24 +34,32 @@ def mend_covariate(session: Session, name: str) -> None:
 def mend(session: Session, name: str, *, may_drop: bool) -> bool:
     """Settle a column's doubtful cells. False if the user would rather leave it out."""
     while True:
-        table = session.study.rows_for("This")
         try:
-            values = table.values(name)
+            session.study.rows_for("This").values(name)
             break
         except CellError as error:
             if not _correct(session, error, may_drop=may_drop):
                 return False
-    known, roles = values[~np.isnan(values)], session.study.roles
+    roles = session.study.roles
     asked_before = name in roles.variables or (roles.variables and name in roles.covariates)
-    if asked_before or not len(known):
-        return True
-    for code in guessing.missing_codes(known):
+    if not asked_before:
+        mend_codes(session, name)
+    return True
+
+
+def mend_codes(session: Session, name: str, *, likely: bool = False) -> None:
+    """Ask about numbers that may mean missing. If that is `likely`, it is always the default."""
+    table = session.study.rows_for("This")
+    values = table.values(name)
+    known = values[~np.isnan(values)]
+    for code in guessing.missing_codes(known) if len(known) else ():
         rows = table.positions[values == code].tolist()
         session.screen.caution(doubts.about_missing_code(name, code, len(rows)).fact)
         # -9 and 99 could be real; -99 and 999 hardly.
-        if session.dialogue.confirm("Does that mean missing?", code < -50 or code > 900):
+        if session.dialogue.confirm("Does that mean missing?", likely or code < -50 or code > 900):
             session.take(steps.Correct(name, tuple(rows), None))
-    return True
+        else:
+            session.declined.add(Doubt(session.study.name, "value", name))
 
 
 def _correct(session: Session, error: CellError, *, may_drop: bool) -> bool:

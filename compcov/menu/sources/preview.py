@@ -22,10 +22,15 @@ _LONGEST_CELL = 12
 def show_data(session: Session) -> str:
     study = session.study
     if study.matrices is not None:
-        blocks = _of_matrices(study.name, study.matrices)
+        session.show(Document("", _of_matrices(study.name, study.matrices)))
+        return "read"
+    table = study.rows_for("This")
+    size = f"{count(len(table), 'row')}, {count(len(table.columns), 'column')}"
+    session.show(Document("", [Text(f"Read {study.name}: {size}."), *notes_as_text(table.notes)]))
+    if session.screen.interactive:  # VAR_SEL names every column next, on the same screen
+        show_first_rows(session, ())
     else:
-        blocks = _of_rows(study.name, study.rows_for("This"))
-    session.show(Document("", blocks))
+        session.show(Document("", [_columns(table)]))
     return "read"
 
 
@@ -39,7 +44,7 @@ def _of_matrices(name: str, groups: Groups) -> list[Block]:
     ]
 
 
-def _of_rows(name: str, table: Dataset) -> list[Block]:
+def _columns(table: Dataset) -> Table:
     first, shown = np.arange(min(_FIRST_ROWS, len(table))), table.columns[:_MOST_COLUMNS]
     columns = [
         TableColumn("", np.arange(1, len(shown) + 1), "whole"),
@@ -47,11 +52,7 @@ def _of_rows(name: str, table: Dataset) -> list[Block]:
         TableColumn("holds", [column.kind for column in shown], "text"),
         TableColumn("first rows", [", ".join(_cells(column, first)) for column in shown], "text"),
     ]
-    return [
-        Text(f"Read {name}: {count(len(table), 'row')}, {count(len(table.columns), 'column')}."),
-        *notes_as_text(table.notes),
-        Table("Columns" if len(shown) == len(table.columns) else "The first columns", columns),
-    ]
+    return Table("Columns" if len(shown) == len(table.columns) else "The first columns", columns)
 
 
 def _cells(column: Column, rows: Array) -> list[str]:

@@ -160,8 +160,12 @@ class Dialogue:
         otherwise: Callable[[str], T | None] = lambda answer: None,
         completing: Completing | None = None,
         brief: bool = False,
+        instead: Sequence[Entry] = (),
     ) -> T:
-        """`otherwise` may accept an answer that is no entry. `brief` shows the codes alone."""
+        """`otherwise` may accept an answer that is no entry. `brief` shows the codes alone.
+
+        A few entries may be shown `instead`, without numbers: those keep their meaning.
+        """
         codes = [entry.code for entry in entries]
 
         def parse(answer: str) -> T:
@@ -178,7 +182,8 @@ class Dialogue:
         def explain() -> None:
             self.screen.page(self._entry_lines(entries, explained=True))
 
-        self.screen.write([StyledLine(), *self._menu_lines(title, entries, brief)])
+        lines = self._few_lines(instead) if instead else self._menu_lines(title, entries, brief)
+        self.screen.write([StyledLine(), *lines])
         completing = completing or Completing()
         words = list(dict.fromkeys([*codes, *completing.words]))
         return self.ask(
@@ -188,6 +193,13 @@ class Dialogue:
             help=explain,
             completing=completing._replace(words=words),
         )
+
+    def _few_lines(self, entries: Sequence[Entry]) -> list[StyledLine]:
+        width, code_width = self.screen.width, max(len(entry.code) for entry in entries)
+        lines = text.paragraph("What next?", width, "bold underline")
+        for entry in entries:
+            lines += _lay_out(entry, "", code_width, width, explained=False)
+        return lines
 
     def _menu_lines(self, title: str, entries: Sequence[Entry], brief: bool) -> list[StyledLine]:
         width = self.screen.width
@@ -210,7 +222,7 @@ class Dialogue:
 
 
 def _lay_out(
-    entry: Entry, number: int, code_width: int, width: int, explained: bool
+    entry: Entry, number: int | str, code_width: int, width: int, explained: bool
 ) -> list[StyledLine]:
     code = text.printable(entry.code)
     padding = " " * (code_width - cell_len(code))

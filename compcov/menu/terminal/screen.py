@@ -13,7 +13,6 @@ from compcov.render import lines as text
 from compcov.render.console import open_console, show
 
 _MORE = "-- Enter for more, q to skip -- "
-_NEXT = "-- Enter for the next step, q to skip to the end -- "
 _GO_ON = "-- Enter to go on -- "
 
 # A smaller terminal is taken to be this large, so that a page always holds something.
@@ -73,30 +72,25 @@ class Screen:
                 self._wait(_GO_ON)
             self._print(lines)
 
-    def page(self, sections: Iterable[list[StyledLine] | None]) -> None:
-        """Sections, each kept on one page if it can be. None is a pause between steps."""
-        remaining = list(sections)
-        while remaining and not self.muted:
-            if not self._goes_on_to(remaining[0]):
-                # Skipping a guided analysis still leads to its conclusions, after the last pause.
-                pauses = [i for i, section in enumerate(remaining) if section is None]
-                if not pauses or self.pending:
-                    return
-                remaining = remaining[pauses[-1] + 1 :]
-                continue
-            section = remaining.pop(0)
-            if section and self.interactive and len(section) > self._height:
-                remaining.insert(0, section[self._height :])
-                section = section[: self._height]
-            self._print(section or [])
+    def page(self, sections: Iterable[list[StyledLine]], *, whole: bool = False) -> None:
+        """Sections, each kept on one page if it can be.
 
-    def _goes_on_to(self, section: list[StyledLine] | None) -> bool:
-        """Waits at a pause, or if the section would not fit. False if the user skips."""
-        if section is None and self.interactive:
-            return self._wait(_NEXT)
-        if section and self._full(len(section)):
-            return self._wait(_MORE)
-        return True
+        If they are to be shown `whole`, a code typed at a pause waits until all have been read.
+        """
+        remaining, held = deque(sections), list[str]()
+        while remaining and not self.muted:
+            section = remaining.popleft()
+            if self._full(len(section)) and not self._wait(_GO_ON if whole else _MORE):
+                if not whole:
+                    return
+                held = list(self.pending) or held
+                self.pending.clear()
+            if self.interactive and len(section) > self._height:
+                remaining.appendleft(section[self._height :])
+                section = section[: self._height]
+            self._print(section)
+        if held and self._wait(_GO_ON):
+            self.pending.extend(held)
 
     @property
     def _height(self) -> int:

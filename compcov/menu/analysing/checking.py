@@ -1,0 +1,148 @@
+"""The guide's checks, each as one question whose default is the remedy."""
+
+from collections.abc import Callable, Sequence
+
+from compcov import ways
+from compcov.analyses.common.options import real
+from compcov.analyses.common.wording import data_line
+from compcov.errors import CompcovError
+from compcov.guided.checks import Check, Kind, checks
+from compcov.menu.preparing import individuals, mending
+from compcov.menu.session import Doubt, Session
+from compcov.menu.terminal.prompts import Completing
+from compcov.names import listing
+from compcov.stats.description.outliers import Cell
+from compcov.study import choosing, steps
+from compcov.study.roster import Roster
+
+_SLIPS = (10, 0.1, 100, 0.01)  # what a misplaced decimal point does to a number
+
+
+def settle_checks(session: Session) -> None:
+    """A remedy may raise or remove other doubts, so the checks are run again after each."""
+    before, asked = session.study, set[Doubt]()
+    study, found = before, checks(before.groups)
+    while due := [
+        check
+        for check in found
+        if check.mendable and _doubt(session, check) not in asked | session.declined
+    ]:
+        first = due[0]
+        together = [c for c in due if c.kind == first.kind == "confounder"] or [first]
+        doubts = {_doubt(session, check) for check in together}
+        try:
+            _QUESTIONS[first.kind](session, together)
+        except CompcovError as error:
+            session.screen.refusal(error)
+        session.dialogue.forget()
+        asked |= doubts
+        if session.study is study:
+            session.declined |= doubts
+        else:
+            study, found = session.study, checks(session.study.groups)
+    if data_line(study.groups) != data_line(before.groups):
+        session.screen.say(data_line(study.groups))
+
+
+def _doubt(session: Session, check: Check) -> Doubt:
+    cell = (check.cell.name, check.cell.variable) if check.cell else None
+    return Doubt(session.study.name, check.kind, check.column, cell)
+
+
+def _agrees(session: Session, found: Sequence[Check], question: str) -> bool:
+    for check in found:
+        session.screen.caution(check.message.fact)
+    help = "With no, the guide goes on, and its conclusions mention this. Your file is not changed."
+    return session.dialogue.confirm(question, True, help)
+
+
+def _value(session: Session, found: Sequence[Check]) -> None:
+    (check,) = found
+    if check.cell:
+        session.screen.caution(check.message.fact)
+        _correct(session, check.cell)
+    elif check.column:
+        mending.mend_codes(session, check.column, likely=True)
+
+
+def _correct(session: Session, cell: Cell) -> None:
+    roster, table = Roster(session.study), session.study.rows_for("CORRECT")
+    column, rows = roster.cells(roster.names.index(cell.name), cell.variable)
+    values = table.values(column)
+    row = rows[individuals.furthest(values, rows)]
+    if len(rows) > 1:
+        place = table.place(row, column)
+        session.screen.say(f"That is a mean of {len(rows)} rows. {place} has {values[row]:g}.")
+    meant = (values[row] * slip for slip in _SLIPS)
+    likely = next((f"{v:.10g}" for v in meant if cell.usual_low <= v <= cell.usual_high), "missing")
+
+    def parse(answer: str) -> steps.Step | None:
+        word = likely if answer.lower() in ("y", "yes") else answer.lower()
+        if word in ("keep", "n", "no"):
+            return None
+        value = None if word == "missing" else real(word)
+        return steps.Correct(column, (int(table.positions[row]),), value)
+
+    if step := session.dialogue.ask(
+        "Correct it? The right number, missing, or keep",
+        parse,
+        default=likely,
+        help="Look it up in your records: the default is only a guess. The report lists the "
+        "correction, and your file is not changed.",
+        completing=Completing(("missing", "keep")),
+    ):
+        session.take(step)
+
+
+def _repeated(session: Session, found: Sequence[Check]) -> None:
+    (check,), study = found, session.study
+    offered = [remedy.way for remedy in check.message.remedies]
+    visits = next((g for g in study.roles.groupings if ways.step("occasion", g) in offered), None)
+    question = f"Count each {check.column} once, by its mean?"
+    if visits:
+        question = f"Take the groups as occasions of each {check.column}?"
+    if not _agrees(session, found, question):
+        return
+    kept = tuple(name for name in study.roles.variables if name != check.column)
+    changes: list[steps.Step] = [steps.MakeGroups()] if visits else []
+    if kept != study.roles.variables:
+        changes.append(steps.ChooseVariables(kept))
+    mending.take_mending(session, *changes, choosing.roles(study, check.column, visits))
+
+
+def _confounders(session: Session, found: Sequence[Check]) -> None:
+    names = [check.column for check in found if check.column]
+    if _agrees(session, found, f"Allow for {listing(names)}?"):
+        every = (*session.study.roles.covariates, *names)
+        mending.take_mending(session, choosing.roles(session.study, covariates=every))
+
+
+def _units(session: Session, found: Sequence[Check]) -> None:
+    if _agrees(session, found, "Put the variables on one scale?"):
+        session.take(steps.Transform("standardize"))
+
+
+def _size(session: Session, found: Sequence[Check]) -> None:
+    if _agrees(session, found, "Take logarithms?"):
+        session.take(steps.Transform("log"))
+
+
+def _gaps(session: Session, found: Sequence[Check]) -> None:
+    (check,) = found
+    if _agrees(session, found, f"Most of them lack only {check.column}. Leave it out?"):
+        roles = session.study.roles
+        if check.column in roles.covariates:
+            others = [name for name in roles.covariates if name != check.column]
+            session.take(choosing.roles(session.study, covariates=others or "none"))
+        kept = tuple(name for name in roles.variables if name != check.column)
+        session.take(steps.ChooseVariables(kept))
+
+
+_QUESTIONS: dict[Kind, Callable[[Session, Sequence[Check]], None]] = {
+    "value": _value,
+    "repeated": _repeated,
+    "confounder": _confounders,
+    "units": _units,
+    "size": _size,
+    "gaps": _gaps,
+}
