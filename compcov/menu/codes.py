@@ -37,7 +37,9 @@ def _entry(session: Session, analysis: Analysis[Any], heading: str = "") -> Entr
     lack = analysis.lacking(session.study.groups)
     aliases = (analysis.command, *analysis.aliases)
     lacking = lack.value if lack else None
-    return Entry(analysis.code, analysis.title, analysis.help, aliases, lacking, heading)
+    # With its reason, a title of two parts would need a second line.
+    title = analysis.title.partition(":")[0] if lack else analysis.title
+    return Entry(analysis.code, title, analysis.help, aliases, lacking, heading)
 
 
 def section(session: Session, which: Section, *, headed: bool = False) -> list[Entry]:

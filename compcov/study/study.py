@@ -86,6 +86,11 @@ class Study:
         return self.table
 
     def after(self, step: steps.Step) -> Study:
+        """A step that changes nothing gives this same study, whose groups are built already."""
+        study = self._changed(step)
+        return self if study.identity == self.identity else study
+
+    def _changed(self, step: steps.Step) -> Study:
         roles = self.roles
         match step:
             case steps.ChooseVariables(names):
@@ -116,7 +121,17 @@ class Study:
 
     def with_factors(self, factors: Iterable[str]) -> Study:
         """The same individuals, with their groups cut into the cells of a model."""
-        return self._with_roles(factors=tuple(factors))
+        names = tuple(factors)
+        if names == self.roles.factors:
+            return self
+        if names not in self._by_factors:
+            self._by_factors[names] = self._with_roles(factors=names)
+        return self._by_factors[names]
+
+    @cached_property
+    def _by_factors(self) -> dict[tuple[str, ...], Study]:
+        """So that the cells of a model are built once, for all its questions and analyses."""
+        return {}
 
     def _with_roles(self, **changes: object) -> Study:
         roles = replace(self.roles, **changes)  # type: ignore[arg-type]

@@ -172,7 +172,7 @@ def test_an_outlier_is_corrected_and_the_report_leaves_out_what_that_outdates(me
     menus(*start, "DIM", "", "REPORT r.md", "", files=["a.csv"])
     text = Path("r.md").read_text(encoding="utf-8")
     assert "line 102, column 'sepal_width': corrected to 3" in text
-    assert "## DIM" in text and "## WELCH" not in text
+    assert f"## {by_word('DIM').title}" in text and by_word("WELCH").title not in text
 
 
 def test_typed_matrices_are_mended_entry_by_entry_and_saved(menus):

@@ -94,7 +94,7 @@ WALK = [
     ("LECT", ["LECT"], "where are the data"),
     ("read", ["2", "2"], "380 rows"),
     ("rows", ["all"], "Mixed groups"),
-    ("next", [""], "Henze-Zirkler"),
+    ("next", ["yes"], "Henze-Zirkler"),
     ("next", [""], "non_basque (281)"),
     ("STOP_TEST", ["11"], "VISUD"),
     ("STOP_A_DESC", [""], "Drop individuals"),
@@ -149,7 +149,7 @@ def test_completion_help_back_and_ctrl_d():
     assert "all but" in terminal.answer("?")
     assert "no column 'sepl'" in terminal.answer("sepl")
     terminal.answer("sepal_w\t,petal_l\t", "n", "")
-    assert re.search(r"flowers.csv \| N=150 \| p=2 \| 3 groups \| test menu", terminal.text)
+    assert re.search(r"flowers.csv \| N=150 \| 2 variables \| 3 groups \| test menu", terminal.text)
     assert "Box's chi-square" in terminal.answer("e", "", "0")
     terminal.answer("back")
     assert terminal.node is Node.PART
@@ -181,11 +181,10 @@ def test_a_block_pasted_from_a_spreadsheet(brackets):
     terminal.leave()
 
 
-def test_the_guide_pauses_and_ends_on_one_screen():
+def test_enter_alone_leads_from_the_guide_to_its_report():
     terminal = Terminal("sample:orthodontic")
-    terminal.answer("")
-    terminal.press("\r")
-    assert "Step 1" in terminal.text and "Step 2" not in terminal.text
-    terminal.press("q\r")
-    assert "Conclusions" in terminal.text and "Confidence." in terminal.text
+    assert "Conclusions" in terminal.answer("", "")
+    assert "[REPORT]" in terminal.line and "DETAILS" in terminal.text
+    assert "Saved" in terminal.answer("", "")
+    assert "12 GUIDE" in terminal.answer("")
     terminal.leave()

@@ -29,7 +29,7 @@ class Section(Enum):
     MEANS = "Do the means differ?"
     WHERE = "Where and how do the matrices differ?"
     TRUST = "Can I trust the answer?"
-    MEASURES = "What kind of study is it?"
+    MEASURES = "What does your kind of study call for?"
     SCARCE = "Few rows, many variables or gaps"
 
 
