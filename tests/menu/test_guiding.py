@@ -5,7 +5,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from compcov.menu.terminal.screen import Screen
 from compcov.study.study import Study
 from tests.support import run_menus, write
 
@@ -15,27 +14,22 @@ GROUP = np.repeat(["a", "b"], N)
 
 
 @pytest.fixture
-def terminal(monkeypatch):
+def terminal():
     """Runs the answers, and gives the session and the questions. Each pause gets `at_pause`."""
-    plain = Screen.__init__
-
-    def interactive(screen, reader=None):
-        plain(screen, reader)
-        screen.interactive = True
-        screen.console.size = (80, 24)
-
-    monkeypatch.setattr(Screen, "__init__", interactive)
 
     def run(*answers, at_pause=lambda asked: ""):
-        remaining, asked = iter(answers), []
+        remaining, asked, sessions = iter(answers), [], []
 
         def reader(prompt, completing):
+            if sessions:  # the pauses come here too
+                sessions[0].screen.reader = reader
+                sessions[0].screen.console.size = (80, 24)
             if prompt.startswith("--"):
                 return at_pause(asked)
             asked.append(prompt)
             return next(remaining, "STOP")
 
-        return run_menus(reader), asked
+        return run_menus(reader, terminal=True, sessions=sessions), asked
 
     return run
 

@@ -90,7 +90,7 @@ WALK = [
     ("stay", ["cpc"], "18.62"),
     ("STOP_TEST", ["stop_test"], "Descriptive menu"),
     ("stay", ["AD", ""], "0.3985"),
-    ("STOP_A_DESC", [""], "what shall change"),
+    ("STOP_A_DESC", ["", ""], "what shall change"),
     ("LECT", ["LECT"], "where are the data"),
     ("read", ["2", "2"], "380 rows"),
     ("rows", ["all"], "Mixed groups"),
