@@ -71,7 +71,8 @@ def test_what_is_declined_is_not_asked_again(terminal, code):
     values = measures()
     values[5, 1] = code
     study(values)
-    answers = (*TO_THE_MENU, "", "no") if code > 0 else ("study.csv", "", "no", "", "", "")
+    # VAR_SEL asks about a missing code; kept, it raises a doubt about units instead.
+    answers = (*TO_THE_MENU, "", "no") if code > 0 else ("study.csv", "", "no", "", "", "", "no")
     session, asked = terminal(*answers, "GUIDE")
     assert len(session.outcomes) == 2 and len(asked) == len(answers) + 2
     assert session.study.table.values("mb")[5] == code
