@@ -3,8 +3,9 @@
 from functools import cache
 from typing import TYPE_CHECKING
 
-from compcov.render import numbers
+from compcov.render import numbers, paging
 from compcov.render.document import Document
+from compcov.render.pictures import picture
 from compcov.render.plots import Figure
 
 if TYPE_CHECKING:
@@ -12,9 +13,7 @@ if TYPE_CHECKING:
 
 
 def _svg(figure: Figure) -> str:
-    from compcov.render.images import image  # which loads matplotlib
-
-    text = image(figure, "svg").decode()
+    text = picture(figure, "svg").decode()
     return text[text.index("<svg") :]
 
 
@@ -30,8 +29,9 @@ def _environment() -> "Environment":
     )
     environment.filters |= {
         "kind": lambda block: type(block).__name__,
-        "cells": lambda table: list(zip(*numbers.formatted(table), strict=True)),
+        "cells": lambda table: list(zip(*numbers.printed(table), strict=True)),
         "shortened": numbers.shortened,
+        "contents": paging.contents,
         "svg": _svg,
     }
     return environment

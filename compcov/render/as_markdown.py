@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from itertools import count
 from urllib.parse import quote
 
-from compcov.render import numbers
+from compcov.render import numbers, paging
 from compcov.render.document import Document, Heading, Table, Text
 
 _ENTITIES = {"<": "&lt;", ">": "&gt;", "&": "&amp;"}
@@ -32,21 +33,25 @@ def _row(cells: Iterable[str]) -> str:
 def _table(table: Table) -> str:
     header = _row(escape(column.name) for column in table.columns)
     rule = _row("---" if column.kind == "text" else "--:" for column in table.columns)
-    body = [_row(map(escape, row)) for row in zip(*numbers.formatted(table), strict=True)]
+    body = [_row(map(escape, row)) for row in zip(*numbers.printed(table), strict=True)]
     return "\n".join([header, rule, *body])
 
 
 def markdown(document: Document, figure_paths: Sequence[str]) -> str:
     paths = iter(figure_paths)
     parts = [f"# {escape(document.title)}"]
+    if headings := paging.contents(document).values():
+        parts += ["**Contents**", "\n".join(f"- {escape(text)}" for text in headings)]
+    tables, figures = count(1), count(1)
     for block in document.blocks:
         if isinstance(block, Heading):
             parts.append(f"## {escape(block.text)}")
         elif isinstance(block, Text):
             parts.append(_LEADS.get(block.role, "") + escape(block.text))
         elif isinstance(block, Table):
-            parts += [f"**{escape(block.title)}**", _table(block), numbers.shortened(block)]
+            parts += [f"**Table {next(tables)}. {escape(block.title)}**", _table(block), numbers.shortened(block)]
         else:
             parts.append(f"![{escape(block.title)}]({quote(next(paths))})")
-            parts.append(f"**{escape(block.title)}.** {escape(block.caption)}".strip())
+            title = f"Figure {next(figures)}. {escape(block.title)}"
+            parts.append(f"**{title}.** {escape(block.caption)}".strip())
     return "\n\n".join(part for part in parts if part) + "\n"

@@ -11,6 +11,8 @@ from compcov.stats.linalg import Array
 Style = Literal["text", "number", "mixed", "unit", "whole", "p", "short p", "percent"]
 Cells = Sequence[Any] | Array
 
+APPENDIX = "Appendix"  # the heading that starts a new page
+
 
 @dataclass(frozen=True)
 class Heading:

@@ -10,7 +10,7 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, YAxis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure as Sheet
 from matplotlib.lines import Line2D
@@ -28,6 +28,7 @@ _MARKS = "o^sDvPX*<>ph"
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 9,
+    "axes.titley": 1.0,  # or matplotlib measures every axis to place the title
     "axes.spines.top": False,
     "axes.spines.right": False,
     "text.parse_math": False,  # a $ in a name is a dollar
@@ -38,7 +39,6 @@ _STYLE: dict[Any, Any] = {
 }
 # No date or version in the file, so that the same figure gives the same bytes.
 _METADATA = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}
-_DOTS_PER_INCH = 300
 
 # Sizes in inches.
 _ONE_PANEL_WIDTH = 6.4
@@ -49,6 +49,10 @@ _LEGEND_ROW_HEIGHT = 0.2
 _TICKED_ROW_HEIGHT = 3.4  # panels with named positions need not be square
 _TICKED_MARGIN = 0.8
 _TICK_HEIGHT = 0.26
+_SMALL_ROW_HEIGHT = 1.55  # for panels of classes that go four across
+_CHARACTER_WIDTH = 0.075
+_LINE_HEIGHT = 0.16
+_PADDING = 0.12
 
 # What fits on the sheet.
 _MOST_ACROSS = 3  # panels
@@ -60,6 +64,7 @@ _LEGEND_MARK_CHARACTERS = 6  # the room of a mark and its gaps
 _LABEL_CHARACTERS = 66  # across the sheet, in titles and the axes' labels
 _MOST_TICKS = 64  # across the sheet
 _MOST_LARGE_TICKS = 30
+_GRID_INTERVALS = 4  # at most, between the numbered ticks of a small panel
 _MOST_NUMBERED_CELLS = 15  # across the sheet, for heat maps to show their numbers
 
 # The characters that a name is cut to.
@@ -78,13 +83,13 @@ _LABEL_OFFSETS = (9, -9, 18, -18, 27, -27, 36, -36)  # in points, nearest first
 _POINTS_PER_PIXEL = 72 / 100  # at matplotlib's 100 pixels to the inch
 
 
-def image(figure: Figure, kind: str) -> bytes:
+def image(figure: Figure, kind: str, dots_per_inch: int) -> bytes:
     logging.getLogger("matplotlib").setLevel(logging.ERROR)
     stream = io.BytesIO()
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # glyphs that the font lacks
         sheet = _drawn(figure)
-        sheet.savefig(stream, format=kind, dpi=_DOTS_PER_INCH, metadata=_METADATA.get(kind))
+        sheet.savefig(stream, format=kind, dpi=dots_per_inch, metadata=_METADATA.get(kind))
     return stream.getvalue()
 
 
@@ -96,7 +101,7 @@ def _drawn(figure: Figure) -> Sheet:
     down = ceil(count / across)
     legend = figure.legend[:_MOST_IN_LEGEND]
     legend_rows = ceil(len(legend) / _legend_columns(legend))
-    sheet = Sheet(figsize=_size(figure, across, down, legend_rows), layout="constrained")
+    sheet = Sheet(figsize=_size(figure, across, down, legend_rows))
     FigureCanvasAgg(sheet)
     labels_by_panel = []
     for number, panel in enumerate(figure.panels, 1):
@@ -105,14 +110,44 @@ def _drawn(figure: Figure) -> Sheet:
         _frame(axes, panel, across)
     heat_maps = sheet.axes[0].images
     if heat_maps:
+        sheet.set_layout_engine("constrained")
         sheet.colorbar(heat_maps[0], ax=sheet.axes, shrink=0.6, label="correlation")
     if len(legend) > 1:
         _draw_legend(sheet, legend)
-    if any(labels_by_panel):
-        sheet.draw_without_rendering()
-        for labels in labels_by_panel:
+    if not heat_maps:
+        _set_margins(sheet, across, down, legend_rows if len(legend) > 1 else 0)
+    for axes, labels in zip(sheet.axes, labels_by_panel, strict=False):
+        if labels:
+            axes.apply_aspect()
             _spread(labels)
     return sheet
+
+
+def _set_margins(sheet: Sheet, across: int, down: int, legend_rows: int) -> None:
+    """From the lengths of the labels. Matplotlib's own layout takes longer than the drawing."""
+    left = max(_room_for(axes.yaxis) for axes in sheet.axes)
+    below = max(_room_for(axes.xaxis) for axes in sheet.axes)
+    above = _PADDING + _LINE_HEIGHT * any(axes.get_title() for axes in sheet.axes)
+    legend = _LEGEND_ROW_HEIGHT * legend_rows + _PADDING * bool(legend_rows)
+    width, height = sheet.get_size_inches()
+    cell_width, cell_height = (width - _PADDING) / across, (height - legend) / down
+    left, below = min(left, cell_width * 0.7), min(below, cell_height * 0.6)
+    for i, axes in enumerate(sheet.axes):
+        row, column = divmod(i, across)
+        x, y = column * cell_width + left, height - (row + 1) * cell_height + below
+        wide, tall = cell_width - left, cell_height - below - above
+        axes.set_position((x / width, y / height, wide / width, tall / height))
+
+
+def _room_for(axis: Axis) -> float:
+    """The inches that an axis's ticks and label take, outward from the panel."""
+    ticks = axis.get_major_formatter().format_ticks(list(axis.get_majorticklocs()))
+    lines = [tick.splitlines() or [""] for tick in ticks]
+    if isinstance(axis, YAxis) or axis.get_tick_params().get("rotation"):
+        room = _CHARACTER_WIDTH * max(len(line) for tick in lines for line in tick) + _PADDING
+    else:
+        room = _LINE_HEIGHT * max(map(len, lines))
+    return room + _LINE_HEIGHT * len(axis.get_label_text().splitlines()) + _PADDING
 
 
 def _is_by_class(figure: Figure) -> bool:
@@ -131,6 +166,8 @@ def _size(figure: Figure, across: int, down: int, legend_rows: int) -> tuple[flo
     first = figure.panels[0]
     if _is_by_class(figure):
         height = min(height, _TICKED_MARGIN + _TICKED_ROW_HEIGHT * down)
+    if across > _MOST_ACROSS:
+        height = _SMALL_ROW_HEIGHT * down + _LEGEND_ROW_HEIGHT * legend_rows
     if len(figure.panels) == 1 and not isinstance(first.layers[0], HeatMap):
         height = max(
             height, _TICKED_MARGIN + _TICK_HEIGHT * min(len(first.y_ticks), _MOST_LARGE_TICKS)
@@ -148,7 +185,7 @@ def _draw_legend(sheet: Sheet, legend: Sequence[str]) -> None:
     marks = [Line2D([], [], **_look(i), linestyle="", markersize=5) for i in range(len(legend))]
     names = [_short(name, _LONGEST_LEGEND_NAME) for name in legend]
     columns = _legend_columns(legend)
-    sheet.legend(marks, names, loc="outside lower center", ncols=columns, frameon=False)
+    sheet.legend(marks, names, loc="lower center", ncols=columns, frameon=False)
 
 
 def _short(text: str, most: int) -> str:
@@ -198,11 +235,14 @@ def _draw_line(axes: Axes, layer: Line) -> None:
     look = _look(layer.series)
     if not layer.marked:
         look["marker"] = ""
-    axes.errorbar(
+    if layer.errors is not None:
+        ends = np.column_stack([layer.y - layer.errors, layer.y + layer.errors])
+        breaks = np.full(len(ends), np.nan)  # so that one line draws all the bars
+        heights = np.column_stack([ends, breaks]).ravel()
+        axes.plot(np.repeat(layer.x, 3), heights, "_-", color=look["color"], lw=1.1, markersize=4)
+    axes.plot(
         layer.x,
         layer.y,
-        layer.errors,
-        capsize=2,
         linestyle="--" if layer.dashed else "-",
         linewidth=0.6 if layer.faint else 1.1,
         alpha=0.4 if layer.faint else 1,
@@ -272,6 +312,8 @@ def _frame(axes: Axes, panel: Panel, across: int) -> None:
     axes.set_xlabel(_axis_label(panel.x_label, room))
     axes.set_ylabel(_axis_label(panel.y_label, room))
     axes.set_title(_short(panel.title, room))
+    if across > 1:
+        axes.locator_params(nbins=_GRID_INTERVALS)
     if panel.x_ticks:
         _set_ticks(axes.xaxis, panel.x_ticks, across, room)
     if panel.y_ticks:
@@ -295,4 +337,5 @@ def _set_ticks(axis: Axis, ticks: Sequence[str], across: int, room: int | None) 
         shown, needed = ["\n".join(wrap(tick, longest_word)) for tick in shown], 0
     rotation = 90 if room is not None and needed > room else 0
     size = 8 if len(shown) * across <= _MOST_LARGE_TICKS else 6
-    axis.set_ticks(range(1, len(ticks) + 1, step), shown, size=size, rotation=rotation)
+    axis.set_ticks(range(1, len(ticks) + 1, step), shown)
+    axis.set_tick_params(labelsize=size, labelrotation=rotation)

@@ -1,5 +1,6 @@
 """Numbers as text."""
 
+import re
 from math import floor, isfinite, isnan, log10
 from typing import Any
 
@@ -16,6 +17,9 @@ _LARGEST_SCALE = 1e12
 _DIGITS = 4  # significant, for a number as large as the scale
 _FEWEST_DECIMALS = 2
 _MOST_DECIMALS = 8
+_EXPONENT = re.compile(r"(?<=\d)e\+?(-?)0*(\d+)$")
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_SMALL_P = re.compile(r"\bp [=<≤] (?:[\d.]+e-\d+|0\.000\d+)")
 
 
 def p_value(value: float) -> str:
@@ -111,6 +115,26 @@ def formatted(table: Table) -> list[list[str]]:
         scale = column.scale or _largest_size(shown)
         columns.append([_cell(cell, column.kind, scale) for cell in shown])
     return columns
+
+
+def printed(table: Table) -> list[list[str]]:
+    """The shown cells for a page, where 6.2e-15 is 6.2 × 10⁻¹⁵. Cells of text stay as they are."""
+    return [
+        [
+            text if isinstance(cell, str) else _EXPONENT.sub(_power_of_ten, text)
+            for cell, text in zip(column.values, shown, strict=False)
+        ]
+        for column, shown in zip(table.columns, formatted(table), strict=True)
+    ]
+
+
+def _power_of_ten(found: re.Match[str]) -> str:
+    return f" × 10{(found[1] + found[2]).translate(_RAISED)}"
+
+
+def with_short_p(sentence: str) -> str:
+    """With every small p-value as journals write it."""
+    return _SMALL_P.sub(f"p < {_SMALLEST_ROUNDED_P}", sentence)
 
 
 def shortened(table: Table) -> str:

@@ -8,11 +8,13 @@ from compcov.errors import CompcovError
 from compcov.files import cannot_write, check_free, write_whole
 from compcov.names import listing
 from compcov.render import as_html, spreadsheets
+from compcov.render.as_latex import latex
 from compcov.render.as_markdown import markdown
 from compcov.render.document import Document, Table
+from compcov.render.pictures import PAGE_DOTS_PER_INCH, PRINT_DOTS_PER_INCH, picture
 from compcov.render.plots import Figure
 
-REPORTS = ("html", "md", "htm")
+REPORTS = ("docx", "html", "md", "htm")
 TABLES = ("csv", "xlsx", "tex")
 FIGURES = ("png", "svg", "pdf")
 
@@ -26,27 +28,35 @@ def ending(path: Path, allowed: Sequence[str]) -> str:
 
 
 def save_report(document: Document, path: Path, *, replace: bool = False) -> None:
-    """One HTML file, or Markdown with its figures in a folder beside it."""
+    """One Word or HTML file, or Markdown with its figures in a folder beside it."""
     kind = ending(path, REPORTS)
     check_free(path, replace)
     if kind == "md":
         _save_markdown(document, path, replace)
         return
+    if kind == "docx":
+        from compcov.render.as_word import word  # which loads python-docx
+
+        pictures = _pictures(document.figures, PAGE_DOTS_PER_INCH)
+        write_whole(path, word(document, pictures), replace=replace)
+        return
     with progress.task("Drawing the figures"):
         write_whole(path, as_html.page(document).encode(errors="replace"), replace=replace)
 
 
-def _save_markdown(document: Document, path: Path, replace: bool) -> None:
-    from compcov.render.images import image  # which loads matplotlib
+def _pictures(figures: Sequence[Figure], dots_per_inch: int) -> list[bytes]:
+    one_by_one = progress.batches("Drawing the figures", len(figures), 1)
+    return [picture(figures[batch.start], "png", dots_per_inch) for batch in one_by_one]
 
+
+def _save_markdown(document: Document, path: Path, replace: bool) -> None:
     figures = document.figures
     folder = path.with_name(f"{path.stem}_figures")
     files = [folder / f"figure-{i + 1}.png" for i in range(len(figures))]
     if folder.is_dir():
         for file in files:
             check_free(file, replace)
-    one_by_one = progress.batches("Drawing the figures", len(figures), 1)
-    images = [image(figures[batch.start], "png") for batch in one_by_one]
+    images = _pictures(figures, PRINT_DOTS_PER_INCH)
     if files:
         try:
             folder.mkdir(exist_ok=True)
@@ -65,14 +75,12 @@ def save_tables(tables: Sequence[Table], path: Path, *, replace: bool = False) -
         write_whole(path, spreadsheets.as_csv(tables[0]), replace=replace)
         return 1
     check_free(path, replace)
-    convert = spreadsheets.as_xlsx if kind == "xlsx" else spreadsheets.as_latex
+    convert = spreadsheets.as_xlsx if kind == "xlsx" else latex
     write_whole(path, convert(tables), replace=replace)
     return len(tables)
 
 
 def save_figure(figure: Figure, path: Path, *, replace: bool = False) -> None:
-    from compcov.render.images import image  # which loads matplotlib
-
     kind = ending(path, FIGURES)
     check_free(path, replace)
-    write_whole(path, image(figure, kind), replace=replace)
+    write_whole(path, picture(figure, kind), replace=replace)

@@ -1,9 +1,8 @@
-"""Tables as CSV and xlsx, whole and at full precision, and as LaTeX."""
+"""Tables as CSV and xlsx, whole and at full precision."""
 
 import io
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from math import isfinite
 from typing import Any
 
@@ -12,19 +11,12 @@ import numpy as np
 from compcov import progress
 from compcov.errors import CompcovError
 from compcov.files import csv_lines
-from compcov.render import numbers
 from compcov.render.document import Table
 
 _SHEET_ROWS = 1_048_575  # Excel's limit, less the header
 _LONGEST_TITLE = 31  # Excel's limit for a sheet's name
 _NARROWEST_COLUMN = 14  # characters, so that a number shows its digits
 _BATCH_ROWS = 10_000  # written at a time, so that a long table is not copied whole
-_LATEX = {
-    **{sign: f"\\{sign}" for sign in "&%$#_{}"},
-    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
-    **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "≤": r"$\leq$"},
-    **{"[": "{[}", "]": "{]}", "*": "{*}", "\n": " "},
-}
 
 
 def _batches(table: Table) -> Iterator[list[list[object]]]:
@@ -75,35 +67,3 @@ def _fill_sheet(sheet: Any, table: Table, header_format: Any) -> None:
                 sheet.write_string(i, j, cell)
             elif cell is not None:
                 sheet.write_number(i, j, cell)
-
-
-def as_latex(tables: Sequence[Table]) -> bytes:
-    """Plain tabulars, which need no package."""
-    return "\n".join(map(_latex_table, tables)).encode()
-
-
-def _latex_table(table: Table) -> str:
-    columns = numbers.formatted(replace(table, preview=len(table)))
-    aligns = "".join("l" if column.kind == "text" else "r" for column in table.columns)
-    lines = [
-        r"\begin{table}",
-        r"\centering",
-        rf"\caption{{{_latex(table.title)}}}",
-        rf"\begin{{tabular}}{{{aligns}}}",
-        r"\hline",
-        _latex_row([column.name for column in table.columns]),
-        r"\hline",
-        *map(_latex_row, zip(*columns, strict=True)),
-        r"\hline",
-        r"\end{tabular}",
-        r"\end{table}",
-    ]
-    return "\n".join(lines) + "\n"
-
-
-def _latex_row(cells: Sequence[str]) -> str:
-    return " & ".join(map(_latex, cells)) + r" \\"
-
-
-def _latex(text: str) -> str:
-    return "".join(_LATEX.get(character, character) for character in text)

@@ -10,12 +10,13 @@ from compcov.analyses.common import references
 from compcov.analyses.common.wording import data_line
 from compcov.data import samples
 from compcov.names import count, listing
-from compcov.render.document import Block, Document, Heading, Table, Text
+from compcov.notes import Note
+from compcov.render.document import APPENDIX, Block, Document, Heading, Table, Text
+from compcov.render.numbers import with_short_p
 from compcov.stats.groups import Groups
 from compcov.version import __version__
 
 CONCLUSIONS = "Conclusions"
-APPENDIX = "Appendix"
 
 Part = tuple[Document, Groups]
 
@@ -73,7 +74,12 @@ def _details(document: Document, *, own_main: bool) -> list[Block]:
 
 
 def _as_printed(block: Block) -> Block:
-    """P-values as journals give them."""
+    """P-values as journals give them. What to type is kept only where the results are in doubt."""
+    if isinstance(block, Text):
+        text = block.text
+        if isinstance(text, Note) and text.severity == "doubt":
+            return block
+        return replace(block, text=with_short_p(text.fact if isinstance(text, Note) else text))
     if not isinstance(block, Table):
         return block
     columns = [

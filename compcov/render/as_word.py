@@ -1,0 +1,211 @@
+"""A Document as a Word file, with Word's own styles, tables, captions and list of contents."""
+
+import io
+import re
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from typing import Any
+
+import docx
+from docx.enum.style import WD_STYLE_TYPE
+from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.oxml import OxmlElement
+from docx.oxml.ns import qn
+from docx.shared import Mm, Pt, RGBColor
+
+from compcov.render import numbers, paging
+from compcov.render.document import APPENDIX, Document, Heading, Table, Text
+from compcov.render.lines import printable
+from compcov.render.plots import Figure
+
+_PAGE = (Mm(210), Mm(297))  # A4
+_MARGIN = Mm(20)
+_TEXT_WIDTH = Mm(170)
+_FIGURE_SCALE = 0.85  # of the size as drawn, so that a figure shares its page
+_TALLEST_FIGURE = Mm(215)  # leaves room for the caption
+_CHARACTER_WIDTH = Mm(2.3)  # generous, for a table that does not fill the page
+_MOST_UNBROKEN_ROWS = 25  # a longer table may run over the end of a page
+_NOT_IN_XML = re.compile("[\ud800-\udfff\ufffe\uffff]")
+
+_FONT = "Arial"
+# Each style's size, and the space before and after it, in points.
+_STYLES = {
+    "Normal": (10, 0, 5),
+    "Title": (17, 0, 8),
+    "Heading 1": (13, 12, 4),
+    "Heading 2": (11, 10, 3),
+    "Caption": (9, 8, 3),
+    "List Bullet": (10, 0, 4),
+    "Note": (8.5, 3, 3),
+    "Table Text": (8.5, 1, 1),
+    "Table Number": (8.5, 1, 1),
+    "toc 1": (9, 0, 0),
+}
+_ROLES = {"subheading": "Heading 2", "item": "List Bullet", "note": "Note"}
+
+
+def word(document: Document, pictures: Sequence[bytes]) -> bytes:
+    """`pictures` are the figures as PNG, in order."""
+    writer = _Writer(document.title)
+    writer.contents(paging.contents(document))
+    waiting = iter(pictures)
+    for place, block in enumerate(document.blocks):
+        if isinstance(block, Heading):
+            writer.heading(block, place)
+        elif isinstance(block, Text):
+            writer.text(block)
+        elif isinstance(block, Table):
+            writer.table(block)
+        else:
+            writer.figure(block, next(waiting))
+    stream = io.BytesIO()
+    writer.file.save(stream)
+    return stream.getvalue()
+
+
+def _plain(text: str) -> str:
+    return _NOT_IN_XML.sub("\ufffd", printable(text))
+
+
+def _add(parent: Any, tag: str, **attributes: object) -> Any:
+    element = OxmlElement(f"w:{tag}", {qn(f"w:{key}"): str(v) for key, v in attributes.items()})
+    parent.append(element)
+    return element
+
+
+def _open_field(paragraph: Any, instruction: str) -> None:
+    _add(paragraph.add_run().element, "fldChar", fldCharType="begin")
+    _add(paragraph.add_run().element, "instrText").text = instruction
+    _add(paragraph.add_run().element, "fldChar", fldCharType="separate")
+
+
+def _close_field(paragraph: Any) -> None:
+    _add(paragraph.add_run().element, "fldChar", fldCharType="end")
+
+
+def _field(paragraph: Any, instruction: str, shown: int) -> None:
+    _open_field(paragraph, instruction)
+    paragraph.add_run(str(shown))
+    _close_field(paragraph)
+
+
+def _set_styles(styles: Any) -> None:
+    for name, (size, before, after) in _STYLES.items():
+        if name not in styles:
+            styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH).base_style = styles["Normal"]
+        font, spacing = styles[name].font, styles[name].paragraph_format
+        styles[name].element.get_or_add_rPr().get_or_add_rFonts().attrib.clear()  # the theme's
+        font.name, font.size, font.color.rgb = _FONT, Pt(size), RGBColor(0, 0, 0)
+        spacing.space_before, spacing.space_after, spacing.line_spacing = Pt(before), Pt(after), 1
+    styles["Table Number"].paragraph_format.alignment = WD_ALIGN_PARAGRAPH.RIGHT
+
+
+def _rule(cell: Any, *sides: str) -> None:
+    borders = _add(cell._tc.get_or_add_tcPr(), "tcBorders")
+    for side in sides:
+        _add(borders, side, val="single", sz=6, color="000000")  # in eighths of a point
+
+
+class _Writer:
+    def __init__(self, title: str) -> None:
+        self.file: Any = docx.Document()
+        self.counts = {"Table": 0, "Figure": 0}
+        _set_styles(self.file.styles)
+        self.style_ids = {name: self.file.styles[name].style_id for name in _STYLES}
+        about = self.file.core_properties
+        about.author = about.comments = ""
+        about.created = about.modified = datetime.now(UTC)
+        page = self.file.sections[0]
+        page.page_width, page.page_height = _PAGE
+        page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = _MARGIN
+        footer = page.footer.paragraphs[0]
+        footer.alignment = WD_ALIGN_PARAGRAPH.CENTER
+        _field(footer, "PAGE", 1)
+        self.file.add_paragraph(_plain(title), "Title")
+
+    def contents(self, headings: dict[int, str]) -> None:
+        """Links without page numbers, which only a word processor can know."""
+        if not headings:
+            return
+        self.file.add_paragraph().add_run("Contents").bold = True
+        lines = [self.file.add_paragraph(style="toc 1") for _ in headings]
+        _open_field(lines[0], r'TOC \o "1-1" \h \n')
+        for line, (place, text) in zip(lines, headings.items(), strict=True):
+            link = _add(line._p, "hyperlink", anchor=f"_Toc{place}")
+            link.append(line.add_run(_plain(text)).element)
+        _close_field(lines[-1])
+
+    def heading(self, heading: Heading, place: int) -> None:
+        paragraph = self.file.add_paragraph(style="Heading 1")
+        paragraph.paragraph_format.page_break_before = heading.text == APPENDIX
+        _add(paragraph._p, "bookmarkStart", id=place, name=f"_Toc{place}")
+        paragraph.add_run(_plain(heading.text))
+        _add(paragraph._p, "bookmarkEnd", id=place)
+
+    def text(self, text: Text) -> None:
+        paragraph = self.file.add_paragraph(style=_ROLES.get(text.role))
+        if text.role == "caution":
+            paragraph.add_run("Caution. ").bold = True
+        paragraph.add_run(_plain(text.text))
+
+    def _caption(self, kind: str, title: str) -> Any:
+        self.counts[kind] += 1
+        paragraph = self.file.add_paragraph(f"{kind} ", "Caption")
+        _field(paragraph, rf"SEQ {kind} \* ARABIC", self.counts[kind])
+        paragraph.add_run(f". {_plain(title)}")
+        return paragraph
+
+    def figure(self, figure: Figure, picture: bytes) -> None:
+        paragraph = self.file.add_paragraph()
+        paragraph.alignment = WD_ALIGN_PARAGRAPH.CENTER
+        paragraph.paragraph_format.keep_with_next = True
+        paragraph.paragraph_format.space_before = Pt(8)
+        shape = paragraph.add_run().add_picture(io.BytesIO(picture))
+        scale = min(_FIGURE_SCALE, _TEXT_WIDTH / shape.width, _TALLEST_FIGURE / shape.height)
+        shape.width, shape.height = int(shape.width * scale), int(shape.height * scale)
+        shape._inline.docPr.set("descr", _plain(figure.title))
+        caption = self._caption("Figure", f"{figure.title}. ")
+        caption.add_run(_plain(figure.caption)).bold = False
+
+    def table(self, table: Table) -> None:
+        cells = numbers.printed(table)
+        needed = paging.widths(table, cells)
+        for i, piece in enumerate(paging.side_by_side(needed)):
+            if i == 0:
+                caption = self._caption("Table", table.title)
+            else:
+                title = f"Table {self.counts['Table']}. {_plain(table.title)} (continued)"
+                caption = self.file.add_paragraph(title, "Caption")
+            caption.paragraph_format.keep_with_next = True
+            self._grid(
+                [[table.columns[j].name, *cells[j]] for j in piece],
+                ["Table Text" if table.columns[j].kind == "text" else "Table Number" for j in piece],
+                [needed[j] for j in piece],
+            )
+        if note := numbers.shortened(table):
+            self.text(Text(note, "note"))
+
+    def _grid(self, columns: list[list[str]], styles: list[str], needed: list[int]) -> None:
+        """Ruled above and below the header and at the foot, as journals do."""
+        grid = self.file.add_table(0, len(columns))
+        grid.autofit = False
+        unit = min(_CHARACTER_WIDTH, _TEXT_WIDTH // sum(needed))
+        for column, characters in zip(grid.columns, needed, strict=True):
+            column.width = unit * characters
+        last = len(columns[0]) - 1
+        for i, texts in enumerate(zip(*columns, strict=True)):
+            row = grid.add_row()
+            _add(row._tr.get_or_add_trPr(), "cantSplit")
+            if i == 0:
+                _add(row._tr.trPr, "tblHeader")
+            for cell, text, style in zip(row.cells, texts, styles, strict=True):
+                paragraph = cell.paragraphs[0]
+                paragraph._p.style = self.style_ids[style]  # by name is a search for every cell
+                run = paragraph.add_run(_plain(text))
+                if i == 0:
+                    run.bold = True
+                    _rule(cell, "top", "bottom")
+                elif i == last:
+                    _rule(cell, "bottom")
+                if i == 0 or i < last <= _MOST_UNBROKEN_ROWS:
+                    paragraph.paragraph_format.keep_with_next = True
