@@ -175,7 +175,7 @@ def _document(result: Result) -> Document:
 def report(
     results: Result | Sequence[Result], path: _Path, *, title: str = "report", replace: bool = False
 ) -> None:
-    """Write results as one .html file, or as .md with a folder of figures."""
+    """Write results as one .docx or .html file, or as .md with a folder of figures."""
     every = [results] if isinstance(results, Result) else results
     document = assemble(title, [(_document(result), result.data) for result in every])
     saving.save_report(document, user_path(path), replace=replace)

@@ -20,6 +20,7 @@ def test_there_is_one_lazy_boundary():
         if isinstance(node, ast.ImportFrom)
         and node.module.startswith("compcov")
         and node.module != "compcov.render.images"  # which stands for matplotlib
+        and node.module != "compcov.render.as_word"  # and this for python-docx
     }
     assert lazy == {"compcov/lazy.py"}
 

@@ -36,7 +36,7 @@ def add_analysis(parser: argparse.ArgumentParser, analysis: Analysis[Any]) -> No
         "--figure", type=user_path, metavar="FILE", help="save a figure as .png, .svg or .pdf"
     )
     output.add_argument("--plot", metavar="WHICH", help=which)
-    add_output(parser, "write this analysis as a report, .html or .md", required=False)
+    add_output(parser, "write this analysis as a report: .docx, .html or .md", required=False)
 
 
 def _check_outputs(parsed: argparse.Namespace) -> None:
@@ -93,7 +93,7 @@ def run_analysis(
 def add_report(parser: argparse.ArgumentParser) -> None:
     add_options(parser, options_of(GUIDE))
     add_data(parser)
-    add_output(parser, "the report: .html, or .md with a folder of figures")
+    add_output(parser, "the report: .docx, .html, or .md with a folder of figures")
     parser.add_argument("--json", action="store_true", help="print the analysis as JSON too")
     parser.set_defaults(export=None, figure=None, table=None, plot=None)
 

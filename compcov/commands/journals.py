@@ -22,7 +22,7 @@ def add_replay(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--json", action="store_true", help="print a JSON list, one entry an analysis"
     )
-    add_output(parser, "also write a report, .html or .md", required=False)
+    add_output(parser, "also write a report: .docx, .html or .md", required=False)
 
 
 def run_replay(parsed: argparse.Namespace) -> None:

@@ -91,7 +91,7 @@ def _character(character: str) -> str:
     """One that LaTeX's standard fonts lack is written as its code."""
     if character in _SIGNS or character.isascii():
         return _SIGNS.get(character, character)
-    letter, *accents = unicodedata.normalize("NFD", character)
+    letter, *accents = list(unicodedata.normalize("NFD", character))
     if letter.isascii() and letter.isalpha() and len(accents) == 1 and accents[0] in _ACCENTS:
         return rf"\{_ACCENTS[accents[0]]}{{{letter}}}"
     return f"{{[}}U+{ord(character):04X}{{]}}"

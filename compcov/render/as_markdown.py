@@ -49,7 +49,11 @@ def markdown(document: Document, figure_paths: Sequence[str]) -> str:
         elif isinstance(block, Text):
             parts.append(_LEADS.get(block.role, "") + escape(block.text))
         elif isinstance(block, Table):
-            parts += [f"**Table {next(tables)}. {escape(block.title)}**", _table(block), numbers.shortened(block)]
+            parts += [
+                f"**Table {next(tables)}. {escape(block.title)}**",
+                _table(block),
+                numbers.shortened(block),
+            ]
         else:
             parts.append(f"![{escape(block.title)}]({quote(next(paths))})")
             title = f"Figure {next(figures)}. {escape(block.title)}"

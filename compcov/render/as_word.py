@@ -30,7 +30,7 @@ _NOT_IN_XML = re.compile("[\ud800-\udfff\ufffe\uffff]")
 _FONT = "Arial"
 # Each style's size, and the space before and after it, in points.
 _STYLES = {
-    "Normal": (10, 0, 5),
+    "Normal": (10, 4, 3),
     "Title": (17, 0, 8),
     "Heading 1": (13, 12, 4),
     "Heading 2": (11, 10, 3),
@@ -147,6 +147,8 @@ class _Writer:
         if text.role == "caution":
             paragraph.add_run("Caution. ").bold = True
         paragraph.add_run(_plain(text.text))
+        if text.role == "verdict":
+            paragraph.paragraph_format.keep_together = True
 
     def _caption(self, kind: str, title: str) -> Any:
         self.counts[kind] += 1
@@ -179,7 +181,10 @@ class _Writer:
             caption.paragraph_format.keep_with_next = True
             self._grid(
                 [[table.columns[j].name, *cells[j]] for j in piece],
-                ["Table Text" if table.columns[j].kind == "text" else "Table Number" for j in piece],
+                [
+                    "Table Text" if table.columns[j].kind == "text" else "Table Number"
+                    for j in piece
+                ],
                 [needed[j] for j in piece],
             )
         if note := numbers.shortened(table):

@@ -47,6 +47,7 @@ _GRID_WIDTH = 7.2
 _GRID_MARGIN = 0.3
 _LEGEND_ROW_HEIGHT = 0.2
 _TICKED_ROW_HEIGHT = 3.4  # panels with named positions need not be square
+_TICKED_GRID_ROW_HEIGHT = 1.8
 _TICKED_MARGIN = 0.8
 _TICK_HEIGHT = 0.26
 _SMALL_ROW_HEIGHT = 1.55  # for panels of classes that go four across
@@ -165,7 +166,8 @@ def _size(figure: Figure, across: int, down: int, legend_rows: int) -> tuple[flo
     height += _LEGEND_ROW_HEIGHT * legend_rows
     first = figure.panels[0]
     if _is_by_class(figure):
-        height = min(height, _TICKED_MARGIN + _TICKED_ROW_HEIGHT * down)
+        row = _TICKED_ROW_HEIGHT if down == 1 else _TICKED_GRID_ROW_HEIGHT
+        height = min(height, _TICKED_MARGIN + row * down)
     if across > _MOST_ACROSS:
         height = _SMALL_ROW_HEIGHT * down + _LEGEND_ROW_HEIGHT * legend_rows
     if len(figure.panels) == 1 and not isinstance(first.layers[0], HeatMap):
@@ -321,6 +323,8 @@ def _frame(axes: Axes, panel: Panel, across: int) -> None:
     if panel.same_scale:
         axes.set_aspect("equal", adjustable="datalim")
     axes.autoscale_view()
+    if panel.x_ticks and not axes.images:
+        axes.set_xlim(0.5, len(panel.x_ticks) + 0.5)
 
 
 def _axis_label(text: str, room: int) -> str:

@@ -6,6 +6,7 @@ from compcov.render.document import Document, Heading, Table
 
 _PAGE_CHARACTERS = 100  # across a page, in a table's small type
 _GAP = 2  # characters between columns
+_SHORT_HEADER = 11  # characters; so many stay on one line
 _LONGEST_LINE = 40  # characters; a longer cell goes on to further lines
 
 
@@ -15,9 +16,9 @@ def contents(document: Document) -> dict[int, str]:
 
 
 def widths(table: Table, cells: Sequence[Sequence[str]]) -> list[int]:
-    """Of each column, in characters. A header may break between its words."""
+    """Of each column, in characters. A long header may break between its words."""
     longest = (
-        max(map(len, [*column.name.split(), *shown, ""]))
+        max(map(len, [column.name[:_SHORT_HEADER], *column.name.split(), *shown]))
         for column, shown in zip(table.columns, cells, strict=True)
     )
     return [min(length, _LONGEST_LINE) + _GAP for length in longest]

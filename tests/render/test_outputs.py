@@ -59,18 +59,17 @@ def test_the_html_report(program, hostile):
     assert "script" not in page.tags and {*NAMES, *LABELS.values()} <= set(page.texts)
     assert all(link.startswith(("#", "data:")) for link in page.links)
     headings = re.findall("<h2>(.*)</h2>", text)
-    assert (headings[:2], headings[-2:]) == (["Conclusions", "Data"], ["Methods", "References"])
+    assert headings[:2] == ["Conclusions", "The study"]
+    assert headings[-3:] == ["Methods", "References", "Appendix"]
+    contents = re.findall('<a href="#(.*)">(.*)</a>', text)
+    assert contents == re.findall('<div id="(.*)"></div>\n<h2>(.*)</h2>', text)
+    assert [heading for _, heading in contents] == headings
     assert "seed 5" in text and f"compcov {compcov.__version__}" in text
     for title in (
-        "Covariance ellipses",
-        "Scree plot",
-        "Loadings by group",
-        "AIC and BIC",
-        "The principal plane",
+        "The measurements by group",
+        "How each group spreads",
+        "Differences between the groups",
         "The canonical plane",
-        "Hypothesis and error",
-        "Chi-square plot",
-        "Correlations in each",
     ):
         assert re.search(rf"Figure \d+\. {title}", text)
 
@@ -116,7 +115,7 @@ def test_the_report_in_a_browser(program, hostile, tmp_path):
     ]
     built = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
     written = Path("r.html").read_text(encoding="utf-8")
-    assert built.count("<svg") == written.count("<svg") > 8
+    assert built.count("<svg") == written.count("<svg") == 4
     assert built.count("<table") == written.count("<table") and "<script" not in built
 
 
@@ -185,5 +184,5 @@ def test_a_p_value_is_never_zero():
     assert (numbers.p_value(0.0), numbers.p_value(3e-7), numbers.p_phrase(0.0)) == (
         "<1e-300",
         "3.0e-07",
-        "p < 1e-300",
+        "p < 0.001",
     )

@@ -1,10 +1,13 @@
 """A report: conclusions, the study, the findings, methods; and for the guide, an appendix."""
 
 import platform
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from importlib.metadata import version
+
+import numpy as np
 
 from compcov.analyses.common import references
 from compcov.analyses.common.wording import data_line
@@ -17,6 +20,19 @@ from compcov.stats.groups import Groups
 from compcov.version import __version__
 
 CONCLUSIONS = "Conclusions"
+
+# A report's reader does not know the menus' codes. The number in brackets fills the gap.
+_MODELS = {
+    "E": "equal matrices",
+    "P": "proportional matrices",
+    "DST": "all axes common",
+    "DSP": "common axes: {}",
+    "ESP_S": "a common leading subspace of dimension {}",
+    "WELCH": "equal means",
+    "MANOVA": "equal means (MANOVA)",
+}
+_CODE = re.compile(rf"({'|'.join(_MODELS)})(?:\((\d+)\))?(?=$|, )")
+_COLUMNS_OF_CODES = ("model", "test")
 
 Part = tuple[Document, Groups]
 
@@ -52,7 +68,9 @@ def report(source: str, parts: Sequence[Part]) -> Document:
         *(Text(reference, "note") for reference in sorted(cited)),
         *([Heading(APPENDIX), *details] if guided and details else []),
     ]
-    return Document(f"How the groups differ: {source}", [_as_printed(block) for block in blocks])
+    repeated = all(groups.k == 1 and groups.occasions for groups in every)
+    subject = "How the occasions differ" if repeated else "How the groups differ"
+    return Document(f"{subject}: {source}", [_as_printed(block) for block in blocks])
 
 
 def _title(document: Document) -> str:
@@ -86,7 +104,24 @@ def _as_printed(block: Block) -> Block:
         replace(column, kind="short p") if column.kind == "p" else column
         for column in block.columns
     ]
-    return replace(block, columns=columns)
+    title, model = block.title, block.title.removeprefix("Test of ")
+    tests_a_model = model != title and _CODE.match(model)
+    if tests_a_model:
+        title = f"Test of {_in_words(model)}"
+    if tests_a_model or (columns[0].name in _COLUMNS_OF_CODES and "p" in _kinds(block)):
+        columns[0] = replace(columns[0], values=[_in_words(cell) for cell in columns[0].values])
+    return replace(block, title=title, columns=columns)
+
+
+def _kinds(table: Table) -> set[str]:
+    return {column.kind for column in table.columns}
+
+
+def _in_words(cell: object) -> object:
+    found = _CODE.match(cell) if isinstance(cell, str) else None
+    if found is None or ("{}" in _MODELS[found[1]]) != bool(found[2]):
+        return cell
+    return _MODELS[found[1]].format(found[2]) + found.string[found.end() :]
 
 
 def _key(groups: Groups) -> tuple[str, ...]:
@@ -132,7 +167,8 @@ def _account(source: str, every: Sequence[Groups], said: list[Block]) -> list[Bl
             if note.severity != "doubt" or note.column not in told - {None}
         ]
         blocks += [Text(note.fact, "note") for note in notes]
-        if groups.rows is not None and not any(note.kind == "gaps" for note in groups.warnings):
+        whole = groups.rows is not None and not np.isnan(groups.rows.values).any()
+        if whole and not any(note.kind == "gaps" for note in groups.warnings):
             blocks.append(Text("No row was dropped for missing values.", "note"))
     return list(dict.fromkeys(blocks))
 

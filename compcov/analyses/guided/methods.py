@@ -1,5 +1,7 @@
 """The methods of the guide's report: what really ran, and what did not."""
 
+import re
+
 import numpy as np
 
 from compcov.analyses.common import references
@@ -15,13 +17,25 @@ _ONE_ANSWER = (
     "The p-value for the means is twice the smaller of the joint test's and of the clearest single "
     "measure's adjusted one."
 )
+_SINGLE_VALUES = (
+    "Outliers were sought in each variable, by prediction bounds from its other values, but not in "
+    "combinations of variables."
+)
+_LIMITS = "The limits of agreement are Bland and Altman's (1986)."
 _SPREADS = "Too few rows were complete for matrices, so each variable's spread had Levene's test."
 
 
 def methods(result: Guide) -> list[str]:
     sentences = [_checks(result)]
     for analysis, found, _ in parts(result):
-        sentences.append(analysis.method_of(found) if analysis.method_of else analysis.method)
+        if found is result.outliers and np.isnan(result.outliers.robust).all():
+            sentences.append(_SINGLE_VALUES)
+        else:
+            sentences.append(analysis.method_of(found) if analysis.method_of else analysis.method)
+        if found is result.agreement:
+            sentences.append(_LIMITS)
+        if found is result.welch and any(one.mats_resampled for one in result.welch.effects):
+            sentences.append(_MATS)
         if found is (result.comparison or result.change) and result.mats:
             sentences.append(_MATS)
     alone = result.comparison or result.change
@@ -46,8 +60,10 @@ def methods(result: Guide) -> list[str]:
 
 
 def cited(result: Guide) -> list[str]:
+    """The works whose first author the methods name."""
+    words = set(re.findall(r"\w+", " ".join(methods(result))))
     works = [work for analysis, _, _ in parts(result) for work in analysis.references]
-    return [*works, *([references.FRIEDRICH] if result.mats else [])]
+    return [work for work in (*works, references.FRIEDRICH) if re.split(r"\W", work)[0] in words]
 
 
 def _checks(result: Guide) -> str:

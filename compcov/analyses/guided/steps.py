@@ -18,7 +18,7 @@ from compcov.analyses.means.pairs import MEAN_PAIRS
 from compcov.analyses.means.welch import WELCH
 from compcov.analyses.measures.comparison import COMPARISON
 from compcov.analyses.repeated.agreement import AGREEMENT
-from compcov.analyses.repeated.change import CHANGE
+from compcov.analyses.repeated.change import CHANGE, groups_table
 from compcov.guided.result import Guide
 from compcov.notes import Note, Remedy, Way, flag, keyword
 from compcov.render.document import Block, Table, Text
@@ -84,12 +84,26 @@ def _mats(result: Guide) -> list[Block]:
     ]
 
 
+def _has_plane(result: Guide, found: Result) -> bool:
+    """Two groups have only an axis, and arrows for components would tell a reader nothing."""
+    same_variables = found.data.variables == result.data.variables
+    return found is result.canonical and found.data.k > 2 and same_variables
+
+
+def _title(result: Guide, analysis: Analysis[Any]) -> str:
+    if analysis is CHANGE and result.occasions_are == "sides":
+        return "The differences between the sides, in full"
+    return analysis.title
+
+
 def steps(result: Guide, shown: list[Block]) -> list[Block]:
     """Tables, figures and cautions that are not `shown` already. The conclusions are verdicts."""
     seen = {
         block.text if isinstance(block, Text) else getattr(block, "title", "") for block in shown
     }
     blocks: list[Block] = []
+    if result.change:  # the main part has this table, under its own title if these are sides
+        seen.add(groups_table(result.change).title)
     for analysis, found, most in parts(result):
         kept: list[Block] = []
         diagnostic = analysis in (OUTLIERS, NORMALITY)
@@ -100,13 +114,14 @@ def steps(result: Guide, shown: list[Block]) -> list[Block]:
                 room = most is None or sum(isinstance(one, Table) for one in kept) < most
                 wanted = room and (block.preview != tables.PREVIEW or analysis is WIDE_EQUALITY)
             else:
-                wanted = isinstance(block, Figure) and (most is None or analysis is CANONICAL)
+                wanted = isinstance(block, Figure) and (most is None or _has_plane(result, found))
             name = block.text if isinstance(block, Text) else getattr(block, "title", "")
             if wanted and name not in seen:
                 seen.add(name)
                 kept.append(block)
+        title = Text(_title(result, analysis), "subheading")
         if kept:
-            blocks += [Text(analysis.title, "subheading"), *kept]
+            blocks += kept if title in blocks else [title, *kept]
         if kept and found.data.variables == result.data.variables:
             remedy = Remedy("To run this step alone, type this", _way(analysis, _settings(found)))
             blocks.append(Text(Note("fit", "", remedy, severity="account"), "hint"))
