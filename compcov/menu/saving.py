@@ -138,7 +138,10 @@ def report(session: Session, typed: str = "") -> str:
         saving.save_report(document, path, replace=replace)
         session.reported = session.outcomes[-1]
 
-    return _save(session, "report", saving.REPORTS, write, typed)
+    endings = list(saving.REPORTS)
+    if not session.screen.interactive:  # a script that presses Enter expects report.html
+        endings.sort(key=lambda ending: ending != "html")
+    return _save(session, "report", endings, write, typed)
 
 
 def export(session: Session) -> str:
