@@ -51,5 +51,44 @@ def trial(rng: np.random.Generator) -> None:
     save("tracings_simulated.csv", ["Patient", "Tracing", *MEASURES], retraced)
 
 
+# A profile that faces right, in mm, and how each landmark lies otherwise in Class II.
+LANDMARKS = {
+    "Sella": ((0, 0), (0, 0)),
+    "Nasion": ((68, 9), (0, 0)),
+    "Orbitale": ((52, -20), (0, 0)),
+    "ANS": ((71, -42), (1, 0)),
+    "A": ((67, -49), (1.5, 0)),
+    "B": ((63, -85), (-4, 0.5)),
+    "Pogonion": ((64, -97), (-4.5, 0.5)),
+    "Menton": ((57, -103), (-4.5, 0.5)),
+    "Gonion": ((-8, -73), (-1, 1)),
+    "Condylion": ((-14, -19), (0, 0)),
+    "PNS": ((19, -42), (0, 0)),
+}
+WIRES = [(1, 2), (2, 4), (4, 5), (4, 11), (6, 7), (7, 8), (8, 9), (9, 10), (10, 1), (2, 3)]
+
+
+def cephalograms(rng: np.random.Generator) -> None:
+    """Larger faces have longer chins. In specimen 12, ANS and PNS were swapped."""
+    mean, shift = np.array(list(LANDMARKS.values()), dtype=float).swapaxes(0, 1)
+    classes = ["I"] * 30 + ["II"] * 30
+    lines = ["' Simulated cephalometric landmarks: " + ", ".join(LANDMARKS)]
+    lines += ["[individuals]", "60", "[landmarks]", str(len(mean)), "[dimensions]", "2", "[names]"]
+    lines += [f"C{i + 1:02}" for i in range(60)]
+    lines += ["[labels]", "class", "[labelvalues]", *classes, "[rawpoints]"]
+    for i, label in enumerate(classes):
+        size, angle = rng.normal(0, 0.06), rng.normal(0, 0.1) * bool(i)
+        points = mean + (label == "II") * shift + rng.normal(0, 1.3, mean.shape)
+        points[5:8] += size * np.array([15, -30])
+        turn = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
+        points = np.exp(size) * points @ turn + rng.uniform(100, 140, 2)
+        if i == 11:
+            points[[3, 10]] = points[[10, 3]]
+        lines += [f"' C{i + 1:02}", *(f"{x:.1f} {y:.1f}" for x, y in points)]
+    lines += ["[wireframe]", *(f"{j} {a} {b}" for j, (a, b) in enumerate(WIRES, 1))]
+    (FOLDER / "cephalograms_simulated.txt").write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
 if __name__ == "__main__":
     trial(np.random.default_rng(1989))
+    cephalograms(np.random.default_rng(1989))

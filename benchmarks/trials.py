@@ -140,7 +140,7 @@ def on_gaps(truth: str, departure: str, test: Callable[..., Any]) -> Trial:
     def tested(groups: compcov.Groups, rng: Generator) -> Any:
         try:
             return test(with_gaps(groups, rng), RESAMPLES, rng, NO_MORE)
-        except compcov.DegenerateError:
+        except compcov.CompcovError:
             return 1.0
 
     return on(truth, departure, tested, slow=True)

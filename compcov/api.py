@@ -55,6 +55,8 @@ def read(
     derive: Names = None,
     where: Names = None,
     pivot: Names = None,
+    landmarks: int | None = None,
+    without_landmarks: Names = None,
     transform: str | None = None,
     reduce: int | str | None = None,
     rows: bool = True,
@@ -82,7 +84,8 @@ def read(
         join, on, join_sheet: a path or a frame whose columns are added; its key; its sheet.
         recode, derive, where: one, or a list, of "sex: m=M", "ANB = SNA - SNB" and "age >= 12".
         pivot: with `subject`, the columns of measures and of values, as in "measure,value".
-        transform: "log" or "standardize", for all the measurements.
+        landmarks, without_landmarks: 2 or 3 if x1, y1... are coordinates; those to leave out.
+        transform: "log", "standardize", "log-shape", "burnaby" or "allometry".
         reduce: a number of principal components to work on, or "rank" for all that are not null.
         rows: False keeps only sizes, means and matrices, so that memory stays small.
         keep_gaps: go on even if no row is complete, for the analyses that use every value.
@@ -104,6 +107,8 @@ def read(
         derive=derive,
         where=where,
         pivot=pivot,
+        landmarks=landmarks,
+        without_landmarks=without_landmarks,
         transform=transform,
         reduce=reduce,
     )

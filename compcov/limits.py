@@ -35,6 +35,7 @@ COVARIATE_LABELS = Limit(100, "labels in a covariate", "Merge some, or choose an
 PIVOT_CELLS = Limit(100_000_000, "cells in a pivoted table", "Check the column of measures.")
 LINE_BYTES = Limit(1_000_000, "bytes in one line", "Check that this is a table of text.")
 WORKBOOK_BYTES = Limit(500_000_000, "bytes of unpacked workbook", "Save the sheet as CSV.")
+LANDMARK_BYTES = Limit(500_000_000, "bytes of landmarks", "Save them as a table, in CSV.")
 SHEET_CELLS = Limit(20_000_000, "cells in a sheet", "Delete stray far cells, or save it as CSV.")
 RESAMPLES = Limit(1_000_000, "resamples", "9,999 is enough for most purposes.")
 SIMULATED_VALUES = Limit(100_000_000, "simulated values", "Ask for fewer rows or variables.")

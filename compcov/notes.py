@@ -15,6 +15,7 @@ Topic = Literal[
     "preparation",  # a step that changed the table
     "roles",  # what a column was taken for
     "value",  # a cell that looks wrong
+    "digitising",  # a specimen whose landmarks look wrong
     "labels",  # labels that may be misspelt
     "gaps",  # rows lost to missing values
     "repeated",  # rows that are not independent

@@ -34,6 +34,7 @@ from compcov.analyses.measures.comparison import COMPARISON
 from compcov.analyses.missing.gaps import GAPS
 from compcov.analyses.repeated.agreement import AGREEMENT
 from compcov.analyses.repeated.change import CHANGE
+from compcov.analyses.shape.analysis import SHAPE
 from compcov.stats.result import Result
 
 # Scripts of answers choose entries by number, so a new analysis goes last in its section.
@@ -73,6 +74,7 @@ ANALYSES: tuple[Analysis[Any], ...] = (
     COMPARISON,
     CHANGE,
     AGREEMENT,
+    SHAPE,
     # FEW
     WIDE_EQUALITY,
     PERMANOVA,

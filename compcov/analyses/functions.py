@@ -31,6 +31,7 @@ from compcov.stats.measures.comparison import compare
 from compcov.stats.missing.gaps import gaps
 from compcov.stats.repeated.agreement import agreement
 from compcov.stats.repeated.change import change
+from compcov.stats.shape.analysis import shape
 
 __all__ = [
     "agreement",
@@ -60,6 +61,7 @@ __all__ = [
     "permanova",
     "profiles",
     "proportionality",
+    "shape",
     "similarity",
     "stepwise",
     "uncertainty",

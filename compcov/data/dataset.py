@@ -118,6 +118,24 @@ def text_column(name: str, kind: Kind, labels: Sequence[str | None], codes: Arra
     return Column(name, kind, codes=np.array([*merged, -1])[codes], labels=list(distinct))
 
 
+@dataclass(frozen=True)
+class Layout:
+    """Columns that are the coordinates of landmarks.
+
+    Attributes:
+        names: the landmarks'. A reader may leave them, and `columns`, to be found.
+        columns: each landmark's coordinates in turn.
+        wireframe: pairs of landmarks to join, by name.
+        sized: whether all the specimens are in one unit, so that their sizes can be compared.
+    """
+
+    dimensions: int
+    names: tuple[str, ...] = ()
+    columns: tuple[str, ...] = ()
+    wireframe: tuple[tuple[str, str], ...] = ()
+    sized: bool = True
+
+
 @dataclass(frozen=True, eq=False)
 class Dataset:
     """Columns of one length. A row keeps its line, position and name through every step.
@@ -128,6 +146,7 @@ class Dataset:
         row_names: (n,) names that came beside the columns, such as a frame's index.
         kept_positions: (n,) `positions`, once they are no longer 0, 1, 2, ...
         counters: columns that only numbered the rows before some were filtered out, and how.
+        landmarks: which columns are coordinates, if any are.
     """
 
     source: str
@@ -139,6 +158,7 @@ class Dataset:
     row_names: Array | None = None
     kept_positions: Array | None = None
     counters: Mapping[str, str] = field(default_factory=dict)
+    landmarks: Layout | None = None
 
     def __len__(self) -> int:
         return len(self.lines)

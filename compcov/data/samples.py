@@ -28,6 +28,9 @@ SAMPLES = {
     "tracings": Sample(
         "tracings_simulated.csv", "19 of its simulated radiographs, traced twice", True
     ),
+    "cephalograms": Sample(
+        "cephalograms_simulated.txt", "60 simulated profiles, by 11 landmarks", True
+    ),
 }
 PREFIX = "sample:"
 

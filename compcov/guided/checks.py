@@ -58,11 +58,11 @@ def checks(groups: Groups) -> tuple[Check, ...]:
 
 def _values(groups: Groups) -> list[Check]:
     found = [
-        Check("value", note.column, note)
+        Check("value", note.column, note, mendable=note.kind == "value")
         for note in groups.warnings
-        if note.kind == "value" and note.severity == "doubt"
+        if note.kind in ("value", "digitising") and note.severity == "doubt"
     ]
-    if groups.rows is None or groups.scale.reduction:
+    if groups.rows is None or groups.scale.reduction or groups.scale.without_size is not None:
         return found
     coded = {check.column for check in found}
     for cell in suspect_cells(groups)[0][:_MOST_VALUES]:
@@ -112,11 +112,13 @@ def _confounders(everyone: Groups, measured: Groups) -> list[Check]:
         described
         for name, column in background.columns(everyone).items()
         if name not in everyone.covariates
+        and not (name == "centroid_size" and "log_size" in everyone.covariates)
         and background.confounds(
             responses, column, described := background.trait(everyone, name, column)
         )
     ]
     every = ",".join([*everyone.covariates, *(described.name for described in traits)])
+    every = every.replace("centroid_size", "log_size")
     remedy = Remedy("Allow for it", ways.step("covariates", every))
     found = []
     for described in traits:

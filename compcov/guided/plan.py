@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from compcov.guided import background, means, variation
 from compcov.guided.attempts import Settings, at_true_rank
 from compcov.guided.checks import checks
 from compcov.guided.findings import Findings, answer
-from compcov.guided.occasions import KINDS, OccasionKind, changes_of, likely_kind
+from compcov.guided.occasions import changes_of
 from compcov.guided.result import Guide
 from compcov.guided.unevenness import unevenness
 from compcov.notes import Remedy
@@ -34,7 +34,9 @@ from compcov.stats.measures.differences import MOST_PAIRED
 from compcov.stats.montecarlo import Seed
 from compcov.stats.repeated.agreement import agreement
 from compcov.stats.repeated.change import change
+from compcov.stats.repeated.kinds import KINDS, OccasionKind, likely_kind
 from compcov.stats.scale import unstandardized
+from compcov.stats.shape.analysis import shape
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,6 +121,16 @@ def _factors(study: _Study, found: Guide) -> Guide:
     return replace(found, effects=means.effects(study.responses, test, found.alpha) if test else ())
 
 
+def _shapes(study: _Study, found: Guide) -> Guide:
+    if study.groups.scale.shapes is None or study.kind in ("visits", "sides"):
+        return found
+    settings = study.settings
+    run = partial(
+        shape, study.groups, resamples=settings.resamples, rng=settings.seed, alpha=found.alpha
+    )
+    return replace(found, shape=settings.attempt(run, "The shapes were not drawn."))
+
+
 def _matrices(study: _Study, found: Guide) -> Guide:
     if not study.compares_groups:
         paired = found.change.matrices if found.change else None
@@ -200,6 +212,7 @@ _STAGES: tuple[Callable[[_Study, Guide], Guide], ...] = (
     _means,
     _which_measures_and_groups,
     _factors,
+    _shapes,
     _matrices,
     _diagnostics,
     _classical,

@@ -6,7 +6,6 @@ from compcov.guided.background import Trait
 from compcov.guided.checks import Check
 from compcov.guided.findings import Findings
 from compcov.guided.means import Effect
-from compcov.guided.occasions import OccasionKind
 from compcov.guided.unevenness import Unevenness
 from compcov.stats.covariance.equality import Equality
 from compcov.stats.covariance.hierarchy import Hierarchy
@@ -28,7 +27,9 @@ from compcov.stats.means.welch import Welch
 from compcov.stats.measures.comparison import Comparison
 from compcov.stats.repeated.agreement import Agreement
 from compcov.stats.repeated.change import Change
+from compcov.stats.repeated.kinds import OccasionKind
 from compcov.stats.result import Result
+from compcov.stats.shape.analysis import Shape
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -47,6 +48,7 @@ class Guide(Result):
         unevenness: the spreads and the correlation that differ most, if the matrices do.
         reason_to_resample, resamples, seed: why and how the tests were resampled, if any was.
         comparison, change, agreement: each measure alone, by the one that suits the roles.
+        shape: for landmarks, the mean shapes, allometry and digitising error.
         welch, mats, pairs: the joint tests of means that the findings use.
         equality, wide, proportionality, hierarchy, subspaces, similarity: those of matrices.
         summary, pca, outliers, normality: descriptions and diagnostics of the complete rows.
@@ -69,6 +71,7 @@ class Guide(Result):
     comparison: Comparison | None = None
     change: Change | None = None
     agreement: Agreement | None = None
+    shape: Shape | None = None
     welch: Welch | None = None
     mats: Mats | None = None
     pairs: MeanPairs | None = None

@@ -48,6 +48,7 @@ _GRID_MARGIN = 0.3
 _LEGEND_ROW_HEIGHT = 0.2
 _TICKED_ROW_HEIGHT = 3.4  # panels with named positions need not be square
 _TICKED_GRID_ROW_HEIGHT = 1.8
+_BARE_ROW_HEIGHT = 2.7
 _TICKED_MARGIN = 0.8
 _TICK_HEIGHT = 0.26
 _SMALL_ROW_HEIGHT = 1.55  # for panels of classes that go four across
@@ -99,6 +100,7 @@ def _drawn(figure: Figure) -> Sheet:
     across = 2 if count == 4 else min(count, _MOST_ACROSS)
     if count > _MOST_IN_THREES and _is_by_class(figure):
         across += 1
+    across = min(figure.across or across, count)
     down = ceil(count / across)
     legend = figure.legend[:_MOST_IN_LEGEND]
     legend_rows = ceil(len(legend) / _legend_columns(legend))
@@ -142,6 +144,8 @@ def _set_margins(sheet: Sheet, across: int, down: int, legend_rows: int) -> None
 
 def _room_for(axis: Axis) -> float:
     """The inches that an axis's ticks and label take, outward from the panel."""
+    if not axis.axes.axison:
+        return _PADDING
     ticks = axis.get_major_formatter().format_ticks(list(axis.get_majorticklocs()))
     lines = [tick.splitlines() or [""] for tick in ticks]
     if isinstance(axis, YAxis) or axis.get_tick_params().get("rotation"):
@@ -168,6 +172,8 @@ def _size(figure: Figure, across: int, down: int, legend_rows: int) -> tuple[flo
     if _is_by_class(figure):
         row = _TICKED_ROW_HEIGHT if down == 1 else _TICKED_GRID_ROW_HEIGHT
         height = min(height, _TICKED_MARGIN + row * down)
+    if first.bare and len(figure.panels) > 1:
+        height = _BARE_ROW_HEIGHT * down + _LEGEND_ROW_HEIGHT * legend_rows
     if across > _MOST_ACROSS:
         height = _SMALL_ROW_HEIGHT * down + _LEGEND_ROW_HEIGHT * legend_rows
     if len(figure.panels) == 1 and not isinstance(first.layers[0], HeatMap):
@@ -219,7 +225,7 @@ def _draw_layers(axes: Axes, panel: Panel, panel_count: int) -> list[Annotation]
             labels += _draw_labels(axes, layer, "normal")
         else:
             _draw_points(axes, layer, crowded=point_count > _CROWD)
-            labels += _draw_labels(axes, layer, "bold")
+            labels += _draw_labels(axes, layer, "normal" if layer.small else "bold")
     return labels
 
 
@@ -264,7 +270,7 @@ def _draw_arrows(axes: Axes, layer: Arrows) -> None:
 
 def _draw_points(axes: Axes, layer: Points, *, crowded: bool) -> None:
     look = _look(layer.series)
-    if layer.labels:
+    if layer.labels and not layer.small:
         axes.scatter(layer.x, layer.y, s=75, edgecolors="white", linewidths=0.8, zorder=4, **look)
     elif crowded:
         axes.scatter(layer.x, layer.y, s=5, alpha=0.35, linewidths=0, rasterized=True, **look)
@@ -320,6 +326,8 @@ def _frame(axes: Axes, panel: Panel, across: int) -> None:
         _set_ticks(axes.xaxis, panel.x_ticks, across, room)
     if panel.y_ticks:
         _set_ticks(axes.yaxis, panel.y_ticks, across, room=None)
+    if panel.bare:
+        axes.set_axis_off()
     if panel.same_scale:
         axes.set_aspect("equal", adjustable="datalim")
     axes.autoscale_view()

@@ -8,12 +8,16 @@ from compcov.stats.linalg import Array
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """With `labels`, the points are landmarks such as group centres, and are named."""
+    """With `labels`, the points are landmarks such as group centres, and are named.
+
+    `small` ones are named, but look like any others.
+    """
 
     x: Array
     y: Array
     series: int | None = None
     labels: Sequence[str] = ()
+    small: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +52,7 @@ Layer = Points | Line | Arrows | HeatMap
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    """Ticks, if any, name the positions 1, 2, ... of their axis."""
+    """Ticks, if any, name the positions 1, 2, ... of their axis. A `bare` panel has no axes."""
 
     layers: Sequence[Layer]
     x_label: str = ""
@@ -57,14 +61,19 @@ class Panel:
     x_ticks: Sequence[str] = ()
     y_ticks: Sequence[str] = ()
     same_scale: bool = False
+    bare: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Figure:
-    """A terminal draws the first panel of those figures that are `on_screen`."""
+    """A terminal draws the first panel of those figures that are `on_screen`.
+
+    `across` is how many panels make a row, where that matters.
+    """
 
     title: str
     panels: Sequence[Panel]
     legend: Sequence[str] = ()
     caption: str = ""
     on_screen: bool = False
+    across: int | None = None

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from rich.text import Text as StyledLine
 
+from compcov.render.lines import printable
 from compcov.render.plots import Figure, Line, Panel, Points
 from compcov.stats.linalg import Array
 
@@ -17,6 +18,7 @@ _DOT = "."
 # A line is drawn as dots: so many for each of its points, up to more than a plot is wide.
 _DOTS_PER_POINT = 30
 _MOST_DOTS = 240
+_LONGEST_NAME = 3  # characters of a landmark's
 
 
 class _Mark(NamedTuple):
@@ -77,12 +79,22 @@ class _Canvas:
         for place in self._places(layer.x, layer.y):
             self.marks[place] = _Mark(letter.upper(), f"bold {colour}")
 
+    def names(self, layer: Points) -> None:
+        for (column, level), name in zip(
+            self._places(layer.x, layer.y), layer.labels, strict=False
+        ):
+            short = printable(name[:_LONGEST_NAME]).encode("ascii", "replace").decode()
+            for offset, character in enumerate(short, min(column, self.width - len(short))):
+                self.marks[offset, level] = _Mark(character, "bold")
+
     def paint(self, layers: list[Points | Line]) -> None:
         for layer in layers:
             if isinstance(layer, Line):
                 self.trace(layer)
         for layer in layers:
-            if isinstance(layer, Points) and layer.labels:
+            if isinstance(layer, Points) and layer.labels and layer.small:
+                self.names(layer)
+            elif isinstance(layer, Points) and layer.labels:
                 self.centres(layer)
             elif isinstance(layer, Points) or layer.marked:
                 self.scatter(layer)

@@ -17,8 +17,21 @@ def everyone(groups: Groups) -> Groups:
     return groups.with_gaps or groups
 
 
+def _as_measured(groups: Groups) -> Groups:
+    """Components that lose nothing give way to the user's variables, unless some were chosen."""
+    reduction = groups.scale.reduction
+    source = reduction.source if reduction else None
+    if reduction is None or source is None or groups.standardized:
+        return groups
+    times = len(source.occasions.names) if source.occasions else 1
+    whole = len(groups.measurements) == times * len(reduction.axes)
+    same = np.array_equal(groups.sizes, source.sizes) and groups.covariates == source.covariates
+    return source if whole and same and groups.names == source.names else groups
+
+
 def without_ages(groups: Groups) -> Groups:
-    """An age is no measurement, unless it was asked for or is all that there is."""
+    """The variables as measured. An age is none, unless it was asked for or is all there is."""
+    groups = _as_measured(groups)
     ages = [name for name in groups.ages if name in groups.measurements]
     if not ages or len(ages) == len(groups.measurements):
         return groups

@@ -76,23 +76,46 @@ class Reduction:
         axes: (q, p) orthonormal rows. The scores are `(values - centre) @ axes.T`.
         centre: (p,).
         share: of the total variance, that the components keep.
+        source: the groups on those variables, where the components lose nothing of them.
     """
 
     variables: tuple[str, ...]
     axes: Array
     centre: Array
     share: float
+    source: Groups | None = field(default=None, repr=False)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
+class Shapes:
+    """Landmarks that were superimposed.
+
+    Attributes:
+        landmarks: their names.
+        mean: (landmarks, dimensions) the mean shape, of size 1.
+        wireframe: pairs of landmarks to join, from 0.
+        repeats: where specimens were digitised again, the sum of squares among their repeats, and
+            its degrees of freedom.
+    """
+
+    landmarks: tuple[str, ...]
+    mean: Array
+    wireframe: tuple[tuple[int, int], ...] = ()
+    repeats: tuple[float, int] | None = None
+
+
+@dataclass(frozen=True, eq=False)
 class Scale:
     """How the measurements differ from the user's numbers, so that new ones can follow.
 
-    `standards` holds, by variable, the mean that was taken off and the divisor. The steps apply in
-    the order of the fields.
+    `standards` holds, by variable, the mean that was taken off and the divisor.
+    `without_size` is the (p, p) matrix that takes size out of the logarithms. The steps apply
+    in the order of the fields.
     """
 
+    shapes: Shapes | None = None
     logarithms: bool = False
+    without_size: Array | None = None
     standards: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     reduction: Reduction | None = None
 

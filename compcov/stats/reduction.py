@@ -19,10 +19,11 @@ _NEGLIGIBLE_WEIGHT = 1e-4  # of the largest: such a variable is no part of a sum
 _MOST_SUMS = 6  # with more, it is the rows that are too few
 
 
-def reduced(groups: Groups, components: Components) -> Groups:
+def reduced(groups: Groups, components: Components, *, quiet: bool = False) -> Groups:
     """On the first components of all the rows together, or with "rank" on all that are not null.
 
-    Occasions share one set of axes, so that changes can still be compared.
+    Occasions share one set of axes, so that changes can still be compared. It is `quiet` where
+    the rank is short by design.
     """
     if groups.no_matrices and groups.no_matrices.kind == "gaps":
         groups.check_matrices()
@@ -40,12 +41,15 @@ def reduced(groups: Groups, components: Components) -> Groups:
         )
     _, lengths, axes = np.linalg.svd(root, full_matrices=False)
     share = float((lengths[:q] ** 2).sum() / (lengths**2).sum())
-    reduction = Reduction(names, axes[:q] * orientation(axes[:q]), centre, share)
+    source = groups if q == rank and not groups.scale.shapes else None
+    reduction = Reduction(names, axes[:q] * orientation(axes[:q]), centre, share, source)
     fact = (
         f"The {count(len(names), 'variable')} are replaced by their first "
         f"{count(q, 'principal component')}, which keep {share:.1%} of the variance."
     )
-    if len(names) - _MOST_SUMS <= rank < len(names):
+    if quiet and q == rank:
+        fact = f"Joint analyses work on {count(q, 'principal component')}, which lose nothing."
+    elif not quiet and len(names) - _MOST_SUMS <= rank < len(names):
         fact += "".join(f" {sentence}" for sentence in exact_sums(standard, names))
     on_axes = on_components(groups, reduction)
     return replace(

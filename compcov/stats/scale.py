@@ -9,6 +9,7 @@ from compcov.errors import CompcovError
 from compcov.stats import validity
 from compcov.stats.groups import Groups, Scale, grand_mean
 from compcov.stats.linalg import Array, rescale
+from compcov.stats.shape import procrustes
 
 
 def standardized(groups: Groups) -> Groups:
@@ -67,6 +68,12 @@ def _overall(groups: Groups) -> tuple[Array, Array]:
 
 def on_scale(values: Array, variables: Sequence[str], scale: Scale) -> Array:
     """(n, p) values in the user's units, as the groups have theirs."""
+    if scale.shapes:
+        if np.isnan(values).any():
+            row = int(np.isnan(values).any(axis=1).argmax())
+            raise CompcovError(f"New specimen {row + 1} lacks a landmark. Leave it out.")
+        specimens = procrustes.preshapes(values.reshape(-1, *scale.shapes.mean.shape))
+        values = procrustes.in_tangent_space(specimens, scale.shapes.mean).reshape(values.shape)
     if scale.logarithms:
         if (values <= 0).any():
             row, j = np.argwhere(values <= 0)[0]
@@ -75,5 +82,7 @@ def on_scale(values: Array, variables: Sequence[str], scale: Scale) -> Array:
                 "no logarithm. Correct it, or leave that individual out."
             )
         values = np.log(values)
+    if scale.without_size is not None:
+        values = values @ scale.without_size
     centres, divisors = np.array([scale.standards.get(name, (0, 1)) for name in variables]).T
     return np.asarray((values - centres) / divisors)

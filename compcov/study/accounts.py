@@ -9,6 +9,9 @@ from compcov.study.roles import Roles
 from compcov.study.steps import Transformation
 
 _TRANSFORMED = {
+    "log-shape": "Each measurement's logarithm is less the individual's mean one: ratios to size.",
+    "burnaby": "Size is projected out of the logarithms, along the first axis within the groups.",
+    "allometry": "Each logarithm is less what size predicts of it, by slopes within the groups.",
     "log": "Every measurement is replaced by its natural logarithm.",
     "standardize": "Every measurement is standardized: less its mean, over its standard "
     "deviation, among all the individuals together.",

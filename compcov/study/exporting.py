@@ -10,6 +10,8 @@ from compcov.stats.groups import Groups
 from compcov.study import accounts
 from compcov.study.study import Study
 
+_WITHOUT_SIZE = ("log-shape", "burnaby", "allometry")
+
 
 def prepared_table(study: Study) -> Dataset:
     """Every column, on the rows that are kept, with or without gaps.
@@ -35,13 +37,17 @@ def prepared_table(study: Study) -> Dataset:
         for name, (centre, divisor) in study.groups.scale.standards.items():
             numbers = (table.values(name, kept) - centre) / divisor
             table = table.with_column(replace(table.column(name), numbers=numbers))
-    if study.components is not None:
-        table = _with_scores(table, study.groups)
+    if study.components is not None or batch.shapes or study.transformation in _WITHOUT_SIZE:
+        groups = study.groups
+        reduction = groups.scale.reduction
+        if study.transformation in _WITHOUT_SIZE and reduction and reduction.source:
+            table = _with_scores(table, reduction.source, " shape")
+        table = _with_scores(table, groups, " score")
     return table.take(np.flatnonzero(kept))
 
 
-def _with_scores(table: Dataset, groups: Groups) -> Dataset:
-    """An incomplete row has none."""
+def _with_scores(table: Dataset, groups: Groups, ending: str) -> Dataset:
+    """An incomplete row has none. A name that is taken gets the `ending`."""
     assert groups.rows is not None
     order = np.argsort(table.positions)
     places = order[np.searchsorted(table.positions, groups.rows.positions, sorter=order)]
@@ -50,7 +56,7 @@ def _with_scores(table: Dataset, groups: Groups) -> Dataset:
         scores = np.full(len(table), np.nan)
         scores[places] = groups.rows.values[:, j]
         while name in table.names:
-            name += " score"
+            name += ending
         columns.append(Column(name, "number", scores))
     return replace(table, columns=(*table.columns, *columns))
 

@@ -153,7 +153,9 @@ def unmeasured(table: Dataset, taken: Collection[str]) -> dict[str, str]:
 
 
 def default_variables(table: Dataset, taken: Collection[str]) -> list[str]:
-    """The numeric columns but those `taken`, row numbers and identifiers."""
+    """The coordinates; or the numeric columns but those `taken`, row numbers and identifiers."""
+    if table.landmarks:
+        return list(table.landmarks.columns)
     others = {*taken, *counters(table)}
     numeric = [column.name for column in table.columns if column.kind == "number"]
     return [name for name in numeric if name not in others]
@@ -178,7 +180,8 @@ def is_sparse(column: Column) -> bool:
 
 def group_candidates(table: Dataset) -> list[str]:
     """Columns that could tell groups apart, the likeliest first."""
-    found = [column for column in table.columns if levels(column)]
+    measured = set(table.landmarks.columns if table.landmarks else ())
+    found = [column for column in table.columns if column.name not in measured and levels(column)]
 
     def doubt(column: Column) -> tuple[bool, bool, bool, int]:
         from_files = column.name == table.origin

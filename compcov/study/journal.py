@@ -8,6 +8,7 @@ from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin
 
 from compcov.data.readers import sources
+from compcov.data.readers.landmarks.files import files_in
 from compcov.data.samples import PREFIX
 from compcov.errors import CompcovError
 from compcov.files import user_path
@@ -56,6 +57,9 @@ def checksum(file: str) -> str:
     special = path.exists() and not path.is_file() and not path.is_dir()
     if file == sources.STANDARD_INPUT or special:
         raise CompcovError(f"{file} is not an ordinary file, which the menus need. Save it first.")
+    if path.is_dir() and (files := files_in(path)):
+        listed = "\n".join(f"{inside.name} {checksum(str(inside))}" for inside in files)
+        return hashlib.sha256(listed.encode(errors="replace")).hexdigest()
     with sources.opened(path) as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 

@@ -18,6 +18,7 @@ from compcov.stats.means import terms
 from compcov.study import choosing, expressions, guessing, steps
 from compcov.study.choosing import Names
 from compcov.study.preparation import joining
+from compcov.study.preparation.landmarks import coordinates
 from compcov.study.preparation.recoding import parse_recoding
 from compcov.study.study import Study
 
@@ -44,6 +45,8 @@ class Request:
     derive: Sequence[str] = ()
     where: Sequence[str] = ()
     pivot: Names = None
+    landmarks: int | None = None
+    without_landmarks: Names = None
     transform: str | None = None
     reduce: int | str | None = None
     model: str | None = None
@@ -62,6 +65,8 @@ def whole_study(parts: Iterator[Dataset | Groups], request: Request) -> Study:
 def open_study(parts: Iterator[Dataset | Groups], request: Request) -> "Planner":
     first = next(parts)
     planner = Planner(Study.of(first), (part for part in parts if isinstance(part, Dataset)))
+    if planner.study.table is not None and planner.study.table.landmarks:
+        planner.read_all()
     planner.follow(request)
     planner.complete(request)
     return planner
@@ -107,7 +112,11 @@ class Planner:
     def follow(self, request: Request) -> None:
         """What is asked for, and no more."""
         self._join(request)
+        if request.pivot is None:  # so that formulas and conditions can use the sizes
+            self._landmarks(request)
         self._prepare(request)
+        if request.pivot is not None:
+            self._landmarks(request)
         if request.transform is not None:
             needs.one_of(request.transform, tuple(TRANSFORMS), "transformation")
             self.take(steps.Transform(TRANSFORMS[request.transform]))
@@ -160,6 +169,21 @@ class Planner:
             other = _table_to_join(file, options)
         on, keys = joining.key_columns(request.on, table, other)
         self.take(steps.Join(file, on, keys, options=options, table=other))
+
+    def _landmarks(self, request: Request) -> None:
+        if request.landmarks is None and request.without_landmarks is None:
+            return
+        table = self.study.rows_for("Superimposing landmarks")
+        dimensions = request.landmarks or (table.landmarks.dimensions if table.landmarks else None)
+        if dimensions is None:
+            raise CompcovError(
+                "No landmarks are known.",
+                Remedy("Give their dimensions", ways.step("landmarks", 2)),
+            )
+        without: tuple[str, ...] = ()
+        if request.without_landmarks:
+            without = choosing.pick(request.without_landmarks, list(coordinates(table)), "landmark")
+        self.take(steps.Landmarks(dimensions, without))
 
     def _prepare(self, request: Request) -> None:
         for recoding in request.recode:
@@ -235,6 +259,9 @@ class Planner:
 TRANSFORMS: dict[str, steps.Transformation | None] = {
     "log": "log",
     "standardize": "standardize",
+    "log-shape": "log-shape",
+    "burnaby": "burnaby",
+    "allometry": "allometry",
     "none": None,
 }
 

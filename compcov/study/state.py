@@ -14,7 +14,7 @@ from compcov.names import listing
 from compcov.stats import montecarlo, needs
 from compcov.stats.groups import Groups
 from compcov.study import steps
-from compcov.study.study import Study
+from compcov.study.study import LOGARITHMIC, Study
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,11 @@ class State:
             study.preparation.check()
         if study.has_groups:
             state.groups  # noqa: B018
-        elif study.table is not None and study.roles.variables and study.transformation == "log":
+        elif (
+            study.table is not None
+            and study.roles.variables
+            and study.transformation in LOGARITHMIC
+        ):
             study.after(steps.SetRoles(covariates=study.roles.covariates)).batch(study.table)
         return state
 

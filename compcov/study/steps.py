@@ -11,7 +11,7 @@ from typing import ClassVar, Literal
 from compcov.data.dataset import Dataset
 from compcov.data.readers.options import ReadOptions
 
-Transformation = Literal["log", "standardize"]
+Transformation = Literal["log", "standardize", "log-shape", "burnaby", "allometry"]
 PartitionKind = Literal["columns", "cuts", "quantiles", "runs"]
 
 
@@ -114,6 +114,19 @@ class Pivot(Step):
 
 
 @dataclass(frozen=True)
+class Landmarks(Step):
+    """The columns x1, y1, x2... are coordinates. The landmarks in `without` are left out."""
+
+    do = "landmarks"
+    dimensions: int
+    without: tuple[str, ...] = ()
+
+    @property
+    def batchwise(self) -> bool:
+        return False
+
+
+@dataclass(frozen=True)
 class Transform(Step):
     do = "transform"
     kind: Transformation | None
@@ -202,4 +215,4 @@ class GoBack(Step):
     do = "back"
 
 
-TableStep = Correct | Recode | Join | Derive | Where | Pivot
+TableStep = Correct | Recode | Join | Derive | Where | Pivot | Landmarks

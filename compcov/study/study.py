@@ -13,9 +13,10 @@ import numpy as np
 from compcov.data.dataset import Dataset
 from compcov.errors import CompcovError
 from compcov.notes import Note
-from compcov.stats.groups import Groups, Scale
+from compcov.stats.groups import Groups
 from compcov.stats.reduction import Components, reduced
 from compcov.stats.scale import standardized
+from compcov.stats.shape.size import without_size
 from compcov.study import accounts, guessing, steps
 from compcov.study.grouping import occasions
 from compcov.study.grouping.batch import Batch
@@ -25,6 +26,8 @@ from compcov.study.grouping.partition import Partition
 from compcov.study.grouping.variables import in_order
 from compcov.study.preparation.pipeline import Pipeline, Preparation
 from compcov.study.roles import Roles
+
+LOGARITHMIC = ("log", "log-shape", "burnaby", "allometry")
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +56,8 @@ class Study:
     def of(cls, source: Dataset | Groups, name: str = "") -> Study:
         if isinstance(source, Groups):
             return cls(name, matrices=source)
-        return cls(name, Preparation(source))
+        first = (steps.Landmarks(source.landmarks.dimensions),) if source.landmarks else ()
+        return cls(name, Preparation(source, first))
 
     @property
     def table(self) -> Dataset | None:
@@ -111,7 +115,7 @@ class Study:
             case steps.DropIndividuals(dropped):
                 return replace(self, dropped=frozenset(dropped))
             case steps.Transform(kind):
-                if kind == "log":
+                if kind in LOGARITHMIC:
                     self.rows_for("A logarithm")
                 return replace(self, transformation=kind)
             case steps.Reduce(components):
@@ -146,9 +150,11 @@ class Study:
         if isinstance(step, steps.Pivot):  # other rows and other columns: start again
             roles = Roles(subject=step.subject)
             return Study(self.name, preparation, roles=roles, transformation=self.transformation)
+        if isinstance(step, steps.Landmarks) and self.roles.variables and table.landmarks:
+            return study._with_roles(variables=table.landmarks.columns)
         if isinstance(step, steps.Recode) and step.column in self.roles.groupings:
             return replace(study, only=None)
-        if isinstance(step, steps.Derive) and self.roles.variables:
+        if isinstance(step, steps.Derive) and self.roles.variables and not table.landmarks:
             new = table.columns[len(before.columns)]
             if new.kind == "number":
                 return study._with_roles(variables=(*self.roles.variables, new.name))
@@ -156,7 +162,7 @@ class Study:
 
     def batch(self, table: Dataset) -> Batch:
         """Prepared rows, as individuals."""
-        return individuals(table, self.roles, self.dropped, log=self.transformation == "log")
+        return individuals(table, self.roles, self.dropped, log=self.transformation in LOGARITHMIC)
 
     @cached_property
     def groups(self) -> Groups:
@@ -230,14 +236,25 @@ class Study:
 
     def _finished(self, groups: Groups) -> Groups:
         groups = self._described(groups)
-        if self.transformation == "standardize":
+        kind = self.transformation
+        if kind == "standardize" and groups.scale.shapes:
+            raise CompcovError(
+                "Superimposed landmarks cannot take a transformation. Leave that out."
+            )
+        if kind == "standardize":
             groups = standardized(groups)
+        elif kind is not None and kind != "log":
+            groups = without_size(groups, kind)
+        if groups.scale.shapes or groups.scale.without_size is not None:
+            return reduced(groups, self.components or "rank", quiet=True)
         return groups if self.components is None else reduced(groups, self.components)
 
     def _described(self, groups: Groups) -> Groups:
         return replace(
             groups,
-            scale=Scale(logarithms=True) if self.transformation == "log" else groups.scale,
+            scale=replace(groups.scale, logarithms=True)
+            if self.transformation in LOGARITHMIC
+            else groups.scale,
             ages=self._ages(groups),
             warnings=(*groups.warnings, *accounts.of_transformation(self.transformation)),
             with_gaps=groups.with_gaps and self._described(groups.with_gaps),

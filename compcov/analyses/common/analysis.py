@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar
 
 from compcov import ways
 from compcov.analyses.common.tables import mapped_back
+from compcov.analyses.shape import drawing
 from compcov.names import listing
 from compcov.notes import Note, Remedy
 from compcov.render.document import Block, Document, Heading, Table, Text
@@ -48,6 +49,7 @@ class Lack(Enum):
     GROUPS = "needs two groups"
     VARIABLES = "needs two variables"
     OCCASIONS = "needs occasions"
+    LANDMARKS = "needs landmarks"
 
 
 class Resampling(Enum):
@@ -72,6 +74,7 @@ class Needs:
     variables: int = 1
     correlations: bool = False
     occasions: bool = False
+    landmarks: bool = False
     groups_or_occasions: bool = False
     matrices: bool = True
 
@@ -87,6 +90,7 @@ class Needs:
             Lack.GROUPS: (groups.with_gaps or groups).k < self.groups
             and not (self.groups_or_occasions and groups.occasions),
             Lack.VARIABLES: len(groups.measurements) < self.variables,
+            Lack.LANDMARKS: self.landmarks and groups.scale.shapes is None,
             Lack.OCCASIONS: self.occasions and groups.occasions is None,
         }
         return [lack for lack, holds in faults.items() if holds]
@@ -198,7 +202,11 @@ class Analysis(Generic[R]):
                 f"{drawn.seed}: {drawn.asked:,} resamples, fewer where the answer was plain "
                 "and more where the level needed them."
             )
-        blocks = [*_with_reminders(self.blocks(result), result.data), *mapped_back(result)]
+        blocks = [
+            *_with_reminders(self.blocks(result), result.data),
+            *drawing.mapped_back(result),
+            *mapped_back(result),
+        ]
         if any(isinstance(block, Table) and not block.on_screen for block in blocks):
             blocks.append(Text(_ON_REQUEST, "hint"))
         return Document(f"{self.code}: {self.title}", blocks, methods, self.references)

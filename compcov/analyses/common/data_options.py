@@ -48,7 +48,14 @@ PREPARATION = (
         "where", "keep rows: \"age >= 12 and sex == 'F'\"", metavar="CONDITION", repeatable=True
     ),
     Option("pivot", "with --subject, for one row for each value", metavar="MEASURE,VALUE"),
-    Option("transform", "change the scale of all the variables", str.lower, "log|standardize"),
+    Option("landmarks", "the columns x1, y1, x2... are coordinates", whole, "2|3"),
+    Option("without_landmarks", "landmarks to leave out", metavar="3,7"),
+    Option(
+        "transform",
+        "log or standardize; or without size: log-shape, burnaby or allometry",
+        str.lower,
+        "SCALE",
+    ),
     Option("reduce", "work on the first principal components, or on all", metavar="N|rank"),
 )
 STUDY = (*CHOICES, *ROLES, *PREPARATION)

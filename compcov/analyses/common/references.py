@@ -104,3 +104,11 @@ FRIEDRICH = (
     "Friedrich, S. and Pauly, M. (2018). MATS: inference for potentially singular and "
     "heteroscedastic MANOVA. Journal of Multivariate Analysis 165, 166-179."
 )
+ROHLF = (
+    "Rohlf, F. J. and Slice, D. (1990). Extensions of the Procrustes method for the optimal "
+    "superimposition of landmarks. Systematic Zoology 39, 40-59."
+)
+GOODALL = (
+    "Goodall, C. (1991). Procrustes methods in the statistical analysis of shape. Journal of the "
+    "Royal Statistical Society B 53, 285-339."
+)

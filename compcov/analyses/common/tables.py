@@ -99,6 +99,7 @@ def mapped_back(result: Result) -> list[Table]:
             numbered("axis", len(vectors)),
             vectors.T,
             preview=_MAPPED_PREVIEW,
+            on_screen=result.data.scale.shapes is None,
         )
         for name, vectors in result.mapped_back.items()
     ]

@@ -147,12 +147,16 @@ def matrices(groups: Groups) -> str:
 def data_line(groups: Groups) -> str:
     sizes = listing(f"{name} ({n:,})" for name, n in zip(groups.names, groups.sizes, strict=True))
     measured, noun, when = groups.measurements, "variable", ""
-    if groups.occasions:
+    if groups.scale.shapes:
+        landmarks = len(groups.scale.shapes.landmarks)
+        measured, noun = (f"the principal components of {landmarks} landmarks",), "shape variable"
+    elif groups.occasions:
         measured, noun = groups.occasions.measures, "measure"
         when = f" on {len(groups.occasions.names)} occasions"
+    width = len(groups.occasions.measures if groups.occasions else groups.measurements)
     line = (
         f"{count(int(groups.sizes.sum()), 'individual')} in {count(groups.k, 'group')}: {sizes}. "
-        f"{count(len(measured), noun)}{when}: {listing(measured)}."
+        f"{count(width, noun)}{when}: {listing(measured)}."
     )
     covariates = [*groups.covariates, *groups.allowed_for]
     return f"{line} Allowing for {listing(covariates)}." if covariates else line

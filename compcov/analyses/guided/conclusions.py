@@ -8,6 +8,7 @@ from compcov.analyses.description.outliers import outliers_sentence
 from compcov.analyses.guided.variation import variation
 from compcov.analyses.measures import comparison
 from compcov.analyses.repeated import agreement, change
+from compcov.analyses.shape.analysis import further_verdicts, widest
 from compcov.guided.result import Guide
 from compcov.names import listing
 from compcov.notes import Note
@@ -29,7 +30,9 @@ def conclusions(result: Guide) -> list[Text]:
     blocks = [Text(note.prefixed("Check this first."), "caution") for note in _doubts(result)]
     if result.data.covariates and not result.agreement:
         blocks.append(Text(f"All this allows for {listing(result.data.covariates)}."))
-    if result.agreement:
+    if result.agreement and result.shape:
+        blocks += further_verdicts(result.shape)
+    elif result.agreement:
         blocks += agreement.verdict(result.agreement)
     else:
         blocks += [*_means(result), Text(f"Variation. {' '.join(variation(result))}", "verdict")]
@@ -74,7 +77,7 @@ def _who(groups: Groups) -> str:
 def _claim(result: Guide) -> str:
     who = _who(result.data)
     if result.change is None:
-        return f"the means of {who} differ"
+        return f"the {'mean shapes' if result.shape else 'means'} of {who} differ"
     first, *_, last = needs.occasions(result.data).names
     if result.occasions_are == "sides":
         how = f"in their asymmetry, {last} less {first}"
@@ -94,6 +97,10 @@ def _means(result: Guide) -> list[Text]:
     sentences += _effects(result)
     if result.findings.means == "differ":
         sentences += _pairs(result)
+    if result.shape:  # its principal components are no measures to list
+        sentences += [widest(result.shape)] if result.findings.means == "differ" else []
+        further = further_verdicts(replace(result.shape, disparity=None))
+        return [Text(f"Shape. {' '.join(sentences)}", "verdict"), *further]
     if result.comparison:
         alone = comparison.verdict(_as_found(result, result.comparison))
     else:

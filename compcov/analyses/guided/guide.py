@@ -9,11 +9,11 @@ from compcov.analyses.common.report import CONCLUSIONS
 from compcov.analyses.guided import main_part, methods
 from compcov.analyses.guided.conclusions import conclusions
 from compcov.analyses.guided.steps import steps
-from compcov.guided.occasions import likely_kind
 from compcov.guided.plan import guide
 from compcov.guided.result import Guide
 from compcov.notes import Note, Remedy
 from compcov.render.document import Block, Document, Heading, Text
+from compcov.stats.repeated.kinds import likely_kind
 
 _ON_REQUEST = Note("fit", "", Remedy("The tables behind this can be shown", ways.DETAILS))
 

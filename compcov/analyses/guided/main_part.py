@@ -10,6 +10,7 @@ from compcov.analyses.measures import figures as measure_figures
 from compcov.analyses.measures.phrases import confidence
 from compcov.analyses.repeated import agreement, change
 from compcov.analyses.repeated import figures as repeated_figures
+from compcov.analyses.shape import analysis as shape
 from compcov.guided.background import Trait
 from compcov.guided.result import Guide
 from compcov.render.document import Block, Heading, Table, TableColumn
@@ -83,6 +84,12 @@ def _by_occasion(found: Change, *, sides: bool) -> Table:
 
 
 def measurements(result: Guide) -> list[Block]:
+    if result.shape:
+        return [
+            Heading("The shapes"),
+            shape.groups_table(result.shape),
+            *shape.mean_shapes(result.shape),
+        ]
     if result.comparison:
         cells = [check.cell for check in result.checks if check.cell]
         adjusted = [comparison.adjusted_table(result.comparison)] if result.data.covariates else []

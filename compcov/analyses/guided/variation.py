@@ -57,6 +57,8 @@ def _magnified(test: Proportionality) -> str:
 
 
 def _where(result: Guide, *, spreads_only: bool = False) -> list[str]:
+    if result.data.scale.shapes:
+        return []
     spreads = [_spread(result, one) for one in result.unevenness if len(one.variables) == 1]
     sentences = [f"The standard deviation differs most in {listing(spreads)}."] if spreads else []
     for one in result.unevenness:

@@ -10,7 +10,7 @@ from compcov.stats.means.permanova import Permanova, permanova
 from compcov.stats.means.pseudo_f import RESIDUAL
 
 
-def _effects_table(result: Permanova) -> Table:
+def effects_table(result: Permanova) -> Table:
     rows: list[tuple[object, ...]] = [
         (effect.name, effect.df, effect.sum_of_squares, effect.r2, effect.f, effect.p_value)
         for effect in result.effects
@@ -40,7 +40,7 @@ def _blocks(result: Permanova) -> list[Block]:
         wording.verdict(effect.p_value, result.alpha, claim(effect.name, effect.kind))
         for effect in effects
     ]
-    blocks += [*cautions(result), _effects_table(result)]
+    blocks += [*cautions(result), effects_table(result)]
     blocks += [
         Text(f"{effect.name} is tested against {effect.error}.", "note")
         for effect in result.effects

@@ -13,6 +13,8 @@ from compcov.data import cells
 from compcov.data.dataset import Dataset, stacked
 from compcov.data.readers import statistical
 from compcov.data.readers.joining import Member, joined
+from compcov.data.readers.landmarks.files import files_in as landmark_files
+from compcov.data.readers.landmarks.files import read_landmarks
 from compcov.data.readers.options import ReadOptions
 from compcov.data.readers.parquet import read_parquet
 from compcov.data.readers.text.delimited import read_text
@@ -53,6 +55,9 @@ def read_parts(paths: Sequence[str | os.PathLike[str]], options: ReadOptions) ->
     """Batches of rows with the same columns, or one set of matrices."""
     if not paths:
         raise CompcovError("No file was named. Give at least one.")
+    located = [locate(path) for path in paths]
+    if any(map(landmark_files, located)):
+        return iter([read_landmarks(located, options)])
     if len(paths) == 1:
         return _one_file(paths[0], options)
     names = [cells.clean(Path(path).stem) for path in paths]
@@ -93,7 +98,7 @@ def _one_file(given: str | os.PathLike[str], options: ReadOptions) -> Iterator[P
 def opened(path: Path) -> Iterator[io.BufferedReader]:
     try:
         if path.is_dir():
-            raise CompcovError(f"{path} is a folder. Name a file in it.")
+            raise CompcovError(f"{path} is a folder, with no landmark file. Name a file in it.")
         with path.open("rb") as stream:
             yield stream
     except FileNotFoundError as error:

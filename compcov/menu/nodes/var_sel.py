@@ -8,7 +8,7 @@ import numpy as np
 from compcov import limits
 from compcov.errors import CompcovError
 from compcov.menu.nodes.cov import announce
-from compcov.menu.preparing import mending
+from compcov.menu.preparing import landmarks, mending
 from compcov.menu.preparing.codes import CODES, preparing
 from compcov.menu.preparing.roles import roles_on_offer, show_roles
 from compcov.menu.session import Session
@@ -27,6 +27,8 @@ _HELP = (
 
 
 def var_sel(session: Session) -> str:
+    landmarks.offer_landmarks(session)
+    landmarks.mend_missing(session)
     study, roles = session.study, roles_on_offer(session)
     present = list(study.roles.variables) or _proposed(session, roles)
 

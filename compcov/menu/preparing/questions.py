@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
+from compcov.analyses.common.options import whole
 from compcov.data.dataset import CellError, Dataset
 from compcov.data.readers.options import ReadOptions
 from compcov.errors import CompcovError
@@ -15,6 +16,7 @@ from compcov.menu.terminal.prompts import Completing
 from compcov.names import listing, matches
 from compcov.study import choosing, expressions, guessing, journal, steps
 from compcov.study.preparation import joining, recoding
+from compcov.study.preparation.landmarks import likely_dimensions
 from compcov.study.request import TRANSFORMS, reduce_step
 
 _OPERATORS = "+ - * / ^, log, sqrt, abs and exp"
@@ -143,6 +145,9 @@ def transform(session: Session) -> steps.Step:
         Entry("log", "Natural logarithms, for sizes that vary more as they grow"),
         Entry("standardize", "Mean 0 and standard deviation 1, for mixed units"),
         Entry("none", "The numbers as they are"),
+        Entry("log-shape", "Without size: each length's ratio to the individual's size"),
+        Entry("burnaby", "Without size: project out the first axis within the groups"),
+        Entry("allometry", "Without size: what is left beside the slopes on size"),
     ]
     return steps.Transform(TRANSFORMS[session.dialogue.choose("On which scale?", entries)])
 
@@ -156,6 +161,15 @@ def reduce(session: Session) -> steps.Step:
     )
 
 
+def landmarks(session: Session) -> steps.Step:
+    return session.dialogue.ask(
+        "In how many dimensions?",
+        lambda answer: _tried(session, steps.Landmarks(whole(answer))),
+        default=str(likely_dimensions(_table(session)) or 2),
+        help="The specimens are then superimposed, and every analysis works on their shapes.",
+    )
+
+
 QUESTIONS: dict[str, Callable[[Session], steps.Step]] = {
     "WHERE": where,
     "DERIVE": derive,
@@ -164,4 +178,5 @@ QUESTIONS: dict[str, Callable[[Session], steps.Step]] = {
     "PIVOT": pivot,
     "TRANSFORM": transform,
     "REDUCE": reduce,
+    "LANDMARKS": landmarks,
 }

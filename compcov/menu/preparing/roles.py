@@ -54,6 +54,8 @@ def show_roles(session: Session, variables: Sequence[str], roles: steps.SetRoles
     others = [*groups, *filter(None, [roles.subject, roles.occasion]), *roles.covariates]
     measured = [name for name in variables if name not in others]
     rows = {"Measurements": numbered(measured) or "none"}
+    if table is not None and table.landmarks and tuple(measured) == table.landmarks.columns:
+        rows["Measurements"] = f"the shapes of {len(table.landmarks.names)} landmarks, superimposed"
     if groups:
         rows["Groups"] = numbered(groups) + ("" if study.roles.partition else " (PART asks next)")
     if roles.subject:

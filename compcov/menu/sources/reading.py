@@ -19,7 +19,19 @@ from compcov.study import journal, steps
 
 T = TypeVar("T")
 
-_DATA_ENDINGS = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".sav", ".sas7bdat", ".dta", ".parquet")
+_DATA_ENDINGS = (
+    ".csv",
+    ".tsv",
+    ".xlsx",
+    ".xls",
+    ".ods",
+    ".sav",
+    ".sas7bdat",
+    ".dta",
+    ".parquet",
+    ".tps",
+    ".nts",
+)
 _MEANINGS = {
     "encoding": {
         "cp1252": "Windows, Western Europe",

@@ -204,6 +204,8 @@ def _cell(groups: Groups, row: int, variable: str, low: float, high: float) -> C
 def _as_written(groups: Groups, variable: str, value: float) -> float:
     """In the user's units, if the measurements were standardized or are logarithms."""
     scale = groups.scale
+    if scale.reduction or scale.without_size is not None:
+        return float(value)
     if variable not in groups.measurements or not (scale.logarithms or scale.standards):
         return float(value)
     mean, divisor = scale.standards.get(variable, (0.0, 1.0))

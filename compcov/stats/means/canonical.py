@@ -48,6 +48,9 @@ class Canonical(Result):
     class_codes: Array | None = field(repr=False, metadata=PER_INDIVIDUAL)
 
     def directions(self) -> dict[str, Array]:
+        if self.data.scale.shapes and self.variables == self.data.variables:
+            # Coefficients are no shapes: what moves with a score is its covariance with them.
+            return {"canonical axes": self.raw_coefficients @ self.data.pooled}
         return {"canonical coefficients": self.raw_coefficients}
 
 

@@ -8,6 +8,7 @@ from compcov.data.dataset import Dataset
 from compcov.stats.linalg import Array
 from compcov.study import guessing
 from compcov.study.grouping.batch import Batch
+from compcov.study.preparation.landmarks import SIZES, coordinates
 from compcov.study.roles import Roles
 
 _MOST_COLUMNS = 20
@@ -17,6 +18,13 @@ _MOST_NUMBERS = 2
 
 
 def chosen(batch: Batch, roles: Roles) -> list[str]:
+    if batch.shapes and batch.table.landmarks:
+        others = replace(
+            batch,
+            shapes=None,
+            measurements=(*batch.measurements, *coordinate_columns(batch.table), *SIZES),
+        )
+        return [*dict.fromkeys([*chosen(others, roles), SIZES[0]])]
     table, taken = batch.table, {*batch.measurements, *roles.structure, *roles.covariates}
     taken |= set(roles.partition.columns if roles.partition else ())
     free = [
@@ -42,6 +50,10 @@ def chosen(batch: Batch, roles: Roles) -> list[str]:
         *(numbers if len(numbers) <= _MOST_NUMBERS else []),
     ]
     return list(dict.fromkeys(names))[:_MOST_COLUMNS]
+
+
+def coordinate_columns(table: Dataset) -> list[str]:
+    return [name for columns in coordinates(table).values() for name in columns.values()]
 
 
 def values(table: Dataset, name: str, rows: Array) -> Array:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from compcov.data.dataset import Dataset
 from compcov.notes import Note
-from compcov.stats.groups import Occasions
+from compcov.stats.groups import Occasions, Shapes
 from compcov.stats.linalg import Array
 from compcov.study.grouping.partition import Factor
 
@@ -37,4 +37,5 @@ class Batch:
     occasions: Occasions | None = None
     notes: tuple[Note, ...] = ()
     subjects: Subjects | None = None
+    shapes: Shapes | None = None
     suspect_codes: Counter[tuple[str, float]] = field(default_factory=Counter)

@@ -11,7 +11,7 @@ from compcov import limits, ways
 from compcov.errors import CompcovError
 from compcov.names import choose, count, listing
 from compcov.notes import Note, Remedy
-from compcov.stats.groups import Groups, Rows, rows_only, take, too_wide, unknown
+from compcov.stats.groups import Groups, Rows, Scale, rows_only, take, too_wide, unknown
 from compcov.stats.linalg import Array
 from compcov.stats.moments import Moments, cross
 from compcov.study import guessing
@@ -52,7 +52,7 @@ class GroupBuilder:
         # Too many variables for their matrices: the rows stand in, whatever the budget.
         self.wide = too_wide(p) if (p := len(self.variables)) > limits.VARIABLES.most else None
         self.moments = None if self.wide else Moments(p)
-        row_budget = inf if self.wide else row_budget
+        row_budget = inf if self.wide or first.shapes else row_budget
         self.seen: dict[Key, None] = {}  # all groups, in order of first appearance
         self.codes: dict[Key, int] = {}  # those with a complete row
         self.budget, self.wants_rows = row_budget, row_budget > 0
@@ -217,6 +217,7 @@ class GroupBuilder:
             factors=dict(zip(self.factors, zip(*keys, strict=True), strict=True)),
             covariates=covariates | indicators.names_by_covariate(),
             occasions=self.first.occasions,
+            scale=Scale(shapes=self.first.shapes),
         )
 
     def _with_gaps(self, only: Only, earlier: Sequence[Note]) -> Groups:

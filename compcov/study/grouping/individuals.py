@@ -17,6 +17,7 @@ from compcov.study.grouping import occasions
 from compcov.study.grouping.batch import Batch
 from compcov.study.grouping.partition import Partition
 from compcov.study.grouping.subjects import by_subject
+from compcov.study.grouping.superimposing import is_of_shapes, superimposed
 from compcov.study.roles import Roles
 
 
@@ -32,6 +33,13 @@ def individuals(table: Dataset, roles: Roles, dropped: Collection[int], *, log: 
         factors |= Partition(columns=others).factors(table)
     wanted = ~np.isin(table.positions, list(dropped))
     batch = Batch(table, factors, wanted, roles.measurements)
+    if is_of_shapes(table.landmarks, roles):
+        if log or roles.wide:
+            what = "a transformation" if log else "occasions in the columns' names"
+            raise CompcovError(f"Superimposed landmarks cannot take {what}. Leave that out.")
+        naming = naming_column(table, replace(roles, subject=None))
+        batch = superimposed(batch, roles, names_of(table, naming, np.arange(len(table))))
+        return by_subject(batch, roles) if roles.subject else batch
     if roles.wide:
         columns, found, notes = occasions.arranged(roles.measurements, roles.occasions)
         batch = replace(batch, measurements=tuple(columns), occasions=found, notes=tuple(notes))

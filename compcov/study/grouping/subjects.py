@@ -19,6 +19,7 @@ from compcov.study.grouping import occasions as ordering
 from compcov.study.grouping.batch import Batch, Subjects
 from compcov.study.grouping.partition import Factor
 from compcov.study.preparation import merging
+from compcov.study.preparation.landmarks import SIZES
 from compcov.study.roles import Roles
 
 _MOST_LOOKALIKES = 5
@@ -35,13 +36,16 @@ def by_subject(batch: Batch, roles: Roles) -> Batch:
     subjects = _Averages(batch, targets, len(first))
     names, reused = _names(column, first, factors)
     for name in roles.covariates:
-        subjects.check_constant(name, names)
+        if not (batch.shapes and name in SIZES):  # each digitisation gives another
+            subjects.check_constant(name, names)
     occasions: Occasions | None
     if roles.occasion:
         columns, occasions, notes = subjects.by_occasion(roles.occasion, roles.occasions)
     else:
         columns, occasions, notes = subjects.means(), batch.occasions, []
     merged = merging.merged(table, targets, len(first), set(batch.measurements))
+    for name in SIZES if batch.shapes else ():
+        merged = merged.with_column(subjects.mean(name, name, batch.wanted))
     varying = occasions.measures if roles.occasion and occasions else batch.measurements
     fixed = (
         [column for column in subjects.means() if column.name not in varying]
@@ -71,6 +75,7 @@ def by_subject(batch: Batch, roles: Roles) -> Batch:
         notes=(*batch.notes, account, *reused, *notes),
         subjects=Subjects(table.positions, targets),
         suspect_codes=batch.suspect_codes,
+        shapes=batch.shapes,
     )
 
 
@@ -137,7 +142,7 @@ class _Averages:
         codes = merging.cell_codes(self.table.column(name))
         return merging.disagreeing(codes, self.targets, self.size)
 
-    def _mean(self, measure: str, name: str, among: Array) -> Column:
+    def mean(self, measure: str, name: str, among: Array) -> Column:
         column = self.table.column(measure)
         return merging.averaged(self.table, column, name, self.targets, self.size, among)
 
@@ -156,7 +161,7 @@ class _Averages:
         )
 
     def means(self) -> list[Column]:
-        return [self._mean(name, name, self.batch.wanted) for name in self.batch.measurements]
+        return [self.mean(name, name, self.batch.wanted) for name in self.batch.measurements]
 
     def by_occasion(
         self, name: str, asked: Sequence[str]
@@ -173,7 +178,7 @@ class _Averages:
             )
         on = {label: self.batch.wanted & (codes == labels.index(label)) for label in order}
         columns = [
-            self._mean(measure, f"{measure}_{label}", on[label])
+            self.mean(measure, f"{measure}_{label}", on[label])
             for measure in measures
             for label in order
         ]

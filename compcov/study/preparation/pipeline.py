@@ -11,10 +11,11 @@ from compcov.errors import CompcovError
 from compcov.notes import Note
 from compcov.study.preparation.formulas import Deriving, Filtering
 from compcov.study.preparation.joining import Joining, read_table
+from compcov.study.preparation.landmarks import Landmarking
 from compcov.study.preparation.operation import Operation
 from compcov.study.preparation.pivoting import Pivoting
 from compcov.study.preparation.recoding import Correcting, Recoding
-from compcov.study.steps import Correct, Derive, Join, Pivot, Recode, TableStep, Where
+from compcov.study.steps import Correct, Derive, Join, Landmarks, Pivot, Recode, TableStep, Where
 
 
 def _operation(step: TableStep) -> Operation:
@@ -31,6 +32,8 @@ def _operation(step: TableStep) -> Operation:
             return Filtering(step)
         case Pivot():
             return Pivoting(step)
+        case Landmarks():
+            return Landmarking(step)
 
 
 class Pipeline:

@@ -1,0 +1,1 @@
+"""Landmark files: TPS, Morphologika, NTS and 3D Slicer."""

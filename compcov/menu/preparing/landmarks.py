@@ -1,0 +1,44 @@
+"""The questions that only landmarks raise."""
+
+from compcov.menu.session import Session
+from compcov.menu.terminal.dialogue import Entry
+from compcov.names import count, listing
+from compcov.study import steps
+from compcov.study.grouping.superimposing import MissingLandmarksError
+from compcov.study.preparation.landmarks import coordinates, likely_dimensions
+
+
+def offer_landmarks(session: Session) -> None:
+    """At a terminal, once, where a table's columns look like coordinates."""
+    study, table = session.study, session.study.table
+    if table is None or table.landmarks or study.roles.variables or not session.screen.interactive:
+        return
+    if dimensions := likely_dimensions(table):
+        question = f"These look like landmarks in {dimensions} dimensions. Compare their shapes?"
+        if session.dialogue.confirm(question, True):
+            session.take(steps.Landmarks(dimensions))
+
+
+def mend_missing(session: Session) -> None:
+    """Leave out the specimens or the landmarks, if some are missing. The default loses less."""
+    study, table = session.study, session.study.table
+    if table is None or table.landmarks is None:
+        return
+    try:
+        study.after(steps.ChooseVariables(table.landmarks.columns)).batch(table)
+    except MissingLandmarksError as error:
+        session.screen.caution(error.note.fact)
+        layout, specimens = table.landmarks, error.positions
+        entries = [
+            Entry("SPECIMENS", f"Leave out {count(len(specimens), 'specimen')}"),
+            Entry("LANDMARK", f"Leave out, in all, landmark {listing(error.landmarks, 6)}"),
+        ]
+        fewer = len(specimens) / len(table) <= len(error.landmarks) / len(layout.names)
+        if (
+            session.dialogue.choose("What shall be done?", entries, entries[not fewer].code)
+            == "SPECIMENS"
+        ):
+            session.take(steps.DropIndividuals((*sorted(study.dropped), *specimens)))
+        else:
+            earlier = [name for name in coordinates(table) if name not in layout.names]
+            session.take(steps.Landmarks(layout.dimensions, (*earlier, *error.landmarks)))

@@ -1,0 +1,1 @@
+"""Shape: landmarks, and size in linear measurements."""

@@ -1,0 +1,297 @@
+"""Do the groups differ in shape? Procrustes ANOVA, disparity, allometry and digitising error."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import combinations
+from typing import Unpack
+
+import numpy as np
+
+from compcov import ways
+from compcov.errors import CompcovError
+from compcov.notes import Note, Remedy
+from compcov.stats import advice, montecarlo, needs
+from compcov.stats.groups import Groups, Reduction, Shapes, residuals, with_rows
+from compcov.stats.linalg import Array
+from compcov.stats.means.linear_model import ModelOptions
+from compcov.stats.means.permanova import Permanova, PermanovaEffect, permanova
+from compcov.stats.means.pseudo_f import Question, Source, TraceEffect, TraceModel
+from compcov.stats.measures.differences import MOST_PAIRED
+from compcov.stats.moments import members
+from compcov.stats.montecarlo import Resampled, Seed
+from compcov.stats.result import Result
+
+SIZE = "centroid_size"
+
+_FEWEST_ROWS = 3  # of a group, for a slope of its own
+_SAME_SIZE = 1e-9  # the spread of log sizes, in coordinates that were scaled already
+_AVERAGED = Note("roles", "Each specimen's occasions are averaged here.", ways.USE_CHANGE)
+
+_Tester = Callable[..., list[TraceEffect]]
+
+
+@dataclass(frozen=True, eq=False)
+class GroupShape:
+    """One group of `n` specimens.
+
+    Attributes:
+        centroid_size: their mean size, or None where sizes cannot be compared.
+        disparity: their mean squared Procrustes distance from their `mean_shape`.
+        mean_shape: (landmarks, dimensions).
+    """
+
+    name: str
+    n: int
+    centroid_size: float | None
+    disparity: float
+    mean_shape: Array
+
+
+@dataclass(frozen=True)
+class ShapeDistance:
+    """The Procrustes `distance` between two `groups`' mean shapes.
+
+    Attributes:
+        landmarks: those that differ most, from the first.
+        adjusted_p_value: of their own permutation test, by Holm's rule, if they had one.
+    """
+
+    groups: tuple[str, str]
+    distance: float
+    landmarks: tuple[str, ...]
+    adjusted_p_value: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Allometry:
+    """Shape against log size, within the groups.
+
+    Attributes:
+        size: the test of one slope for all.
+        slopes: the test that the groups share it.
+        direction: (landmarks, dimensions) the change in shape as log size grows by 1.
+    """
+
+    size: TraceEffect
+    slopes: TraceEffect | None
+    direction: Array
+
+
+@dataclass(frozen=True)
+class DigitisingError:
+    """From specimens that were digitised more than once.
+
+    Attributes:
+        mean_square, df: among one specimen's repeats.
+        share: of a single digitisation's variance within the groups, that is error.
+    """
+
+    mean_square: float
+    df: int
+    share: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Shape(Result):
+    """Everything is in the space that is tangent at the mean shape.
+
+    Attributes:
+        dimensions: of that space, or as many as the specimens span.
+        eigenvalues, axes: of all the specimens together; an axis is (landmarks, dimensions).
+        effects, anova: the Procrustes ANOVA's terms, and the whole of it.
+        recommended_p_value, resampled: those of the first effect.
+        groups, distances: each group, and each pair of them.
+        disparity: the test that the groups are equally varied in shape.
+        allometry, digitising: where sizes, or repeats, are known.
+    """
+
+    dimensions: int
+    eigenvalues: Array
+    axes: Array
+    effects: tuple[PermanovaEffect, ...]
+    anova: Permanova | None
+    recommended_p_value: float | None
+    resampled: Resampled | None
+    groups: tuple[GroupShape, ...]
+    distances: tuple[ShapeDistance, ...]
+    disparity: TraceEffect | None
+    allometry: Allometry | None
+    digitising: DigitisingError | None
+
+
+def landmarks_of(groups: Groups) -> tuple[Shapes, Reduction]:
+    shapes, reduction = groups.scale.shapes, groups.scale.reduction
+    if shapes is None or reduction is None:
+        raise CompcovError(
+            "This needs landmarks.",
+            Remedy(
+                "Read a landmark file, or say that x1, y1... are coordinates",
+                ways.step("landmarks", 2),
+            ),
+        )
+    return shapes, reduction
+
+
+def shape(
+    groups: Groups,
+    *,
+    resamples: int | None = None,
+    rng: Seed = None,
+    alpha: float = 0.05,
+    **model: Unpack[ModelOptions],
+) -> Shape:
+    """Compare superimposed landmarks: mean shapes, disparity, allometry and digitising error.
+
+    Args:
+        resamples: by default up to 999, with a seed taken from the data.
+        **model: as for `manova`.
+    """
+    shapes, reduction = landmarks_of(groups)
+    montecarlo.check_resamples(resamples or 0)
+    needs.complete_rows(groups)
+    notes = [_AVERAGED] if groups.occasions else []
+    single = _averaged(groups)
+    rows = needs.complete_rows(single)
+    measured = np.isin(single.variables, single.measurements)
+    if measured.sum() != len(reduction.axes):
+        raise CompcovError("SHAPE needs all the principal components. Choose every variable.")
+    scores, centred = rows.values[:, measured], residuals(single)[:, measured]
+    seed = montecarlo.seed_from(scores[0]) if rng is None else montecarlo.seed_of(rng)
+    anova = None
+    if single.k > 1 or single.covariates or model.get("model"):
+        anova = permanova(single, resamples=resamples, rng=seed, alpha=alpha, **model)
+        notes += anova.cautions
+    if resamples is None:
+        resamples = anova.resampled.asked if anova and anova.resampled else advice.RESAMPLES
+
+    def as_landmarks(vectors: Array) -> Array:
+        return np.asarray((vectors @ reduction.axes).reshape(-1, *shapes.mean.shape))
+
+    def tested(design: Array, responses: Array, *sources: Source) -> list[TraceEffect]:
+        traces = TraceModel(design, responses)
+        if not traces.has_residual:
+            return []
+        questions = [Question(source) for source in sources]
+        return traces.test(questions, resamples=resamples, seed=seed, level=alpha)
+
+    inside, sizes = members(rows.codes, single.k), rows.background.get(SIZE)
+    if sizes is not None and not (np.isfinite(sizes).all() and np.log(sizes).std() > _SAME_SIZE):
+        sizes = None
+    origin = reduction.centre.reshape(shapes.mean.shape)
+    means = origin + as_landmarks(np.array([scores[part].mean(axis=0) for part in inside]))
+    squares = (centred**2).sum(axis=1)
+    found = tuple(
+        GroupShape(
+            name=single.names[g],
+            n=len(part),
+            centroid_size=None if sizes is None else float(sizes[part].mean()),
+            disparity=float(squares[part].mean()),
+            mean_shape=means[g],
+        )
+        for g, part in enumerate(inside)
+    )
+    allometry = None
+    if sizes is not None:
+        allometry = _allometry(rows.codes, np.log(sizes), scores, centred, tested, as_landmarks)
+    return Shape(
+        data=groups,
+        alpha=alpha,
+        cautions=tuple(notes),
+        dimensions=len(reduction.axes),
+        eigenvalues=scores.var(axis=0, ddof=1),
+        axes=as_landmarks(np.eye(len(reduction.axes))),
+        effects=anova.effects if anova else (),
+        anova=anova,
+        recommended_p_value=anova.recommended_p_value if anova else None,
+        resampled=anova.resampled if anova else None,
+        groups=found,
+        distances=_distances(found, shapes, anova),
+        disparity=_disparity(rows.codes, squares, tested),
+        allometry=allometry,
+        digitising=_digitising(shapes, single, float(squares.sum())),
+    )
+
+
+def _averaged(groups: Groups) -> Groups:
+    """One row of scores for each specimen, over its occasions."""
+    if groups.occasions is None or groups.rows is None:
+        return groups
+    measured, values = np.isin(groups.variables, groups.measurements), groups.rows.values
+    scores = (
+        values[:, measured].reshape(len(values), len(groups.occasions.measures), -1).mean(axis=2)
+    )
+    names = (*groups.occasions.measures, *groups.covariate_columns)
+    rows = replace(groups.rows, values=np.hstack([scores, values[:, ~measured]]))
+    return with_rows(replace(groups, variables=names, occasions=None), rows)
+
+
+def _by_group(codes: Array) -> Array:
+    """Ones, then a column for each group but the first."""
+    codes = np.unique(codes, return_inverse=True)[1]
+    design = np.eye(codes.max() + 1)[codes]
+    design[:, 0] = 1
+    return np.asarray(design)
+
+
+def _distances(
+    groups: tuple[GroupShape, ...], shapes: Shapes, anova: Permanova | None
+) -> tuple[ShapeDistance, ...]:
+    tested = {pair.groups: pair.adjusted_p_value for pair in anova.pairs} if anova else {}
+    found = []
+    for first, second in combinations(groups if len(groups) <= MOST_PAIRED else (), 2):
+        moves = np.linalg.norm(first.mean_shape - second.mean_shape, axis=1)
+        furthest = tuple(shapes.landmarks[j] for j in np.argsort(-moves)[:3])
+        names = first.name, second.name
+        found.append(
+            ShapeDistance(names, float(np.linalg.norm(moves)), furthest, tested.get(names))
+        )
+    return tuple(found)
+
+
+def _disparity(codes: Array, squares: Array, tested: _Tester) -> TraceEffect | None:
+    """An analysis of variance of the squared distances, stretched by N / (N - 1) in each group."""
+    sizes = np.bincount(codes)[codes]
+    kept = sizes >= _FEWEST_ROWS
+    if len(set(codes[kept].tolist())) < 2:
+        return None
+    design = _by_group(codes[kept])
+    stretched = squares[kept] * sizes[kept] / (sizes[kept] - 1)
+    source = Source("disparity", np.arange(1, len(design.T)), np.arange(1))
+    return next(iter(tested(design, stretched[:, None], source)), None)
+
+
+def _allometry(
+    codes: Array,
+    logs: Array,
+    scores: Array,
+    centred: Array,
+    tested: _Tester,
+    as_landmarks: Callable[[Array], Array],
+) -> Allometry | None:
+    design = _by_group(codes)
+    k = len(design.T)
+    size = logs - (np.bincount(codes, logs) / np.bincount(codes))[codes]
+    if size.std() <= _SAME_SIZE:
+        return None
+    common = tested(
+        np.column_stack([design, size]), scores, Source("log_size", np.array([k]), np.arange(k))
+    )
+    if not common:
+        return None
+    slopes: list[TraceEffect] = []
+    spreads = np.sqrt(np.bincount(codes, size**2) / np.bincount(codes))
+    if k > 1 and np.bincount(codes).min() >= _FEWEST_ROWS and spreads.min() > _SAME_SIZE:
+        source = Source("slopes", np.arange(k + 1, 2 * k), np.arange(k + 1))
+        slopes = tested(np.hstack([design, design * size[:, None]]), scores, source)
+    direction = as_landmarks(size @ centred / (size @ size))[0]
+    return Allometry(common[0], slopes[0] if slopes else None, direction)
+
+
+def _digitising(shapes: Shapes, groups: Groups, between: float) -> DigitisingError | None:
+    """`between` is the sum of squares of the specimens' means, within their groups."""
+    if shapes.repeats is None or not groups.df.any():
+        return None
+    squares, df = shapes.repeats
+    error, repeats = squares / df, 1 + df / groups.sizes.sum()
+    real = max(between / groups.df.sum() - error / repeats, 0)
+    return DigitisingError(error, df, float(error / (error + real)) if error else 0.0)
