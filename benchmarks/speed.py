@@ -19,8 +19,9 @@ import numpy as np
 import compcov
 from benchmarks.reference import fg_statistic
 from compcov.names import count
-from compcov.stats.linalg import covariance, random_rotations
+from compcov.stats.linalg import Array, covariance, random_rotations
 from compcov.stats.montecarlo import wishart
+from compcov.stats.shape import procrustes as gpa
 
 T = TypeVar("T")
 COMPCOV = [sys.executable, "-m", "compcov"]
@@ -287,6 +288,38 @@ def permanova() -> Iterator[str]:
     yield row(work, ours, baseline, "50", f"F {fit.effects[0].f:.6f}, {f:.6f}")
 
 
+GPA = """
+x <- aperm(array(scan(commandArgs(TRUE)[1], quiet = TRUE), c(3, 30, 300)), c(2, 1, 3))
+cat(system.time(shapes::procGPA(x, pcaoutput = FALSE, distances = FALSE))[["elapsed"]])
+"""
+
+
+def procrustes() -> Iterator[str]:
+    def superimposing(n: int) -> tuple[float, Array]:
+        rng = np.random.default_rng(1)
+        specimens = rng.standard_normal((30, 3)) + 0.05 * rng.standard_normal((n, 30, 3))
+        specimens = (
+            specimens @ np.linalg.qr(rng.standard_normal((3, 3)))[0] * rng.uniform(1, 2, (n, 1, 1))
+        )
+
+        def work() -> Array:
+            shapes = gpa.preshapes(specimens)
+            return gpa.in_tangent_space(shapes, gpa.mean_shape(shapes))
+
+        return timed(work, 5 if n < 10_000 else 1)[0], specimens
+
+    (ours, specimens), (some, _), (many, _) = map(superimposing, (300, 10_000, 100_000))
+    yield row("Procrustes, 100,000 specimens against ten times 10,000", many, 10 * some, "about 1")
+    with tempfile.TemporaryDirectory() as folder:
+        np.savetxt(path := Path(folder, "specimens.txt"), specimens.ravel())
+        try:
+            baseline = float(process(["Rscript", "-e", GPA, str(path)])[0])
+        except subprocess.CalledProcessError:
+            yield f"| Procrustes, 300 specimens | {ours:.3g} s | needs R's shapes | | 50 | |"
+            return
+    yield row("Procrustes, 300 specimens of 30 landmarks in 3D", ours, baseline, "50")
+
+
 def main() -> None:
     # The baselines start from compiled modules, as pip leaves them; so shall we.
     compileall.compile_dir(Path(compcov.__file__).parent, quiet=1)
@@ -296,7 +329,17 @@ def main() -> None:
     )
     print("| Work | compcov | Baseline | Times faster | Target | Answers: ours, baseline's |")
     print("| --- | --: | --: | --: | --- | --- |")
-    for part in (common_axes, resampling, hierarchy, start, guide, large_file, manova, permanova):
+    for part in (
+        common_axes,
+        resampling,
+        hierarchy,
+        start,
+        guide,
+        large_file,
+        manova,
+        permanova,
+        procrustes,
+    ):
         if len(sys.argv) == 1 or part.__name__ in sys.argv:
             for line in part():
                 print(line, flush=True)

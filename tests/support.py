@@ -9,12 +9,14 @@ import numpy as np
 import pytest
 
 import compcov
+from compcov.analyses.catalogue import ANALYSES
 from compcov.data.samples import sample_path
 from compcov.menu.session import Session
 from compcov.menu.start import start
 
 ROOT = Path(__file__).parent.parent
 FIXTURES = Path(__file__).parent / "fixtures"
+FOR_PLAIN_ROWS = [one for one in ANALYSES if not (one.needs.occasions or one.needs.landmarks)]
 IRIS_E = 146.6632492  # R: heplots::boxM, uncorrected
 
 

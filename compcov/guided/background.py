@@ -1,6 +1,6 @@
 """Who is in the study, and whether something other than the groups could explain a difference."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +21,7 @@ class Trait:
     Attributes:
         means, deviations: (k,), if it holds numbers.
         labels, counts: if it holds labels, those and their (k, labels) numbers.
+        uneven: whether it seems to differ between the groups.
     """
 
     name: str
@@ -28,6 +29,7 @@ class Trait:
     deviations: Array | None = None
     labels: tuple[str, ...] = ()
     counts: Array | None = None
+    uneven: bool = False
 
 
 def columns(groups: Groups) -> dict[str, Array]:
@@ -46,6 +48,20 @@ def columns(groups: Groups) -> dict[str, Array]:
 
 def trait(groups: Groups, name: str, column: Array) -> Trait:
     assert groups.rows is not None
+    found, known = _summary(groups, name, column), _known(column)
+    if not known.any():
+        return found
+    return replace(
+        found, uneven=_evenness(column[known], groups.rows.codes[known], found) <= _UNEVEN
+    )
+
+
+def _known(column: Array) -> Array:
+    return np.asarray(column != "" if column.dtype == object else ~np.isnan(column))
+
+
+def _summary(groups: Groups, name: str, column: Array) -> Trait:
+    assert groups.rows is not None
     parts = [column[groups.rows.codes == g] for g in range(groups.k)]
     if column.dtype == object:
         labels = tuple(sorted({str(label) for label in column if label}))
@@ -60,24 +76,19 @@ def trait(groups: Groups, name: str, column: Array) -> Trait:
 def confounds(groups: Groups, column: Array, described: Trait) -> bool:
     """Does it differ between the groups, and predict some measurement within them?"""
     assert groups.rows is not None
+    if not described.uneven:
+        return False
+    known, design = _known(column), column[:, None]
     if column.dtype == object:
-        known = column != ""
         design = np.array([column == label for label in described.labels], dtype=float).T
-    else:
-        known = ~np.isnan(column)
-        design = column[:, None]
-    if not known.any():
-        return False
     codes = groups.rows.codes[known]
-    if _evenness(design[known], codes, described) > _UNEVEN:
-        return False
     measured = np.isin(groups.variables, groups.measurements)
     centred = residuals(groups)[known]
     others = np.hstack([np.eye(groups.k)[codes], centred[:, ~measured]])
     return _prediction(centred[:, measured], design[known], others) <= _PREDICTS
 
 
-def _evenness(design: Array, codes: Array, described: Trait) -> float:
+def _evenness(values: Array, codes: Array, described: Trait) -> float:
     """The p-value of Pearson's chi-square, or of an analysis of variance."""
     if described.counts is not None:
         counts = described.counts[described.counts.any(axis=1)]
@@ -85,7 +96,7 @@ def _evenness(design: Array, codes: Array, described: Trait) -> float:
         df = (len(counts) - 1) * (len(counts.T) - 1)
         return chi2_tail(float(((counts - expected) ** 2 / expected).sum()), df)
     assert described.means is not None
-    values, k = design[:, 0], len(set(codes.tolist()))
+    k = len(set(codes.tolist()))
     within = float(((values - described.means[codes]) ** 2).sum())
     if k < 2 or len(values) <= k or not within:
         return 1.0

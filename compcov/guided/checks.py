@@ -123,7 +123,7 @@ def _confounders(everyone: Groups, measured: Groups) -> list[Check]:
     found = []
     for described in traits:
         fact = (
-            f"'{described.name}' differs between the groups ({_imbalance(everyone, described)}) "
+            f"'{described.name}' differs between the groups ({imbalance(everyone, described)}) "
             "and goes with the measurements, so it could pass for an effect of the groups."
         )
         note = Note("roles", fact, remedy, severity="doubt", column=described.name)
@@ -131,7 +131,8 @@ def _confounders(everyone: Groups, measured: Groups) -> list[Check]:
     return found
 
 
-def _imbalance(groups: Groups, described: background.Trait) -> str:
+def imbalance(groups: Groups, described: background.Trait) -> str:
+    """The two groups that differ most in it."""
     if described.counts is None:
         assert described.means is not None
         values, words = described.means, [f"{mean:.3g}" for mean in described.means]

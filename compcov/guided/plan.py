@@ -89,7 +89,7 @@ def _means(study: _Study, found: Guide) -> Guide:
         )
     p_value = means.combined(joint_p_value, [one.adjusted_p_value for one in alone.variables])
     findings = replace(found.findings, means=answer(p_value, found.alpha))
-    return replace(found, means_p_value=p_value, findings=findings)
+    return replace(found, means_p_value=p_value, joint_p_value=joint_p_value, findings=findings)
 
 
 def _which_measures_and_groups(study: _Study, found: Guide) -> Guide:

@@ -42,6 +42,7 @@ class Guide(Result):
         traits: the individuals' covariates, age and sex, by group.
         occasions_are: what the occasions were taken for, if there are any.
         means_p_value: from `welch` or `mats`, together with the clearest single measure.
+        joint_p_value: the first of those two alone.
         matrices_p_value: from `equality` or `wide`; failing both, from each variable's spread.
         effects: of each factor and interaction, where the groups are crossed.
         model: the simplest of the hierarchy that was not rejected.
@@ -61,6 +62,7 @@ class Guide(Result):
     traits: tuple[Trait, ...] = ()
     occasions_are: OccasionKind | None = None
     means_p_value: float | None = None
+    joint_p_value: float | None = None
     matrices_p_value: float | None = None
     effects: tuple[Effect, ...] = ()
     model: str | None = None

@@ -1,5 +1,6 @@
 """REPORT, EXPORT and FIGURE. A file that cannot be written is asked for again."""
 
+import re
 from collections.abc import Callable, Sequence
 from itertools import count
 from pathlib import Path
@@ -139,9 +140,10 @@ def report(session: Session, typed: str = "") -> str:
         session.reported = session.outcomes[-1]
 
     endings = list(saving.REPORTS)
+    stem = re.sub(r"[^\w.-]+", "-", Path(session.study.name).stem) + "-report"
     if not session.screen.interactive:  # a script that presses Enter expects report.html
-        endings.sort(key=lambda ending: ending != "html")
-    return _save(session, "report", endings, write, typed)
+        stem, endings = "report", sorted(endings, key=lambda ending: ending != "html")
+    return _save(session, stem, endings, write, typed)
 
 
 def export(session: Session) -> str:

@@ -116,6 +116,8 @@ def draw(figure: Figure, width: int) -> tuple[list[str], list[StyledLine]]:
     """The sentences that explain the plot, and its lines."""
     panel = figure.panels[0]
     layers = [layer for layer in panel.layers if isinstance(layer, Points | Line) and len(layer.x)]
+    if panel.bare:
+        return _outline(layers, width)
     if layers:
         points = np.vstack([_finite_points(layer.x, layer.y) for layer in layers])
     else:
@@ -132,6 +134,17 @@ def draw(figure: Figure, width: int) -> tuple[list[str], list[StyledLine]]:
     canvas.paint(layers)
     lines = canvas.lines(labels, margin) + _bottom_axis(panel, across, margin, canvas.width)
     return _sentences(figure, layers, canvas), lines
+
+
+def _outline(layers: list[Points | Line], width: int) -> tuple[list[str], list[StyledLine]]:
+    """A shape in its true proportions: a character is twice as tall as it is wide."""
+    layers = [layer for layer in layers if isinstance(layer, Points) or not layer.faint]
+    points = np.vstack([_finite_points(layer.x, layer.y) for layer in layers])
+    across, up = np.maximum(np.ptp(points, axis=0), 1e-12)
+    columns = int(np.clip(2 * HEIGHT * across / up, _NARROWEST, max(width - 3, _NARROWEST)))
+    canvas = _Canvas(points, columns, int(np.clip(columns * up / across / 2, 3, HEIGHT)))
+    canvas.paint(layers)
+    return ["The landmarks of the mean shape. Dots show how they move."], canvas.lines({}, 0)
 
 
 def _bottom_axis(panel: Panel, across: Array, margin: int, width: int) -> list[StyledLine]:

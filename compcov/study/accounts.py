@@ -23,7 +23,7 @@ def of_roles(table: Dataset, roles: Roles) -> list[Note]:
     others = [*roles.structure, *roles.covariates]
     # Where the user chose the variables, the rest needs no mention.
     if list(roles.measurements) == guessing.default_variables(table, others):
-        if unused := guessing.unmeasured(table, others):
+        if not table.landmarks and (unused := guessing.unmeasured(table, others)):
             listed = listing(f"{name} ({what})" for name, what in unused.items())
             notes.append(Note("roles", f"Left out: {listed}."))
     for name in roles.factors:

@@ -40,7 +40,7 @@ def awkward(name):
     return write("a.csv", rows[name])
 
 
-@pytest.mark.parametrize("code", BY_CODE)
+@pytest.mark.parametrize("code", [code for code in BY_CODE if not BY_CODE[code].needs.landmarks])
 def test_text_fits_and_json_is_strict(program, code):
     words = [*BY_CODE[code].command.split(), "sample:dental_growth", "--group", "SEX"]
     words += ["--occasion", "8,10,12,14"] * BY_CODE[code].needs.occasions

@@ -7,8 +7,7 @@ import pytest
 from scipy import stats
 
 import compcov
-from compcov.analyses.catalogue import ANALYSES
-from tests.support import close, holds_its_level, rejection_rate
+from tests.support import FOR_PLAIN_ROWS, close, holds_its_level, rejection_rate
 
 MEASURES = ["SNA", "SNB", "length"]
 
@@ -80,7 +79,7 @@ def test_results_do_not_change_with_a_covariates_effect(patients, program):
     shifted = patients.copy()
     shifted[MEASURES] += np.outer(patients.age - patients.age.mean(), [5, -3, 1])
     shifted.to_csv("shifted.csv", index=False)
-    for analysis in (analysis for analysis in ANALYSES if not analysis.needs.occasions):
+    for analysis in FOR_PLAIN_ROWS:
         flags = ["--group=group", "--vars=SNA,SNB,length", "--covariates=age,sex"]
         flags += ["--resamples=0"] if analysis.takes("resamples") else []
         texts = [

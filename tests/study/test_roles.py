@@ -8,10 +8,9 @@ import pandas as pd
 import pytest
 
 import compcov
-from compcov.analyses.catalogue import ANALYSES
 from compcov.data.readers.text import decoding
 from compcov.study.grouping.occasions import in_order, split_name
-from tests.support import close, write
+from tests.support import FOR_PLAIN_ROWS, close, write
 
 MEASURES = ["SNA", "SNB", "length"]
 
@@ -94,7 +93,7 @@ def test_the_order_of_occasions():
 
 
 def test_every_test_says_that_rows_repeat(visits, program):
-    for analysis in (analysis for analysis in ANALYSES if not analysis.needs.occasions):
+    for analysis in FOR_PLAIN_ROWS:
         words = [*analysis.command.split(), "visits.csv", "--group=group", "--vars=SNA,SNB"]
         words += ["--resamples=0"] if analysis.takes("resamples") else []
         assert "--subject ID" in " ".join(program(*words).split()), analysis.code

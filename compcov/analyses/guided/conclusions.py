@@ -4,15 +4,17 @@ from dataclasses import replace
 from typing import TypeVar
 
 from compcov.analyses.common import wording
-from compcov.analyses.description.outliers import outliers_sentence
 from compcov.analyses.guided.variation import variation
 from compcov.analyses.measures import comparison
+from compcov.analyses.measures.phrases import confidence
 from compcov.analyses.repeated import agreement, change
 from compcov.analyses.shape.analysis import further_verdicts, widest
+from compcov.guided.checks import imbalance
 from compcov.guided.result import Guide
 from compcov.names import listing
-from compcov.notes import Note
+from compcov.notes import Note, Remedy
 from compcov.render.document import Text
+from compcov.render.numbers import p_phrase
 from compcov.stats import needs
 from compcov.stats.groups import Groups
 from compcov.stats.measures.comparison import Comparison
@@ -29,7 +31,7 @@ _MOST_PAIRS = 6
 def conclusions(result: Guide) -> list[Text]:
     blocks = [Text(note.prefixed("Check this first."), "caution") for note in _doubts(result)]
     if result.data.covariates and not result.agreement:
-        blocks.append(Text(f"All this allows for {listing(result.data.covariates)}."))
+        blocks.append(Text(_allowing(result)))
     if result.agreement and result.shape:
         blocks += further_verdicts(result.shape)
     elif result.agreement:
@@ -39,11 +41,38 @@ def conclusions(result: Guide) -> list[Text]:
     return [*blocks, *(Text(note, "caution") for note in dict.fromkeys(_limits(result)))]
 
 
+def _allowing(result: Guide) -> str:
+    sentence = f"All this allows for {listing(result.data.covariates)}."
+    uneven = [
+        f"{trait.name} ({imbalance(result.data, trait)})"
+        for trait in result.traits
+        if trait.uneven and trait.name in result.data.covariates
+    ]
+    if not uneven:
+        return sentence
+    return f"{sentence} The groups differ in {listing(uneven)}, so raw means may mislead."
+
+
+def _decisive(result: Guide) -> list[Note]:
+    """Outliers that turn a verdict."""
+    screened = result.outliers
+    changed = [test for test in screened.sensitivity if test.changed] if screened else []
+    if not screened or not changed:
+        return []
+    who = listing((f"{one.name} ({one.variable} = {one.value:g})" for one in screened.outliers), 3)
+    shifts = listing(
+        f"{'variation' if test.name == 'E' else 'means'} ({p_phrase(test.p_value_without or 0)})"
+        for test in changed
+    )
+    fact = f"A verdict hangs on {who}: leaving that out turns the one on {shifts}."
+    remedy = Remedy("Correct any slip. If the values are right, report both results")
+    return [Note("value", fact, remedy, severity="doubt")]
+
+
 def _doubts(result: Guide) -> list[Note]:
     found = [check.message for check in result.checks if check.kind != "gaps" or check.mendable]
     found += [note for note in result.data.warnings if note.severity == "doubt"]
-    if result.outliers and any(test.changed for test in result.outliers.sensitivity):
-        found.append(Note("value", outliers_sentence(result.outliers), severity="doubt"))
+    found += _decisive(result)
     return list(dict.fromkeys(found))
 
 
@@ -111,7 +140,10 @@ def _means(result: Guide) -> list[Text]:
     if (found := sum(text.role == "item" for text in details)) and measured:
         if len(measured.variables) > 1:
             every = len(measured.variables)
-            sentences.append(f"Allowing for their number, {found} of {every} measures show it:")
+            limits = f" ({confidence(result.alpha)} intervals in brackets)" * (result.data.k < 3)
+            sentences.append(
+                f"{found} of {every} measures show it, allowing for so many tests{limits}:"
+            )
     elif result.findings.means == "differ" and not result.findings.variables:
         sentences.append(
             "No single measure shows it clearly: the difference lies in their pattern."

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from compcov.analyses.common import tables
 from compcov.analyses.common.analysis import Analysis
 from compcov.analyses.covariance.equality import EQUALITY
@@ -74,6 +76,19 @@ def _way(analysis: Analysis[Any], settings: dict[str, object]) -> Way:
     )
 
 
+def _one_answer(result: Guide) -> list[Block]:
+    alone = result.comparison or result.change
+    if alone is None or result.joint_p_value is None or len(alone.variables) < 2:
+        return []
+    singles = [one.adjusted_p_value for one in alone.variables]
+    rows = [
+        ("All the measures together", result.joint_p_value),
+        ("The clearest single measure, adjusted", np.fmin.reduce(singles)),
+        ("The one to report: twice the smaller, for having looked twice", result.means_p_value),
+    ]
+    return [tables.table("Where the p-value for the means comes from", [":t", "p:p"], rows)]
+
+
 def _mats(result: Guide) -> list[Block]:
     if result.mats is None:
         return []
@@ -126,5 +141,5 @@ def steps(result: Guide, shown: list[Block]) -> list[Block]:
             remedy = Remedy("To run this step alone, type this", _way(analysis, _settings(found)))
             blocks.append(Text(Note("fit", "", remedy, severity="account"), "hint"))
         if analysis in (COMPARISON, CHANGE):
-            blocks += _mats(result)
+            blocks += [*_one_answer(result), *_mats(result)]
     return [replace(block, on_screen=False) for block in blocks]

@@ -115,7 +115,7 @@ def widest_gap(measure: Tested, means: Mapping[str, float], alpha: float) -> str
 
 def tally(found: int, measures: Sequence[object], noun: str, claim: str, adjust: str) -> Text:
     """`claim` has {} for the measures, as in "the groups differ in {}"."""
-    allowing = ", allowing for their number" if len(measures) > 1 and adjust != "none" else ""
+    allowing = ", allowing for so many tests" if len(measures) > 1 and adjust != "none" else ""
     if not found:
         some = f"any of the {count(len(measures), noun)}" if len(measures) > 1 else f"this {noun}"
         return Text(f"No evidence that {claim.format(some)}{allowing}.", "verdict")
@@ -128,21 +128,22 @@ def unseen(measures: Sequence[Tested], alpha: float) -> list[Text]:
     """For the measures that showed no difference, how large one could still be."""
     quiet = [measure for measure in measures if measure.adjusted_p_value > alpha]
     limits = [
-        (max(-pair.lower, pair.upper), pair.standard_deviation, measure)
+        (max(-pair.lower, pair.upper), pair.standard_deviation, measure, pair.groups)
         for measure in quiet
         for pair in measure.pairs
         if not isnan(pair.lower)
     ]
     if not limits:
         return []
-    size, deviation, widest = max(limits, key=lambda limit: limit[0] / limit[1])
+    size, deviation, widest, couple = max(limits, key=lambda limit: limit[0] / limit[1])
     names = listing(map(bare, quiet), _MOST_QUIET)
     if len(quiet) > _MOST_QUIET:
         names = f"the other {len(quiet):,}"
+    between = f" between {listing(couple)}" if len(widest.pairs) > 1 else ""
     lead = f"No evidence for {names}. " if len(quiet) < len(measures) else ""
     return [
         Text(
             f"{lead}That does not prove equality: the data cannot exclude a difference of "
-            f"{amount(size, widest)} in {bare(widest)} ({size / deviation:.1f} SD)."
+            f"{amount(size, widest)} in {bare(widest)} ({size / deviation:.1f} SD){between}."
         )
     ]

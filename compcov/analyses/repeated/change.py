@@ -95,7 +95,9 @@ def _within_groups(result: Change) -> list[Text]:
         if sizes:
             changed.append(f"{phrases.bare(measure)} {listing(sizes)}")
     first, last = _ends(result)
-    sentence = f"Within the groups, {last} also differs from {first}: {'; '.join(changed)}."
+    sentence = (
+        f"In other measures too, {last} differs from {first} within a group: {'; '.join(changed)}."
+    )
     return [Text(sentence, "verdict")] if changed else []
 
 

@@ -84,7 +84,7 @@ def _correct(session: Session, cell: Cell) -> None:
         return steps.Correct(column, (int(table.positions[row]),), value)
 
     if step := session.dialogue.ask(
-        "Correct it? The right number, missing, or keep",
+        f"Correct {values[row]:g} to what? (a number, missing or keep) My guess is",
         parse,
         default=likely,
         help="Look it up in your records: the default is only a guess. The report lists the "
@@ -92,6 +92,9 @@ def _correct(session: Session, cell: Cell) -> None:
         completing=Completing(("missing", "keep")),
     ):
         session.take(step)
+        assert isinstance(step, steps.Correct)
+        now = "missing" if step.value is None else f"{step.value:g}"
+        session.screen.say(f"{values[row]:g} is now {now}. Check that against your records.")
 
 
 def _repeated(session: Session, found: Sequence[Check]) -> None:

@@ -29,5 +29,9 @@ def tests(session: Session) -> str:
         codes.FEW,
     ]
     default = "STOP_TEST" if session.guided or guide.lacking else guide.code
-    title = "Test menu" if session.returning else f"Test menu. {Section.TESTS.value}"
+    title = (
+        "Test menu"
+        if session.returning
+        else f"Test menu. Enter runs {default}. {Section.TESTS.value}"
+    )
     return codes.main_menu(session, title, entries, default, brief=session.returning)

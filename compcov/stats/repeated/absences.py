@@ -40,12 +40,16 @@ def absences(groups: Groups) -> tuple[Absence, ...]:
     )
 
 
+def _named(who: Absence) -> str:
+    return f"no. {who.name}" if who.name.isdigit() else who.name
+
+
 def notes_on(absent: tuple[Absence, ...]) -> list[Note]:
     notes = []
-    if missed := [f"{who.name} ({', '.join(who.missed)})" for who in absent if who.missed]:
+    if missed := [f"{_named(who)} ({', '.join(who.missed)})" for who in absent if who.missed]:
         named = listing(missed, _MOST_NAMED)
         notes.append(Note("gaps", f"{count(len(missed), 'subject')} missed an occasion: {named}."))
-    if partial := [who.name for who in absent if who.partial]:
+    if partial := [_named(who) for who in absent if who.partial]:
         fact = (
             f"Some value is missing for {count(len(partial), 'subject')}: "
             f"{listing(partial, _MOST_NAMED)}. Each measure takes all those who have it."

@@ -65,9 +65,7 @@ def superimposed(batch: Batch, roles: Roles, names: Array) -> Batch:
     notes = [Note("preparation", fact, severity="account")]
     for slip in digitising.slips(shapes, mean):
         row = rows[slip.specimen]
-        notes.append(
-            _about(slip, layout, f"{names[row]} ({table.whereabouts(rows[[slip.specimen]])})")
-        )
+        notes.append(_about(slip, layout, f"{names[row]} ({table.unit} {table.lines[row]})"))
     places = {name: j for j, name in enumerate(layout.names)}
     wires = [(places[a], places[b]) for a, b in layout.wireframe if a in places and b in places]
     return replace(

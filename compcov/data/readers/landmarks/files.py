@@ -124,8 +124,8 @@ def _coordinates(specimens: list[Specimen], options: ReadOptions) -> tuple[Array
     for specimen in specimens:
         if (shape := specimen.points.shape) != usual:
             problem = (
-                f"{specimen.name} has {count(shape[0], 'landmark')} in {shape[1]} dimensions, where "
-                f"the others have {usual[0]} in {usual[1]}. Digitise it again, or remove it."
+                f"{specimen.name} has {count(shape[0], 'landmark')} in {shape[1]} dimensions, "
+                f"where the others have {usual[0]} in {usual[1]}. Digitise it again, or remove it."
             )
             raise fault(specimen.source, specimen.line, problem)
     values = np.array([specimen.points for specimen in specimens])
