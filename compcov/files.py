@@ -31,6 +31,11 @@ def user_path(text: str | os.PathLike[str]) -> Path:
         return Path(text)
 
 
+def is_windows_path(text: str) -> bool:
+    """Its backslashes part folders. A shell's escape only spaces and signs, never letters."""
+    return re.search(r"\\[A-Za-z0-9_.]|[A-Za-z]:\\|\\(?![\x00-\x7f])\w", text) is not None
+
+
 def check_free(path: Path, replace: bool) -> None:
     """Refuse early a path that `write_whole` would refuse."""
     try:
@@ -40,23 +45,26 @@ def check_free(path: Path, replace: bool) -> None:
             raise CompcovError(f"There is no folder {path.parent}. Create it, or choose another.")
         if path.exists() and not path.is_file():
             raise CompcovError(f"{path} is not an ordinary file. Choose another name.")
-        if path.exists() and not replace:
+        if os.path.lexists(path) and not replace:
             raise ExistsError(path)
     except OSError as error:
         raise cannot_write(path, error) from error
 
 
 def cannot_write(path: Path, error: OSError) -> CompcovError:
+    advice = "Free some space, or choose another folder."
+    if isinstance(error, PermissionError):  # also what Windows says of a file open in Excel
+        advice = "If it is open in another program, close it; or choose another name or folder."
     return CompcovError(
-        f"Cannot write {path}: {error.strerror or error}. "
-        "Nothing was changed there. Free some space, or choose another folder."
+        f"Cannot write {path}: {error.strerror or error}. Nothing was changed there. {advice}"
     )
 
 
 def write_whole(path: Path, content: bytes | Iterable[bytes], *, replace: bool = False) -> None:
     """Write beside `path`, then rename, so that a failure leaves the old state."""
     check_free(path, replace)
-    draft = path.with_name(f".compcov-{os.urandom(6).hex()}.part")
+    target = Path(os.path.realpath(path))  # a symbolic link stays, and its file is replaced
+    draft = target.with_name(f".compcov-{os.urandom(6).hex()}.part")
     try:
         with draft.open("xb") as stream:
             stream.writelines([content] if isinstance(content, bytes) else content)
@@ -64,7 +72,7 @@ def write_whole(path: Path, content: bytes | Iterable[bytes], *, replace: bool =
             os.fsync(stream.fileno())
         if path.exists():
             draft.chmod(path.stat().st_mode)
-        draft.replace(path)
+        draft.replace(target)
     except OSError as error:
         raise cannot_write(path, error) from error
     finally:

@@ -22,7 +22,9 @@ def of_roles(table: Dataset, roles: Roles) -> list[Note]:
     if list(roles.measurements) == guessing.default_variables(table, others):
         if unused := guessing.unmeasured(table, others):
             listed = listing(f"{name} ({what})" for name, what in unused.items())
-            notes.append(Note("roles", f"Left out: {listed}."))
+            scales = Remedy("To use labelled numbers, name them as variables", ways.VARIABLES)
+            remedies = [scales] if guessing.LABELLED in unused.values() else []
+            notes.append(Note("roles", f"Left out: {listed}.", *remedies))
     for name in roles.factors:
         if looks_measured(table, name, roles):
             levels = len(table.column(name).categories()[1])

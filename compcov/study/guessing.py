@@ -44,6 +44,7 @@ _MOST_LABELS, _MOST_CODES = 50, 12
 _MOST_RUNS = 1.2  # for each value, in a column that is sorted but for a few rows
 _FEWEST_NUMBERED = 8  # values, for a column that does not count from 0 or 1
 _SAMPLE = 5000  # rows that are enough to tell what a column holds
+LABELLED = "labelled numbers"  # as SPSS, SAS and Stata keep both groups and rating scales
 _MOST_BLANK = 0.3  # a column that is emptier holds remarks rather than groups
 
 
@@ -145,7 +146,9 @@ def unmeasured(table: Dataset, taken: Collection[str]) -> dict[str, str]:
         margin = column.kind == "empty" and column.name == f"V{number}"
         if column.name in taken or margin:
             continue
-        if column.kind != "number":
+        if column.kind == "text" and column.numbers is not None:
+            found[column.name] = LABELLED
+        elif column.kind != "number":
             found[column.name] = "dates" if column.kind == "date" else column.kind
         elif column.name in counting:
             found[column.name] = counting[column.name]

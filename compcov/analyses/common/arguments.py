@@ -10,6 +10,10 @@ from compcov.analyses.common.analysis import Analysis, Option
 from compcov.analyses.common.data_options import STUDY
 from compcov.analyses.common.options import ALPHA, CORRELATIONS
 from compcov.errors import CompcovError
+from compcov.files import is_windows_path
+
+# A quotation mark opens only at a word's start or after =, since O'Brien may name a folder.
+_WORD = re.compile(r"""(?:--[\w-]+=)?(?:"[^"]*"|'[^']*')(?!\S)|(?:\\ |\S)+""")
 
 
 class Parser(argparse.ArgumentParser):
@@ -76,8 +80,16 @@ def parse_words(analysis: Analysis[Any], words: Sequence[str]) -> dict[str, Any]
     return parse_options((*options_of(analysis), *STUDY), words, analysis.command)
 
 
+def _with_backslashes_kept(word: re.Match[str]) -> str:
+    """A word with a Windows path, quoted for shlex."""
+    if not is_windows_path(word[0]):
+        return word[0]
+    return shlex.quote(re.sub(r"""(?:^|(?<==))(["'])(.*)\1$""", r"\2", word[0]))
+
+
 def split_words(text: str) -> list[str]:
+    """As a shell would, but a backslash is kept unless it escapes a space or a sign."""
     try:
-        return shlex.split(text)
+        return shlex.split(_WORD.sub(_with_backslashes_kept, text))
     except ValueError as error:
         raise CompcovError("A quotation mark is left open. Close it.") from error

@@ -11,11 +11,12 @@ from typing import IO
 
 from compcov.data import cells
 from compcov.data.dataset import Dataset, stacked
-from compcov.data.readers import statistical
+from compcov.data.readers import address_space, statistical
 from compcov.data.readers.joining import Member, joined
 from compcov.data.readers.options import ReadOptions
 from compcov.data.readers.parquet import read_parquet
 from compcov.data.readers.text.delimited import read_text
+from compcov.data.readers.transport import read_transport
 from compcov.data.readers.workbooks import read_workbook, sheet_source
 from compcov.data.samples import PREFIX, sample_path
 from compcov.errors import CompcovError
@@ -53,6 +54,7 @@ def read_parts(paths: Sequence[str | os.PathLike[str]], options: ReadOptions) ->
     """Batches of rows with the same columns, or one set of matrices."""
     if not paths:
         raise CompcovError("No file was named. Give at least one.")
+    address_space.economize()
     if len(paths) == 1:
         return _one_file(paths[0], options)
     names = [cells.clean(Path(path).stem) for path in paths]
@@ -120,6 +122,8 @@ def _from_stream(
     head = stream.peek(8) if isinstance(stream, io.BufferedReader) else b""
     if head.startswith(_WORKBOOK):
         return _from_workbook(stream.read(), source, options)
+    if path is not None and path.suffix.lower() == ".xpt":
+        return read_transport(path, source, options)
     if options.sheet:
         raise CompcovError(
             f"{source} is not a workbook, and has no sheets.", Remedy("Name no sheet", _NO_SHEET)

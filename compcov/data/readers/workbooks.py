@@ -2,32 +2,29 @@
 
 import io
 import re
-import zipfile
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
-from typing import IO, TYPE_CHECKING
+from typing import TYPE_CHECKING
 
-from compcov import limits
+from compcov import limits, ways
 from compcov.data import cells
 from compcov.data.cells import Cell
 from compcov.data.dataset import Dataset
 from compcov.data.readers import grid
 from compcov.data.readers.damage import unreadable
+from compcov.data.readers.markup import Markup, cell_name, surveyed
 from compcov.data.readers.options import ReadOptions
 from compcov.data.readers.text.splitting import Row
 from compcov.errors import AmbiguousError, CompcovError
 from compcov.names import choose, listing
-from compcov.notes import Note
+from compcov.notes import Note, Remedy
 from compcov.stats.groups import Groups
 
 if TYPE_CHECKING:
-    from python_calamine import CalamineSheet
+    from python_calamine import CalamineSheet, CalamineWorkbook
 
-_PLACE = re.compile(rb'<(?:\w+:)?c [^>]{0,200}?\br="([A-Z]{1,3})([0-9]{1,7})"')
-_FORMATTED_ONLY = re.compile(rb"<(?:\w+:)?c [^>]*/>")  # a cell that closes at once takes no room
-_ODS_ROW = re.compile(rb"<table:table-row\b(.*?)</table:table-row>", re.DOTALL)
-_PIECE_BYTES = 1 << 22  # a sheet is measured piece by piece, so that a huge one takes no memory
+_NOT_CALCULATED = "formula never calculated"  # stands for its false 0, and is refused if used
 _MOST_BEFORE_ALL = 7  # a message lists eight choices, and "all" must be among them
 _SAMPLE_ROWS = 100  # looked at to tell whether a sheet holds a table
 _FEWEST_TABLE_ROWS = 3  # rows with numbers; a sheet of notes may hold a date or two
@@ -42,37 +39,90 @@ def sheet_source(workbook: str, title: str) -> str:
 
 def read_workbook(content: bytes, source: str, options: ReadOptions) -> dict[str, Dataset | Groups]:
     """The chosen sheets by name; unless told, the one sheet that holds a table."""
-    sheets, sheet_count = _load(content, source, options)
-    notes: list[Note] = []
+    sheets, markups, notes = _load(content, source, options)
     if len(sheets) > 1 and options.sheet in (None, "all"):
-        sheets, notes = _sheets_with_tables(sheets, source, several=options.sheet == "all")
-    parts = {}
+        sheets, passed = _sheets_with_tables(sheets, source, several=options.sheet == "all")
+        notes += passed
+    parts: dict[str, Dataset | Groups] = {}
     for title, rows in sheets.items():
-        place = sheet_source(source, title) if sheet_count > 1 else source
+        place = sheet_source(source, title) if len(markups) > 1 else source
         part = grid.read(rows, place, "row", options)
+        lines = part.lines.tolist() if isinstance(part, Dataset) else [row.line for row in rows]
+        said = [*notes, *_markup_notes(markups[title], lines, place)]
         if isinstance(part, Dataset):
-            part = replace(part, notes=(*notes, *part.notes))
-        parts[title] = part
+            parts[title] = replace(part, notes=(*said, *part.notes))
+        else:
+            parts[title] = replace(part, warnings=(*said, *part.warnings))
     return parts
 
 
-def _load(content: bytes, source: str, options: ReadOptions) -> tuple[Sheets, int]:
-    """The sheets that were asked for, or else all, and how many the workbook has."""
+def _load(
+    content: bytes, source: str, options: ReadOptions
+) -> tuple[Sheets, dict[str, Markup], list[Note]]:
+    """The sheets that were asked for, or else all that show; and the markup of every sheet."""
     from python_calamine import CalamineWorkbook
 
     try:
-        if content.startswith(b"PK"):
-            _check_size(content, source)
+        content, found = surveyed(content, source)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         titles = [cells.clean(name) for name in book.sheet_names]
-        asked = choose(options.sheet, titles, "sheet") if options.sheet else range(len(titles))
-        sheets = {titles[i]: _rows(_values(book.get_sheet_by_index(i)), options) for i in asked}
+        markups = {cells.clean(name): found.get(name, Markup()) for name in book.sheet_names}
+        asked, notes = _asked(book, titles, options.sheet)
+        sheets = {}
+        for i in asked:
+            markup = markups[titles[i]]
+            place = sheet_source(source, titles[i]) if len(titles) > 1 else source
+            limits.SHEET_CELLS.check(markup.extent, place)
+            sheets[titles[i]] = _rows(_values(book.get_sheet_by_index(i), markup), options)
     except (CompcovError, KeyboardInterrupt, MemoryError):
         raise
     except BaseException as error:  # the reader's own errors, and its panics on a damaged file
         advice = "If it is damaged or has a password, open it and save it again as xlsx or CSV."
         raise unreadable(source, "a workbook", error, advice) from error
-    return sheets, len(titles)
+    return sheets, markups, notes
+
+
+def _asked(
+    book: "CalamineWorkbook", titles: list[str], request: str | None
+) -> tuple[list[int], list[Note]]:
+    """A chart is never read, and a hidden sheet only if it is named or no other is left."""
+    from python_calamine import SheetTypeEnum, SheetVisibleEnum
+
+    about = book.sheets_metadata
+    asked = choose(request or "all", titles, "sheet")
+    grids = [i for i in asked if about[i].typ == SheetTypeEnum.WorkSheet]
+    if not grids:
+        raise CompcovError(
+            f"Sheet {listing(titles[i] for i in asked)} has no cells.",
+            Remedy("Choose a sheet of data", ways.reading("sheet")),
+        )
+    shown = [i for i in grids if about[i].visible == SheetVisibleEnum.Visible]
+    takes_all = not request or re.match(r"(?i)\s*(?:all|\*|but|except)(?:\s|$)", request)
+    if not takes_all or not shown or shown == grids:
+        return grids, []
+    hidden = [titles[i] for i in grids if i not in shown]
+    remedy = Remedy("To read one, name it", ways.reading("sheet", hidden[0]))
+    return shown, [Note("reading", f"Passed over as hidden: sheet {listing(hidden)}.", remedy)]
+
+
+def _markup_notes(markup: Markup, lines: Sequence[int], place: str) -> list[Note]:
+    """On what the user sees in the sheet that differs from what is read from its `lines`."""
+    notes = []
+    if hidden := sorted(markup.hidden_rows.intersection(lines)):
+        fact = f"{place}: hidden or filtered rows are read like the others: {listing(hidden)}."
+        remedy = Remedy("To leave them out, delete them or choose rows", ways.step("where"))
+        notes.append(Note("reading", fact, remedy, rows=hidden))
+    if formulas := sorted(markup.valueless + markup.false_zeros):
+        fact = (
+            f"{place}: a formula was never calculated, and has no value, in "
+            f"{listing(map(cell_name, formulas))}."
+        )
+        remedy = Remedy("Open the workbook in a spreadsheet program, recalculate it and save it")
+        notes.append(Note("reading", fact, remedy))
+    if markup.strays:
+        fact = f"{place}: passed over as far from the table: cell {listing(markup.strays)}."
+        notes.append(Note("reading", fact))
+    return notes
 
 
 def _sheets_with_tables(sheets: Sheets, source: str, *, several: bool) -> tuple[Sheets, list[Note]]:
@@ -92,10 +142,12 @@ def _sheets_with_tables(sheets: Sheets, source: str, *, several: bool) -> tuple[
     return {title: sheets[title] for title in tables}, notes
 
 
-def _values(sheet: "CalamineSheet") -> Sequence[Sequence[object]]:
+def _values(sheet: "CalamineSheet", markup: Markup) -> Sequence[Sequence[object]]:
     """A label merged down over a group's rows belongs to each of them."""
     values = sheet.to_python(skip_empty_area=False)
-    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+    for line, column in markup.false_zeros:
+        values[line][column] = _NOT_CALCULATED
+    for (top, left), (bottom, right) in sheet.merged_cell_ranges or markup.merges:
         # Merges across columns, or only two rows high, are titles and headers.
         is_label = left == right and bottom - top > 1
         if is_label and top < len(values) and left < len(values[top]):
@@ -133,59 +185,3 @@ def _rows(values: Sequence[Sequence[object]], options: ReadOptions) -> list[Row]
 
 def _first_used_column(row: Row) -> int:
     return next(j for j, cell in enumerate(row.cells) if cell != "")
-
-
-def _check_size(content: bytes, source: str) -> None:
-    """A small archive can unpack to a huge one, or hold one far cell that spans a huge sheet."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        limits.WORKBOOK_BYTES.check(sum(entry.file_size for entry in archive.infolist()), source)
-        for name in archive.namelist():
-            if "worksheets/" in name and name.endswith(".xml"):
-                with archive.open(name) as stream:
-                    limits.SHEET_CELLS.check(_xlsx_extent(stream), source)
-            elif name == "content.xml":
-                limits.SHEET_CELLS.check(_ods_extent(archive.read(name)), source)
-
-
-def _xlsx_extent(sheet: IO[bytes]) -> int:
-    """The cells up to the last row and the last column with a value."""
-    columns = {b"A"}
-    height = 0
-    while piece := sheet.read(_PIECE_BYTES):
-        places = _PLACE.findall(_FORMATTED_ONLY.sub(b"", piece))
-        if places:
-            columns |= {letters for letters, _ in places}
-            _, last_row = places[-1]
-            height = max(height, int(last_row))
-    return height * max(map(_column_number, columns))
-
-
-def _column_number(letters: bytes) -> int:
-    """A is 1, Z is 26, AA is 27."""
-    number = 0
-    for letter in letters:
-        number = 26 * number + letter - ord("A") + 1
-    return number
-
-
-def _ods_extent(content: bytes) -> int:
-    """The cells up to the last one with a value, in the largest sheet. Repeats count in full."""
-    largest = 0
-    for sheet in content.split(b"</table:table>"):
-        line = height = width = 0
-        for row in _ODS_ROW.findall(sheet):
-            line += 1 + _ods_repeats(b"rows", row)
-            last_value = row.rfind(b"office:value-type")
-            if last_value >= 0:
-                used = row[: row.find(b">", last_value)]
-                row_width = used.count(b"<table:table-cell") + _ods_repeats(b"columns", used)
-                height = line
-                width = max(width, row_width)
-        largest = max(largest, height * width)
-    return largest
-
-
-def _ods_repeats(kind: bytes, text: bytes) -> int:
-    """How many more rows or columns there are than are written out."""
-    counts = re.findall(kind + rb'-repeated="([0-9]{1,12})"', text)
-    return sum(int(count) - 1 for count in counts)

@@ -1,5 +1,6 @@
 """Reading files in the menus."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -10,7 +11,7 @@ from compcov.analyses.common.data_options import READING, read_options
 from compcov.data.readers.options import ReadOptions
 from compcov.data.samples import PREFIX, SAMPLES
 from compcov.errors import AmbiguousError, CompcovError
-from compcov.files import user_path
+from compcov.files import is_windows_path, user_path
 from compcov.menu.session import Session
 from compcov.menu.sources.preview import show_data
 from compcov.menu.terminal.dialogue import Entry
@@ -37,11 +38,15 @@ _MEANINGS = {
 
 
 def unquoted(answer: str) -> str:
-    """A path as a file manager pastes it: perhaps in quotes, or with its spaces escaped."""
+    """A path as a file manager pastes it: perhaps in quotes, or with its signs escaped."""
     answer = answer.strip()
+    if answer.startswith(("& '", '& "')):  # dragged into PowerShell
+        answer = answer[2:].replace("''", "'")
     if len(answer) > 1 and answer[0] == answer[-1] and answer[0] in "\"'":
-        return answer[1:-1]
-    return answer.replace("\\ ", " ")
+        return answer[1:-1].replace("'\\''", "'")
+    if is_windows_path(answer) or _is_file(answer):
+        return answer
+    return re.sub(r"\\(\W)", r"\1", answer)
 
 
 def _is_file(path: str) -> bool:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from compcov.data.dataset import Column, Dataset, Kind, text_column
+from compcov.data.readers import address_space
 from compcov.data.readers.options import SPACES
 from compcov.data.readers.schema import Schema
 from compcov.data.readers.text.decoding import Chunk
@@ -29,7 +30,7 @@ def read_quickly(block: Chunk, schema: Schema, separator: str) -> Dataset | None
         return None
     mark = marks.pop() if marks else "."
     text = _evenly_spaced(block.text) if separator == SPACES else block.text
-    if text is None:
+    if text is None or not address_space.fits_polars():
         return None
     frame = _parsed(text, numeric, separator, mark)
     if frame is None or len(frame) != block.lines or _has_short_line(frame, text, separator):
