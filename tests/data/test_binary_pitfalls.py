@@ -141,6 +141,14 @@ def test_codes_that_share_a_label_stay_apart():
     assert is_iris(groups) and groups.names == ("wild", "bred (2)", "bred (3)")
 
 
+def test_text_codes_keep_their_labels():
+    frame = FRAME.with_columns(species=pl.Series(np.repeat(["01", "1.1", "1.10"], 50)))
+    labels = {"species": {"01": "a", "1.1": "b", "1.10": "c"}}
+    pyreadstat.write_sav(frame, "a.sav", variable_value_labels=labels)
+    groups = compcov.read("a.sav", "species")
+    assert is_iris(groups) and groups.names == ("a", "b", "c")
+
+
 def test_a_labelled_scale_is_called_so():
     rated = FRAME.with_columns(pain=pl.Series(np.arange(150) % 7 % 2, dtype=pl.Float64))
     pyreadstat.write_sav(rated, "a.sav", variable_value_labels={"pain": {0: "low", 1: "high"}})

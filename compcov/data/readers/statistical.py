@@ -2,11 +2,13 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from compcov.data import cells
 from compcov.data.dataset import Column, Dataset, text_column
@@ -50,7 +52,9 @@ def read_statistical(path: Path, kind: str, source: str, options: ReadOptions) -
     table = from_columns(contents.data, source, options)
     columns, notes, counters = [], list(table.notes), {}
     for name, column in zip(contents.data, table.columns, strict=True):
-        labelled, shared = _labelled(column, contents.labels.get(name))
+        labels = contents.labels.get(name)
+        written = _as_written(column, contents.data[name]) if labels else column
+        labelled, shared = _labelled(written, labels)
         notes += shared
         if name in contents.undated:
             codes, values = column.categories()
@@ -127,6 +131,18 @@ def _sas_catalog(path: Path) -> Path | None:
         if catalog.exists():
             return catalog
     return None
+
+
+def _as_written(column: Column, values: Sequence[Any]) -> Column:
+    """Text codes keep their spelling, since the label of `01` is not found under 1."""
+    if column.kind != "number" or not any(isinstance(value, str) for value in values):
+        return column
+    codes, _ = column.categories()
+    texts = [
+        None if code < 0 else cells.label(value) for code, value in zip(codes, values, strict=True)
+    ]
+    spelt = text_column(column.name, column.kind, texts, np.arange(len(texts)))
+    return replace(column, codes=spelt.codes, labels=spelt.labels)
 
 
 def _labelled(column: Column, labels: Mapping[Any, str] | None) -> tuple[Column, list[Note]]:
