@@ -49,7 +49,7 @@ def ten_factors():
 
 
 CASES = {
-    "columns": lambda: ["describe", wide(6000)],
+    "columns": lambda: ["describe", wide(26_000)],
     "variables": lambda: ["describe", wide(600)],
     "groups": lambda: ["manova", many_groups(6000), "--group", "g"],
     "design columns": lambda: ["manova", many_groups(3000), "--model", "g", "--vars", "x"],
