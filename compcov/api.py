@@ -1,5 +1,6 @@
 """The Python API, beside the analyses themselves. `compcov` lends these names on first use."""
 
+import dataclasses
 import os
 from collections.abc import Iterator, Sequence
 from math import inf
@@ -66,6 +67,9 @@ def read(
     header: int | None = None,
     skip: int = 0,
     missing: Sequence[str | float] = (),
+    not_missing: Sequence[str] = (),
+    strip_marks: bool = False,
+    below_limit: str | None = None,
 ) -> Groups:
     """Read rows or matrices. What was done, guessed, dropped or doubted is in `.warnings`.
 
@@ -87,8 +91,10 @@ def read(
         rows: False keeps only sizes, means and matrices, so that memory stays small.
         keep_gaps: go on even if no row is complete, for the analyses that use every value.
         sheet, sep, decimal, encoding, header, skip, missing: as the flags in docs/files.md.
+        not_missing, strip_marks, below_limit: likewise.
     """
     options = _options(encoding, sep, decimal, header, skip, sheet, missing)
+    options = _with_cells(options, not_missing, strip_marks, below_limit)
     request = _request(
         options,
         group=group,
@@ -136,9 +142,22 @@ def _options(
     skip: int = 0,
     sheet: str | None = None,
     missing: Sequence[str | float] = (),
+    not_missing: Sequence[str] = (),
+    strip_marks: bool = False,
+    below_limit: str | None = None,
 ) -> ReadOptions:
     codes = missing_codes(missing) if isinstance(missing, str) else map(str, missing)
-    return ReadOptions(encoding, sep, decimal, header, skip, sheet and str(sheet), tuple(codes))
+    options = ReadOptions(encoding, sep, decimal, header, skip, sheet and str(sheet), tuple(codes))
+    return _with_cells(options, not_missing, strip_marks, below_limit)
+
+
+def _with_cells(
+    options: ReadOptions, not_missing: Sequence[str], strip_marks: bool, below_limit: str | None
+) -> ReadOptions:
+    labels = missing_codes(not_missing) if isinstance(not_missing, str) else map(str, not_missing)
+    return dataclasses.replace(
+        options, not_missing=tuple(labels), strip_marks=strip_marks, below_limit=below_limit
+    )
 
 
 def _request(options: ReadOptions, **keywords: Any) -> Request:

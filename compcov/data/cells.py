@@ -19,6 +19,7 @@ MISSING = frozenset(
 # Among numbers these mean missing too, but each could be a group's name.
 MISSING_NUMBER = MISSING | (
     {"none", "nil", "nd", "n.d.", "n.d", "n/d", "nr", "nc", "nat", "_", "..", "...", "unknown"}
+    | {"-nan", "+nan", "-nan(ind)", "nan(ind)"}
     | {"#div/0!", "#value!", "#valeur!", "#ref!", "#num!", "#nombre!", "#name?", "#nom?"}
 )
 

@@ -10,10 +10,10 @@ from typing import Literal
 import numpy as np
 
 from compcov import ways
-from compcov.data import cells
+from compcov.data import annotated, cells
 from compcov.errors import CompcovError
 from compcov.names import find, listing
-from compcov.notes import Note, Remedy
+from compcov.notes import Note, Remedy, Way
 from compcov.stats.linalg import Array
 from compcov.stats.moments import first_appearance
 
@@ -23,20 +23,38 @@ Kind = Literal["number", "text", "date", "empty"]
 class CellError(CompcovError):
     """A cell among numbers that is not one. `position` is its row's, in the table as read."""
 
-    def __init__(self, place: str, column: str, position: int, text: str, others: int) -> None:
+    def __init__(
+        self, place: str, column: str, position: int, text: str, others: int, unit: str = ""
+    ) -> None:
         more = f" ({others} more in that column)" if others else ""
-        self.problem = f"{place}, column '{column}': '{text[:60]}' is not a number{more}."
-        # With a semicolon at its end, a code may hold a comma.
-        code = f"{text[:60]};" if "," in text else text[:60]
-        super().__init__(
-            self.problem,
-            Remedy("Correct it", ways.CORRECT),
-            Remedy("Or declare it missing", ways.reading("missing", code)),
-            Remedy("Or leave the column out", ways.VARIABLES),
-        )
+        fault, remedies = _diagnosis(text, unit)
+        self.problem = f"{place}, column '{column}': '{text[:60]}' {fault}{more}."
+        super().__init__(self.problem, *remedies, Remedy("Or leave the column out", ways.VARIABLES))
         self.column = column
         self.position = position
         self.text = text
+
+
+def _diagnosis(text: str, unit: str) -> tuple[str, list[Remedy]]:
+    """What is wrong with a cell in a column of this unit, and what to do about it."""
+    found = annotated.parse(text)
+    if found and unit and found.unit not in ("", unit):
+        fault = f"is in {found.unit}, and other cells are in {unit}"
+        return fault, [Remedy("Convert them to one unit", ways.CORRECT)]
+    if found and found.marked and found.unit in ("", unit):
+        way = Way("--strip-marks", "--strip-marks after the file", "strip_marks=True")
+        return "is a marked value", [Remedy("If such values are sound, read them unmarked", way)]
+    if found and found.below and found.unit in ("", unit):
+        advice = "Say what such values stand for: half the limit, the limit, or missing"
+        return "is below a limit", [Remedy(advice, ways.reading("below-limit", "half"))]
+    if text.startswith(("<", ">", "≤", "≥")):  # dropping the extremes would bias every result
+        return "is not a number", [Remedy("Write the number that it stands for", ways.CORRECT)]
+    # With a semicolon at its end, a code may hold a comma.
+    code = f"{text[:60]};" if "," in text else text[:60]
+    return "is not a number", [
+        Remedy("Correct it", ways.CORRECT),
+        Remedy("Or declare it missing", ways.reading("missing", code)),
+    ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +74,7 @@ class Column:
     """Numbers (NaN where missing), or codes (-1 where missing) into labels, or both.
 
     `faults` holds, by row, the text of cells among numbers that are not numbers.
+    `unit` is the one that stood beside the numbers.
     """
 
     name: str
@@ -65,6 +84,7 @@ class Column:
     labels: Sequence[str] = ()
     faults: Mapping[int, str] = field(default_factory=dict)
     places: Places | None = None
+    unit: str = ""
 
     def categories(self) -> tuple[Array, Sequence[str]]:
         """The column as a factor: codes, -1 where missing, and their labels."""
@@ -199,7 +219,8 @@ class Dataset:
         if faults:
             row = min(faults)
             place, position = self.place(row, name), int(self.positions[row])
-            raise CellError(place, column.name, position, column.faults[row], len(faults) - 1)
+            text = column.faults[row]
+            raise CellError(place, column.name, position, text, len(faults) - 1, column.unit)
         return column.numbers
 
     def take(self, rows: Array) -> Dataset:
@@ -235,14 +256,15 @@ def _stacked_column(pieces: Sequence[Column], starts: list[int]) -> Column:
     kinds: list[Kind] = [piece.kind for piece in pieces if piece.kind != "empty"] or ["empty"]
     kind: Kind = "number" if "number" in kinds else kinds[0]
     column = Column(pieces[0].name, kind)
-    if kind in ("text", "date"):
+    spelt = any(piece.kind == "number" and piece.codes is not None for piece in pieces)
+    if kind in ("text", "date") or spelt:
         labels: list[str] = []
         codes = []
         for piece_codes, piece_labels in (piece.categories() for piece in pieces):
             codes.append(np.where(piece_codes < 0, -1, piece_codes + len(labels)))
             labels += piece_labels
         column = text_column(column.name, kind, labels, np.concatenate(codes))
-        if any(piece.numbers is None for piece in pieces):
+        if kind != "number" and any(piece.numbers is None for piece in pieces):
             return column
     numbers = []
     faults: dict[int, str] = {}
@@ -254,4 +276,5 @@ def _stacked_column(pieces: Sequence[Column], starts: list[int]) -> Column:
         else:
             numbers.append(piece.numbers)
             faults |= {row + start: text for row, text in piece.faults.items()}
-    return replace(column, numbers=np.concatenate(numbers), faults=faults)
+    unit = next((piece.unit for piece in pieces if piece.unit), "")
+    return replace(column, numbers=np.concatenate(numbers), faults=faults, unit=unit)

@@ -39,6 +39,9 @@ _GROUP = re.compile(
 )
 _DATE = re.compile(r"(?:.*[ _.-])?(?:date|dob|birth\w*|naissance|timestamp)(?:[ _.-].*)?")
 _MISSING_CODES = (-9999, -999, -99, -9, -1, -999.9, -99.9, 99, 999, 9999, 99999, 999.9)
+_SINGLE_CODES = np.array(_MISSING_CODES, dtype=np.float32).tolist()  # in single precision
+_FAR_ZERO = 3  # standard deviations below the least other value; counts and scores come nearer
+_FEWEST_MEASURED = 5  # distinct values; fewer may be codes or doses, of which 0 is one
 # More levels than these make a poor grouping, of labels and of whole numbers.
 _MOST_LABELS, _MOST_CODES = 50, 12
 _MOST_RUNS = 1.2  # for each value, in a column that is sorted but for a few rows
@@ -220,7 +223,9 @@ def missing_codes(values: Array) -> list[float]:
     found = []
     far_codes = [code for code in _MISSING_CODES if abs(code) > 900]
     for code in sorted({float(np.fmin.reduce(values)), float(np.fmax.reduce(values))}):
-        if code not in _MISSING_CODES:
+        if code == 0 and _zero_is_far(values):
+            found.append(code)
+        if code not in _MISSING_CODES and code not in _SINGLE_CODES:
             continue
         known = values[~np.isnan(values)]
         rest = known[~np.isin(known, [code, *far_codes])]
@@ -231,6 +236,16 @@ def missing_codes(values: Array) -> list[float]:
         if gap > 0.7 * np.ptp(rest) or only_negative:
             found.append(code)
     return found
+
+
+def _zero_is_far(values: Array) -> bool:
+    """A length of 0 among lengths of about 110, as is written for one that was not measured."""
+    if np.fmin.reduce(values) < 0:
+        return False
+    rest = values[values > 0]
+    if len(np.unique(rest[:_SAMPLE])) < _FEWEST_MEASURED:
+        return False
+    return bool(rest.min() > _FAR_ZERO * rest.std())
 
 
 def lookalikes(labels: Sequence[str]) -> list[list[str]]:

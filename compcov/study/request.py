@@ -152,6 +152,9 @@ class Planner:
             decimal=shared.decimal,
             sheet=request.join_sheet,
             missing=shared.missing,
+            not_missing=shared.not_missing,
+            strip_marks=shared.strip_marks,
+            below_limit=shared.below_limit,
         )
         if isinstance(request.join, Dataset):
             other, file = request.join, ""

@@ -17,6 +17,9 @@ READING = (
     Option(
         "missing", "more codes for a missing value, with , or ; between", missing_codes, "CODES"
     ),
+    Option("not_missing", "labels that only look missing, such as NA", missing_codes, "LABELS"),
+    Option("strip_marks", "read 12.3* and (12.3) as 12.3", None),
+    Option("below_limit", "what <0.01 stands for", str.lower, "half|limit|missing"),
 )
 CHOICES = (
     Option("group", "the column that tells the groups apart", metavar="COL[,COL]"),

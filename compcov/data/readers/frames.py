@@ -9,6 +9,7 @@ import numpy as np
 from compcov import limits
 from compcov.data import cells
 from compcov.data.dataset import Column, Dataset, text_column
+from compcov.data.readers import spellings
 from compcov.data.readers.layout import Layout, distinct_names
 from compcov.data.readers.matrices import matrix_layout
 from compcov.data.readers.options import ReadOptions
@@ -92,6 +93,8 @@ def as_cell(value: Any) -> cells.Cell:
     """A value of any type as a number or a text. A missing value is an empty text."""
     if isinstance(value, str | bool | np.bool_):
         return str(value)
+    if isinstance(value, int | np.integer) and abs(int(value)) >= spellings.EXACT_WHOLE:
+        return str(value)
     try:
         number = float(value)
     except (TypeError, ValueError):
@@ -103,7 +106,11 @@ def as_cell(value: Any) -> cells.Cell:
 def _array(values: Any) -> Array:
     holds_labels = str(getattr(values, "dtype", "")).lower().startswith(_LABEL_TYPES)
     if not holds_labels and not isinstance(values, list):
-        return np.asarray(values)
+        array = np.asarray(values)
+        whole = str(getattr(values, "dtype", "")).lower().startswith(("int", "uint"))
+        # NumPy makes floats of whole numbers with gaps, which rounds long identifiers.
+        if not (whole and array.dtype.kind == "f" and (abs(array) >= spellings.EXACT_WHOLE).any()):
+            return array
     objects = [None if _is_null(value) else value for value in values]
     if holds_labels:
         objects = [
@@ -118,8 +125,9 @@ def _is_null(value: Any) -> bool:
 
 def _column(name: str, array: Array, lines: Array, source: str, options: ReadOptions) -> Column:
     layout = Layout([name])
-    schema = Schema(source, "row", layout, ["text"], ["."], options.missing, required=1)
-    if array.dtype.kind in "fiu":  # floats and integers
+    schema = Schema(source, "row", layout, ["text"], ["."], options.missing, 1, options)
+    long = array.dtype.kind in "iu" and np.abs(array.astype(float)).max() >= spellings.EXACT_WHOLE
+    if array.dtype.kind in "fiu" and not long:  # floats and integers
         return _number_column(name, schema.without_codes(array.astype(float)))
     values, codes = _distinct_values(array)
     distinct_cells = [as_cell(value) for value in values]
@@ -129,9 +137,13 @@ def _column(name: str, array: Array, lines: Array, source: str, options: ReadOpt
         sample = [Row(line, [distinct_cells[code]]) for line, code in sampled]
         schema = infer(sample, layout, source, "row", options, NO_SEPARATOR)
     kind = schema.kinds[0]
+    if "+" in distinct_cells:
+        schema = replace(schema, signed=frozenset([0]))
     if kind in ("text", "date"):
         return text_column(name, kind, [schema.label(cell) for cell in distinct_cells], codes)
-    return schema.column(0, [distinct_cells[code] for code in codes])
+    if spellings.matter(distinct_cells, schema.marks[0], options.not_missing):
+        schema = replace(schema, spelt=frozenset([0]))
+    return schema.column(0, [distinct_cells[code] for code in codes], lines)
 
 
 def _number_column(name: str, numbers: Array) -> Column:

@@ -1,9 +1,11 @@
 """Rows of cells, from text or from a sheet, read as individuals or as matrices."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from compcov.data import cells
 from compcov.data.dataset import Dataset
+from compcov.data.readers import bare
 from compcov.data.readers.footer import trim_footer
 from compcov.data.readers.layout import Layout, distinct_names, find_layout, is_comment
 from compcov.data.readers.matrices import matrix_layout
@@ -39,6 +41,7 @@ def individuals(
     rows: list[Row], source: str, unit: str, options: ReadOptions, sep: str, *, whole: bool = True
 ) -> tuple[Schema, Dataset]:
     """`whole` is False when more rows follow, to be read with the same schema."""
+    rows = bare.rows(rows)
     layout = find_layout(rows, source, unit, options.header)
     body = rows[layout.body :]
     notes = list(layout.notes)
@@ -75,6 +78,7 @@ def matrices(
         body = [_with_blank_name(row, place.type_column) for row in body]
     body = [_padded(row, len(header)) for row in body]
     names, _ = distinct_names(header)
+    options = replace(options, not_missing=(*options.not_missing, *names))  # a variable called NA
     schema = infer(body, Layout(names, header), source, unit, options, sep)
     return matrix_layout.read(schema.dataset(body, notes))
 

@@ -50,6 +50,7 @@ def _aligned(part: Dataset, first: Dataset) -> list[Column]:
     for model in first.columns:
         found = matches(model.name, part.names)
         if found:
+            _check_unit(part, part.columns[found[0]], first, model)
             columns.append(replace(part.columns[found[0]], name=model.name))
         elif model.kind == "number":
             raise _lacks(part.source, part.names, model.name, first.source)
@@ -59,6 +60,14 @@ def _aligned(part: Dataset, first: Dataset) -> list[Column]:
         if column.kind == "number" and not matches(column.name, first.names):
             raise _lacks(first.source, first.names, column.name, part.source)
     return columns
+
+
+def _check_unit(part: Dataset, column: Column, first: Dataset, model: Column) -> None:
+    if column.unit and model.unit and column.unit != model.unit:
+        raise CompcovError(
+            f"Column '{model.name}' is in {model.unit} in {first.source}, "
+            f"and in {column.unit} in {part.source}. Convert them to one unit."
+        )
 
 
 def _lacks(source: str, its_names: Sequence[str], name: str, other_source: str) -> CompcovError:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from compcov.data.annotated import BELOW_LIMIT
 from compcov.errors import CompcovError
 
 SPACES = " "
@@ -25,6 +26,9 @@ class ReadOptions:
     skip: lines to pass over at the top.
     sheet: names or numbers of a workbook's sheets, or "all"; several make one group each.
     missing: more spellings of a missing value, such as -999.
+    not_missing: labels that only look like a missing value, such as NA.
+    strip_marks: read 12.3* and (12.3) as 12.3.
+    below_limit: what <0.01 stands for, as named in BELOW_LIMIT.
     """
 
     encoding: str | None = None
@@ -34,6 +38,9 @@ class ReadOptions:
     skip: int = 0
     sheet: str | None = None
     missing: tuple[str, ...] = ()
+    not_missing: tuple[str, ...] = ()
+    strip_marks: bool = False
+    below_limit: str | None = None
 
     def __post_init__(self) -> None:
         separator = self.separator
@@ -43,6 +50,10 @@ class ReadOptions:
             )
         if self.decimal_mark not in (None, ".", ","):
             raise CompcovError(f"'{self.decimal}' is no decimal mark. Say point or comma.")
+        if self.below_limit not in (None, *BELOW_LIMIT):
+            raise CompcovError(
+                f"A value below a limit cannot be '{self.below_limit}'. Say half, limit or missing."
+            )
         if self.skip < 0 or (self.header or 0) < 0:
             raise CompcovError("Lines are counted from 1: header and skip cannot be negative.")
 

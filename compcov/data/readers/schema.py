@@ -2,16 +2,16 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from compcov.data import cells
+from compcov.data import annotated, cells
 from compcov.data.cells import Cell
 from compcov.data.dataset import Column, Dataset, Kind, text_column
-from compcov.data.readers import decimal_marks
+from compcov.data.readers import bare, decimal_marks, spellings
 from compcov.data.readers.layout import Layout, is_comment, passed_over
 from compcov.data.readers.options import DECIMALS, ReadOptions
 from compcov.data.readers.text.splitting import Row
@@ -25,13 +25,24 @@ _PLAIN = {mark: re.compile(rf"[0-9eE+\-{mark} \n]*") for mark in ".,"}
 _FAR_ABOVE = 20  # times the median; a decimal mark read as grouping multiplies by far more
 _MOST_EXAMINED = 50  # far values in a column, to save time
 _MOST_REPORTED = 3  # in a column, to keep the notes few
+_SODIUM = "Na"  # no program writes a missing value so
+_SIGNS = ("-", "--", "–", "—")  # beside +, these are labels
+_TAKEN_AS = {"half": "taken as half of it", "limit": "taken as that limit", "missing": "missing"}
 
 Sample = dict[int, Cell]  # some cells of one column, by their line
 
 
 @dataclass(frozen=True)
 class Schema:
-    """How the rows of one source are read. It is settled on the first rows, and serves them all."""
+    """How the rows of one source are read. It is settled on the first rows, and serves them all.
+
+    Attributes:
+        units: by position, the unit in a column's cells.
+        spelt: the columns of numbers that keep their spelling, as labels.
+        signed: the columns that hold the label +.
+        open_marks: the columns whose first rows showed no decimal mark.
+        file_votes, sep: what helps to tell the mark of those.
+    """
 
     source: str
     unit: str
@@ -40,14 +51,29 @@ class Schema:
     marks: list[str]
     missing: tuple[str, ...]
     required: int  # cells that a row must have; those after may be left off
+    options: ReadOptions = field(default_factory=ReadOptions)
+    units: dict[int, str] = field(default_factory=dict)
+    spelt: frozenset[int] = frozenset()
+    signed: frozenset[int] = frozenset()
+    open_marks: frozenset[int] = frozenset()
+    file_votes: Counter[decimal_marks.Vote] = field(default_factory=Counter)
+    sep: str = ""
 
     @cached_property
     def _missing_labels(self) -> frozenset[str]:
-        return cells.MISSING | {cells.clean(word).casefold() for word in self.missing}
+        return cells.MISSING | self._declared
 
-    def label(self, cell: Cell) -> str | None:
-        """None for a missing value."""
+    @cached_property
+    def _declared(self) -> set[str]:
+        return {cells.clean(word).casefold() for word in self.missing}
+
+    def label(self, cell: Cell, j: int = 0) -> str | None:
+        """None for a missing value. `j` is the column's position."""
         text = cells.label(cell)
+        if text and text in self.options.not_missing:
+            return text
+        if text == _SODIUM or (j in self.signed and text in _SIGNS):
+            return None if text.casefold() in self._declared else text
         return None if text.casefold() in self._missing_labels else text
 
     def without_codes(self, numbers: Array, mark: str = ".") -> Array:
@@ -56,19 +82,23 @@ class Schema:
         codes = [code for code in readings if code is not None]
         if not codes:
             return numbers
+        with np.errstate(over="ignore"):  # a file may hold -99.9 in single precision
+            single = np.array(codes, dtype=np.float32).astype(float)
+        codes += [near for code, near in zip(codes, single.tolist(), strict=True) if code % 1]
         return np.where(np.isin(numbers, codes), np.nan, numbers)
 
     def dataset(self, rows: Sequence[Row], notes: Sequence[Note] = ()) -> Dataset:
         kept, skipped = self._individuals(rows)
         all_notes = [*notes, *passed_over("comments or headers", self.unit, skipped)]
         by_column = list(zip(*(row.cells for row in kept), strict=True))
+        lines = np.array([row.line for row in kept], dtype=np.int64)
         columns = []
         for j in range(len(self.kinds)):
             written = by_column[j] if kept else ()
-            column = self.column(j, written)
+            column = self.column(j, written, lines)
             columns.append(column)
             all_notes += self._doubtful_thousands(column, written, kept)
-        lines = np.array([row.line for row in kept], dtype=np.int64)
+            all_notes += self.replacements(column, written)
         return Dataset(self.source, tuple(columns), lines, self.unit, tuple(all_notes))
 
     def _individuals(self, rows: Sequence[Row]) -> tuple[list[Row], list[int]]:
@@ -124,21 +154,69 @@ class Schema:
                 notes.append(Note("value", fact, column=column.name, rows=[line]))
         return notes[:_MOST_REPORTED]
 
-    def column(self, j: int, written: Sequence[Cell]) -> Column:
+    def replacements(self, column: Column, written: Iterable[Cell]) -> list[Note]:
+        """What was done on request with marked values, and with those below a limit."""
+        strip_marks, below_limit = self.options.strip_marks, self.options.below_limit
+        if column.kind != "number" or not (strip_marks or below_limit):
+            return []
+        found = [each for each in map(annotated.parse, set(map(bare.as_written, written))) if each]
+        facts = []
+        if strip_marks and any(each.marked for each in found):
+            facts.append("marked values are read without their marks")
+        if below_limit and any(each.below for each in found):
+            facts.append(f"values below a limit are {_TAKEN_AS[below_limit]}")
+        return [Note("reading", f"In '{column.name}', {f}.", column=column.name) for f in facts]
+
+    def column(self, j: int, written: Sequence[Cell], lines: Array) -> Column:
         name = self.layout.names[j]
         kind = self.kinds[j]
-        mark = self.marks[j]
         if kind in ("text", "date"):
             distinct: dict[Cell, int] = {}
             codes = [distinct.setdefault(cell, len(distinct)) for cell in written]
-            labels = [self.label(cell) for cell in distinct]
+            labels = [self.label(bare.as_written(cell), j) for cell in distinct]
             return text_column(name, kind, labels, np.array(codes, dtype=int))
-        numbers, faults = self._numbers(written, mark)
+        if bare.any_in(written):
+            written = list(map(bare.as_written, written))
+        mark = self._mark(j, written, lines)
+        numbers, faults = self._numbers(written, mark, self.units.get(j, ""))
         if kind == "empty" and not np.isnan(numbers).all():
             kind = "number"
-        return Column(name, kind, self.without_codes(numbers, mark), faults=faults)
+        numbers = self.without_codes(numbers, mark)
+        column = Column(name, kind, numbers, faults=faults, unit=self.units.get(j, ""))
+        return self._with_spellings(column, written, mark) if j in self.spelt else column
 
-    def _numbers(self, written: Sequence[Cell], mark: str) -> tuple[Array, dict[int, str]]:
+    def _mark(self, j: int, written: Sequence[Cell], lines: Array) -> str:
+        """Where the first rows had only whole numbers, these cells tell the decimal mark."""
+        if j not in self.open_marks:
+            return self.marks[j]
+        distinct = dict.fromkeys(written)
+        signs = [cell for cell in distinct if isinstance(cell, str) and ("," in cell or "." in cell)]
+        if not signs:
+            return self.marks[j]
+        votes = decimal_marks.votes(map(annotated.digits, distinct))
+        mark = decimal_marks.elected(votes, self.file_votes + votes, self.sep)
+        if mark is None:
+            sample = dict(zip(lines.tolist(), map(annotated.digits, written), strict=True))
+            raise _unknown_mark(sample, self.layout.names[j], self.source, self.unit)
+        return mark
+
+    def _with_spellings(self, column: Column, written: Sequence[Cell], mark: str) -> Column:
+        assert column.numbers is not None
+        distinct: dict[Cell, int] = {}
+        codes = np.array([distinct.setdefault(cell, len(distinct)) for cell in written], dtype=int)
+        firsts = np.unique(codes, return_index=True)[1].tolist()
+        labels: list[str | None] = []
+        for cell, row in zip(distinct, firsts, strict=True):
+            if not np.isnan(column.numbers[row]):
+                labels.append(spellings.label(cell, mark))
+            elif cells.label(cell) in self.options.not_missing:
+                labels.append(cells.label(cell))
+            else:
+                labels.append(column.faults.get(row))
+        spelt = text_column(column.name, column.kind, labels, codes)
+        return replace(column, codes=spelt.codes, labels=spelt.labels)
+
+    def _numbers(self, written: Sequence[Cell], mark: str, unit: str) -> tuple[Array, dict[int, str]]:
         """The numbers, and by row the text of the cells that are neither numbers nor missing."""
         numbers = _plain_numbers(written, mark)
         if numbers is not None:
@@ -147,8 +225,14 @@ class Schema:
         faults = {}
         for i in np.flatnonzero(np.isnan(numbers)).tolist():
             text = self.label(written[i])
-            if text is not None and not cells.is_missing(written[i]):
+            if text is None or cells.is_missing(written[i]):
+                continue
+            options = self.options
+            value = annotated.value(text, mark, unit, options.strip_marks, options.below_limit)
+            if value is None:
                 faults[i] = text
+            else:
+                numbers[i] = value
         return numbers, faults
 
 
@@ -173,7 +257,7 @@ def infer(
     samples = [_sample(rows, j, options.missing) for j in range(len(layout.names))]
     kinds = [_kind(list(sample.values())) for sample in samples]
     votes = [
-        decimal_marks.votes(sample.values() if kind == "number" else ())
+        decimal_marks.votes(map(annotated.digits, sample.values()) if kind == "number" else ())
         for sample, kind in zip(samples, kinds, strict=True)
     ]
     file_votes = sum(votes, Counter[decimal_marks.Vote]())
@@ -181,9 +265,33 @@ def infer(
     for name, sample, column_votes in zip(layout.names, samples, votes, strict=True):
         mark = options.decimal_mark or decimal_marks.elected(column_votes, file_votes, sep)
         if mark is None:
-            raise _unknown_mark(sample, name, source, unit)
+            digits = {line: annotated.digits(cell) for line, cell in sample.items()}
+            raise _unknown_mark(digits, name, source, unit)
         marks.append(mark)
-    return Schema(source, unit, layout, kinds, marks, options.missing, _required(rows, kinds))
+    schema = Schema(source, unit, layout, kinds, marks, options.missing, _required(rows, kinds))
+    numeric = [j for j, kind in enumerate(kinds) if kind in ("number", "empty")]
+    unmarked = [j for j in numeric if not votes[j].keys() - {"small", "blank"}]
+    return replace(
+        schema,
+        options=options,
+        units={j: annotated.unit_of(list(samples[j].values())) for j in numeric},
+        spelt=frozenset(j for j in numeric if _is_spelt(rows, j, marks[j], options)),
+        signed=frozenset(j for j, kind in enumerate(kinds) if kind == "text" and _is_signed(rows, j)),
+        open_marks=frozenset(() if options.decimal_mark else unmarked),
+        file_votes=file_votes,
+        sep=sep,
+    )
+
+
+def _is_spelt(rows: Sequence[Row], j: int, mark: str, options: ReadOptions) -> bool:
+    column = {row.cell(j) for row in rows}
+    if spellings.matter(column, mark, options.not_missing):
+        return True
+    return len(rows) > _SAMPLE_CELLS and spellings.may_matter_later(column, mark)
+
+
+def _is_signed(rows: Sequence[Row], j: int) -> bool:
+    return any(cells.label(cell) in ("+", "++") for cell in {row.cell(j) for row in rows})
 
 
 def _sample(rows: Sequence[Row], j: int, missing: Sequence[str]) -> Sample:
@@ -193,7 +301,7 @@ def _sample(rows: Sequence[Row], j: int, missing: Sequence[str]) -> Sample:
     step = max(1, len(written) // _SAMPLE_CELLS)
     sample = {}
     for row in written[::step]:
-        cell = row.cell(j)
+        cell = bare.as_written(row.cell(j))
         if not cells.is_missing(cell) and cells.label(cell).casefold() not in declared:
             sample[row.line] = cell
     return sample
@@ -202,7 +310,7 @@ def _sample(rows: Sequence[Row], j: int, missing: Sequence[str]) -> Sample:
 def _kind(column: list[Cell]) -> Kind:
     if not column:
         return "empty"
-    if 2 * sum(map(cells.is_number, column)) >= len(column):
+    if 2 * sum(map(cells.is_number, column)) >= len(column) or annotated.are_measurements(column):
         return "number"
     if 2 * sum(map(cells.is_date, column)) > len(column):
         return "date"

@@ -49,7 +49,7 @@ def about_covariate(name: str, values: Array) -> list[Note]:
 
 
 def about_missing_code(name: str, code: float, rows: int) -> Note:
-    remedy = Remedy("If that means missing, say so", ways.reading("missing", cells.label(code)))
+    remedy = Remedy("If that means missing, say so", ways.reading("missing", f"{code:g}"))
     fact = f"'{name}' holds {code:g} in {count(rows, 'row')}, far from its other values."
     return Note("value", fact, remedy, severity="doubt", column=name)
 

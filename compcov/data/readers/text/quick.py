@@ -13,6 +13,7 @@ from compcov.data.dataset import Column, Dataset, Kind, text_column
 from compcov.data.readers.options import SPACES
 from compcov.data.readers.schema import Schema
 from compcov.data.readers.text.decoding import Chunk
+from compcov.stats.linalg import Array
 
 if TYPE_CHECKING:
     from polars import DataFrame, Series
@@ -31,19 +32,26 @@ def read_quickly(block: Chunk, schema: Schema, separator: str) -> Dataset | None
     text = _evenly_spaced(block.text) if separator == SPACES else block.text
     if text is None:
         return None
-    frame = _parsed(text, numeric, separator, mark)
+    # The spellings of a missing value that are labels here must reach the schema.
+    labels = {*schema.options.not_missing, *("-" if schema.signed else "")}
+    nulls = [word for word in _NULLS if word not in labels]
+    floats = [is_numeric and j not in schema.spelt for j, is_numeric in enumerate(numeric)]
+    frame = _parsed(text, floats, separator, mark, nulls)
     if frame is None or len(frame) != block.lines or _has_short_line(frame, text, separator):
         return None
     # polars reads 1.234 as a decimal whatever the mark.
     if mark == "," and re.search(rb"\.\d", text):
         return None
+    lines = np.arange(block.first_line, block.first_line + block.lines)
     columns = []
     for j, series in enumerate(frame.get_columns()):
-        column = _numbers(series, j, schema, mark) if numeric[j] else _labels(series, j, schema)
+        if j in schema.spelt:
+            column = _spelt(series, j, schema, lines)
+        else:
+            column = _numbers(series, j, schema, mark) if numeric[j] else _labels(series, j, schema)
         if column is None:
             return None
         columns.append(column)
-    lines = np.arange(block.first_line, block.first_line + block.lines)
     return Dataset(schema.source, tuple(columns), lines)
 
 
@@ -56,14 +64,14 @@ def _evenly_spaced(text: bytes) -> bytes | None:
     return b"\n".join(b" ".join(line.split()) for line in text.split(b"\n"))
 
 
-def _parsed(text: bytes, numeric: list[bool], separator: str, mark: str) -> "DataFrame | None":
+def _parsed(text: bytes, numeric: list[bool], separator: str, mark: str, spellings: list[str]) -> "DataFrame | None":
     import polars as pl
 
     types = {
         str(j): pl.Float64 if is_numeric else pl.String for j, is_numeric in enumerate(numeric)
     }
     # Looking out for the spellings of a missing value costs a third more, so it comes second.
-    for nulls in (None, _NULLS):
+    for nulls in (None, spellings):
         with suppress(pl.exceptions.PolarsError):
             return pl.read_csv(
                 text,
@@ -94,14 +102,28 @@ def _labels(series: "Series", j: int, schema: Schema) -> Column | None:
         return None
     positions = series.cast(pl.Enum(distinct)).to_physical().to_numpy().astype(float)
     codes = np.nan_to_num(positions, nan=-1).astype(int)
-    labels = [schema.label(label) for label in distinct]
+    labels = [schema.label(label, j) for label in distinct]
     return text_column(schema.layout.names[j], schema.kinds[j], labels, codes)
+
+
+def _spelt(series: "Series", j: int, schema: Schema, lines: Array) -> Column | None:
+    """Each distinct spelling is read once, as the careful reader would."""
+    import polars as pl
+
+    texts = series.fill_null("")
+    distinct = texts.unique(maintain_order=True)
+    column = schema.column(j, distinct.to_list(), lines[texts.arg_unique().to_numpy()])
+    if column.faults or schema.replacements(column, distinct):
+        return None
+    return column.take(texts.cast(pl.Enum(distinct)).to_physical().to_numpy().astype(int))
 
 
 def _numbers(series: "Series", j: int, schema: Schema, mark: str) -> Column | None:
     numbers = series.to_numpy()
     if np.isinf(numbers).any():
         return None
+    if j in schema.open_marks and schema.sep == ";" and mark == "." and (numbers % 1 > 0).any():
+        return None  # 1.234 may be in thousands
     still_empty = schema.kinds[j] == "empty" and series.null_count() == len(series)
     kind: Kind = "empty" if still_empty else "number"
-    return Column(schema.layout.names[j], kind, schema.without_codes(numbers, mark))
+    return Column(schema.layout.names[j], kind, schema.without_codes(numbers, mark), unit=schema.units.get(j, ""))

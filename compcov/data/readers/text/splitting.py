@@ -6,7 +6,7 @@ import re
 from typing import NamedTuple
 
 from compcov import limits
-from compcov.data import cells
+from compcov.data import annotated, cells
 from compcov.data.cells import Cell
 from compcov.data.readers.options import SPACES
 from compcov.errors import CompcovError
@@ -117,7 +117,7 @@ def _share_alone(line: str, separator: str) -> float:
         rows = split(line[:_SCORED_CHARACTERS], separator, "")
     except CompcovError:
         return 0
-    texts = [str(cell) for row in rows for cell in row.cells]
+    texts = [str(annotated.digits(cell)) for row in rows for cell in row.cells]
     alone = sum(map(cells.is_number, texts))
     if not alone or len(texts) < 2:
         return 0

@@ -1,0 +1,88 @@
+"""Numbers with something beside them: a unit (82.5°), a mark (127.3*) or a limit (<0.01)."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from compcov.data import cells
+from compcov.data.cells import Cell
+
+# What a value below a limit stands for, as a share of that limit.
+BELOW_LIMIT = {"half": 0.5, "limit": 1.0, "missing": float("nan")}
+
+_MOST_LABELS = 6  # so few values, each of which recurs, name doses or classes: 10 mg, 20 mg
+_RECURRENCE = 3
+_LONGEST = 60  # characters; a longer cell is a remark
+_UNIT = (
+    r"[°º˚] ?[CF]?|%|‰|(?i:deg|degrees?|degrés?|grados?|gradi|graus?|grad)|[µμunmcdk]?m[²³23]?"
+    r"|[µμumnpk]?g|Kg|[µμumdc]?[lL]|[µμumn]?mol|[kMG]?Pa|mmHg|k?Hz|k?N|kcal|kJ|pp[mb]|m?s|min|h|ha"
+    r"|t|in|ft|lbs?|oz|bpm|U|IU|UI|days?|weeks?|months?|years?|yrs?|jours?|semaines?|mois|ans?"
+    r"|d[ií]as?|semanas?|meses|a[ñn]os?|Tage?|Wochen?|Monate?|Jahre?|giorni|settimane|mesi|anni"
+)
+_ANNOTATED = re.compile(
+    r"(?P<below><=?|≤)? ?(?P<open>[(\[])?(?P<before>[~≈*])? ?"
+    r"(?P<digits>[-+−–]?[.,]?[0-9](?:[0-9.,'’ ]*[0-9])?(?:[eE][-+]?[0-9]+)?)"
+    rf"(?P<space> )?(?P<unit>(?:{_UNIT})(?:/(?:{_UNIT}))?)?"
+    r"(?(open)[)\]]) ?(?P<after>[*†‡?!#]+)?"
+)
+_SAME_UNIT = str.maketrans({"º": "°", "˚": "°", "μ": "µ", " ": None})
+
+
+class Annotated(NamedTuple):
+    """`digits` spell the number. `below` says that it is a limit, which the value is under."""
+
+    digits: str
+    unit: str
+    marked: bool
+    below: bool
+
+
+def parse(cell: Cell) -> Annotated | None:
+    """None for a plain number, and for a cell that holds no number."""
+    if not isinstance(cell, str) or len(cell) > _LONGEST:
+        return None
+    found = _ANNOTATED.fullmatch(cells.clean(cell))
+    if not found or found[0] == found["digits"] or not cells.is_number(found["digits"]):
+        return None
+    unit = (found["unit"] or "").translate(_SAME_UNIT)
+    if len(unit) == 1 and unit.isalpha() and not found["space"] and found["digits"].isdigit():
+        return None  # 12g and 3L are more often names
+    marked = any(found[part] for part in ("open", "before", "after"))
+    return Annotated(found["digits"], unit, marked, bool(found["below"]))
+
+
+def digits(cell: Cell) -> Cell:
+    """The cell without what stands beside its number."""
+    found = parse(cell)
+    return found.digits if found else cell
+
+
+def are_measurements(column: Sequence[Cell]) -> bool:
+    """Are these cells mostly numbers, once what stands beside them is set aside?"""
+    distinct = len(set(column))
+    if distinct <= _MOST_LABELS and _RECURRENCE * distinct <= len(column):
+        return False
+    return 2 * sum(cells.is_number(digits(cell)) for cell in column) >= len(column) > 0
+
+
+def unit_of(column: Sequence[Cell]) -> str:
+    """The commonest unit. Among bare numbers, a rare 12% or 5 cm may be on another scale."""
+    units = Counter(found.unit for found in map(parse, column) if found and found.unit)
+    if not units:
+        return ""
+    unit = units.most_common(1)[0][0]
+    return unit if unit == "°" or 2 * units.total() >= len(column) else ""
+
+
+def value(
+    cell: Cell, decimal: str, unit: str, strip_marks: bool, below_limit: str | None
+) -> float | None:
+    """The number in a column of this `unit`: NaN if it is missing, None if it cannot be read."""
+    found = parse(cell)
+    if not found or found.unit not in ("", unit) or (found.marked and not strip_marks):
+        return None
+    number = cells.number(found.digits, decimal)
+    if number is None or not found.below:
+        return number
+    return number * BELOW_LIMIT[below_limit] if below_limit else None

@@ -1,0 +1,55 @@
+"""Numbers that may be labels, whose spelling says more than their value: 1.1 and 1.10."""
+
+import re
+from collections.abc import Collection, Iterable
+
+from compcov.data import cells
+from compcov.data.cells import Cell
+
+EXACT_WHOLE = 2**53  # from here on, different whole numbers may be one float
+_MOST_LABELS = 50  # with more values, decimals are measured rather than named
+_DIGITS = {mark: re.compile(rf"([0-9]+)(?:[{mark}]0+|[{mark}]([0-9]+))?") for mark in ".,"}
+
+
+def label(cell: Cell, mark: str) -> str:
+    """As written, but with a decimal point. 2.0 is 2, as programs write it either way."""
+    found = _DIGITS[mark].fullmatch(cell.strip()) if isinstance(cell, str) else None
+    if found:
+        return f"{found[1]}.{found[2]}" if found[2] else found[1]
+    number = cells.number(cell, mark)
+    return cells.label(cell if number is None else number)
+
+
+def matter(column: Iterable[Cell], mark: str, labels: Collection[str]) -> bool:
+    """Would reading these cells as numbers lose a difference, or one of the `labels`?"""
+    distinct = {cell for cell in column if isinstance(cell, str)}
+    if labels and any(cell.strip() in labels for cell in distinct):
+        return True
+    # Only a zero at one end, or too many digits, gives a number a second spelling.
+    longest = len(str(EXACT_WHOLE))
+    suspects = [
+        cell
+        for cell in map(str.strip, distinct)
+        if cell[:1] == "0" or cell[-1:] == "0" or len(cell) >= longest
+    ]
+    seen: dict[float, str] = {}
+    for cell in suspects:
+        number = cells.number(cell, mark)
+        if number is None:
+            continue
+        text, plain = label(cell, mark), cells.label(number)
+        if seen.setdefault(number, text) != text or (cell.isdigit() and number >= EXACT_WHOLE):
+            return True
+        if text != plain and plain.replace(".", mark) in distinct:
+            return True
+    return False
+
+
+def may_matter_later(column: Iterable[Cell], mark: str) -> bool:
+    """A few decimals such as 1.1 and 1.2, which 1.10 may follow further down a long file."""
+    distinct = set(column)
+    if len(distinct) > _MOST_LABELS:
+        return False
+    known = {cell: number for cell in distinct if (number := cells.number(cell, mark)) is not None}
+    plain = all(label(cell, mark) == cells.label(number) for cell, number in known.items())
+    return plain and any(number % 1 for number in known.values())
