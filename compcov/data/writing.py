@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from compcov import progress
+from compcov.data import cells
 from compcov.data.dataset import Column, Dataset
 from compcov.errors import CompcovError
 from compcov.files import csv_lines, write_whole
@@ -30,6 +31,8 @@ def _batches(table: Dataset) -> Iterator[list[tuple[str | float, ...]]]:
 def _cells(column: Column, rows: Array) -> Sequence[str | float]:
     if column.kind != "number" or column.numbers is None:
         return column.texts(rows)
+    if column.codes is not None and all(map(cells.is_number, column.labels)):
+        return column.texts(rows)  # 1.1 and 1.10 stay apart
     pairs = zip(rows.tolist(), column.numbers[rows].tolist(), strict=True)
     return [column.faults.get(row, "") if isnan(value) else _short(value) for row, value in pairs]
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
+from decimal import Decimal
 
 import numpy as np
 
@@ -126,6 +127,8 @@ def _identifies(column: Column) -> bool:
         return True
     if len(numbers) < 8 or not names_identifier(column.name):
         return False
+    if column.faults or column.codes is not None:  # such as 5021a among numbers
+        return is_whole(numbers) and len(column.categories()[1]) == len(numbers)
     return is_whole(numbers) and len(np.unique(numbers)) == len(numbers)
 
 
@@ -246,6 +249,15 @@ def _zero_is_far(values: Array) -> bool:
     if len(np.unique(rest[:_SAMPLE])) < _FEWEST_MEASURED:
         return False
     return bool(rest.min() > _FAR_ZERO * rest.std())
+
+
+def same_numbers(labels: Sequence[str]) -> list[list[str]]:
+    """Sets of labels that spell one number, such as 0.5 and 0.50."""
+    spellings: dict[Decimal, list[str]] = {}
+    for label in labels:
+        if re.fullmatch(r"[0-9]+(?:\.[0-9]+)?", label):
+            spellings.setdefault(Decimal(label), []).append(label)
+    return [alike for alike in spellings.values() if len(alike) > 1]
 
 
 def lookalikes(labels: Sequence[str]) -> list[list[str]]:

@@ -38,7 +38,7 @@ class Schema:
 
     Attributes:
         units: by position, the unit in a column's cells.
-        spelt: the columns of numbers that keep their spelling, as labels.
+        spelt: the columns of numbers that keep their spelling too, for use as labels.
         signed: the columns that hold the label +.
         open_marks: the columns whose first rows showed no decimal mark.
         file_votes, sep: what helps to tell the mark of those.
@@ -190,7 +190,9 @@ class Schema:
         if j not in self.open_marks:
             return self.marks[j]
         distinct = dict.fromkeys(written)
-        signs = [cell for cell in distinct if isinstance(cell, str) and ("," in cell or "." in cell)]
+        signs = [
+            cell for cell in distinct if isinstance(cell, str) and ("," in cell or "." in cell)
+        ]
         if not signs:
             return self.marks[j]
         votes = decimal_marks.votes(map(annotated.digits, distinct))
@@ -216,7 +218,9 @@ class Schema:
         spelt = text_column(column.name, column.kind, labels, codes)
         return replace(column, codes=spelt.codes, labels=spelt.labels)
 
-    def _numbers(self, written: Sequence[Cell], mark: str, unit: str) -> tuple[Array, dict[int, str]]:
+    def _numbers(
+        self, written: Sequence[Cell], mark: str, unit: str
+    ) -> tuple[Array, dict[int, str]]:
         """The numbers, and by row the text of the cells that are neither numbers nor missing."""
         numbers = _plain_numbers(written, mark)
         if numbers is not None:
@@ -271,12 +275,15 @@ def infer(
     schema = Schema(source, unit, layout, kinds, marks, options.missing, _required(rows, kinds))
     numeric = [j for j, kind in enumerate(kinds) if kind in ("number", "empty")]
     unmarked = [j for j in numeric if not votes[j].keys() - {"small", "blank"}]
+    units = {j: annotated.unit_of(list(samples[j].values())) for j in numeric}
     return replace(
         schema,
         options=options,
-        units={j: annotated.unit_of(list(samples[j].values())) for j in numeric},
-        spelt=frozenset(j for j in numeric if _is_spelt(rows, j, marks[j], options)),
-        signed=frozenset(j for j, kind in enumerate(kinds) if kind == "text" and _is_signed(rows, j)),
+        units=units,
+        spelt=frozenset(j for j in numeric if units[j] or _is_spelt(rows, j, marks[j], options)),
+        signed=frozenset(
+            j for j, kind in enumerate(kinds) if kind == "text" and _is_signed(rows, j)
+        ),
         open_marks=frozenset(() if options.decimal_mark else unmarked),
         file_votes=file_votes,
         sep=sep,

@@ -47,6 +47,7 @@ class GroupBuilder:
         labelled = [name for name in roles.covariates if table.column(name).kind == "text"]
         numeric = [name for name in roles.covariates if name not in labelled]
         self.variables = in_order(roles.variables, first.measurements, numeric)
+        self.units = _units(first)
         self.indicators = Indicators(labelled)
         self.naming = individuals.naming_column(table, roles)
         # Too many variables for their matrices: the rows stand in, whatever the budget.
@@ -217,6 +218,7 @@ class GroupBuilder:
             factors=dict(zip(self.factors, zip(*keys, strict=True), strict=True)),
             covariates=covariates | indicators.names_by_covariate(),
             occasions=self.first.occasions,
+            units=self.units,
         )
 
     def _with_gaps(self, only: Only, earlier: Sequence[Note]) -> Groups:
@@ -309,7 +311,27 @@ class GroupBuilder:
         for name, labels in labelled.items():
             for alike in guessing.lookalikes(list(dict.fromkeys(labels))):
                 notes.append(doubts.about_lookalikes(name, alike))
+            for alike in guessing.same_numbers(list(dict.fromkeys(labels))):
+                notes.append(doubts.about_lookalikes(name, alike, "zeros"))
         return notes
+
+
+def _units(batch: Batch) -> dict[str, str]:
+    """The unit that stood in the cells: of each column, and of each measure over its occasions."""
+    written = [batch.table.column(name).unit for name in batch.measurements]
+    units = {name: unit for name, unit in zip(batch.measurements, written, strict=True) if unit}
+    if batch.occasions:
+        times = len(batch.occasions.names)
+        for m, measure in enumerate(batch.occasions.measures):
+            found = sorted(set(written[m * times : (m + 1) * times]) - {""})
+            if len(found) > 1:
+                raise CompcovError(
+                    f"'{measure}' is in {listing(found)} on different occasions. "
+                    "Convert them to one unit."
+                )
+            if found:
+                units[measure] = found[0]
+    return units
 
 
 def _side_by_side(columns: list[Array]) -> Array:

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from compcov import ways
-from compcov.data import cells
 from compcov.names import count, listing
 from compcov.notes import Note, Remedy
 from compcov.stats.linalg import Array
@@ -54,12 +53,13 @@ def about_missing_code(name: str, code: float, rows: int) -> Note:
     return Note("value", fact, remedy, severity="doubt", column=name)
 
 
-def about_lookalikes(name: str, labels: Sequence[str]) -> Note:
+def about_lookalikes(
+    name: str, labels: Sequence[str], difference: str = "letter case, accents or punctuation"
+) -> Note:
     merged = ", ".join(f"{label}={labels[0]}" for label in labels[1:])
     return Note(
         "labels",
-        f"In '{name}', {listing(repr(label) for label in labels)} differ only in letter case, "
-        "accents or punctuation.",
+        f"In '{name}', {listing(repr(label) for label in labels)} differ only in {difference}.",
         Remedy("They stay apart unless you merge them", ways.step("recode", f"{name}: {merged}")),
         severity="doubt",
         column=name,

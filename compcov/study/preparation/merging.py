@@ -65,4 +65,4 @@ def averaged(
     means[list(faults)] = np.nan
     places = column.places or Places(table.lines)
     places = replace(places, lines=np.append(places.lines, 0)[first])
-    return Column(name, "number", means, faults=faults, places=places)
+    return Column(name, "number", means, faults=faults, places=places, unit=column.unit)

@@ -35,7 +35,14 @@ class Correcting:
         outcome = "treated as missing" if step.value is None else f"corrected to {step.value:g}"
         where = table.place(rows[0], old.name) if len(rows) == 1 else f"{len(rows)} cells"
         self.done.append(account(f"{where}, column '{old.name}': {outcome}.", old.name))
-        return table.with_column(replace(old, numbers=numbers, faults=faults))
+        new = replace(old, numbers=numbers, faults=faults)
+        if old.codes is not None and old.kind == "number":  # its labels follow its numbers
+            codes = old.codes.copy()
+            codes[rows] = len(old.labels)
+            label = None if step.value is None else cells.label(float(step.value))
+            spelt = text_column(old.name, old.kind, [*old.labels, label], codes)
+            new = replace(new, codes=spelt.codes, labels=spelt.labels).take(np.arange(len(table)))
+        return table.with_column(new)
 
     def notes(self) -> list[Note]:
         return self.done
@@ -56,7 +63,9 @@ class Recoding:
         new = text_column(old.name, "text", renamed, codes)
         numeric = all(not label or cells.is_number(label) for label in changes.values())
         if old.kind == "number" and numeric:
-            new = _as_numbers(new)
+            numbers = replace(_as_numbers(new), unit=old.unit)
+            spelt = old.codes is not None
+            new = replace(numbers, codes=new.codes, labels=new.labels) if spelt else numbers
         return table.with_column(replace(new, places=old.places))
 
     def notes(self) -> list[Note]:

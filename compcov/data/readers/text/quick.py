@@ -64,7 +64,9 @@ def _evenly_spaced(text: bytes) -> bytes | None:
     return b"\n".join(b" ".join(line.split()) for line in text.split(b"\n"))
 
 
-def _parsed(text: bytes, numeric: list[bool], separator: str, mark: str, spellings: list[str]) -> "DataFrame | None":
+def _parsed(
+    text: bytes, numeric: list[bool], separator: str, mark: str, spellings: list[str]
+) -> "DataFrame | None":
     import polars as pl
 
     types = {
@@ -126,4 +128,9 @@ def _numbers(series: "Series", j: int, schema: Schema, mark: str) -> Column | No
         return None  # 1.234 may be in thousands
     still_empty = schema.kinds[j] == "empty" and series.null_count() == len(series)
     kind: Kind = "empty" if still_empty else "number"
-    return Column(schema.layout.names[j], kind, schema.without_codes(numbers, mark), unit=schema.units.get(j, ""))
+    return Column(
+        schema.layout.names[j],
+        kind,
+        schema.without_codes(numbers, mark),
+        unit=schema.units.get(j, ""),
+    )
