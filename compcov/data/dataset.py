@@ -75,6 +75,7 @@ class Column:
 
     `faults` holds, by row, the text of cells among numbers that are not numbers.
     `unit` is the one that stood beside the numbers.
+    `spellings` say how some numbers were written, by their labels, such as 1.10 for 1.1.
     """
 
     name: str
@@ -85,6 +86,7 @@ class Column:
     faults: Mapping[int, str] = field(default_factory=dict)
     places: Places | None = None
     unit: str = ""
+    spellings: Mapping[str, str] = field(default_factory=dict)
 
     def categories(self) -> tuple[Array, Sequence[str]]:
         """The column as a factor: codes, -1 where missing, and their labels."""
@@ -277,4 +279,5 @@ def _stacked_column(pieces: Sequence[Column], starts: list[int]) -> Column:
             numbers.append(piece.numbers)
             faults |= {row + start: text for row, text in piece.faults.items()}
     unit = next((piece.unit for piece in pieces if piece.unit), "")
-    return replace(column, numbers=np.concatenate(numbers), faults=faults, unit=unit)
+    column = replace(column, unit=unit, spellings=pieces[0].spellings)
+    return replace(column, numbers=np.concatenate(numbers), faults=faults)

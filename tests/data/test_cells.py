@@ -13,6 +13,7 @@ import compcov
 from compcov.data import annotated
 from compcov.data.readers.sources import read_typed
 from compcov.data.readers.text import decoding
+from tests.support import run_menus
 
 VALUES = (np.random.default_rng(1).normal(80, 3, (120, 2)) + 0.03).round(1)
 
@@ -121,6 +122,31 @@ def test_only_a_far_zero_gets_a_caution():
 def test_identifiers_with_a_few_letters():
     names = [f"{5000 + 7 * i}{'a' * (i % 50 == 3)}" for i in range(120)]
     assert compcov.read({"record": names, "x": VALUES[:, 0]}).variables == ("x",)
+
+
+def test_a_key_written_one_way_finds_its_own_rows(blocks):
+    other = {"g": ["1.10", "1.2"], "site": ["p", "q"]}
+    groups = compcov.read(saved(("1.1", "1.10", "1.2")), "site", variables="x", join=other)
+    assert groups.means[0, 0] == pytest.approx(VALUES[1::3, 0].mean())
+
+
+@pytest.mark.parametrize(
+    ("text", "answer", "expected"),
+    [("77.5*", "strip", 77.5), ("<70", "half", 35), ("n.m.", "missing", np.nan)],
+)
+def test_the_menus_ask_once_about_like_cells(text, answer, expected, capsys):
+    answers = iter(["VAR_SEL", "x,y", answer])
+
+    def reader(prompt, completing):
+        for typed in answers:
+            return typed
+        raise EOFError
+
+    path = saved(changes=dict.fromkeys(range(5, 50), text))
+    session = run_menus(reader, [path], terminal=True)
+    assert capsys.readouterr().out.count("45 such cells") == 1
+    values = session.study.rows_for("This").values("x")
+    assert np.array_equal(values[5:50], np.full(45, expected), equal_nan=True)
 
 
 ODD = ["1,885", "1.885", "-nan", "nan", "inf", "NA", "-", "", "1e3", "+4", " 7", "<5", "5*", "1_0"]

@@ -39,6 +39,7 @@ class Schema:
     Attributes:
         units: by position, the unit in a column's cells.
         spelt: the columns of numbers that keep their spelling too, for use as labels.
+        lost_spellings: for the others, `Column.spellings`.
         signed: the columns that hold the label +.
         open_marks: the columns whose first rows showed no decimal mark.
         file_votes, sep: what helps to tell the mark of those.
@@ -54,6 +55,7 @@ class Schema:
     options: ReadOptions = field(default_factory=ReadOptions)
     units: dict[int, str] = field(default_factory=dict)
     spelt: frozenset[int] = frozenset()
+    lost_spellings: dict[int, dict[str, str]] = field(default_factory=dict)
     signed: frozenset[int] = frozenset()
     open_marks: frozenset[int] = frozenset()
     file_votes: Counter[decimal_marks.Vote] = field(default_factory=Counter)
@@ -183,7 +185,9 @@ class Schema:
             kind = "number"
         numbers = self.without_codes(numbers, mark)
         column = Column(name, kind, numbers, faults=faults, unit=self.units.get(j, ""))
-        return self._with_spellings(column, written, mark) if j in self.spelt else column
+        if j in self.spelt:
+            return self._with_spellings(column, written, mark)
+        return replace(column, spellings=self.lost_spellings.get(j, {}))
 
     def _mark(self, j: int, written: Sequence[Cell], lines: Array) -> str:
         """Where the first rows had only whole numbers, these cells tell the decimal mark."""
@@ -279,6 +283,9 @@ def infer(
     return replace(
         schema,
         options=options,
+        lost_spellings={
+            j: spellings.lost((row.cell(j) for row in rows), marks[j]) for j in numeric
+        },
         units=units,
         spelt=frozenset(j for j in numeric if units[j] or _is_spelt(rows, j, marks[j], options)),
         signed=frozenset(

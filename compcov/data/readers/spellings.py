@@ -8,6 +8,7 @@ from compcov.data.cells import Cell
 
 EXACT_WHOLE = 2**53  # from here on, different whole numbers may be one float
 _MOST_LABELS = 50  # with more values, decimals are measured rather than named
+_NEEDLESS_ZERO = re.compile(r"0[0-9][0-9.,]*|[0-9]+[.,]0*[1-9][0-9]*0")
 _DIGITS = {mark: re.compile(rf"([0-9]+)(?:[{mark}]0+|[{mark}]([0-9]+))?") for mark in ".,"}
 
 
@@ -43,6 +44,17 @@ def matter(column: Iterable[Cell], mark: str, labels: Collection[str]) -> bool:
         if text != plain and plain.replace(".", mark) in distinct:
             return True
     return False
+
+
+def lost(column: Iterable[Cell], mark: str) -> dict[str, str]:
+    """How the numbers with a needless zero were written, by their plain labels: 1.10 for 1.1."""
+    found = {}
+    for cell in set(column):
+        if isinstance(cell, str) and _NEEDLESS_ZERO.fullmatch(cell):
+            number = cells.number(cell, mark)
+            if number is not None:
+                found[cells.label(number)] = label(cell, mark)
+    return found
 
 
 def may_matter_later(column: Iterable[Cell], mark: str) -> bool:

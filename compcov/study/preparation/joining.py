@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from compcov import limits, ways
-from compcov.data.dataset import Dataset, Places
+from compcov.data.dataset import Column, Dataset, Places
 from compcov.data.readers import sources
 from compcov.data.readers.options import ReadOptions
 from compcov.errors import CompcovError
@@ -54,6 +54,18 @@ def _keys(table: Dataset, names: Sequence[str]) -> tuple[list[Key], np.ndarray]:
     return list(zip(*(column.texts(first) for column in columns), strict=True)), codes
 
 
+def _is_spelt(column: Column) -> bool:
+    """Does it tell 1.1 from 1.10? Then its partner's keys count as they were written, too."""
+    return column.kind == "number" and column.codes is not None
+
+
+def _as_written(key: Key, columns: Sequence[Column], partners: Sequence[Column]) -> Key:
+    return tuple(
+        column.spellings.get(part, part) if _is_spelt(partner) else part
+        for part, column, partner in zip(key, columns, partners, strict=True)
+    )
+
+
 class Joining:
     def __init__(self, step: Join) -> None:
         assert step.table is not None
@@ -63,6 +75,7 @@ class Joining:
         self.columns = [column for column in self.other.columns if column.name not in step.keys]
         if not self.columns:
             raise CompcovError(f"{self.other.source} has no column but its key. Choose another.")
+        self.keys = [self.other.column(name) for name in step.keys]
         self.rows = self._rows_by_key(step.keys)
         self.renamed: dict[str, str] = {}
         self.unmatched: dict[Key, None] = {}
@@ -83,11 +96,15 @@ class Joining:
     def apply(self, table: Dataset) -> Dataset:
         limits.COLUMNS.check(len(table.columns) + len(self.columns))
         keys, codes = _keys(table, self.on)
-        rows = np.array([self.rows.get(key, -1) for key in keys], dtype=int)[codes]
+        own, known = [table.column(name) for name in self.on], self.rows
+        if any(map(_is_spelt, (*own, *self.keys))):
+            keys = [_as_written(key, own, self.keys) for key in keys]
+            known = {_as_written(key, self.keys, own): row for key, row in known.items()}
+        rows = np.array([known.get(key, -1) for key in keys], dtype=int)[codes]
         self.found += int((rows >= 0).sum())
         self.lost += int((rows < 0).sum())
         if len(self.unmatched) <= _MOST_NAMED:
-            self.unmatched |= dict.fromkeys(key for key in keys if key not in self.rows)
+            self.unmatched |= dict.fromkeys(key for key in keys if key not in known)
         places = Places(self.other.lines, self.other.source, self.other.unit)
         for column in self.columns:
             name, copy = column.name, 1

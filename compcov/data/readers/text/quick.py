@@ -128,9 +128,5 @@ def _numbers(series: "Series", j: int, schema: Schema, mark: str) -> Column | No
         return None  # 1.234 may be in thousands
     still_empty = schema.kinds[j] == "empty" and series.null_count() == len(series)
     kind: Kind = "empty" if still_empty else "number"
-    return Column(
-        schema.layout.names[j],
-        kind,
-        schema.without_codes(numbers, mark),
-        unit=schema.units.get(j, ""),
-    )
+    numbers, spellings = schema.without_codes(numbers, mark), schema.lost_spellings.get(j, {})
+    return Column(schema.layout.names[j], kind, numbers, spellings=spellings)
