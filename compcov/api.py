@@ -1,7 +1,8 @@
 """The Python API, beside the analyses themselves. `compcov` lends these names on first use."""
 
+import dataclasses
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from math import inf
 from typing import Any
 
@@ -36,6 +37,7 @@ __all__ = [
 ]
 
 _KEEP_GAPS = Way("", "", "keep_gaps=True")
+_LAYOUT = ("transpose", "fill_down", "sizes")
 _Path = str | os.PathLike[str]
 
 
@@ -66,6 +68,9 @@ def read(
     header: int | None = None,
     skip: int = 0,
     missing: Sequence[str | float] = (),
+    transpose: bool = False,
+    fill_down: Names = None,
+    sizes: Sequence[int] = (),
 ) -> Groups:
     """Read rows or matrices. What was done, guessed, dropped or doubted is in `.warnings`.
 
@@ -87,8 +92,11 @@ def read(
         rows: False keeps only sizes, means and matrices, so that memory stays small.
         keep_gaps: go on even if no row is complete, for the analyses that use every value.
         sheet, sep, decimal, encoding, header, skip, missing: as the flags in docs/files.md.
+        transpose, fill_down, sizes: likewise, for individuals in columns, a label on its first
+            row only, and bare matrices.
     """
     options = _options(encoding, sep, decimal, header, skip, sheet, missing)
+    options = _laid_out(options, transpose, fill_down, sizes)
     request = _request(
         options,
         group=group,
@@ -121,7 +129,8 @@ def prepare(source: Any, path: _Path, *, replace: bool = False, **keywords: Any)
         **keywords: those of `read`, but for `rows`.
     """
     reading = {name: keywords.pop(name) for name in vars(ReadOptions()) if name in keywords}
-    options = _options(**reading)
+    layout = {name: reading.pop(name) for name in _LAYOUT if name in reading}
+    options = _laid_out(_options(**reading), **layout)
     study = whole_study(_parts(source, options), _request(options, **keywords))
     target = user_path(path)
     sources.check_not_among(target, _paths(source) + _paths(keywords.get("join")))
@@ -139,6 +148,14 @@ def _options(
 ) -> ReadOptions:
     codes = missing_codes(missing) if isinstance(missing, str) else map(str, missing)
     return ReadOptions(encoding, sep, decimal, header, skip, sheet and str(sheet), tuple(codes))
+
+
+def _laid_out(
+    options: ReadOptions, transpose: bool = False, fill_down: Names = None, sizes: Any = ()
+) -> ReadOptions:
+    columns = fill_down if isinstance(fill_down, str | None) else ",".join(fill_down)
+    every_size = tuple(sizes) if isinstance(sizes, Iterable) else (sizes,)
+    return dataclasses.replace(options, transpose=transpose, fill_down=columns, sizes=every_size)
 
 
 def _request(options: ReadOptions, **keywords: Any) -> Request:
@@ -165,7 +182,7 @@ def _paths(source: Any) -> list[_Path]:
 def _parts(source: Any, options: ReadOptions) -> Iterator[Dataset | Groups]:
     if _paths(source) or (isinstance(source, list | tuple) and not source):
         return sources.read_parts(_paths(source), options)
-    return iter([frames.from_frame(source, options)])
+    return sources.frame_parts(source, options)
 
 
 def _document(result: Result) -> Document:

@@ -14,6 +14,23 @@ _LONGEST_RANGE = 400  # characters searched for the dash of a range
 _LONGEST_QUOTED = 80  # characters of the user's word that a message repeats
 
 
+class Headed(str):
+    """A column's name made of a heading and of its `own` name, as "After SNA" is.
+
+    It also answers to the name that it has `without` the heading, such as SNA.2.
+    """
+
+    heading: str
+    own: str
+    without: str
+
+    @staticmethod
+    def of(heading: str, own: str, without: str) -> "Headed":
+        name = Headed(f"{heading} {own}")
+        name.heading, name.own, name.without = heading, own, without
+        return name
+
+
 def fold(name: str) -> str:
     """The name without letter case, accents or spare spaces."""
     letters = unicodedata.normalize("NFKD", name)
@@ -50,6 +67,8 @@ def matches(word: str, names: Sequence[str]) -> list[int]:
         found = [i for i, name in enumerate(names) if key(name) == wanted]
         if found:
             return found
+    if any(isinstance(name, Headed) for name in names):
+        return matches(word, [name.without if isinstance(name, Headed) else name for name in names])
     return []
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from compcov.data.dataset import Column, Dataset
 from compcov.names import fold
 from compcov.stats.linalg import Array
+from compcov.study import design_columns
 
 _NUMBERED = r"(?:[ _.#-]{0,2}(?:id|no|nr|n°|nº|num|number|numero|code|name)\.?)?"
 _IDENTIFIER = re.compile(
@@ -137,10 +138,17 @@ def counters(table: Dataset) -> dict[str, str]:
     return found | dict(table.counters)
 
 
+def _of_design(table: Dataset, taken: Collection[str]) -> dict[str, str]:
+    """Counters within plots, and codes for a grouping that is `taken`."""
+    chosen = [column for column in table.columns if column.name in taken]
+    groupings = [column for column in chosen if levels(column) and not holds_subjects(column)]
+    return design_columns.found(table, groupings)
+
+
 def unmeasured(table: Dataset, taken: Collection[str]) -> dict[str, str]:
     """The columns, other than those `taken`, that hold no measurement, and what each holds."""
     found: dict[str, str] = {}
-    counting = counters(table)
+    counting = _of_design(table, taken) | counters(table)
     for number, column in enumerate(table.columns, 1):
         margin = column.kind == "empty" and column.name == f"V{number}"
         if column.name in taken or margin:
@@ -154,7 +162,7 @@ def unmeasured(table: Dataset, taken: Collection[str]) -> dict[str, str]:
 
 def default_variables(table: Dataset, taken: Collection[str]) -> list[str]:
     """The numeric columns but those `taken`, row numbers and identifiers."""
-    others = {*taken, *counters(table)}
+    others = {*taken, *counters(table), *_of_design(table, taken)}
     numeric = [column.name for column in table.columns if column.kind == "number"]
     return [name for name in numeric if name not in others]
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from compcov.analyses.common.analysis import Option, Values
-from compcov.analyses.common.options import whole
+from compcov.analyses.common.options import whole, wholes
 from compcov.data.readers.options import ReadOptions, missing_codes
 from compcov.study.request import Request
 
@@ -17,6 +17,9 @@ READING = (
     Option(
         "missing", "more codes for a missing value, with , or ; between", missing_codes, "CODES"
     ),
+    Option("transpose", "the individuals are in columns", None),
+    Option("fill_down", "a label holds for the blank cells under it", metavar="COL"),
+    Option("sizes", "the groups' sizes, for bare matrices", lambda text: (*wholes(text),), "N,N"),
 )
 CHOICES = (
     Option("group", "the column that tells the groups apart", metavar="COL[,COL]"),

@@ -11,7 +11,8 @@ from compcov.notes import Note
 
 _SUMMARY = re.compile(
     r"(?:grand |sous.?|sub.?)?(?:totals?|totaux|sum|somme|means?|moyennes?|average|avg|sd|std"
-    r"|st\.? ?dev\w*|ecart.type|variance|median|mediane|min|max|minimum|maximum)\W*"
+    r"|st\.? ?dev\w*|ecart.type|variance|median|mediane|min|max|minimum|maximum"
+    r"|totale|suma|somma|soma|summe|gesamt|promedio|mittelwert|durchschnitt|mediana)\W*"
 )
 _ALSO_NAMES = ("max", "min", "sd")  # summaries that could be someone's name or initials
 _LONGEST_FOOTER = 50  # rows; bounds what a wrong guess can take from the table

@@ -1,12 +1,14 @@
 """Rows of cells, from text or from a sheet, read as individuals or as matrices."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from compcov.data import cells
 from compcov.data.dataset import Dataset
+from compcov.data.readers.arranging.turning import transposed
 from compcov.data.readers.footer import trim_footer
 from compcov.data.readers.layout import Layout, distinct_names, find_layout, is_comment
-from compcov.data.readers.matrices import matrix_layout
+from compcov.data.readers.matrices import bare, matrix_layout
 from compcov.data.readers.options import SPACES, ReadOptions
 from compcov.data.readers.schema import Schema, infer
 from compcov.data.readers.text.splitting import NO_SEPARATOR, Row
@@ -26,8 +28,16 @@ class MatrixHeader(NamedTuple):
     type_column: int
 
 
-def read(rows: list[Row], source: str, unit: str, options: ReadOptions) -> Dataset | Groups:
+def read(
+    rows: list[Row], source: str, unit: str, options: ReadOptions, sep: str = NO_SEPARATOR
+) -> Dataset | Groups:
     """A whole sheet."""
+    if options.sizes:
+        return bare.read(rows, source, options)
+    if options.transpose:
+        turned, notes = transposed(rows, unit)
+        _, table = individuals(turned, source, "column", options, sep)
+        return replace(table, notes=(*notes, *table.notes))
     header = matrix_header(rows)
     if header is not None:
         return matrices(rows, header, source, unit, options, NO_SEPARATOR)
@@ -39,6 +49,8 @@ def individuals(
     rows: list[Row], source: str, unit: str, options: ReadOptions, sep: str, *, whole: bool = True
 ) -> tuple[Schema, Dataset]:
     """`whole` is False when more rows follow, to be read with the same schema."""
+    if options.header is None:
+        bare.check_not_matrices(rows, source, options.decimal_mark)
     layout = find_layout(rows, source, unit, options.header)
     body = rows[layout.body :]
     notes = list(layout.notes)
@@ -57,9 +69,20 @@ def matrix_header(rows: list[Row]) -> MatrixHeader | None:
         for j, cell in enumerate(row.cells[:_SEARCHED_COLUMNS]):
             if cells.label(cell).casefold() in matrix_layout.TYPE_COLUMNS:
                 below = rows[i + 1 : i + matrix_layout.SAMPLED_TYPES]
-                if matrix_layout.are_row_types(cells.label(other.cell(j)) for other in below):
+                types = [cells.label(other.cell(j)) for other in below]
+                if matrix_layout.are_row_types(types) or _sizes_come_first(row, below, types):
                     return MatrixHeader(i, j)
     return None
+
+
+def _sizes_come_first(header: Row, below: list[Row], types: list[str]) -> bool:
+    """Sorted by type, many groups have no COV row near the top: only rows with a blank name."""
+    titles = [cells.label(cell).casefold() for cell in header.cells]
+    names = [titles.index(title) for title in matrix_layout.NAME_COLUMNS if title in titles]
+    if not names or len(below) < _SEARCHED_ROWS:
+        return False
+    unnamed = all(cells.is_missing(row.cell(names[0])) for row in below)
+    return unnamed and all(word.upper() in matrix_layout.ROW_TYPES for word in types)
 
 
 def matrices(

@@ -9,6 +9,7 @@ from itertools import pairwise
 from compcov import limits, ways
 from compcov.data import cells
 from compcov.data.cells import filled
+from compcov.data.readers.arranging.headings import under_headings
 from compcov.data.readers.text.splitting import Row
 from compcov.errors import AmbiguousError, CompcovError
 from compcov.names import fold, listing
@@ -93,6 +94,10 @@ def find_layout(rows: list[Row], source: str, unit: str, header_line: int | None
         return Layout(names, None, body, shape.numeric, notes)
     header = _header_cells(rows[header_row], shape, source, unit)
     names, renamed = distinct_names(header)
+    guessed_below = header_line is None and header_row > 0
+    if guessed_below and (headed := under_headings(rows[header_row - 1], header, names)):
+        skipped.remove(rows[header_row - 1].line)
+        names, renamed, notes = headed, [], passed_over("titles, units or notes", unit, skipped)
     return Layout(names, header, body, shape.numeric, notes + renamed)
 
 

@@ -1,6 +1,7 @@
 """How to read a file, where the guesses will not do."""
 
 from dataclasses import dataclass
+from numbers import Integral
 
 from compcov.errors import CompcovError
 
@@ -25,6 +26,9 @@ class ReadOptions:
     skip: lines to pass over at the top.
     sheet: names or numbers of a workbook's sheets, or "all"; several make one group each.
     missing: more spellings of a missing value, such as -999.
+    transpose: the individuals are in columns.
+    fill_down: the columns in which a label holds for the blank cells under it.
+    sizes: the groups' sizes, for files of bare matrices.
     """
 
     encoding: str | None = None
@@ -34,6 +38,9 @@ class ReadOptions:
     skip: int = 0
     sheet: str | None = None
     missing: tuple[str, ...] = ()
+    transpose: bool = False
+    fill_down: str | None = None
+    sizes: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         separator = self.separator
@@ -45,6 +52,8 @@ class ReadOptions:
             raise CompcovError(f"'{self.decimal}' is no decimal mark. Say point or comma.")
         if self.skip < 0 or (self.header or 0) < 0:
             raise CompcovError("Lines are counted from 1: header and skip cannot be negative.")
+        if not all(isinstance(size, Integral) and size > 1 for size in self.sizes):
+            raise CompcovError("Each size must be a whole number, 2 or more, as in 50,40.")
 
     @property
     def separator(self) -> str | None:

@@ -11,7 +11,10 @@ from typing import IO
 
 from compcov.data import cells
 from compcov.data.dataset import Dataset, stacked
-from compcov.data.readers import statistical
+from compcov.data.readers import frames, grid, statistical
+from compcov.data.readers.arranging import turning
+from compcov.data.readers.arranging.batches import arranged
+from compcov.data.readers.matrices import bare
 from compcov.data.readers.joining import Member, joined
 from compcov.data.readers.options import ReadOptions
 from compcov.data.readers.parquet import read_parquet
@@ -51,6 +54,30 @@ def check_not_among(path: Path, files: Iterable[str | os.PathLike[str]]) -> None
 
 def read_parts(paths: Sequence[str | os.PathLike[str]], options: ReadOptions) -> Iterator[Part]:
     """Batches of rows with the same columns, or one set of matrices."""
+    return _sized(_files(paths, options), options)
+
+
+def frame_parts(frame: object, options: ReadOptions) -> Iterator[Part]:
+    return _sized(_from_typed(iter([frames.from_frame(frame, options)]), options), options)
+
+
+def _sized(parts: Iterator[Part], options: ReadOptions) -> Iterator[Part]:
+    if not options.sizes:
+        return parts
+    return (bare.sized(part, options.sizes) if isinstance(part, Groups) else part for part in parts)
+
+
+def _from_typed(parts: Iterator[Part], options: ReadOptions) -> Iterator[Part]:
+    """From a format whose columns have types, and so are not read as a grid of cells."""
+    if options.transpose or options.sizes:
+        table = whole(parts)
+        if isinstance(table, Groups):
+            raise CompcovError("These matrices have their sizes. Read them as they are.")
+        parts = iter([grid.read(turning.as_rows(table), table.source, table.unit, options)])
+    return arranged(parts, options)
+
+
+def _files(paths: Sequence[str | os.PathLike[str]], options: ReadOptions) -> Iterator[Part]:
     if not paths:
         raise CompcovError("No file was named. Give at least one.")
     if len(paths) == 1:
@@ -125,24 +152,24 @@ def _from_stream(
             f"{source} is not a workbook, and has no sheets.", Remedy("Name no sheet", _NO_SHEET)
         )
     if path is None:
-        return read_text(stream, source, options)
+        return arranged(read_text(stream, source, options), options)
     if head.startswith(_PARQUET):
-        return read_parquet(path, source, options)
+        return _from_typed(read_parquet(path, source, options), options)
     ending = path.suffix.lower()
     if ending in statistical.FORMATS or head.startswith(_SPSS):
         kind = statistical.FORMATS.get(ending, "sav")
-        return iter([statistical.read_statistical(path, kind, source, options)])
+        return _from_typed(iter([statistical.read_statistical(path, kind, source, options)]), options)
     if ending in _R_ENDINGS:
         raise CompcovError(f"{source} is in R's own format. In R, save it with write.csv.")
     size = path.stat().st_size or None  # a pipe says 0
-    return read_text(stream, source, options, size)
+    return arranged(read_text(stream, source, options, size), options)
 
 
 def _from_workbook(content: bytes, source: str, options: ReadOptions) -> Iterator[Part]:
     sheets = read_workbook(content, source, options)
     if len(sheets) <= 1:
-        return iter(sheets.values())
+        return arranged(sheets.values(), options)
     members = [
-        Member(title, sheet_source(source, title), iter([sheet])) for title, sheet in sheets.items()
+        Member(title, sheet_source(source, title), arranged([sheet], options)) for title, sheet in sheets.items()
     ]
     return joined(members, "sheet")

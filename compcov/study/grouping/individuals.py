@@ -8,6 +8,7 @@ import numpy as np
 
 from compcov import ways
 from compcov.data.dataset import Dataset
+from compcov.data.readers.arranging import filling
 from compcov.errors import CompcovError
 from compcov.names import count
 from compcov.notes import Remedy
@@ -25,6 +26,8 @@ def individuals(table: Dataset, roles: Roles, dropped: Collection[int], *, log: 
         raise CompcovError(
             "No column of numbers is left to analyse.", Remedy("Choose some", ways.VARIABLES)
         )
+    for name in roles.groupings:
+        filling.check_filled(table.column(name))
     partition = roles.partition or Partition()
     factors = partition.factors(table) if partition != Partition() or not roles.factors else {}
     others = tuple(name for name in roles.factors if name not in factors)

@@ -14,7 +14,7 @@ from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
 
 TYPE_COLUMNS = ("type", "_type_", "rowtype_")
-_NAME_COLUMNS = ("_name_", "varname_", "name")
+NAME_COLUMNS = ("_name_", "varname_", "name")
 _SPELLINGS = {"STDDEV": "STD", "SD": "STD", "N_VECTOR": "N", "N_SCALAR": "N", "COUNT": "N"}
 MATRIX_TYPES = ("COV", "CORR")
 _USED = ("N", "MEAN", "STD", *MATRIX_TYPES)
@@ -23,7 +23,7 @@ _IGNORED = (
     *("PCOV", "BCOV", "PCORR", "BCORR", "PSTD", "BSTD", "CSSCP", "PSSCP", "BSSCP", "SSCP"),
     *("STDMEAN", "PSTDMEAN", "TSTDMEAN", "RSQUARED", "PRIOR", "LNDETERM", "LINEAR", "QUAD"),
     *("SUMWGT", "DFE", "MSE", "CANCORR", "STRUCTUR", "BSTRUCT", "PSTRUCT", "SCORE", "PSCORE"),
-    *("RAWSCORE", "CANMEAN"),
+    *("RAWSCORE", "CANMEAN", "EIGENVAL", "USCORE", "USTD", "COMMUNAL", "PRIORS", "PATTERN"),
 )
 ROW_TYPES = frozenset((*_USED, *_SPELLINGS, *_IGNORED))
 UNNAMED_GROUP = "all"  # the name of a file's one group, if it gives none
@@ -43,9 +43,10 @@ def are_row_types(words: Iterable[str]) -> bool:
 def _holds_types(column: Column) -> bool:
     if column.name.casefold() not in TYPE_COLUMNS:
         return False
-    codes, _ = column.categories()
-    first_rows = np.arange(min(SAMPLED_TYPES, len(codes)))
-    return are_row_types(column.texts(first_rows))
+    codes, labels = column.categories()
+    if not any(label.upper() in MATRIX_TYPES for label in labels):
+        return False
+    return are_row_types(column.texts(np.arange(len(codes))))
 
 
 def recognised(table: Dataset) -> bool:
@@ -107,7 +108,7 @@ def _contents(table: Dataset) -> tuple[_Contents, list[Column]]:
 
 def _name_column(table: Dataset) -> Column:
     by_title = {column.name.casefold(): column for column in table.columns}
-    for title in _NAME_COLUMNS:
+    for title in NAME_COLUMNS:
         if title in by_title:
             return by_title[title]
     raise CompcovError(

@@ -23,6 +23,7 @@ _TAIL_LINES = 60  # read slowly, since totals and notes may be among them
 _LONGEST_TAIL = 10 * _TAIL_LINES  # if all these lie inside quotes, the whole block is the tail
 _BLOCKS_AHEAD = 2  # parsed while an earlier one is used; each takes a thread, and memory
 _END_OF_FILE = "\x1a"  # as DOS marks it
+_BLANK = b' \t\n,;|"\x1a'  # all that a blank row can hold
 _EXCEL_SEPARATOR = re.compile(r'"?sep=(.)"?.*\n')
 
 
@@ -30,7 +31,8 @@ def read_text(
     stream: IO[bytes], source: str, options: ReadOptions, size: int | None = None
 ) -> Iterator[Dataset | Groups]:
     decoder = Decoder(stream, source, options.encoding)
-    blocks = decoder.blocks()
+    # A spreadsheet may save blank rows by the thousand, which would hide the table's end.
+    blocks = (block for block in decoder.blocks() if block.text.strip(_BLANK))
     text, first_line, separator = _opening(next(blocks, Chunk(b"", 1, 0)), options)
     if phillips.recognised(text):
         rest = "".join(block.text.decode() for block in blocks)
@@ -38,6 +40,14 @@ def read_text(
         return
     separator = separator or guess_separator(text)
     rows = split(text, separator, source, first_line)
+    if options.transpose or options.sizes:
+        for block in blocks:
+            rows += split(block.text.decode(), separator, source, block.first_line)
+        found = grid.read(rows, source, "line", options, separator)
+        if isinstance(found, Dataset):
+            found = replace(found, notes=(*decoder.notes, *found.notes))
+        yield found
+        return
     header = grid.matrix_header(rows)
     if header is not None:
         for block in blocks:
@@ -97,6 +107,9 @@ def _rest(
 
 def _cut_tail(block: Chunk) -> tuple[Chunk, Chunk]:
     """The block less its last lines, and those lines. The cut falls outside quotes."""
+    end = block.text.find(b"\n", len(block.text.rstrip(_BLANK))) + 1
+    if 0 < end < len(block.text) and not block.text.count(b'"', end) % 2:
+        block = Chunk(block.text[:end], block.first_line, block.text.count(b"\n", 0, end))
     cut = len(block.text) - 1
     tail_lines = 0
     while cut >= 0 and (tail_lines < _TAIL_LINES or block.text.count(b'"', cut) % 2):

@@ -55,11 +55,15 @@ def _split_as_csv(text: str, separator: str, source: str, first_line: int) -> li
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     rows = []
     line = first_line
+    lines: list[str] = []
     try:
         for row_cells in reader:
             next_line = first_line + reader.line_num
             if next_line > line + 1 and _swallows_rows(row_cells, separator):
-                raise csv.Error
+                lines = lines or text.split("\n")
+                written = lines[line - first_line : next_line - first_line]
+                if not _is_quoted_note(written, row_cells, separator):
+                    raise csv.Error
             rows.append(Row(line, list(row_cells)))
             line = next_line
     except csv.Error as error:
@@ -78,6 +82,25 @@ def _swallows_rows(row_cells: list[str], separator: str) -> bool:
             if len(pieces) >= width and any(map(cells.is_number, pieces)):
                 return True
     return False
+
+
+def _is_quoted_note(written: list[str], row_cells: list[str], separator: str) -> bool:
+    """Its quote is properly closed, and its later lines are not built like the row itself."""
+    try:
+        list(csv.reader(written, delimiter=separator, skipinitialspace=True, strict=True))
+    except csv.Error:
+        return False
+    spaced = f"{separator} "
+    in_prose = spaced not in written[0].partition('"')[0]
+    for later_line in written[1:]:
+        pieces = later_line.split(separator)
+        alike = len(pieces) == len(row_cells) and all(
+            "\n" in cell or cells.is_number(cell) == cells.is_number(piece)
+            for cell, piece in zip(row_cells, pieces, strict=True)
+        )
+        if alike and not (in_prose and spaced in later_line):
+            return False
+    return True
 
 
 def guess_separator(text: str) -> str:

@@ -1,0 +1,1 @@
+"""Tables that are laid out for the eye, put back into one row for each individual."""

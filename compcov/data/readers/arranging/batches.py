@@ -1,0 +1,28 @@
+"""What is put right in the batches of any format, once their cells are read."""
+
+from collections.abc import Iterable, Iterator
+
+from compcov.data.dataset import Dataset
+from compcov.data.readers.arranging import filling, side_by_side
+from compcov.data.readers.arranging.summaries import Summaries
+from compcov.data.readers.options import ReadOptions
+from compcov.stats.groups import Groups
+
+
+def arranged(parts: Iterable[Dataset | Groups], options: ReadOptions) -> Iterator[Dataset | Groups]:
+    """The parts of one file or sheet."""
+    summaries = Summaries()
+    filler = filling.Filler(options.fill_down) if options.fill_down else None
+    blocks: side_by_side.Blocks = {}
+    for number, part in enumerate(parts):
+        if isinstance(part, Groups):
+            yield part
+            continue
+        table = summaries.without(part)
+        if number == 0:
+            blocks = side_by_side.blocks_of(table)
+        if blocks:
+            table = side_by_side.one_under_another(table, blocks)
+        if filler:
+            table = filler.filled(table)
+        yield filling.with_doubts(table) if number == 0 else table

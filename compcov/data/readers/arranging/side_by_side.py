@@ -1,0 +1,60 @@
+"""Groups that stand side by side, each under its heading with the same columns."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from compcov import ways
+from compcov.data.dataset import Column, Dataset, stacked
+from compcov.names import Headed, fold, listing, matches
+from compcov.notes import Note, Remedy
+
+# Under such headings a row is one individual, measured twice.
+_OCCASION = re.compile(
+    r"\b(?:before|after|pre|post|baseline|initial|final|follow.?up|avant|apres|antes|despues|depois"
+    r"|prima|dopo|vor(?:her)?|nach(?:her)?|left|right|gauche|droite?|izquierd[ao]|derech[ao]|links"
+    r"|rechts|sinistr[ao]|destr[ao]|esquerd[ao]|direit[ao]"
+    r"|(?:t|time|temps|visit[ae]?|day|jour|dia|tag|giorno|week|semaine|semana|woche) ?\d+)\b"
+)
+
+Blocks = dict[str, list[int]]  # the positions of the columns under each heading
+
+
+def blocks_of(table: Dataset) -> Blocks:
+    """Empty unless all the columns are in like blocks: one outside them would tie a row together."""
+    blocks: Blocks = {}
+    own_names: dict[str, list[str]] = {}
+    for j, column in enumerate(table.columns):
+        if isinstance(column.name, Headed):
+            blocks.setdefault(column.name.heading, []).append(j)
+            own_names.setdefault(column.name.heading, []).append(column.name.own)
+        elif column.kind != "empty":
+            return {}
+    alike = len({tuple(names) for names in own_names.values()}) == 1
+    return blocks if alike and not any(_OCCASION.search(fold(word)) for word in blocks) else {}
+
+
+def one_under_another(table: Dataset, blocks: Blocks) -> Dataset:
+    origin = "group"
+    parts = []
+    for heading, positions in blocks.items():
+        columns = [table.columns[j] for j in positions]
+        names = [column.name.own for column in columns if isinstance(column.name, Headed)]
+        while matches(origin, names):
+            origin += "_"
+        columns = [replace(column, name=name) for column, name in zip(columns, names, strict=True)]
+        # A smaller group ends in blank rows.
+        used = np.logical_or.reduce([column.categories()[0] >= 0 for column in columns])
+        label = Column(origin, "text", codes=np.zeros(len(table), dtype=int), labels=[heading])
+        part = replace(table, columns=(*columns, label)).take(np.flatnonzero(used))
+        parts.append(replace(part, kept_positions=None))
+    note = Note(
+        "reading",
+        f"{listing(blocks)} stand side by side, and are read as groups of different individuals.",
+        Remedy(
+            f"If each row is one individual, give the {table.unit} of the variables' names",
+            ways.reading("header"),
+        ),
+    )
+    return replace(stacked(parts), origin=origin, notes=(*table.notes, note))

@@ -1,0 +1,147 @@
+"""Rows of means, totals and spreads that stand under each group."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from compcov import ways
+from compcov.data.dataset import Dataset
+from compcov.names import fold, listing
+from compcov.notes import Note, Remedy
+from compcov.stats.linalg import Array
+
+_MEAN = r"means?|average|avg|moyennes?|moy|medias?|promedio|mittel(?:wert)?|mw|durchschnitt"
+_TOTAL = (
+    r"(?:grand |sous.?|sub.?)?total[ei]?s?|totaux|totais|sum|somm[ae]|suma|soma|(?:zwischen)?summe"
+    r"|gesamt|insgesamt"
+)
+_OTHER = (
+    r"s\.?d|std|st[d.]* ?dev\w*|standard (?:deviation|error)|s\.?e\.?m?|cv|varian(?:ce|za|z|cia)"
+    r"|e(?:cart|rreur).type|desv\w*\.?(?: (?:estandar|tipica)|.padrao)?|standardabweichung|stabw"
+    r"|dev(?:iazione|\.)? ?st\w*|median[ae]?|min(?:imum|imo)?|max(?:imum|imo)?|massimo"
+)
+_SUMMARY = re.compile(rf"(?:{_MEAN}|{_TOTAL}|{_OTHER})(?:\W.*)?")  # as in "Mean of A"
+# These are ordinary labels too, and count only beside a summary.
+_COMPANION = re.compile(r"(?:n|count|effectif|anzahl|range|d\.?[epst]|e\.?t|s)\W*")
+_MEAN_ALONE = re.compile(rf"(?:{_MEAN})\W*")
+_FEWEST_SUMMED = 3  # rows; fewer are no group
+_LONGEST_RUN = 12  # rows of summaries under one group
+_MOST_DECIMALS = 6
+_MOST_LINES_LISTED = 6
+_FIRST_LETTERS = frozenset("acdeégimnprstvz")  # of the words above; spares folding every name
+
+
+class Summaries:
+    """Takes them out of one source, batch by batch.
+
+    A label alone is not enough, since a group may be called Total. The row must hold the means or
+    the sums of the rows above it, or be a row of means beside another summary.
+    """
+
+    def __init__(self) -> None:
+        self.sums: Array | float = 0.0  # of each column, since the last summary
+        self.counts: Array | int = 0
+        self.just_summed = False  # the last row seen was a summary
+
+    def without(self, table: Dataset) -> Dataset:
+        numeric = [column.numbers for column in table.columns if column.numbers is not None]
+        words = _words(table)
+        dropped: list[int] = []
+        doubtful: list[int] = []
+        start = 0
+        for run in _runs(words):
+            self._add([numbers[start : run[0]] for numbers in numeric])
+            labels = [words[row] for row in run]
+            values = np.array([numbers[run] for numbers in numeric]).T
+            if self.just_summed or self._sum_up(labels, values):
+                dropped += run
+                self.sums, self.counts, self.just_summed = 0.0, 0, True
+                start = run[-1] + 1
+            else:
+                doubtful += [row for row in run if _MEAN_ALONE.fullmatch(fold(words[row]))]
+                start = run[0]
+        self._add([numbers[start:] for numbers in numeric])
+        notes = list(table.notes)
+        if doubtful and len(doubtful) * (_FEWEST_SUMMED + 1) < len(table):
+            fact = f"Read as individuals, though they may be means: {_said(table, words, doubtful)}"
+            remedy = Remedy("If they are, leave them out", ways.step("where"))
+            notes.append(Note("reading", fact, remedy, rows=table.lines[doubtful].tolist()))
+        if dropped:
+            fact = f"Passed over as summaries of the rows above: {_said(table, words, dropped)}"
+            notes.append(Note("reading", fact, rows=table.lines[dropped].tolist()))
+            table = table.take(np.delete(np.arange(len(table)), dropped))
+        return replace(table, notes=tuple(notes), kept_positions=None)
+
+    def _add(self, columns: list[Array]) -> None:
+        if not columns or not len(columns[0]):
+            return
+        with np.errstate(over="ignore", invalid="ignore"):
+            sums = np.array([column.sum() for column in columns])
+            counts = np.full(len(columns), len(columns[0]))
+            for j in np.flatnonzero(np.isnan(sums)):
+                sums[j] = np.nansum(columns[j])
+                counts[j] -= np.isnan(columns[j]).sum()
+            self.sums, self.counts = self.sums + sums, self.counts + counts
+        self.just_summed = False
+
+    def _sum_up(self, labels: list[str], values: Array) -> bool:
+        """Whether a run of rows sums up those since the last summary."""
+        if np.max(self.counts) < _FEWEST_SUMMED:
+            return False
+        has_mean = any(_MEAN_ALONE.fullmatch(fold(label)) for label in labels)
+        if has_mean and sum(bool(_SUMMARY.fullmatch(fold(label))) for label in labels) > 1:
+            return True
+        means = self.sums / np.maximum(self.counts, 1)
+        # In a long file with one column of values, "total" is a measure like the others.
+        fewest = 1 if has_mean and values.shape[1] == 1 else 2
+        for row in values:
+            for expected in (means, self.sums):
+                agreeing = np.count_nonzero(np.abs(row - expected) <= _rounding(row))
+                if agreeing >= fewest and 2 * agreeing > np.count_nonzero(~np.isnan(row)):
+                    return True
+        return False
+
+
+def _rounding(values: Array) -> Array:
+    """The most that each value can have lost, by the decimals that it shows."""
+    error = np.full(len(values), 10.0**-_MOST_DECIMALS)
+    with np.errstate(over="ignore", invalid="ignore"):
+        for decimals in reversed(range(_MOST_DECIMALS)):
+            error[values.round(decimals) == values] = 0.501 * 10.0**-decimals
+    return error
+
+
+def _is_summary(label: str) -> bool:
+    return label[:1].lower() in _FIRST_LETTERS and bool(_SUMMARY.fullmatch(fold(label)))
+
+
+def _words(table: Dataset) -> dict[int, str]:
+    """By row, the label that names a summary."""
+    words: dict[int, str] = {}
+    for column in table.columns:
+        texts = column.labels if column.codes is not None else set(column.faults.values())
+        wanted = set(filter(_is_summary, texts))
+        if not wanted:
+            continue
+        wanted |= {text for text in texts if _COMPANION.fullmatch(fold(text))}
+        codes, labels = column.categories()
+        chosen = [code for code, label in enumerate(labels) if label in wanted]
+        for row in np.flatnonzero(np.isin(codes, chosen)).tolist():
+            words.setdefault(row, labels[codes[row]])
+    return words
+
+
+def _runs(words: dict[int, str]) -> Iterator[list[int]]:
+    """Adjacent rows with different labels. One label repeated is the name of a group."""
+    rows = np.array(sorted(words), dtype=int)
+    for run in np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1):
+        labels = {words[row] for row in run.tolist()}
+        if len(labels) == len(run) <= _LONGEST_RUN and any(map(_is_summary, labels)):
+            yield run.tolist()
+
+
+def _said(table: Dataset, words: dict[int, str], rows: list[int]) -> str:
+    labels = listing(dict.fromkeys(words[row] for row in rows), _MOST_LINES_LISTED)
+    return f"{table.unit} {listing(table.lines[rows].tolist(), _MOST_LINES_LISTED)} ({labels})."
