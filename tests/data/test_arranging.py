@@ -61,7 +61,7 @@ def test_two_rows_of_headers(blocks):
         f"{part} {size}" for part in ("Sepal", "Petal") for size in "LW"
     )
     groups = compcov.read("a.csv", "species", derive="d = `L.2` - L", variables="W.2,d")
-    assert close(groups.means[0], [VALUES[0][:, 3].mean(), (VALUES[0] @ [-1, 0, 1, 0]).mean()])
+    assert groups.means[0] == close([VALUES[0][:, 3].mean(), (VALUES[0] @ [-1, 0, 1, 0]).mean()])
 
 
 def test_groups_side_by_side(blocks):
@@ -70,7 +70,7 @@ def test_groups_side_by_side(blocks):
     names = [*HEADER[:4], "", *HEADER[:4]]
     groups = compcov.read(write("a.csv", [["A", "", "", "", "", "B", "", "", ""], names, *body]))
     assert groups.names == ("A", "B") and not groups.dropped_rows
-    assert close(groups.covariances[1], np.cov(VALUES[1][:40].T))
+    assert groups.covariances[1] == close(np.cov(VALUES[1][:40].T))
     write("b.csv", [["Avant", "", "", "", "", "Après", "", "", ""], names, *body])
     assert compcov.read("b.csv").p == compcov.read("a.csv", header=2).p == 8
 
@@ -86,7 +86,9 @@ def test_individuals_in_columns():
 def test_bare_matrices(form):
     matrices = [np.cov(values.T) for values in VALUES[:2]]
     for file, matrix in zip(["a.csv", "b.csv"], matrices, strict=True):
-        rows = [row[: i + 1] if form == "triangle" else row for i, row in enumerate(matrix.tolist())]
+        rows = [
+            row[: i + 1] if form == "triangle" else row for i, row in enumerate(matrix.tolist())
+        ]
         if form == "named":
             rows = [["", *HEADER[:4]], *([HEADER[i], *row] for i, row in enumerate(rows))]
         write(file, rows)
@@ -94,14 +96,14 @@ def test_bare_matrices(form):
         with pytest.raises(compcov.CompcovError, match="sizes="):
             compcov.read(["a.csv", "b.csv"], sizes=sizes)
     groups = compcov.read(["a.csv", "b.csv"], sizes=[50, 40])
-    assert close(groups.covariances, matrices) and list(groups.sizes) == [50, 40]
+    assert groups.covariances == close(np.array(matrices)) and list(groups.sizes) == [50, 40]
 
 
 def test_matrices_sorted_by_type_with_rows_from_princomp():
     kinds = [["N", "", 9, 9], ["MEAN", "", 1, 2], ["COV", "x", 5, 1], ["COV", "y", 1, 3]]
     rows = [[f"s{g}", *kind] for kind in [*kinds, ["EIGENVAL", "", 5.4, 2.6]] for g in range(310)]
     groups = compcov.read(write("a.csv", [["site", "type", "name", "x", "y"], *rows]))
-    assert close(groups.covariances, [[[5, 1], [1, 3]]] * 310)
+    assert groups.covariances == close(np.array([[[5, 1], [1, 3]]] * 310))
 
 
 def test_counters_and_codes_are_no_variables():

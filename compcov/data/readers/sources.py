@@ -14,8 +14,8 @@ from compcov.data.dataset import Dataset, stacked
 from compcov.data.readers import frames, grid, statistical
 from compcov.data.readers.arranging import turning
 from compcov.data.readers.arranging.batches import arranged
-from compcov.data.readers.matrices import bare
 from compcov.data.readers.joining import Member, joined
+from compcov.data.readers.matrices import bare
 from compcov.data.readers.options import ReadOptions
 from compcov.data.readers.parquet import read_parquet
 from compcov.data.readers.text.delimited import read_text
@@ -158,7 +158,9 @@ def _from_stream(
     ending = path.suffix.lower()
     if ending in statistical.FORMATS or head.startswith(_SPSS):
         kind = statistical.FORMATS.get(ending, "sav")
-        return _from_typed(iter([statistical.read_statistical(path, kind, source, options)]), options)
+        return _from_typed(
+            iter([statistical.read_statistical(path, kind, source, options)]), options
+        )
     if ending in _R_ENDINGS:
         raise CompcovError(f"{source} is in R's own format. In R, save it with write.csv.")
     size = path.stat().st_size or None  # a pipe says 0
@@ -170,6 +172,7 @@ def _from_workbook(content: bytes, source: str, options: ReadOptions) -> Iterato
     if len(sheets) <= 1:
         return arranged(sheets.values(), options)
     members = [
-        Member(title, sheet_source(source, title), arranged([sheet], options)) for title, sheet in sheets.items()
+        Member(title, sheet_source(source, title), arranged([sheet], options))
+        for title, sheet in sheets.items()
     ]
     return joined(members, "sheet")

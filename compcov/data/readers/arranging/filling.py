@@ -15,10 +15,11 @@ _LEADING_COLUMNS = 2  # further right, a column with a few words holds remarks
 
 def labelled_once(column: Column) -> bool:
     """Whether each label heads a run of blanks, from the first row on."""
-    known = column.codes >= 0 if column.codes is not None else ~np.isnan(column.numbers)  # type: ignore[arg-type]
+    codes, labels = column.categories()
+    known = codes >= 0
     if not len(known) or not known[0] or known[-1] or (known[1:] & known[:-1]).any():
         return False
-    return bool(1 < known.sum() == len(column.categories()[1]))
+    return bool(1 < known.sum() == len(labels))
 
 
 def _doubt(name: str) -> Note:

@@ -22,7 +22,7 @@ Blocks = dict[str, list[int]]  # the positions of the columns under each heading
 
 
 def blocks_of(table: Dataset) -> Blocks:
-    """Empty unless all the columns are in like blocks: one outside them would tie a row together."""
+    """Empty unless all columns are in like blocks: one outside them ties a row together."""
     blocks: Blocks = {}
     own_names: dict[str, list[str]] = {}
     for j, column in enumerate(table.columns):

@@ -47,11 +47,11 @@ class Summaries:
 
     def without(self, table: Dataset) -> Dataset:
         numeric = [column.numbers for column in table.columns if column.numbers is not None]
-        words = _words(table)
+        words = _words(table, self.just_summed)
         dropped: list[int] = []
         doubtful: list[int] = []
         start = 0
-        for run in _runs(words):
+        for run in _runs(words, self.just_summed):
             self._add([numbers[start : run[0]] for numbers in numeric])
             labels = [words[row] for row in run]
             values = np.array([numbers[run] for numbers in numeric]).T
@@ -117,13 +117,13 @@ def _is_summary(label: str) -> bool:
     return label[:1].lower() in _FIRST_LETTERS and bool(_SUMMARY.fullmatch(fold(label)))
 
 
-def _words(table: Dataset) -> dict[int, str]:
-    """By row, the label that names a summary."""
+def _words(table: Dataset, continued: bool) -> dict[int, str]:
+    """By row, the label that names a summary. `continued`: the batch before ended with one."""
     words: dict[int, str] = {}
     for column in table.columns:
         texts = column.labels if column.codes is not None else set(column.faults.values())
         wanted = set(filter(_is_summary, texts))
-        if not wanted:
+        if not wanted and not continued:
             continue
         wanted |= {text for text in texts if _COMPANION.fullmatch(fold(text))}
         codes, labels = column.categories()
@@ -133,12 +133,13 @@ def _words(table: Dataset) -> dict[int, str]:
     return words
 
 
-def _runs(words: dict[int, str]) -> Iterator[list[int]]:
+def _runs(words: dict[int, str], continued: bool) -> Iterator[list[int]]:
     """Adjacent rows with different labels. One label repeated is the name of a group."""
     rows = np.array(sorted(words), dtype=int)
     for run in np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1):
         labels = {words[row] for row in run.tolist()}
-        if len(labels) == len(run) <= _LONGEST_RUN and any(map(_is_summary, labels)):
+        named = any(map(_is_summary, labels)) or (continued and 0 in run)
+        if named and len(labels) == len(run) <= _LONGEST_RUN:
             yield run.tolist()
 
 
