@@ -2,7 +2,7 @@
 
 import dataclasses
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from math import inf
 from typing import Any
 
@@ -37,6 +37,7 @@ __all__ = [
 ]
 
 _KEEP_GAPS = Way("", "", "keep_gaps=True")
+_LAYOUT = ("transpose", "fill_down", "sizes")
 _Path = str | os.PathLike[str]
 
 
@@ -72,6 +73,9 @@ def read(
     not_missing: Sequence[str] = (),
     strip_marks: bool = False,
     below_limit: str | None = None,
+    transpose: bool = False,
+    fill_down: Names = None,
+    sizes: Sequence[int] = (),
 ) -> Groups:
     """Read rows or matrices. What was done, guessed, dropped or doubted is in `.warnings`.
 
@@ -95,9 +99,12 @@ def read(
         keep_gaps: go on even if no row is complete, for the analyses that use every value.
         sheet, sep, decimal, encoding, header, skip, missing: as the flags in docs/files.md.
         not_missing, strip_marks, below_limit: likewise.
+        transpose, fill_down, sizes: likewise, for individuals in columns, a label on its first
+            row only, and bare matrices.
     """
     options = _options(encoding, sep, decimal, header, skip, sheet, missing)
     options = _with_cells(options, not_missing, strip_marks, below_limit)
+    options = _laid_out(options, transpose, fill_down, sizes)
     request = _request(
         options,
         group=group,
@@ -132,7 +139,8 @@ def prepare(source: Any, path: _Path, *, replace: bool = False, **keywords: Any)
         **keywords: those of `read`, but for `rows`.
     """
     reading = {name: keywords.pop(name) for name in vars(ReadOptions()) if name in keywords}
-    options = _options(**reading)
+    layout = {name: reading.pop(name) for name in _LAYOUT if name in reading}
+    options = _laid_out(_options(**reading), **layout)
     study = whole_study(_parts(source, options), _request(options, **keywords))
     target = user_path(path)
     sources.check_not_among(target, _paths(source) + _paths(keywords.get("join")))
@@ -165,6 +173,14 @@ def _with_cells(
     )
 
 
+def _laid_out(
+    options: ReadOptions, transpose: bool = False, fill_down: Names = None, sizes: Any = ()
+) -> ReadOptions:
+    columns = fill_down if isinstance(fill_down, str | None) else ",".join(fill_down)
+    every_size = tuple(sizes) if isinstance(sizes, Iterable) else (sizes,)
+    return dataclasses.replace(options, transpose=transpose, fill_down=columns, sizes=every_size)
+
+
 def _request(options: ReadOptions, **keywords: Any) -> Request:
     for name in ("recode", "derive", "where"):
         asked = keywords.get(name) or ()
@@ -189,7 +205,7 @@ def _paths(source: Any) -> list[_Path]:
 def _parts(source: Any, options: ReadOptions) -> Iterator[Dataset | Groups]:
     if _paths(source) or (isinstance(source, list | tuple) and not source):
         return sources.read_parts(_paths(source), options)
-    return iter([frames.from_frame(source, options)])
+    return sources.frame_parts(source, options)
 
 
 def _document(result: Result) -> Document:

@@ -56,7 +56,7 @@ def perform(analysis: Analysis[Any], study: Study, groups: Groups, values: Value
         result: Result = analysis.run(groups, **options)
     except DegenerateError as error:
         # A group is often small because its label was misspelt, or its rows were incomplete.
-        if error.group:
+        if error.group or groups.dropped_rows:
             error.causes = tuple(
                 note for note in groups.warnings if note.kind in ("labels", "gaps")
             )

@@ -81,7 +81,7 @@ def regular_matrices(groups: Groups) -> list[Note]:
     if (short := groups.df < groups.p).any():
         g = int(short.argmax())
         needed = groups.p + groups.sizes[g] - groups.df[g]
-        raise _too_few(
+        raise too_few(
             f"Group '{groups.names[g]}' has {count(groups.sizes[g], 'row')}, but {purpose} needs "
             f"at least {needed}.",
             groups,
@@ -98,7 +98,7 @@ def regular_matrices(groups: Groups) -> list[Note]:
     return shared or by_group
 
 
-def _too_few(fact: str, groups: Groups, df: int, group: str | None = None) -> DegenerateError:
+def too_few(fact: str, groups: Groups, df: int, group: str | None = None) -> DegenerateError:
     """With the ways out, from the one that loses least. `df` are those that there are."""
     components = min(max(df // _ROWS_PER_COMPONENT, 1), groups.p - 1) if df else 0
     remedies = []
@@ -130,7 +130,7 @@ def comparable_matrices(groups: Groups, *, axes: bool = False) -> list[Note]:
 def regular_pooled(groups: Groups) -> list[Note]:
     if groups.df.sum() < groups.p:
         needed = groups.p + groups.sizes.sum() - groups.df.sum()
-        raise _too_few(
+        raise too_few(
             f"{groups.p} variables in {groups.k} groups need at least {needed} rows, "
             f"and there are {groups.sizes.sum()}.",
             groups,

@@ -3,7 +3,7 @@
 from typing import Any
 
 from compcov.analyses.common.analysis import Option, Values
-from compcov.analyses.common.options import whole
+from compcov.analyses.common.options import whole, wholes
 from compcov.data.readers.options import ReadOptions, missing_codes
 from compcov.study.request import Request
 
@@ -20,6 +20,9 @@ READING = (
     Option("not_missing", "labels that only look missing, such as NA", missing_codes, "LABELS"),
     Option("strip_marks", "read 12.3* and (12.3) as 12.3", None),
     Option("below_limit", "what <0.01 stands for", str.lower, "half|limit|missing"),
+    Option("transpose", "the individuals are in columns", None),
+    Option("fill_down", "a label holds for the blank cells under it", metavar="COL"),
+    Option("sizes", "the groups' sizes, for bare matrices", lambda text: (*wholes(text),), "N,N"),
 )
 CHOICES = (
     Option("group", "the column that tells the groups apart", metavar="COL[,COL]"),

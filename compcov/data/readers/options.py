@@ -1,6 +1,7 @@
 """How to read a file, where the guesses will not do."""
 
 from dataclasses import dataclass
+from numbers import Integral
 
 from compcov.data.annotated import BELOW_LIMIT
 from compcov.errors import CompcovError
@@ -29,6 +30,9 @@ class ReadOptions:
     not_missing: labels that only look like a missing value, such as NA.
     strip_marks: read 12.3* and (12.3) as 12.3.
     below_limit: what <0.01 stands for, as named in BELOW_LIMIT.
+    transpose: the individuals are in columns.
+    fill_down: the columns in which a label holds for the blank cells under it.
+    sizes: the groups' sizes, for files of bare matrices.
     """
 
     encoding: str | None = None
@@ -41,6 +45,9 @@ class ReadOptions:
     not_missing: tuple[str, ...] = ()
     strip_marks: bool = False
     below_limit: str | None = None
+    transpose: bool = False
+    fill_down: str | None = None
+    sizes: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         separator = self.separator
@@ -56,6 +63,8 @@ class ReadOptions:
             )
         if self.skip < 0 or (self.header or 0) < 0:
             raise CompcovError("Lines are counted from 1: header and skip cannot be negative.")
+        if not all(isinstance(size, Integral) and size > 1 for size in self.sizes):
+            raise CompcovError("Each size must be a whole number, 2 or more, as in 50,40.")
 
     @property
     def separator(self) -> str | None:

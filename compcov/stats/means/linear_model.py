@@ -12,7 +12,7 @@ from typing import Literal, TypedDict, Unpack
 import numpy as np
 
 from compcov import limits, ways
-from compcov.errors import CompcovError, DegenerateError
+from compcov.errors import CompcovError
 from compcov.names import count, listing, matches
 from compcov.notes import Note, Remedy, Way
 from compcov.stats import covariates, needs, validity
@@ -302,11 +302,13 @@ class LinearModel:
     ) -> Hypothesis:
         error_name, error_sscp, error_df = self.error_of(term)
         if error_df < len(self.variables):
-            raise DegenerateError(
+            fact = (
                 f"The error of {name} ({error_name}) has {count(error_df, 'degree')} of freedom, "
-                f"too few for {count(len(self.variables), 'variable')}: it needs as many. "
-                "Choose fewer variables, a simpler model or another error term."
+                f"too few for {count(len(self.variables), 'variable')}: it needs as many."
             )
+            if self.uses_error_term(term) or len(self.terms) > 1:
+                fact += " A simpler model, or another error term, may have more."
+            raise needs.too_few(fact, self.groups, error_df)
         cautions = validity.regular(error_sscp, self.variables, None)
         if self.uses_error_term(term):
             cautions += self.unequal_plots()
