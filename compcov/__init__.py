@@ -12,6 +12,7 @@ from compcov.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from compcov.analyses.functions import *  # noqa: F403
+    from compcov.analyses.result_types import *  # noqa: F403
     from compcov.api import *  # noqa: F403
 
 

@@ -1,13 +1,16 @@
 """The Python API, beside the analyses themselves. `compcov` lends these names on first use."""
 
 import dataclasses
+import inspect
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from math import inf
-from typing import Any
+from typing import Any, Literal
 
-from compcov.analyses import catalogue, functions
+from compcov.analyses import catalogue, functions, result_types
 from compcov.analyses.common.report import report as assemble
+from compcov.analyses.measures.figures import of_data as figures_of_data
+from compcov.calls import CallError, checked
 from compcov.data import writing
 from compcov.data.dataset import Dataset
 from compcov.data.readers import frames, sources
@@ -15,14 +18,18 @@ from compcov.data.readers.options import ReadOptions, missing_codes
 from compcov.data.simulator import simulate
 from compcov.errors import CompcovError
 from compcov.files import user_path, write_whole
-from compcov.notes import Remedy, Way
+from compcov.notes import FrontEnd, Remedy, Way
 from compcov.render import as_html, as_json, saving, terminal
 from compcov.render.document import Document
+from compcov.render.frames import Tables, pick
+from compcov.render.pictures import matplotlib_figure
+from compcov.render.plots import Figure
 from compcov.stats.groups import Groups
 from compcov.stats.result import Result
 from compcov.study.choosing import Names
 from compcov.study.exporting import prepared_table
 from compcov.study.request import Request, load, whole_study
+from compcov.study.steps import Transformation
 
 __all__ = [
     "CompcovError",
@@ -37,6 +44,7 @@ __all__ = [
 ]
 
 _KEEP_GAPS = Way("", "", "keep_gaps=True")
+_NOTEBOOK_FIGURES = 2  # `plot` gives the others
 _LAYOUT = ("transpose", "fill_down", "sizes")
 _Path = str | os.PathLike[str]
 
@@ -59,8 +67,8 @@ def read(
     pivot: Names = None,
     landmarks: int | None = None,
     without_landmarks: Names = None,
-    transform: str | None = None,
-    reduce: int | str | None = None,
+    transform: Transformation | Literal["none"] | None = None,
+    reduce: int | Literal["rank"] | None = None,
     rows: bool = True,
     keep_gaps: bool = False,
     sheet: str | None = None,
@@ -72,35 +80,74 @@ def read(
     missing: Sequence[str | float] = (),
     not_missing: Sequence[str] = (),
     strip_marks: bool = False,
-    below_limit: str | None = None,
+    below_limit: Literal["half", "limit", "missing"] | None = None,
     transpose: bool = False,
     fill_down: Names = None,
     sizes: Sequence[int] = (),
 ) -> Groups:
-    """Read rows or matrices. What was done, guessed, dropped or doubted is in `.warnings`.
+    """Read rows, matrices or landmarks, and say what the columns are.
 
-    Args:
-        source: a path, a list of paths (one group each), "sample:NAME", a pandas or polars frame,
-            or a dict of columns.
-        group: the grouping column, or several to cross; they are also a model's factors.
-        variables: by default every numeric column but groups, row numbers and identifiers.
-        only: the groups to keep.
-        subject: the column whose rows are one individual, and are averaged.
-        occasion: with `subject`, the column of visits or sides; or else the words that begin or
-            end the columns' names, as in "T0,T1".
-        covariates: columns of numbers or labels to allow for.
-        join, on, join_sheet: a path or a frame whose columns are added; its key; its sheet.
-        recode, derive, where: one, or a list, of "sex: m=M", "ANB = SNA - SNB" and "age >= 12".
-        pivot: with `subject`, the columns of measures and of values, as in "measure,value".
-        landmarks, without_landmarks: 2 or 3 if x1, y1... are coordinates; those to leave out.
-        transform: "log", "standardize", "log-shape", "burnaby" or "allometry".
-        reduce: a number of principal components to work on, or "rank" for all that are not null.
-        rows: False keeps only sizes, means and matrices, so that memory stays small.
-        keep_gaps: go on even if no row is complete, for the analyses that use every value.
-        sheet, sep, decimal, encoding, header, skip, missing: as the flags in docs/files.md.
-        not_missing, strip_marks, below_limit: likewise.
-        transpose, fill_down, sizes: likewise, for individuals in columns, a label on its first
-            row only, and bare matrices.
+    Each keyword is the flag of that name, which docs/study.md and docs/files.md describe.
+
+    Parameters
+    ----------
+    source : path, list of paths, frame or dict
+        Several paths make one group each. "sample:NAME" is a sample. A frame is pandas' or polars'.
+    group : str or list of str, optional
+        The grouping column, or several to cross. They are also a model's factors.
+    variables : str or list of str, optional
+        By default every numeric column but groups, row numbers and identifiers.
+    only : str or list of str, optional
+        The groups to keep.
+    subject : str, optional
+        The column whose rows are one individual, and are averaged.
+    occasion : str or list of str, optional
+        With `subject`, the column of visits or sides; or else the words that begin or end the
+        columns' names, as in "T0,T1".
+    covariates : str or list of str, optional
+        Columns of numbers or labels to allow for.
+    join, on, join_sheet : optional
+        A path or a frame whose columns are added; its key; its sheet.
+    recode, derive, where : str or list of str, optional
+        As in "sex: m=M", "ANB = SNA - SNB" and "age >= 12".
+    pivot : str, optional
+        With `subject`, the columns of measures and of values, as in "measure,value".
+    landmarks, without_landmarks : optional
+        2 or 3, if the columns x1, y1... are coordinates; the landmarks to leave out.
+    transform : {"log", "standardize", "log-shape", "burnaby", "allometry"}, optional
+        Another scale for all the measurements.
+    reduce : int or "rank", optional
+        How many principal components to work on, or all that are not null.
+    rows : bool
+        False keeps only sizes, means and matrices, so that memory stays small.
+    keep_gaps : bool
+        Go on even if no row is complete, for the analyses that use every value.
+    sheet, sep, decimal, encoding : str, optional
+        Each is guessed unless it is given.
+    header, skip : int, optional
+        The line that holds the names, or 0 for none; the lines to pass over.
+    missing, not_missing : list, optional
+        More codes for a missing value; labels that only look like one.
+    strip_marks : bool
+        Read 12.3* and (12.3) as 12.3.
+    below_limit : {"half", "limit", "missing"}, optional
+        What <0.01 stands for.
+    transpose : bool
+        The individuals are in columns.
+    fill_down : str, optional
+        A column whose label holds for the blank cells under it.
+    sizes : list of int, optional
+        The groups' sizes, for files of bare matrices.
+
+    Returns
+    -------
+    Groups
+        What was done, guessed, dropped or doubted is in its `warnings`.
+
+    Examples
+    --------
+    >>> compcov.read("sample:iris", group="species").sizes.tolist()
+    [50, 50, 50]
     """
     options = _options(encoding, sep, decimal, header, skip, sheet, missing)
     options = _with_cells(options, not_missing, strip_marks, below_limit)
@@ -135,9 +182,25 @@ def read(
 def prepare(source: Any, path: _Path, *, replace: bool = False, **keywords: Any) -> None:
     """Save the table that `read` would analyse, with every column, as .csv or .xlsx.
 
-    Args:
-        **keywords: those of `read`, but for `rows`.
+    Parameters
+    ----------
+    source : path, list of paths, frame or dict
+        As for `read`.
+    path : path
+        Its ending chooses the format.
+    replace : bool
+        Whether a file that exists may be replaced.
+    **keywords
+        Those of `read`, but for `rows` and `keep_gaps`.
+
+    Examples
+    --------
+    >>> compcov.prepare("sample:iris", "logs.csv", group="species", transform="log")
     """
+    if unknown := set(keywords) - (set(inspect.signature(read).parameters) - {"rows", "keep_gaps"}):
+        raise CallError(
+            f"compcov.prepare has no argument '{min(unknown)}'. See help(compcov.read)."
+        )
     reading = {name: keywords.pop(name) for name in vars(ReadOptions()) if name in keywords}
     layout = {name: reading.pop(name) for name in _LAYOUT if name in reading}
     options = _laid_out(_options(**reading), **layout)
@@ -215,30 +278,106 @@ def _document(result: Result) -> Document:
 def report(
     results: Result | Sequence[Result], path: _Path, *, title: str = "report", replace: bool = False
 ) -> None:
-    """Write results as one .docx or .html file, or as .md with a folder of figures."""
-    every = [results] if isinstance(results, Result) else results
+    """Write results as one report.
+
+    Parameters
+    ----------
+    results : Result or list of Result
+        Of any analyses. The guide's gives a main part and an appendix.
+    path : path
+        Ending in .docx, .html, or .md, which gets a folder of figures.
+    title : str
+        What the data are called in the heading.
+    replace : bool
+        Whether a file that exists may be replaced.
+
+    Examples
+    --------
+    >>> compcov.report(compcov.compare(compcov.read("sample:orthodontic")), "children.html")
+    """
+    every = list(results) if isinstance(results, Iterable) else [results]
+    if not every or not all(isinstance(result, Result) for result in every):
+        raise CallError(
+            'A report takes results, as in compcov.report(compcov.guide(groups), "a.docx").'
+        )
     document = assemble(title, [(_document(result), result.data) for result in every])
     saving.save_report(document, user_path(path), replace=replace)
 
 
 def write_matrices(groups: Groups, path: _Path, *, replace: bool = False) -> None:
-    """Save sizes, means and matrices as a CSV file that `read` turns back into the same groups."""
+    """Save sizes, means and matrices as a CSV file that `read` turns back into the same groups.
+
+    Parameters
+    ----------
+    groups : Groups
+        Their rows are not saved.
+    path : path
+        The file to write.
+    replace : bool
+        Whether a file that exists may be replaced.
+
+    Examples
+    --------
+    >>> compcov.write_matrices(compcov.read("sample:iris", "species"), "matrices.csv")
+    >>> compcov.read("matrices.csv").k
+    3
+    """
     write_whole(user_path(path), writing.matrices_csv(groups), replace=replace)
 
 
 def to_dict(result: Result) -> dict[str, Any]:
-    """What `--json` prints."""
+    """A result as plain lists, dicts and numbers.
+
+    Parameters
+    ----------
+    result : Result
+        Of any analysis.
+
+    Returns
+    -------
+    dict
+        What `--json` prints: `data`, `warnings` and `result`.
+
+    Examples
+    --------
+    >>> compcov.to_dict(compcov.equality(compcov.read("sample:orthodontic")))["result"]["df"]
+    15
+    """
     return as_json.envelope(result)
 
 
+# What a Result's own methods call.
+
+
 def as_text(result: Result) -> str:
-    return "\n".join(line.plain for line in terminal.lines(_document(result), 80)).strip()
+    document = _document(result).worded(FrontEnd.PYTHON)
+    return "\n".join(line.plain for line in terminal.lines(document, 80)).strip()
 
 
 def as_fragment(result: Result) -> str:
-    return as_html.fragment(_document(result))
+    """For a notebook: what the screen shows, or a report's main part, and the first figures."""
+    document = _document(result)
+    blocks = [*document.main, *(block for block in document.blocks if block.on_screen)]
+    if document.conclusions:
+        blocks = [*document.conclusions, *document.main]
+    shown = [block for block in blocks if not isinstance(block, Figure)]
+    figures = document.figures[:_NOTEBOOK_FIGURES]
+    return as_html.fragment(Document(document.title, [*shown, *figures]))
 
 
-PUBLIC: dict[str, Any] = {name: globals()[name] for name in __all__} | {
-    name: getattr(functions, name) for name in functions.__all__
+def tables_of(result: Result) -> Tables:
+    return Tables(_document(result).tables)
+
+
+def plot_of(result: Result, which: str | int) -> Any:
+    """A result that has no figure of its own gets one of its data."""
+    figures = _document(result).figures or figures_of_data(result.data)
+    return matplotlib_figure(figures[pick([figure.title for figure in figures], which, "figure")])
+
+
+_LENT = {name: globals()[name] for name in __all__}
+_LENT |= {name: getattr(functions, name) for name in functions.__all__}
+_LENT |= {name: getattr(result_types, name) for name in result_types.__all__}
+PUBLIC: dict[str, Any] = {
+    name: checked(value) if inspect.isfunction(value) else value for name, value in _LENT.items()
 }

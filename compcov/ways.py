@@ -10,7 +10,7 @@ CORRECT = Way("", "VAR_SEL asks", "")
 LONG_FILE = Way("--subject ID --occasion Time", "SUBJECT, then OCCASION", "subject=, occasion=")
 WIDE_FILE = Way("--occasion T0,T1", "OCCASION T0,T1", "occasion='T0,T1'")
 LEAVE_OUT_GROUP = Way("--only", "RETRAITEMENT", "only=...")
-DETAILS = Way("--details", "DETAILS", ".tables")
+DETAILS = Way("--details", "DETAILS", "result.tables")
 KEY = Way("--on", "JOIN", "on=...")
 
 

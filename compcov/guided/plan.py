@@ -125,9 +125,8 @@ def _shapes(study: _Study, found: Guide) -> Guide:
     if study.groups.scale.shapes is None or study.kind in ("visits", "sides"):
         return found
     settings = study.settings
-    run = partial(
-        shape, study.groups, resamples=settings.resamples, rng=settings.seed, alpha=found.alpha
-    )
+    # With the seed that SHAPE takes from the data, so that the two say the same.
+    run = partial(shape, study.groups, resamples=settings.resamples, alpha=found.alpha)
     return replace(found, shape=settings.attempt(run, "The shapes were not drawn."))
 
 

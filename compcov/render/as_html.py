@@ -38,8 +38,8 @@ def _environment() -> "Environment":
 
 
 def page(document: Document) -> str:
-    return _environment().get_template("page.html").render(document=document, figures=True)
+    return _environment().get_template("page.html").render(document=document, whole=True)
 
 
 def fragment(document: Document) -> str:
-    return _environment().get_template("body.html").render(document=document, figures=False)
+    return _environment().get_template("body.html").render(document=document, whole=False)

@@ -21,7 +21,7 @@ def plain(value: Any) -> Any:
     if is_dataclass(value):
         found = {}
         for field in fields(value):
-            if field.name == "data":
+            if field.name == "data" or not field.metadata.get("json", True):
                 continue
             entry = getattr(value, field.name)
             per_individual = "per_individual" in field.metadata and entry is not None

@@ -85,6 +85,15 @@ _LABEL_OFFSETS = (9, -9, 18, -18, 27, -27, 36, -36)  # in points, nearest first
 _POINTS_PER_PIXEL = 72 / 100  # at matplotlib's 100 pixels to the inch
 
 
+class _Shown(Sheet):
+    """A notebook shows it even if pyplot was never imported."""
+
+    def _repr_png_(self) -> bytes:
+        stream = io.BytesIO()
+        self.savefig(stream, format="png")
+        return stream.getvalue()
+
+
 def image(figure: Figure, kind: str, dots_per_inch: int) -> bytes:
     logging.getLogger("matplotlib").setLevel(logging.ERROR)
     stream = io.BytesIO()
@@ -93,6 +102,13 @@ def image(figure: Figure, kind: str, dots_per_inch: int) -> bytes:
         sheet = _drawn(figure)
         sheet.savefig(stream, format=kind, dpi=dots_per_inch, metadata=_METADATA.get(kind))
     return stream.getvalue()
+
+
+def sheet_of(figure: Figure) -> Sheet:
+    """For the user to change and save."""
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)
+        return _drawn(figure)
 
 
 def _drawn(figure: Figure) -> Sheet:
@@ -104,7 +120,7 @@ def _drawn(figure: Figure) -> Sheet:
     down = ceil(count / across)
     legend = figure.legend[:_MOST_IN_LEGEND]
     legend_rows = ceil(len(legend) / _legend_columns(legend))
-    sheet = Sheet(figsize=_size(figure, across, down, legend_rows))
+    sheet = _Shown(figsize=_size(figure, across, down, legend_rows))
     FigureCanvasAgg(sheet)
     labels_by_panel = []
     for number, panel in enumerate(figure.panels, 1):

@@ -3,6 +3,7 @@
 import os
 import sys
 from contextlib import suppress
+from typing import Any
 
 from compcov.render.plots import Figure
 
@@ -31,3 +32,10 @@ def picture(figure: Figure, kind: str, dots_per_inch: int = PRINT_DOTS_PER_INCH)
     from compcov.render.images import image
 
     return image(figure, kind, dots_per_inch)
+
+
+def matplotlib_figure(figure: Figure) -> Any:
+    _load_matplotlib()
+    from compcov.render.images import sheet_of
+
+    return sheet_of(figure)

@@ -2,8 +2,8 @@
 
 import zlib
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from math import ceil, sqrt
+from dataclasses import dataclass, field, replace
+from math import ceil, nan, sqrt
 
 import numpy as np
 
@@ -29,8 +29,23 @@ _PLAIN_ANSWER = 50
 class Resampled:
     """A resampled p-value, with its Monte Carlo standard error and the seed that repeats it.
 
-    `resamples` is the number that it rests on: fewer than were `asked` for where the answer was
-    plain, and more where the level needed them. With `at_floor`, `p_value` is an upper bound.
+    Attributes
+    ----------
+    p_value, standard_error : float
+        With `at_floor`, the p-value is an upper bound.
+    resamples, asked : int
+        The number that it rests on, and the number asked for. They are fewer where the answer was
+        plain, and more where the level needed them.
+    seed : int
+        What repeats it, as `rng`.
+    method : str
+        How the resamples were drawn.
+    at_floor : bool
+        No resample reached the observed statistic.
+    observed : float
+        The statistic that was resampled, which may be a studentised one.
+    statistics : ndarray of shape (resamples,)
+        Its value in each resample; NaN where a fit failed. JSON leaves them out.
     """
 
     p_value: float
@@ -40,6 +55,10 @@ class Resampled:
     method: str
     asked: int = 0
     at_floor: bool = False
+    observed: float = nan
+    statistics: Array = field(
+        default_factory=lambda: np.empty(0), repr=False, compare=False, metadata={"json": False}
+    )
 
 
 def seed_of(rng: Seed) -> int:
@@ -92,16 +111,20 @@ def p_values(
     plain = max(_PLAIN_ANSWER, ceil(2 * level * (resamples + 1)))
     needed = min(ceil(_DRAWS_WITHIN_LEVEL / level) - 1, _MOST_UNASKED)
     size = min(_VALUES_PER_BATCH // values_each, 2 * plain + resamples // 20)
-    large = [np.zeros((0, len(observed)), dtype=bool)]
+    drawn = [np.zeros((0, len(observed)))]
     counts = np.zeros(len(observed), dtype=np.int64)
     for total, enough in ((resamples, plain), (needed - resamples, _DRAWS_WITHIN_LEVEL)):
         for part in progress.batches("Resampling", max(total, 0), size):
             if counts.min() >= enough:
                 break
-            draws = draw(part.stop - part.start).reshape(-1, len(observed))
-            large.append(~(draws < threshold))
-            counts += large[-1].sum(axis=0)
-    return [_tallied(column, resamples, plain, seed, method) for column in np.concatenate(large).T]
+            drawn.append(draw(part.stop - part.start).reshape(-1, len(observed)))
+            counts += (~(drawn[-1] < threshold)).sum(axis=0)
+    found = []
+    for j, statistics in enumerate(np.concatenate(drawn).T):
+        tally = _tallied(~(statistics < threshold[j]), resamples, plain, seed, method)
+        kept = statistics[: tally.resamples].copy()
+        found.append(replace(tally, observed=float(observed[j]), statistics=kept))
+    return found
 
 
 def _tallied(large: Array, asked: int, plain: int, seed: int, method: str) -> Resampled:

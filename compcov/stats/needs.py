@@ -15,11 +15,16 @@ _FEWEST_DF_WIDE = 3  # Li and Chen's estimate needs four rows
 
 
 def several_groups(groups: Groups) -> None:
-    if groups.k < 2:
-        raise CompcovError(
-            f"There is only one group ('{groups.names[0]}'), and a comparison needs two.",
-            Remedy("Name a column that tells the groups apart", ways.GROUPS),
+    if groups.k > 1:
+        return
+    fact = f"There is only one group ('{groups.names[0]}'), and a comparison needs two."
+    if groups.dropped_rows:  # that may be what became of the others
+        lost = " ".join(note.fact for note in groups.warnings if note.kind == "gaps")
+        remedy = Remedy(
+            "Leave out the variables that a group lacks, or check the groups", ways.VARIABLES
         )
+        raise CompcovError(f"{fact} {lost}".strip(), remedy)
+    raise CompcovError(fact, Remedy("Name a column that tells the groups apart", ways.GROUPS))
 
 
 def several_variables(groups: Groups) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any, cast
 
 from compcov import lazy
 from compcov.notes import Note
@@ -17,12 +18,19 @@ PER_INDIVIDUAL = {"per_individual": True}
 class Result:
     """Numbers, with the groups they come from and the cautions that go with them.
 
-    Attributes:
-        data: the groups, as they were analysed.
-        cautions: what limits the result.
-        alpha: the significance level.
-        mapped_back: where the groups are principal components, the result's axes and coefficients
-            on the user's own variables, by name and one a row.
+    It prints as on the screen, and a notebook shows its tables and figures.
+
+    Attributes
+    ----------
+    data : Groups
+        The groups, as they were analysed.
+    cautions : tuple of str
+        What limits the result.
+    alpha : float
+        The significance level.
+    mapped_back : dict or None
+        Where the groups are principal components, the result's axes and coefficients on the user's
+        own variables, by name and one a row.
     """
 
     data: Groups = field(repr=False)
@@ -48,6 +56,15 @@ class Result:
         return {}
 
     # Statistics know nothing of rendering, so the API lays a result out.
+    @property
+    def tables(self) -> Mapping[str, Any]:
+        """Every table, by its title or some words of it. Each has `to_pandas` and `to_polars`."""
+        return cast(Mapping[str, Any], lazy.api().tables_of(self))
+
+    def plot(self, which: str | int = 0) -> Any:
+        """A matplotlib figure: the first, or one by its place from 0 or some words of its title."""
+        return lazy.api().plot_of(self, which)
+
     def __str__(self) -> str:
         return str(lazy.api().as_text(self))
 

@@ -220,7 +220,7 @@ def _with_reminders(blocks: list[Block], groups: Groups) -> list[Block]:
     reminders = [
         Text(note, "caution")
         for note in groups.warnings
-        if note.kind == "repeated" and note.severity == "doubt"
+        if note.kind in ("repeated", "digitising") and note.severity == "doubt"
     ]
     if covariates := [*groups.covariates, *groups.allowed_for]:
         reminders.insert(0, Text(f"This allows for {listing(covariates)}.", "note"))

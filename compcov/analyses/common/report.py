@@ -169,8 +169,21 @@ def _account(source: str, every: Sequence[Groups], said: list[Block]) -> list[Bl
         blocks += [Text(note.fact, "note") for note in notes]
         whole = groups.rows is not None and not np.isnan(groups.rows.values).any()
         if whole and not any(note.kind == "gaps" for note in groups.warnings):
-            blocks.append(Text("No row was dropped for missing values.", "note"))
+            blocks.append(
+                Text(
+                    "No other row was dropped."
+                    if _left_out(groups)
+                    else "No row was dropped for missing values.",
+                    "note",
+                )
+            )
     return list(dict.fromkeys(blocks))
+
+
+def _left_out(groups: Groups) -> bool:
+    return any(
+        note.kind == "preparation" and note.severity == "caution" for note in groups.warnings
+    )
 
 
 def _methods(parts: Sequence[Part]) -> str:

@@ -49,13 +49,14 @@ def _blocks(result: WideEquality) -> list[Block]:
 WIDE_EQUALITY = Analysis(
     code="WIDE",
     command="test wide",
-    title="Are the matrices equal, with more variables than rows?",
+    title="Are the matrices equal? For few rows, or many variables",
     help="Li and Chen's test needs only four rows in a group, and says which variables contribute "
     "most. It depends on units, so use variables in one unit.",
     section=Section.SCARCE,
     needs=Needs(RowUse.NEEDED, matrices=False),
     options=options.RESAMPLING,
     resampling=Resampling.NEVER,
+    seeds_itself=True,
     run=wide_equality,
     result=WideEquality,
     blocks=_blocks,

@@ -64,7 +64,8 @@ def _decisive(result: Guide) -> list[Note]:
         f"{'variation' if test.name == 'E' else 'means'} ({p_phrase(test.p_value_without or 0)})"
         for test in changed
     )
-    fact = f"A verdict hangs on {who}: leaving that out turns the one on {shifts}."
+    noun = "individuals" if screened.outliers[1:] else "individual"
+    fact = f"Without {noun} {who}, the verdict turns for {shifts}."
     remedy = Remedy("Correct any slip. If the values are right, report both results")
     return [Note("value", fact, remedy, severity="doubt")]
 

@@ -69,6 +69,7 @@ PERMANOVA = Analysis(
         *options.RESAMPLING,
     ),
     resampling=Resampling.NEVER,
+    seeds_itself=True,
     run=permanova,
     result=Permanova,
     blocks=_blocks,

@@ -7,6 +7,7 @@ from compcov.analyses.common import options, references
 from compcov.analyses.common.analysis import Analysis, Needs, Option, RowUse, Section
 from compcov.analyses.common.tables import cautions, table, versus
 from compcov.analyses.measures import figures, phrases
+from compcov.names import listing
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.render.numbers import fixed
 from compcov.stats.measures.comparison import ComparedVariable, Comparison, GroupSummary, compare
@@ -71,6 +72,8 @@ def summary_table(result: Comparison) -> Table:
     title = "Tests of each variable"
     if groups.k <= MOST_ACROSS:
         title = f"{'Median [quartiles]' if result.ranks else 'Mean (SD)'} by group"
+        if groups.covariates and not result.ranks:
+            title += f", as measured. The p-values allow for {listing(groups.covariates)}"
         sizes = ["/".join(str(group.n) for group in variable.groups) for variable in variables]
         columns.append(TableColumn("n", sizes))
         for g, name in enumerate(groups.names):

@@ -10,7 +10,9 @@ from compcov.analyses.common.tables import versus
 from compcov.analyses.measures import phrases
 from compcov.render.plots import Figure, Layer, Line, Panel, Points
 from compcov.stats.description.outliers import Cell
-from compcov.stats.measures.comparison import ComparedVariable, Comparison
+from compcov.stats.groups import Groups
+from compcov.stats.linalg import diagonal
+from compcov.stats.measures.comparison import ComparedVariable, Comparison, compare
 from compcov.stats.montecarlo import FIXED_SEED
 
 _MOST_PANELS = 16
@@ -83,6 +85,17 @@ def _dots_panel(result: Comparison, variable: ComparedVariable, named: Sequence[
             value = groups.rows.values[cell.index, j : j + 1]
             layers.append(Points(np.array([g + 1]), value, int(g), [cell.name]))
     return Panel(layers, y_label=phrases.label(variable), x_ticks=groups.names[:MOST_SERIES])
+
+
+def of_data(groups: Groups) -> list[Figure]:
+    """The measurements by group; without means or a second group, the variances."""
+    if groups.means is not None and groups.k > 1 and not groups.standardized:
+        return dots(compare(groups))
+    places = np.arange(1, groups.p + 1)
+    deviations = np.sqrt(diagonal(groups.covariances[:MOST_SERIES]))
+    lines = [Line(places, row, g, marked=True) for g, row in enumerate(deviations)]
+    panel = Panel(lines, y_label="standard deviation", x_ticks=groups.variables)
+    return [Figure("Each group's standard deviations", [panel], groups.names[:MOST_SERIES])]
 
 
 def forest(title: str, measures: Sequence[phrases.Tested], alpha: float) -> list[Figure]:

@@ -296,6 +296,7 @@ CHANGE = Analysis(
     needs=Needs(RowUse.USED, means=True, groups=1, occasions=True, matrices=False),
     options=(options.ADJUST, *options.RESAMPLING),
     resampling=Resampling.NEVER,
+    seeds_itself=True,
     run=change,
     result=Change,
     blocks=_blocks,

@@ -166,6 +166,7 @@ SHAPE = Analysis(
     needs=Needs(RowUse.NEEDED, groups=1, landmarks=True, matrices=False),
     options=(*options.MODEL, *options.RESAMPLING),
     resampling=Resampling.NEVER,
+    seeds_itself=True,
     run=shape,
     result=Shape,
     blocks=_blocks,

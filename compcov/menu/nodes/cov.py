@@ -23,6 +23,8 @@ def announce(session: Session) -> None:
     for note in groups.warnings:
         if note not in told:
             screen.note(note)
+    if groups.with_gaps and screen.interactive:
+        screen.say(f"GUIDE, COMPARE and CHANGE still use all {groups.with_gaps.sizes.sum():,}.")
     try:
         needs.regular_matrices(covariates.allowed_for(groups))
     except DegenerateError as error:

@@ -29,6 +29,7 @@ _HELP = (
 def var_sel(session: Session) -> str:
     landmarks.offer_landmarks(session)
     landmarks.mend_missing(session)
+    landmarks.mend_slips(session)
     study, roles = session.study, roles_on_offer(session)
     present = list(study.roles.variables) or _proposed(session, roles)
 

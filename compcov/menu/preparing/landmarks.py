@@ -42,3 +42,17 @@ def mend_missing(session: Session) -> None:
         else:
             earlier = [name for name in coordinates(table) if name not in layout.names]
             session.take(steps.Landmarks(layout.dimensions, (*earlier, *error.landmarks)))
+
+
+def mend_slips(session: Session) -> None:
+    """At a terminal, offer to leave out each specimen that looks wrongly digitised."""
+    study, table = session.study, session.study.table
+    if table is None or table.landmarks is None or study.roles.variables:
+        return
+    notes = study.after(steps.ChooseVariables(table.landmarks.columns)).batch(table).notes
+    for note in notes if session.screen.interactive else ():
+        if note.kind == "digitising":
+            session.screen.caution(note.fact)
+            if session.dialogue.confirm("Leave it out, until it is digitised again?", True):
+                positions = table.positions[table.lines == note.rows[0]].tolist()
+                session.take(steps.DropIndividuals((*sorted(session.study.dropped), *positions)))

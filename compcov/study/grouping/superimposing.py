@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from compcov import ways
-from compcov.data.dataset import Layout
+from compcov.data.dataset import Dataset, Layout
 from compcov.errors import CompcovError
 from compcov.names import count, listing
 from compcov.notes import Note, Remedy
@@ -14,6 +14,7 @@ from compcov.stats.linalg import Array
 from compcov.stats.moments import cross
 from compcov.stats.repeated.kinds import likely_kind
 from compcov.stats.shape import digitising, procrustes
+from compcov.study import guessing
 from compcov.study.grouping.batch import Batch
 from compcov.study.roles import Roles
 
@@ -65,7 +66,7 @@ def superimposed(batch: Batch, roles: Roles, names: Array) -> Batch:
     notes = [Note("preparation", fact, severity="account")]
     for slip in digitising.slips(shapes, mean):
         row = rows[slip.specimen]
-        notes.append(_about(slip, layout, f"{names[row]} ({table.unit} {table.lines[row]})"))
+        notes.append(_about(slip, table, row, str(names[row])))
     places = {name: j for j, name in enumerate(layout.names)}
     wires = [(places[a], places[b]) for a, b in layout.wireframe if a in places and b in places]
     return replace(
@@ -107,15 +108,25 @@ def _check(batch: Batch, specimens: Array, rows: Array, names: Array) -> None:
         )
 
 
-def _about(slip: digitising.Slip, layout: Layout, who: str) -> Note:
-    named = listing(layout.names[j] for j in slip.landmarks)
+def _about(slip: digitising.Slip, table: Dataset, row: int, name: str) -> Note:
+    assert table.landmarks is not None
+    named = listing(table.landmarks.names[j] for j in slip.landmarks)
     fault = {
         "mirrored": "looks mirrored",
         "swapped": f"seems to have landmarks {named} swapped",
         "astray": f"has landmark {named} far from its usual place",
     }[slip.kind]
-    remedy = Remedy("Digitise it again, or leave it out", ways.step("where"))
-    return Note("digitising", f"Specimen {who} {fault}.", remedy, severity="doubt")
+    column = guessing.identifier(table, table.landmarks.columns)
+    quoted = repr(name) if column and table.column(column).kind == "text" else name
+    way = ways.step("where", f"{column} != {quoted}" if column else None)
+    line = int(table.lines[row])
+    return Note(
+        "digitising",
+        f"Specimen {name} ({table.unit} {line}) {fault}.",
+        Remedy("Digitise it again, or leave it out", way),
+        severity="doubt",
+        rows=[line],
+    )
 
 
 def _repeats(batch: Batch, roles: Roles, values: Array) -> tuple[float, int] | None:
