@@ -85,14 +85,35 @@ def simulate(
     exact: bool = False,
     rng: Seed = None,
 ) -> Groups:
-    """Draw normal rows.
+    """Draw simulated groups of normal rows.
 
-    Args:
-        model: "E", "P", "DST", "DSP(q)" or "unrelated"; or Groups whose means and matrices to use.
-        sizes: each group's N. Default: those of the Groups given, or three groups of 50.
-        p, shift: for a named model, the number of variables, and the Mahalanobis distance from
-            one group's mean to the next.
-        exact: give the rows exactly those means and matrices.
+    Parameters
+    ----------
+    model : str or Groups, default "E"
+        "E", "P", "DST", "DSP(q)" with a number for q, or "unrelated"; or groups whose means and
+        matrices to use.
+    sizes : sequence of int, optional
+        Each group's N. By default those of the groups given, or three groups of 50.
+    p : int, default 4
+        For a named model, the number of variables.
+    shift : float, default 0.0
+        For a named model, the Mahalanobis distance from one group's mean to the next.
+    exact : bool, default False
+        Give the rows exactly those means and matrices.
+    rng : int or numpy.random.Generator, optional
+        The seed of the draws.
+
+    Returns
+    -------
+    Groups
+        The simulated groups, with their `rows`. Their `warnings` give the seed.
+
+    Examples
+    --------
+    >>> iris = compcov.read("sample:iris", "species")
+    >>> simulated = compcov.simulate(iris, exact=True, rng=1)
+    >>> round(compcov.equality(simulated).statistic, 2)
+    140.94
     """
     seed = montecarlo.seed_of(rng)
     generator = np.random.default_rng(seed)

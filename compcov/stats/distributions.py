@@ -79,6 +79,18 @@ def log_wishart_moments(df: Array, p: int) -> tuple[Array, Array]:
 
 @dataclass(frozen=True)
 class FTest:
+    """A test by the F law.
+
+    Attributes
+    ----------
+    f : float
+        The statistic.
+    df1, df2 : float
+        The degrees of freedom of its numerator and of its denominator.
+    p_value : float
+        The area of the upper tail.
+    """
+
     f: float
     df1: float
     df2: float
@@ -91,6 +103,16 @@ def f_test(f: float, df1: float, df2: float) -> FTest:
 
 @dataclass(frozen=True)
 class ChiSquareTest:
+    """A test by the chi-square law.
+
+    Attributes
+    ----------
+    statistic, df : float
+        The chi-square, and its degrees of freedom.
+    p_value : float
+        The area of the upper tail.
+    """
+
     statistic: float
     df: float
     p_value: float

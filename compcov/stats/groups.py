@@ -22,16 +22,25 @@ from compcov.stats.moments import Moments, cross, first_appearance, members
 class Rows:
     """The individuals.
 
-    Attributes:
-        values: (N, p).
-        codes: (N,) each one's group.
-        names: (N,) its name, or its number from 1.
-        positions: (N,) its row, from 0, in the table as it was read.
-        lines: (N,) its line in the user's file.
-        cell_lines: the (N,) lines of those variables whose cells stand on other lines.
-        covariates: (N, c) the columns that `values` have been adjusted for, if any.
-        background: (N,) covariates, and columns that were left out but may describe the
-            individuals: numbers with NaN, or labels with "".
+    Attributes
+    ----------
+    values : ndarray, shape (N, p)
+        Each one's values of the variables.
+    codes : ndarray, shape (N,)
+        Its group, from 0.
+    names : ndarray, shape (N,)
+        Its name, or its number from 1.
+    positions : ndarray, shape (N,)
+        Its row, from 0, in the table as it was read.
+    lines : ndarray, shape (N,)
+        Its line in the user's file.
+    cell_lines : mapping of str to ndarray
+        The (N,) lines of those variables whose cells stand on other lines.
+    covariates : ndarray, shape (N, c), or None
+        The columns that `values` have been adjusted for, if any.
+    background : mapping of str to ndarray
+        The (N,) covariates, and columns that were left out but may describe the individuals:
+        numbers with NaN, or labels with "".
     """
 
     values: Array
@@ -60,7 +69,14 @@ class Rows:
 class Occasions:
     """The measurements are each of `measures` in turn, on each of the occasions `names`.
 
-    `column` held them, in a long file.
+    Attributes
+    ----------
+    names : tuple of str
+        The occasions.
+    measures : tuple of str
+        What was measured on each.
+    column : str or None
+        The column that held the occasions, in a long file.
     """
 
     names: tuple[str, ...]
@@ -72,11 +88,18 @@ class Occasions:
 class Reduction:
     """Principal components in place of the user's `variables`.
 
-    Attributes:
-        axes: (q, p) orthonormal rows. The scores are `(values - centre) @ axes.T`.
-        centre: (p,).
-        share: of the total variance, that the components keep.
-        source: the groups on those variables, where the components lose nothing of them.
+    Attributes
+    ----------
+    variables : tuple of str
+        The p variables that the components replace.
+    axes : ndarray, shape (q, p)
+        Orthonormal rows. The scores are `(values - centre) @ axes.T`.
+    centre : ndarray, shape (p,)
+        The origin of the scores.
+    share : float
+        The share of the total variance that the components keep.
+    source : Groups or None
+        The groups on those variables, where the components lose nothing of them.
     """
 
     variables: tuple[str, ...]
@@ -90,12 +113,17 @@ class Reduction:
 class Shapes:
     """Landmarks that were superimposed.
 
-    Attributes:
-        landmarks: their names.
-        mean: (landmarks, dimensions) the mean shape, of size 1.
-        wireframe: pairs of landmarks to join, from 0.
-        repeats: where specimens were digitised again, the sum of squares among their repeats, and
-            its degrees of freedom.
+    Attributes
+    ----------
+    landmarks : tuple of str
+        Their names.
+    mean : ndarray, shape (landmarks, dimensions)
+        The mean shape, of size 1.
+    wireframe : tuple of (int, int)
+        Pairs of landmarks to join, from 0.
+    repeats : (float, int) or None
+        Where specimens were digitised again, the sum of squares among their repeats, and its
+        degrees of freedom.
     """
 
     landmarks: tuple[str, ...]
@@ -108,9 +136,20 @@ class Shapes:
 class Scale:
     """How the measurements differ from the user's numbers, so that new ones can follow.
 
-    `standards` holds, by variable, the mean that was taken off and the divisor.
-    `without_size` is the (p, p) matrix that takes size out of the logarithms. The steps apply
-    in the order of the fields.
+    The steps apply in the order of the fields.
+
+    Attributes
+    ----------
+    shapes : Shapes or None
+        The superimposition, if the measurements are landmarks.
+    logarithms : bool
+        Whether natural logarithms were taken.
+    without_size : ndarray, shape (p, p), or None
+        The matrix that takes size out of the logarithms.
+    standards : mapping of str to (float, float)
+        By variable, the mean that was taken off and the divisor.
+    reduction : Reduction or None
+        The principal components that replace the variables.
     """
 
     shapes: Shapes | None = None
@@ -124,28 +163,47 @@ class Scale:
 class Groups:
     """k groups measured on p variables.
 
-    Attributes:
-        names, variables: the k and the p names.
-        sizes: (k,) sample sizes N.
-        covariances: (k, p, p) unbiased matrices.
-        means: (k, p), or None when only matrices are known.
-        rows: the individuals, or None.
-        factors: for each grouping column, its level in each group.
-        standardized: the matrices are correlations, so the chi-square laws do not hold.
-        dropped_rows: how many were left out for a missing value.
-        warnings: what was done, guessed, dropped or doubted on the way from the file.
-        covariates: for each column to allow for, the variables that hold it: itself, or one of
-            0 and 1 for each of its labels but the first. The other variables are `measurements`.
-        occasions: how the measurements repeat, if they do.
-        scale: how the measurements were transformed.
-        allowed_for: the covariates that have been taken out of the variables already.
-        spent_df: (k,) the degrees of freedom that this took from each group.
-        with_gaps: the same study with its incomplete rows too, if any were dropped and rows are
-            kept. The analyses that use every value start from it.
-        no_matrices: why `covariances` are NaN, if they are: the rows have gaps, or too many
-            variables. Only some analyses take such groups.
-        ages: the measurements that are plainly the individuals' age, and that nobody asked for.
-        units: those of the measurements whose cells had one.
+    Attributes
+    ----------
+    names, variables : tuple of str
+        The names of the k groups and of the p variables.
+    sizes : ndarray, shape (k,)
+        The sample sizes N.
+    covariances : ndarray, shape (k, p, p)
+        The unbiased matrices.
+    means : ndarray, shape (k, p), or None
+        None when only matrices are known.
+    rows : Rows or None
+        The individuals, if they are known and kept.
+    factors : mapping of str to tuple of str
+        For each grouping column, its level in each group.
+    standardized : bool
+        Whether the matrices are correlations, for which the chi-square laws do not hold.
+    dropped_rows : int
+        How many were left out for a missing value.
+    warnings : tuple of Note
+        What was done, guessed, dropped or doubted on the way from the file.
+    covariates : mapping of str to tuple of str
+        For each column to allow for, the variables that hold it: itself, or one of 0 and 1 for each
+        of its labels but the first. The other variables are `measurements`.
+    occasions : Occasions or None
+        How the measurements repeat, if they do.
+    scale : Scale
+        How the measurements were transformed.
+    allowed_for : tuple of str
+        The covariates that have been taken out of the variables already.
+    spent_df : ndarray, shape (k,), or None
+        The degrees of freedom that this took from each group.
+    with_gaps : Groups or None
+        The same study with its incomplete rows too, if any were dropped and rows are kept. The
+        analyses that use every value start from it.
+    no_matrices : Note or None
+        Why `covariances` are NaN, if they are: the rows have gaps, or too many variables. Only some
+        analyses take such groups.
+    ages : tuple of str
+        The measurements that are plainly the individuals' age, and that nobody asked for.
+    units : mapping of str to str
+        The units of the measurements whose cells had one.
     """
 
     names: tuple[str, ...]
@@ -176,7 +234,28 @@ class Groups:
         *,
         variables: Sequence[str] | None = None,
     ) -> Groups:
-        """From (N, p) values and N labels, or a mapping from factor names to N labels each."""
+        """Make groups from the individuals' values and labels.
+
+        Parameters
+        ----------
+        values : array_like, shape (N, p)
+            One row for each individual, with no missing value.
+        labels : array_like, shape (N,), or mapping of str to array_like
+            Each row's group, or N labels for each factor by name. Factors are crossed.
+        variables : sequence of str, optional
+            The p names. By default the columns of a frame, or V1, V2 and so on.
+
+        Returns
+        -------
+        Groups
+            The groups, in the order in which they first appear.
+
+        Examples
+        --------
+        >>> groups = compcov.Groups.from_rows([1, 3, 4, 8], ["a", "a", "b", "b"])
+        >>> groups.means.tolist()
+        [[2.0], [6.0]]
+        """
         table = validity.finite(values, "values").copy()
         if variables is None:
             variables = getattr(values, "columns", None)
@@ -210,7 +289,30 @@ class Groups:
         names: Sequence[str] | None = None,
         variables: Sequence[str] | None = None,
     ) -> Groups:
-        """From (k, p, p) unbiased covariance matrices and the k sample sizes N."""
+        """Make groups from their covariance matrices and sizes.
+
+        Parameters
+        ----------
+        covariances : array_like, shape (k, p, p)
+            The unbiased matrices, with the divisor N - 1.
+        sizes : array_like, shape (k,)
+            The sample sizes N.
+        means : array_like, shape (k, p), optional
+            The means, which the analyses of means need.
+        names, variables : sequence of str, optional
+            The k and the p names. By default G1, G2 and V1, V2 and so on.
+
+        Returns
+        -------
+        Groups
+            The groups, without rows.
+
+        Examples
+        --------
+        >>> matrices = [[[2, 1], [1, 2]], [[4, 0], [0, 4]]]
+        >>> compcov.Groups.from_matrices(matrices, [20, 20]).pooled.tolist()
+        [[3.0, 0.5], [0.5, 3.0]]
+        """
         matrices = validity.finite(covariances, "matrices")
         counts = validity.finite(sizes, "sizes")
         if matrices.ndim != 3 or matrices.shape[1] != matrices.shape[2] or not matrices.size:
@@ -238,10 +340,12 @@ class Groups:
 
     @property
     def k(self) -> int:
+        """The number of groups."""
         return len(self.names)
 
     @property
     def p(self) -> int:
+        """The number of variables, covariates included."""
         return len(self.variables)
 
     @cached_property
@@ -279,6 +383,7 @@ class Groups:
         return np.asarray(squares / (self.df.sum() + self.k - 1))
 
     def check_matrices(self) -> None:
+        """Raise `DegenerateError`, with the reason, if the groups have no matrices."""
         if self.no_matrices:
             raise DegenerateError(self.no_matrices)
 
@@ -288,9 +393,25 @@ class Groups:
         groups: str | Sequence[str] | None = None,
         variables: str | Sequence[str] | None = None,
     ) -> Groups:
-        """Keep some groups, in their present order, or some variables, in the order given.
+        """Keep some groups or some variables. Covariates stay.
 
-        Covariates stay.
+        Parameters
+        ----------
+        groups : str or sequence of str, optional
+            The groups to keep, which stay in their present order. By default all.
+        variables : str or sequence of str, optional
+            The measurements to keep, in the order given. By default all.
+
+        Returns
+        -------
+        Groups
+            The selection. The original is unchanged.
+
+        Examples
+        --------
+        >>> iris = compcov.read("sample:iris", "species")
+        >>> iris.select(groups=["setosa", "virginica"], variables="petal_width").covariances.shape
+        (2, 1, 1)
         """
         kept = self
         if groups is not None:
@@ -304,7 +425,19 @@ class Groups:
         return kept
 
     def to_correlations(self) -> Groups:
-        """The same groups, with each measurement divided by its standard deviation in each."""
+        """The same groups, with each measurement divided by its standard deviation in each.
+
+        Returns
+        -------
+        Groups
+            `standardized` groups, whose `covariances` are correlations and whose means are 0.
+
+        Examples
+        --------
+        >>> iris = compcov.read("sample:iris", "species")
+        >>> round(float(iris.to_correlations().covariances[0, 0, 1]), 3)
+        0.743
+        """
         self.check_matrices()
         measured = np.isin(self.variables, self.measurements)
         for name, size, matrix in zip(self.names, self.sizes, self.covariances, strict=True):

@@ -7,11 +7,18 @@ from compcov.stats.montecarlo import Resampled
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class PValues:
-    """`recommended_p_value` is the first that exists of the three others.
+    """A test's p-values, and the one that its verdict uses.
 
-    resampled: holds without normality, if it was drawn from rows.
-    corrected_p_value: for normal groups that are too small for the classical law.
-    p_value: by the classical law, as papers print it. None where there is no such law.
+    Attributes
+    ----------
+    p_value : float or None
+        By the classical law, as papers print it. None where there is no such law.
+    resampled : Resampled or None
+        The resampled test, if any. It holds without normality, if it was drawn from rows.
+    corrected_p_value : float or None
+        For normal groups that are too small for the classical law.
+    recommended_p_value : float or None
+        The first that exists of the resampled, the corrected and the classical p-value.
     """
 
     p_value: float | None

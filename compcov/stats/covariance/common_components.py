@@ -17,10 +17,18 @@ from compcov.stats.montecarlo import Seed
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class AxesTest(CovarianceTest):
-    """`axes` (p, p) are the common axes, one a row, by decreasing pooled variance.
+    """A test of a model with common axes.
 
-    `variances` (k, p) are each group's on them, and `correlations` (k, p, p) those left between
-    them. Only a converged fit becomes a result.
+    Attributes
+    ----------
+    axes : ndarray, shape (p, p)
+        The common axes, one a row, by decreasing pooled variance.
+    variances : ndarray, shape (k, p)
+        Each group's variances on them.
+    correlations : ndarray, shape (k, p, p)
+        The correlations left between them, in each group.
+    converged : bool
+        Always True: only a converged fit becomes a result.
     """
 
     axes: Array
@@ -34,6 +42,14 @@ class AxesTest(CovarianceTest):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class CommonComponents(AxesTest):
+    """The test of DST: the same principal axes in every group.
+
+    Attributes
+    ----------
+    starts, starts_at_best : int
+        How many starting points were tried, and how many led to the best fit.
+    """
+
     starts: int
     starts_at_best: int
 
@@ -41,7 +57,33 @@ class CommonComponents(AxesTest):
 def common_components(
     groups: Groups, *, resamples: int = 0, rng: Seed = None, alpha: float = 0.05
 ) -> CommonComponents:
-    """Test Flury's (1984) common principal components: the same axes, with free variances."""
+    """Test Flury's (1984) common principal components: the same axes, with free variances.
+
+    Parameters
+    ----------
+    groups : Groups
+        The groups, as `read` returns them.
+    resamples : int, default 0
+        The number of resamples, for a p-value that does not assume normality. From matrices alone
+        they are normal draws, which still assume it.
+    rng : int or numpy.random.Generator, optional
+        The seed of the resamples.
+    alpha : float, default 0.05
+        The significance level.
+
+    Returns
+    -------
+    CommonComponents
+        The likelihood ratio `statistic`, its `df` and `recommended_p_value`, the common `axes`, and
+        each group's `variances` on them.
+
+    Examples
+    --------
+    >>> iris = compcov.read("sample:iris", "species")
+    >>> result = compcov.common_components(iris)
+    >>> round(result.statistic, 2), result.df
+    (63.91, 12)
+    """
     groups = covariates.allowed_for(groups)
     cautions = needs.comparable_matrices(groups, axes=True)
     p = groups.p

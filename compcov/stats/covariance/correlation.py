@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from typing import Literal
 
 import numpy as np
 
@@ -31,12 +32,34 @@ _JENNRICH_ROWS_PER_VARIABLE = 10  # in smaller groups his test rejects too often
 
 @dataclass(frozen=True, kw_only=True)
 class CorrelationTest(PValues):
+    """One test that the correlation matrices are equal.
+
+    Attributes
+    ----------
+    statistic, df : float
+        The chi-square, and its degrees of freedom.
+    """
+
     statistic: float
     df: float
 
 
 @dataclass(frozen=True, eq=False)
 class CorrelationPair:
+    """One correlation, compared between the groups.
+
+    Attributes
+    ----------
+    variables : tuple of str
+        The two variables.
+    correlations : ndarray, shape (k,)
+        Their correlation in each group.
+    statistic : float
+        The chi-square on Fisher's z, with k - 1 degrees of freedom.
+    p_value, adjusted_p_value : float
+        Its p-value, alone and adjusted for the number of pairs.
+    """
+
     variables: tuple[str, str]
     correlations: Array
     statistic: float
@@ -46,7 +69,21 @@ class CorrelationPair:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Correlations(Result):
-    """`matrices` is (k, p, p). `pairs` run from the one that differs most."""
+    """Whether the correlation matrices are equal, and where they differ.
+
+    Attributes
+    ----------
+    jennrich : CorrelationTest
+        Jennrich's test, of all the correlations together.
+    larntz_perlman : CorrelationTest
+        The largest of the pairs' chi-squares, with a classical p-value by Sidak's rule.
+    pairs : tuple of CorrelationPair
+        Every pair of variables, from the one that differs most.
+    matrices : ndarray, shape (k, p, p)
+        The groups' correlation matrices.
+    adjust : str
+        How the p-values of `pairs` were adjusted.
+    """
 
     jennrich: CorrelationTest
     larntz_perlman: CorrelationTest
@@ -84,12 +121,39 @@ def _fit(matrices: Array, sizes: Array) -> Fit:
 def correlation(
     groups: Groups,
     *,
-    adjust: str = "holm",
+    adjust: Literal["holm", "hommel", "sidak", "bonferroni", "none"] = "holm",
     resamples: int = 0,
     rng: Seed = None,
     alpha: float = 0.05,
 ) -> Correlations:
-    """The tests of Jennrich (1970) and of Larntz and Perlman (1988)."""
+    """Test equal correlations, by Jennrich (1970) and by Larntz and Perlman (1988).
+
+    Parameters
+    ----------
+    groups : Groups
+        The groups, as `read` returns them.
+    adjust : {"holm", "hommel", "sidak", "bonferroni", "none"}, default "holm"
+        How the p-values of the pairs are adjusted for their number.
+    resamples : int, default 0
+        The number of resamples, for a p-value that does not assume normality. From matrices alone
+        they are normal draws, which still assume it.
+    rng : int or numpy.random.Generator, optional
+        The seed of the resamples.
+    alpha : float, default 0.05
+        The significance level.
+
+    Returns
+    -------
+    Correlations
+        The two tests, `jennrich` and `larntz_perlman`, and a test of each of the `pairs` of
+        variables.
+
+    Examples
+    --------
+    >>> iris = compcov.read("sample:iris", "species")
+    >>> round(compcov.correlation(iris).jennrich.statistic, 2)
+    58.71
+    """
     groups = covariates.allowed_for(groups)
     cautions = needs.comparable_matrices(groups, axes=True)
     montecarlo.check_resamples(resamples)

@@ -28,16 +28,37 @@ _SAME_VALUE = 1e-9  # values closer than this count as equal
 
 @dataclass(frozen=True)
 class VariableLevene(FTest):
+    """One variable's Levene test, on its distances from each group's median.
+
+    Attributes
+    ----------
+    name : str
+        The variable.
+    """
+
     name: str
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Dispersion(Result):
-    """`mean_distances` (k,) are to the group's spatial median, in pooled standard deviations.
+    """Tests of equal spread that do not assume normality.
 
-    `sen_puri` needs symmetric data; `sen_puri_adjusted` does not, and `resampled` is of its
-    statistic. `recommended_p_value` is the rank test's: None if it was left out, or if ties
-    make it wrong.
+    Attributes
+    ----------
+    sen_puri, sen_puri_adjusted : ChiSquareTest or None
+        The rank test as published, which needs symmetric data, and adjusted so that it does not.
+        None with too few rows or too many variables.
+    levene : FTest
+        Anderson's test that the `mean_distances` are equal.
+    mean_distances : ndarray, shape (k,)
+        To the group's spatial median, in pooled standard deviations.
+    variables : tuple of VariableLevene
+        Each variable's own test.
+    resampled : Resampled or None
+        The permutation test of the adjusted rank statistic.
+    recommended_p_value : float or None
+        The adjusted rank test's, resampled if it was. None if that test was left out, or if ties
+        make it wrong.
     """
 
     sen_puri: ChiSquareTest | None
@@ -52,7 +73,31 @@ class Dispersion(Result):
 def dispersion(
     groups: Groups, *, resamples: int = 0, rng: Seed = None, alpha: float = 0.05
 ) -> Dispersion:
-    """Sen and Puri's (1968) rank test, Anderson's (2006) Levene test, and each variable's own."""
+    """Sen and Puri's (1968) rank test, Anderson's (2006) Levene test, and each variable's own.
+
+    Parameters
+    ----------
+    groups : Groups
+        The groups, with their rows.
+    resamples : int, default 0
+        The number of permutations for the rank test.
+    rng : int or numpy.random.Generator, optional
+        The seed of the resamples.
+    alpha : float, default 0.05
+        The significance level.
+
+    Returns
+    -------
+    Dispersion
+        The rank test `sen_puri_adjusted` with its `recommended_p_value`, the `levene` test, and one
+        for each of the `variables`.
+
+    Examples
+    --------
+    >>> iris = compcov.read("sample:iris", "species")
+    >>> round(compcov.dispersion(iris).levene.f, 2)
+    14.21
+    """
     groups = covariates.allowed_for(groups)
     montecarlo.check_resamples(resamples)
     needs.rows(groups)

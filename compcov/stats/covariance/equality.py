@@ -21,9 +21,23 @@ _LEAST_DIVISOR = 1e-15  # keeps the second df of Box's F finite where c2 = c1²
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Equality(CovarianceTest):
-    """`statistic` is Box's corrected chi-square, and `likelihood_ratio` the plain one.
+    """The test of E: equal matrices. `statistic` is Box's corrected chi-square.
 
-    `not_excluded` says how unequal the variances could still be.
+    Attributes
+    ----------
+    likelihood_ratio : float
+        The plain chi-square, which is Box's M.
+    likelihood_ratio_p_value : float or None
+        Its p-value. None for correlation matrices.
+    box_f : FTest or None
+        Box's F approximation. None for correlation matrices.
+    log_determinants : ndarray, shape (k,)
+        The natural logarithm of the determinant of each group's matrix.
+    pooled_log_determinant : float
+        That of the pooled matrix.
+    not_excluded : tuple of RatioLimit
+        How unequal the variances could still be: overall, then in the variable that leaves most
+        doubt.
     """
 
     likelihood_ratio: float
@@ -51,8 +65,30 @@ def equality(
 ) -> Equality:
     """Test that all the groups have one covariance matrix (Box 1949).
 
-    The chi-square p-value needs normal data. With `resamples`, a resampled p-value that does
-    not is added; `rng` is its seed.
+    Parameters
+    ----------
+    groups : Groups
+        The groups, as `read` returns them.
+    resamples : int, default 0
+        The number of resamples, for a p-value that does not assume normality. From matrices alone
+        they are normal draws, which still assume it.
+    rng : int or numpy.random.Generator, optional
+        The seed of the resamples.
+    alpha : float, default 0.05
+        The significance level.
+
+    Returns
+    -------
+    Equality
+        Box's chi-square `statistic`, its `df`, the `p_value` that needs normal data, and the
+        `recommended_p_value` that the verdict uses.
+
+    Examples
+    --------
+    >>> iris = compcov.read("sample:iris", "species")
+    >>> result = compcov.equality(iris)
+    >>> round(result.statistic, 2), result.df
+    (140.94, 20)
     """
     groups = covariates.allowed_for(groups)
     cautions = needs.comparable_matrices(groups)

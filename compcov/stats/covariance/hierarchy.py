@@ -39,6 +39,18 @@ _ROUNDING = 1e-6  # of chi-square: a larger model that is worse by less than thi
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison(PValues):
+    """A test of one model against a larger one.
+
+    Attributes
+    ----------
+    name : str
+        The model that is tested.
+    statistic : float
+        The likelihood ratio chi-square.
+    df : int
+        Its degrees of freedom.
+    """
+
     name: str
     statistic: float
     df: int
@@ -48,8 +60,20 @@ class Comparison(PValues):
 class Model(Comparison):
     """A model against unrelated matrices.
 
-    `common_axes` is the q of DSP(q), and `components` (from 1) are those axes. Both are None for
-    the other models.
+    Attributes
+    ----------
+    aic, bic : float or None
+        The information criteria, counting the parameters beyond those of E. Lower is better. None
+        for correlation matrices.
+    flury_statistic : float
+        The chi-square by Flury's procedure. It differs from `statistic` only for a DSP model that
+        was fitted exactly.
+    components : tuple of int or None
+        The common axes of a DSP model, from 1. None for the other models.
+    drifted : bool
+        Whether maximum likelihood ended nearer to other components than those.
+    common_axes : int or None
+        The q of DSP(q). None for the other models.
     """
 
     aic: float | None
@@ -62,13 +86,31 @@ class Model(Comparison):
 
 @dataclass(frozen=True, kw_only=True)
 class NestedTest(Comparison):
-    """The model `name` against the next larger one."""
+    """The model `name` against the next larger one.
+
+    Attributes
+    ----------
+    against : str
+        The larger model.
+    """
 
     against: str
 
 
 @dataclass(frozen=True)
 class Selected:
+    """The name of the model that each rule chooses, or None where the rule does not apply.
+
+    Attributes
+    ----------
+    aic, bic : str or None
+        The model with the lowest criterion.
+    step_up : str or None
+        From unrelated towards equal, the last model before one is rejected against the next larger.
+    jump_up : str or None
+        The same, with each model tested against unrelated matrices.
+    """
+
     aic: str | None
     bic: str | None
     step_up: str | None
@@ -77,6 +119,22 @@ class Selected:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Hierarchy(Result):
+    """The nested models, from equal to unrelated matrices.
+
+    Attributes
+    ----------
+    models : tuple of Model
+        E, P, DST, DSP(p - 2) to DSP(1), and unrelated.
+    steps : tuple of NestedTest
+        Each model against the next. Their chi-squares decompose that of E.
+    selected : Selected
+        The model that each of four rules chooses.
+    exact : bool
+        Whether DSP was fitted by maximum likelihood.
+    search : str or None
+        How the best components were sought, if they were: "all subsets" or "greedy with swaps".
+    """
+
     models: tuple[Model, ...]
     steps: tuple[NestedTest, ...]
     selected: Selected
@@ -119,10 +177,32 @@ def hierarchy(
 ) -> Hierarchy:
     """Fit E, P, DST and each DSP(q), and choose among them in four ways.
 
-    Args:
-        exact: maximum likelihood for DSP, in place of Flury's approximation.
-        best: the components most nearly common, in place of the first; implies `exact`.
-        resamples: for each model and step. These p-values rest on Flury's statistic.
+    Parameters
+    ----------
+    groups : Groups
+        The groups, as `read` returns them.
+    exact : bool, default False
+        Fit DSP by maximum likelihood, in place of Flury's approximation.
+    best : bool, default False
+        Take the components most nearly common, in place of the first. Implies `exact`.
+    resamples : int, default 0
+        The number of resamples for each model and step. These p-values rest on Flury's statistic.
+    rng : int or numpy.random.Generator, optional
+        The seed of the resamples.
+    alpha : float, default 0.05
+        The significance level.
+
+    Returns
+    -------
+    Hierarchy
+        The `models`, the `steps` from each to the next, and the models `selected`.
+
+    Examples
+    --------
+    >>> iris = compcov.read("sample:iris", "species")
+    >>> result = compcov.hierarchy(iris)
+    >>> result.models[0].name, round(result.models[0].aic, 2)
+    ('E', 146.66)
     """
     groups = covariates.allowed_for(groups)
     cautions = needs.comparable_matrices(groups, axes=True)

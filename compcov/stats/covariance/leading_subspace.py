@@ -36,11 +36,23 @@ _NO_LAW = Note(
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class LeadingSubspace(CovarianceTest):
-    """`statistic` is Schott's `raw_statistic` over `scale`; NaN if the moments are unusable.
+    """The test of ESP_S(q): the same subspace for every group's first q axes.
 
-    `axes` (q, p) span the pooled subspace. For each group, `shares` is the part of its variance
-    on its own first q axes, `common_shares` the part in the pooled subspace, and `angles` the
-    largest angle between the two, in degrees.
+    Attributes
+    ----------
+    q : int
+        The number of leading axes.
+    raw_statistic, scale : float
+        Schott's statistic, and the divisor that turns it into `statistic`. `scale` and `statistic`
+        are NaN if its moments are unusable.
+    axes : ndarray, shape (q, p)
+        The pooled axes that span the subspace, one a row.
+    shares, common_shares : ndarray, shape (k,)
+        The part of each group's variance on its own first q axes, and in the pooled subspace.
+    angles : ndarray, shape (k,)
+        The largest angle between each group's subspace and the pooled one, in degrees.
+    ill_defined : bool
+        Whether eigenvalues q and q + 1 are so close in some group that the test is unreliable.
     """
 
     q: int
@@ -119,7 +131,34 @@ def _simulated_p_value(
 def leading_subspace(
     groups: Groups, q: int = 1, *, resamples: int = 0, rng: Seed = None, alpha: float = 0.05
 ) -> LeadingSubspace:
-    """Test ESP_S(q), by Schott's (1988) statistic. Its law for over two groups is ours."""
+    """Test ESP_S(q), by Schott's (1988) statistic. Its law for over two groups is ours.
+
+    Parameters
+    ----------
+    groups : Groups
+        The groups, as `read` returns them.
+    q : int, default 1
+        The number of leading axes, from 1 to p - 1.
+    resamples : int, default 0
+        The number of resamples, for a p-value that does not assume normality. From matrices alone
+        they are normal draws, which still assume it.
+    rng : int or numpy.random.Generator, optional
+        The seed of the resamples.
+    alpha : float, default 0.05
+        The significance level.
+
+    Returns
+    -------
+    LeadingSubspace
+        The `statistic`, its `df` and `recommended_p_value`, the pooled `axes`, and the groups'
+        `angles` from them.
+
+    Examples
+    --------
+    >>> iris = compcov.read("sample:iris", "species")
+    >>> round(compcov.leading_subspace(iris, q=1).statistic, 2)
+    64.51
+    """
     groups = covariates.allowed_for(groups)
     cautions = needs.comparable_matrices(groups, axes=True)
     check_order(q, groups.p)

@@ -13,9 +13,16 @@ _ENOUGH_ROWS = 20_000  # to judge the tails
 
 @dataclass(frozen=True)
 class RatioLimit:
-    """The upper confidence limit of the variance in the first of `groups` over that in the second.
+    """How large a ratio of two variances could be.
 
-    `variable` is None for the geometric mean of the variances along the principal axes.
+    Attributes
+    ----------
+    variable : str or None
+        The variable. None for the geometric mean of the variances along the principal axes.
+    groups : tuple of str
+        The two groups.
+    ratio : float
+        The upper confidence limit of the variance in the first group over that in the second.
     """
 
     variable: str | None

@@ -26,9 +26,20 @@ ON_CORRELATIONS = Note(
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class CovarianceTest(PValues, Result):
-    """A model against unrelated matrices. `fitted` is (k, p, p).
+    """A model against unrelated matrices.
 
     `p_value` is from chi-square, and None where that law does not hold.
+
+    Attributes
+    ----------
+    model : str
+        The model's name, such as "E", "DST" or "DSP(2)".
+    statistic : float
+        The chi-square.
+    df : int
+        Its degrees of freedom.
+    fitted : ndarray, shape (k, p, p)
+        Each group's matrix under the model.
     """
 
     model: str

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import combinations
+from typing import Literal
 
 import numpy as np
 
@@ -38,9 +39,21 @@ _MOST_CAUTIONS = 10  # every pair may bring some, and they would bury the result
 
 @dataclass(frozen=True, kw_only=True)
 class CovariancePair(PValues):
-    """The verdict uses `recommended_adjusted_p_value`.
+    """The test on one pair of groups.
 
-    `adjusted_p_value` adjusts the classical p-value, or the resampled one if that was asked for.
+    Attributes
+    ----------
+    groups : tuple of str
+        The two groups.
+    statistic : float
+        The chi-square.
+    df : int
+        Its degrees of freedom.
+    adjusted_p_value : float
+        The classical p-value, or the resampled one if that was asked for, adjusted for the number
+        of pairs.
+    recommended_adjusted_p_value : float
+        `recommended_p_value`, adjusted in the same way. The verdict uses it.
     """
 
     groups: tuple[str, ...]
@@ -52,6 +65,18 @@ class CovariancePair(PValues):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Pairwise(Result):
+    """One covariance model, tested on every pair of groups.
+
+    Attributes
+    ----------
+    model : str
+        The model's name, such as "E".
+    adjust : str
+        How the p-values were adjusted.
+    pairs : tuple of CovariancePair
+        The tests, in the order of the groups.
+    """
+
     model: str
     adjust: str
     pairs: tuple[CovariancePair, ...]
@@ -63,18 +88,48 @@ class Pairwise(Result):
 
 def pairwise(
     groups: Groups,
-    test: str = "e",
+    test: Literal["e", "p", "dst", "dsp", "espf", "esps"] = "e",
     *,
     q: int = 1,
-    adjust: str = "holm",
+    adjust: Literal["holm", "hommel", "sidak", "bonferroni", "none"] = "holm",
     resamples: int = 0,
     rng: Seed = None,
     alpha: float = 0.05,
     adjust_classical: bool = False,
 ) -> Pairwise:
-    """Run "e", "p", "dst", "dsp", "espf" or "esps" on all pairs, and adjust the p-values.
+    """Test a covariance model on every pair of groups, and adjust the p-values.
 
-    With `adjust_classical`, `adjusted_p_value` stays classical in spite of `resamples`.
+    Parameters
+    ----------
+    groups : Groups
+        The groups, as `read` returns them.
+    test : {"e", "p", "dst", "dsp", "espf", "esps"}, default "e"
+        The test: `equality`, `proportionality`, `common_components`, `partial_components`,
+        `common_subspace` or `leading_subspace`, in that order.
+    q : int, default 1
+        The number of axes, for "dsp", "espf" and "esps".
+    adjust : {"holm", "hommel", "sidak", "bonferroni", "none"}, default "holm"
+        How the p-values of the pairs are adjusted for their number.
+    resamples : int, default 0
+        The number of resamples for each pair. Correlation matrices need some.
+    rng : int or numpy.random.Generator, optional
+        The seed of the resamples.
+    alpha : float, default 0.05
+        The significance level.
+    adjust_classical : bool, default False
+        Keep `adjusted_p_value` classical in spite of `resamples`.
+
+    Returns
+    -------
+    Pairwise
+        The `pairs`, each with its `groups`, `statistic` and `recommended_adjusted_p_value`.
+
+    Examples
+    --------
+    >>> iris = compcov.read("sample:iris", "species")
+    >>> pair = compcov.pairwise(iris, "e").pairs[-1]
+    >>> pair.groups, round(pair.statistic, 2)
+    (('versicolor', 'virginica'), 35.04)
     """
     needs.one_of(test, tuple(TESTS), "test")
     needs.one_of(adjust, adjustment.METHODS, "adjustment")

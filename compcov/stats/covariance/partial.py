@@ -35,7 +35,23 @@ _SEARCH = Way("--best", "--best after the code", "best=True")
 
 @dataclass(frozen=True, eq=False)
 class MaximumLikelihood:
-    """`axes` is (q, p). `drifted`: they ended `nearest` to other components than those chosen."""
+    """The exact fit, which starts from Flury's.
+
+    Attributes
+    ----------
+    statistic : float
+        The likelihood ratio chi-square.
+    p_value : float or None
+        Its p-value. None for correlation matrices.
+    drifted : bool
+        Whether the axes ended nearest to other components than those chosen.
+    nearest : tuple of int
+        The components, from 1, that they ended nearest to.
+    axes : ndarray, shape (q, p)
+        The shared axes, one a row.
+    converged : bool
+        Always True: only a converged fit is kept.
+    """
 
     statistic: float
     p_value: float | None
@@ -47,10 +63,18 @@ class MaximumLikelihood:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class PartlyCommon(AxesTest):
-    """`statistic` and `resampled` are by Flury's procedure, on `components` (from 1) of `axes`.
+    """The test of DSP(q) or ESP_F(q). `statistic` and `resampled` are by Flury's procedure.
 
-    `as_subspace` is True for ESP_F, where they need only span one subspace.
-    `search` is None, "all subsets" or "greedy with swaps". `ml` is None if it did not converge.
+    Attributes
+    ----------
+    as_subspace : bool
+        True for ESP_F, where the components need only span one subspace.
+    components : tuple of int
+        The rows of `axes` that were tested, from 1.
+    search : str or None
+        How the best components were sought, if they were: "all subsets" or "greedy with swaps".
+    ml : MaximumLikelihood or None
+        The exact fit. None if it did not converge.
     """
 
     as_subspace: bool
@@ -74,7 +98,36 @@ def partial_components(
 ) -> PartlyCommon:
     """Test DSP(q): q principal axes are common, and the others are each group's own (Flury 1987).
 
-    The axes are the first q (default 1), the `components` given (from 1), or the `best` q.
+    Parameters
+    ----------
+    groups : Groups
+        The groups, as `read` returns them.
+    q : int, optional
+        The number of axes, from 1 to p - 1. By default 1, or as many as `components`.
+    components : sequence of int, optional
+        The axes to test, counted from 1, in place of the first q.
+    best : bool, default False
+        Search for the q axes that fit best, in place of the first q.
+    resamples : int, default 0
+        The number of resamples, for a p-value that does not assume normality. From matrices alone
+        they are normal draws, which still assume it.
+    rng : int or numpy.random.Generator, optional
+        The seed of the resamples.
+    alpha : float, default 0.05
+        The significance level.
+
+    Returns
+    -------
+    PartlyCommon
+        Flury's `statistic`, its `df` and `recommended_p_value`, the `components` tested, and the
+        exact fit `ml`.
+
+    Examples
+    --------
+    >>> iris = compcov.read("sample:iris", "species")
+    >>> result = compcov.partial_components(iris, q=2)
+    >>> round(result.statistic, 2), result.df
+    (52.22, 10)
     """
     return _test(groups, False, q, components, best, resamples, rng, alpha)
 
@@ -91,7 +144,36 @@ def common_subspace(
 ) -> PartlyCommon:
     """Test ESP_F(q): q principal axes span the same subspace in every group (Flury 1987).
 
-    The axes are the first q (default 1), the `components` given (from 1), or the `best` q.
+    Parameters
+    ----------
+    groups : Groups
+        The groups, as `read` returns them.
+    q : int, optional
+        The number of axes, from 1 to p - 1. By default 1, or as many as `components`.
+    components : sequence of int, optional
+        The axes to test, counted from 1, in place of the first q.
+    best : bool, default False
+        Search for the q axes that fit best, in place of the first q.
+    resamples : int, default 0
+        The number of resamples, for a p-value that does not assume normality. From matrices alone
+        they are normal draws, which still assume it.
+    rng : int or numpy.random.Generator, optional
+        The seed of the resamples.
+    alpha : float, default 0.05
+        The significance level.
+
+    Returns
+    -------
+    PartlyCommon
+        Flury's `statistic`, its `df` and `recommended_p_value`, the `components` tested, and the
+        exact fit `ml`.
+
+    Examples
+    --------
+    >>> iris = compcov.read("sample:iris", "species")
+    >>> result = compcov.common_subspace(iris, q=2)
+    >>> round(result.statistic, 2), result.df
+    (12.69, 8)
     """
     return _test(groups, True, q, components, best, resamples, rng, alpha)
 

@@ -20,7 +20,13 @@ _TOLERANCE = 1e-9  # the relative change at which the constants have settled
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Proportionality(CovarianceTest):
-    """`constants` (k,) multiply the first group's fitted matrix."""
+    """The test of P: matrices that are multiples of one another.
+
+    Attributes
+    ----------
+    constants : ndarray, shape (k,)
+        What multiplies the first group's fitted matrix to give each group's.
+    """
 
     constants: Array
 
@@ -62,7 +68,32 @@ def constants_of(fitted: Array) -> Array:
 def proportionality(
     groups: Groups, *, resamples: int = 0, rng: Seed = None, alpha: float = 0.05
 ) -> Proportionality:
-    """Test that the matrices differ only by a constant each: one shape, several sizes."""
+    """Test that the matrices differ only by a constant each: one shape, several sizes.
+
+    Parameters
+    ----------
+    groups : Groups
+        The groups, as `read` returns them.
+    resamples : int, default 0
+        The number of resamples, for a p-value that does not assume normality. From matrices alone
+        they are normal draws, which still assume it.
+    rng : int or numpy.random.Generator, optional
+        The seed of the resamples.
+    alpha : float, default 0.05
+        The significance level.
+
+    Returns
+    -------
+    Proportionality
+        The likelihood ratio `statistic`, its `df` and `recommended_p_value`, and the groups'
+        `constants`.
+
+    Examples
+    --------
+    >>> iris = compcov.read("sample:iris", "species")
+    >>> compcov.proportionality(iris).constants.round(2).tolist()
+    [1.0, 1.49, 2.55]
+    """
     groups = covariates.allowed_for(groups)
     cautions = needs.comparable_matrices(groups, axes=True)
     refit = partial(fit_proportional, df=groups.df)

@@ -21,15 +21,26 @@ _NULL_EIGENVALUE = 1e-12  # relative to the largest: zero but for rounding
 
 @dataclass(frozen=True, eq=False)
 class MatrixPair:
-    """Two groups. Angles are in degrees.
+    """How the matrices of two groups differ. Angles are in degrees.
 
-    axis_angles: (p,) between their first axes, their second, ...
-    subspace_angles: (q,) principal angles between their leading subspaces.
-    relative_eigenvalues: (p,) ratios of variance, first group over second, from the largest.
-    extreme_ratio, extreme_combination: the ratio furthest from 1, and the (p,) weights, on
-        variables in pooled standard deviations, of the combination that has it.
-    distance: Riemannian, the root of the sum of the squared logarithms of those ratios.
-    skewers: the mean cosine between their responses to random directions.
+    Attributes
+    ----------
+    groups : tuple of str
+        The two groups.
+    axis_angles : ndarray, shape (p,)
+        Between their first axes, their second, and so on.
+    subspace_angles : ndarray, shape (q,)
+        The principal angles between their leading subspaces.
+    relative_eigenvalues : ndarray, shape (p,)
+        Ratios of variance, first group over second, from the largest.
+    extreme_ratio : float
+        The ratio furthest from 1.
+    extreme_combination : ndarray, shape (p,)
+        The weights of the combination that has it, on variables in pooled standard deviations.
+    distance : float
+        Riemannian: the root of the sum of the squared logarithms of those ratios.
+    skewers : float
+        The mean cosine between their responses to random directions.
     """
 
     groups: tuple[str, str]
@@ -44,9 +55,16 @@ class MatrixPair:
 
 @dataclass(frozen=True, eq=False)
 class Krzanowski:
-    """The (q, p) `axes` nearest to all the leading subspaces, and each group's (k, q) angles.
+    """Krzanowski's comparison of the groups' leading subspaces.
 
-    An eigenvalue equal to k is an axis that lies in every group's subspace.
+    Attributes
+    ----------
+    eigenvalues : ndarray, shape (q,)
+        One for each axis. It equals k if the axis lies in every group's subspace.
+    axes : ndarray, shape (q, p)
+        The axes nearest to all the subspaces, one a row.
+    angles : ndarray, shape (k, q)
+        Between each group's subspace and each axis, in degrees.
     """
 
     eigenvalues: Array
@@ -56,7 +74,17 @@ class Krzanowski:
 
 @dataclass(frozen=True)
 class LogDeterminant:
-    """The interval is for the population's value, so it is centred on the `unbiased` estimate."""
+    """The size of one group's matrix.
+
+    Attributes
+    ----------
+    name : str
+        The group.
+    value, unbiased : float
+        The natural logarithm of its determinant, and the same less its bias in normal samples.
+    lower, upper : float
+        The 1 - alpha interval for the population's value, centred on `unbiased`.
+    """
 
     name: str
     value: float
@@ -67,7 +95,23 @@ class LogDeterminant:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Similarity(Result):
-    """`distances` is (k, k), and `map` (k, 2) their classical scaling."""
+    """Descriptions of how the matrices differ.
+
+    Attributes
+    ----------
+    q : int
+        The size of the leading subspaces compared.
+    pairs : tuple of MatrixPair
+        Every pair of groups.
+    krzanowski : Krzanowski
+        All the leading subspaces, compared at once.
+    distances : ndarray, shape (k, k)
+        The Riemannian distances between the matrices.
+    map : ndarray, shape (k, 2)
+        The classical scaling of those distances.
+    log_determinants : tuple of LogDeterminant
+        One for each group.
+    """
 
     q: int
     pairs: tuple[MatrixPair, ...]
@@ -84,8 +128,26 @@ def _degrees(cosines: Array) -> Array:
 def similarity(groups: Groups, q: int | None = None, *, alpha: float = 0.05) -> Similarity:
     """Angles, relative eigenvalues, distances, random skewers and log-determinants.
 
-    Args:
-        q: the size of the leading subspaces compared; by default 2, or 1 below four variables.
+    Parameters
+    ----------
+    groups : Groups
+        The groups, as `read` returns them.
+    q : int, optional
+        The size of the leading subspaces compared. By default 2, or 1 below four variables.
+    alpha : float, default 0.05
+        The intervals have confidence 1 - alpha.
+
+    Returns
+    -------
+    Similarity
+        The `pairs` of groups with their angles and ratios of variance, the `distances` between the
+        matrices, and their `log_determinants`.
+
+    Examples
+    --------
+    >>> iris = compcov.read("sample:iris", "species")
+    >>> round(compcov.similarity(iris).pairs[0].distance, 2)
+    2.53
     """
     groups = covariates.allowed_for(groups)
     cautions = needs.comparable_matrices(groups, axes=True)

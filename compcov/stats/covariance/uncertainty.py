@@ -32,7 +32,17 @@ _FEWEST_RESAMPLES = 2  # for a standard deviation
 
 @dataclass(frozen=True, eq=False)
 class Errors:
-    """Standard errors, shaped like the estimates: (p, p), (k, p) and (k,)."""
+    """Standard errors, shaped like the estimates.
+
+    Attributes
+    ----------
+    axes : ndarray, shape (p, p)
+        Of the coefficients of the common axes, one axis a row.
+    variances : ndarray, shape (k, p)
+        Of each group's variances on them.
+    constants : ndarray, shape (k,)
+        Of the proportionality constants. The first is 0.
+    """
 
     axes: Array
     variances: Array
@@ -41,13 +51,41 @@ class Errors:
 
 @dataclass(frozen=True, eq=False)
 class Bootstrap(Errors):
+    """Standard errors from resampled rows or, without rows, from normal draws.
+
+    Attributes
+    ----------
+    resamples : int
+        How many resamples could be fitted.
+    seed : int
+        The seed that repeats them.
+    """
+
     resamples: int
     seed: int
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Uncertainty(Result):
-    """`axis_angles` (p,) are standard errors of direction, in degrees; asymptotic ones."""
+    """The estimates of DST and P, with their standard errors.
+
+    Attributes
+    ----------
+    axes : ndarray, shape (p, p)
+        The common axes, one a row.
+    variances : ndarray, shape (k, p)
+        Each group's variances on them.
+    constants : ndarray, shape (k,)
+        The proportionality constants, of which the first is 1.
+    asymptotic : Errors
+        The large-sample standard errors.
+    bootstrap : Bootstrap or None
+        The bootstrap's, if resamples were asked for.
+    axis_angles : ndarray, shape (p,)
+        The large-sample standard error of each axis's direction, in degrees.
+    undetermined : tuple of int
+        The axes, from 1, whose directions are too loose to interpret.
+    """
 
     axes: Array
     variances: Array
@@ -64,6 +102,29 @@ def uncertainty(
     """Flury's (1988) large-sample standard errors, and the bootstrap's with `resamples`.
 
     The first assume normality and the model (DST, or P for the constants); the second do not.
+
+    Parameters
+    ----------
+    groups : Groups
+        The groups, as `read` returns them.
+    resamples : int, default 0
+        The number of bootstrap resamples. From matrices alone they are normal draws.
+    rng : int or numpy.random.Generator, optional
+        The seed of the resamples.
+    alpha : float, default 0.05
+        The significance level, which is kept on the result.
+
+    Returns
+    -------
+    Uncertainty
+        The `axes`, `variances` and `constants`, with their `asymptotic` and `bootstrap` standard
+        errors.
+
+    Examples
+    --------
+    >>> iris = compcov.read("sample:iris", "species")
+    >>> compcov.uncertainty(iris).asymptotic.constants.round(2).tolist()
+    [0.0, 0.21, 0.36]
     """
     groups = covariates.allowed_for(groups)
     montecarlo.check_resamples(resamples)

@@ -25,9 +25,16 @@ _SECONDS_PER_PRODUCT = 2e-10
 
 @dataclass(frozen=True, eq=False)
 class Contribution:
-    """One variable, or a pair of them, and its `share` of the matrices' squared differences.
+    """The part of one variable, or of a pair, in the difference between the matrices.
 
-    `values` (k,) are the groups' variances of it, or their covariances.
+    Attributes
+    ----------
+    variables : tuple of str
+        The variable, or the two.
+    share : float
+        Its share of the matrices' squared differences.
+    values : ndarray, shape (k,)
+        The groups' variances of the variable, or their covariances of the pair.
     """
 
     variables: tuple[str, ...]
@@ -37,12 +44,18 @@ class Contribution:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class WideEquality(PValues, Result):
-    """`statistic` is Li and Chen's z, summed over the pairs of groups.
+    """Li and Chen's test of equal matrices.
 
-    Attributes:
-        p_value: by the normal law, for two groups only. It is too small in small groups.
-        variables: each with its whole row of the matrices, from the largest share.
-        pairs: the covariances that differ most.
+    `p_value` is by the normal law, for two groups only. It is too small in small groups.
+
+    Attributes
+    ----------
+    statistic : float
+        Li and Chen's z, summed over the pairs of groups.
+    variables : tuple of Contribution
+        Each variable with its whole row of the matrices, from the largest share.
+    pairs : tuple of Contribution
+        The covariances that differ most.
     """
 
     statistic: float
@@ -68,8 +81,28 @@ def wide_equality(
 ) -> WideEquality:
     """Test that the groups have one covariance matrix, even with more variables than rows.
 
-    Args:
-        resamples: by default up to 999, with a seed taken from the data.
+    Parameters
+    ----------
+    groups : Groups
+        The groups, with their rows.
+    resamples : int, optional
+        The number of resamples: by default up to 999, and fewer for large data.
+    rng : int or numpy.random.Generator, optional
+        The seed of the resamples. By default it is taken from the data.
+    alpha : float, default 0.05
+        The significance level.
+
+    Returns
+    -------
+    WideEquality
+        The `statistic`, its `recommended_p_value` by permutation, and the `variables` and `pairs`
+        that differ most.
+
+    Examples
+    --------
+    >>> iris = compcov.read("sample:iris", "species")
+    >>> round(compcov.wide_equality(iris, resamples=99).statistic, 2)
+    26.46
     """
     needs.level(alpha)
     montecarlo.check_resamples(resamples or 0)

@@ -32,13 +32,40 @@ _KERNEL_BATCH = 128
 
 @dataclass(frozen=True)
 class NormalityTest:
+    """One test of normality.
+
+    Attributes
+    ----------
+    statistic : float
+        The test's statistic.
+    p_value : float
+        Its p-value, which is small where the data are not normal.
+    """
+
     statistic: float
     p_value: float
 
 
 @dataclass(frozen=True, eq=False)
 class SampleNormality:
-    """Sorted squared Mahalanobis `distances`, and the `quantiles` that normality expects."""
+    """The tests on one group, or on the pooled residuals.
+
+    Attributes
+    ----------
+    name : str
+        The group, or "pooled residuals".
+    n : int
+        Its number of rows.
+    mardia_skewness, mardia_kurtosis : NormalityTest
+        Mardia's chi-square for skewness, and his two-sided z for kurtosis.
+    henze_zirkler : NormalityTest
+        Henze and Zirkler's test, on at most 2,000 rows.
+    royston : NormalityTest or None
+        Royston's test, on at most 2,000 rows. None with fewer than 4.
+    distances, quantiles : ndarray, shape (n,)
+        The sorted squared Mahalanobis distances, and those that normality expects. Both are thinned
+        above 2,000 rows.
+    """
 
     name: str
     n: int
@@ -57,7 +84,17 @@ class SampleNormality:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Normality(Result):
-    """`rejected` names the samples that fail, with Bonferroni's allowance for all the tests."""
+    """Whether the groups look multivariate normal.
+
+    Attributes
+    ----------
+    groups : tuple of SampleNormality
+        The groups that could be tested.
+    pooled : SampleNormality or None
+        The residuals of all the groups together. None for one group.
+    rejected : tuple of str
+        The samples that fail, with Bonferroni's allowance for all the tests.
+    """
 
     groups: tuple[SampleNormality, ...]
     pooled: SampleNormality | None
@@ -65,7 +102,26 @@ class Normality(Result):
 
 
 def normality(groups: Groups, *, alpha: float = 0.05) -> Normality:
-    """Mardia's, Henze and Zirkler's and Royston's tests, in each group and on pooled residuals."""
+    """Mardia's, Henze and Zirkler's and Royston's tests, in each group and on pooled residuals.
+
+    Parameters
+    ----------
+    groups : Groups
+        The groups, with their rows.
+    alpha : float, default 0.05
+        The significance level.
+
+    Returns
+    -------
+    Normality
+        The tests in the `groups` and on the `pooled` residuals, and the names of those `rejected`.
+
+    Examples
+    --------
+    >>> iris = compcov.read("sample:iris", "species")
+    >>> round(compcov.normality(iris).groups[0].mardia_skewness.p_value, 3)
+    0.177
+    """
     groups = covariates.allowed_for(groups)
     needs.rows(groups)
     centred = centred_by_group(groups)

@@ -27,9 +27,24 @@ _WRITTEN_DIGITS = 12  # undoing a logarithm leaves rounding errors beyond these
 
 @dataclass(frozen=True)
 class Cell:
-    """A value to check, in the user's units, with the range of the others in its group.
+    """A value to check, in the user's units.
 
-    `index` is the individual's row in the groups, from 0, and `line` the cell's in the file.
+    Attributes
+    ----------
+    name : str
+        The individual.
+    index : int
+        Its row in the groups, from 0.
+    group : str
+        Its group.
+    line : int
+        The cell's line in the file.
+    variable : str
+        The cell's variable.
+    value : float
+        The value.
+    usual_low, usual_high : float
+        The range of the other values in its group.
     """
 
     name: str
@@ -44,9 +59,16 @@ class Cell:
 
 @dataclass(frozen=True)
 class Outlier(Cell):
-    """An individual, its cell to check first, and its squared distances (NaN if there are none).
+    """An individual, and its cell to check first.
 
     The cell is its furthest suspect value or, failing one, the most out of line given the others.
+
+    Attributes
+    ----------
+    classical, robust : float
+        Its squared Mahalanobis distances within its group. NaN if there are none.
+    cutoff : float
+        The squared robust distance beyond which a row of that group is flagged.
     """
 
     classical: float
@@ -62,13 +84,24 @@ class Outlier(Cell):
 class Outliers(Result):
     """What the two screens found.
 
-    Attributes:
-        outliers: the individuals with a suspect value, then those only far by robust distance.
-        suspect_values: every value that is far from the rest of its variable, furthest first.
-        unscreened_variables: those whose single values could not be screened.
-        unscreened_groups: those that have no robust distances.
-        sensitivity: tests with and without the outliers, from `resamples` and `seed`.
-        classical, robust: (N,) squared distances; NaN in a group that does not allow them.
+    Attributes
+    ----------
+    outliers : tuple of Outlier
+        The individuals with a suspect value, then those only far by robust distance.
+    suspect_values : tuple of Cell
+        Every value that is far from the rest of its variable, furthest first.
+    unscreened_variables : tuple of str
+        Those whose single values could not be screened.
+    unscreened_groups : tuple of str
+        Those that have no robust distances.
+    sensitivity : tuple of Sensitivity
+        Tests with and without the outliers.
+    resamples : int
+        The resamples asked for in those tests.
+    seed : int or None
+        Their seed, if there were any.
+    classical, robust : ndarray, shape (N,)
+        Every row's squared distances. NaN in a group that does not allow them.
     """
 
     outliers: tuple[Outlier, ...]
@@ -98,8 +131,31 @@ def outliers(
     """Suspect values, Mahalanobis distances within groups, and the tests without the outliers.
 
     A row is flagged when one of its values is far from the rest of its variable, or when its robust
-    distance is beyond what any of the N rows would reach with probability `alpha` under normality.
-    E, P, DST and the MANOVA are then run with and without those rows, with `resamples` and `rng`.
+    distance is too large. E, P, DST and the MANOVA are then run with and without those rows.
+
+    Parameters
+    ----------
+    groups : Groups
+        The groups, with their rows.
+    resamples : int, default 0
+        The number of resamples for each of those tests.
+    rng : int or numpy.random.Generator, optional
+        The seed of the resamples.
+    alpha : float, default 0.05
+        The level of those tests, and the probability that any of the N rows passes the cutoff of
+        robust distance under normality.
+
+    Returns
+    -------
+    Outliers
+        The `outliers`, the `suspect_values`, every row's `classical` and `robust` distance, and the
+        `sensitivity` of the tests.
+
+    Examples
+    --------
+    >>> iris = compcov.read("sample:iris", "species")
+    >>> round(float(compcov.outliers(iris).classical.max()), 2)
+    13.67
     """
     montecarlo.check_resamples(resamples)
     found = find_outliers(groups, alpha=alpha)

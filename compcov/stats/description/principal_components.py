@@ -18,7 +18,17 @@ _FEWEST_ROWS = 2  # for a variance
 
 @dataclass(frozen=True, eq=False)
 class Components:
-    """`eigenvectors` and `loadings` (correlations with the variables) have one row an axis."""
+    """The principal components of one matrix. They are NaN if it is unknown or zero.
+
+    Attributes
+    ----------
+    name : str
+        "total", "pooled", or a group's name.
+    eigenvalues, shares : ndarray, shape (p,)
+        The variances along the axes, from the largest, and their shares of the sum.
+    eigenvectors, loadings : ndarray, shape (p, p)
+        The axes, and their correlations with the variables, one axis a row.
+    """
 
     name: str
     eigenvalues: Array
@@ -29,7 +39,27 @@ class Components:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class PrincipalComponents(Result):
-    """`scores` (N, p) and `centres` (k, p) lie on the axes of `chosen`. `total` needs means."""
+    """The components of every matrix, and scores on the axes of one.
+
+    Attributes
+    ----------
+    correlation : bool
+        Whether the matrices are of correlations.
+    total : Components or None
+        Of all the groups together. It needs means.
+    pooled : Components
+        Of the matrix within the groups.
+    groups : tuple of Components
+        Of each group's own matrix.
+    chosen : Components
+        Those that `basis` named.
+    plane : tuple of int
+        The two axes, from 1, that figures show.
+    centres : ndarray, shape (k, p), or None
+        The groups' means on the axes of `chosen`.
+    scores : ndarray, shape (N, p), or None
+        The individuals on the same axes.
+    """
 
     correlation: bool
     total: Components | None
@@ -63,10 +93,31 @@ def pca(
 ) -> PrincipalComponents:
     """Eigenvalues and eigenvectors of every matrix, and scores on the axes of one.
 
-    Args:
-        basis: "total" (the default where means are known), "pooled", or a group's name.
-        correlation: analyse correlations, which suits variables in different units.
-        plane: the two axes (from 1) that figures show.
+    Parameters
+    ----------
+    groups : Groups
+        The groups, as `read` returns them.
+    basis : str, optional
+        The matrix that gives the scores: "total", "pooled", or a group's name. By default "total"
+        where means are known, and otherwise "pooled".
+    correlation : bool, default False
+        Analyse correlations, which suits variables in different units.
+    plane : sequence of int, optional
+        The two axes, from 1, that figures show. By default the first two.
+    alpha : float, default 0.05
+        The significance level, which is kept on the result.
+
+    Returns
+    -------
+    PrincipalComponents
+        The components of the `total`, `pooled` and `groups` matrices, and the `scores` on those
+        `chosen`.
+
+    Examples
+    --------
+    >>> iris = compcov.read("sample:iris", "species")
+    >>> compcov.pca(iris).chosen.shares.round(3).tolist()
+    [0.925, 0.053, 0.017, 0.005]
     """
     groups = covariates.allowed_for(groups)
     if not basis:

@@ -18,7 +18,19 @@ Verdicts = Mapping[str, float | None]
 
 @dataclass(frozen=True)
 class Sensitivity:
-    """`p_value_without` is None where the rows that are left do not allow the test."""
+    """One test, with and without some individuals.
+
+    Attributes
+    ----------
+    name : str
+        The test's code.
+    p_value : float
+        With every row.
+    p_value_without : float or None
+        Without those individuals. None where the rows that are left do not allow the test.
+    changed : bool
+        Whether the verdict differs between the two.
+    """
 
     name: str
     p_value: float

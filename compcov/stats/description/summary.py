@@ -13,7 +13,23 @@ from compcov.stats.result import Result
 
 @dataclass(frozen=True, eq=False)
 class GroupSummary:
-    """Means need MEAN rows or individuals; minima, medians and maxima need individuals."""
+    """The summary of one group.
+
+    Attributes
+    ----------
+    name : str
+        The group.
+    n : int
+        Its size.
+    means : ndarray, shape (p,), or None
+        None where only matrices are known.
+    standard_deviations : ndarray, shape (p,)
+        With the divisor n - 1.
+    minima, medians, maxima : ndarray, shape (p,), or None
+        None without individuals.
+    covariance, correlation : ndarray, shape (p, p)
+        Its matrices. NaN for a group of one row.
+    """
 
     name: str
     n: int
@@ -28,13 +44,43 @@ class GroupSummary:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Summary(Result):
+    """Each group's summary, and the matrices of all of them.
+
+    Attributes
+    ----------
+    groups : tuple of GroupSummary
+        One for each group.
+    pooled, total : ndarray, shape (p, p), or None
+        The covariance matrix within the groups, and of all of them together. Both need a group of
+        two rows or more, and `total` needs means.
+    """
+
     groups: tuple[GroupSummary, ...]
     pooled: Array | None
     total: Array | None
 
 
 def describe(groups: Groups, *, alpha: float = 0.05) -> Summary:
-    """Sizes, means, spreads and matrices, by group, pooled and in total."""
+    """Sizes, means, spreads and matrices, by group, pooled and in total.
+
+    Parameters
+    ----------
+    groups : Groups
+        The groups, as `read` returns them.
+    alpha : float, default 0.05
+        The significance level, which is kept on the result.
+
+    Returns
+    -------
+    Summary
+        A summary of each of the `groups`, and the `pooled` and `total` covariance matrices.
+
+    Examples
+    --------
+    >>> iris = compcov.read("sample:iris", "species")
+    >>> compcov.describe(iris).groups[0].means.round(2).tolist()
+    [5.01, 3.43, 1.46, 0.25]
+    """
     cautions = covariates.ignored(groups, "This summary")
     groups = covariates.measured(groups)
     rows = groups.rows

@@ -28,12 +28,17 @@ T = TypeVar("T")
 class Estimate:
     """One group, by EM. What could not be fitted is None.
 
-    Attributes:
-        name: the group.
-        means: (p,) from its own fit. With covariates, or without a matrix of its own, they are
-            from the fit with one matrix and common slopes, at the covariates' overall mean.
-        covariances: (p, p) with the divisor N. With covariates, those of the residuals.
-        standard_deviations: (p,) from that matrix.
+    Attributes
+    ----------
+    name : str
+        The group.
+    means : ndarray, shape (p,), or None
+        From its own fit. With covariates, or without a matrix of its own, they are from the fit
+        with one matrix and common slopes, at the covariates' overall mean.
+    covariances : ndarray, shape (p, p), or None
+        With the divisor N. With covariates, those of the residuals.
+    standard_deviations : ndarray, shape (p,), or None
+        From that matrix.
     """
 
     name: str
@@ -44,15 +49,28 @@ class Estimate:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Gaps(Result):
-    """An impossible test is None, and `cautions` say why.
+    """The missing values, and the estimates and tests that use every observed one.
 
-    Attributes:
-        variables, groups, patterns: where values are missing.
-        cost: of dropping the incomplete rows.
-        little: whether the gaps are unrelated to the observed values.
-        estimates: of each group.
-        pooled: (p, p) the common matrix by EM, with the divisor N.
-        matrices, means: the tests that they are equal.
+    An impossible test is None, and `cautions` say why.
+
+    Attributes
+    ----------
+    variables : tuple of VariableGaps
+        The gaps in each variable.
+    groups : tuple of GroupGaps
+        The gaps in each group.
+    cost : Cost
+        What dropping the incomplete rows costs.
+    little : Little or None
+        The test that the gaps are unrelated to the observed values. None without gaps.
+    estimates : tuple of Estimate
+        Each group's means and matrix, by EM.
+    pooled : ndarray, shape (p, p), or None
+        The common matrix by EM, with the divisor N.
+    matrices, means : LikelihoodRatio or None
+        The tests that they are equal.
+    patterns : tuple of Pattern
+        The sets of variables that rows lack, from the commonest.
     """
 
     variables: tuple[patterns.VariableGaps, ...]
@@ -71,8 +89,29 @@ def gaps(
 ) -> Gaps:
     """Describe the missing values, and compare matrices and means on every observed value.
 
-    Args:
-        resamples: by default up to 999, with a seed taken from the data.
+    Parameters
+    ----------
+    groups : Groups
+        The groups, with their rows. The incomplete rows that `read` dropped are used too.
+    resamples : int, optional
+        The number of resamples: by default up to 999, and fewer for large data.
+    rng : int or numpy.random.Generator, optional
+        The seed of the resamples. By default it is taken from the data.
+    alpha : float, default 0.05
+        The significance level.
+
+    Returns
+    -------
+    Gaps
+        Where the gaps are, the `cost` of dropping their rows, the `estimates` by EM, and the tests
+        of `matrices` and `means`.
+
+    Examples
+    --------
+    >>> iris = compcov.read("sample:iris", "species")
+    >>> result = compcov.gaps(iris, resamples=0)
+    >>> result.cost.missing, round(result.matrices.statistic, 2)
+    (0, 149.66)
     """
     needs.level(alpha)
     montecarlo.check_resamples(resamples or 0)

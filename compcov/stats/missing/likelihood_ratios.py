@@ -33,11 +33,15 @@ Draw = Callable[[int, np.random.Generator], Array]
 class LikelihoodRatio(PValues):
     """A test on every observed value.
 
-    Attributes:
-        statistic: twice the drop in log-likelihood.
-        df: of its chi-square law.
-        steadied: some group has too few complete rows for its likelihood to have a maximum, so
-            each was given one more row, of the common matrix. There is then no `p_value`.
+    Attributes
+    ----------
+    statistic : float
+        Twice the drop in log-likelihood.
+    df : int
+        The degrees of freedom of its chi-square law.
+    steadied : bool
+        Whether some group has too few complete rows for its likelihood to have a maximum, so that
+        each was given one more row, of the common matrix. There is then no `p_value`.
     """
 
     statistic: float

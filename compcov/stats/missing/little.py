@@ -14,10 +14,16 @@ from compcov.stats.missing.models import Models
 class Little:
     """Whether the patterns of a group share its mean.
 
-    Attributes:
-        statistic, df: summed over the groups.
-        p_value: by chi-square.
-        pooled: the groups that have no matrix of their own, and use the common one.
+    Attributes
+    ----------
+    statistic : float
+        Little's chi-square, summed over the groups.
+    df : int
+        Its degrees of freedom.
+    p_value : float
+        By chi-square.
+    pooled : tuple of str
+        The groups that have no matrix of their own, and use the common one.
     """
 
     statistic: float

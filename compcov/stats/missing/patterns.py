@@ -12,11 +12,18 @@ from compcov.stats.linalg import Array
 class VariableGaps:
     """One variable's gaps.
 
-    Attributes:
-        name: the variable.
-        missing, share: how many of the rows lack it, and what share of them.
-        by_group: (k,) how many in each group.
-        regained: the rows that lack it alone, and would be complete without it.
+    Attributes
+    ----------
+    name : str
+        The variable.
+    missing : int
+        How many rows lack it.
+    share : float
+        Their share of all rows.
+    by_group : ndarray, shape (k,)
+        How many lack it in each group.
+    regained : int
+        The rows that lack it alone, and would be complete without it.
     """
 
     name: str
@@ -30,11 +37,16 @@ class VariableGaps:
 class GroupGaps:
     """One group's gaps.
 
-    Attributes:
-        name, n: the group, and its rows.
-        complete: those of its rows that have every value.
-        missing: its empty cells.
-        share_lost: of its rows, if the incomplete ones are dropped.
+    Attributes
+    ----------
+    name : str
+        The group.
+    n, complete : int
+        Its rows, and those of them that have every value.
+    missing : int
+        Its empty cells.
+    share_lost : float
+        The share of its rows that are incomplete.
     """
 
     name: str
@@ -48,9 +60,14 @@ class GroupGaps:
 class Pattern:
     """The rows that lack the same variables.
 
-    Attributes:
-        missing: those variables; none for the complete rows.
-        n, by_group: how many rows there are, and (k,) how many in each group.
+    Attributes
+    ----------
+    missing : tuple of str
+        Those variables. Empty for the complete rows.
+    n : int
+        How many such rows there are.
+    by_group : ndarray, shape (k,)
+        How many there are in each group.
     """
 
     missing: tuple[str, ...]
@@ -62,13 +79,19 @@ class Pattern:
 class Cost:
     """What dropping the incomplete rows costs.
 
-    Attributes:
-        missing, share_missing: the empty cells, and their share of all cells.
-        rows, share_of_rows: the rows dropped, and their share of all rows.
-        values: the observed values that go with them.
-        costliest: the variable without which most rows are regained; among equals, the one that
-            lacks most. None without gaps.
-        regained: those rows.
+    Attributes
+    ----------
+    missing, rows : int
+        The empty cells, and the rows dropped.
+    share_missing, share_of_rows : float
+        Their shares of all cells, and of all rows.
+    values : int
+        The observed values that go with those rows.
+    costliest : str or None
+        The variable without which most rows are regained; among equals, the one that lacks most.
+        None without gaps.
+    regained : int
+        The rows regained without it.
     """
 
     missing: int

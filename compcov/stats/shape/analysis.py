@@ -1,9 +1,9 @@
 """Do the groups differ in shape? Procrustes ANOVA, disparity, allometry and digitising error."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
-from typing import Unpack
+from typing import Literal
 
 import numpy as np
 
@@ -13,7 +13,6 @@ from compcov.notes import Note, Remedy
 from compcov.stats import advice, montecarlo, needs
 from compcov.stats.groups import Groups, Reduction, Shapes, residuals, with_rows
 from compcov.stats.linalg import Array
-from compcov.stats.means.linear_model import ModelOptions
 from compcov.stats.means.permanova import Permanova, PermanovaEffect, permanova
 from compcov.stats.means.pseudo_f import Question, Source, TraceEffect, TraceModel
 from compcov.stats.measures.differences import MOST_PAIRED
@@ -32,12 +31,20 @@ _Tester = Callable[..., list[TraceEffect]]
 
 @dataclass(frozen=True, eq=False)
 class GroupShape:
-    """One group of `n` specimens.
+    """The shapes of one group.
 
-    Attributes:
-        centroid_size: their mean size, or None where sizes cannot be compared.
-        disparity: their mean squared Procrustes distance from their `mean_shape`.
-        mean_shape: (landmarks, dimensions).
+    Attributes
+    ----------
+    name : str
+        The group.
+    n : int
+        Its number of specimens.
+    centroid_size : float or None
+        Their mean size. None where sizes cannot be compared.
+    disparity : float
+        Their mean squared Procrustes distance from `mean_shape`.
+    mean_shape : ndarray, shape (landmarks, dimensions)
+        Their mean shape.
     """
 
     name: str
@@ -49,11 +56,18 @@ class GroupShape:
 
 @dataclass(frozen=True)
 class ShapeDistance:
-    """The Procrustes `distance` between two `groups`' mean shapes.
+    """How far apart the mean shapes of two groups are.
 
-    Attributes:
-        landmarks: those that differ most, from the first.
-        adjusted_p_value: of their own permutation test, by Holm's rule, if they had one.
+    Attributes
+    ----------
+    groups : tuple of str
+        The two groups.
+    distance : float
+        The Procrustes distance between their mean shapes.
+    landmarks : tuple of str
+        The three that differ most, from the first.
+    adjusted_p_value : float or None
+        Of their own permutation test, by Holm's rule, if they had one.
     """
 
     groups: tuple[str, str]
@@ -66,10 +80,14 @@ class ShapeDistance:
 class Allometry:
     """Shape against log size, within the groups.
 
-    Attributes:
-        size: the test of one slope for all.
-        slopes: the test that the groups share it.
-        direction: (landmarks, dimensions) the change in shape as log size grows by 1.
+    Attributes
+    ----------
+    size : TraceEffect
+        The test of one slope for all.
+    slopes : TraceEffect or None
+        The test that the groups share it, where each can have its own.
+    direction : ndarray, shape (landmarks, dimensions)
+        The change in shape as log size grows by 1.
     """
 
     size: TraceEffect
@@ -81,9 +99,14 @@ class Allometry:
 class DigitisingError:
     """From specimens that were digitised more than once.
 
-    Attributes:
-        mean_square, df: among one specimen's repeats.
-        share: of a single digitisation's variance within the groups, that is error.
+    Attributes
+    ----------
+    mean_square : float
+        Among one specimen's repeats.
+    df : int
+        Its degrees of freedom.
+    share : float
+        The share of a single digitisation's variance within the groups that is error.
     """
 
     mean_square: float
@@ -93,16 +116,34 @@ class DigitisingError:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Shape(Result):
-    """Everything is in the space that is tangent at the mean shape.
+    """The groups' shapes, compared in the space that is tangent at the mean shape.
 
-    Attributes:
-        dimensions: of that space, or as many as the specimens span.
-        eigenvalues, axes: of all the specimens together; an axis is (landmarks, dimensions).
-        effects, anova: the Procrustes ANOVA's terms, and the whole of it.
-        recommended_p_value, resampled: those of the first effect.
-        groups, distances: each group, and each pair of them.
-        disparity: the test that the groups are equally varied in shape.
-        allometry, digitising: where sizes, or repeats, are known.
+    Attributes
+    ----------
+    dimensions : int
+        Those of that space, or as many as the specimens span.
+    eigenvalues : ndarray, shape (dimensions,)
+        The variances along the principal axes of all the specimens together.
+    axes : ndarray, shape (dimensions, landmarks, 2 or 3)
+        Those axes, as moves of the landmarks.
+    effects : tuple of PermanovaEffect
+        The terms of the Procrustes ANOVA.
+    anova : Permanova or None
+        The whole of it. None where there is nothing to test.
+    recommended_p_value : float or None
+        That of the first effect.
+    resampled : Resampled or None
+        The resampled test of the first effect.
+    groups : tuple of GroupShape
+        Each group.
+    distances : tuple of ShapeDistance
+        Each pair of groups, unless they are too many.
+    disparity : TraceEffect or None
+        The test that the groups are equally varied in shape.
+    allometry : Allometry or None
+        Shape against size, where sizes are known.
+    digitising : DigitisingError or None
+        The error of digitising, where specimens were repeated.
     """
 
     dimensions: int
@@ -138,13 +179,44 @@ def shape(
     resamples: int | None = None,
     rng: Seed = None,
     alpha: float = 0.05,
-    **model: Unpack[ModelOptions],
+    model: str | None = None,
+    error: str | None = None,
+    covariates: str | Sequence[str] | None = None,
+    ss_type: Literal[1, 2, 3] = 3,
 ) -> Shape:
     """Compare superimposed landmarks: mean shapes, disparity, allometry and digitising error.
 
-    Args:
-        resamples: by default up to 999, with a seed taken from the data.
-        **model: as for `manova`.
+    Parameters
+    ----------
+    groups : Groups
+        The groups, read from landmarks.
+    resamples : int, optional
+        The number of resamples: by default up to 999, and fewer for large data.
+    rng : int or numpy.random.Generator, optional
+        The seed of the resamples. By default it is taken from the data.
+    alpha : float, default 0.05
+        The significance level.
+    model : str, optional
+        Terms such as "a*b + c(a*b)", over the grouping columns. By default the groups are one
+        factor.
+    error : str, optional
+        A term to test against, in place of the residual.
+    covariates : str or sequence of str, optional
+        Variables that explain the others, beside the groups' own covariates.
+    ss_type : {1, 2, 3}, default 3
+        The type of sums of squares, which matters for unbalanced data.
+
+    Returns
+    -------
+    Shape
+        The Procrustes ANOVA's `effects` and `recommended_p_value`, the `distances` between mean
+        shapes, and the tests of `disparity` and `allometry`.
+
+    Examples
+    --------
+    >>> skulls = compcov.read("sample:cephalograms", "class")  # simulated
+    >>> round(compcov.shape(skulls, resamples=99).distances[0].distance, 3)
+    0.044
     """
     shapes, reduction = landmarks_of(groups)
     montecarlo.check_resamples(resamples or 0)
@@ -158,8 +230,17 @@ def shape(
     scores, centred = rows.values[:, measured], residuals(single)[:, measured]
     seed = montecarlo.seed_from(scores[0]) if rng is None else montecarlo.seed_of(rng)
     anova = None
-    if single.k > 1 or single.covariates or model.get("model"):
-        anova = permanova(single, resamples=resamples, rng=seed, alpha=alpha, **model)
+    if single.k > 1 or single.covariates or model:
+        anova = permanova(
+            single,
+            resamples=resamples,
+            rng=seed,
+            alpha=alpha,
+            model=model,
+            error=error,
+            covariates=covariates,
+            ss_type=ss_type,
+        )
         notes += anova.cautions
     if resamples is None:
         resamples = anova.resampled.asked if anova and anova.resampled else advice.RESAMPLES
