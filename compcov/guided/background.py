@@ -18,10 +18,18 @@ _NOTHING_LEFT = 1e-9  # of a column's length, once the groups and covariates hav
 class Trait:
     """A column that describes the individuals, by group.
 
-    Attributes:
-        means, deviations: (k,), if it holds numbers.
-        labels, counts: if it holds labels, those and their (k, labels) numbers.
-        uneven: whether it seems to differ between the groups.
+    Attributes
+    ----------
+    name : str
+        The column.
+    means, deviations : ndarray or None
+        (k,) means and standard deviations, if it holds numbers.
+    labels : tuple of str
+        Its labels, if it holds labels.
+    counts : ndarray or None
+        (k, labels) how many individuals have each.
+    uneven : bool
+        Whether it seems to differ between the groups.
     """
 
     name: str

@@ -29,11 +29,18 @@ _MOSTLY = 0.5  # of the lost rows, that come back without one variable
 class Check:
     """Something to look into.
 
-    Attributes:
-        column: the one concerned, if one is.
-        message: what was found, with its remedies.
-        cell: for a single suspect value, which.
-        mendable: whether its first remedy is worth taking by default.
+    Attributes
+    ----------
+    kind : {"value", "repeated", "confounder", "units", "size", "gaps"}
+        Which check found it.
+    column : str or None
+        The one concerned, if one is.
+    message : Note
+        What was found, with its remedies.
+    cell : Cell or None
+        For a single suspect value, which.
+    mendable : bool
+        Whether its first remedy is worth taking by default.
     """
 
     kind: Kind

@@ -8,12 +8,16 @@ Answer = Literal["differ", "no evidence", "not tested"]
 
 @dataclass(frozen=True)
 class Findings:
-    """With occasions, they are about the changes.
+    """The guide's answers. With occasions, they are about the changes.
 
-    Attributes:
-        means, matrices: "differ" where the p-value is at most the level.
-        variables: those whose means differ, allowing for their number.
-        pairs: the groups whose means differ, allowing for the number of pairs.
+    Attributes
+    ----------
+    means, matrices : {"differ", "no evidence", "not tested"}
+        "differ" where the p-value is at most the level.
+    variables : tuple of str
+        Those whose means differ, allowing for their number.
+    pairs : tuple of (str, str)
+        The groups whose means differ, allowing for the number of pairs.
     """
 
     means: Answer

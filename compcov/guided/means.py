@@ -23,7 +23,19 @@ _ROWS_PER_VARIABLE = 2
 
 @dataclass(frozen=True)
 class Effect:
-    """Of one factor, or of their interaction. `variables` differ by it, where that can be told."""
+    """The test of one factor, or of an interaction.
+
+    Attributes
+    ----------
+    name : str
+        The term.
+    interaction : bool
+        Whether it is an interaction.
+    p_value : float
+        Of the joint test on all the variables.
+    variables : tuple of str
+        Those that differ by it, where that can be told.
+    """
 
     name: str
     interaction: bool

@@ -229,10 +229,30 @@ def guide(
 ) -> Guide:
     """Check the data, then compare the means and the matrices by tests that suit the study.
 
-    Args:
-        resamples: by default the guide decides, test by test.
-        rng: by default the seed comes from the data, so that the conclusions repeat.
-        occasions_are: "visits", "sides" or "tracings". By default it is told from their names.
+    Parameters
+    ----------
+    groups : Groups
+        The data, from `read`.
+    resamples : int, optional
+        The number of resamples. By default the guide decides, test by test.
+    rng : int or numpy.random.Generator, optional
+        The seed. By default it comes from the data, so that the conclusions repeat.
+    alpha : float, default 0.05
+        The significance level.
+    occasions_are : {"visits", "sides", "tracings"}, optional
+        What the occasions are. By default it is told from their names.
+
+    Returns
+    -------
+    Guide
+        The `findings`, the `checks` that could make them wrong, and each analysis that was run.
+
+    Examples
+    --------
+    >>> groups = compcov.read("sample:dental_growth", "sex")
+    >>> result = compcov.guide(groups, resamples=0)
+    >>> result.findings.means, round(result.means_p_value, 3)
+    ('differ', 0.011)
     """
     needs.level(alpha)
     montecarlo.check_resamples(resamples or 0)

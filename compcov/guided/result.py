@@ -34,27 +34,52 @@ from compcov.stats.shape.analysis import Shape
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Guide(Result):
-    """A part is None where it was not needed or not possible.
+    """The guided analysis. A part is None where it was not needed or not possible.
 
-    Attributes:
-        findings: the answers.
-        checks: what could make them wrong.
-        traits: the individuals' covariates, age and sex, by group.
-        occasions_are: what the occasions were taken for, if there are any.
-        means_p_value: from `welch` or `mats`, together with the clearest single measure.
-        joint_p_value: the first of those two alone.
-        matrices_p_value: from `equality` or `wide`; failing both, from each variable's spread.
-        effects: of each factor and interaction, where the groups are crossed.
-        model: the simplest of the hierarchy that was not rejected.
-        unevenness: the spreads and the correlation that differ most, if the matrices do.
-        reason_to_resample, resamples, seed: why and how the tests were resampled, if any was.
-        comparison, change, agreement: each measure alone, by the one that suits the roles.
-        shape: for landmarks, the mean shapes, allometry and digitising error.
-        welch, mats, pairs: the joint tests of means that the findings use.
-        equality, wide, proportionality, hierarchy, subspaces, similarity: those of matrices.
-        summary, pca, outliers, normality: descriptions and diagnostics of the complete rows.
-        manova, dimension, canonical, stepwise: the classical analyses, which assume equal
-            matrices. No finding rests on them.
+    Attributes
+    ----------
+    findings : Findings
+        The answers.
+    checks : tuple of Check
+        What could make them wrong.
+    traits : tuple of Trait
+        The individuals' covariates, age and sex, by group.
+    occasions_are : {"visits", "sides", "tracings"} or None
+        What the occasions were taken for, if there are any.
+    means_p_value : float or None
+        From `welch` or `mats`, together with the clearest single measure.
+    joint_p_value : float or None
+        From the joint test alone.
+    matrices_p_value : float or None
+        From `equality` or `wide`; failing both, from each variable's spread.
+    effects : tuple of Effect
+        Of each factor and interaction, where the groups are crossed.
+    model : str or None
+        The simplest of the hierarchy that was not rejected.
+    unevenness : tuple of Unevenness
+        The spreads and the correlation that differ most, if the matrices do.
+    reason_to_resample : str or None
+        Why the tests were resampled.
+    resamples : int
+        The most that any test was asked for, or 0.
+    seed : int or None
+        The seed of those resamples, if there were any.
+    comparison, change, agreement : Comparison, Change, Agreement or None
+        Each measure alone, by the one that suits the roles.
+    shape : Shape or None
+        For landmarks, the mean shapes, allometry and digitising error.
+    welch, mats, pairs : Welch, Mats, MeanPairs or None
+        The joint tests of means that the findings use.
+    equality, wide : Equality, WideEquality or None
+        The test of equal matrices, by the one that suits the data.
+    proportionality, hierarchy, similarity : Proportionality, Hierarchy, Similarity or None
+        What the matrices have in common.
+    subspaces : tuple of LeadingSubspace
+        The tests that their leading axes span the same space.
+    summary, pca, outliers, normality : Summary, PrincipalComponents, Outliers, Normality or None
+        Descriptions and diagnostics of the complete rows.
+    manova, dimension, canonical, stepwise : Manova, Dimension, Canonical, Stepwise or None
+        The classical analyses, which assume equal matrices. No finding rests on them.
     """
 
     findings: Findings

@@ -17,9 +17,16 @@ _LARGEST_R = 0.999
 
 @dataclass(frozen=True)
 class Unevenness:
-    """One variable's standard deviations, or two variables' correlations, in two `groups`.
+    """A spread or a correlation that differs between two groups.
 
-    The first group has the larger of the `values`.
+    Attributes
+    ----------
+    variables : tuple of str
+        One variable for a standard deviation, or two for a correlation.
+    groups : (str, str)
+        The two extreme groups, the one with the larger value first.
+    values : (float, float)
+        The standard deviation or the correlation in each.
     """
 
     variables: tuple[str, ...]

@@ -1,11 +1,14 @@
 """P-values adjusted for the number of tests."""
 
+from typing import Literal
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from compcov.stats import needs
 from compcov.stats.linalg import Array
 
+Adjustment = Literal["holm", "hommel", "sidak", "bonferroni", "none"]
 METHODS = ("holm", "hommel", "sidak", "bonferroni", "none")
 
 

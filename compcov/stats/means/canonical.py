@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Unpack
+from typing import Literal
 
 import numpy as np
 
@@ -14,16 +14,46 @@ from compcov.stats.linalg import Array
 from compcov.stats.means import criteria
 from compcov.stats.means.criteria import Criterion
 from compcov.stats.means.heterogeneity import unequal_matrices
-from compcov.stats.means.linear_model import LinearModel, ModelOptions
+from compcov.stats.means.linear_model import LinearModel
 from compcov.stats.result import PER_INDIVIDUAL, Result
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Canonical(Result):
-    """Coefficients and structures are (s, p), `class_means` (s, classes) and `scores` (N, s).
+    """The s canonical axes of an effect on p variables. "Total" means H + E.
 
-    Scores have mean 0 and error variance 1. "Total" means H + E. `radii` are those of the
-    confidence regions of the class means on a plane, or on the only axis.
+    Attributes
+    ----------
+    effect : str
+        The term whose levels are separated.
+    variables : tuple of str
+        The p responses.
+    classes : tuple of str
+        The levels of the effect.
+    eigenvalues, proportions : ndarray
+        (s,) the roots of E⁻¹H, largest first, and their shares of the sum.
+    canonical_correlations, standard_errors : ndarray
+        (s,) each axis's correlation with the effect, and its approximate standard error.
+    adjusted_correlations : ndarray
+        (s,) the same less its bias, by Lawley's formula. NaN where that fails.
+    tests : tuple of Criterion
+        `tests[d]` is Wilks's test of the axes after the first d.
+    raw_coefficients : ndarray
+        (s, p) weights of the centred variables. They give scores of error variance 1.
+    total_standardized, within_standardized : ndarray
+        (s, p) the same, times the variables' total or error standard deviations.
+    total_structure, between_structure, within_structure : ndarray
+        (s, p) correlations of the axes with the variables, in H + E, in H and in E.
+    class_means : ndarray
+        (s, classes) least-squares means on the axes.
+    radii : ndarray
+        (classes,) of the confidence regions of those means on a plane, or on the only axis.
+    plane : tuple of int
+        The axes, from 1, that figures show.
+    scores : ndarray or None
+        (N, s) the individuals on the axes, adjusted for covariates. None without rows.
+    class_codes : ndarray or None
+        (N,) each individual's position in `classes`. None without rows.
     """
 
     effect: str
@@ -60,17 +90,46 @@ def cda(
     effect: str | None = None,
     plane: Sequence[int] | None = None,
     alpha: float = 0.05,
-    **model: Unpack[ModelOptions],
+    model: str | None = None,
+    error: str | None = None,
+    covariates: str | Sequence[str] | None = None,
+    ss_type: Literal[1, 2, 3] = 3,
 ) -> Canonical:
-    """The combinations of the variables that best separate the levels of an effect.
+    """Find the combinations of the variables that best separate the levels of an effect.
 
-    Args:
-        effect: a term of the model, if it has several.
-        plane: the two axes (from 1) that figures show.
-        **model: see `ModelOptions`.
+    Parameters
+    ----------
+    groups : Groups
+        The data, from `read`.
+    effect : str, optional
+        A term of the model, if it has several.
+    plane : sequence of int, optional
+        The two axes, from 1, that figures show. By default the first two.
+    alpha : float, default 0.05
+        The significance level.
+    model : str, optional
+        Terms such as "a*b + c(a*b)", over the grouping columns. By default the groups are one
+        factor.
+    error : str, optional
+        A term to test against, in place of the residual.
+    covariates : str or sequence of str, optional
+        Variables that explain the others, beside the groups' own covariates.
+    ss_type : {1, 2, 3}, default 3
+        The type of the sums of squares, which matters for unbalanced data.
+
+    Returns
+    -------
+    Canonical
+        The axes' `canonical_correlations`, `tests` and `raw_coefficients`, and the `scores`.
+
+    Examples
+    --------
+    >>> groups = compcov.read("sample:iris", "species")
+    >>> round(float(compcov.cda(groups).canonical_correlations[0]), 3)
+    0.985
     """
     needs.level(alpha)
-    fit = LinearModel(groups, **model)
+    fit = LinearModel(groups, model=model, error=error, covariates=covariates, ss_type=ss_type)
     groups = fit.groups
     term = fit.term(effect)
     hypothesis = fit.hypothesis(effect)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -31,14 +32,22 @@ _USE_SHRINKAGE = Remedy(
 class Assigned:
     """n new individuals, in the order given.
 
-    Attributes:
-        names: their names, or their numbers from 1.
-        groups: the likeliest group of each, even if it is `atypical`.
-        posteriors: (n, k) probabilities of the groups, given that it belongs to one of them.
-        variables_used: (n,) how many of the variables each has.
-        typicalities: (n, k) the chance that a member of a group lies as far from its mean.
-        typicality: (n,) that of the likeliest group.
-        atypical: (n,) whether every typicality is at most alpha: it belongs to no group.
+    Attributes
+    ----------
+    names : tuple of str
+        Their names, or their numbers from 1.
+    groups : tuple of str
+        The likeliest group of each, even if it is `atypical`.
+    posteriors : ndarray
+        (n, k) probabilities of the groups, given that it belongs to one of them.
+    variables_used : ndarray
+        (n,) how many of the variables each has.
+    typicalities : ndarray
+        (n, k) the chance that a member of a group lies as far from its mean.
+    typicality : ndarray
+        (n,) that of the likeliest group.
+    atypical : ndarray
+        (n,) whether every typicality is at most alpha: it belongs to no group.
     """
 
     names: tuple[str, ...]
@@ -54,17 +63,27 @@ class Assigned:
 class Classification(Result):
     """A rule and its errors. The errors, tables and posteriors are None without rows.
 
-    Attributes:
-        rule: its name.
-        axes: how many the canonical rule uses.
-        shrinkage: the weight, from 0 to 1, of the diagonal in the shrinkage rule's matrix.
-        priors: (k,) probabilities of the groups.
-        errors, loo_errors: how many rows are misplaced, and how many when each is left out.
-        confusion, loo_confusion: (k, k) counts, true groups by assigned ones.
-        coefficients, constants: (k, p) and (k,), for a linear rule. An individual x, on the scale
-            of `data`, goes to the group with the largest `coefficients @ x + constants`.
-        new: the new individuals, if any were given.
-        posteriors, loo_posteriors: (N, k) probabilities of the groups for each row.
+    Attributes
+    ----------
+    rule : str
+        Its name.
+    axes : int or None
+        How many the canonical rule uses.
+    shrinkage : float or None
+        The weight, from 0 to 1, of the diagonal in the shrinkage rule's matrix.
+    priors : ndarray
+        (k,) probabilities of the groups.
+    errors, loo_errors : int or None
+        How many rows are misplaced, and how many when each is left out.
+    confusion, loo_confusion : ndarray or None
+        (k, k) counts, true groups by assigned ones.
+    coefficients, constants : ndarray or None
+        (k, p) and (k,), for a linear rule. An individual x, on the scale of `data`, goes to the
+        group with the largest `coefficients @ x + constants`.
+    new : Assigned or None
+        The new individuals, if any were given.
+    posteriors, loo_posteriors : ndarray or None
+        (N, k) probabilities of the groups for each row, and the same when it is left out.
     """
 
     rule: str
@@ -98,22 +117,46 @@ class Classification(Result):
 def classify(
     groups: Groups,
     *,
-    rule: str = "lda",
-    priors: str | Sequence[float] = "equal",
+    rule: Literal["lda", "qda", "canonical", "cpc", "proportional", "shrinkage"] = "lda",
+    priors: Literal["equal", "proportional"] | Sequence[float] = "equal",
     axes: int | None = None,
     new: ArrayLike | Mapping[str, ArrayLike] | None = None,
     new_names: Sequence[str] | None = None,
     alpha: float = 0.05,
 ) -> Classification:
-    """Train a rule, estimate its error by leaving each row out, and assign `new` (n, p) rows.
+    """Train a rule, estimate its error by leaving each row out, and assign new individuals.
 
-    Args:
-        rule: "lda", "qda", "canonical", "cpc", "proportional" or "shrinkage".
-        priors: "equal", "proportional" to the sizes, or one weight for each group.
-        axes: for the canonical rule; by default the dimension by Caliński and Lejeune's test.
-        new: an array with the variables in the groups' order; or a frame or a dict of columns,
-            in which the variables are found by name. They are the user's own, before any transform
-            or reduction. An individual with NaN is assigned on the variables that it has.
+    Parameters
+    ----------
+    groups : Groups
+        The data, from `read`.
+    rule : {"lda", "qda", "canonical", "cpc", "proportional", "shrinkage"}, default "lda"
+        In turn: the pooled matrix, each group's own, the first canonical axes, common principal
+        components, proportional matrices, or the pooled matrix shrunk towards its diagonal.
+    priors : {"equal", "proportional"} or sequence of float, default "equal"
+        Equal, proportional to the sizes, or one weight for each group.
+    axes : int, optional
+        For the canonical rule. By default the dimension by Caliński and Lejeune's test.
+    new : array_like, frame or dict of columns, optional
+        (n, p) individuals to assign. An array has the variables in the groups' order; in a frame or
+        a dict they are found by name. They are the user's own, before any transform or reduction.
+        An individual with NaN is assigned on the variables that it has.
+    new_names : sequence of str, optional
+        One for each new individual. By default their numbers from 1.
+    alpha : float, default 0.05
+        The significance level.
+
+    Returns
+    -------
+    Classification
+        The leave-one-out `loo_errors` and `loo_confusion`, and the groups of the `new` individuals.
+        Its `predict` assigns more.
+
+    Examples
+    --------
+    >>> groups = compcov.read("sample:iris", "species")
+    >>> compcov.classify(groups).loo_errors
+    3
     """
     ignored = covariates.ignored(groups, "Classification")
     groups = covariates.without(groups)

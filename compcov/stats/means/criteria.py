@@ -13,7 +13,17 @@ HL_APPROXIMATIONS = ("mckeon", "pillai-samson")
 
 @dataclass(frozen=True)
 class Criterion:
-    """`kind` says whether F is "exact", "approximate", an "upper bound" or "undefined"."""
+    """A multivariate criterion, with its F test.
+
+    Attributes
+    ----------
+    value : float
+        The criterion, such as Wilks's lambda.
+    f, df1, df2, p_value : float
+        Its F test. All but `df1` are NaN where it is undefined.
+    kind : str
+        Whether F is "exact", "approximate", an "upper bound" or "undefined".
+    """
 
     value: float
     f: float
@@ -75,7 +85,17 @@ def roy(roots: Array, p: int, df: int, error_df: int) -> Criterion:
 
 @dataclass(frozen=True)
 class Association:
-    """Effect sizes from 0 to 1: r2 and tau2 from Wilks, zeta2 from Hotelling, xi2 from Pillai."""
+    """Effect sizes, from 0 to 1 before adjustment, for an effect with s roots.
+
+    Attributes
+    ----------
+    r2, tau2 : float
+        From Wilks's lambda: 1 - Λ, and 1 - Λ^(1/s).
+    zeta2 : float
+        From the Hotelling-Lawley trace U: U / (s + U).
+    xi2 : float
+        From Pillai's trace V: V / s.
+    """
 
     r2: float
     tau2: float

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Generic, TypeVar, Unpack
+from typing import Generic, Literal, TypeVar
 
 from compcov.stats.distributions import ChiSquareTest, chi2_test
 from compcov.stats.groups import Groups
@@ -10,7 +10,7 @@ from compcov.stats.linalg import Array
 from compcov.stats.means import criteria
 from compcov.stats.means.criteria import Criterion
 from compcov.stats.means.heterogeneity import unequal_matrices
-from compcov.stats.means.linear_model import LinearModel, ModelOptions
+from compcov.stats.means.linear_model import LinearModel
 from compcov.stats.result import Result
 
 Test = TypeVar("Test", Criterion, ChiSquareTest)
@@ -18,7 +18,15 @@ Test = TypeVar("Test", Criterion, ChiSquareTest)
 
 @dataclass(frozen=True)
 class Procedure(Generic[Test]):
-    """`tests[d]` tests that at most d axes are real; `dimension` is the first d not rejected."""
+    """A sequence of tests, and the number of axes that it finds.
+
+    Attributes
+    ----------
+    tests : tuple of Criterion or of ChiSquareTest
+        `tests[d]` tests that at most d axes are real.
+    dimension : int
+        The first d that is not rejected, or the number of axes if all are.
+    """
 
     tests: tuple[Test, ...]
     dimension: int
@@ -26,6 +34,22 @@ class Procedure(Generic[Test]):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Dimension(Result):
+    """The number of real canonical axes, by three sequences of tests.
+
+    Attributes
+    ----------
+    effect : str
+        The term that was tested.
+    eigenvalues : ndarray
+        (s,) the roots of E⁻¹H, largest first.
+    wilks : Procedure
+        By Wilks's lambda on the last roots.
+    rao : Procedure
+        By Rao's chi-square on their sum.
+    calinski_lejeune : Procedure
+        By a Hotelling-Lawley bound on their sum. This is the one that holds its level.
+    """
+
     effect: str
     eigenvalues: Array
     wilks: Procedure[Criterion]
@@ -59,15 +83,48 @@ def calinski_lejeune(
 
 
 def dimension(
-    groups: Groups, *, effect: str | None = None, alpha: float = 0.05, **model: Unpack[ModelOptions]
+    groups: Groups,
+    *,
+    effect: str | None = None,
+    alpha: float = 0.05,
+    model: str | None = None,
+    error: str | None = None,
+    covariates: str | Sequence[str] | None = None,
+    ss_type: Literal[1, 2, 3] = 3,
 ) -> Dimension:
-    """Three sequences of tests. Caliński and Lejeune's (1998) is the one that holds its level.
+    """Test how many canonical axes of an effect are real.
 
-    Args:
-        effect: a term of the model, if it has several.
-        **model: see `ModelOptions`.
+    Parameters
+    ----------
+    groups : Groups
+        The data, from `read`.
+    effect : str, optional
+        A term of the model, if it has several.
+    alpha : float, default 0.05
+        The significance level.
+    model : str, optional
+        Terms such as "a*b + c(a*b)", over the grouping columns. By default the groups are one
+        factor.
+    error : str, optional
+        A term to test against, in place of the residual.
+    covariates : str or sequence of str, optional
+        Variables that explain the others, beside the groups' own covariates.
+    ss_type : {1, 2, 3}, default 3
+        The type of the sums of squares, which matters for unbalanced data.
+
+    Returns
+    -------
+    Dimension
+        Three sequences of tests, each with its `dimension`: `wilks`, `rao` and `calinski_lejeune`.
+        Caliński and Lejeune's (1998) is the one that holds its level.
+
+    Examples
+    --------
+    >>> groups = compcov.read("sample:iris", "species")
+    >>> compcov.dimension(groups).calinski_lejeune.dimension
+    2
     """
-    fit = LinearModel(groups, **model)
+    fit = LinearModel(groups, model=model, error=error, covariates=covariates, ss_type=ss_type)
     groups = fit.groups
     hypothesis = fit.hypothesis(effect)
     roots, _ = hypothesis.roots()

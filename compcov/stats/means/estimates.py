@@ -1,7 +1,8 @@
 """The linear model's estimates, fitted values and residuals."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, Unpack
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from compcov.stats import needs
 from compcov.stats.distributions import t_two_sided
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
-from compcov.stats.means.linear_model import INTERCEPT, LinearModel, ModelOptions
+from compcov.stats.means.linear_model import INTERCEPT, LinearModel
 from compcov.stats.means.terms import Term
 from compcov.stats.result import PER_INDIVIDUAL, Result
 
@@ -19,7 +20,24 @@ CODINGS = ("cells", "centred", "reference")
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Estimates(Result):
-    """Arrays are (parameters, p). A reference level has estimate 0 and NaN for the rest."""
+    """A linear model's parameters for each of p responses.
+
+    Attributes
+    ----------
+    coding : str
+        As it was asked for.
+    variables, parameters : tuple of str
+        The names of the columns and of the rows of `estimates`.
+    estimates, standard_errors, t, p_values : ndarray
+        (parameters, p), with two-sided tests that each is zero. A reference level has estimate 0
+        and NaN for the rest.
+    residual_df : int
+        The residual degrees of freedom.
+    root_mse, r2 : ndarray
+        (p,) residual standard deviations, and the shares of variation that the model explains.
+    fitted, residuals : ndarray or None
+        (N, p) the model's values, and the observed ones less those. None without rows.
+    """
 
     coding: str
     variables: tuple[str, ...]
@@ -44,17 +62,55 @@ class _Parameters(NamedTuple):
 
 
 def estimates(
-    groups: Groups, *, coding: str = "centred", alpha: float = 0.05, **model: Unpack[ModelOptions]
+    groups: Groups,
+    *,
+    coding: Literal["cells", "centred", "reference"] = "centred",
+    alpha: float = 0.05,
+    model: str | None = None,
+    error: str | None = None,
+    covariates: str | Sequence[str] | None = None,
+    ss_type: Literal[1, 2, 3] = 3,
 ) -> Estimates:
     """Estimate a linear model's parameters, with standard errors.
 
-    Args:
-        coding: "cells" (each cell's mean), "centred" (effects that sum to zero) or "reference"
-            (differences from the last level, as in SAS).
-        **model: see `ModelOptions`.
+    Parameters
+    ----------
+    groups : Groups
+        The data, from `read`.
+    coding : {"cells", "centred", "reference"}, default "centred"
+        Each cell's mean, effects that sum to zero, or differences from the last level as in SAS.
+    alpha : float, default 0.05
+        The significance level.
+    model : str, optional
+        Terms such as "a*b + c(a*b)", over the grouping columns. By default the groups are one
+        factor.
+    error : str, optional
+        A term to test against, in place of the residual.
+    covariates : str or sequence of str, optional
+        Variables that explain the others, beside the groups' own covariates.
+    ss_type : {1, 2, 3}, default 3
+        The type of the sums of squares, which matters for unbalanced data.
+
+    Returns
+    -------
+    Estimates
+        The `estimates` and `standard_errors` of the `parameters`, and the `residuals`.
+
+    Examples
+    --------
+    >>> groups = compcov.read("sample:iris", "species")
+    >>> round(float(compcov.estimates(groups, coding="cells").estimates[0, 0]), 3)
+    5.006
     """
     needs.one_of(coding, CODINGS, "coding")
-    fit = LinearModel(groups, reference=coding == "reference", **model)
+    fit = LinearModel(
+        groups,
+        reference=coding == "reference",
+        model=model,
+        error=error,
+        covariates=covariates,
+        ss_type=ss_type,
+    )
     groups = fit.groups
     if fit.residual_df < 1:
         raise CompcovError(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from math import prod
-from typing import Unpack
+from typing import Literal
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from compcov.stats.means import criteria, crossed
 from compcov.stats.means.criteria import Association, Criterion
 from compcov.stats.means.design import cells_by_level
 from compcov.stats.means.heterogeneity import hidden_inequality, unequal_matrices
-from compcov.stats.means.linear_model import EffectKind, Hypothesis, LinearModel, ModelOptions
+from compcov.stats.means.linear_model import EffectKind, Hypothesis, LinearModel
 from compcov.stats.means.permutation import permutation_test
 from compcov.stats.means.unexcluded import Unexcluded, unexcluded
 from compcov.stats.montecarlo import Resampled, Seed
@@ -32,6 +32,20 @@ _NO_RESAMPLES = Way("leave out --resamples", "--resamples 0 after the code", "re
 
 @dataclass(frozen=True)
 class Univariate:
+    """One variable's analysis of variance, on the degrees of freedom of its effect.
+
+    Attributes
+    ----------
+    name : str
+        The variable.
+    sum_of_squares, error_sum_of_squares : float
+        Those of the effect and of its error.
+    r2 : float
+        The effect's share of the two together.
+    f, p_value : float
+        The F test, with no allowance for the number of variables.
+    """
+
     name: str
     sum_of_squares: float
     error_sum_of_squares: float
@@ -42,10 +56,36 @@ class Univariate:
 
 @dataclass(frozen=True, eq=False)
 class Effect:
-    """One effect's tests. `vectors` is (s, p), scaled so that v'Ev = 1.
+    """One effect's tests on p variables, with s = min(p, df) roots.
 
-    `recommended_p_value` is that of `resampled` where there is one, else Wilks's. `unexcluded` is
-    the largest difference that the data leave possible, for crossed factors with no empty cell.
+    Attributes
+    ----------
+    name : str
+        The term, the covariate, or "contrast".
+    kind : {"factor", "interaction", "covariate", "contrast"}
+        What sort of effect it is.
+    df, error_df : int
+        The degrees of freedom of the effect and of its error.
+    error : str
+        The term that it is tested against, or "residual".
+    sscp, error_sscp : ndarray
+        (p, p) sums of squares and products: H and E.
+    roots, vectors : ndarray
+        (s,) roots of E⁻¹H, largest first, and their (s, p) vectors, scaled so that v'Ev = 1.
+    wilks, pillai, hotelling_lawley, roy : Criterion
+        The four criteria, with their F tests.
+    hotelling_t2 : float or None
+        Hotelling's T², for an effect of one degree of freedom.
+    association, adjusted_association : Association
+        Effect sizes, and the same less their bias under no effect.
+    univariate : tuple of Univariate
+        The test of each variable alone.
+    recommended_p_value : float
+        That of `resampled` where there is one, else Wilks's.
+    resampled : Resampled or None
+        The permutation test, if it was asked for.
+    unexcluded : Unexcluded or None
+        The largest difference that the data leave possible, for crossed factors with no empty cell.
     """
 
     name: str
@@ -72,7 +112,17 @@ class Effect:
 
 @dataclass(frozen=True, eq=False)
 class Contrast:
-    """A contrast's weights, and its (p,) estimates with intervals that hold together."""
+    """A weighted sum of the means of an effect's levels.
+
+    Attributes
+    ----------
+    levels : tuple of str
+        The levels, in the order of the weights.
+    weights : ndarray
+        (levels,) as they were given.
+    estimates, lower, upper : ndarray
+        (p,) its value on each variable, with Bonferroni's intervals, which hold together.
+    """
 
     levels: tuple[str, ...]
     weights: Array
@@ -83,7 +133,29 @@ class Contrast:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Manova(Result):
-    """`recommended_p_value` is that of the first effect: without a model, the groups."""
+    """The tests of a linear model's effects on p variables together.
+
+    Attributes
+    ----------
+    variables : tuple of str
+        The responses.
+    ss_type : int
+        The type of the sums of squares.
+    effects : tuple of Effect
+        The terms and covariates that could be tested, then any contrast.
+    error : str
+        The error term that was chosen, or "residual".
+    error_sscp : ndarray
+        (p, p) its sums of squares and products.
+    error_df : int
+        Its degrees of freedom.
+    partial_correlations, partial_p_values : ndarray
+        (p, p) the correlations of that error, and their two-sided p-values.
+    contrast : Contrast or None
+        Its estimates, if one was given.
+    recommended_p_value : float
+        That of the first effect: without a model, the groups.
+    """
 
     variables: tuple[str, ...]
     ss_type: int
@@ -106,23 +178,58 @@ def manova(
     *,
     contrast: Sequence[float] | None = None,
     effect: str | None = None,
-    hl_approx: str = "mckeon",
+    hl_approx: Literal["mckeon", "pillai-samson"] = "mckeon",
     resamples: int = 0,
     rng: Seed = None,
     alpha: float = 0.05,
-    **model: Unpack[ModelOptions],
+    model: str | None = None,
+    error: str | None = None,
+    covariates: str | Sequence[str] | None = None,
+    ss_type: Literal[1, 2, 3] = 3,
 ) -> Manova:
     """Test each effect of a linear model on all the variables together.
 
-    Args:
-        contrast: weights that sum to zero, one for each level of `effect` (or each group).
-        hl_approx: "mckeon" or "pillai-samson", the F for the Hotelling-Lawley trace.
-        resamples: permutations, for a model of one factor.
-        **model: `model`, `error`, `covariates` and `ss_type`; see `ModelOptions`.
+    Parameters
+    ----------
+    groups : Groups
+        The data, from `read`.
+    contrast : sequence of float, optional
+        Weights that sum to zero, one for each level of `effect` (or each group).
+    effect : str, optional
+        The term that `contrast` is on, if the model has several.
+    hl_approx : {"mckeon", "pillai-samson"}, default "mckeon"
+        The F approximation for the Hotelling-Lawley trace.
+    resamples : int, default 0
+        The number of permutations, for a model of one factor.
+    rng : int or numpy.random.Generator, optional
+        The seed of the resamples. By default one is drawn, and reported.
+    alpha : float, default 0.05
+        The significance level.
+    model : str, optional
+        Terms such as "a*b + c(a*b)", over the grouping columns. By default the groups are one
+        factor.
+    error : str, optional
+        A term to test against, in place of the residual.
+    covariates : str or sequence of str, optional
+        Variables that explain the others, beside the groups' own covariates.
+    ss_type : {1, 2, 3}, default 3
+        The type of the sums of squares, which matters for unbalanced data.
+
+    Returns
+    -------
+    Manova
+        The `effects`, each with `wilks`, `pillai`, `hotelling_lawley` and `roy`, and the
+        `recommended_p_value` of the first.
+
+    Examples
+    --------
+    >>> groups = compcov.read("sample:iris", "species")
+    >>> round(compcov.manova(groups).effects[0].wilks.value, 4)
+    0.0234
     """
     needs.one_of(hl_approx, criteria.HL_APPROXIMATIONS, "approximation")
     needs.level(alpha)
-    fit = LinearModel(groups, **model)
+    fit = LinearModel(groups, model=model, error=error, covariates=covariates, ss_type=ss_type)
     groups = fit.groups
     if effect is not None:
         fit.term(effect)  # refuses an unknown effect, though only a contrast uses it

@@ -30,10 +30,18 @@ _SECONDS_PER_PRODUCT = 1e-10
 class MatsEffect:
     """One effect's test.
 
-    Attributes:
-        name, kind, df: of the effect, a factor or an interaction.
-        mats: the sum of each variable's own Wald statistic.
-        p_value: that of `resampled`. Both are None without resamples.
+    Attributes
+    ----------
+    name, kind : str
+        The term, and whether it is a "factor" or an "interaction".
+    df : int
+        Its degrees of freedom on one variable.
+    mats : float
+        The sum of each variable's own Wald statistic.
+    p_value : float or None
+        That of `resampled`.
+    resampled : Resampled or None
+        The wild bootstrap. It and `p_value` are None without resamples.
     """
 
     name: str
@@ -48,11 +56,18 @@ class MatsEffect:
 class Mats(Result):
     """The effects of crossed factors on all the variables together.
 
-    Attributes:
-        model: as it was given.
-        variables: those that were tested.
-        effects: one for each term.
-        recommended_p_value, resampled: those of the first effect.
+    Attributes
+    ----------
+    model : str or None
+        As it was given.
+    variables : tuple of str
+        Those that were tested.
+    effects : tuple of MatsEffect
+        One for each term.
+    recommended_p_value : float or None
+        That of the first effect. None without resamples.
+    resampled : Resampled or None
+        The wild bootstrap of the first effect.
     """
 
     model: str | None

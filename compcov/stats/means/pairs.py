@@ -9,6 +9,7 @@ from compcov import limits, progress, ways
 from compcov.names import listing
 from compcov.notes import Note, Remedy
 from compcov.stats import needs
+from compcov.stats.adjustment import Adjustment
 from compcov.stats.adjustment import adjust as adjusted
 from compcov.stats.distributions import f_above, f_tail
 from compcov.stats.groups import Groups
@@ -29,11 +30,22 @@ _PAIRS_PER_BATCH = 500  # about a tenth of a second between reports of progress
 
 @dataclass(frozen=True, eq=False)
 class Recommended:
-    """A pair's test and (p,) bounds on the two groups' own matrices.
+    """A pair's test and intervals on the two groups' own matrices.
 
-    `method` is "Krishnamoorthy-Yu". Where a matrix is singular it is "Bonferroni", over each
-    variable's Welch test, and there is no F. Where a group has no variance of its own, as with
-    one row, it is "pooled", and assumes equal matrices after all.
+    Attributes
+    ----------
+    groups : (str, str)
+        Their names.
+    method : str
+        "Krishnamoorthy-Yu". Where a matrix is singular it is "Bonferroni", over each variable's
+        Welch test. Where a group has no variance of its own, as with one row, it is "pooled", and
+        assumes equal matrices after all.
+    f, df1, df2 : float or None
+        The F statistic and its degrees of freedom. None with "Bonferroni".
+    p_value, adjusted_p_value : float
+        For this pair alone, and allowing for the number of pairs.
+    lower, upper : ndarray
+        (p,) limits of first less second, which hold together over every variable and pair.
     """
 
     groups: tuple[str, str]
@@ -49,10 +61,26 @@ class Recommended:
 
 @dataclass(frozen=True, eq=False)
 class MeanPair:
-    """`differences`, first less second, and their bounds are (p,).
+    """Two groups' means. The fields up to `upper` assume equal matrices.
 
-    The fields up to `upper` assume equal matrices. `recommended` does not, and verdicts use its
-    adjusted p-value, which is also `recommended_p_value`.
+    Attributes
+    ----------
+    groups : (str, str)
+        Their names.
+    d2, t2 : float
+        The squared Mahalanobis distance, and Hotelling's T².
+    f : float
+        The F statistic from T².
+    df1, df2 : int
+        Its degrees of freedom.
+    p_value, adjusted_p_value : float
+        For this pair alone, and allowing for the number of pairs.
+    differences, lower, upper : ndarray
+        (p,) first less second, with limits that hold together over every variable and pair.
+    recommended : Recommended
+        The test that lets the matrices differ.
+    recommended_p_value : float
+        Its adjusted p-value, which verdicts use.
     """
 
     groups: tuple[str, str]
@@ -72,17 +100,51 @@ class MeanPair:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class MeanPairs(Result):
+    """The differences between the means of all pairs of groups.
+
+    Attributes
+    ----------
+    variables : tuple of str
+        The responses.
+    pairs : tuple of MeanPair
+        One for each pair of groups.
+    adjust : str
+        How the p-values allow for the number of pairs.
+    unexcluded : Unexcluded
+        The largest difference that the recommended intervals leave possible.
+    """
+
     variables: tuple[str, ...]
     pairs: tuple[MeanPair, ...]
     adjust: str
     unexcluded: Unexcluded
 
 
-def means(groups: Groups, *, adjust: str = "holm", alpha: float = 0.05) -> MeanPairs:
-    """Mahalanobis distances and tests for all pairs of groups, at equal covariates.
+def means(groups: Groups, *, adjust: Adjustment = "holm", alpha: float = 0.05) -> MeanPairs:
+    """Give Mahalanobis distances and tests for all pairs of groups, at equal covariates.
 
-    Each pair is tested on the pooled matrix, and on its own two (`recommended`). The intervals
-    are Bonferroni's, and hold together over every variable and pair.
+    Each pair is tested on the pooled matrix, and on its own two (`recommended`). The intervals are
+    Bonferroni's, and hold together over every variable and pair.
+
+    Parameters
+    ----------
+    groups : Groups
+        The data, from `read`.
+    adjust : {"holm", "hommel", "sidak", "bonferroni", "none"}, default "holm"
+        How to allow for the number of pairs.
+    alpha : float, default 0.05
+        The significance level.
+
+    Returns
+    -------
+    MeanPairs
+        The `pairs`, each with its `d2`, `differences` and `recommended_p_value`.
+
+    Examples
+    --------
+    >>> groups = compcov.read("sample:iris", "species")
+    >>> round(compcov.means(groups).pairs[0].d2, 2)
+    89.86
     """
     needs.means(groups)
     needs.several_groups(groups)

@@ -1,21 +1,23 @@
 """PERMANOVA on Euclidean distances (Anderson 2001): means, with any number of variables."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from math import comb
-from typing import Unpack
+from typing import Literal
 
 import numpy as np
 
 from compcov import limits, ways
 from compcov.names import count, listing
 from compcov.notes import Note, Remedy, Way
-from compcov.stats import advice, covariates, coverage, mixed_units, montecarlo, needs
+from compcov.stats import advice, coverage, mixed_units, montecarlo, needs
 from compcov.stats.adjustment import adjust
+from compcov.stats.covariates import named as with_covariates
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
 from compcov.stats.means.design import beyond
-from compcov.stats.means.linear_model import EffectKind, ModelOptions
+from compcov.stats.means.linear_model import EffectKind
 from compcov.stats.means.pseudo_f import (
     Question,
     Source,
@@ -49,8 +51,10 @@ _USE_MATS = Remedy(
 class PermanovaEffect(TraceEffect):
     """An effect's test.
 
-    Attributes:
-        kind: factor, interaction or covariate.
+    Attributes
+    ----------
+    kind : {"factor", "interaction", "covariate"}
+        What sort of effect it is.
     """
 
     kind: EffectKind
@@ -60,10 +64,14 @@ class PermanovaEffect(TraceEffect):
 class PermanovaPair:
     """Two groups, tested on their own rows.
 
-    Attributes:
-        groups: their names.
-        r2, f, p_value: as for an effect.
-        adjusted_p_value: by Holm's rule over the pairs.
+    Attributes
+    ----------
+    groups : (str, str)
+        Their names.
+    r2, f, p_value : float
+        As for an effect.
+    adjusted_p_value : float
+        By Holm's rule over the pairs.
     """
 
     groups: tuple[str, str]
@@ -77,14 +85,24 @@ class PermanovaPair:
 class Permanova(Result):
     """The effects of a linear model on all the variables together.
 
-    Attributes:
-        variables: the responses.
-        ss_type: the type of the sums of squares.
-        effects: the terms, then the covariates.
-        residual_df, residual_sum_of_squares: what the model leaves.
-        total_sum_of_squares: about the general mean.
-        pairs: of three groups or more.
-        recommended_p_value, resampled: those of the first effect.
+    Attributes
+    ----------
+    variables : tuple of str
+        The responses.
+    ss_type : int
+        The type of the sums of squares.
+    effects : tuple of PermanovaEffect
+        The terms, then the covariates.
+    residual_df : int
+        The degrees of freedom that the model leaves.
+    residual_sum_of_squares, total_sum_of_squares : float
+        About the fit and about the general mean, added over the variables.
+    pairs : tuple of PermanovaPair
+        Of three groups or more, where they were tested.
+    recommended_p_value : float or None
+        That of the first effect. None without resamples.
+    resampled : Resampled or None
+        The permutation test of the first effect.
     """
 
     variables: tuple[str, ...]
@@ -105,19 +123,50 @@ def permanova(
     resamples: int | None = None,
     rng: Seed = None,
     alpha: float = 0.05,
-    **model: Unpack[ModelOptions],
+    model: str | None = None,
+    error: str | None = None,
+    covariates: str | Sequence[str] | None = None,
+    ss_type: Literal[1, 2, 3] = 3,
 ) -> Permanova:
-    """Test each effect of a linear model, even with more variables than rows.
+    """Test each effect of a linear model by permutation, even with more variables than rows.
 
-    Args:
-        pairs: whether to test each pair of groups. By default, where that is quick.
-        resamples: by default up to 999, with a seed taken from the data.
-        **model: `model`, `error`, `covariates` and `ss_type`; see `ModelOptions`.
+    Parameters
+    ----------
+    groups : Groups
+        The data, from `read`.
+    pairs : bool, optional
+        Whether to test each pair of groups. By default, where that is quick.
+    resamples : int, optional
+        The number of permutations. By default as many as are quick, up to 999.
+    rng : int or numpy.random.Generator, optional
+        The seed. By default it comes from the data, so that the conclusions repeat.
+    alpha : float, default 0.05
+        The significance level.
+    model : str, optional
+        Terms such as "a*b + c(a*b)", over the grouping columns. By default the groups are one
+        factor.
+    error : str, optional
+        A term to test against, in place of the residual.
+    covariates : str or sequence of str, optional
+        Variables that explain the others, beside the groups' own covariates.
+    ss_type : {1, 2, 3}, default 3
+        The type of the sums of squares, which matters for unbalanced data.
+
+    Returns
+    -------
+    Permanova
+        The `effects`, each with its `f`, `r2` and `p_value`, and the `pairs` of groups.
+
+    Examples
+    --------
+    >>> groups = compcov.read("sample:iris", "species")
+    >>> round(compcov.permanova(groups, pairs=False).effects[0].r2, 3)
+    0.869
     """
     needs.level(alpha)
     montecarlo.check_resamples(resamples or 0)
-    marked = covariates.named(groups, model.pop("covariates", None))
-    design = RowDesign(coverage.without_ages(marked), **model)
+    marked = with_covariates(groups, covariates)
+    design = RowDesign(coverage.without_ages(marked), model=model, error=error, ss_type=ss_type)
     groups, fit = design.groups, design.fit
     if resamples is None:
         n, m = design.columns.shape

@@ -32,9 +32,18 @@ _NOT_PARALLEL = Note(
 
 @dataclass(frozen=True, eq=False)
 class Trend:
-    """One orthogonal polynomial: is it there `overall`, and does it differ `between` groups?
+    """One orthogonal polynomial in time.
 
-    `coefficients` (k,) multiply time, its square, ... in a fit up to this degree.
+    Attributes
+    ----------
+    name : str
+        "linear", "quadratic", "cubic" or "quartic".
+    coefficients : ndarray
+        (k,) each group's multiplier of this power of time, in a fit up to this degree.
+    overall : Criterion
+        The test that it is zero, over all the individuals.
+    between : Criterion or None
+        The test that it is the same in all groups. None with one group.
     """
 
     name: str
@@ -45,7 +54,23 @@ class Trend:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Profiles(Result):
-    """Tests are by Wilks's lambda. With one group there is no parallelism and no level."""
+    """The course of one measure over p times. Tests are by Wilks's lambda.
+
+    Attributes
+    ----------
+    times : ndarray
+        (p,) when each variable was measured.
+    means, standard_errors : ndarray
+        (k, p) at equal covariates, with errors from the pooled variances.
+    parallelism : Criterion or None
+        The test that the groups change alike. None with one group.
+    level : Criterion or None
+        The test that their averages over the times are equal. None with one group.
+    flatness : Criterion
+        The test that the mean of all the individuals does not change.
+    trends : tuple of Trend
+        From the linear one up to the quartic, as far as the times allow.
+    """
 
     times: Array
     means: Array
@@ -61,9 +86,26 @@ def profiles(
 ) -> Profiles:
     """Test whether the groups' profiles are parallel, at one level, and flat.
 
-    Args:
-        times: when each variable was measured. Default: the numbers in their names, as in
-            age8 and age10, or else equal steps.
+    Parameters
+    ----------
+    groups : Groups
+        From `read`, with one measure at several times.
+    times : sequence of float, optional
+        When each variable was measured. By default the numbers in their names, as in age8 and
+        age10, or else equal steps.
+    alpha : float, default 0.05
+        The significance level.
+
+    Returns
+    -------
+    Profiles
+        The tests of `parallelism`, `level` and `flatness`, and the polynomial `trends`.
+
+    Examples
+    --------
+    >>> groups = compcov.read("sample:dental_growth", "sex")
+    >>> round(compcov.profiles(groups).parallelism.p_value, 3)
+    0.07
     """
     adjusted = covariates.allowed_for(groups)
     centres = needs.means(adjusted)

@@ -46,13 +46,24 @@ class Question(NamedTuple):
 class TraceEffect:
     """One effect's test.
 
-    Attributes:
-        name, df: of the effect.
-        sum_of_squares: tr H, the sum of the variables' own.
-        r2: its share of the total sum of squares.
-        error, error_df, error_sum_of_squares: what it is tested against.
-        f: the ratio of their mean squares.
-        p_value: that of `resampled`. Both are None without resamples.
+    Attributes
+    ----------
+    name : str
+        The term or the covariate.
+    df, error_df : int
+        The degrees of freedom of the effect and of its error.
+    sum_of_squares, error_sum_of_squares : float
+        tr H and tr E: the sums of the variables' own.
+    r2 : float
+        The effect's share of the total sum of squares.
+    error : str
+        The term that it is tested against, or "residual".
+    f : float
+        The ratio of their mean squares.
+    p_value : float or None
+        That of `resampled`.
+    resampled : Resampled or None
+        The permutation test. It and `p_value` are None without resamples.
     """
 
     name: str

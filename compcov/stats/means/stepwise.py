@@ -1,8 +1,9 @@
 """Which variables separate the groups."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from operator import attrgetter
-from typing import Unpack
+from typing import Literal
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, relative_eigen, rescale, whitener
 from compcov.stats.means import criteria
 from compcov.stats.means.criteria import Criterion
-from compcov.stats.means.linear_model import Hypothesis, LinearModel, ModelOptions
+from compcov.stats.means.linear_model import Hypothesis, LinearModel
 from compcov.stats.result import Result
 
 METHODS = ("stepwise", "forward", "backward")
@@ -27,7 +28,21 @@ OPTIMISTIC = Note(
 
 @dataclass(frozen=True)
 class Contribution:
-    """What a variable adds to the others in the set. `tolerance` is its share not in them."""
+    """What a variable adds to the others in the set.
+
+    Attributes
+    ----------
+    name : str
+        The variable.
+    partial_r2 : float
+        The effect's share of the variation that the others leave in it.
+    f, p_value : float
+        The test that it adds nothing.
+    df1, df2 : int
+        The degrees of freedom of `f`.
+    tolerance : float
+        The share of its total variation that the others do not explain.
+    """
 
     name: str
     partial_r2: float
@@ -40,7 +55,17 @@ class Contribution:
 
 @dataclass(frozen=True)
 class Move(Contribution):
-    """`action` is "enter" or "remove". The criteria are those of the set after the step."""
+    """One step, with the contribution of the variable that moved.
+
+    Attributes
+    ----------
+    action : str
+        "enter" or "remove".
+    candidates : tuple of Contribution
+        All the variables that could have made this move.
+    wilks, pillai : Criterion or None
+        The tests of the set after the step. None if it is empty.
+    """
 
     action: str
     candidates: tuple[Contribution, ...]
@@ -50,6 +75,24 @@ class Move(Contribution):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Stepwise(Result):
+    """The variables that separate the levels of an effect.
+
+    Attributes
+    ----------
+    effect : str
+        The term whose levels are separated.
+    method : str
+        "stepwise", "forward" or "backward".
+    enter, remove : float
+        A variable enters at or below the one p-value, and leaves above the other.
+    steps : tuple of Move
+        In the order taken.
+    selected : tuple of str
+        The variables in the final set.
+    ranking : tuple of Contribution
+        Every variable by what it adds to all the others, largest F first.
+    """
+
     effect: str
     method: str
     enter: float
@@ -62,20 +105,53 @@ class Stepwise(Result):
 def stepwise(
     groups: Groups,
     *,
-    method: str = "stepwise",
+    method: Literal["stepwise", "forward", "backward"] = "stepwise",
     enter: float = 0.05,
     remove: float | None = None,
     effect: str | None = None,
     alpha: float = 0.05,
-    **model: Unpack[ModelOptions],
+    model: str | None = None,
+    error: str | None = None,
+    covariates: str | Sequence[str] | None = None,
+    ss_type: Literal[1, 2, 3] = 3,
 ) -> Stepwise:
     """Select variables by Wilks's lambda, and rank all by what each adds to all the others.
 
-    Args:
-        method: "stepwise", "forward" or "backward".
-        enter, remove: a variable enters at or below the one p-value and leaves above the other,
-            which by default is the same.
-        **model: see `ModelOptions`.
+    Parameters
+    ----------
+    groups : Groups
+        The data, from `read`.
+    method : {"stepwise", "forward", "backward"}, default "stepwise"
+        Whether variables enter and leave, only enter, or only leave the full set.
+    enter : float, default 0.05
+        A variable enters at or below this p-value.
+    remove : float, optional
+        A variable leaves above this p-value. By default it is `enter`.
+    effect : str, optional
+        A term of the model, if it has several.
+    alpha : float, default 0.05
+        The significance level.
+    model : str, optional
+        Terms such as "a*b + c(a*b)", over the grouping columns. By default the groups are one
+        factor.
+    error : str, optional
+        A term to test against, in place of the residual.
+    covariates : str or sequence of str, optional
+        Variables that explain the others, beside the groups' own covariates.
+    ss_type : {1, 2, 3}, default 3
+        The type of the sums of squares, which matters for unbalanced data.
+
+    Returns
+    -------
+    Stepwise
+        The `selected` variables, the `steps` that led to them, and the `ranking` of all.
+
+    Examples
+    --------
+    >>> groups = compcov.read("sample:iris", "species")
+    >>> first = compcov.stepwise(groups).steps[0]
+    >>> first.name, round(first.partial_r2, 3)
+    ('petal_length', 0.941)
     """
     remove = enter if remove is None else remove
     needs.one_of(method, METHODS, "method")
@@ -86,7 +162,7 @@ def stepwise(
             f"The level to remove ({remove:g}) is below the level to enter ({enter:g}), so a "
             "variable could come and go for ever. Make it at least as large."
         )
-    fit = LinearModel(groups, **model)
+    fit = LinearModel(groups, model=model, error=error, covariates=covariates, ss_type=ss_type)
     groups = fit.groups
     hypothesis = fit.hypothesis(effect)
     chosen, steps = _select(hypothesis, method, enter, remove)

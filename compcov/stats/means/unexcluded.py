@@ -13,11 +13,17 @@ from compcov.stats.means.crossed import Sides
 class Unexcluded:
     """The limit of the simultaneous intervals that is farthest from zero, in standard deviations.
 
-    Attributes:
-        levels: the two that are compared, for each factor of the effect. With several factors, it
-            is a difference of differences.
-        difference: first less second, in the variable's units.
-        standard_deviations: its size, in pooled standard deviations within the groups.
+    Attributes
+    ----------
+    variable : str
+        The one that it belongs to.
+    levels : tuple of (str, str)
+        The two that are compared, for each factor of the effect. With several factors, it is a
+        difference of differences.
+    difference : float
+        First less second, in the variable's units.
+    standard_deviations : float
+        Its size, in pooled standard deviations within the groups.
     """
 
     variable: str

@@ -32,7 +32,17 @@ _ROWS_TO_REDRAW = 3
 
 @dataclass(frozen=True)
 class WelchVariable:
-    """Welch's analysis of variance. Holm's rule runs over the variables."""
+    """Welch's analysis of variance of one variable.
+
+    Attributes
+    ----------
+    name : str
+        The variable.
+    f, df1, df2, p_value : float
+        The F test.
+    adjusted_p_value : float
+        By Holm's rule over the variables.
+    """
 
     name: str
     f: float
@@ -44,10 +54,18 @@ class WelchVariable:
 
 @dataclass(frozen=True, eq=False)
 class WelchPair:
-    """Krishnamoorthy and Yu's test of two levels. Holm's rule runs over the effect's pairs.
+    """Krishnamoorthy and Yu's test of two levels.
 
-    `differences`, first less second, and their bounds are (p,), and hold together over every
-    variable and pair.
+    Attributes
+    ----------
+    groups : (str, str)
+        The two levels.
+    f, df1, df2, p_value : float
+        The F test.
+    adjusted_p_value : float
+        By Holm's rule over the effect's pairs.
+    differences, lower, upper : ndarray
+        (p,) first less second, with limits that hold together over every variable and pair.
     """
 
     groups: tuple[str, str]
@@ -65,14 +83,31 @@ class WelchPair:
 class WelchEffect:
     """One effect's tests.
 
-    Attributes:
-        wts: Wald's statistic, from which `method` makes `f` and its `p_value`. Where `method`
-            is MATS, it and `f` are NaN, and every p-value is that of `mats_resampled`.
-        mats: the sum of each variable's own Wald statistic, which ignores correlations.
-        resampled, mats_resampled: their resampled p-values, if resamples were asked for.
-        recommended_p_value: that of `resampled` where there is one, else `p_value`.
-        pairs: of a factor's levels. Empty for an interaction, and beyond 30 levels.
-        unexcluded: the largest difference that the data leave possible.
+    Attributes
+    ----------
+    name, kind : str
+        The term, and whether it is a "factor" or an "interaction".
+    df : int
+        Its degrees of freedom on one variable.
+    method : str
+        The name of the test: Krishnamoorthy and Yu's, Johansen's, or MATS.
+    wts : float
+        Wald's statistic. NaN where `method` is MATS.
+    mats : float
+        The sum of each variable's own Wald statistic, which ignores correlations.
+    f, df1, df2, p_value : float
+        The F test that `method` makes from `wts`. With MATS the first three are NaN, and every
+        p-value is that of `mats_resampled`.
+    recommended_p_value : float
+        That of `resampled` where there is one, else `p_value`.
+    resampled, mats_resampled : Resampled or None
+        The resampled tests of `wts` and of `mats`, if resamples were drawn.
+    univariate : tuple of WelchVariable
+        The test of each variable alone. Empty with MATS.
+    pairs : tuple of WelchPair
+        Of a factor's levels. Empty for an interaction, beyond 30 levels, and with MATS.
+    unexcluded : Unexcluded or None
+        The largest difference that the data leave possible.
     """
 
     name: str
@@ -95,8 +130,30 @@ class WelchEffect:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Welch(Result):
-    """The fields from `method` to `resampled` are those of the first effect: without a model,
-    the only one."""
+    """Tests of equal means that let the matrices differ.
+
+    The fields from `method` to `resampled` are those of the first effect: without a model, the only
+    one.
+
+    Attributes
+    ----------
+    method : str
+        The name of the test: Krishnamoorthy and Yu's, Johansen's, or MATS.
+    statistic : float
+        Wald's statistic, or MATS where that is the method.
+    f, df1, df2, p_value : float
+        The F test. With MATS the first three are NaN, and the p-value is resampled.
+    recommended_p_value : float
+        That of `resampled` where there is one, else `p_value`.
+    resampled : Resampled or None
+        The resampled test, if resamples were drawn.
+    model : str or None
+        As it was given.
+    variables : tuple of str
+        Those that were tested.
+    effects : tuple of WelchEffect
+        One for each term.
+    """
 
     method: str
     statistic: float
@@ -119,14 +176,35 @@ def welch(
     rng: Seed = None,
     alpha: float = 0.05,
 ) -> Welch:
-    """Krishnamoorthy and Yu's test (2004) for an effect of one df, Johansen's (1980) for more.
+    """Test equal means without assuming equal covariance matrices.
 
-    Where rows are known but a matrix is singular or missing, the test is MATS, always resampled.
+    The test is Krishnamoorthy and Yu's (2004) for an effect of one df, and Johansen's (1980) for
+    more. Where rows are known but a matrix is singular or missing, it is MATS, always resampled.
 
-    Args:
-        model: crossed terms such as "a*b", over the grouping columns. Each is tested on the
-            cells' unweighted means. Default: the groups as one factor.
-        resamples: for a p-value that also holds in small or skewed groups.
+    Parameters
+    ----------
+    groups : Groups
+        The data, from `read`.
+    model : str, optional
+        Crossed terms such as "a*b", over the grouping columns. Each is tested on the cells'
+        unweighted means. By default the groups are one factor.
+    resamples : int, default 0
+        The number of resamples, for a p-value that also holds in small or skewed groups.
+    rng : int or numpy.random.Generator, optional
+        The seed of the resamples. By default one is drawn, and reported.
+    alpha : float, default 0.05
+        The significance level.
+
+    Returns
+    -------
+    Welch
+        The `recommended_p_value`, and the `effects` with their `univariate` tests and `pairs`.
+
+    Examples
+    --------
+    >>> groups = compcov.read("sample:dental_growth", "sex")
+    >>> round(compcov.welch(groups).p_value, 3)
+    0.024
     """
     needs.level(alpha)
     montecarlo.check_resamples(resamples)

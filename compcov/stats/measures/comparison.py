@@ -7,7 +7,7 @@ from compcov import progress
 from compcov.names import listing
 from compcov.notes import Note
 from compcov.stats import coverage, needs
-from compcov.stats.adjustment import adjust_known
+from compcov.stats.adjustment import Adjustment, adjust_known
 from compcov.stats.distributions import FTest
 from compcov.stats.groups import Groups
 from compcov.stats.measures import cautions
@@ -24,10 +24,20 @@ _VARIABLES_PER_BATCH = 50
 class GroupSummary:
     """One group's values of one variable.
 
-    Attributes:
-        lower, upper: the confidence limits of the mean.
-        adjusted_mean, adjusted_lower, adjusted_upper: the same at equal covariates, if any.
-        first_quartile, median, third_quartile: with `ranks`.
+    Attributes
+    ----------
+    name : str
+        The group.
+    n : int
+        The number of values.
+    mean, sd : float
+        Their mean and standard deviation.
+    lower, upper : float
+        The confidence limits of the mean.
+    adjusted_mean, adjusted_lower, adjusted_upper : float or None
+        The mean and its limits at equal covariates, if there are any.
+    first_quartile, median, third_quartile : float or None
+        Given with `ranks`.
     """
 
     name: str
@@ -48,13 +58,26 @@ class GroupSummary:
 class ComparedVariable:
     """One variable. Its numbers are NaN where they do not exist, and a caution says why.
 
-    Attributes:
-        decimals: how many its numbers deserve.
-        f, df1, df2, p_value: Welch's analysis of variance or, with covariates, Wald's F by HC3.
-        classical_p_value: of the F test that assumes equal variances.
-        adjusted_p_value: `p_value`, allowing for the number of variables.
-        slopes: the test that the covariates have the same slopes in all groups.
-        rank_p_value, adjusted_rank_p_value: Kruskal and Wallis's test, with `ranks`.
+    Attributes
+    ----------
+    name, unit : str
+        Its name, and its unit if one is known.
+    decimals : int
+        How many its numbers deserve.
+    groups : tuple of GroupSummary
+        Each group's summary.
+    f, df1, df2, p_value : float
+        Welch's analysis of variance or, with covariates, Wald's F by HC3.
+    classical_p_value : float
+        Of the F test that assumes equal variances.
+    adjusted_p_value : float
+        `p_value`, allowing for the number of variables.
+    pairs : tuple of PairDifference
+        The differences between the groups. Empty beyond 30 groups.
+    slopes : FTest or None
+        With covariates, the test that they have the same slopes in all groups.
+    rank_p_value, adjusted_rank_p_value : float or None
+        With `ranks`, Kruskal and Wallis's test: alone, and allowing for the number of variables.
     """
 
     name: str
@@ -75,7 +98,17 @@ class ComparedVariable:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Comparison(Result):
-    """`variables` has one entry for each measurement. `adjust` and `ranks` are as asked."""
+    """The groups, compared on each variable alone.
+
+    Attributes
+    ----------
+    variables : tuple of ComparedVariable
+        One for each measurement.
+    adjust : str
+        How the p-values allow for the number of variables.
+    ranks : bool
+        Whether medians and the rank test were asked for.
+    """
 
     variables: tuple[ComparedVariable, ...]
     adjust: str
@@ -83,13 +116,31 @@ class Comparison(Result):
 
 
 def compare(
-    groups: Groups, *, ranks: bool = False, adjust: str = "holm", alpha: float = 0.05
+    groups: Groups, *, ranks: bool = False, adjust: Adjustment = "holm", alpha: float = 0.05
 ) -> Comparison:
     """Compare the groups on each variable alone, using every value that it has.
 
-    Args:
-        ranks: add medians and Kruskal and Wallis's test, which the verdict then uses.
-        adjust: how to allow for the number of variables.
+    Parameters
+    ----------
+    groups : Groups
+        The data, from `read`.
+    ranks : bool, default False
+        Add medians and Kruskal and Wallis's test, which the verdict then uses.
+    adjust : {"holm", "hommel", "sidak", "bonferroni", "none"}, default "holm"
+        How to allow for the number of variables.
+    alpha : float, default 0.05
+        The significance level.
+
+    Returns
+    -------
+    Comparison
+        Its `variables` hold each one's `groups`, `adjusted_p_value` and `pairs`.
+
+    Examples
+    --------
+    >>> groups = compcov.read("sample:iris", "species")
+    >>> round(compcov.compare(groups).variables[0].pairs[0].difference, 2)
+    -0.93
     """
     needs.level(alpha)
     groups = coverage.everyone(coverage.without_ages(groups))

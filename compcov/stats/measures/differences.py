@@ -17,7 +17,15 @@ MOST_PAIRED = 30  # groups: more have too many pairs to read
 
 @dataclass(frozen=True)
 class Estimate:
-    """A mean with its confidence limits, and the t test that it is zero. NaN where undefined."""
+    """A mean, with NaN for what is undefined.
+
+    Attributes
+    ----------
+    value, lower, upper : float
+        The mean and its confidence limits.
+    p_value : float
+        Of the two-sided t test that it is zero.
+    """
 
     value: float
     lower: float
@@ -36,9 +44,20 @@ def estimate(value: float, variance: float, df: float, alpha: float) -> Estimate
 
 @dataclass(frozen=True)
 class PairDifference:
-    """The first group less the second. The limits and `p_value` allow for the number of pairs.
+    """Two groups on one variable, by Games and Howell's method or, with covariates, Tukey's.
 
-    `hedges_g` is the difference in the pair's pooled standard deviations, less its bias.
+    Attributes
+    ----------
+    groups : (str, str)
+        Their names.
+    difference : float
+        The first mean less the second, at equal covariates.
+    lower, upper, p_value : float
+        Its confidence limits and test, which allow for the number of pairs.
+    hedges_g : float
+        The difference over `standard_deviation`, less its bias.
+    standard_deviation : float
+        Pooled within the two groups.
     """
 
     groups: tuple[str, str]
@@ -54,11 +73,21 @@ class PairDifference:
 class Differences:
     """A test of equal means, and the pairs. NaN where `problem` says why there is no test.
 
-    Attributes:
-        f, df1, df2, p_value: Welch's analysis of variance or, with covariates, Wald's F by HC3.
-        classical_p_value: of the F test that assumes equal variances.
-        slopes: with covariates, the test that they have the same slopes in all groups.
-        adjusted_means: with covariates, those of the groups that were compared.
+    Attributes
+    ----------
+    f, df1, df2, p_value : float
+        Welch's analysis of variance or, with covariates, Wald's F by HC3. Where some group is
+        constant there may be no F, and the p-value is then that of the clearest pair.
+    classical_p_value : float
+        Of the F test that assumes equal variances.
+    pairs : tuple of PairDifference
+        The differences between the groups. Empty beyond 30 groups.
+    slopes : FTest or None
+        With covariates, the test that they have the same slopes in all groups.
+    adjusted_means : dict of Estimate or None
+        With covariates, those of the groups that were compared, by name.
+    problem : str or None
+        Why there is no test, if there is none.
     """
 
     f: float = nan

@@ -13,7 +13,15 @@ _MOST_NAMED = 20
 
 @dataclass(frozen=True)
 class Absence:
-    """A subject with no measure on the `missed` occasions, and only some on `partial` ones."""
+    """A subject who lacks some value.
+
+    Attributes
+    ----------
+    name, group : str
+        The subject, and the group that it is in.
+    missed, partial : tuple of str
+        The occasions on which it has no measure, and those on which it has only some.
+    """
 
     name: str
     group: str

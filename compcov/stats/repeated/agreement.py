@@ -24,7 +24,13 @@ _ROUNDING = 1e-13  # of the subjects' mean square: a smaller one is zero
 
 @dataclass(frozen=True)
 class Intraclass:
-    """An intraclass correlation for a single measurement, with its confidence limits."""
+    """An intraclass correlation for a single measurement.
+
+    Attributes
+    ----------
+    value, lower, upper : float
+        The estimate and its confidence limits. NaN where they do not exist.
+    """
 
     value: float = nan
     lower: float = nan
@@ -33,18 +39,32 @@ class Intraclass:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class MeasureAgreement:
-    """One measure, on the `n` subjects who have it every time. NaN where a number does not exist.
+    """One measure, on the subjects who have it every time. NaN where a number does not exist.
 
-    Attributes:
-        decimals: how many its numbers deserve.
-        means: (occasions,).
-        dahlberg: the standard deviation of one subject's repeats, bias included.
-        bias, bias_lower, bias_upper: the mean of last less first, with its confidence limits.
-        p_value: that the occasions have equal means; with two, the paired t test.
-        adjusted_p_value: the same, allowing for the number of measures by Holm's rule.
-        lower_limit, upper_limit: between which 95% of the differences, last less first, lie.
-        icc: for absolute agreement, ICC(2,1).
-        consistency: which forgives a constant bias, ICC(3,1).
+    Attributes
+    ----------
+    name, unit : str
+        Its name, and its unit if one is known.
+    decimals : int
+        How many its numbers deserve.
+    n : int
+        The number of those subjects.
+    means : ndarray
+        (occasions,) their means.
+    dahlberg : float
+        The standard deviation of one subject's repeats, bias included.
+    bias, bias_lower, bias_upper : float
+        The mean of last less first, with its confidence limits.
+    p_value : float
+        Of the test that the occasions have equal means; with two, the paired t test.
+    adjusted_p_value : float
+        The same, allowing for the number of measures by Holm's rule.
+    lower_limit, upper_limit : float
+        The limits of agreement, between which 95% of the differences, last less first, lie.
+    icc : Intraclass
+        For absolute agreement, ICC(2,1).
+    consistency : Intraclass
+        ICC(3,1), which forgives a constant bias.
     """
 
     name: str
@@ -66,16 +86,41 @@ class MeasureAgreement:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Agreement(Result):
-    """`variables` has one entry for each measure, and `absences` the subjects who lack a value."""
+    """How well repeated tracings, or several raters, agree.
+
+    Attributes
+    ----------
+    variables : tuple of MeasureAgreement
+        One for each measure.
+    absences : tuple of Absence
+        The subjects who lack some value.
+    """
 
     variables: tuple[MeasureAgreement, ...]
     absences: tuple[Absence, ...]
 
 
 def agreement(groups: Groups, *, alpha: float = 0.05) -> Agreement:
-    """Dahlberg's error, bias, limits of agreement and intraclass correlations, for each measure.
+    """Give each measure's Dahlberg error, bias, limits of agreement and intraclass correlations.
 
-    The occasions are the tracings or the raters. All the groups are taken together.
+    Parameters
+    ----------
+    groups : Groups
+        From `read`, with the tracings or the raters as `occasion`. All the groups are taken
+        together.
+    alpha : float, default 0.05
+        The significance level.
+
+    Returns
+    -------
+    Agreement
+        Its `variables` hold each measure's `dahlberg`, `bias` and `icc`.
+
+    Examples
+    --------
+    >>> groups = compcov.read("sample:tracings", subject="Patient", occasion="Tracing")
+    >>> round(compcov.agreement(groups).variables[0].dahlberg, 2)
+    0.31
     """
     needs.level(alpha)
     groups = coverage.everyone(coverage.without_ages(groups))

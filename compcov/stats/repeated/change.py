@@ -9,7 +9,7 @@ from compcov import limits
 from compcov.errors import CompcovError
 from compcov.notes import Note
 from compcov.stats import advice, covariates, coverage, montecarlo, needs
-from compcov.stats.adjustment import adjust_known
+from compcov.stats.adjustment import Adjustment, adjust_known
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, diagonal
 from compcov.stats.means.bootstrap import seconds_each
@@ -41,11 +41,22 @@ JOINT_CAUTIONS = (_TOO_FEW, _POOLED)
 class GroupChange:
     """One group's subjects who have a measure on the first and the last occasion.
 
-    Attributes:
-        before, after, sd_before, sd_after: their means and standard deviations.
-        change, sd, lower, upper, p_value: the mean of last less first, and its paired t test.
-        adjusted_p_value: the same, allowing for the number of measures.
-        course: (occasions,) the means of those who have every occasion.
+    Attributes
+    ----------
+    name : str
+        The group.
+    n : int
+        The number of those subjects.
+    before, after, sd_before, sd_after : float
+        Their means and standard deviations on the two occasions.
+    change, sd : float
+        The mean and the standard deviation of last less first.
+    lower, upper, p_value : float
+        The confidence limits of `change`, and its paired t test.
+    adjusted_p_value : float
+        `p_value`, allowing for the number of measures.
+    course : ndarray
+        (occasions,) the means of those who have every occasion.
     """
 
     name: str
@@ -67,15 +78,27 @@ class GroupChange:
 class MeasureChange:
     """One measure. Its numbers are NaN where they do not exist, and a caution says why.
 
-    Attributes:
-        decimals: how many its numbers deserve.
-        p_value: that the groups' changes are equal or, with one group, that there is none.
-        adjusted_p_value: the same, allowing for the number of measures.
-        pairs: the differences between the groups' changes.
-        baseline_adjusted: the same, among subjects with equal first values.
-        sphericity: beyond two occasions, with the tests of the whole course.
-        adjusted_course_p_value: Greenhouse and Geisser's p-value of the interaction or, with one
-            group, of the occasions, allowing for the number of measures.
+    Attributes
+    ----------
+    name, unit : str
+        Its name, and its unit if one is known.
+    decimals : int
+        How many its numbers deserve.
+    groups : tuple of GroupChange
+        Each group's change.
+    p_value : float
+        Of the test that the groups' changes are equal or, with one group, that there is none.
+    adjusted_p_value : float
+        The same, allowing for the number of measures.
+    pairs : tuple of PairDifference
+        The differences between the groups' changes.
+    baseline_adjusted : Differences or None
+        The same, among subjects with equal first values. None with one group.
+    sphericity : Sphericity or None
+        Beyond two occasions, with the tests of the whole course.
+    adjusted_course_p_value : float
+        Greenhouse and Geisser's p-value of the interaction or, with one group, of the occasions,
+        allowing for the number of measures.
     """
 
     name: str
@@ -94,12 +117,26 @@ class MeasureChange:
 class Change(Result):
     """The joint tests take the `complete` subjects, and are None where they cannot be made.
 
-    Attributes:
-        level, occasion, interaction: Wilks's tests, which assume equal matrices in the groups.
-        recommended_p_value: of the interaction, by WELCH on the changes where the groups allow it;
-            with one group, of the occasions. `resampled` is that test's, if it was.
-        matrices: whether the subjects vary in the same way on the first and last occasions.
-        absences: the subjects who lack some value.
+    Attributes
+    ----------
+    variables : tuple of MeasureChange
+        One for each measure.
+    level, occasion, interaction : Criterion or None
+        Wilks's tests of the groups, of the occasions, and of whether the groups change alike. They
+        assume equal matrices in the groups.
+    recommended_p_value : float or None
+        Of the interaction, by `welch` on the changes where the groups allow it; with one group, of
+        the occasions.
+    resampled : Resampled or None
+        That test, if it was resampled.
+    matrices : PairedMatrices or None
+        Whether the subjects vary in the same way on the first and last occasions.
+    complete : int
+        The number of subjects who have every value.
+    absences : tuple of Absence
+        The subjects who lack some value.
+    adjust : str
+        How the p-values allow for the number of measures.
     """
 
     variables: tuple[MeasureChange, ...]
@@ -117,16 +154,37 @@ class Change(Result):
 def change(
     groups: Groups,
     *,
-    adjust: str = "holm",
+    adjust: Adjustment = "holm",
     resamples: int | None = None,
     rng: Seed = None,
     alpha: float = 0.05,
 ) -> Change:
     """Compare each measure's change from the first occasion to the last, then all together.
 
-    Args:
-        adjust: how to allow for the number of measures.
-        resamples: by default as many as are quick, up to 999, with a seed taken from the data.
+    Parameters
+    ----------
+    groups : Groups
+        From `read`, with an `occasion`.
+    adjust : {"holm", "hommel", "sidak", "bonferroni", "none"}, default "holm"
+        How to allow for the number of measures.
+    resamples : int, optional
+        The number of resamples for the joint tests. By default as many as are quick, up to 999,
+        where they are needed.
+    rng : int or numpy.random.Generator, optional
+        The seed. By default it comes from the data, so that the conclusions repeat.
+    alpha : float, default 0.05
+        The significance level.
+
+    Returns
+    -------
+    Change
+        Each measure's changes in `variables`, and the `recommended_p_value` of all together.
+
+    Examples
+    --------
+    >>> groups = compcov.read("sample:trial", "Group", subject="Patient", occasion="Visit")
+    >>> round(compcov.change(groups, resamples=0).variables[0].groups[0].change, 2)
+    0.1
     """
     needs.level(alpha)
     montecarlo.check_resamples(resamples or 0)

@@ -62,7 +62,17 @@ def on_average(fit: Ancova | None) -> Criterion | None:
 
 @dataclass(frozen=True)
 class CorrectedF:
-    """A repeated-measures F test: as it stands, then with its df times each epsilon."""
+    """A repeated-measures F test.
+
+    Attributes
+    ----------
+    f, p_value : float
+        The test as it stands, which assumes sphericity.
+    df1, df2 : int
+        Its degrees of freedom, uncorrected.
+    greenhouse_geisser_p_value, huynh_feldt_p_value : float
+        With both degrees of freedom times that epsilon.
+    """
 
     f: float
     df1: int
@@ -74,7 +84,19 @@ class CorrectedF:
 
 @dataclass(frozen=True)
 class Sphericity:
-    """Mauchly's `w` and its `p_value`, the two epsilons, and the tests that they correct."""
+    """Whether all differences between occasions vary alike, and the tests that allow for it.
+
+    Attributes
+    ----------
+    w, p_value : float
+        Mauchly's test. NaN with too few subjects.
+    greenhouse_geisser, huynh_feldt : float
+        The two epsilons, which are 1 under sphericity.
+    occasion : CorrectedF
+        The test that the occasions have equal means.
+    interaction : CorrectedF or None
+        The test that the groups follow the same course. None with one group.
+    """
 
     w: float
     p_value: float

@@ -25,11 +25,17 @@ _SECONDS_PER_PRODUCT = 3e-10
 class PairedMatrices(PValues):
     """The first occasion against the last, within the groups.
 
-    Attributes:
-        statistic, df, p_value: the likelihood ratio, whose law needs many normal subjects. None
-            if they are too few for it, or the fit did not converge.
-        resampled: from swapping each subject's two occasions.
-        variance_ratios: each measure's variance on the last occasion, over that on the first.
+    `resampled` comes from swapping each subject's two occasions.
+
+    Attributes
+    ----------
+    statistic : float or None
+        The likelihood ratio chi-square, whose law needs many normal subjects. It and `p_value` are
+        None if they are too few, beyond 30 measures, or if the fit did not converge.
+    df : int
+        Its degrees of freedom.
+    variance_ratios : ndarray
+        (measures,) the variance on the last occasion, over that on the first.
     """
 
     statistic: float | None
