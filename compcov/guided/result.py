@@ -59,7 +59,7 @@ class Guide(Result):
     unevenness : tuple of Unevenness
         The spreads and the correlation that differ most, if the matrices do.
     reason_to_resample : str or None
-        Why the tests were resampled.
+        Why the chi-square test of equal matrices is in doubt, if it is.
     resamples : int
         The most that any test was asked for, or 0.
     seed : int or None

@@ -54,7 +54,7 @@ class ModelOptions(TypedDict, total=False):
     model: str | None
     error: str | None
     covariates: str | Sequence[str] | None
-    ss_type: int
+    ss_type: Literal[1, 2, 3]
 
 
 @dataclass(frozen=True, eq=False)
