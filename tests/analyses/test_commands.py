@@ -131,7 +131,7 @@ def test_new_individuals_by_name(program):
         ("manvoa sample:iris", "Did you mean manova"),
         ("normality sample:orthodontic", "needs the individuals"),
         ("test e .", "is a folder"),
-        ("report sample:iris -o a.docx", ".html"),
+        ("report sample:iris -o a.doc", ".html"),
         ("pca sample:iris --plane 1,9", "from 1 to 4"),
     ],
 )

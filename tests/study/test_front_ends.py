@@ -158,7 +158,7 @@ def test_a_refused_step_loses_nothing(patients, menus):
 def test_the_report_states_what_was_done(visits, program):
     flags = '--group group --subject ID --covariates sex --where "age > 10" --transform log'
     program("manova", "visits.csv", *shlex.split(flags), "--derive", "r = SNA + SNB", "-o", "r.md")
-    data = Path("r.md").read_text(encoding="utf-8").partition("## Data")[2].partition("##")[0]
+    data = Path("r.md").read_text(encoding="utf-8").partition("## The study")[2].partition("##")[0]
     for words in ("Allowing for sex", "where age &gt; 10", "Derived r", "by 'ID'", "logarithm"):
         assert words in data
 

@@ -108,23 +108,24 @@ def _studentised(fit: Fit, parts: list[Array], colouring: Array, weights: Array)
         squares = part @ bases[:, g]
         squares *= squares
         if fit.blocks is None:
-            divisors += weights[g] * _kurtosis(squares, fit.aspects)
+            divisors += weights[g] * kurtosis(
+                squares @ np.ones(part.shape[-1]), part.shape[-1], fit.aspects
+            )
         else:
             divisors += weights[g] * _cross_kurtosis(squares, fit.blocks)
     return np.asarray(fit.statistics / np.maximum(divisors, _LEAST_DIVISOR))
 
 
-def _kurtosis(squares: Array, aspects: tuple[Aspect, ...]) -> Array:
-    """(m, j) from (m, N, p) squares: what a row adds to the variance of each aspect.
+def kurtosis(lengths: Array, p: int, aspects: tuple[Aspect, ...]) -> Array:
+    """(m, j) from (m, N) squared lengths: what a row adds to the variance of each aspect.
 
     Mardia's kurtosis is taken in the shape of the fitted matrix and at the group's own size. On
     the group's own matrix, it could not exceed a bound that is low when rows are few. The
     logarithm in the likelihood ratio makes far rows count for less than their fourth powers, so
     the kurtosis is averaged with a version that is damped in the same way.
     """
-    _, n, p = squares.shape
-    lengths = squares @ np.ones(p)
-    lengths *= p / np.maximum(lengths.mean(axis=1, keepdims=True), _LEAST_DIVISOR)
+    n = lengths.shape[1]
+    lengths = lengths * p / np.maximum(lengths.mean(axis=1, keepdims=True), _LEAST_DIVISOR)
     spread = lengths.var(axis=1)
     fill = p / n
     excess = (lengths - p) / n

@@ -10,6 +10,8 @@ from compcov.errors import DegenerateError
 from compcov.names import listing
 from compcov.notes import Remedy
 from compcov.stats import advice, coverage, montecarlo, needs
+from compcov.stats.covariance.fit import Aspect
+from compcov.stats.covariance.resampling import kurtosis
 from compcov.stats.distributions import chi2_tail
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, transpose
@@ -82,16 +84,33 @@ def of_matrices(models: Models, resamples: int | None, rng: Seed, alpha: float) 
             em.fit(own, values[:, rows], em.ROUGH, towards).log_likelihood
             for rows, own in zip(models.inside, models.alone, strict=True)
         )
-        return np.asarray(2 * (apart - common.log_likelihood))
+        return np.asarray(2 * (apart - common.log_likelihood) / _tails(models, values, common))
 
     df = (k - 1) * p * (p + 1) // 2
+    studentised = statistic / float(_tails(models, models.values[None], pooled)[0])
     return LikelihoodRatio(
         statistic=statistic,
         df=df,
         steadied=steadied,
         p_value=None if steadied else chi2_tail(statistic, df),
-        resampled=_resampled(models, statistic, draw, "permutation", resamples, rng, alpha),
+        resampled=_resampled(models, studentised, draw, "permutation", resamples, rng, alpha),
     )
+
+
+def _tails(models: Models, values: Array, common: em.Fits) -> Array:
+    """(size,) the groups' own kurtoses, weighted as for E: heavy tails inflate the statistic alike.
+
+    A gap adds its expectation, 1, to its row's squared length.
+    """
+    layout, p = models.own_means, values.shape[-1]
+    failed = np.isnan(common.log_likelihood)[:, None, None]
+    precision = np.linalg.inv(np.where(failed, np.eye(p), common.matrices))
+    residuals = values - layout.design @ np.nan_to_num(common.coefficients)
+    expected = em.expect(layout, residuals, precision).residuals
+    lengths = (expected @ precision * expected).sum(axis=2) + layout.missing.sum(axis=1)
+    weights = 1 - models.groups.sizes / models.groups.sizes.sum()
+    by_group = [kurtosis(lengths[:, rows], p, (Aspect.WHOLE,))[:, 0] for rows in models.inside]
+    return np.asarray(weights @ by_group)
 
 
 def of_means(models: Models, resamples: int | None, rng: Seed, alpha: float) -> LikelihoodRatio:

@@ -230,7 +230,7 @@ def shape(
     scores, centred = rows.values[:, measured], residuals(single)[:, measured]
     seed = montecarlo.seed_from(scores[0]) if rng is None else montecarlo.seed_of(rng)
     anova = None
-    if single.k > 1 or single.covariates or model:
+    if single.k > 1 or single.covariates or covariates or model:
         anova = permanova(
             single,
             resamples=resamples,
