@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compcov import progress
-from compcov.names import listing
-from compcov.notes import Note
+from compcov import progress, ways
+from compcov.errors import CompcovError
+from compcov.names import count, listing
+from compcov.notes import Note, Remedy
 from compcov.stats.covariance import solver
 from compcov.stats.covariance.equality import chi_square
 from compcov.stats.covariance.fit import Fit
@@ -49,6 +50,20 @@ _MOST_RANDOM_STARTS = 12
 _MOST_RANDOM_STARTS_IN_DOUBT = 40
 _ROUNDS = 5
 
+# With many variables the search has a ration of steps. It is counted and not timed, so that it
+# does not depend on the machine. A step costs (k + 4) p² (p + 200), a formula fitted to timings.
+_MOST_UNRATIONED = 100  # variables
+_RATION = 3.5e11  # about 17 seconds
+_FEWEST_STEPS = 150  # however many the groups; well-determined axes need a third of these
+# A fit has settled when a Newton step would gain less than this share of the statistic's standard
+# deviation. All the further steps together gain about a hundred times as much.
+_SETTLED = 3e-3
+
+_FEWER_AXES = (
+    Remedy("Keep the first principal components", ways.step("reduce", 10)),
+    ways.FEWER_VARIABLES,
+)
+
 
 @dataclass(frozen=True, eq=False)
 class CommonAxes:
@@ -83,19 +98,20 @@ def _beyond_doubt(groups: Groups, axes: Array, statistic: float) -> bool:
     return bool(close_to_model and pairs.min() >= _DISTINCT)
 
 
-def _shaken(axes: Array, count: int, rng: np.random.Generator) -> Array:
-    """(count, p, p) copies, each with a random half of the axes mixed among themselves."""
+def _shaken(axes: Array, m: int, rng: np.random.Generator) -> Array:
+    """(m, p, p) copies, each with a random half of the axes mixed among themselves."""
     p = len(axes)
     half = max(2, p // 2)
-    starts = transpose(axes.T[permutations(count, p, rng)]).copy()
-    starts[:, :, :half] = starts[:, :, :half] @ random_rotations(count, half, rng)
+    starts = transpose(axes.T[permutations(m, p, rng)]).copy()
+    starts[:, :, :half] = starts[:, :, :half] @ random_rotations(m, half, rng)
     return starts
 
 
 class _Search:
     """Where each start so far has ended: (m, p, p) `axes`, and (m,) chi-square `statistics`.
 
-    The statistic of a start that did not converge is infinite.
+    The statistic of a start that did not converge is infinite. The search is `cut_short` if a
+    start was given up for lack of steps, and `rough` if even the first had only settled.
     """
 
     def __init__(self, groups: Groups) -> None:
@@ -104,14 +120,49 @@ class _Search:
         self.pooled_axes = transpose(eigen(groups.pooled[None])[1])
         self.axes = np.empty((0, groups.p, groups.p))
         self.statistics = np.empty(0)
+        self.cut_short = self.rough = False
         self._unrelated = groups.df @ log_determinant(groups.covariances)
+        step_cost = (groups.k + 4) * groups.p**2 * (groups.p + 200)
+        self._steps_left = max(int(_RATION / step_cost), _FEWEST_STEPS)
 
     def solve(self, starts: Array) -> None:
+        if self.groups.p <= _MOST_UNRATIONED:
+            found = self._minimise(starts)
+            self._keep(found, found.converged)
+            return
+        for start in starts:
+            if not self.cut_short:
+                self._solve_within_ration(start)
+
+    def _solve_within_ration(self, start: Array) -> None:
+        found = self._minimise(start[None], self._steps_left)
+        self._steps_left -= int(found.steps[0])
+        if found.converged[0] or self._steps_left:
+            self._keep(found, found.converged)
+            return
+        self.cut_short = True
+        if np.isfinite(self.statistics).any():
+            return
+        k, p = self.groups.k, self.groups.p
+        deviation = np.sqrt((k - 1) * p * (p - 1))
+        if not found.gain[0] * self.groups.df.sum() < _SETTLED * deviation:
+            raise CompcovError(
+                f"The common axes of {p} variables did not settle in {found.steps[0]:,} steps, so "
+                "there is no result. The data barely determine so many axes.",
+                *_FEWER_AXES,
+            )
+        self.rough = True
+        self._keep(found, True)
+
+    def _minimise(self, starts: Array, most_steps: int | None = None) -> solver.Solution:
         groups = self.groups
-        n = groups.df.sum()
-        tolerance = max(_ACCURACY / n, solver.FINEST_TOLERANCE)
-        found = solver.minimise(groups.covariances, groups.df, starts, tolerance=tolerance)
-        statistics = np.where(found.converged, found.value * n - self._unrelated, np.inf)
+        tolerance = max(_ACCURACY / groups.df.sum(), solver.FINEST_TOLERANCE)
+        return solver.minimise(
+            groups.covariances, groups.df, starts, tolerance=tolerance, most_steps=most_steps
+        )
+
+    def _keep(self, found: solver.Solution, usable: Array | bool) -> None:
+        statistics = np.where(usable, found.value * self.groups.df.sum() - self._unrelated, np.inf)
         self.axes = np.concatenate([self.axes, found.axes])
         self.statistics = np.append(self.statistics, statistics)
 
@@ -144,22 +195,37 @@ def _try_random_starts(search: _Search) -> bool:
         return True
 
     most = _MOST_RANDOM_STARTS_IN_DOUBT if in_doubt else _MOST_RANDOM_STARTS
-    count = int(np.clip(_RANDOM_BUDGET / search.cost, _FEWEST_RANDOM_STARTS, most))
+    m = int(np.clip(_RANDOM_BUDGET / search.cost, _FEWEST_RANDOM_STARTS, most))
     rng = np.random.default_rng(FIXED_SEED)
-    search.solve(search.pooled_axes @ random_rotations(count, p, rng))
+    search.solve(search.pooled_axes @ random_rotations(m, p, rng))
     if agreed and usual_best < search.statistics.min() + _SAME_MAXIMUM:
         return True
 
     # Go on for as long as new maxima turn up: from near the best so far, and afresh.
     for _ in range(_ROUNDS):
         known = search.statistics
-        near = _shaken(search.axes[known.argmin()], count // 2, rng)
-        fresh = search.pooled_axes @ random_rotations(count, p, rng)
+        near = _shaken(search.axes[known.argmin()], m // 2, rng)
+        fresh = search.pooled_axes @ random_rotations(m, p, rng)
         search.solve(np.concatenate([near, fresh]))
         same = np.isclose(search.statistics[:, None], known, rtol=0, atol=_SAME_MAXIMUM)
         if same.any(axis=1).all():
             break
     return False
+
+
+def _cut_short(search: _Search) -> Note:
+    fact = (
+        f"With {search.groups.p} variables, the search for the common axes stopped after "
+        f"{count(len(search.statistics), 'start')}. Another might fit better, with a smaller "
+        "statistic."
+    )
+    if search.rough:
+        fact = (
+            f"The data barely determine {search.groups.p} common axes, so the fit stopped once the "
+            "statistic had nearly settled. It is a little too large, and its p-value too small. "
+            "Do not interpret the axes."
+        )
+    return Note("fit", fact, *_FEWER_AXES)
 
 
 def find_axes(groups: Groups) -> CommonAxes:
@@ -174,7 +240,9 @@ def find_axes(groups: Groups) -> CommonAxes:
 
     starts = len(search.statistics)
     starts_at_best = int((search.statistics < lowest + _SAME_MAXIMUM).sum())
-    cautions: list[Note] = []
+    if search.cut_short:
+        agreed = starts_at_best == starts
+    cautions = [_cut_short(search)] if search.cut_short else []
     if not agreed:
         fact = (
             f"The likelihood has several local maxima: {starts_at_best} of {starts} starts "

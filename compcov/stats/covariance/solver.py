@@ -27,6 +27,8 @@ class Solution(NamedTuple):
     axes: Array  # (m, p, p), one axis a column
     value: Array  # (m,)
     converged: Array  # (m,)
+    steps: Array  # (m,)
+    gain: Array  # (m,) what a Newton step would still gain
 
 
 class _Point(NamedTuple):
@@ -143,6 +145,7 @@ def minimise(
     blocks: Array | None = None,
     *,
     tolerance: float = FINEST_TOLERANCE,
+    most_steps: int | None = None,
 ) -> Solution:
     """Solve m problems at once.
 
@@ -152,21 +155,28 @@ def minimise(
         starts: (m, p, p) orthogonal matrices.
         blocks: (p,) or (m, p) block labels of the columns; None makes each its own block.
         tolerance: stop when a Newton step on the whole of B would gain less than this.
+        most_steps: give up after these, if they are fewer than `MAX_ITERATIONS`.
     """
     m, p, _ = starts.shape
     objective = _Objective(covariances, weights, blocks, m)
-    result = Solution(np.empty((m, p, p)), np.empty(m), np.zeros(m, dtype=bool))
+    last = MAX_ITERATIONS if most_steps is None else min(most_steps, MAX_ITERATIONS)
+    result = Solution(
+        np.empty((m, p, p)), np.empty(m), np.zeros(m, bool), np.zeros(m, int), np.empty(m)
+    )
     axes = np.array(starts)
     active = np.arange(m)
     point = objective(axes, active)
     history: list[tuple[Array, Array, Array]] = []
-    for iteration in range(MAX_ITERATIONS + 1):
-        converged = _dot(point.gradient, point.gradient / point.curvature) < tolerance
-        done = converged | (iteration == MAX_ITERATIONS)
+    for iteration in range(last + 1):
+        gain = _dot(point.gradient, point.gradient / point.curvature)
+        converged = gain < tolerance
+        done = converged | (iteration == last)
         if done.any():
             result.axes[active[done]] = axes[done]
             result.value[active[done]] = point.value[done] + p * np.log(objective.unit)
             result.converged[active[done]] = converged[done]
+            result.steps[active[done]] = iteration
+            result.gain[active[done]] = gain[done]
             if done.all():
                 break
             left = ~done

@@ -7,6 +7,7 @@ from scipy import linalg, optimize, stats
 import compcov
 from benchmarks.reference import fg_statistic
 from benchmarks.speed import sampled
+from compcov.stats.covariance import axes as search
 from compcov.stats.covariance import solver, subsets
 from compcov.stats.linalg import random_rotations
 from tests.populations import draw
@@ -79,6 +80,35 @@ def test_a_fit_that_does_not_converge_is_no_result(iris, monkeypatch):
     monkeypatch.setattr(solver, "MAX_ITERATIONS", 1)
     with pytest.raises(compcov.CompcovError, match="did not converge"):
         compcov.common_components(iris)
+
+
+def ration(monkeypatch, steps):
+    """Treat any problem as a large one, with so many steps."""
+    monkeypatch.setattr(search, "_MOST_UNRATIONED", 0)
+    monkeypatch.setattr(search, "_RATION", 0)
+    monkeypatch.setattr(search, "_FEWEST_STEPS", steps)
+
+
+def test_a_ration_of_steps_that_suffices_changes_nothing(iris, monkeypatch):
+    free = compcov.common_components(iris)
+    ration(monkeypatch, 10_000)
+    rationed = compcov.common_components(iris)
+    assert rationed.axes == close(free.axes, 1e-9)
+    assert (rationed.starts, rationed.cautions) == (free.starts, free.cautions)
+
+
+def test_a_search_that_runs_out_of_steps_says_how_far_it_came(monkeypatch):
+    rows = np.random.default_rng(1).standard_normal((900, 30))  # no axis is determined
+    groups = compcov.Groups.from_rows(rows, np.arange(900) % 3)
+    free = compcov.common_components(groups)
+    for steps, words in ((25, "nearly settled"), (400, "stopped after")):
+        ration(monkeypatch, steps)
+        found = compcov.common_components(groups)
+        assert any(words in caution for caution in found.cautions)
+        assert 0 <= found.statistic - free.statistic < np.sqrt(2 * free.df)
+    ration(monkeypatch, 3)
+    with pytest.raises(compcov.CompcovError, match="did not settle in 3 steps"):
+        compcov.common_components(groups)
 
 
 def test_variables_in_very_different_units(iris):
