@@ -32,7 +32,9 @@ class Size(NamedTuple):
 
 
 def _read(columns: dict[str, Array], codes: Array, **keywords: Any) -> compcov.Groups:
-    return compcov.read(columns | {"group": np.char.add("g", codes.astype(str))}, "group", **keywords)
+    return compcov.read(
+        columns | {"group": np.char.add("g", codes.astype(str))}, "group", **keywords
+    )
 
 
 def _simulated(size: Size) -> tuple[Array, Array]:

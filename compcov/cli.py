@@ -1,5 +1,7 @@
 """The `compcov` program: the menus with no command, else one command."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -11,12 +13,17 @@ from compcov.render.console import prepare_streams
 from compcov.render.lines import printable
 from compcov.version import __version__
 
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # at Python's own 700, the imports take a tenth longer
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit 0 on success, 2 for input that the user can mend, 130 on Ctrl-C."""
     words = list(sys.argv[1:] if arguments is None else arguments)
     # Our matrices are small and many: BLAS threads only get in each other's way.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if arguments is None:  # the process is ours
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)  # spares a last search of every module for garbage
     try:
         _run(words)
         sys.stdout.flush()

@@ -5,7 +5,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
-from importlib.metadata import version
 
 import numpy as np
 
@@ -185,9 +184,11 @@ def _methods(parts: Sequence[Part]) -> str:
             sentences.append("Individuals with a missing value were left out.")
         if any(note.kind == "preparation" for note in groups.warnings):
             sentences.append("Corrections and other preparation are listed under 'The study'.")
+    import scipy  # here, since a command that writes no report starts sooner without it
+
     sentences.append(
         f"The analyses were run on {date.today().isoformat()} with compcov {__version__}, which "
         f"follows Romain and Viguier (1989), on Python {platform.python_version()}, NumPy "
-        f"{version('numpy')} and SciPy {version('scipy')}."
+        f"{np.__version__} and SciPy {scipy.__version__}."
     )
     return " ".join(dict.fromkeys(sentences))

@@ -280,14 +280,13 @@ def infer(
     numeric = [j for j, kind in enumerate(kinds) if kind in ("number", "empty")]
     unmarked = [j for j in numeric if not votes[j].keys() - {"small", "blank"}]
     units = {j: annotated.unit_of(list(samples[j].values())) for j in numeric}
+    columns = {j: [row.cell(j) for row in rows] for j in numeric}
     return replace(
         schema,
         options=options,
-        lost_spellings={
-            j: spellings.lost((row.cell(j) for row in rows), marks[j]) for j in numeric
-        },
+        lost_spellings={j: spellings.lost(columns[j], marks[j]) for j in numeric},
         units=units,
-        spelt=frozenset(j for j in numeric if units[j] or _is_spelt(rows, j, marks[j], options)),
+        spelt=frozenset(j for j in numeric if units[j] or _is_spelt(columns[j], marks[j], options)),
         signed=frozenset(
             j for j, kind in enumerate(kinds) if kind == "text" and _is_signed(rows, j)
         ),
@@ -297,11 +296,10 @@ def infer(
     )
 
 
-def _is_spelt(rows: Sequence[Row], j: int, mark: str, options: ReadOptions) -> bool:
-    column = {row.cell(j) for row in rows}
+def _is_spelt(column: list[Cell], mark: str, options: ReadOptions) -> bool:
     if spellings.matter(column, mark, options.not_missing):
         return True
-    return len(rows) > _SAMPLE_CELLS and spellings.may_matter_later(column, mark)
+    return len(column) > _SAMPLE_CELLS and spellings.may_matter_later(column, mark)
 
 
 def _is_signed(rows: Sequence[Row], j: int) -> bool:

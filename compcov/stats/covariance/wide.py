@@ -187,8 +187,10 @@ def _contributions(
         spread = np.var([part[:, block].T @ part for part in scaled], axis=0)
         by_variable[block] = spread.sum(axis=1)
         spread = np.triu(spread, block.start + 1).ravel()
-        kept = min(_PAIRS_KEPT, len(spread))
-        for place in np.argpartition(spread, -kept)[-kept:].tolist():
+        places = np.flatnonzero(spread)  # ties at zero would slow the partition
+        if len(places) > _PAIRS_KEPT:
+            places = places[np.argpartition(spread[places], -_PAIRS_KEPT)[-_PAIRS_KEPT:]]
+        for place in places.tolist():
             largest.append((float(spread[place]), block.start + place // p, place % p))
     total = float(by_variable.sum()) or 1.0
     variances = np.array([(part**2).sum(axis=0) for part in scaled]) * unit**2

@@ -3,6 +3,7 @@
 Each function returns None if the block holds anything that needs the careful reader.
 """
 
+import io
 import re
 from contextlib import suppress
 from typing import TYPE_CHECKING
@@ -77,7 +78,7 @@ def _parsed(
     for nulls in (None, spellings):
         with suppress(pl.exceptions.PolarsError):
             return pl.read_csv(
-                text,
+                io.BytesIO(text),
                 has_header=False,
                 separator=separator,
                 schema=types,
