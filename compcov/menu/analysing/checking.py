@@ -84,7 +84,7 @@ def _correct(session: Session, cell: Cell) -> None:
         return steps.Correct(column, (int(table.positions[row]),), value)
 
     if step := session.dialogue.ask(
-        f"Correct {values[row]:g} to what? (a number, missing or keep) My guess is",
+        "Correct it? (a number, missing or keep) My guess is",
         parse,
         default=likely,
         help="Look it up in your records: the default is only a guess. The report lists the "
