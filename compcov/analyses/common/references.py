@@ -69,46 +69,45 @@ SEN = (
     "homogeneity of dispersion matrices. Sankhya 30, 1-22."
 )
 WELCH = (
-    "Welch, B. L. (1951). On the comparison of several mean values: an alternative approach. "
+    "Welch BL (1951). On the comparison of several mean values: an alternative approach. "
     "Biometrika 38, 330-336."
 )
 GAMES = (
-    "Games, P. A. and Howell, J. F. (1976). Pairwise multiple comparison procedures with unequal "
-    "N's and/or variances: a Monte Carlo study. Journal of Educational Statistics 1, 113-125."
+    "Games PA, Howell JF (1976). Pairwise multiple comparison procedures with unequal N's and/or "
+    "variances: a Monte Carlo study. Journal of Educational Statistics 1, 113-125."
 )
 DAHLBERG = (
-    "Dahlberg, G. (1940). Statistical Methods for Medical and Biological Students. London: Allen "
-    "and Unwin."
+    "Dahlberg G (1940). Statistical Methods for Medical and Biological Students. Allen and Unwin."
 )
 SHROUT = (
-    "Shrout, P. E. and Fleiss, J. L. (1979). Intraclass correlations: uses in assessing rater "
-    "reliability. Psychological Bulletin 86, 420-428."
+    "Shrout PE, Fleiss JL (1979). Intraclass correlations: uses in assessing rater reliability. "
+    "Psychological Bulletin 86, 420-428."
 )
 BLAND = (
-    "Bland, J. M. and Altman, D. G. (1986). Statistical methods for assessing agreement between "
-    "two methods of clinical measurement. The Lancet 327, 307-310."
+    "Bland JM, Altman DG (1986). Statistical methods for assessing agreement between two methods "
+    "of clinical measurement. The Lancet 327, 307-310."
 )
 LI = (
-    "Li, J. and Chen, S. X. (2012). Two sample tests for high-dimensional covariance matrices. "
-    "The Annals of Statistics 40, 908-940."
+    "Li J, Chen SX (2012). Two sample tests for high-dimensional covariance matrices. The Annals "
+    "of Statistics 40, 908-940."
 )
 DEMPSTER = (
-    "Dempster, A. P., Laird, N. M. and Rubin, D. B. (1977). Maximum likelihood from incomplete "
-    "data via the EM algorithm. Journal of the Royal Statistical Society B 39, 1-38."
+    "Dempster AP, Laird NM, Rubin DB (1977). Maximum likelihood from incomplete data via the EM "
+    "algorithm. Journal of the Royal Statistical Society B 39, 1-38."
 )
 LITTLE = (
-    "Little, R. J. A. (1988). A test of missing completely at random for multivariate data with "
-    "missing values. Journal of the American Statistical Association 83, 1198-1202."
+    "Little RJA (1988). A test of missing completely at random for multivariate data with missing "
+    "values. Journal of the American Statistical Association 83, 1198-1202."
 )
 FRIEDRICH = (
-    "Friedrich, S. and Pauly, M. (2018). MATS: inference for potentially singular and "
-    "heteroscedastic MANOVA. Journal of Multivariate Analysis 165, 166-179."
+    "Friedrich S, Pauly M (2018). MATS: inference for potentially singular and heteroscedastic "
+    "MANOVA. Journal of Multivariate Analysis 165, 166-179."
 )
 ROHLF = (
-    "Rohlf, F. J. and Slice, D. (1990). Extensions of the Procrustes method for the optimal "
-    "superimposition of landmarks. Systematic Zoology 39, 40-59."
+    "Rohlf FJ, Slice D (1990). Extensions of the Procrustes method for the optimal superimposition "
+    "of landmarks. Systematic Zoology 39, 40-59."
 )
 GOODALL = (
-    "Goodall, C. (1991). Procrustes methods in the statistical analysis of shape. Journal of the "
+    "Goodall C (1991). Procrustes methods in the statistical analysis of shape. Journal of the "
     "Royal Statistical Society B 53, 285-339."
 )
