@@ -16,6 +16,7 @@ from compcov.notes import Note, Remedy
 from compcov.render.document import Text
 from compcov.render.numbers import p_phrase
 from compcov.stats import needs
+from compcov.stats.covariance.tails import close_call
 from compcov.stats.groups import Groups
 from compcov.stats.measures.comparison import Comparison
 from compcov.stats.repeated.change import JOINT_CAUTIONS, Change
@@ -87,6 +88,8 @@ def _limits(result: Guide) -> list[Note]:
         # A slip explains a skewed variable, and the guide has a joint test of its own.
         if not (slips and note.remedies) and note not in JOINT_CAUTIONS:
             notes.append(note)
+    if result.wide:
+        notes += close_call(result.matrices_p_value, result.alpha)
     if result.data.rows is None:
         fact = "From matrices alone, slips cannot be sought, and the data must be taken as normal."
         notes.append(Note("assumption", fact))
@@ -140,10 +143,10 @@ def _means(result: Guide) -> list[Text]:
     measured = result.comparison or result.change
     if (found := sum(text.role == "item" for text in details)) and measured:
         if len(measured.variables) > 1:
-            every = len(measured.variables)
+            every, verb = len(measured.variables), "shows" if found == 1 else "show"
             limits = f" ({confidence(result.alpha)} intervals in brackets)" * (result.data.k < 3)
             sentences.append(
-                f"{found} of {every} measures show it, allowing for so many tests{limits}:"
+                f"{found} of {every} measures {verb} it, allowing for so many tests{limits}:"
             )
     elif result.findings.means == "differ" and not result.findings.variables:
         sentences.append(

@@ -28,7 +28,9 @@ def analyse(session: Session, analysis: Analysis[Any], typed: list[str]) -> str:
         if resamples_apply(session, analysis, values):
             words.append(f"--resamples={usual}")
     if analysis.takes("rng") and "rng" not in values and not analysis.seeds_itself:
-        words.append(f"--seed={montecarlo.seed_of(None)}")
+        groups = session.study.groups  # the seed that a command would take, but journalled
+        if not groups.no_matrices:
+            words.append(f"--seed={montecarlo.seed_from(groups.sizes, groups.covariances)}")
     while True:
         told = session.study.groups.warnings
         try:

@@ -11,6 +11,7 @@ from compcov.stats.linalg import whitener
 
 _CLEAR = 2  # standard errors, by which the kurtosis must exceed that of normal data
 _HARMFUL_SHIFT = 0.25  # standard deviations of chi-square: a 5% test then rejects about 8%
+_SAFETY = 3  # the worst levels of the calibration study, over the nominal one
 _ENOUGH_ROWS = 5000  # of a group, to judge its tails
 
 
@@ -34,3 +35,14 @@ def cautions(groups: Groups, df: int) -> list[Note]:
         return []
     fact = "The data have heavier tails than normal ones, so these p-values are too small."
     return [Note("assumption", fact, Remedy("Resampled ones hold", ways.RESAMPLES))]
+
+
+def close_call(p_value: float | None, alpha: float) -> list[Note]:
+    """For a test that permutes rows among the groups, and so takes their tails to be alike."""
+    if p_value is None or not alpha / _SAFETY < p_value <= alpha:
+        return []
+    fact = (
+        "This test of the matrices rejects up to three times too often where the groups' tails "
+        "differ, so a p-value of this size is weak evidence."
+    )
+    return [Note("assumption", fact)]

@@ -8,6 +8,7 @@ import numpy as np
 from compcov import progress
 from compcov.errors import CompcovError
 from compcov.stats import advice, coverage, mixed_units, montecarlo, needs, validity
+from compcov.stats.covariance.tails import close_call
 from compcov.stats.distributions import normal_tail
 from compcov.stats.groups import Groups, centred_by_group
 from compcov.stats.linalg import Array, diagonal, transpose
@@ -146,7 +147,10 @@ def wide_equality(
     return WideEquality(
         data=groups,
         alpha=alpha,
-        cautions=tuple(mixed_units.cautions(groups)),
+        cautions=(
+            *mixed_units.cautions(groups),
+            *close_call(resampled.p_value if resampled else None, alpha),
+        ),
         statistic=float(observed[0]),
         p_value=normal_tail(observed[0]) if groups.k == 2 else None,
         resampled=resampled,

@@ -12,6 +12,7 @@ from compcov.errors import DegenerateError
 from compcov.names import listing
 from compcov.notes import Note, Remedy
 from compcov.stats import coverage, montecarlo, needs
+from compcov.stats.covariance.tails import close_call
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, rescale
 from compcov.stats.missing import em, patterns
@@ -146,7 +147,11 @@ def gaps(
     return Gaps(
         data=groups,
         alpha=alpha,
-        cautions=(*reasons.values(), *_cautions(groups, steadied, matrices, means)),
+        cautions=(
+            *reasons.values(),
+            *_cautions(groups, steadied, matrices, means),
+            *close_call(matrices.recommended_p_value if matrices else None, alpha),
+        ),
         variables=patterns.by_variable(groups),
         groups=patterns.by_group(groups),
         patterns=patterns.by_pattern(groups),
