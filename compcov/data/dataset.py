@@ -76,6 +76,7 @@ class Column:
     `faults` holds, by row, the text of cells among numbers that are not numbers.
     `unit` is the one that stood beside the numbers.
     `spellings` say how some numbers were written, by their labels, such as 1.10 for 1.1.
+    `said_missing` holds the lines of cells such as NA, if blank cells are to be filled down.
     """
 
     name: str
@@ -87,6 +88,7 @@ class Column:
     places: Places | None = None
     unit: str = ""
     spellings: Mapping[str, str] = field(default_factory=dict)
+    said_missing: frozenset[int] = frozenset()
 
     def categories(self) -> tuple[Array, Sequence[str]]:
         """The column as a factor: codes, -1 where missing, and their labels."""

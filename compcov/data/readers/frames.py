@@ -9,7 +9,7 @@ import numpy as np
 from compcov import limits
 from compcov.data import cells
 from compcov.data.dataset import Column, Dataset, text_column
-from compcov.data.readers import spellings
+from compcov.data.readers import missing_words, spellings
 from compcov.data.readers.layout import Layout, distinct_names
 from compcov.data.readers.matrices import matrix_layout
 from compcov.data.readers.options import ReadOptions
@@ -140,7 +140,10 @@ def _column(name: str, array: Array, lines: Array, source: str, options: ReadOpt
     if "+" in distinct_cells:
         schema = replace(schema, signed=frozenset([0]))
     if kind in ("text", "date"):
-        return text_column(name, kind, [schema.label(cell) for cell in distinct_cells], codes)
+        column = text_column(name, kind, [schema.label(cell) for cell in distinct_cells], codes)
+        if options.fill_down:
+            return missing_words.marked(column, [distinct_cells[code] for code in codes], lines)
+        return column
     if spellings.matter(distinct_cells, schema.marks[0], options.not_missing):
         schema = replace(schema, spelt=frozenset([0]))
     return schema.column(0, [distinct_cells[code] for code in codes], lines)

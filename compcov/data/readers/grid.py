@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 from compcov.data import cells
 from compcov.data.dataset import Dataset
-from compcov.data.readers import bare
+from compcov.data.readers import digits_only
 from compcov.data.readers.arranging.turning import transposed
 from compcov.data.readers.footer import trim_footer
 from compcov.data.readers.layout import Layout, distinct_names, find_layout, is_comment
-from compcov.data.readers.matrices import bare as bare_matrices
-from compcov.data.readers.matrices import matrix_layout
+from compcov.data.readers.matrices import matrix_layout, unlabelled
 from compcov.data.readers.options import SPACES, ReadOptions
 from compcov.data.readers.schema import Schema, infer
 from compcov.data.readers.text.splitting import NO_SEPARATOR, Row
@@ -35,7 +34,7 @@ def read(
 ) -> Dataset | Groups:
     """A whole sheet."""
     if options.sizes:
-        return bare_matrices.read(rows, source, options)
+        return unlabelled.read(rows, source, options)
     if options.transpose:
         turned, notes = transposed(rows, unit)
         _, table = individuals(turned, source, "column", options, sep)
@@ -51,9 +50,9 @@ def individuals(
     rows: list[Row], source: str, unit: str, options: ReadOptions, sep: str, *, whole: bool = True
 ) -> tuple[Schema, Dataset]:
     """`whole` is False when more rows follow, to be read with the same schema."""
-    rows = bare.rows(rows)
+    rows = digits_only.rows(rows)
     if options.header is None:
-        bare_matrices.check_not_matrices(rows, source, options.decimal_mark)
+        unlabelled.check_not_matrices(rows, source, options.decimal_mark)
     layout = find_layout(rows, source, unit, options.header)
     body = rows[layout.body :]
     notes = list(layout.notes)

@@ -11,7 +11,7 @@ import numpy as np
 from compcov.data import annotated, cells
 from compcov.data.cells import Cell
 from compcov.data.dataset import Column, Dataset, Kind, text_column
-from compcov.data.readers import bare, decimal_marks, spellings
+from compcov.data.readers import decimal_marks, digits_only, missing_words, spellings
 from compcov.data.readers.layout import Layout, is_comment, passed_over
 from compcov.data.readers.options import DECIMALS, ReadOptions
 from compcov.data.readers.text.splitting import Row
@@ -98,9 +98,12 @@ class Schema:
         for j in range(len(self.kinds)):
             written = by_column[j] if kept else ()
             column = self.column(j, written, lines)
+            if self.options.fill_down:
+                column = missing_words.marked(column, written, lines)
             columns.append(column)
             all_notes += self._doubtful_thousands(column, written, kept)
             all_notes += self.replacements(column, written)
+            all_notes += missing_words.doubts(column, written)
         return Dataset(self.source, tuple(columns), lines, self.unit, tuple(all_notes))
 
     def _individuals(self, rows: Sequence[Row]) -> tuple[list[Row], list[int]]:
@@ -161,7 +164,9 @@ class Schema:
         strip_marks, below_limit = self.options.strip_marks, self.options.below_limit
         if column.kind != "number" or not (strip_marks or below_limit):
             return []
-        found = [each for each in map(annotated.parse, set(map(bare.as_written, written))) if each]
+        found = [
+            each for each in map(annotated.parse, set(map(digits_only.as_written, written))) if each
+        ]
         facts = []
         if strip_marks and any(each.marked for each in found):
             facts.append("marked values are read without their marks")
@@ -175,10 +180,10 @@ class Schema:
         if kind in ("text", "date"):
             distinct: dict[Cell, int] = {}
             codes = [distinct.setdefault(cell, len(distinct)) for cell in written]
-            labels = [self.label(bare.as_written(cell), j) for cell in distinct]
+            labels = [self.label(digits_only.as_written(cell), j) for cell in distinct]
             return text_column(name, kind, labels, np.array(codes, dtype=int))
-        if bare.any_in(written):
-            written = list(map(bare.as_written, written))
+        if digits_only.any_in(written):
+            written = list(map(digits_only.as_written, written))
         mark = self._mark(j, written, lines)
         numbers, faults = self._numbers(written, mark, self.units.get(j, ""))
         if kind == "empty" and not np.isnan(numbers).all():
@@ -313,7 +318,7 @@ def _sample(rows: Sequence[Row], j: int, missing: Sequence[str]) -> Sample:
     step = max(1, len(written) // _SAMPLE_CELLS)
     sample = {}
     for row in written[::step]:
-        cell = bare.as_written(row.cell(j))
+        cell = digits_only.as_written(row.cell(j))
         if not cells.is_missing(cell) and cells.label(cell).casefold() not in declared:
             sample[row.line] = cell
     return sample

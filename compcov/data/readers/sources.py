@@ -17,7 +17,7 @@ from compcov.data.readers.arranging.batches import arranged
 from compcov.data.readers.joining import Member, joined
 from compcov.data.readers.landmarks.files import files_in as landmark_files
 from compcov.data.readers.landmarks.files import read_landmarks
-from compcov.data.readers.matrices import bare
+from compcov.data.readers.matrices import unlabelled
 from compcov.data.readers.options import ReadOptions
 from compcov.data.readers.parquet import read_parquet
 from compcov.data.readers.text.delimited import read_text
@@ -67,7 +67,10 @@ def frame_parts(frame: object, options: ReadOptions) -> Iterator[Part]:
 def _sized(parts: Iterator[Part], options: ReadOptions) -> Iterator[Part]:
     if not options.sizes:
         return parts
-    return (bare.sized(part, options.sizes) if isinstance(part, Groups) else part for part in parts)
+    return (
+        unlabelled.sized(part, options.sizes) if isinstance(part, Groups) else part
+        for part in parts
+    )
 
 
 def _from_typed(parts: Iterator[Part], options: ReadOptions) -> Iterator[Part]:

@@ -60,8 +60,9 @@ class Filler:
                 alone = stacked([above, alone])
             column = alone.columns[0]
             known = column.categories()[0] >= 0
+            known[-len(table) :] |= np.isin(table.lines, list(table.columns[j].said_missing))
             nearest = np.maximum.accumulate(np.where(known, np.arange(len(known)), -1))
-            fact = f"Each missing cell of '{column.name}' takes the value above it."
+            fact = f"Each blank cell of '{column.name}' takes the value above it."
             note = Note("reading", fact, severity="account", column=column.name)
             table = table.with_column(column.take(nearest[-len(table) :]))
             table = replace(table, notes=(*table.notes, note))

@@ -1,6 +1,7 @@
 """Rows of means, totals and spreads that stand under each group."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -24,8 +25,12 @@ _OTHER = (
 )
 _SUMMARY = re.compile(rf"(?:{_MEAN}|{_TOTAL}|{_OTHER})(?:\W.*)?")  # as in "Mean of A"
 # These are ordinary labels too, and count only beside a summary.
-_COMPANION = re.compile(r"(?:n|count|effectif|anzahl|range|d\.?[epst]|e\.?t|s)\W*")
+_COMPANION = re.compile(r"(?:n|count|effectif|anzahl|range|d\.?[epst]|e\.?t|sa?|m|ø)\W*")
 _MEAN_ALONE = re.compile(rf"(?:{_MEAN})\W*")
+# Only these rows can agree with those above; if Max does, it is by chance.
+_MEAN_OR_TOTAL = re.compile(rf"(?:{_MEAN}|{_TOTAL}|m|ø)(?:\W.*)?")
+_SUM = re.compile(r"s[ou]m+[ae]?")  # unlike a row of totals, this never holds means
+_ALSO_NAMES = ("mw", "moy")  # of a mean, or of a person
 _FEWEST_SUMMED = 3  # rows; fewer are no group
 _LONGEST_RUN = 12  # rows of summaries under one group
 _MOST_DECIMALS = 6
@@ -37,7 +42,7 @@ class Summaries:
     """Takes them out of one source, batch by batch.
 
     A label alone is not enough, since a group may be called Total. The row must hold the means or
-    the sums of the rows above it, or be a row of means beside another summary.
+    the sums of the rows above it, or be a row of means beside another summary or among numbers.
     """
 
     def __init__(self) -> None:
@@ -45,24 +50,22 @@ class Summaries:
         self.counts: Array | int = 0
         self.just_summed = False  # the last row seen was a summary
 
-    def without(self, table: Dataset) -> Dataset:
-        numeric = [column.numbers for column in table.columns if column.numbers is not None]
-        words = _words(table, self.just_summed)
-        dropped: list[int] = []
-        doubtful: list[int] = []
-        start = 0
-        for run in _runs(words, self.just_summed):
-            self._add([numbers[start : run[0]] for numbers in numeric])
-            labels = [words[row] for row in run]
-            values = np.array([numbers[run] for numbers in numeric]).T
-            if self.just_summed or self._sum_up(labels, values):
-                dropped += run
-                self.sums, self.counts, self.just_summed = 0.0, 0, True
-                start = run[-1] + 1
-            else:
-                doubtful += [row for row in run if _MEAN_ALONE.fullmatch(fold(words[row]))]
-                start = run[0]
-        self._add([numbers[start:] for numbers in numeric])
+    def without(self, table: Dataset, beside: dict[int, str] | None = None) -> Dataset:
+        """`beside` holds, by row, the labels of summaries that stand outside these columns."""
+        words = (beside or {}) | words_of(table, self.just_summed)
+        before = self.sums, self.counts, self.just_summed
+        dropped, doubtful = self._sort_out(table, words)
+        # Where most rows with a label are individuals, the others agreed by chance.
+        uses, matched = Counter(words.values()), Counter(words[row] for row in dropped)
+        ordinary = {label for label, times in matched.items() if 2 * times < uses[label]}
+        if ordinary:
+            self.sums, self.counts, self.just_summed = before
+            others = {row: label for row, label in words.items() if label not in ordinary}
+            dropped, doubtful = self._sort_out(table, others)
+            doubtful += [
+                row for row, label in words.items() if label in ordinary and _is_mean(label)
+            ]
+            doubtful.sort()
         notes = list(table.notes)
         if doubtful and len(doubtful) * (_FEWEST_SUMMED + 1) < len(table):
             fact = f"Read as individuals, though they may be means: {_said(table, words, doubtful)}"
@@ -73,6 +76,27 @@ class Summaries:
             notes.append(Note("reading", fact, rows=table.lines[dropped].tolist()))
             table = table.take(np.delete(np.arange(len(table)), dropped))
         return replace(table, notes=tuple(notes), kept_positions=None)
+
+    def _sort_out(self, table: Dataset, words: dict[int, str]) -> tuple[list[int], list[int]]:
+        """The rows that are summaries, and those that are only labelled as means."""
+        numeric = [column.numbers for column in table.columns if column.numbers is not None]
+        dropped: list[int] = []
+        doubtful: list[int] = []
+        start = 0
+        for run in _runs(words, self.just_summed):
+            self._add([numbers[start : run[0]] for numbers in numeric])
+            labels = [words[row] for row in run]
+            values = np.array([numbers[run] for numbers in numeric]).T
+            among_numbers = any(c.faults.get(run[0]) == labels[0] for c in table.columns)
+            if self.just_summed or self._sum_up(labels, values, among_numbers):
+                dropped += run
+                self.sums, self.counts, self.just_summed = 0.0, 0, True
+                start = run[-1] + 1
+            else:
+                doubtful += [row for row in run if _is_mean(words[row])]
+                start = run[0]
+        self._add([numbers[start:] for numbers in numeric])
+        return dropped, doubtful
 
     def _add(self, columns: list[Array]) -> None:
         if not columns or not len(columns[0]):
@@ -86,18 +110,21 @@ class Summaries:
             self.sums, self.counts = self.sums + sums, self.counts + counts
         self.just_summed = False
 
-    def _sum_up(self, labels: list[str], values: Array) -> bool:
+    def _sum_up(self, labels: list[str], values: Array, among_numbers: bool) -> bool:
         """Whether a run of rows sums up those since the last summary."""
         if np.max(self.counts) < _FEWEST_SUMMED:
             return False
-        has_mean = any(_MEAN_ALONE.fullmatch(fold(label)) for label in labels)
-        if has_mean and sum(bool(_SUMMARY.fullmatch(fold(label))) for label in labels) > 1:
+        has_mean = any(map(_is_mean, labels))
+        plain_mean = any(_is_mean(label) and fold(label) not in _ALSO_NAMES for label in labels)
+        if plain_mean and (among_numbers or sum(map(_is_summary, labels)) > 1):
             return True
         means = self.sums / np.maximum(self.counts, 1)
         # In a long file with one column of values, "total" is a measure like the others.
         fewest = 1 if has_mean and values.shape[1] == 1 else 2
-        for row in values:
-            for expected in (means, self.sums):
+        for label, row in zip(labels, values, strict=True):
+            if not _MEAN_OR_TOTAL.fullmatch(fold(label)):
+                continue
+            for expected in [self.sums] if _SUM.fullmatch(fold(label)) else [means, self.sums]:
                 agreeing = np.count_nonzero(np.abs(row - expected) <= _rounding(row))
                 if agreeing >= fewest and 2 * agreeing > np.count_nonzero(~np.isnan(row)):
                     return True
@@ -113,11 +140,15 @@ def _rounding(values: Array) -> Array:
     return error
 
 
+def _is_mean(label: str) -> bool:
+    return bool(_MEAN_ALONE.fullmatch(fold(label)))
+
+
 def _is_summary(label: str) -> bool:
     return label[:1].lower() in _FIRST_LETTERS and bool(_SUMMARY.fullmatch(fold(label)))
 
 
-def _words(table: Dataset, continued: bool) -> dict[int, str]:
+def words_of(table: Dataset, continued: bool) -> dict[int, str]:
     """By row, the label that names a summary. `continued`: the batch before ended with one."""
     words: dict[int, str] = {}
     for column in table.columns:
@@ -135,7 +166,8 @@ def _words(table: Dataset, continued: bool) -> dict[int, str]:
 
 def _runs(words: dict[int, str], continued: bool) -> Iterator[list[int]]:
     """Adjacent rows with different labels. One label repeated is the name of a group."""
-    rows = np.array(sorted(words), dtype=int)
+    lone = [row for row in words if words[row] not in (words.get(row - 1), words.get(row + 1))]
+    rows = np.array(sorted(lone), dtype=int)
     for run in np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1):
         labels = {words[row] for row in run.tolist()}
         named = any(map(_is_summary, labels)) or (continued and 0 in run)

@@ -9,7 +9,7 @@ from typing import IO
 
 from compcov import progress
 from compcov.data.dataset import Dataset
-from compcov.data.readers import bare, grid
+from compcov.data.readers import digits_only, grid
 from compcov.data.readers.footer import trim_footer
 from compcov.data.readers.matrices import phillips
 from compcov.data.readers.options import ReadOptions
@@ -101,7 +101,7 @@ def _rest(
         queue.append((block, pool.submit(read_quickly, block, schema, separator)))
         while queue:
             yield oldest()
-    rows, notes = trim_footer(bare.rows(careful_rows(tail)), schema.layout, "line")
+    rows, notes = trim_footer(digits_only.rows(careful_rows(tail)), schema.layout, "line")
     yield schema.dataset(rows, notes), len(tail.text)
 
 

@@ -26,6 +26,8 @@ _COMMENT_MARKS = ("#", "//", "`")
 
 
 def read_quickly(block: Chunk, schema: Schema, separator: str) -> Dataset | None:
+    if schema.options.fill_down:  # polars does not tell NA from a blank cell
+        return None
     numeric = [kind in ("number", "empty") for kind in schema.kinds]
     marks = {mark for mark, is_numeric in zip(schema.marks, numeric, strict=True) if is_numeric}
     if len(marks) > 1 or separator in marks or not separator.isascii():
