@@ -66,3 +66,10 @@ def test_na_is_not_filled_down(names):
     labels = {0: names[0], 5: "NA", 8: names[1]}
     rows = [["g", "x", "y"], *([labels.get(i, ""), *row] for i, row in enumerate(VALUES))]
     assert list(read(rows, "g", fill_down="g").sizes) == [5, 8]
+
+
+def test_a_mean_beside_the_last_individual_of_another_group():
+    left = [[f"A{i}", *row] for i, row in enumerate(FIRST[:7])] + [["Moyenne", *FIRST[:7].mean(0)]]
+    body = [[*left[i], f"B{i}", *row] for i, row in enumerate(SECOND)]
+    groups = read([["Témoin", "", "", "Traité", "", ""], ["sujet", "x", "y"] * 2, *body])
+    assert list(groups.sizes) == [7, 8]

@@ -6,7 +6,7 @@ from compcov.data import cells
 from compcov.data.cells import filled
 from compcov.data.readers.layout import Layout, passed_over
 from compcov.data.readers.text.splitting import Row
-from compcov.names import fold
+from compcov.names import Headed, fold
 from compcov.notes import Note
 
 _SUMMARY = re.compile(
@@ -45,13 +45,21 @@ def _is_footer(rows: list[Row], position: int, layout: Layout) -> bool:
     if words:
         column, first_word = words[0]
         if _labels_total(rows, column, first_word):
-            return True
+            return not _beside_an_individual(row, column, layout)
     if not any(cells.is_number(row.cell(j)) for j in layout.numeric):
         half_empty = 2 * filled(row.cells) <= len(layout.names) + 1
         return bool(words) and half_empty
     if words or position >= _MOST_SUMMED:
         return False
     return _sums_the_rest(row, rows[:position], layout.numeric)
+
+
+def _beside_an_individual(row: Row, column: int, layout: Layout) -> bool:
+    """With groups side by side, a small group's mean shares its row with a larger group."""
+    own_names = {j: name.own for j, name in enumerate(layout.names) if isinstance(name, Headed)}
+    twins = [j for j, own in own_names.items() if own == own_names.get(column)]
+    labels = [cells.label(row.cell(j)) for j in twins if j not in layout.numeric]
+    return any(label and not _SUMMARY.fullmatch(fold(label)) for label in labels)
 
 
 def _words(row: Row) -> list[tuple[int, str]]:
