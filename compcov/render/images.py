@@ -160,7 +160,7 @@ def _set_margins(sheet: Sheet, across: int, down: int, legend_rows: int) -> None
 
 def _room_for(axis: Axis) -> float:
     """The inches that an axis's ticks and label take, outward from the panel."""
-    if not axis.axes.axison:
+    if not len(axis.get_majorticklocs()):
         return _PADDING
     ticks = axis.get_major_formatter().format_ticks(list(axis.get_majorticklocs()))
     lines = [tick.splitlines() or [""] for tick in ticks]
@@ -343,7 +343,8 @@ def _frame(axes: Axes, panel: Panel, across: int) -> None:
     if panel.y_ticks:
         _set_ticks(axes.yaxis, panel.y_ticks, across, room=None)
     if panel.bare:
-        axes.set_axis_off()
+        axes.set(xticks=[], yticks=[])
+        axes.spines[:].set(visible=True, color="#dddddd")
     if panel.same_scale:
         axes.set_aspect("equal", adjustable="datalim")
     axes.autoscale_view()
