@@ -137,6 +137,7 @@ def _matrices(study: _Study, found: Guide) -> Guide:
             found, variation.Variation(paired.recommended_p_value if paired else None)
         )
     equal = variation.equal_matrices(study.responses, study.full, study.settings)
+    study.settings.skipped.extend(variation.left_out(study.responses, equal))
     found = _with_variation(found, variation.with_models(equal, study.settings))
     if found.findings.matrices != "differ":
         return found

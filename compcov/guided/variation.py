@@ -6,11 +6,12 @@ from typing import Any
 
 from compcov.errors import CompcovError
 from compcov.guided.attempts import Settings, has_matrices
+from compcov.names import listing
 from compcov.notes import Note
-from compcov.stats import advice, covariates, mixed_units
+from compcov.stats import advice, covariates, coverage, mixed_units
 from compcov.stats.covariance import costs
 from compcov.stats.covariance.axes import find_axes
-from compcov.stats.covariance.dispersion import single_spreads
+from compcov.stats.covariance.dispersion import single_spreads, with_a_spread
 from compcov.stats.covariance.equality import Equality, equality
 from compcov.stats.covariance.hierarchy import UNRELATED, Hierarchy, hierarchy, resample_rung
 from compcov.stats.covariance.leading_subspace import LeadingSubspace, leading_subspace
@@ -58,6 +59,18 @@ def equal_matrices(groups: Groups, full: Groups, settings: Settings) -> Variatio
         if wide := settings.attempt(lambda: _wide(groups, settings)):
             return Variation(wide.recommended_p_value, wide=wide)
     return Variation(settings.attempt(lambda: single_spreads(groups), lead))
+
+
+def left_out(groups: Groups, found: Variation) -> list[Note]:
+    """The groups of the study of which the verdict says nothing."""
+    everyone, test = coverage.everyone(groups), found.equality or found.wide
+    if found.p_value is None:
+        return []
+    tested = test.data.names if test else with_a_spread(everyone)
+    absent = [name for name in everyone.names if name not in tested]
+    why = "no complete row" if test else "too few values"
+    fact = f"The verdict on variation leaves out {listing(absent)}, with {why}."
+    return [Note("gaps", fact)] if absent else []
 
 
 def _wide(groups: Groups, settings: Settings) -> WideEquality:

@@ -43,9 +43,10 @@ def reduced(groups: Groups, components: Components, *, quiet: bool = False) -> G
     share = float((lengths[:q] ** 2).sum() / (lengths**2).sum())
     source = groups if q == rank and not groups.scale.shapes else None
     reduction = Reduction(names, axes[:q] * orientation(axes[:q]), centre, share, source)
+    kept = "principal component, which keeps" if q == 1 else f"{q} principal components, which keep"
     fact = (
         f"The {count(len(names), 'variable')} are replaced by their first "
-        f"{count(q, 'principal component')}, which keep {share:.1%} of the variance."
+        f"{kept} {share:.1%} of the variance."
     )
     if quiet and q == rank:
         fact = f"Joint analyses work on {count(q, 'principal component')}, which lose nothing."

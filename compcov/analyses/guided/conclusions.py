@@ -1,6 +1,7 @@
 """The guided analysis's conclusions, in plain words: what to check, the means, the variation."""
 
 from dataclasses import replace
+from math import isnan
 from typing import TypeVar
 
 from compcov.analyses.common import wording
@@ -8,7 +9,7 @@ from compcov.analyses.guided.variation import variation
 from compcov.analyses.measures import comparison
 from compcov.analyses.measures.phrases import confidence
 from compcov.analyses.repeated import agreement, change
-from compcov.analyses.shape.analysis import further_verdicts, widest
+from compcov.analyses.shape.analysis import effect_verdicts, further_verdicts, widest
 from compcov.guided.checks import imbalance
 from compcov.guided.result import Guide
 from compcov.names import listing
@@ -16,9 +17,8 @@ from compcov.notes import Note, Remedy
 from compcov.render.document import Text
 from compcov.render.numbers import p_phrase
 from compcov.stats import needs
-from compcov.stats.groups import Groups
 from compcov.stats.measures.comparison import Comparison
-from compcov.stats.repeated.change import JOINT_CAUTIONS, Change
+from compcov.stats.repeated.change import JOINT_CAUTIONS, Change, MeasureChange
 
 Alone = TypeVar("Alone", Comparison, Change)
 
@@ -33,7 +33,7 @@ def conclusions(result: Guide) -> list[Text]:
     if result.data.covariates and not result.agreement:
         blocks.append(Text(_allowing(result)))
     if result.agreement and result.shape:
-        blocks += further_verdicts(result.shape)
+        blocks += [*effect_verdicts(result.shape), *further_verdicts(result.shape)]
     elif result.agreement:
         blocks += agreement.verdict(result.agreement)
     else:
@@ -73,6 +73,8 @@ def _decisive(result: Guide) -> list[Note]:
 def _doubts(result: Guide) -> list[Note]:
     found = [check.message for check in result.checks if check.kind != "gaps" or check.mendable]
     found += [note for note in result.data.warnings if note.severity == "doubt"]
+    alone = result.comparison or result.change
+    found += [note for note in (alone.cautions if alone else ()) if note.severity == "doubt"]
     found += _decisive(result)
     return list(dict.fromkeys(found))
 
@@ -85,7 +87,7 @@ def _limits(result: Guide) -> list[Note]:
     ]
     for note in alone.cautions if alone else ():
         # A slip explains a skewed variable, and the guide has a joint test of its own.
-        if not (slips and note.remedies) and note not in JOINT_CAUTIONS:
+        if not (slips and note.remedies) and note not in (*JOINT_CAUTIONS, *_doubts(result)):
             notes.append(note)
     if result.data.rows is None:
         fact = "From matrices alone, slips cannot be sought, and the data must be taken as normal."
@@ -97,18 +99,26 @@ def _limits(result: Guide) -> list[Note]:
     return [*notes, *result.cautions]
 
 
-def _who(groups: Groups) -> str:
-    names = listing(groups.names)
-    if groups.k <= _MOST_NAMED and len(names) < _LONGEST_NAMES:
-        return names
-    return f"the {groups.k} groups"
+def _compared(result: Guide) -> list[str]:
+    """The groups that have two values of some measure. The others are in no test."""
+    alone = result.comparison or result.change
+    measures = alone.variables if alone else ()
+    tested = {group.name for measure in measures for group in measure.groups if group.n > 1}
+    return [name for name in result.data.names if name in tested or len(tested) < 2]
+
+
+def _who(result: Guide) -> str:
+    names = _compared(result)
+    if len(names) <= _MOST_NAMED and len(listing(names)) < _LONGEST_NAMES:
+        return listing(names)
+    return f"the {len(names)} groups" if len(names) == result.data.k else f"{len(names)} groups"
 
 
 def _claim(result: Guide) -> str:
-    who = _who(result.data)
+    who = _who(result)
     if result.change is None:
         return f"the {'mean shapes' if result.shape else 'means'} of {who} differ"
-    first, *_, last = needs.occasions(result.data).names
+    first, *between, last = needs.occasions(result.data).names
     if result.occasions_are == "sides":
         how = f"in their asymmetry, {last} less {first}"
         return (
@@ -117,18 +127,20 @@ def _claim(result: Guide) -> str:
             else f"the groups differ {how}"
         )
     what = "the subjects changed" if result.data.k == 1 else "the groups changed differently"
-    return f"{what} from {first} to {last}"
+    return f"{what} after {first}" if between else f"{what} from {first} to {last}"
 
 
 def _means(result: Guide) -> list[Text]:
-    if result.means_p_value is None:
-        return []  # a caution says why
+    topic = {None: "Means", "sides": "Sides"}.get(result.occasions_are, "Changes")
+    if result.means_p_value is None:  # a caution says why
+        return [Text(f"{topic}. They could not be tested.", "verdict")]
     sentences = [wording.evidence(result.means_p_value, result.alpha, _claim(result))]
     sentences += _effects(result)
     if result.findings.means == "differ":
         sentences += _pairs(result)
     if result.shape:  # its principal components are no measures to list
-        sentences += [widest(result.shape)] if result.findings.means == "differ" else []
+        if result.findings.means == "differ":
+            sentences.append(widest(result.shape, _compared(result)))
         further = further_verdicts(replace(result.shape, disparity=None))
         return [Text(f"Shape. {' '.join(sentences)}", "verdict"), *further]
     if result.comparison:
@@ -139,17 +151,21 @@ def _means(result: Guide) -> list[Text]:
     _, *details = alone
     measured = result.comparison or result.change
     if (found := sum(text.role == "item" for text in details)) and measured:
-        if len(measured.variables) > 1:
-            every = len(measured.variables)
+        when = ""
+        if result.change and len(names := needs.occasions(result.data).names) > 2:
+            when = f" from {names[0]} to {names[-1]}"
+        every = sum(not isnan(measure.adjusted_p_value) for measure in measured.variables)
+        if every == 1 and when:
+            sentences.append(f"It shows{when}:")
+        if every > 1:
             limits = f" ({confidence(result.alpha)} intervals in brackets)" * (result.data.k < 3)
             sentences.append(
-                f"{found} of {every} measures show it, allowing for so many tests{limits}:"
+                f"{found} of {every} measures show it{when}, allowing for so many tests{limits}:"
             )
     elif result.findings.means == "differ" and not result.findings.variables:
         sentences.append(
             "No single measure shows it clearly: the difference lies in their pattern."
         )
-    topic = {None: "Means", "sides": "Sides"}.get(result.occasions_are, "Changes")
     return [Text(f"{topic}. {' '.join(sentences)}", "verdict"), *details]
 
 
@@ -164,7 +180,10 @@ def _as_found(result: Guide, alone: Alone) -> Alone:
             for pair in measure.pairs
         )
         p_value = max(measure.adjusted_p_value, float(measure.name not in findings.variables))
-        variables.append(replace(measure, pairs=pairs, adjusted_p_value=p_value))
+        told = replace(measure, pairs=pairs, adjusted_p_value=p_value)
+        if isinstance(told, MeasureChange) and measure.name not in findings.variables:
+            told = replace(told, adjusted_course_p_value=1.0)
+        variables.append(told)
     return replace(alone, variables=tuple(variables))
 
 
@@ -184,7 +203,7 @@ def _effects(result: Guide) -> list[str]:
 
 
 def _pairs(result: Guide) -> list[str]:
-    k, found = result.data.k, result.findings.pairs
+    k, found = len(_compared(result)), result.findings.pairs
     every = k * (k - 1) // 2
     if k < 3 or result.effects:
         return []

@@ -34,6 +34,10 @@ def variation(result: Guide) -> list[str]:
 
 
 def _unseen(result: Guide) -> list[str]:
+    if result.equality is None and result.wide is None:
+        return ["Only each measure's spread could be compared, and no correlations."]
+    if result.wide and result.wide.data.df.min() > result.wide.data.p + 1:
+        return ["Some measure does not vary freely, so the test is a weaker one than usual."]
     if result.equality is None or not result.equality.not_excluded:
         return ["With so few rows for so many variables, only a large difference would show."]
     limit = result.equality.not_excluded[0]

@@ -88,16 +88,21 @@ def ranking(
     tested = {name for pair in measure.pairs for name in pair.groups}
     order = sorted((name for name in means if name in tested), key=lambda name: -means[name])
     if len(order) < 3 or len(order) > _MOST_RANKED or not apart:
-        return widest_gap(measure, means, alpha)
+        return widest_gap(measure, means, alpha, signed=signed)
     words = [f"{name} {amount(means[name], measure, signed=signed)}" for name in order]
     links = [" > " if frozenset(neighbours) in apart else ", " for neighbours in pairwise(order)]
     if " > " not in links:
-        return widest_gap(measure, means, alpha)
+        return widest_gap(measure, means, alpha, signed=signed)
     return "".join(word + link for word, link in zip(words, [*links, ""], strict=True))
 
 
-def widest_gap(measure: Tested, means: Mapping[str, float], alpha: float) -> str:
-    """The widest of the pairs that differ; or else the clearest one."""
+def widest_gap(
+    measure: Tested, means: Mapping[str, float], alpha: float, *, signed: bool = False
+) -> str:
+    """The widest of the pairs that differ; or else the clearest one.
+
+    `signed` means are changes. They are shown, since the higher one may be the smaller fall.
+    """
     tested = [pair for pair in measure.pairs if not isnan(pair.p_value)]
     if not tested:
         order = sorted((name for name in means if not isnan(means[name])), key=means.__getitem__)
@@ -107,6 +112,10 @@ def widest_gap(measure: Tested, means: Mapping[str, float], alpha: float) -> str
     clearest = min(tested, key=lambda pair: pair.p_value)
     shown = max(clear, key=lambda pair: abs(pair.difference), default=clearest)
     higher, lower, size, low, high = upright(shown)
+    if signed:
+        higher, lower = (
+            f"{amount(means[name], measure, signed=True)} in {name}" for name in (higher, lower)
+        )
     others = f", the widest of {len(clear)} pairs that differ" if len(clear) > 1 else ""
     return (
         f"{higher} exceeds {lower} by {amount(size, measure)} ({span(low, high, measure)}){others}"
@@ -124,9 +133,12 @@ def tally(found: int, measures: Sequence[object], noun: str, claim: str, adjust:
     return Text(sentence[0].upper() + sentence[1:], "verdict")
 
 
-def unseen(measures: Sequence[Tested], alpha: float) -> list[Text]:
-    """For the measures that showed no difference, how large one could still be."""
-    quiet = [measure for measure in measures if measure.adjusted_p_value > alpha]
+def unseen(measures: Sequence[Tested], alpha: float, shown: Sequence[str] = ()) -> list[Text]:
+    """For the measures that showed no difference, how large one could still be.
+
+    Those named in `shown` showed one by another test.
+    """
+    quiet = [one for one in measures if one.adjusted_p_value > alpha and one.name not in shown]
     limits = [
         (max(-pair.lower, pair.upper), pair.standard_deviation, measure, pair.groups)
         for measure in quiet

@@ -31,7 +31,7 @@ def _in_words(result: Change, measure: MeasureChange) -> str:
     if result.data.k > 2:
         means = {group.name: group.change for group in measure.groups}
         if result.data.covariates:  # the adjusted differences may rank the groups otherwise
-            return phrases.widest_gap(measure, means, result.alpha)
+            return f"in adjusted change, {phrases.widest_gap(measure, means, result.alpha)}"
         return phrases.ranking(measure, means, result.alpha, signed=True)
     changes = [
         f"{phrases.amount(group.change, measure, signed=True)} in {group.name}"
@@ -63,7 +63,12 @@ def verdict(result: Change) -> list[Text]:
     if result.data.k == 1:
         claim = f"there is a change from {names} in {{}}"
     lead = phrases.tally(len(items), tested, "measure", claim, result.adjust)
-    unseen = phrases.unseen(tested, alpha) if result.data.k > 1 else _unseen_change(tested, alpha)
+    midway = [measure.name for measure in _only_midway(result)]
+    unseen = (
+        phrases.unseen(tested, alpha, midway)
+        if result.data.k > 1
+        else _unseen_change([measure for measure in tested if measure.name not in midway], alpha)
+    )
     return [lead, *items, *_on_the_way(result), *unseen, *_within_groups(result)]
 
 
@@ -101,13 +106,34 @@ def _within_groups(result: Change) -> list[Text]:
     return [Text(sentence, "verdict")] if changed else []
 
 
-def _on_the_way(result: Change) -> list[Text]:
+def _only_midway(result: Change) -> list[MeasureChange]:
     """What the first and the last occasion alone would miss."""
-    found = [
-        f"{phrases.bare(measure)} "
-        f"({phrases.p_words(measure.adjusted_course_p_value, result.alpha)})"
+    return [
+        measure
         for measure in result.variables
         if measure.adjusted_course_p_value <= result.alpha < measure.adjusted_p_value
+    ]
+
+
+def _furthest(result: Change, measure: MeasureChange) -> str:
+    """The occasion where the changes are furthest apart or, with one group, largest."""
+    names = needs.occasions(result.data).names
+    groups = [group for group in measure.groups if not np.isnan(group.course).any()]
+    changes = np.array([group.course - group.course[0] for group in groups])
+    at = int((np.ptp(changes, axis=0) if len(groups) > 1 else np.abs(changes[0])).argmax())
+    sizes = [
+        phrases.amount(changes[g, at], measure, signed=True)
+        + (f" in {groups[g].name}" if len(groups) > 1 else "")
+        for g in dict.fromkeys([changes[:, at].argmax(), changes[:, at].argmin()])
+    ]
+    return f"{', '.join(sizes)} from {names[0]} to {names[at]}"
+
+
+def _on_the_way(result: Change) -> list[Text]:
+    found = [
+        f"{phrases.bare(measure)} ({_furthest(result, measure)}; "
+        f"{phrases.p_words(measure.adjusted_course_p_value, result.alpha)})"
+        for measure in _only_midway(result)
     ]
     what = "the groups' courses differ" if result.data.k > 1 else "there is a change"
     sentence = f"Over all the occasions, {what} in {listing(found, len(found))}."

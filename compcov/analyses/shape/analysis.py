@@ -1,5 +1,6 @@
 """SHAPE."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -30,16 +31,13 @@ def _effect(result: Shape, effect: PermanovaEffect) -> Text:
     return replace(said, text=f"{said.text} It accounts for {effect.r2:.0%} of the variation.")
 
 
-def widest(result: Shape) -> str:
-    """Where the two mean shapes that lie furthest apart differ."""
-    if not result.distances:
+def widest(result: Shape, among: Sequence[str] = ()) -> str:
+    """Where the two mean shapes that lie furthest apart differ, `among` some groups or all."""
+    pairs = [pair for pair in result.distances if not among or set(pair.groups) <= set(among)]
+    if not pairs:
         return ""
-    pair = max(result.distances, key=lambda pair: pair.distance)
-    lead = (
-        "The mean shapes"
-        if len(result.distances) == 1
-        else f"Furthest apart, {listing(pair.groups)}"
-    )
+    pair = max(pairs, key=lambda pair: pair.distance)
+    lead = "The mean shapes" if len(pairs) == 1 else f"Furthest apart, {listing(pair.groups)}"
     return (
         f"{lead} are at a Procrustes distance of {pair.distance:.3f}, and differ most at landmarks "
         f"{listing(pair.landmarks)}."
@@ -139,9 +137,13 @@ def _tables(result: Shape) -> list[Block]:
     ]
 
 
+def effect_verdicts(result: Shape) -> list[Text]:
+    return [_effect(result, effect) for effect in result.effects]
+
+
 def _blocks(result: Shape) -> list[Block]:
     shapes, _ = landmarks_of(result.data)
-    blocks: list[Block] = [_effect(result, effect) for effect in result.effects]
+    blocks: list[Block] = [*effect_verdicts(result)]
     if any(
         effect.p_value is not None and effect.p_value <= result.alpha for effect in result.effects
     ):

@@ -167,6 +167,13 @@ def single_spreads(groups: Groups) -> float:
     return min(1.0, float(np.nanmin(p_values)) * len(p_values))
 
 
+def with_a_spread(groups: Groups) -> tuple[str, ...]:
+    """The groups that have enough values of some variable for `single_spreads`."""
+    measured = np.isin(groups.variables, groups.measurements)
+    counts = [np.isfinite(rows[:, measured]).sum(axis=0).max() for rows in centred_by_group(groups)]
+    return tuple(name for name, n in zip(groups.names, counts, strict=True) if n >= _FEWEST_ROWS)
+
+
 def _tied_variables(groups: Groups) -> list[str]:
     """Centring moves a group's tied values past all those of another, and their ranks jump."""
     rows = needs.rows(groups).values

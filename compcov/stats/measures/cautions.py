@@ -8,10 +8,11 @@ from compcov import ways
 from compcov.names import listing
 from compcov.notes import Note, Remedy
 from compcov.stats.adjustment import adjust_known
-from compcov.stats.measures.differences import MOST_PAIRED, Differences
+from compcov.stats.measures.differences import MOST_PAIRED, Differences, PairDifference
 from compcov.stats.measures.sample import Sample
 
 _FORGIVES_SKEW = 50  # values: the mean of a larger group is nearly normal
+_TINY = 5  # values: a smaller group leaves Welch's test only a few degrees of freedom
 _SKEWED = 1.5  # skewness within groups, from which a small group's t test is liberal
 
 
@@ -30,6 +31,35 @@ def of_tests(tests: Mapping[str, Differences], alpha: float) -> list[Note]:
         )
         notes.append(Note("assumption", fact))
     return notes
+
+
+def of_small_groups(
+    tests: Mapping[str, Differences], samples: Mapping[str, Sample], alpha: float
+) -> list[Note]:
+    """A tiny group takes the degrees of freedom of Welch's test, and so hides the others' gaps."""
+    overall = adjust_known([test.p_value for test in tests.values()])
+    hidden: dict[str, PairDifference] = {}
+    tiny: dict[str, None] = {}
+    for (name, test), p_value in zip(tests.items(), overall, strict=True):
+        sample = samples[name]
+        small = [g for g, n in zip(sample.names, sample.sizes, strict=True) if 1 < n < _TINY]
+        clear = [
+            pair
+            for pair in test.pairs
+            if pair.p_value * len(tests) <= alpha and not set(pair.groups) & set(small)
+        ]
+        if p_value > alpha and small and clear:
+            hidden[name] = min(clear, key=lambda pair: pair.p_value)
+            tiny.update(dict.fromkeys(small))
+    if not hidden:
+        return []
+    where = listing((f"{name} ({' vs '.join(pair.groups)})" for name, pair in hidden.items()), 6)
+    fact = (
+        f"So few values in {listing(tiny)} weaken the test of all the groups, which misses what a "
+        f"pair of larger ones shows in {where}."
+    )
+    remedy = Remedy("Compare the larger groups alone", ways.option("only"))
+    return [Note("fit", fact, remedy, severity="doubt")]
 
 
 def of_samples(samples: Mapping[str, Sample]) -> list[Note]:

@@ -160,6 +160,8 @@ def compare(
         for name, p_value in zip(names, adjusted, strict=True)
     ]
     notes = [*cautions.of_tests(tests, alpha), *cautions.of_samples(samples)]
+    if not ranks:
+        notes += cautions.of_small_groups(tests, samples, alpha)
     if ranks:
         variables = _with_ranks(variables, list(samples.values()), adjust)
     if ranks and groups.covariates:

@@ -7,6 +7,7 @@ import numpy as np
 
 from compcov import limits
 from compcov.errors import CompcovError
+from compcov.names import listing
 from compcov.notes import Note
 from compcov.stats import advice, covariates, coverage, montecarlo, needs
 from compcov.stats.adjustment import Adjustment, adjust_known
@@ -214,6 +215,8 @@ def change(
 
     absent = absences(groups)
     notes = [*notes_on(absent), *cautions.of_tests(tests, alpha), *cautions.of_samples(samples)]
+    notes += _without_course(groups, measures) if groups.k > 1 else _without_test(measures)
+    notes += cautions.of_small_groups(tests, samples, alpha)
     classical = interaction if groups.k > 1 else occasion
     recommended, resampled = (classical.p_value if classical else None), None
     if classical is None:
@@ -240,11 +243,40 @@ def change(
     )
 
 
+def _without_course(groups: Groups, measures: list[MeasureChange]) -> list[Note]:
+    """Groups that have the two ends, but miss an occasion between them."""
+    notes = []
+    for g, name in enumerate(groups.names):
+        ends = [measure for measure in measures if measure.groups[g].n]
+        if lacking := [one.name for one in ends if np.isnan(one.groups[g].course).any()]:
+            fact = (
+                f"Nobody in {name} has {listing(lacking, 6)} on every occasion, so that group is "
+                "left out of the tests of the whole course."
+            )
+            notes.append(Note("gaps", fact))
+    return notes
+
+
+def _without_test(measures: list[MeasureChange]) -> list[Note]:
+    """Of one group, whose changes do not vary."""
+    return [
+        Note(
+            "fit",
+            f"No test for {measure.name}: every subject changed by {group.change:+.6g}.",
+            column=measure.name,
+        )
+        for measure in measures
+        for group in measure.groups
+        if group.n > 1 and np.isnan(measure.p_value)
+    ]
+
+
 def _course_p_value(measure: MeasureChange) -> float:
     if measure.sphericity is None:
         return nan
-    test = measure.sphericity.interaction or measure.sphericity.occasion
-    return test.greenhouse_geisser_p_value
+    tests = measure.sphericity
+    test = tests.interaction if len(measure.groups) > 1 else tests.occasion
+    return test.greenhouse_geisser_p_value if test else nan
 
 
 def _adjusted(measures: list[MeasureChange], adjust: str) -> tuple[MeasureChange, ...]:

@@ -1,0 +1,91 @@
+"""Studies on which a verdict could say more, or less, than its tests found."""
+
+import numpy as np
+import pytest
+
+import compcov
+
+
+def said(result):
+    return " ".join(str(result).split())
+
+
+def measured(*sizes):
+    """Group b is 2 SD above the others in x."""
+    rng = np.random.default_rng(3)
+    group = np.repeat(list("abc")[: len(sizes)], sizes)
+    x, y, z = 50 + 3 * rng.standard_normal((3, len(group)))
+    return {"group": group, "x": x + 6 * (group == "b"), "y": y, "z": z}
+
+
+def guided(columns):
+    return compcov.guide(compcov.read(columns, "group", keep_gaps=True), resamples=99)
+
+
+def followed(courses, noise=1.0, skipped=()):
+    """Fourteen subjects in each group, whose x follows its course. `skipped` visits have no row."""
+    rng = np.random.default_rng(4)
+    rows = [
+        (f"{group}{i}", group, f"T{t}", *(start + [step, 0] + rng.normal(0, [noise, 1])))
+        for group, course in courses.items()
+        for i, start in enumerate(rng.integers(40, 60, (14, 2)))
+        for t, step in enumerate(course)
+        if (group, t) not in skipped
+    ]
+    names = ("id", "group", "visit", "x", "y")
+    columns = dict(zip(names, map(list, zip(*rows, strict=True)), strict=True))
+    return compcov.read(columns, "group", subject="id", occasion="visit", keep_gaps=True)
+
+
+def test_shared_growth_is_no_difference_when_one_group_skips_a_visit():
+    groups = followed({"a": (0, 5, 10), "b": (0, 5, 10)}, skipped=[("a", 1)])
+    found = compcov.change(groups, resamples=0)
+    assert np.isnan(found.variables[0].adjusted_course_p_value)
+    assert "courses differ" not in said(found) and "Nobody in a has x and y" in said(found)
+
+
+def test_a_difference_midway_is_not_one_between_the_ends():
+    text = said(compcov.guide(followed({"a": (0, 0, 0), "b": (0, 6, 0)}), resamples=99))
+    assert "changed differently after T0" in text and "in a from T0 to T1" in text
+    text = said(compcov.change(followed({"a": (0, -6, 0)}), resamples=0))
+    assert "a change in x (-" in text and " in x or " not in text
+
+
+def test_a_smaller_fall_is_shown_as_a_fall():
+    groups = followed({"a": (0, -9), "b": (0, -3), "c": (0, -6), "d": (0, -6), "e": (0, -6)})
+    assert " in b exceeds -" in said(compcov.change(groups, resamples=0))
+
+
+def test_one_change_for_everyone_is_named():
+    text = said(compcov.guide(followed({"a": (0, 2)}, noise=0), resamples=99))
+    assert "No test for x: every subject changed by +2." in text
+
+
+def test_a_group_of_two_does_not_hide_the_others_in_silence():
+    columns = measured(20, 20, 2)
+    columns["x"][-2:] = 44, 62
+    assert compcov.compare(compcov.read(columns, "group")).variables[0].adjusted_p_value > 0.05
+    text = said(guided(columns))
+    assert "Check this first. So few values in c" in text and text.count("x (a vs b)") == 1
+
+
+def test_a_group_in_no_test_is_in_no_claim():
+    text = said(guided(measured(15, 15, 1)))
+    assert "The means of a and b differ" in text and "of 3 pairs" not in text
+    assert "variation leaves out c" in text and "so many variables" not in text
+
+
+def test_a_group_without_complete_rows_is_named_beside_the_variation():
+    columns = measured(15, 15, 15)
+    columns["y"][30:] = np.nan
+    assert "variation leaves out c, with no complete row" in said(guided(columns))
+
+
+@pytest.mark.parametrize("values", [(5, 5), (1.5, 2.5)])
+def test_a_constant_is_not_counted_as_tested(values):
+    text = said(guided({**measured(15, 15), "same": np.repeat(values, 15)}))
+    assert "1 of 3 measures" in text and "so few rows" not in text
+
+
+def test_means_that_have_no_test_say_so():
+    assert "Means. They could not be tested." in said(guided(measured(15, 1)))
