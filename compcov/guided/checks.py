@@ -214,10 +214,10 @@ def _gaps(groups: Groups) -> list[Check]:
     regained = gaps[gaps.sum(axis=1) == 1].sum(axis=0)
     j = int(np.lexsort([gaps.sum(axis=0), regained])[-1])
     column = _column_of(groups, groups.variables[j])
-    fact = (
-        f"{lost:,} of {count(len(gaps), 'individual')} lack some value. The means use every value, "
-        "but variation is compared on fewer individuals."
-    )
+    cost = "The means use every value, but variation is compared on fewer individuals."
+    if groups.occasions:
+        cost = "Each test takes only those who have the occasions that it compares."
+    fact = f"{lost:,} of {count(len(gaps), 'individual')} lack some value. {cost}"
     one_culprit = regained[j] >= _MOSTLY * lost and len(groups.measurements) > 2
     one_culprit = one_culprit and not groups.occasions
     remedy = Remedy("See what the gaps cost", ways.analysis("GAPS", "gaps"))

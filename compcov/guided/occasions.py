@@ -8,13 +8,18 @@ from compcov.stats import coverage, needs
 from compcov.stats.groups import Groups, rows_only, transformed
 
 
+def change_name(measure: str, later: str) -> str:
+    """Beyond two occasions, a measure has a change for each later one."""
+    return f"{measure} at {later}"
+
+
 def changes_of(groups: Groups) -> Groups:
     """The same subjects, on each later occasion's value less the first."""
     occasions, groups = needs.occasions(groups), coverage.everyone(groups)
     m, t = len(occasions.measures), len(occasions.names)
     names = list(occasions.measures)
     if t > 2:
-        names = [f"{name} at {later}" for name in names for later in occasions.names[1:]]
+        names = [change_name(name, later) for name in names for later in occasions.names[1:]]
     if groups.rows is None:
         from_first = np.vstack([-np.ones(t - 1), np.eye(t - 1)])
         return transformed(groups, np.kron(np.eye(m), from_first), names)

@@ -113,7 +113,7 @@ def enough_rows(group: str, size: int, needed: int, purpose: str) -> None:
     if size < needed:
         raise DegenerateError(
             f"Group '{group}' has {count(size, 'row')}, but {purpose} needs at least {needed}. "
-            "Leave the group out, add rows, or choose fewer variables.",
+            "Leave the group out, or add rows.",
             group=group,
         )
 

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import compcov
+from compcov.stats.covariance.wide import wide_equality
+from compcov.stats.groups import with_rows
 
 
 def said(result):
@@ -26,7 +28,7 @@ def followed(courses, noise=1.0, skipped=()):
     """Fourteen subjects in each group, whose x follows its course. `skipped` visits have no row."""
     rng = np.random.default_rng(4)
     rows = [
-        (f"{group}{i}", group, f"T{t}", *(start + [step, 0] + rng.normal(0, [noise, 1])))
+        (f"{group}{i}", group, f"T{t}", *(start + rng.normal([step, 0], [noise, 1])))
         for group, course in courses.items()
         for i, start in enumerate(rng.integers(40, 60, (14, 2)))
         for t, step in enumerate(course)
@@ -89,3 +91,37 @@ def test_a_constant_is_not_counted_as_tested(values):
 
 def test_means_that_have_no_test_say_so():
     assert "Means. They could not be tested." in said(guided(measured(15, 1)))
+
+
+def test_the_spread_of_a_change_is_not_called_that_of_a_visit():
+    steady = followed({"a": (0, 0, 0), "b": (0, 0, 0)})
+    rows = steady.rows
+    rows.values[rows.codes == 1, 2] += np.linspace(-15, 15, 14)
+    groups = with_rows(steady, rows)
+    assert "differs most in the change of x by T2" in said(compcov.guide(groups, resamples=99))
+
+
+def test_missed_visits_are_not_said_to_cost_the_means_nothing():
+    groups = followed({"a": (0, 5, 10), "b": (0, 5, 10)}, skipped=[("a", 2)])
+    text = said(compcov.guide(groups, resamples=99))
+    assert "lack some value" in text and "use every value" not in text
+
+
+def test_fewer_variables_are_no_remedy_for_the_wide_test():
+    with pytest.raises(compcov.CompcovError, match="Leave the group out, or add rows"):
+        wide_equality(compcov.read(measured(15, 3), "group"))
+
+
+def test_shapes_that_were_traced_twice_are_still_compared():
+    rng = np.random.default_rng(5)
+    shapes = np.array([0, 0, 10, 0, 10, 10, 0, 10]) + rng.normal(0, 0.3, (20, 8))
+    shapes[10:, 0] += 2
+    traced = np.repeat(shapes, 2, axis=0) + rng.normal(0, 0.05, (40, 8))
+    columns = {
+        "id": np.repeat([f"s{i}" for i in range(20)], 2),
+        "group": np.repeat(["a", "b"], 20),
+        "tracing": np.tile(["tracing1", "tracing2"], 20),
+        **{f"{'xy'[j % 2]}{j // 2 + 1}": column for j, column in enumerate(traced.T)},
+    }
+    groups = compcov.read(columns, "group", subject="id", occasion="tracing", landmarks=2)
+    assert "Shape differs by group" in said(compcov.guide(groups, resamples=99))

@@ -191,6 +191,9 @@ def _effects(result: Guide) -> list[str]:
     sentences = []
     for effect in result.effects:
         claim = f"they differ by {effect.name}"
+        if result.change:
+            what = "asymmetry" if result.occasions_are == "sides" else "change"
+            claim = f"the {what} differs by {effect.name}"
         if effect.interaction:
             claim = f"the effect of each of {listing(result.data.factors)} depends on the other"
             if len(result.data.factors) > 2:

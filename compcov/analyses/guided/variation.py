@@ -5,10 +5,12 @@ import numpy as np
 from compcov.analyses.common import wording
 from compcov.analyses.measures import phrases
 from compcov.analyses.repeated.change import variation_verdict
+from compcov.guided.occasions import change_name
 from compcov.guided.result import Guide
 from compcov.guided.unevenness import Unevenness
 from compcov.names import listing
 from compcov.render.numbers import number, p_phrase
+from compcov.stats import needs
 from compcov.stats.covariance.proportionality import Proportionality
 
 
@@ -17,7 +19,8 @@ def variation(result: Guide) -> list[str]:
         return [text.text for text in variation_verdict(result.change)]
     if result.matrices_p_value is None:
         return ["It could not be compared."]
-    what = "the groups' changes" if result.change else "the groups"
+    changes = "asymmetries" if result.occasions_are == "sides" else "changes"
+    what = f"the groups' {changes}" if result.change else "the groups"
     sentences = [
         wording.evidence(result.matrices_p_value, result.alpha, f"{what} vary differently")
     ]
@@ -68,6 +71,8 @@ def _where(result: Guide, *, spreads_only: bool = False) -> list[str]:
     for one in result.unevenness:
         if len(one.variables) == 2 and not spreads_only:
             names = listing(_bare(result, name) for name in one.variables)
+            if names.startswith("the change of "):
+                names = f"T{names[1:]}"
             (high, low), (first, second) = one.values, one.groups
             sentences.append(
                 f"{names} correlate at {high:z.2f} in {first}, but {low:z.2f} in {second}."
@@ -75,23 +80,32 @@ def _where(result: Guide, *, spreads_only: bool = False) -> list[str]:
     return sentences
 
 
-def _measure(result: Guide, name: str) -> phrases.Written | None:
-    alone = result.comparison or result.change
-    return next((one for one in alone.variables if one.name == name), None) if alone else None
+def _compared(result: Guide) -> dict[str, tuple[phrases.Written, str]]:
+    """For each variable of the matrices, its measure and the words for it."""
+    if result.change is None:
+        measures = result.comparison.variables if result.comparison else ()
+        return {one.name: (one, phrases.bare(one)) for one in measures}
+    _, *later = needs.occasions(result.data).names
+    if len(later) == 1:
+        return {one.name: (one, phrases.bare(one)) for one in result.change.variables}
+    return {
+        change_name(one.name, occasion): (one, f"the change of {phrases.bare(one)} by {occasion}")
+        for one in result.change.variables
+        for occasion in later
+    }
 
 
 def _bare(result: Guide, name: str) -> str:
-    measure = _measure(result, name)
-    return phrases.bare(measure) if measure else name
+    return _compared(result).get(name, (None, name))[1]
 
 
 def _spread(result: Guide, one: Unevenness) -> str:
-    measure = _measure(result, one.variables[0])
+    measure, words = _compared(result).get(one.variables[0], (None, one.variables[0]))
     sizes = [
         f"{phrases.amount(value, measure) if measure else number(value)} in {name}"
         for value, name in zip(one.values, one.groups, strict=True)
     ]
-    return f"{_bare(result, one.variables[0])} ({', '.join(sizes)})"
+    return f"{words} ({', '.join(sizes)})"
 
 
 def _directions(result: Guide) -> list[str]:
