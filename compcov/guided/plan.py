@@ -15,7 +15,8 @@ from compcov.guided.findings import Findings, answer
 from compcov.guided.occasions import changes_of
 from compcov.guided.result import Guide
 from compcov.guided.unevenness import unevenness
-from compcov.notes import Remedy
+from compcov.names import listing
+from compcov.notes import Note, Remedy
 from compcov.stats import coverage, montecarlo, needs
 from compcov.stats.description.normality import normality
 from compcov.stats.description.outliers import find_outliers
@@ -115,6 +116,11 @@ def _which_measures_and_groups(study: _Study, found: Guide) -> Guide:
 
 def _factors(study: _Study, found: Guide) -> Guide:
     model = means.crossed_model(coverage.everyone(study.groups))
+    factors = coverage.everyone(study.groups).factors
+    if model is None and sum(len(set(levels)) > 1 for levels in factors.values()) > 1:
+        fact = f"Not every combination of {listing(factors)} occurs, so they were not tested apart."
+        remedy = Remedy("A model can test them", ways.analysis("MANOVA", "manova"))
+        study.settings.skipped.append(Note("fit", fact, remedy))
     if model is None or not study.compares_groups or study.groups.means is None:
         return found
     test = means.joint_test(study.responses, study.full, study.settings, model)
@@ -137,6 +143,7 @@ def _matrices(study: _Study, found: Guide) -> Guide:
             found, variation.Variation(paired.recommended_p_value if paired else None)
         )
     equal = variation.equal_matrices(study.responses, study.full, study.settings)
+    study.settings.skipped.extend(variation.left_out(study.responses, equal))
     found = _with_variation(found, variation.with_models(equal, study.settings))
     if found.findings.matrices != "differ":
         return found
