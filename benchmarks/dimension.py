@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from compcov.stats.linalg import Array, relative_eigen, transpose
-from compcov.stats.means.dimension import calinski_lejeune, rao
+from compcov.stats.means.discriminant.dimension import calinski_lejeune, rao
 
 # n, p, k and alpha of each case.
 CASES = {

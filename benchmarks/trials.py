@@ -10,12 +10,13 @@ import numpy as np
 import compcov
 from benchmarks.populations import Design, draw
 from compcov.notes import Note
-from compcov.stats.covariance.axes import find_axes
+from compcov.stats.covariance.fitting.axes import find_axes
 from compcov.stats.covariance.hierarchy import resample_rung
-from compcov.stats.groups import Occasions, rows_only
-from compcov.stats.means.mats import mats
+from compcov.stats.groups import rows_only
+from compcov.stats.means.unequal.mats import mats
 from compcov.stats.missing.likelihood_ratios import equal_matrices, of_means
 from compcov.stats.missing.models import Models
+from compcov.stats.rows import Occasions
 
 RESAMPLES = 39  # rejecting at p <= 0.05 is then an exact 5% for an exact test
 NO_MORE = 0.3  # told this level, a test draws no more resamples than it was asked for

@@ -10,11 +10,11 @@ from compcov.guided.attempts import Settings, has_matrices
 from compcov.guided.checks import MANY_LOST
 from compcov.stats import covariates, coverage
 from compcov.stats.groups import Groups
-from compcov.stats.means.bootstrap import seconds_each
-from compcov.stats.means.doubts import reason_to_doubt_f
-from compcov.stats.means.mats import Mats, mats
-from compcov.stats.means.pairs import MeanPairs
-from compcov.stats.means.welch import Welch, welch
+from compcov.stats.means.unequal.bootstrap import seconds_each
+from compcov.stats.means.unequal.doubts import reason_to_doubt_f
+from compcov.stats.means.unequal.mats import Mats, mats
+from compcov.stats.means.unequal.pairs import MeanPairs
+from compcov.stats.means.unequal.welch import Welch, welch
 from compcov.stats.measures.differences import PairDifference
 
 # With fewer rows for each variable, a group's matrix is too rough to invert, and MATS sees more.

@@ -24,12 +24,12 @@ from compcov.stats.description.principal_components import pca
 from compcov.stats.description.sensitivity import Verdicts, sensitivity
 from compcov.stats.description.summary import describe
 from compcov.stats.groups import Groups, rows_only
-from compcov.stats.means.canonical import cda
-from compcov.stats.means.dimension import dimension
+from compcov.stats.means.discriminant.canonical import cda
+from compcov.stats.means.discriminant.dimension import dimension
+from compcov.stats.means.discriminant.stepwise import stepwise
 from compcov.stats.means.manova import manova
-from compcov.stats.means.pairs import means as pairs_of_means
-from compcov.stats.means.stepwise import stepwise
-from compcov.stats.means.welch import Welch
+from compcov.stats.means.unequal.pairs import means as pairs_of_means
+from compcov.stats.means.unequal.welch import Welch
 from compcov.stats.measures.comparison import compare
 from compcov.stats.measures.differences import MOST_PAIRED
 from compcov.stats.montecarlo import Seed

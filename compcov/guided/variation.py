@@ -9,11 +9,11 @@ from compcov.guided.attempts import Settings, has_matrices
 from compcov.names import listing
 from compcov.notes import Note
 from compcov.stats import advice, covariates, coverage, mixed_units
-from compcov.stats.covariance import costs
-from compcov.stats.covariance.axes import find_axes
 from compcov.stats.covariance.dispersion import single_spreads, with_a_spread
 from compcov.stats.covariance.equality import Equality, equality
+from compcov.stats.covariance.fitting.axes import find_axes
 from compcov.stats.covariance.hierarchy import UNRELATED, Hierarchy, hierarchy, resample_rung
+from compcov.stats.covariance.laws import costs
 from compcov.stats.covariance.leading_subspace import LeadingSubspace, leading_subspace
 from compcov.stats.covariance.proportionality import Proportionality, proportionality
 from compcov.stats.covariance.similarity import Similarity, similarity

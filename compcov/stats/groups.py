@@ -16,72 +16,7 @@ from compcov.notes import Note
 from compcov.stats import validity
 from compcov.stats.linalg import Array, diagonal, rescale, weighted_mean
 from compcov.stats.moments import Moments, cross, first_appearance, members
-
-
-@dataclass(frozen=True, eq=False)
-class Rows:
-    """The individuals.
-
-    Attributes
-    ----------
-    values : ndarray, shape (N, p)
-        Each one's values of the variables.
-    codes : ndarray, shape (N,)
-        Its group, from 0.
-    names : ndarray, shape (N,)
-        Its name, or its number from 1.
-    positions : ndarray, shape (N,)
-        Its row, from 0, in the table as it was read.
-    lines : ndarray, shape (N,)
-        Its line in the user's file.
-    cell_lines : mapping of str to ndarray
-        The (N,) lines of those variables whose cells stand on other lines.
-    covariates : ndarray, shape (N, c), or None
-        The columns that `values` have been adjusted for, if any.
-    background : mapping of str to ndarray
-        The (N,) covariates, and columns that were left out but may describe the individuals:
-        numbers with NaN, or labels with "".
-    """
-
-    values: Array
-    codes: Array
-    names: Array
-    positions: Array
-    lines: Array
-    cell_lines: Mapping[str, Array] = field(default_factory=dict)
-    covariates: Array | None = None
-    background: Mapping[str, Array] = field(default_factory=dict)
-
-    def take(self, kept: Array) -> Rows:
-        return Rows(
-            values=self.values[kept],
-            codes=self.codes[kept],
-            names=self.names[kept],
-            positions=self.positions[kept],
-            lines=self.lines[kept],
-            cell_lines={name: lines[kept] for name, lines in self.cell_lines.items()},
-            covariates=None if self.covariates is None else self.covariates[kept],
-            background={name: column[kept] for name, column in self.background.items()},
-        )
-
-
-@dataclass(frozen=True)
-class Occasions:
-    """The measurements are each of `measures` in turn, on each of the occasions `names`.
-
-    Attributes
-    ----------
-    names : tuple of str
-        The occasions.
-    measures : tuple of str
-        What was measured on each.
-    column : str or None
-        The column that held the occasions, in a long file.
-    """
-
-    names: tuple[str, ...]
-    measures: tuple[str, ...]
-    column: str | None = field(default=None, compare=False)
+from compcov.stats.rows import Occasions, Rows, Shapes, index_names
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,29 +42,6 @@ class Reduction:
     centre: Array
     share: float
     source: Groups | None = field(default=None, repr=False)
-
-
-@dataclass(frozen=True, eq=False)
-class Shapes:
-    """Landmarks that were superimposed.
-
-    Attributes
-    ----------
-    landmarks : tuple of str
-        Their names.
-    mean : ndarray, shape (landmarks, dimensions)
-        The mean shape, of size 1.
-    wireframe : tuple of (int, int)
-        Pairs of landmarks to join, from 0.
-    repeats : (float, int) or None
-        Where specimens were digitised again, the sum of squares among their repeats, and its
-        degrees of freedom.
-    """
-
-    landmarks: tuple[str, ...]
-    mean: Array
-    wireframe: tuple[tuple[int, int], ...] = ()
-    repeats: tuple[float, int] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -455,19 +367,6 @@ class Groups:
             standardized=True,
             with_gaps=None,
         )
-
-
-def index_names(frame: object) -> Array | None:
-    """The names in a pandas index, unless it is the 0, 1, 2, ... that pandas makes up."""
-    index = getattr(frame, "index", None)
-    if index is None or not hasattr(index, "nlevels"):
-        return None
-    if index.nlevels > 1:
-        return np.array([":".join(map(str, key)) for key in index], dtype=object)
-    if index.dtype.kind not in "iu":
-        return np.array(list(map(str, index)), dtype=object)
-    numbers = np.array(index)
-    return None if index.name is None and (numbers == np.arange(len(numbers))).all() else numbers
 
 
 def grand_mean(groups: Groups) -> Array:

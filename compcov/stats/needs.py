@@ -7,8 +7,9 @@ from compcov.errors import CompcovError, DegenerateError
 from compcov.names import count, listing
 from compcov.notes import Note, Remedy
 from compcov.stats import validity
-from compcov.stats.groups import Groups, Occasions, Rows
+from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
+from compcov.stats.rows import Occasions, Rows
 
 _ROWS_PER_COMPONENT = 2  # a matrix of as many components as it has df would be mostly noise
 _FEWEST_DF_WIDE = 3  # Li and Chen's estimate needs four rows

@@ -9,8 +9,9 @@ from compcov import ways
 from compcov.errors import CompcovError
 from compcov.names import count, listing
 from compcov.notes import Note, Remedy
-from compcov.stats.groups import Groups, Occasions, Reduction, grand_mean, transformed, with_rows
+from compcov.stats.groups import Groups, Reduction, grand_mean, transformed, with_rows
 from compcov.stats.linalg import Array, eigen, orientation
+from compcov.stats.rows import Occasions
 
 Components = int | Literal["rank"]
 

@@ -7,7 +7,7 @@ from compcov.analyses.common.analysis import Unasked, Values
 from compcov.notes import Note
 from compcov.render.document import Text
 from compcov.stats import advice, covariates
-from compcov.stats.covariance import costs
+from compcov.stats.covariance.laws import costs
 from compcov.stats.groups import Groups
 from compcov.stats.montecarlo import Resampled
 

@@ -7,7 +7,7 @@ from compcov.analyses.common.analysis import Analysis, Needs, RowUse, Section
 from compcov.analyses.common.tables import cautions, matrix, on_request, table
 from compcov.render.document import Block, Table
 from compcov.render.plots import Figure
-from compcov.stats.means.canonical import Canonical, cda
+from compcov.stats.means.discriminant.canonical import Canonical, cda
 
 
 def canonical_plane(result: Canonical) -> Figure:

@@ -11,7 +11,7 @@ from compcov.analyses.common.tables import cautions, matrix, on_request
 from compcov.names import listing
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.stats.groups import Groups
-from compcov.stats.means.classification import Assigned, Classification, classify
+from compcov.stats.means.discriminant.classification import Assigned, Classification, classify
 
 _RULES = {
     "lda": "linear: one matrix for all",

@@ -5,7 +5,7 @@ from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import cautions, table
 from compcov.names import count
 from compcov.render.document import Block, Table, Text
-from compcov.stats.means.dimension import Dimension, dimension
+from compcov.stats.means.discriminant.dimension import Dimension, dimension
 
 
 def _tests_table(result: Dimension) -> Table:

@@ -10,7 +10,7 @@ from compcov.analyses.means.shared import not_excluded
 from compcov.names import count, listing
 from compcov.render.document import Block, Table, Text
 from compcov.stats.linalg import Array
-from compcov.stats.means.pairs import BY_VARIABLE, MeanPairs, means
+from compcov.stats.means.unequal.pairs import BY_VARIABLE, MeanPairs, means
 
 # Two groups' names, then their (p,) differences with the lower and the upper limits.
 PairIntervals = tuple[tuple[str, str], Array, Array, Array]

@@ -6,8 +6,8 @@ from compcov.analyses.common.tables import cautions, table, versus
 from compcov.analyses.means.pairs import differing
 from compcov.analyses.means.shared import claim
 from compcov.render.document import Block, Table, Text
-from compcov.stats.means.permanova import Permanova, permanova
-from compcov.stats.means.pseudo_f import RESIDUAL
+from compcov.stats.means.permutational.permanova import Permanova, permanova
+from compcov.stats.means.permutational.pseudo_f import RESIDUAL
 
 
 def effects_table(result: Permanova) -> Table:

@@ -7,7 +7,7 @@ from compcov.analyses.common.analysis import Analysis, Needs, Option, Section
 from compcov.analyses.common.tables import cautions, on_request, table
 from compcov.names import listing
 from compcov.render.document import Block, Table, Text
-from compcov.stats.means.stepwise import Contribution, Stepwise, stepwise
+from compcov.stats.means.discriminant.stepwise import Contribution, Stepwise, stepwise
 
 _DETAILED_STEPS = 10  # each has a table of all its candidates, which makes the output long
 

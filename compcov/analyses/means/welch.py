@@ -18,10 +18,10 @@ from compcov.names import listing
 from compcov.render.document import Block, Table, Text
 from compcov.stats import covariates
 from compcov.stats.groups import Groups
-from compcov.stats.means.bootstrap import seconds_each
-from compcov.stats.means.differences import regular_groups
-from compcov.stats.means.doubts import reason_to_doubt_f
-from compcov.stats.means.welch import MATS, Welch, WelchEffect, welch
+from compcov.stats.means.unequal.bootstrap import seconds_each
+from compcov.stats.means.unequal.differences import regular_groups
+from compcov.stats.means.unequal.doubts import reason_to_doubt_f
+from compcov.stats.means.unequal.welch import MATS, Welch, WelchEffect, welch
 
 _NOT_RESAMPLED = (
     "Pairs, single variables and intervals are not resampled. In small skewed groups, trust them "

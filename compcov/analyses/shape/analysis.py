@@ -13,7 +13,7 @@ from compcov.analyses.shape import drawing
 from compcov.names import listing
 from compcov.render.document import Block, Text
 from compcov.render.plots import Figure, Layer, Panel, Points
-from compcov.stats.means.permanova import PermanovaEffect
+from compcov.stats.means.permutational.permanova import PermanovaEffect
 from compcov.stats.shape.analysis import Shape, landmarks_of, shape
 
 _AXES_LISTED = 10

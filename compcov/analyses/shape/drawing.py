@@ -6,9 +6,9 @@ from itertools import combinations
 import numpy as np
 
 from compcov.render.plots import Figure, Layer, Line, Panel, Points
-from compcov.stats.groups import Shapes
 from compcov.stats.linalg import Array
 from compcov.stats.result import Result
+from compcov.stats.rows import Shapes
 
 MOST_CHANGES = 3  # in one figure
 _SHOWN_MOVE = 0.12  # of the shape's extent: the largest displacement, once magnified

@@ -16,8 +16,9 @@ from compcov.data.readers.options import ReadOptions
 from compcov.data.readers.schema import Schema, infer
 from compcov.data.readers.text.splitting import NO_SEPARATOR, Row
 from compcov.errors import CompcovError
-from compcov.stats.groups import Groups, index_names
+from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
+from compcov.stats.rows import index_names
 
 # How the names of these column types start, in pandas and polars.
 _LABEL_TYPES = ("categor", "enum", "list", "struct", "array")

@@ -5,11 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from compcov.stats import covariates, needs
-from compcov.stats.covariance import small_samples
-from compcov.stats.covariance.axes import find_axes, fit_blocks, ranking_cautions, refit_axes
-from compcov.stats.covariance.fit import Fit
+from compcov.stats.covariance.fitting.axes import (
+    find_axes,
+    fit_blocks,
+    ranking_cautions,
+    refit_axes,
+)
+from compcov.stats.covariance.fitting.fit import Fit
+from compcov.stats.covariance.fitting.solver import rotate
+from compcov.stats.covariance.laws import small_samples
 from compcov.stats.covariance.outcome import CovarianceTest, outcome
-from compcov.stats.covariance.solver import rotate
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, diagonal, to_correlation
 from compcov.stats.montecarlo import Seed

@@ -11,16 +11,22 @@ from compcov import progress
 from compcov.names import listing
 from compcov.notes import Note
 from compcov.stats import covariates, montecarlo, needs
-from compcov.stats.covariance import small_samples, subsets, tails
-from compcov.stats.covariance.axes import find_axes, fit_blocks, ranking_cautions, refit_axes
 from compcov.stats.covariance.equality import fit_equal
-from compcov.stats.covariance.fit import Aspect, Fit
+from compcov.stats.covariance.fitting import subsets
+from compcov.stats.covariance.fitting.axes import (
+    find_axes,
+    fit_blocks,
+    ranking_cautions,
+    refit_axes,
+)
+from compcov.stats.covariance.fitting.fit import Aspect, Fit
+from compcov.stats.covariance.fitting.solver import rotate
+from compcov.stats.covariance.laws import small_samples, tails
+from compcov.stats.covariance.laws.resampling import caveat, resample
+from compcov.stats.covariance.laws.small_samples import Moments
 from compcov.stats.covariance.outcome import ON_CORRELATIONS, classical, corrected, not_converged
 from compcov.stats.covariance.partial import SEARCHED, from_one
 from compcov.stats.covariance.proportionality import fit_proportional
-from compcov.stats.covariance.resampling import caveat, resample
-from compcov.stats.covariance.small_samples import Moments
-from compcov.stats.covariance.solver import rotate
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, diagonal
 from compcov.stats.montecarlo import Resampled, Seed

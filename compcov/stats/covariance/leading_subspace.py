@@ -10,11 +10,11 @@ import numpy as np
 from compcov.names import listing
 from compcov.notes import Note, Remedy
 from compcov.stats import covariates, needs
-from compcov.stats.covariance.fit import Fit
+from compcov.stats.covariance.fitting.fit import Fit
+from compcov.stats.covariance.fitting.solver import rotate, same_block
+from compcov.stats.covariance.laws.resampling import resample
 from compcov.stats.covariance.outcome import CovarianceTest, outcome
 from compcov.stats.covariance.partial import check_order
-from compcov.stats.covariance.resampling import resample
-from compcov.stats.covariance.solver import rotate, same_block
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, diagonal, eigen, transpose, weighted_mean
 from compcov.stats.montecarlo import FIXED_SEED, Seed

@@ -9,15 +9,15 @@ from compcov.errors import CompcovError
 from compcov.names import listing
 from compcov.notes import Note, Remedy
 from compcov.stats import covariates, montecarlo
-from compcov.stats.covariance.axes import refit_axes, turn_information
 from compcov.stats.covariance.common_components import common_components
+from compcov.stats.covariance.fitting.axes import refit_axes, turn_information
+from compcov.stats.covariance.fitting.solver import rotate
+from compcov.stats.covariance.laws.resampling import caveat, singular
 from compcov.stats.covariance.proportionality import (
     constants_of,
     fit_proportional,
     proportionality,
 )
-from compcov.stats.covariance.resampling import caveat, singular
-from compcov.stats.covariance.solver import rotate
 from compcov.stats.groups import Groups, centred_by_group
 from compcov.stats.linalg import Array, covariance, diagonal, to_correlation
 from compcov.stats.montecarlo import Seed

@@ -8,7 +8,7 @@ import numpy as np
 from compcov import progress
 from compcov.errors import CompcovError
 from compcov.stats import advice, coverage, mixed_units, montecarlo, needs, validity
-from compcov.stats.covariance.tails import close_call
+from compcov.stats.covariance.laws.tails import close_call
 from compcov.stats.distributions import normal_tail
 from compcov.stats.groups import Groups, centred_by_group
 from compcov.stats.linalg import Array, diagonal, transpose

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from compcov.stats.linalg import Array
-from compcov.stats.means.crossed import Sides
+from compcov.stats.means.unequal.crossed import Sides
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compcov.stats.groups import Groups, Rows
+from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, diagonal
 from compcov.stats.moments import members
+from compcov.stats.rows import Rows
 
 _ROUNDING = 4e-15  # of the largest value: a smaller SD is left by subtracting, not by the data
 _EXPLAINED = 1e-13  # of its parts' variance: the same for a combination that is made from matrices

@@ -12,7 +12,7 @@ from compcov.errors import DegenerateError
 from compcov.names import listing
 from compcov.notes import Note, Remedy
 from compcov.stats import coverage, montecarlo, needs
-from compcov.stats.covariance.tails import close_call
+from compcov.stats.covariance.laws.tails import close_call
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, rescale
 from compcov.stats.missing import em, patterns

@@ -10,8 +10,8 @@ from compcov.errors import DegenerateError
 from compcov.names import listing
 from compcov.notes import Remedy
 from compcov.stats import advice, coverage, montecarlo, needs
-from compcov.stats.covariance.fit import Aspect
-from compcov.stats.covariance.resampling import kurtosis
+from compcov.stats.covariance.fitting.fit import Aspect
+from compcov.stats.covariance.laws.resampling import kurtosis
 from compcov.stats.distributions import chi2_tail
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, transpose

@@ -13,10 +13,10 @@ from compcov.stats import advice, covariates, coverage, montecarlo, needs
 from compcov.stats.adjustment import Adjustment, adjust_known
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, diagonal
-from compcov.stats.means.bootstrap import seconds_each
 from compcov.stats.means.criteria import Criterion
-from compcov.stats.means.doubts import reason_to_doubt_f
-from compcov.stats.means.welch import welch
+from compcov.stats.means.unequal.bootstrap import seconds_each
+from compcov.stats.means.unequal.doubts import reason_to_doubt_f
+from compcov.stats.means.unequal.welch import welch
 from compcov.stats.measures import cautions
 from compcov.stats.measures.ancova import Ancova
 from compcov.stats.measures.differences import Differences, PairDifference, differences, estimate

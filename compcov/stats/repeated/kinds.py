@@ -4,7 +4,7 @@ import re
 from typing import Literal
 
 from compcov.names import fold
-from compcov.stats.groups import Occasions
+from compcov.stats.rows import Occasions
 
 OccasionKind = Literal["visits", "sides", "tracings"]
 KINDS: tuple[OccasionKind, ...] = ("visits", "sides", "tracings")

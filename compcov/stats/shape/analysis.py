@@ -11,14 +11,15 @@ from compcov import ways
 from compcov.errors import CompcovError
 from compcov.notes import Note, Remedy
 from compcov.stats import advice, montecarlo, needs
-from compcov.stats.groups import Groups, Reduction, Shapes, residuals, with_rows
+from compcov.stats.groups import Groups, Reduction, residuals, with_rows
 from compcov.stats.linalg import Array
-from compcov.stats.means.permanova import Permanova, PermanovaEffect, permanova
-from compcov.stats.means.pseudo_f import Question, Source, TraceEffect, TraceModel
+from compcov.stats.means.permutational.permanova import Permanova, PermanovaEffect, permanova
+from compcov.stats.means.permutational.pseudo_f import Question, Source, TraceEffect, TraceModel
 from compcov.stats.measures.differences import MOST_PAIRED
 from compcov.stats.moments import members
 from compcov.stats.montecarlo import Resampled, Seed
 from compcov.stats.result import Result
+from compcov.stats.rows import Shapes
 
 SIZE = "centroid_size"
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from compcov.data.dataset import Dataset
 from compcov.notes import Note
-from compcov.stats.groups import Occasions, Shapes
 from compcov.stats.linalg import Array
+from compcov.stats.rows import Occasions, Shapes
 from compcov.study.grouping.partition import Factor
 
 

@@ -11,9 +11,10 @@ from compcov import limits, ways
 from compcov.errors import CompcovError
 from compcov.names import choose, count, listing
 from compcov.notes import Note, Remedy
-from compcov.stats.groups import Groups, Rows, Scale, rows_only, take, too_wide, unknown
+from compcov.stats.groups import Groups, Scale, rows_only, take, too_wide, unknown
 from compcov.stats.linalg import Array
 from compcov.stats.moments import Moments, cross
+from compcov.stats.rows import Rows
 from compcov.study import guessing
 from compcov.study.grouping import background, doubts, individuals
 from compcov.study.grouping.batch import Batch

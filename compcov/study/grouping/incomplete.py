@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from compcov.data.dataset import Dataset
-from compcov.stats.groups import Rows
+from compcov.stats.rows import Rows
 from compcov.study.grouping.variables import Indicators
 
 Key = tuple[str, ...]  # a group's level of each factor

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from compcov.errors import CompcovError
 from compcov.names import fold, listing
 from compcov.notes import Note
-from compcov.stats.groups import Occasions
+from compcov.stats.rows import Occasions
 from compcov.stats.times import have_units, times_in
 
 _NUMBER = re.compile(r"(?:(?<![\w])-)?[0-9]+(?:[.,][0-9]+)?")

@@ -10,9 +10,9 @@ from compcov.data.dataset import Column, Dataset
 from compcov.errors import CompcovError
 from compcov.names import count, find, listing
 from compcov.notes import Note, Remedy
-from compcov.stats.groups import Occasions
 from compcov.stats.linalg import Array
 from compcov.stats.moments import cross
+from compcov.stats.rows import Occasions
 from compcov.study import guessing
 from compcov.study.grouping import doubts
 from compcov.study.grouping import occasions as ordering

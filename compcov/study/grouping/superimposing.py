@@ -9,10 +9,10 @@ from compcov.data.dataset import Dataset, Layout
 from compcov.errors import CompcovError
 from compcov.names import count, listing
 from compcov.notes import Note, Remedy
-from compcov.stats.groups import Occasions, Shapes
 from compcov.stats.linalg import Array
 from compcov.stats.moments import cross
 from compcov.stats.repeated.kinds import likely_kind
+from compcov.stats.rows import Occasions, Shapes
 from compcov.stats.shape import digitising, procrustes
 from compcov.study import guessing
 from compcov.study.grouping.batch import Batch

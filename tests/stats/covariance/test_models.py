@@ -7,8 +7,8 @@ from scipy import linalg, optimize, stats
 import compcov
 from benchmarks.reference import fg_statistic
 from benchmarks.speed import sampled
-from compcov.stats.covariance import axes as search
-from compcov.stats.covariance import solver, subsets
+from compcov.stats.covariance.fitting import axes as search
+from compcov.stats.covariance.fitting import solver, subsets
 from compcov.stats.linalg import random_rotations
 from tests.populations import draw
 from tests.support import IRIS_E, close, holds_its_level, rejection_rate, remade

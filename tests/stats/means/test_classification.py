@@ -8,7 +8,7 @@ from scipy import stats
 
 import compcov
 from compcov.stats.groups import Groups, without_rows
-from compcov.stats.means.rules import RULES
+from compcov.stats.means.discriminant.rules import RULES
 from compcov.stats.reduction import reduced
 
 

@@ -10,7 +10,7 @@ import compcov
 from compcov.notes import Note
 from compcov.stats import covariates
 from compcov.stats.groups import rows_only
-from compcov.stats.means.mats import mats
+from compcov.stats.means.unequal.mats import mats
 
 
 def crossed(rng, p=4, n=60):

@@ -8,7 +8,7 @@ from scipy import linalg, stats
 
 import compcov
 from compcov.stats.groups import without_rows
-from compcov.stats.means import wald
+from compcov.stats.means.unequal import wald
 from tests.support import close, holds_its_level, rejection_rate, remade
 
 # In R, from the paper's formulas: T2 on cov(boys)/16 + cov(girls)/11; F on 4 and nu - 3 df.

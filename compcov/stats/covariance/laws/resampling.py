@@ -10,9 +10,9 @@ import numpy as np
 
 from compcov.notes import Note
 from compcov.stats import montecarlo
-from compcov.stats.covariance.drawing import Drawing
-from compcov.stats.covariance.fit import Aspect, Fit
-from compcov.stats.covariance.solver import same_block
+from compcov.stats.covariance.fitting.fit import Aspect, Fit
+from compcov.stats.covariance.fitting.solver import same_block
+from compcov.stats.covariance.laws.drawing import Drawing
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, diagonal, rescale, transpose, whitener
 from compcov.stats.montecarlo import Resampled

@@ -9,8 +9,8 @@ from compcov.stats import validity
 from compcov.stats.distributions import FTest, f_above, t_two_sided
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, diagonal
-from compcov.stats.means.cell_means import CellMeans
-from compcov.stats.means.wald import wald
+from compcov.stats.means.unequal.cell_means import CellMeans
+from compcov.stats.means.unequal.wald import wald
 
 # A group's part in the variance of a difference, as a share of the largest, that is rounding.
 _NO_PART = 1e-20

@@ -11,16 +11,16 @@ from compcov.stats import montecarlo, needs
 from compcov.stats.adjustment import adjust
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
-from compcov.stats.means import crossed
-from compcov.stats.means.bootstrap import bootstrap, least_precise
-from compcov.stats.means.cell_means import CellMeans
 from compcov.stats.means.design import Factors
-from compcov.stats.means.differences import difference
-from compcov.stats.means.doubts import reason_to_doubt_f
-from compcov.stats.means.mats import mats
 from compcov.stats.means.terms import Term
+from compcov.stats.means.unequal import crossed
+from compcov.stats.means.unequal.bootstrap import bootstrap, least_precise
+from compcov.stats.means.unequal.cell_means import CellMeans
+from compcov.stats.means.unequal.differences import difference
+from compcov.stats.means.unequal.doubts import reason_to_doubt_f
+from compcov.stats.means.unequal.mats import mats
+from compcov.stats.means.unequal.wald import Wald, equal_means, wald
 from compcov.stats.means.unexcluded import Unexcluded, unexcluded
-from compcov.stats.means.wald import Wald, equal_means, wald
 from compcov.stats.montecarlo import Resampled, Seed
 from compcov.stats.result import Result
 

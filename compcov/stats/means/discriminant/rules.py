@@ -8,11 +8,11 @@ import numpy as np
 from compcov import progress
 from compcov.errors import DegenerateError
 from compcov.stats import needs
-from compcov.stats.covariance.axes import find_axes, fit_blocks
+from compcov.stats.covariance.fitting.axes import find_axes, fit_blocks
+from compcov.stats.covariance.fitting.solver import minimise
+from compcov.stats.covariance.laws.resampling import singular
 from compcov.stats.covariance.outcome import not_converged
 from compcov.stats.covariance.proportionality import constants_of, fit_proportional
-from compcov.stats.covariance.resampling import singular
-from compcov.stats.covariance.solver import minimise
 from compcov.stats.distributions import f_tails
 from compcov.stats.groups import Groups, grand_mean, residuals
 from compcov.stats.linalg import (
@@ -26,7 +26,7 @@ from compcov.stats.linalg import (
     weighted_mean,
     whitener,
 )
-from compcov.stats.means.shrinkage import Shrunk
+from compcov.stats.means.discriminant.shrinkage import Shrunk
 
 RULES = ("lda", "qda", "canonical", "cpc", "proportional", "shrinkage")
 LINEAR_RULES = ("lda", "canonical")  # they use the pooled matrix for every group

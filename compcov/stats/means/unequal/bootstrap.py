@@ -13,7 +13,7 @@ import numpy as np
 from compcov.stats import covariates, montecarlo
 from compcov.stats.groups import Groups, centred_by_group
 from compcov.stats.linalg import Array, diagonal, rescale, transpose
-from compcov.stats.means import wald
+from compcov.stats.means.unequal import wald
 from compcov.stats.montecarlo import Resampled, Seed
 
 # This share of a group's matrix is added to each drawn one, which repeated rows can make singular.

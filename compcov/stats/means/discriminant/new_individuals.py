@@ -11,7 +11,7 @@ from compcov.errors import CompcovError
 from compcov.names import find, listing, matches
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
-from compcov.stats.means.rules import View
+from compcov.stats.means.discriminant.rules import View
 from compcov.stats.moments import members
 
 _SAME_VARIABLES = "The new individuals need the same variables as the groups."

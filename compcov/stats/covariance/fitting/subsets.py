@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from compcov import progress
-from compcov.stats.covariance import solver
-from compcov.stats.covariance.axes import fit_blocks
+from compcov.stats.covariance.fitting import solver
+from compcov.stats.covariance.fitting.axes import fit_blocks
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, diagonal, to_correlation, transpose, whiten, whitener
 

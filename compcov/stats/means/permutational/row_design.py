@@ -10,7 +10,7 @@ from compcov.stats.groups import Groups, on_variables, with_rows
 from compcov.stats.linalg import Array
 from compcov.stats.means.design import cells_by_level
 from compcov.stats.means.linear_model import LinearModel, ModelOptions
-from compcov.stats.means.pseudo_f import Question, Source
+from compcov.stats.means.permutational.pseudo_f import Question, Source
 from compcov.stats.means.terms import Term, factors_of
 
 

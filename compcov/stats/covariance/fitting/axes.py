@@ -8,9 +8,9 @@ from compcov import progress, ways
 from compcov.errors import CompcovError
 from compcov.names import count, listing
 from compcov.notes import Note, Remedy
-from compcov.stats.covariance import solver
 from compcov.stats.covariance.equality import chi_square
-from compcov.stats.covariance.fit import Fit
+from compcov.stats.covariance.fitting import solver
+from compcov.stats.covariance.fitting.fit import Fit
 from compcov.stats.covariance.outcome import not_converged
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import (

@@ -18,7 +18,7 @@ from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
 from compcov.stats.means.design import beyond
 from compcov.stats.means.linear_model import EffectKind
-from compcov.stats.means.pseudo_f import (
+from compcov.stats.means.permutational.pseudo_f import (
     Question,
     Source,
     TraceEffect,
@@ -26,7 +26,7 @@ from compcov.stats.means.pseudo_f import (
     narrowed,
     seconds_each,
 )
-from compcov.stats.means.row_design import RowDesign
+from compcov.stats.means.permutational.row_design import RowDesign
 from compcov.stats.moments import members
 from compcov.stats.montecarlo import Resampled, Seed
 from compcov.stats.result import Result

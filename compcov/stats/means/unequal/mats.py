@@ -11,7 +11,7 @@ from compcov.notes import Note, Remedy
 from compcov.stats import advice, coverage, montecarlo, needs
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, transpose
-from compcov.stats.means import crossed
+from compcov.stats.means.unequal import crossed
 from compcov.stats.moments import members
 from compcov.stats.montecarlo import Resampled, Seed
 from compcov.stats.result import Result

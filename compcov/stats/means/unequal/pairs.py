@@ -14,12 +14,12 @@ from compcov.stats.adjustment import adjust as adjusted
 from compcov.stats.distributions import f_above, f_tail
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, mahalanobis
-from compcov.stats.means.cell_means import CellMeans
-from compcov.stats.means.differences import Difference, difference, regular_groups
-from compcov.stats.means.doubts import skewed_groups
 from compcov.stats.means.linear_model import LinearModel
+from compcov.stats.means.unequal.cell_means import CellMeans
+from compcov.stats.means.unequal.differences import Difference, difference, regular_groups
+from compcov.stats.means.unequal.doubts import skewed_groups
+from compcov.stats.means.unequal.wald import KRISHNAMOORTHY_YU
 from compcov.stats.means.unexcluded import Unexcluded, unexcluded
-from compcov.stats.means.wald import KRISHNAMOORTHY_YU
 from compcov.stats.result import Result
 
 POOLED = "pooled"

@@ -9,8 +9,8 @@ group, is of the second kind.
 import numpy as np
 
 from compcov.stats import covariates, montecarlo
-from compcov.stats.covariance.fit import Fit
-from compcov.stats.covariance.solver import same_block
+from compcov.stats.covariance.fitting.fit import Fit
+from compcov.stats.covariance.fitting.solver import same_block
 from compcov.stats.groups import Groups, centred_by_group
 from compcov.stats.linalg import Array, transpose, whitener
 

@@ -1,0 +1,1 @@
+"""Finding the axes that groups have in common."""

@@ -1,0 +1,1 @@
+"""Telling the groups apart: canonical axes, choice of variables, classification."""

@@ -1,0 +1,1 @@
+"""Tests of means that do not assume equal matrices."""
