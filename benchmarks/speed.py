@@ -290,7 +290,7 @@ def permanova() -> Iterator[str]:
 
 GPA = """
 x <- aperm(array(scan(commandArgs(TRUE)[1], quiet = TRUE), c(3, 30, 300)), c(2, 1, 3))
-cat(system.time(shapes::procGPA(x, pcaoutput = FALSE, distances = FALSE))[["elapsed"]])
+cat(system.time(shapes::procGPA(x, pcaoutput = FALSE, distances = FALSE))[["elapsed"]], "\\n")
 """
 
 

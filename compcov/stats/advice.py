@@ -26,12 +26,10 @@ def affordable(seconds_each: float) -> int:
 
 def doubt_of_chi_square(groups: Groups) -> str | None:
     """`reason_to_resample`, or too few rows to rule out tails heavy enough to mislead."""
-    if reason := reason_to_resample(groups):
-        return reason
     enough = max(_SURE_OF_TAILS, round(2 * groups.p**2 * sqrt(groups.k - 1)))
     if groups.rows is not None and groups.sizes.min() < enough:
         return f"Chi-square relies on normality, which groups of under {enough:,} cannot confirm."
-    return None
+    return reason_to_resample(groups)  # last, since its tests of normality take time
 
 
 def reason_to_resample(groups: Groups, checked: Normality | None = None) -> str | None:

@@ -5,6 +5,7 @@ It is a sum and difference of terms whose mean and variance are known, so it is 
 multiple of a chi-square that has the same two moments.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import sqrt
@@ -52,8 +53,8 @@ def of_blocks(df: Array, widths: Sequence[int]) -> Moments:
     p = sum(widths)
     angles = (p * p - sum(width**2 for width in widths)) / 2
     moments = _from_truth(df, p) - Moments(angles, 2 * angles)
-    for width in widths:
-        moments -= _from_truth(df, width)
+    for width, blocks in Counter(widths).items():
+        moments -= _from_truth(np.tile(df, blocks), width)
     return moments
 
 
