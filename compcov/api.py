@@ -127,7 +127,7 @@ def read(
     header, skip : int, optional
         The line that holds the names, or 0 for none; the lines to pass over.
     missing, not_missing : list, optional
-        More codes for a missing value; labels that only look like one.
+        More codes for a missing value; labels to keep as written, such as NA or 1.10.
     strip_marks : bool
         Read 12.3* and (12.3) as 12.3.
     below_limit : {"half", "limit", "missing"}, optional

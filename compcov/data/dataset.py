@@ -76,6 +76,7 @@ class Column:
     `faults` holds, by row, the text of cells among numbers that are not numbers.
     `unit` is the one that stood beside the numbers.
     `spellings` say how some numbers were written, by their labels, such as 1.10 for 1.1.
+    `two_ways` are pairs such as those, of which one stood in an earlier batch or file.
     `said_missing` holds the lines of cells such as NA, if blank cells are to be filled down.
     """
 
@@ -88,6 +89,7 @@ class Column:
     places: Places | None = None
     unit: str = ""
     spellings: Mapping[str, str] = field(default_factory=dict)
+    two_ways: tuple[tuple[str, str], ...] = ()
     said_missing: frozenset[int] = frozenset()
 
     def categories(self) -> tuple[Array, Sequence[str]]:
@@ -301,5 +303,10 @@ def _stacked_column(pieces: Sequence[Column], starts: list[int]) -> Column:
             numbers.append(piece.numbers)
             faults |= {row + start: text for row, text in piece.faults.items()}
     unit = next((piece.unit for piece in pieces if piece.unit), "")
-    column = replace(column, unit=unit, spellings=pieces[0].spellings)
+    column = replace(
+        column,
+        unit=unit,
+        spellings={label: text for piece in pieces for label, text in piece.spellings.items()},
+        two_ways=tuple(pair for piece in pieces for pair in piece.two_ways),
+    )
     return replace(column, numbers=np.concatenate(numbers), faults=faults)

@@ -18,7 +18,7 @@ from compcov.stats.reduction import Components, reduced
 from compcov.stats.scale import standardized
 from compcov.stats.shape.size import without_size
 from compcov.study import accounts, guessing, steps
-from compcov.study.grouping import occasions
+from compcov.study.grouping import doubts, occasions
 from compcov.study.grouping.batch import Batch
 from compcov.study.grouping.building import GroupBuilder
 from compcov.study.grouping.individuals import individuals
@@ -196,7 +196,10 @@ class Study:
     def _built(self, tables: Iterable[Dataset], notes: list[Note], row_budget: float) -> Groups:
         """`notes` need be complete only once the tables have all been seen."""
         builder = None
+        two_ways: dict[str, list[tuple[str, str]]] = {name: [] for name in self.roles.structure}
         for table in tables:
+            for name, pairs in two_ways.items():
+                pairs += table.column(name).two_ways
             if len(table):
                 batch = self.batch(table)
                 builder = builder or GroupBuilder(batch, self.roles, row_budget)
@@ -204,7 +207,11 @@ class Study:
         if builder is None:
             raise CompcovError(f"{self.rows_for('This').source} has no rows. Check the file.")
         on_roles = accounts.of_roles(self.rows_for("This"), self.roles)
-        return self._finished(builder.groups(self.only, [*notes, *self.guesses, *on_roles]))
+        on_labels = [
+            doubts.about_two_ways(name, pairs) for name, pairs in two_ways.items() if pairs
+        ]
+        earlier = [*notes, *self.guesses, *on_roles, *on_labels]
+        return self._finished(builder.groups(self.only, earlier))
 
     def _from_matrices(self, matrices: Groups) -> Groups:
         roles = replace(self.roles, variables=self.roles.variables or matrices.variables)

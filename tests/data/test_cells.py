@@ -177,3 +177,41 @@ def test_both_readers_read_the_same(cell, row, sep, whole):
 def test_any_annotated_cell_is_finite_or_unread(cell, mark):
     value = annotated.value(cell, mark, "°", True, "half")
     assert value is None or np.isfinite(value)
+
+
+def sorted_by(labels, name="a.csv"):
+    """120 rows, with each label in a run of its own."""
+    column = np.repeat(labels, 120 // len(labels))
+    rows = [f"{label},{x},{y}" for label, (x, y) in zip(column, VALUES, strict=True)]
+    Path(name).write_text("\n".join(["g,x,y", *rows]))
+    return name
+
+
+def two_ways(groups):
+    return [note for note in groups.warnings if "read as one number" in note.fact]
+
+
+@pytest.mark.parametrize("subject", [False, True])
+@pytest.mark.parametrize("order", [1, -1])
+def test_labels_that_two_files_spell_differently(order, subject):
+    files = [sorted_by(["1.1", "1.2"]), sorted_by(["1.10", "1.11"], "b.csv")][::order]
+    roles = {"subject": "g", "group": "file"} if subject else {"group": "g"}
+    if not subject:
+        assert len(two_ways(compcov.read(files, **roles))) == 1
+    groups = compcov.read(files, **roles, not_missing=["1.1", "1.10"])
+    assert groups.sizes.tolist() == ([2, 2] if subject else [60] * 4)
+
+
+@pytest.mark.parametrize(
+    "labels", [("1.10", "1.2", "1.1"), ("1", "2", "01"), ("1", "2", "3", "1.1", "1.2", "1.10")]
+)
+def test_labels_spelt_differently_far_down_a_file(monkeypatch, labels):
+    small_blocks(monkeypatch)
+    assert len(two_ways(compcov.read(sorted_by(labels), "g"))) == 1
+    assert compcov.read("a.csv", "g", not_missing=labels).names == labels
+
+
+def test_a_measurement_may_be_spelt_in_two_ways():
+    Path("a.csv").write_text("x,y\n1.5,2\n2.5,1\n3.5,5\n")
+    Path("b.csv").write_text("x,y\n1.50,2\n2.50,4\n4.50,3\n")
+    assert not two_ways(compcov.read(["a.csv", "b.csv"]))

@@ -17,7 +17,7 @@ READING = (
     Option(
         "missing", "more codes for a missing value, with , or ; between", missing_codes, "CODES"
     ),
-    Option("not_missing", "labels that only look missing, such as NA", missing_codes, "LABELS"),
+    Option("not_missing", "labels to keep as written, such as NA or 1.10", missing_codes, "LABELS"),
     Option("strip_marks", "read 12.3* and (12.3) as 12.3", None),
     Option("below_limit", "what <0.01 stands for", str.lower, "half|limit|missing"),
     Option("transpose", "the individuals are in columns", None),

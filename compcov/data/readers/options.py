@@ -27,7 +27,7 @@ class ReadOptions:
     skip: lines to pass over at the top.
     sheet: names or numbers of a workbook's sheets, or "all"; several make one group each.
     missing: more spellings of a missing value, such as -999.
-    not_missing: labels that only look like a missing value, such as NA.
+    not_missing: labels to keep as written, such as NA or 1.10.
     strip_marks: read 12.3* and (12.3) as 12.3.
     below_limit: what <0.01 stands for, as named in BELOW_LIMIT.
     transpose: the individuals are in columns.

@@ -39,7 +39,8 @@ class Schema:
     Attributes:
         units: by position, the unit in a column's cells.
         spelt: the columns of numbers that keep their spelling too, for use as labels.
-        lost_spellings: for the others, `Column.spellings`.
+        watched: those with so few values that they may be labels. Each batch tells their spellings.
+        lost_spellings: for the others, `Column.spellings` as in the first rows.
         signed: the columns that hold the label +.
         open_marks: the columns whose first rows showed no decimal mark.
         file_votes, sep: what helps to tell the mark of those.
@@ -55,6 +56,7 @@ class Schema:
     options: ReadOptions = field(default_factory=ReadOptions)
     units: dict[int, str] = field(default_factory=dict)
     spelt: frozenset[int] = frozenset()
+    watched: frozenset[int] = frozenset()
     lost_spellings: dict[int, dict[str, str]] = field(default_factory=dict)
     signed: frozenset[int] = frozenset()
     open_marks: frozenset[int] = frozenset()
@@ -150,7 +152,7 @@ class Schema:
         notes: list[Note] = []
         for i in far[:_MOST_EXAMINED].tolist():
             cell = written[i]
-            if isinstance(cell, str) and _GROUPED.fullmatch(cells.label(cell)):
+            if is_grouped(cell):
                 line = rows[i].line
                 fact = (
                     f"{self.unit.capitalize()} {line}, column '{column.name}': "
@@ -190,8 +192,13 @@ class Schema:
             kind = "number"
         numbers = self.without_codes(numbers, mark)
         column = Column(name, kind, numbers, faults=faults, unit=self.units.get(j, ""))
-        if j in self.spelt:
+        watched = j in self.watched
+        if j in self.spelt or (
+            watched and spellings.matter(written, mark, self.options.not_missing)
+        ):
             return self._with_spellings(column, written, mark)
+        if watched:
+            return replace(column, spellings=spellings.lost(written, mark))
         return replace(column, spellings=self.lost_spellings.get(j, {}))
 
     def _mark(self, j: int, written: Sequence[Cell], lines: Array) -> str:
@@ -249,6 +256,11 @@ class Schema:
         return numbers, faults
 
 
+def is_grouped(cell: Cell) -> bool:
+    """Might it hold a thousands separator?"""
+    return isinstance(cell, str) and _GROUPED.fullmatch(cells.label(cell)) is not None
+
+
 def _plain_numbers(written: Sequence[Cell], mark: str) -> Array | None:
     """A whole column at once, if it has nothing unusual."""
     try:
@@ -290,6 +302,7 @@ def infer(
         schema,
         options=options,
         lost_spellings={j: spellings.lost(columns[j], marks[j]) for j in numeric},
+        watched=frozenset(j for j in numeric if spellings.are_few(columns[j])),
         units=units,
         spelt=frozenset(j for j in numeric if units[j] or _is_spelt(columns[j], marks[j], options)),
         signed=frozenset(

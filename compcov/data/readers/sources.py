@@ -11,7 +11,7 @@ from typing import IO
 
 from compcov.data import cells
 from compcov.data.dataset import Dataset, stacked
-from compcov.data.readers import address_space, frames, grid, statistical
+from compcov.data.readers import address_space, frames, grid, spellings, statistical
 from compcov.data.readers.arranging import turning
 from compcov.data.readers.arranging.batches import arranged
 from compcov.data.readers.joining import Member, joined
@@ -57,7 +57,7 @@ def check_not_among(path: Path, files: Iterable[str | os.PathLike[str]]) -> None
 
 def read_parts(paths: Sequence[str | os.PathLike[str]], options: ReadOptions) -> Iterator[Part]:
     """Batches of rows with the same columns, or one set of matrices."""
-    return _sized(_files(paths, options), options)
+    return spellings.watched(_sized(_files(paths, options), options))
 
 
 def frame_parts(frame: object, options: ReadOptions) -> Iterator[Part]:

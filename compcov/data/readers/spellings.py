@@ -1,13 +1,19 @@
 """Numbers that may be labels, whose spelling says more than their value: 1.1 and 1.10."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
 
 from compcov.data import cells
 from compcov.data.cells import Cell
+from compcov.data.dataset import Column, Dataset
+from compcov.stats.groups import Groups
 
 EXACT_WHOLE = 2**53  # from here on, different whole numbers may be one float
 _MOST_LABELS = 50  # with more values, decimals are measured rather than named
+_FIRST_ROWS = 500  # of a batch: most measurements show too many values in these alone
 _NEEDLESS_ZERO = re.compile(r"0[0-9][0-9.,]*|[0-9]+[.,]0*[1-9][0-9]*0")
 _DIGITS = {mark: re.compile(rf"([0-9]+)(?:[{mark}]0+|[{mark}]([0-9]+))?") for mark in ".,"}
 
@@ -57,11 +63,58 @@ def lost(column: Iterable[Cell], mark: str) -> dict[str, str]:
     return found
 
 
+def are_few(column: Iterable[Cell]) -> bool:
+    return len(set(column)) <= _MOST_LABELS
+
+
 def may_matter_later(column: Iterable[Cell], mark: str) -> bool:
     """A few decimals such as 1.1 and 1.2, which 1.10 may follow further down a long file."""
     distinct = set(column)
-    if len(distinct) > _MOST_LABELS:
+    if not are_few(distinct):
         return False
     known = {cell: number for cell in distinct if (number := cells.number(cell, mark)) is not None}
     plain = all(label(cell, mark) == cells.label(number) for cell, number in known.items())
     return plain and any(number % 1 for number in known.values())
+
+
+def watched(parts: Iterator[Dataset | Groups]) -> Iterator[Dataset | Groups]:
+    """With `Column.two_ways`, where a batch or a file spells a number unlike an earlier one.
+
+    Two programs often write one dose as 0.5 and 0.50, so such labels are not set apart unasked.
+    """
+    earlier: dict[str, dict[float, set[str]]] = {}  # by column and number
+    measured: set[str] = set()
+
+    def compared(column: Column) -> Column:
+        if column.kind != "number" or column.name in measured:
+            return column
+        written = _written(column)
+        if written is None:
+            measured.add(column.name)
+            return column
+        known = earlier.setdefault(column.name, {})
+        pairs = [
+            (min(known[number]), text)
+            for number, text in written
+            if number in known and text not in known[number]
+        ]
+        for number, text in written:
+            known.setdefault(number, set()).add(text)
+        return replace(column, two_ways=tuple(pairs))
+
+    for part in parts:
+        if isinstance(part, Dataset):
+            part = replace(part, columns=tuple(map(compared, part.columns)))
+        yield part
+
+
+def _written(column: Column) -> list[tuple[float, str]] | None:
+    """Each number with each of its spellings. None if they are too many to be labels."""
+    assert column.numbers is not None
+    if len(np.unique(column.numbers[:_FIRST_ROWS])) > _MOST_LABELS:
+        return None
+    labels = column.categories()[1]
+    if not are_few(labels):
+        return None
+    texts = [column.spellings.get(text, text) for text in labels]
+    return [(number, text) for text in texts if (number := cells.number(text, ".")) is not None]

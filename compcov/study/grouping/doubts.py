@@ -66,6 +66,22 @@ def about_lookalikes(
     )
 
 
+def about_two_ways(name: str, pairs: Sequence[tuple[str, str]]) -> Note:
+    """`pairs` are spellings of one number, such as 1.1 and 1.10, that stood far apart."""
+    first, second = pairs[0]
+    spellings = ",".join(dict.fromkeys(text for pair in pairs for text in pair))
+    return Note(
+        "labels",
+        f"In '{name}', '{first}' and '{second}' stand in different files or far apart, "
+        "and some or all of their rows are read as one number.",
+        Remedy(
+            "If they are two labels, keep them as written", ways.reading("not-missing", spellings)
+        ),
+        severity="doubt",
+        column=name,
+    )
+
+
 def _doubt(name: str, fact: str, remedy: Remedy) -> Note:
     return Note("roles", f"'{name}' {fact}.", remedy, severity="doubt", column=name)
 

@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from compcov.data.cells import THOUSAND
 from compcov.data.dataset import Column, Dataset, Kind, text_column
 from compcov.data.readers import address_space
 from compcov.data.readers.options import SPACES
-from compcov.data.readers.schema import Schema
+from compcov.data.readers.schema import Schema, is_grouped
 from compcov.data.readers.text.decoding import Chunk
 from compcov.stats.linalg import Array
 
@@ -39,7 +40,10 @@ def read_quickly(block: Chunk, schema: Schema, separator: str) -> Dataset | None
     # The spellings of a missing value that are labels here must reach the schema.
     labels = {*schema.options.not_missing, *("-" if schema.signed else "")}
     nulls = [word for word in _NULLS if word not in labels]
-    floats = [is_numeric and j not in schema.spelt for j, is_numeric in enumerate(numeric)]
+    as_text = schema.spelt
+    if schema.watched and _may_have_needless_zeros(text, separator, mark):
+        as_text |= schema.watched
+    floats = [is_numeric and j not in as_text for j, is_numeric in enumerate(numeric)]
     frame = _parsed(text, floats, separator, mark, nulls)
     if frame is None or len(frame) != block.lines or _has_short_line(frame, text, separator):
         return None
@@ -49,7 +53,7 @@ def read_quickly(block: Chunk, schema: Schema, separator: str) -> Dataset | None
     lines = np.arange(block.first_line, block.first_line + block.lines)
     columns = []
     for j, series in enumerate(frame.get_columns()):
-        if j in schema.spelt:
+        if j in as_text:
             column = _spelt(series, j, schema, lines)
         else:
             column = _numbers(series, j, schema, mark) if numeric[j] else _labels(series, j, schema)
@@ -66,6 +70,12 @@ def _evenly_spaced(text: bytes) -> bytes | None:
     if b'"' in text:
         return None
     return b"\n".join(b" ".join(line.split()) for line in text.split(b"\n"))
+
+
+def _may_have_needless_zeros(text: bytes, separator: str, mark: str) -> bool:
+    """As in 1.10 or 01. Without them a column is read as numbers, which takes half the time."""
+    signs = [mark, *(f"{before}0" for before in (separator, "\n", '"', " "))]
+    return text.startswith(b"0") or any(sign.encode() in text for sign in signs)
 
 
 def _parsed(
@@ -121,6 +131,11 @@ def _spelt(series: "Series", j: int, schema: Schema, lines: Array) -> Column | N
     column = schema.column(j, distinct.to_list(), lines[texts.arg_unique().to_numpy()])
     if column.faults or schema.replacements(column, distinct):
         return None
+    assert column.numbers is not None
+    if any(
+        is_grouped(distinct[i]) for i in np.flatnonzero(abs(column.numbers) >= THOUSAND).tolist()
+    ):
+        return None  # the careful reader judges whether 3,100 is a slip
     return column.take(texts.cast(pl.Enum(distinct)).to_physical().to_numpy().astype(int))
 
 
