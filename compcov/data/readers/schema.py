@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import zip_longest
 
 import numpy as np
 
@@ -279,7 +280,9 @@ def infer(
 ) -> Schema:
     """`sep` is the separator of delimited text, or NO_SEPARATOR."""
     rows = [row for row in rows if not is_comment(row)]
-    samples = [_sample(rows, j, options.missing) for j in range(len(layout.names))]
+    columns = _columns(rows, len(layout.names))
+    lines = [row.line for row in rows]
+    samples = [_sample(column, lines, options.missing) for column in columns]
     kinds = [_kind(list(sample.values())) for sample in samples]
     votes = [
         decimal_marks.votes(map(annotated.digits, sample.values()) if kind == "number" else ())
@@ -293,11 +296,10 @@ def infer(
             digits = {line: annotated.digits(cell) for line, cell in sample.items()}
             raise _unknown_mark(digits, name, source, unit)
         marks.append(mark)
-    schema = Schema(source, unit, layout, kinds, marks, options.missing, _required(rows, kinds))
+    schema = Schema(source, unit, layout, kinds, marks, options.missing, _required(columns, kinds))
     numeric = [j for j, kind in enumerate(kinds) if kind in ("number", "empty")]
     unmarked = [j for j in numeric if not votes[j].keys() - {"small", "blank"}]
     units = {j: annotated.unit_of(list(samples[j].values())) for j in numeric}
-    columns = {j: [row.cell(j) for row in rows] for j in numeric}
     return replace(
         schema,
         options=options,
@@ -306,7 +308,7 @@ def infer(
         units=units,
         spelt=frozenset(j for j in numeric if units[j] or _is_spelt(columns[j], marks[j], options)),
         signed=frozenset(
-            j for j, kind in enumerate(kinds) if kind == "text" and _is_signed(rows, j)
+            j for j, kind in enumerate(kinds) if kind == "text" and _is_signed(columns[j])
         ),
         open_marks=frozenset(() if options.decimal_mark else unmarked),
         file_votes=file_votes,
@@ -314,26 +316,35 @@ def infer(
     )
 
 
-def _is_spelt(column: list[Cell], mark: str, options: ReadOptions) -> bool:
+def _columns(rows: Sequence[Row], width: int) -> list[Sequence[Cell]]:
+    """A short row has blanks for the cells that it lacks."""
+    padding = [""] * width
+    return [
+        column[1:]
+        for column in zip_longest(padding, *(row.cells[:width] for row in rows), fillvalue="")
+    ]
+
+
+def _is_spelt(column: Sequence[Cell], mark: str, options: ReadOptions) -> bool:
     if spellings.matter(column, mark, options.not_missing):
         return True
     return len(column) > _SAMPLE_CELLS and spellings.may_matter_later(column, mark)
 
 
-def _is_signed(rows: Sequence[Row], j: int) -> bool:
-    return any(cells.label(cell) in ("+", "++") for cell in {row.cell(j) for row in rows})
+def _is_signed(column: Sequence[Cell]) -> bool:
+    return any(cells.label(cell) in ("+", "++") for cell in set(column))
 
 
-def _sample(rows: Sequence[Row], j: int, missing: Sequence[str]) -> Sample:
+def _sample(column: Sequence[Cell], lines: Sequence[int], missing: Sequence[str]) -> Sample:
     """Spread over the rows, so that a column that starts empty or whole is still seen."""
     declared = {word.casefold() for word in missing}
-    written = [row for row in rows if row.cell(j) != ""]
-    step = max(1, len(written) // _SAMPLE_CELLS)
+    filled = [i for i, cell in enumerate(column) if cell != ""]
+    step = max(1, len(filled) // _SAMPLE_CELLS)
     sample = {}
-    for row in written[::step]:
-        cell = digits_only.as_written(row.cell(j))
+    for i in filled[::step]:
+        cell = digits_only.as_written(column[i])
         if not cells.is_missing(cell) and cells.label(cell).casefold() not in declared:
-            sample[row.line] = cell
+            sample[lines[i]] = cell
     return sample
 
 
@@ -357,9 +368,9 @@ def _unknown_mark(sample: Sample, name: str, source: str, unit: str) -> Ambiguou
     return AmbiguousError(problem, "decimal", tuple(DECIMALS))
 
 
-def _required(rows: Sequence[Row], kinds: list[Kind]) -> int:
+def _required(columns: Sequence[Sequence[Cell]], kinds: list[Kind]) -> int:
     """How many cells a row must have. A last column of occasional remarks is often left off."""
     for j in reversed(range(len(kinds))):
-        if kinds[j] == "number" or 2 * sum(row.cell(j) != "" for row in rows) > len(rows):
+        if kinds[j] == "number" or 2 * columns[j].count("") < len(columns[j]):
             return j + 1
     return 0

@@ -29,7 +29,7 @@ def label(cell: Cell, mark: str) -> str:
 
 def matter(column: Iterable[Cell], mark: str, labels: Collection[str]) -> bool:
     """Would reading these cells as numbers lose a difference, or one of the `labels`?"""
-    distinct = {cell for cell in column if isinstance(cell, str)}
+    distinct = {cell for cell in set(column) if isinstance(cell, str)}
     if labels and any(cell.strip() in labels for cell in distinct):
         return True
     # Only a zero at one end, or too many digits, gives a number a second spelling.
@@ -56,7 +56,11 @@ def lost(column: Iterable[Cell], mark: str) -> dict[str, str]:
     """How the numbers with a needless zero were written, by their plain labels: 1.10 for 1.1."""
     found = {}
     for cell in set(column):
-        if isinstance(cell, str) and _NEEDLESS_ZERO.fullmatch(cell):
+        has_zero = isinstance(cell, str) and "0" in (
+            cell[:1],
+            cell[-1:],
+        )  # quicker than the pattern
+        if has_zero and _NEEDLESS_ZERO.fullmatch(str(cell)):
             number = cells.number(cell, mark)
             if number is not None:
                 found[cells.label(number)] = label(cell, mark)

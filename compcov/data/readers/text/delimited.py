@@ -21,7 +21,7 @@ from compcov.stats.groups import Groups
 
 _TAIL_LINES = 60  # read slowly, since totals and notes may be among them
 _LONGEST_TAIL = 10 * _TAIL_LINES  # if all these lie inside quotes, the whole block is the tail
-_BLOCKS_AHEAD = 2  # parsed while an earlier one is used; each takes a thread, and memory
+_BLOCKS_AHEAD = 3  # parsed while an earlier one is used; each takes a thread, and memory
 _END_OF_FILE = "\x1a"  # as DOS marks it
 _BLANK = b' \t\n,;|"\x1a'  # all that a blank row can hold
 _EXCEL_SEPARATOR = re.compile(r'"?sep=(.)"?.*\n')
