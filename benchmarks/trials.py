@@ -176,6 +176,31 @@ def mats_with_gaps(groups: compcov.Groups, rng: Generator) -> Any:
     return mats(gapped, rng=rng, resamples=RESAMPLES, alpha=NO_MORE)
 
 
+def on_shapes(departure: str, pick: Callable[[Any], Any]) -> Trial:
+    """Each variable moves one coordinate of a polygon, and sizes are drawn apart from shapes.
+
+    The departure "slope" makes shape change with size in the smallest group.
+    """
+
+    def run(design: Design, rng: Generator, departs: bool) -> float | None:
+        rows = draw("E", design, rng, departure if departs else "").rows
+        assert rows is not None
+        n, corners = len(rows.codes), design.p // 2 + 3
+        logs = rng.standard_normal(n)
+        moves = np.pad(rows.values, [(0, 0), (0, 2 * corners - design.p)])
+        if departs and departure == "slope":
+            moves[:, 0] += 8 * logs * (rows.codes == 0) / np.sqrt(design.sizes[0])
+        angles = 2 * np.pi * np.arange(corners) / corners
+        polygon = np.column_stack([np.cos(angles), np.sin(angles)]).ravel()
+        coordinates = (polygon + 0.005 * moves) * np.exp(0.1 * logs)[:, None]
+        table = {f"{'xy'[j % 2]}{j // 2 + 1}": column for j, column in enumerate(coordinates.T)}
+        groups = compcov.read(table | {"group": rows.codes}, "group", landmarks=2)
+        found = pick(compcov.shape(groups, rng=rng, **DRAWN))
+        return found.p_value if found else None
+
+    return Trial(run, slow=True)
+
+
 def one_law(design: Design) -> Design:
     return design.one_law
 
@@ -221,4 +246,7 @@ TRIALS = {
     "GAPS, matrices": on_gaps("E", "stretch", equal_matrices),
     "GAPS, means": on_gaps("P", "shift", lambda groups, *how: of_means(Models(groups), *how)),
     "GAPS, Little": Trial(little, slow=True),
+    "SHAPE, disparity": on_shapes("size", lambda found: found.disparity),
+    "SHAPE, allometry": on_shapes("slope", lambda found: found.allometry.size),
+    "SHAPE, slopes": on_shapes("slope", lambda found: found.allometry.slopes),
 }

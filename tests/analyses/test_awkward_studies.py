@@ -125,3 +125,53 @@ def test_shapes_that_were_traced_twice_are_still_compared():
     }
     groups = compcov.read(columns, "group", subject="id", occasion="tracing", landmarks=2)
     assert "Shape differs by group" in said(compcov.guide(groups, resamples=99))
+
+
+def test_a_ranking_sets_no_group_above_one_that_it_cannot_be_told_from():
+    rng = np.random.default_rng(0)
+    noise = [rng.standard_normal(n) for n in (60, 60, 3)]
+    parts = [
+        mean + sd * (z - z.mean()) / z.std()
+        for mean, sd, z in zip((12, 10, 9.9), (1, 1, 4), noise, strict=True)
+    ]
+    columns = {"group": np.repeat(list("abc"), (60, 60, 3)), "x": np.concatenate(parts)}
+    text = said(compcov.compare(compcov.read(columns, "group")))
+    assert "a exceeds b by 2.0" in text and " > " not in text
+
+
+def test_sides_are_no_change():
+    left = np.random.default_rng(1).normal(50, 3, (2, 20))
+    columns = {"x_left": left[0], "x_right": left[0] + left[1] / 10}
+    text = said(compcov.change(compcov.read(columns, occasion="left,right"), resamples=0))
+    assert "The sides differ (right less left)" in text and "Mean asymmetry" in text
+    assert "before" not in text.partition("differently?")[2]
+
+
+def test_a_change_of_shape_is_told_by_its_landmarks():
+    rng = np.random.default_rng(3)
+    names = ["S", "N", "A", "B", "Me", "Go"]
+    usual = np.array([[0, 0], [70, 8], [72, -50], [66, -88], [60, -110], [-8, -75.0]])
+    faces = np.repeat(usual + rng.normal(0, 2, (30, 6, 2)), 2, axis=0)
+    faces += rng.normal(0, 0.5, faces.shape)
+    faces[31::2, names.index("B"), 0] += 3
+    columns = {
+        "id": np.repeat([f"p{i}" for i in range(30)], 2),
+        "group": np.repeat(["control", "treated"], 30),
+        "visit": ["T0", "T1"] * 30,
+    } | {f"{name}_{'xy'[d]}": faces[:, j, d] for j, name in enumerate(names) for d in range(2)}
+    groups = compcov.read(columns, "group", subject="id", occasion="visit", landmarks=2)
+    for analysis in (compcov.guide, compcov.change):
+        conclusions = said(analysis(groups, resamples=99)).partition("Variation")[0][:1500]
+        assert "largest at landmarks B," in conclusions and "- PC" not in conclusions
+
+
+def test_a_close_first_step_of_the_hierarchy_gets_a_caution():
+    def cautioned(ratio):
+        rows = np.random.default_rng(2).standard_normal((60, 3)) * [3, 2, 1]
+        groups = compcov.Groups.from_rows(np.vstack([rows, ratio * rows]), np.repeat([0, 1], 60))
+        found = compcov.hierarchy(groups, resamples=499, rng=1)
+        return found.steps[0].recommended_p_value, any("from E to P" in n for n in found.cautions)
+
+    close, plain = cautioned(1.19), cautioned(1.6)
+    assert 0.02 < close[0] < 0.05 and close[1]
+    assert plain[0] < 0.01 and not plain[1]

@@ -129,3 +129,21 @@ def test_any_grid_is_read_or_refused(rows, options):
     except compcov.CompcovError:
         return
     assert np.isfinite(groups.covariances).all()
+
+
+def test_the_menus_offer_to_fill_labels_down(menus):
+    rows = [[row[4] * (i % 50 == 0), *row[:4]] for i, row in enumerate(BODY)]
+    path = write("a.csv", [[HEADER[4], *HEADER[:4]], *rows])
+    table = menus("", files=[path], terminal=True).study.table
+    assert np.bincount(table.column("species").categories()[0]).tolist() == [50, 50, 50]
+    table = menus("no", files=[path], terminal=True).study.table
+    assert (table.column("species").categories()[0] < 0).sum() == 147
+
+
+def test_the_menus_ask_for_the_sizes_of_bare_matrices(menus):
+    matrices = np.array([np.cov(values.T) for values in VALUES])
+    path = write("a.csv", matrices.reshape(-1, 4).tolist())
+    session = menus("50,1,30", "50,40,30", files=[path], terminal=True)
+    assert "2 or more" in session.text
+    assert session.study.matrices.sizes.tolist() == [50, 40, 30]
+    assert session.study.matrices.covariances == close(matrices)

@@ -63,6 +63,23 @@ def test_hidden_rows_are_read_and_named():
     assert is_iris(groups) and [n.rows for n in groups.warnings if "hidden" in n] == [(5, 7)]
 
 
+def test_hidden_rows_of_an_xls_file():
+    groups = compcov.read(FIXTURES / "hidden_rows.xls", "g")
+    assert groups.sizes.sum() == 8 and [n.rows for n in groups.warnings if "hidden" in n] == [
+        (4, 6)
+    ]
+    assert "hidden" not in said(compcov.read(FIXTURES / "iris.xls", "species"))
+
+
+@settings(max_examples=40, deadline=None)
+@given(st.integers(512, 2500), st.binary(min_size=1, max_size=4))
+def test_any_damage_to_an_xls_file_is_read_or_refused(at, piece):
+    whole = (FIXTURES / "hidden_rows.xls").read_bytes()
+    Path("a.xls").write_bytes(whole[:at] + piece + whole[at + len(piece) :])
+    with suppress(compcov.CompcovError):
+        assert compcov.read("a.xls").sizes.sum() <= 9
+
+
 def test_a_formula_never_calculated_is_no_zero():
     with xlsxwriter.Workbook("a.xlsx") as book:
         iris_sheet(book).write_formula("B9", "=1+2")

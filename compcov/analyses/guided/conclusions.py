@@ -9,6 +9,7 @@ from compcov.analyses.guided.variation import variation
 from compcov.analyses.measures import comparison
 from compcov.analyses.measures.phrases import confidence
 from compcov.analyses.repeated import agreement, change
+from compcov.analyses.shape import moves
 from compcov.analyses.shape.analysis import effect_verdicts, further_verdicts, widest
 from compcov.guided.checks import imbalance
 from compcov.guided.result import Guide
@@ -146,6 +147,10 @@ def _means(result: Guide) -> list[Text]:
             sentences.append(widest(result.shape, _compared(result)))
         further = further_verdicts(replace(result.shape, disparity=None))
         return [Text(f"Shape. {' '.join(sentences)}", "verdict"), *further]
+    if result.change and result.data.scale.shapes:
+        if result.findings.means == "differ":
+            sentences.append(moves.where(result.change))
+        return [Text(f"Shape. {' '.join(sentences)}", "verdict")]
     if result.comparison:
         alone = comparison.verdict(_as_found(result, result.comparison))
     else:
@@ -203,7 +208,7 @@ def _effects(result: Guide) -> list[str]:
             if len(result.data.factors) > 2:
                 claim = f"there is an interaction {effect.name}"
         sentence = wording.evidence(effect.p_value, result.alpha, claim)
-        if effect.variables:
+        if effect.variables and not result.data.scale.shapes:
             sentence = f"{sentence[:-1]}, in {listing(effect.variables, len(effect.variables))}."
         sentences.append(sentence)
     return sentences

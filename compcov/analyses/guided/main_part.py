@@ -1,16 +1,14 @@
 """The main part of the guide's report: who is in the study, the measurements, the variation."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from compcov.analyses.common import figures
 from compcov.analyses.measures import comparison
 from compcov.analyses.measures import figures as measure_figures
-from compcov.analyses.measures.phrases import confidence
 from compcov.analyses.repeated import agreement, change
 from compcov.analyses.repeated import figures as repeated_figures
 from compcov.analyses.shape import analysis as shape
+from compcov.analyses.shape import moves
 from compcov.guided.background import Trait
 from compcov.guided.result import Guide
 from compcov.render.document import Block, Heading, Table, TableColumn
@@ -18,7 +16,6 @@ from compcov.render.numbers import fixed, number
 from compcov.render.plots import Figure, Layer, Panel, Points
 from compcov.stats.linalg import covariance
 from compcov.stats.recommended import PValues
-from compcov.stats.repeated.change import Change
 
 _MOST_PANELS = 16  # one figure; the appendix has the other measures
 _MOST_TRAITS = 6
@@ -68,21 +65,6 @@ def study_table(result: Guide) -> Table:
     return Table(title, [TableColumn("", [name for name, _ in rows], "text"), *columns])
 
 
-def _by_occasion(found: Change, *, sides: bool) -> Table:
-    """Neither side comes before the other."""
-    table = change.groups_table(found)
-    if not sides or found.data.occasions is None:
-        return table
-    first, *_, last = found.data.occasions.names
-    names = {"before": first, "after": last, "change": "difference"}
-    columns = [replace(one, name=names.get(one.name, one.name)) for one in table.columns]
-    title = (
-        f"Mean (SD) on each side, and {last} less {first} with its "
-        f"{confidence(found.alpha)} interval and paired test"
-    )
-    return Table(title, columns)
-
-
 def measurements(result: Guide) -> list[Block]:
     if result.shape:
         return [
@@ -100,11 +82,13 @@ def measurements(result: Guide) -> list[Block]:
             *adjusted,
             *measure_figures.dots(result.comparison, _MOST_PANELS, cells),
         ]
+    if result.change and result.data.scale.shapes:
+        return [Heading("The shapes"), moves.figure(result.change)]
     if result.change:
         return [
             Heading("The two sides" if result.occasions_are == "sides" else "The changes"),
             change.summary_table(result.change),
-            _by_occasion(result.change, sides=result.occasions_are == "sides"),
+            change.groups_table(result.change, sides=result.occasions_are == "sides"),
             *repeated_figures.subjects_lines(result.change, _MOST_PANELS),
         ]
     if result.agreement:

@@ -1,7 +1,7 @@
 """Words and cells for sizes in the user's own units."""
 
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
+from itertools import product
 from math import isnan
 from typing import Protocol
 
@@ -83,14 +83,17 @@ def upright(pair: PairDifference) -> tuple[str, str, float, float, float]:
 def ranking(
     measure: Tested, means: Mapping[str, float], alpha: float, *, signed: bool = False
 ) -> str:
-    """The groups from the highest down, with > between neighbours that differ."""
+    """The groups from the highest down, with > where all those above differ from all below."""
     apart = {frozenset(pair.groups) for pair in measure.pairs if pair.p_value <= alpha}
     tested = {name for pair in measure.pairs for name in pair.groups}
     order = sorted((name for name in means if name in tested), key=lambda name: -means[name])
     if len(order) < 3 or len(order) > _MOST_RANKED or not apart:
         return widest_gap(measure, means, alpha, signed=signed)
     words = [f"{name} {amount(means[name], measure, signed=signed)}" for name in order]
-    links = [" > " if frozenset(neighbours) in apart else ", " for neighbours in pairwise(order)]
+    links = [
+        " > " if apart.issuperset(map(frozenset, product(order[:cut], order[cut:]))) else ", "
+        for cut in range(1, len(order))
+    ]
     if " > " not in links:
         return widest_gap(measure, means, alpha, signed=signed)
     return "".join(word + link for word, link in zip(words, [*links, ""], strict=True))

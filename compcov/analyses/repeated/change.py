@@ -1,24 +1,36 @@
 """CHANGE."""
 
+from dataclasses import replace
 from math import isnan
 
 import numpy as np
 
 from compcov.analyses.common import options, references, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Resampling, RowUse, Section
-from compcov.analyses.common.tables import cautions, table, versus
+from compcov.analyses.common.tables import cautions, on_request, table, versus
 from compcov.analyses.measures import phrases
 from compcov.analyses.measures.comparison import MOST_ACROSS, adjusted_in_words
 from compcov.analyses.repeated import figures
+from compcov.analyses.shape import moves
 from compcov.names import count, listing
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.stats import needs
 from compcov.stats.repeated.change import Change, MeasureChange, change
+from compcov.stats.repeated.kinds import likely_kind
 
 
 def _ends(result: Change) -> tuple[str, str]:
     names = needs.occasions(result.data).names
     return names[0], names[-1]
+
+
+def _on_sides(result: Change) -> bool:
+    return likely_kind(needs.occasions(result.data)) == "sides"
+
+
+def _noun(result: Change) -> str:
+    """For the last occasion less the first."""
+    return "asymmetry" if _on_sides(result) else "change"
 
 
 def _in_words(result: Change, measure: MeasureChange) -> str:
@@ -27,11 +39,14 @@ def _in_words(result: Change, measure: MeasureChange) -> str:
         direction = "higher" if group.change > 0 else "lower"
         low, high = sorted([abs(group.lower), abs(group.upper)])
         size = phrases.amount(abs(group.change), measure)
-        return f"{size} {direction} at {_ends(result)[1]} ({phrases.span(low, high, measure)})"
+        where = "on" if _on_sides(result) else "at"
+        return f"{size} {direction} {where} {_ends(result)[1]} ({phrases.span(low, high, measure)})"
     if result.data.k > 2:
         means = {group.name: group.change for group in measure.groups}
         if result.data.covariates:  # the adjusted differences may rank the groups otherwise
-            return f"in adjusted change, {phrases.widest_gap(measure, means, result.alpha)}"
+            return (
+                f"in adjusted {_noun(result)}, {phrases.widest_gap(measure, means, result.alpha)}"
+            )
         return phrases.ranking(measure, means, result.alpha, signed=True)
     changes = [
         f"{phrases.amount(group.change, measure, signed=True)} in {group.name}"
@@ -44,8 +59,17 @@ def _in_words(result: Change, measure: MeasureChange) -> str:
     return f"{', '.join(changes)}; {adjusted}difference {gap} ({interval})"
 
 
+def _claim(result: Change) -> str:
+    (first, last), several = _ends(result), result.data.k > 1
+    if _on_sides(result):
+        what = "the groups differ in their asymmetry" if several else "the sides differ"
+        return f"{what} ({last} less {first})"
+    what = "the groups changed differently" if several else "there is a change"
+    return f"{what} from {first} to {last}"
+
+
 def verdict(result: Change) -> list[Text]:
-    alpha, (first, last) = result.alpha, _ends(result)
+    alpha = result.alpha
     tested = [measure for measure in result.variables if not isnan(measure.adjusted_p_value)]
     if not tested:
         return [Text("No measure could be tested.", "verdict")]
@@ -58,32 +82,27 @@ def verdict(result: Change) -> list[Text]:
         for measure in tested
         if measure.adjusted_p_value <= alpha
     ]
-    names = f"{first} to {last}".replace("{", "{{").replace("}", "}}")
-    claim = f"the groups changed differently from {names} in {{}}"
-    if result.data.k == 1:
-        claim = f"there is a change from {names} in {{}}"
+    claim = f"{_claim(result)} in ".replace("{", "{{").replace("}", "}}") + "{}"
     lead = phrases.tally(len(items), tested, "measure", claim, result.adjust)
     midway = [measure.name for measure in _only_midway(result)]
     unseen = (
         phrases.unseen(tested, alpha, midway)
         if result.data.k > 1
-        else _unseen_change([measure for measure in tested if measure.name not in midway], alpha)
+        else _unseen_change(result, [measure for measure in tested if measure.name not in midway])
     )
     return [lead, *items, *_on_the_way(result), *unseen, *_within_groups(result)]
 
 
-def _unseen_change(measures: list[MeasureChange], alpha: float) -> list[Text]:
+def _unseen_change(result: Change, measures: list[MeasureChange]) -> list[Text]:
     limits = [
         f"{phrases.amount(max(-measure.groups[0].lower, measure.groups[0].upper), measure)} in "
         f"{phrases.bare(measure)}"
         for measure in measures
-        if measure.adjusted_p_value > alpha
+        if measure.adjusted_p_value > result.alpha
     ]
-    return (
-        [Text(f"The data cannot exclude a change of {listing(limits, last='or')}.")]
-        if limits
-        else []
-    )
+    what = "an asymmetry" if _on_sides(result) else "a change"
+    sentence = f"The data cannot exclude {what} of {listing(limits, last='or')}."
+    return [Text(sentence)] if limits else []
 
 
 def _within_groups(result: Change) -> list[Text]:
@@ -144,6 +163,8 @@ def joint_verdict(result: Change) -> list[Text]:
     if result.recommended_p_value is None:
         return []
     claim = "the groups changed differently" if result.data.k > 1 else "the occasions differ"
+    if _on_sides(result):
+        claim = "the groups differ in their asymmetry" if result.data.k > 1 else "the sides differ"
     sentence = wording.evidence(result.recommended_p_value, result.alpha, claim)
     return [Text(f"Everything together: {sentence[0].lower()}{sentence[1:]}", "verdict")]
 
@@ -152,14 +173,15 @@ def variation_verdict(result: Change) -> list[Text]:
     test, (first, last) = result.matrices, _ends(result)
     if test is None or test.recommended_p_value is None:
         return [Text(f"Too few subjects to tell whether they vary alike at {first} and {last}.")]
-    claim = f"the subjects vary differently at {last} than at {first}"
+    where = "on" if _on_sides(result) else "at"
+    claim = f"the subjects vary differently {where} {last} than {where} {first}"
     sentence = wording.evidence(test.recommended_p_value, result.alpha, claim)
     with np.errstate(divide="ignore"):
         j = int(np.nan_to_num(np.abs(np.log(test.variance_ratios)), posinf=0).argmax())
-    if test.recommended_p_value <= result.alpha:
+    if test.recommended_p_value <= result.alpha and not result.data.scale.shapes:
         sentence += (
-            f" The variance changes most in {phrases.bare(result.variables[j])}, to "
-            f"{wording.times(test.variance_ratios[j], 2)} what it was."
+            f" The variance differs most in {phrases.bare(result.variables[j])}: {where} {last} it "
+            f"is {wording.times(test.variance_ratios[j], 2)} that {where} {first}."
         )
     if test.resampled is None:
         sentence += " This needs many subjects and normal data: resampling, from rows, does not."
@@ -178,15 +200,16 @@ def summary_table(result: Change) -> Table:
             cells = [
                 phrases.with_spread(group.change, group.sd, measure) for group, measure in changes
             ]
-            columns.append(TableColumn(name if groups.k > 1 else "change", cells))
+            columns.append(TableColumn(name if groups.k > 1 else _noun(result), cells))
     columns.append(TableColumn("p", [measure.p_value for measure in measures], "short p"))
     if len(measures) > 1:
         adjusted = [measure.adjusted_p_value for measure in measures]
         columns.append(TableColumn("adj. p", adjusted, "short p"))
-    return Table(f"Mean change (SD), {last} less {first}", columns)
+    return Table(f"Mean {_noun(result)} (SD), {last} less {first}", columns)
 
 
-def groups_table(result: Change) -> Table:
+def groups_table(result: Change, *, sides: bool | None = None) -> Table:
+    """By default, the occasions' names tell whether they are `sides`."""
     rows, decimals = [], []
     for measure in result.variables:
         for group in measure.groups:
@@ -199,12 +222,15 @@ def groups_table(result: Change) -> Table:
             rows.append((phrases.label(measure), name, *levels, *changes))
             decimals.append(measure.decimals)
     first, last = _ends(result)
-    title = (
-        f"Mean (SD) before ({first}) and after ({last}), and the change with its "
-        f"{phrases.confidence(result.alpha)} interval and paired test"
-    )
+    interval = f"with its {phrases.confidence(result.alpha)} interval and paired test"
+    title = f"Mean (SD) before ({first}) and after ({last}), and the change {interval}"
     header = ["measure:t", "group:t", "before:m", "after:m", "change", "from", "to", "p:s"]
-    return table(title, header, rows, decimals)
+    found = table(title, header, rows, decimals)
+    if not (_on_sides(result) if sides is None else sides):
+        return found
+    names = {"before": first, "after": last, "change": "difference"}  # no side comes first
+    columns = [replace(one, name=names.get(one.name, one.name)) for one in found.columns]
+    return Table(f"Mean (SD) on each side, and {last} less {first} {interval}", columns)
 
 
 def differences_table(result: Change, *, baseline: bool) -> Table:
@@ -215,7 +241,7 @@ def differences_table(result: Change, *, baseline: bool) -> Table:
             sizes = pair.difference, pair.lower, pair.upper, pair.p_value
             rows.append((phrases.label(measure), versus(pair.groups), *sizes))
             decimals.append(measure.decimals)
-    title = f"Differences in change, with {phrases.confidence(result.alpha)} intervals"
+    title = f"Differences in {_noun(result)}, with {phrases.confidence(result.alpha)} intervals"
     if baseline:
         title = f"The same, among subjects who were alike at {_ends(result)[0]}"
     return table(title, ["measure:t", "pair:t", "difference", "from", "to", "p:s"], rows, decimals)
@@ -277,7 +303,18 @@ def _course_tables(result: Change) -> list[Block]:
     ]
 
 
+def _of_shapes(result: Change) -> list[Block]:
+    """The principal components are no measures to list."""
+    blocks: list[Block] = [*(joint_verdict(result) or verdict(result))]
+    if (result.recommended_p_value or 1) <= result.alpha:
+        blocks.append(Text(moves.where(result)))
+    blocks += [*variation_verdict(result), *cautions(result), moves.figure(result)]
+    return [*blocks, *_joint_tables(result), *on_request(summary_table(result))]
+
+
 def _blocks(result: Change) -> list[Block]:
+    if result.data.scale.shapes:
+        return _of_shapes(result)
     blocks: list[Block] = [*verdict(result)]
     if len(result.data.measurements) > 2:
         blocks += joint_verdict(result)
@@ -291,14 +328,15 @@ def _blocks(result: Change) -> list[Block]:
 
 def _method(result: Change) -> str:
     first, last = _ends(result)
-    sentences = [f"Each measure's change from {first} to {last} was tested by a paired t test."]
+    sentences = [
+        f"Each measure's {_noun(result)}, {last} less {first}, was tested by a paired t test."
+    ]
     if result.data.k > 1:
         test = "Welch's (1951) test"
         if result.data.covariates:
             test = "analysis of covariance with HC3 errors"
         sentences.append(
-            f"The groups' changes were compared by {test}, and again with the first value as a "
-            "covariate."
+            f"The groups were compared by {test}, and again with the first value as a covariate."
         )
     sentences.append(adjusted_in_words(result.adjust).strip())
     if result.occasion:

@@ -11,6 +11,7 @@ from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
 from compcov.stats.repeated.agreement import Agreement
 from compcov.stats.repeated.change import Change
+from compcov.stats.repeated.kinds import likely_kind
 
 _MOST_LINES = 300  # of a group
 
@@ -59,7 +60,8 @@ def mean_changes(result: Change, most: int | None = None) -> list[Figure]:
         panels.append(Panel(layers, y_label=phrases.label(measure), x_ticks=names))
     first, *_, last = needs.occasions(result.data).names
     caption = f"{last} less {first}, with {phrases.confidence(result.alpha)} intervals."
-    return sheets("Mean changes", panels, (), caption + which)
+    sides = likely_kind(needs.occasions(result.data)) == "sides"
+    return sheets("Mean asymmetries" if sides else "Mean changes", panels, (), caption + which)
 
 
 def bland_altman(result: Agreement) -> list[Figure]:

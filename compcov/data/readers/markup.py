@@ -39,6 +39,7 @@ class Markup:
     Attributes:
         extent: the cells up to the last row and the last column with a value.
         hidden_rows: their numbers, from 1.
+        unseen: the file does not let us see which rows are hidden.
         valueless: the formulas that were saved with no value.
         false_zeros: the formulas that were saved with 0 in place of a value.
         merges: the first and the last cell of each merged range; ods only.
@@ -47,6 +48,7 @@ class Markup:
 
     extent: int = 0
     hidden_rows: set[int] = field(default_factory=set)
+    unseen: bool = False
     valueless: list[Place] = field(default_factory=list)
     false_zeros: list[Place] = field(default_factory=list)
     merges: list[tuple[Place, Place]] = field(default_factory=list)
@@ -55,8 +57,6 @@ class Markup:
 
 def surveyed(content: bytes, source: str) -> tuple[bytes, dict[str, Markup]]:
     """The workbook, made safe to open, and each sheet's markup by its title."""
-    if not content.startswith(b"PK"):
-        return content, {}
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         limits.WORKBOOK_BYTES.check(sum(entry.file_size for entry in archive.infolist()), source)
         is_ods = "content.xml" in archive.namelist()

@@ -11,7 +11,7 @@ from compcov import limits, ways
 from compcov.data import cells
 from compcov.data.cells import Cell
 from compcov.data.dataset import Dataset
-from compcov.data.readers import grid
+from compcov.data.readers import binary_workbooks, grid
 from compcov.data.readers.damage import unreadable
 from compcov.data.readers.markup import Markup, cell_name, surveyed
 from compcov.data.readers.options import ReadOptions
@@ -63,10 +63,13 @@ def _load(
     from python_calamine import CalamineWorkbook
 
     try:
-        content, found = surveyed(content, source)
+        binary = binary_workbooks.is_binary(content)
+        content, found = _surveyed(content, source, binary=binary)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         titles = [cells.clean(name) for name in book.sheet_names]
-        markups = {cells.clean(name): found.get(name, Markup()) for name in book.sheet_names}
+        markups = {
+            cells.clean(name): found.get(name, Markup(unseen=binary)) for name in book.sheet_names
+        }
         asked, notes = _asked(book, titles, options.sheet)
         sheets = {}
         for i in asked:
@@ -80,6 +83,13 @@ def _load(
         advice = "If it is damaged or has a password, open it and save it again as xlsx or CSV."
         raise unreadable(source, "a workbook", error, advice) from error
     return sheets, markups, notes
+
+
+def _surveyed(content: bytes, source: str, *, binary: bool) -> tuple[bytes, dict[str, Markup]]:
+    if content.startswith(b"PK"):  # an xlsb file too is checked for its unpacked size
+        content, found = surveyed(content, source)
+        return content, {} if binary else found
+    return content, binary_workbooks.markups(content)
 
 
 def _asked(
@@ -112,6 +122,9 @@ def _markup_notes(markup: Markup, lines: Sequence[int], place: str) -> list[Note
         fact = f"{place}: hidden or filtered rows are read like the others: {listing(hidden)}."
         remedy = Remedy("To leave them out, delete them or choose rows", ways.step("where"))
         notes.append(Note("reading", fact, remedy, rows=hidden))
+    if markup.unseen:
+        fact = f"{place}: any hidden or filtered rows are read like the others."
+        notes.append(Note("reading", fact, Remedy("To have them named, save it as xlsx")))
     if formulas := sorted(markup.valueless + markup.false_zeros):
         fact = (
             f"{place}: a formula was never calculated, and has no value, in "

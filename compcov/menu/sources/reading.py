@@ -8,6 +8,9 @@ from typing import TypeVar
 
 from compcov.analyses.common.arguments import parse_options, split_words
 from compcov.analyses.common.data_options import READING, read_options
+from compcov.analyses.common.options import wholes
+from compcov.data.readers.arranging import filling
+from compcov.data.readers.matrices.unlabelled import NoSizesError
 from compcov.data.readers.options import ReadOptions
 from compcov.data.samples import PREFIX, SAMPLES
 from compcov.errors import AmbiguousError, CompcovError
@@ -16,6 +19,7 @@ from compcov.menu.session import Session
 from compcov.menu.sources.preview import show_data
 from compcov.menu.terminal.dialogue import Entry
 from compcov.menu.terminal.prompts import Completing
+from compcov.names import listing
 from compcov.study import journal, steps
 
 T = TypeVar("T")
@@ -117,8 +121,25 @@ def take_data(session: Session, step: steps.Read | steps.Typed) -> str:
     def read(options: ReadOptions) -> None:
         session.take(replace(step, options=options), label="Reading")
 
-    unambiguously(session, read, step.options)
+    _, options = unambiguously(session, read, step.options)
+    if columns := _to_fill(session, options):
+        read(replace(options, fill_down=",".join(columns)))
     return show_data(session)
+
+
+def _to_fill(session: Session, options: ReadOptions) -> list[str]:
+    """The columns whose labels hold for the blank cells under them."""
+    table = session.study.table
+    # A script of answers does not expect the question.
+    if table is None or options.fill_down or not session.screen.interactive:
+        return []
+    names = filling.unfilled(table)
+    if not names:
+        return []
+    session.screen.caution(
+        f"In {listing(names)} each label stands once, with blank cells under it."
+    )
+    return names if session.dialogue.confirm("Does it hold for those rows too?", True) else []
 
 
 def unambiguously(
@@ -128,6 +149,11 @@ def unambiguously(
     while True:
         try:
             return read(options), options
+        except NoSizesError as doubt:
+            if not session.screen.interactive:
+                raise
+            session.screen.caution(doubt.note.fact)
+            options = _with_sizes(session, options)
         except AmbiguousError as doubt:
             session.screen.caution(doubt.problem)
             if doubt.option == "header":
@@ -138,3 +164,12 @@ def unambiguously(
                 entries = [Entry(choice, meanings.get(choice, "")) for choice in doubt.choices]
                 choice = session.dialogue.choose(f"Which {doubt.option}?", entries)
                 options = read_options(vars(options) | {doubt.option: choice})
+
+
+def _with_sizes(session: Session, options: ReadOptions) -> ReadOptions:
+    return session.dialogue.ask(
+        "How many individuals has each group?",
+        lambda answer: replace(options, sizes=tuple(wholes(answer))),
+        help="One size for each matrix, in order, as in 50,40. If the rows are individuals after "
+        "all, go back and add --header and its line, or 0, after the file's name.",
+    )

@@ -251,6 +251,7 @@ def hierarchy(
         for position, (smaller, larger) in enumerate(pairwise(models))
     ]
 
+    cautions += _close_steps(groups, steps, alpha)
     cautions += found.cautions
     cautions += ranking_cautions(groups, diagonal(rotate(groups.covariances, found.axes)))
     cautions += _drift_cautions(models)
@@ -362,6 +363,20 @@ def _step(
         corrected_p_value=corrected(groups, statistic, df, moments),
         resampled=resampled,
     )
+
+
+def _close_steps(groups: Groups, steps: list[NestedTest], alpha: float) -> list[Note]:
+    """Where step-up stops at one of the first two steps, whose resamples are the least sure."""
+    if groups.rows is None:
+        return []
+    return [
+        note
+        for step in steps[:_DST_RUNG]
+        if step.resampled and _climb(steps, alpha) == step.against
+        for note in tails.close_call(
+            step.recommended_p_value, alpha, f"The step from {step.name} to {step.against}"
+        )
+    ]
 
 
 def _drift_cautions(models: list[Model]) -> list[Note]:

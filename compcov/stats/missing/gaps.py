@@ -151,6 +151,12 @@ def gaps(
             *reasons.values(),
             *_cautions(groups, steadied, matrices, means),
             *close_call(matrices.recommended_p_value if matrices else None, alpha),
+            *close_call(
+                randomness.p_value if randomness else None,
+                alpha,
+                "Little's test",
+                "the data are skewed or have heavy tails",
+            ),
         ),
         variables=patterns.by_variable(groups),
         groups=patterns.by_group(groups),

@@ -275,8 +275,9 @@ class GroupBuilder:
             if self.roles.subject:
                 names = [name for key, name in self.losses.subjects if key not in left_out]
                 what = f"{count(len(names), 'incomplete subject')} ({listing(names, 20)})"
-            by_column = _tally(self.losses.by_column)
-            fact = f"Dropped {what}. By group: {_tally(by_group)}. Missing by column: {by_column}."
+            fact = f"Dropped {what}. By group: {_tally(by_group)}."
+            if not (self.first.shapes and self.first.occasions):  # every coordinate would be listed
+                fact += f" Missing by column: {_tally(self.losses.by_column)}."
             notes.append(Note("gaps", fact))
         if emptied := [":".join(key) for key in self.seen if key not in self.codes]:
             notes.append(Note("gaps", f"No row is left in {listing(emptied)}."))

@@ -37,10 +37,14 @@ def check_filled(column: Column) -> None:
         raise CompcovError(_doubt(column.name))
 
 
-def with_doubts(table: Dataset) -> Dataset:
+def unfilled(table: Dataset) -> list[str]:
+    """The columns that seem to need filling."""
     leading = [column for column in table.columns[:_LEADING_COLUMNS] if column.kind == "text"]
-    doubts = [_doubt(column.name) for column in leading if labelled_once(column)]
-    return replace(table, notes=(*table.notes, *doubts))
+    return [column.name for column in leading if labelled_once(column)]
+
+
+def with_doubts(table: Dataset) -> Dataset:
+    return replace(table, notes=(*table.notes, *map(_doubt, unfilled(table))))
 
 
 class Filler:

@@ -22,6 +22,10 @@ _TOP_ROWS = 20  # hold the corner, under any titles
 _SYMMETRY_TOLERANCE = 1e-3  # relative; allows for rounding
 
 
+class NoSizesError(CompcovError):
+    """Bare matrices were found, and the groups' sizes are not known."""
+
+
 def _body(rows: list[Row]) -> list[Row]:
     return [row for row in rows if not is_comment(row) and any(map(cells.is_number, row.cells))]
 
@@ -71,7 +75,7 @@ def check_not_matrices(rows: list[Row], source: str, mark: str | None) -> None:
     if corner is None or not _is_plain_matrix(_matrices(corner[: corner.shape[1]])):
         return
     if corner.shape[1] == _CORNER or _is_plain_matrix(_matrices(_values(_body(rows), mark))):
-        raise CompcovError(
+        raise NoSizesError(
             f"{source} is symmetric, like a matrix of covariances, and gives no sample size.",
             Remedy("Give the size of each group, in order", ways.reading("sizes")),
             Remedy(

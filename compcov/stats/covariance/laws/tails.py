@@ -37,12 +37,17 @@ def cautions(groups: Groups, df: int) -> list[Note]:
     return [Note("assumption", fact, Remedy("Resampled ones hold", ways.RESAMPLES))]
 
 
-def close_call(p_value: float | None, alpha: float) -> list[Note]:
-    """For a test that permutes rows among the groups, and so takes their tails to be alike."""
+def close_call(
+    p_value: float | None,
+    alpha: float,
+    test: str = "This test of the matrices",
+    where: str = "the groups' tails differ",
+) -> list[Note]:
+    """By default, for a test that permutes rows among groups, and so takes their tails as alike."""
     if p_value is None or not alpha / _SAFETY < p_value <= alpha:
         return []
     fact = (
-        "This test of the matrices rejects up to three times too often where the groups' tails "
-        "differ, so a p-value of this size is weak evidence."
+        f"{test} rejects up to three times too often where {where}, so a p-value of this size is "
+        "weak evidence."
     )
     return [Note("assumption", fact)]
