@@ -74,13 +74,14 @@ def suits_welch(groups: Groups, full: Groups) -> bool:
 def combined(joint: float | None, singles: Iterable[float]) -> float | None:
     """One p-value from two looks: all the measures together, and the clearest one alone.
 
-    Each sees what the other misses. Bonferroni's rule allows for having taken both.
+    Each sees what the other misses. Simes's (1986) rule allows for having taken both, and
+    finds a difference wherever both do.
     """
     looks = [p_value for p_value in singles if not isnan(p_value)]
     if joint is None or len(looks) < 2:
         return joint if joint is not None else min(looks, default=None)
-    smallest = min(joint, *looks)
-    return like(smallest, min(1.0, 2 * smallest))
+    smaller, larger = sorted([joint, min(looks)])
+    return like(smaller, 2 * smaller) if 2 * smaller < larger else like(larger, min(1.0, larger))
 
 
 def pairs_that_differ(

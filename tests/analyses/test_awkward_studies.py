@@ -2,8 +2,10 @@
 
 import numpy as np
 import pytest
+from scipy.stats import false_discovery_control
 
 import compcov
+from compcov.guided.means import combined
 from compcov.stats.covariance.wide import wide_equality
 from compcov.stats.groups import with_rows
 
@@ -137,6 +139,12 @@ def test_a_ranking_sets_no_group_above_one_that_it_cannot_be_told_from():
     columns = {"group": np.repeat(list("abc"), (60, 60, 3)), "x": np.concatenate(parts)}
     text = said(compcov.compare(compcov.read(columns, "group")))
     assert "a exceeds b by 2.0" in text and " > " not in text
+
+
+def test_two_looks_are_combined_as_by_the_rule_of_simes():
+    for pair in np.random.default_rng(5).random((20, 2)) ** 3:
+        expected = false_discovery_control(pair).min()  # which is Simes's p-value
+        assert combined(pair[0], [pair[1], 1.0]) == pytest.approx(expected)
 
 
 def test_sides_are_no_change():

@@ -147,3 +147,11 @@ def test_the_menus_ask_for_the_sizes_of_bare_matrices(menus):
     assert "2 or more" in session.text
     assert session.study.matrices.sizes.tolist() == [50, 40, 30]
     assert session.study.matrices.covariances == close(matrices)
+
+
+@pytest.mark.parametrize("form", ["{:.1f} ± {:.1f}", "{:.2f} ({:.2f})", "{:.1f}+/-{:.1f}"])
+def test_rows_of_means_with_their_spreads(form, blocks):
+    rows = [HEADER]
+    for group, values in zip(SPECIES, VALUES, strict=True):
+        rows += [*group, [*map(form.format, values.mean(axis=0), values.std(axis=0)), "Mean ± SD"]]
+    assert is_iris(compcov.read(write("a.csv", rows), "species"))

@@ -68,6 +68,10 @@ SEN = (
     "Sen PK, Puri ML (1968). On a class of multivariate multisample rank order tests II: tests for "
     "homogeneity of dispersion matrices. Sankhya 30, 1-22."
 )
+SIMES = (
+    "Simes RJ (1986). An improved Bonferroni procedure for multiple tests of significance. "
+    "Biometrika 73, 751-754."
+)
 WELCH = (
     "Welch BL (1951). On the comparison of several mean values: an alternative approach. "
     "Biometrika 38, 330-336."

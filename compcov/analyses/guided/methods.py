@@ -14,8 +14,8 @@ _MATS = (
     "Pauly 2018), with a wild bootstrap."
 )
 _ONE_ANSWER = (
-    "The p-value for the means is twice the smaller of the joint test's and of the clearest single "
-    "measure's adjusted one."
+    "The p-value for the means combines the joint test's with the clearest single measure's "
+    "adjusted one, by the rule of Simes (1986)."
 )
 _SINGLE_VALUES = (
     "Outliers were sought in each variable, by prediction bounds from its other values, but not in "
@@ -63,7 +63,8 @@ def cited(result: Guide) -> list[str]:
     """The works whose first author the methods name."""
     words = set(re.findall(r"\w+", " ".join(methods(result))))
     works = [work for analysis, _, _ in parts(result) for work in analysis.references]
-    return [work for work in (*works, references.FRIEDRICH) if re.split(r"\W", work)[0] in words]
+    works += [references.FRIEDRICH, references.SIMES]
+    return [work for work in works if re.split(r"\W", work)[0] in words]
 
 
 def _checks(result: Guide) -> str:

@@ -84,7 +84,10 @@ def _one_answer(result: Guide) -> list[Block]:
     rows = [
         ("All the measures together", result.joint_p_value),
         ("The clearest single measure, adjusted", np.fmin.reduce(singles)),
-        ("The one to report: twice the smaller, for having looked twice", result.means_p_value),
+        (
+            "The one to report: the larger, or twice the smaller if that is less",
+            result.means_p_value,
+        ),
     ]
     return [tables.table("Where the p-value for the means comes from", [":t", "p:p"], rows)]
 

@@ -30,6 +30,7 @@ _MEAN_ALONE = re.compile(rf"(?:{_MEAN})\W*")
 # Only these rows can agree with those above; if Max does, it is by chance.
 _MEAN_OR_TOTAL = re.compile(rf"(?:{_MEAN}|{_TOTAL}|m|ø)(?:\W.*)?")
 _SUM = re.compile(r"s[ou]m+[ae]?")  # unlike a row of totals, this never holds means
+_WITH_SPREAD = re.compile(r"[-−]?[0-9][0-9.,]*\W{0,2}?\s*(?:±|\+/?-|\()\s*[0-9]")
 _ALSO_NAMES = ("mw", "moy")  # of a mean, or of a person
 _FEWEST_SUMMED = 3  # rows; fewer are no group
 _LONGEST_RUN = 12  # rows of summaries under one group
@@ -88,7 +89,8 @@ class Summaries:
             labels = [words[row] for row in run]
             values = np.array([numbers[run] for numbers in numeric]).T
             among_numbers = any(c.faults.get(run[0]) == labels[0] for c in table.columns)
-            if self.just_summed or self._sum_up(labels, values, among_numbers):
+            with_spreads = any(_holds_spreads(table, row) for row in run)
+            if self.just_summed or with_spreads or self._sum_up(labels, values, among_numbers):
                 dropped += run
                 self.sums, self.counts, self.just_summed = 0.0, 0, True
                 start = run[-1] + 1
@@ -129,6 +131,13 @@ class Summaries:
                 if agreeing >= fewest and 2 * agreeing > np.count_nonzero(~np.isnan(row)):
                     return True
         return False
+
+
+def _holds_spreads(table: Dataset, row: int) -> bool:
+    """Whether most of its numbers are written as 81.6 ± 2.1, as no individual's are."""
+    numeric = [column for column in table.columns if column.kind == "number"]
+    spreads = sum(bool(_WITH_SPREAD.match(column.faults.get(row, ""))) for column in numeric)
+    return 2 * spreads >= len(numeric) > 0
 
 
 def _rounding(values: Array) -> Array:
