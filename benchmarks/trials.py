@@ -17,6 +17,7 @@ from compcov.stats.means.unequal.mats import mats
 from compcov.stats.missing.likelihood_ratios import equal_matrices, of_means
 from compcov.stats.missing.models import Models
 from compcov.stats.rows import Occasions
+from compcov.stats.shape.procrustes import preshapes
 
 RESAMPLES = 39  # rejecting at p <= 0.05 is then an exact 5% for an exact test
 NO_MORE = 0.3  # told this level, a test draws no more resamples than it was asked for
@@ -189,10 +190,11 @@ def on_shapes(departure: str, pick: Callable[[Any], Any]) -> Trial:
         logs = rng.standard_normal(n)
         moves = np.pad(rows.values, [(0, 0), (0, 2 * corners - design.p)])
         if departs and departure == "slope":
-            moves[:, 0] += 8 * logs * (rows.codes == 0) / np.sqrt(design.sizes[0])
+            moves[:, 0] += 12 * logs * (rows.codes == 0) / np.sqrt(design.sizes[0])
         angles = 2 * np.pi * np.arange(corners) / corners
         polygon = np.column_stack([np.cos(angles), np.sin(angles)]).ravel()
-        coordinates = (polygon + 0.005 * moves) * np.exp(0.1 * logs)[:, None]
+        shapes = preshapes((polygon + 0.005 * moves).reshape(n, corners, 2))
+        coordinates = shapes.reshape(n, -1) * np.exp(0.1 * logs)[:, None]
         table = {f"{'xy'[j % 2]}{j // 2 + 1}": column for j, column in enumerate(coordinates.T)}
         groups = compcov.read(table | {"group": rows.codes}, "group", landmarks=2)
         found = pick(compcov.shape(groups, rng=rng, **DRAWN))

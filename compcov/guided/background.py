@@ -10,6 +10,8 @@ from compcov.stats.linalg import Array
 
 # A column misleads if it is both uneven and predictive. A slight imbalance is enough for that.
 _UNEVEN, _PREDICTS = 0.1, 0.01
+_PLAIN = 0.0005  # for a column that is spread evenly, which misleads only by a large effect
+_FEWEST_IN_CELL, _MOST_CELLS = 2, 100
 _FEWEST_DF = 5
 _NOTHING_LEFT = 1e-9  # of a column's length, once the groups and covariates have explained it
 
@@ -83,17 +85,39 @@ def _summary(groups: Groups, name: str, column: Array) -> Trait:
 
 def confounds(groups: Groups, column: Array, described: Trait) -> bool:
     """Does it differ between the groups, and predict some measurement within them?"""
-    assert groups.rows is not None
-    if not described.uneven:
+    return described.uneven and _predicting(groups, column, described) <= _PREDICTS
+
+
+def predicts(groups: Groups, column: Array, described: Trait) -> bool:
+    """Plainly, within the groups."""
+    return _predicting(groups, column, described) <= _PLAIN
+
+
+def interacts(groups: Groups, column: Array, described: Trait) -> bool:
+    """Is it a second factor, on whose labels the groups' differences plainly depend?"""
+    if described.counts is None or len(described.labels) < 2:
         return False
+    if described.counts.min() < _FEWEST_IN_CELL or described.counts.size > _MOST_CELLS:
+        return False
+    return _predicting(groups, column, described, by_group=True) <= _PLAIN
+
+
+def _predicting(
+    groups: Groups, column: Array, described: Trait, *, by_group: bool = False
+) -> float:
+    """The p-value of its effect or, `by_group`, of that effect's differing between the groups."""
+    assert groups.rows is not None
     known, design = _known(column), column[:, None]
     if column.dtype == object:
         design = np.array([column == label for label in described.labels], dtype=float).T
-    codes = groups.rows.codes[known]
+    design, membership = design[known], np.eye(groups.k)[groups.rows.codes[known]]
     measured = np.isin(groups.variables, groups.measurements)
     centred = residuals(groups)[known]
-    others = np.hstack([np.eye(groups.k)[codes], centred[:, ~measured]])
-    return _prediction(centred[:, measured], design[known], others) <= _PREDICTS
+    others = np.hstack([membership, centred[:, ~measured]])
+    if by_group:
+        others = np.hstack([others, design])
+        design = (design[:, :, None] * membership[:, None]).reshape(len(design), -1)
+    return _prediction(centred[:, measured], design, others)
 
 
 def _evenness(values: Array, codes: Array, described: Trait) -> float:

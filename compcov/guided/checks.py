@@ -1,5 +1,6 @@
 """What could make every conclusion wrong, sought before anything is tested."""
 
+from collections import Counter
 from dataclasses import dataclass
 from typing import Literal
 
@@ -8,7 +9,7 @@ import numpy as np
 from compcov import ways
 from compcov.guided import background
 from compcov.guided.occasions import changes_of
-from compcov.names import count
+from compcov.names import count, listing
 from compcov.notes import Note, Remedy
 from compcov.stats import coverage, mixed_units
 from compcov.stats.description.outliers import Cell, suspect_cells
@@ -21,6 +22,7 @@ MANY_LOST = 0.15  # of the rows, to gaps
 _MOST_VALUES = 10  # that are named; OUTLIERS has them all
 # Spread grows with size if log SD on log mean has about the slope 1, and this many standard errors.
 _SIZE_SLOPES, _CLEAR_SLOPE = (0.5, 1.7), 3
+_SEVERAL_SLIPS, _SHARE_OF_SLIPS = 5, 0.1  # in one variable: so many have some other cause
 _FEWEST_ROWS = 4
 _MOSTLY = 0.5  # of the lost rows, that come back without one variable
 
@@ -41,6 +43,8 @@ class Check:
         For a single suspect value, which.
     mendable : bool
         Whether its first remedy is worth taking by default.
+    crossed : bool
+        For a confounder, whether it should be a second factor, and not a covariate.
     """
 
     kind: Kind
@@ -48,6 +52,7 @@ class Check:
     message: Note
     cell: Cell | None = None
     mendable: bool = True
+    crossed: bool = False
 
 
 def checks(groups: Groups) -> tuple[Check, ...]:
@@ -57,7 +62,7 @@ def checks(groups: Groups) -> tuple[Check, ...]:
     return (
         *_values(everyone),
         *_repeats(everyone),
-        *_confounders(everyone, measured),
+        *(_second_factor(everyone, measured) or _confounders(everyone, measured)),
         *(_size(measured) or _units(measured)),
         *_gaps(measured),
     )
@@ -69,10 +74,19 @@ def _values(groups: Groups) -> list[Check]:
         for note in groups.warnings
         if note.kind in ("value", "digitising") and note.severity == "doubt"
     ]
+    if mixed := [
+        note for note in groups.warnings if note.kind == "units" and note.severity == "doubt"
+    ]:
+        # Values in another unit are no slips to correct.
+        return [*(Check("units", note.column, note, mendable=False) for note in mixed), *found]
     if groups.rows is None or groups.scale.reduction or groups.scale.without_size is not None:
         return found
+    cells = suspect_cells(groups)[0]
+    found += _too_many_slips(
+        groups, [c for c in cells if c.variable not in {f.column for f in found}]
+    )
     coded = {check.column for check in found}
-    for cell in suspect_cells(groups)[0][:_MOST_VALUES]:
+    for cell in [c for c in cells if _column_of(groups, c.variable) not in coded][:_MOST_VALUES]:
         column = _column_of(groups, cell.variable)
         if column not in coded:
             fact = (
@@ -82,6 +96,23 @@ def _values(groups: Groups) -> list[Check]:
             remedies = [Remedy("If it is a slip, correct it in the file"), _without(groups, cell)]
             note = Note("value", fact, *remedies, severity="doubt", column=column, rows=[cell.line])
             found.append(Check("value", column, note, cell))
+    return found
+
+
+def _too_many_slips(groups: Groups, cells: list[Cell]) -> list[Check]:
+    """Corrected one by one, each towards its own group, they could create a difference."""
+    found = []
+    for variable, number in Counter(cell.variable for cell in cells).items():
+        if number < max(_SEVERAL_SLIPS, _SHARE_OF_SLIPS * groups.sizes.sum()):
+            continue
+        lines = sorted(cell.line for cell in cells if cell.variable == variable)
+        fact = (
+            f"{variable} has {number} values far from the rest of their group (lines "
+            f"{listing(lines, 6)}): too many for slips. They may be in another unit."
+        )
+        remedy, column = Remedy("If so, convert them in the file"), _column_of(groups, variable)
+        note = Note("value", fact, remedy, severity="doubt", column=column, rows=lines)
+        found.append(Check("value", column, note, mendable=False))
     return found
 
 
@@ -109,6 +140,45 @@ def _repeats(groups: Groups) -> list[Check]:
         for note in groups.warnings
         if note.kind == "repeated" and note.severity == "doubt"
     ]
+
+
+def _left_out(everyone: Groups) -> list[tuple[Array, background.Trait]]:
+    return [
+        (column, background.trait(everyone, name, column))
+        for name, column in background.columns(everyone).items()
+        if name not in everyone.covariates
+    ]
+
+
+def _second_factor(everyone: Groups, measured: Groups) -> list[Check]:
+    """Averaged over its labels, opposite differences cancel, and pass for unequal variation."""
+    if everyone.k < 2 or everyone.rows is None or measured.occasions:
+        return []
+    for column, described in _left_out(everyone):
+        if background.interacts(measured, column, described):
+            name = described.name
+            fact = f"How the groups differ depends on '{name}', which is left out."
+            both = ",".join([*everyone.factors, name])
+            remedy = Remedy("Test both, and their interaction", ways.grouping(both))
+            note = Note("roles", fact, remedy, severity="doubt", column=name)
+            return [Check("confounder", name, note, crossed=True)]
+    return []
+
+
+def sharpening(groups: Groups, raised: tuple[Check, ...]) -> list[Note]:
+    """A column that is spread evenly creates no difference, but what it explains can hide one."""
+    everyone, known = coverage.everyone(groups), {check.column for check in raised}
+    names = [
+        described.name
+        for column, described in _left_out(everyone)
+        if described.name not in (*known, "centroid_size")
+        and background.predicts(everyone, column, described)
+    ]
+    if not names:
+        return []
+    fact = f"Some of the variation goes with {listing(names)}, and could hide a difference."
+    every = ",".join([*everyone.covariates, *names])
+    return [Note("roles", fact, Remedy("Allow for that", ways.step("covariates", every)))]
 
 
 def _confounders(everyone: Groups, measured: Groups) -> list[Check]:

@@ -16,6 +16,7 @@ from compcov.stats.means.unequal.mats import Mats, mats
 from compcov.stats.means.unequal.pairs import MeanPairs
 from compcov.stats.means.unequal.welch import Welch, welch
 from compcov.stats.measures.differences import PairDifference
+from compcov.stats.tiny import tiny_groups
 
 # With fewer rows for each variable, a group's matrix is too rough to invert, and MATS sees more.
 _ROWS_PER_VARIABLE = 2
@@ -66,6 +67,8 @@ def suits_welch(groups: Groups, full: Groups) -> bool:
         return False
     if groups.rows is None:
         return True
+    if tiny_groups(full.sizes).any():
+        return False
     everyone = coverage.everyone(groups)
     few_lost = full.k == everyone.k and full.sizes.sum() > (1 - MANY_LOST) * everyone.sizes.sum()
     return bool(few_lost and full.df.min() > _ROWS_PER_VARIABLE * len(full.measurements))

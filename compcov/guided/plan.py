@@ -10,7 +10,7 @@ from compcov import ways
 from compcov.errors import CompcovError
 from compcov.guided import background, means, variation
 from compcov.guided.attempts import Settings, at_true_rank
-from compcov.guided.checks import checks
+from compcov.guided.checks import checks, sharpening
 from compcov.guided.findings import Findings, answer
 from compcov.guided.occasions import changes_of
 from compcov.guided.result import Guide
@@ -93,6 +93,12 @@ def _means(study: _Study, found: Guide) -> Guide:
     return replace(found, means_p_value=p_value, joint_p_value=joint_p_value, findings=findings)
 
 
+def _overlooked(study: _Study, found: Guide) -> Guide:
+    if found.findings.means == "no evidence" and found.comparison:
+        study.settings.skipped.extend(sharpening(study.groups, found.checks))
+    return found
+
+
 def _which_measures_and_groups(study: _Study, found: Guide) -> Guide:
     alone, alpha = found.comparison or found.change or found.agreement, found.alpha
     if alone is None or found.findings.means != "differ":
@@ -128,7 +134,7 @@ def _factors(study: _Study, found: Guide) -> Guide:
 
 
 def _shapes(study: _Study, found: Guide) -> Guide:
-    if study.groups.scale.shapes is None or study.kind in ("visits", "sides"):
+    if study.groups.scale.shapes is None or study.kind not in (None, "tracings"):
         return found
     settings = study.settings
     # With the seed that SHAPE takes from the data, so that the two say the same.
@@ -216,6 +222,7 @@ def _classical(study: _Study, found: Guide) -> Guide:
 _STAGES: tuple[Callable[[_Study, Guide], Guide], ...] = (
     _each_measure,
     _means,
+    _overlooked,
     _which_measures_and_groups,
     _factors,
     _shapes,
@@ -245,7 +252,7 @@ def guide(
         The seed. By default it comes from the data, so that the conclusions repeat.
     alpha : float, default 0.05
         The significance level.
-    occasions_are : {"visits", "sides", "tracings"}, optional
+    occasions_are : {"visits", "sides", "tracings", "conditions"}, optional
         What the occasions are. By default it is told from their names.
 
     Returns

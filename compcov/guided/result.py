@@ -44,7 +44,7 @@ class Guide(Result):
         What could make them wrong.
     traits : tuple of Trait
         The individuals' covariates, age and sex, by group.
-    occasions_are : {"visits", "sides", "tracings"} or None
+    occasions_are : {"visits", "sides", "tracings", "conditions"} or None
         What the occasions were taken for, if there are any.
     means_p_value : float or None
         From `welch` or `mats`, together with the clearest single measure.

@@ -1,4 +1,4 @@
-"""The times that labels such as `age8`, `6w` and `1 year` stand for."""
+"""The times that labels such as `age8`, `6w`, `1 year` and `baseline` stand for."""
 
 import re
 from collections import Counter
@@ -13,6 +13,18 @@ _MEASURE_AND_OCCASION = (
     r"(?P<occasion>[^ _.-]+)[ _.-](?P<measure>.+)",
     r"(?P<measure>.*\D)(?P<occasion>\d+)",
 )
+BEFORE = 1  # the first of the stages
+_OF_TREATMENT = r"(?:[ _-]?(?:treat|trait|trat|tratt|test|op|tx|surg|interv|therap|behandl)\w*)?"
+_STAGES = [
+    re.compile(f"(?:{words}){_OF_TREATMENT}")
+    for words in (
+        "pre|before|baseline|base|bl|initial|initiale|inicial|iniziale|start|avant|debut|antes"
+        "|inicio|prima|vor|vorher|anfang|beginn",
+        "mid|during|pendant|durante",
+        "post|after|final|finale|end|debond|apres|fin|despues|depois|dopo|nach|nachher|ende",
+        "follow[ _-]?up|fu|retention|suivi|contention|seguimiento",
+    )
+]
 _DAYS = {
     r"d|j|days?|jours?|dias?|giorn[oi]|tage?": 1.0,
     r"w|wks?|weeks?|sem|semaines?|semanas?|settiman[ae]|wochen?": 7.0,
@@ -52,6 +64,16 @@ def several_measures(names: Sequence[str]) -> list[str]:
 def have_units(labels: Sequence[str]) -> bool:
     found = [_NUMBER_AND_UNIT.fullmatch(fold(label)) for label in labels]
     return all(parts and _days_in(parts[2]) for parts in found)
+
+
+def tells_time(word: str) -> bool:
+    return bool(stage(word)) or have_units([word])
+
+
+def stage(label: str) -> int:
+    """From 1, its place in `_STAGES`; or 0 for another word."""
+    places = (place for place, pattern in enumerate(_STAGES, 1) if pattern.fullmatch(fold(label)))
+    return next(places, 0)
 
 
 def _days_in(unit: str) -> float | None:

@@ -1,4 +1,4 @@
-"""Guessing what columns are for, from their names and their values."""
+"""Guessing what columns are for, from their headers and their values."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -9,37 +9,8 @@ import numpy as np
 from compcov.data.dataset import Column, Dataset
 from compcov.names import fold
 from compcov.stats.linalg import Array
-from compcov.study import design_columns
+from compcov.study import design_columns, headers
 
-_NUMBERED = r"(?:[ _.#-]{0,2}(?:id|no|nr|n°|nº|num|number|numero|code|name)\.?)?"
-_IDENTIFIER = re.compile(
-    r"(?:.*[ _.-])?(?:id|ident\w*|no|n°|nº|nr|num|numero|index|obs|row|ligne|rownames?|case|subject"
-    r"|sujet|patient|individu\w*|specimen|record|dossier|code|name|nom|child|unnamed: 0|#)"
-    r"(?:[ _.-]?(?:id|no|nr|num|number|numero))?|(?:id|n°|no)[ _.-].*"
-)
-# Narrower: a "plaque index" or a "leaf no" may repeat its values and still be a measurement.
-_SUBJECT = re.compile(
-    r"(?:(?:id|no|n°|nº|nr|num|numero|code)\.?[ _.-]*(?:d[eu]l? )?)?"
-    r"(?:subject|subj|sujet|sujeto|soggetto|sujeito|proband|patient|patiente|paciente|paziente"
-    r"|participant|participante|person|individu\w*|specimen|case|dossier|child|enfant|animal|mouse"
-    r"|rat|radiograph|ceph|cephalogram|skull|cage|litter|portee|family|famille|familia|famiglia"
-    r"|familie|plot|parcelle|parcela|pen|tank|nest|cluster)"
-    + _NUMBERED
-    + r"|(?:.*[ _.-])?(?:id|ident|identifier|identifiant)|id[ _.-].*|pid|mrn"
-)
-# Of those names, these may as well head a length or a count.
-_MEASURABLE = re.compile(r"skull|litter|portee|famil\w*|famiglia|plot|parcel\w*|nest|cluster")
-_AGE = re.compile(
-    r"(?:(?:chronological|patient|initial|baseline)[ _.-])?(?:age|edad|eta|idade|alter)"
-    r"(?:[ _.-]*[(\[]?(?:in |en )?(?:y|yrs?|years?|months?|mo|ans?|annees|mois|anos|anni|jahre|days"
-    r"|weeks)[)\]]?)?"
-)
-_SEX = re.compile(r"sex|sexe|sexo|sesso|gender|genre|genero|geschlecht")
-_GROUP = re.compile(
-    r"(?:.*[ _.-])?(?:group|groupe|grupo|gruppo|gruppe|treatment|traitement|tratamiento|trt|class"
-    r"|classe|clase|klasse|species|diagnosis)"
-)
-_DATE = re.compile(r"(?:.*[ _.-])?(?:date|dob|birth\w*|naissance|timestamp)(?:[ _.-].*)?")
 _MISSING_CODES = (-9999, -999, -99, -9, -1, -999.9, -99.9, 99, 999, 9999, 99999, 999.9)
 _SINGLE_CODES = np.array(_MISSING_CODES, dtype=np.float32).tolist()  # in single precision
 _FAR_ZERO = 3  # standard deviations below the least other value; counts and scores come nearer
@@ -53,32 +24,6 @@ LABELLED = "labelled numbers"  # as SPSS, SAS and Stata keep both groups and rat
 _MOST_BLANK = 0.3  # a column that is emptier holds remarks rather than groups
 
 
-def names_identifier(name: str) -> bool:
-    return bool(_IDENTIFIER.fullmatch(fold(name)))
-
-
-def names_subject(name: str) -> bool:
-    """Also a cluster, such as a cage or a plot."""
-    return bool(_SUBJECT.fullmatch(fold(name)))
-
-
-def names_age(name: str) -> bool:
-    """`Age` and `âge (ans)`, but not `age8`, which is a measurement made at that age."""
-    return bool(_AGE.fullmatch(fold(name)))
-
-
-def names_sex(name: str) -> bool:
-    return bool(_SEX.fullmatch(fold(name)))
-
-
-def names_group(name: str) -> bool:
-    return bool(_GROUP.fullmatch(fold(name)))
-
-
-def names_date(name: str) -> bool:
-    return bool(_DATE.fullmatch(fold(name)))
-
-
 def is_whole(numbers: Array) -> bool:
     return not np.nan_to_num(numbers % 1).any()
 
@@ -88,31 +33,49 @@ def _counts_up(column: Column) -> bool:
     if numbers is None or len(numbers) < 4 or column.kind != "number" or (numbers[:50] % 1).any():
         return False
     steps = np.diff(numbers)
-    if names_identifier(column.name) and (steps == 1).all():
+    if headers.names_identifier(column.name) and (steps == 1).all():
         return True
     # R keeps the row numbers, with their gaps and without a name, after a subset.
-    if names_identifier(column.name) or (column.name == "V1" and len(numbers) > 15):
+    if headers.names_identifier(column.name) or (column.name == "V1" and len(numbers) > 15):
         return bool((steps > 0).all() and np.median(steps) == 1)
     return bool(numbers[0] in (0, 1) and (steps == 1).all() and len(numbers) > 7)
 
 
 def holds_subjects(column: Column) -> bool:
     """Named like a subject, and holding labels or numbers that could be its names."""
-    if not names_subject(column.name):
+    if not headers.names_subject(column.name):
         return False
     if column.kind != "number" or column.numbers is None:
         return column.kind == "text" and not _is_status(column.name, len(column.labels))
     known = column.numbers[~np.isnan(column.numbers)]
     if not len(known) or not is_whole(known):
         return False
-    if not _MEASURABLE.fullmatch(fold(column.name)):
+    if not headers.names_measurable(column.name):
         return not _is_status(column.name, len(np.unique(known[:_SAMPLE])))
     values, sizes = np.unique(known, return_counts=True)
     in_runs = np.count_nonzero(np.diff(known)) < _MOST_RUNS * len(values) < len(known)
     balanced = np.ptp(sizes) <= 1
+    if len(values) == len(known) >= _FEWEST_NUMBERED:  # plots 101, 102, 201, 202
+        return bool(values[0] in (0, 1) or np.median(np.diff(values)) == 1)
     if values[0] in (0, 1):
         return bool(in_runs or balanced)
     return bool(balanced and in_runs and len(values) >= _FEWEST_NUMBERED)
+
+
+def holds_blocks(column: Column) -> bool:
+    """Named like blocks or matched pairs, with labels or whole numbers that each recur alike."""
+    if not headers.names_block(column.name) or column.kind not in ("text", "number"):
+        return False
+    if column.numbers is not None and not is_whole(column.numbers):
+        return False
+    codes = column.categories()[0]
+    sizes = np.bincount(codes[codes >= 0])
+    return bool(len(sizes) > 1 and np.median(sizes) >= 2 and sizes.max() <= 1.5 * np.median(sizes))
+
+
+def holds_labels(column: Column) -> bool:
+    """The numbers of blocks are labels too: the third is not three times the first."""
+    return column.kind == "text" or holds_blocks(column)
 
 
 def _is_status(name: str, distinct: int) -> bool:
@@ -127,7 +90,7 @@ def _identifies(column: Column) -> bool:
         return False
     if holds_subjects(column):
         return True
-    if len(numbers) < 8 or not names_identifier(column.name):
+    if len(numbers) < 8 or not headers.names_identifier(column.name):
         return False
     if column.faults or column.codes is not None:  # such as 5021a among numbers
         return is_whole(numbers) and len(column.categories()[1]) == len(numbers)
@@ -142,6 +105,8 @@ def counters(table: Dataset) -> dict[str, str]:
             found[column.name] = "row numbers"
         elif _identifies(column):
             found[column.name] = "an identifier"
+        elif column.kind == "number" and holds_blocks(column):
+            found[column.name] = "blocks or pairs"
     return found | dict(table.counters)
 
 
@@ -227,7 +192,7 @@ def identifier(table: Dataset, taken: Collection[str]) -> str | None:
     for column in table.columns:
         if column.name in taken or not len(table):
             continue
-        named = column.kind == "number" and names_identifier(column.name)
+        named = column.kind == "number" and headers.names_identifier(column.name)
         if column.kind == "text" or named or _counts_up(column) or column.name in table.counters:
             codes, labels = column.categories()
             if len(labels) == len(table) and codes.min() >= 0:

@@ -11,7 +11,8 @@ from compcov.errors import CompcovError
 from compcov.names import fold
 from compcov.stats.linalg import Array
 from compcov.stats.moments import cross
-from compcov.study import guessing, steps
+from compcov.stats.times import tells_time
+from compcov.study import guessing, headers, steps
 from compcov.study.grouping import occasions
 from compcov.study.grouping.repeats import Repeat, RepeatWatch
 from compcov.study.preparation import merging
@@ -27,6 +28,7 @@ _OCCASION_WORDS = [
     *[("vor", "nach"), ("left", "right"), ("gauche", "droite"), ("links", "rechts"), ("L", "R")],
 ]
 _MOST_OCCASIONS = 12
+_ONCE_EACH = 0.9  # of the rows, that are alone with their subject and occasion
 # A number entered twice by mistake deserves a caution, but is no design to propose.
 _SHARE_REPEATED = 0.3
 
@@ -38,6 +40,8 @@ def propose(table: Dataset, subject: str | None = None) -> steps.SetRoles:
     group = likely_group(table, steps.SetRoles(subject, occasion))
     if occasion is None:
         repeat = _repeat(table, group)
+        if repeat and repeat.blocks:  # the guide asks, once the groups are settled
+            repeat = None
         subject = repeat.column if repeat and repeat.share >= _SHARE_REPEATED else None
         if repeat and subject and repeat.across_groups:
             occasion = group
@@ -51,8 +55,8 @@ def propose(table: Dataset, subject: str | None = None) -> steps.SetRoles:
         if column.name not in taken
         and _is_usual_covariate(column)
         and group is not None
-        and not _is_constant(table, column, [group])
-        and (subject is None or _is_constant(table, column, [name for name in units if name]))
+        and not is_constant(table, column, [group])
+        and (subject is None or is_constant(table, column, [name for name in units if name]))
     ]
     return steps.SetRoles(subject, occasion, words, tuple(covariates))
 
@@ -65,30 +69,45 @@ def likely_group(table: Dataset, roles: steps.SetRoles) -> str | None:
         for name in guessing.group_candidates(table)
         if name not in (roles.subject, roles.occasion, *roles.covariates)
         and (table.column(name).kind == "text" or name in coded)
-        and not (guessing.names_age(name) or guessing.holds_subjects(table.column(name)))
+        and not (headers.names_age(name) or guessing.holds_subjects(table.column(name)))
         and not guessing.is_sparse(table.column(name))
+        and not guessing.holds_blocks(table.column(name))
+        and can_group(table, name, roles.subject, roles.occasion)
     ]
 
     def doubt(name: str) -> tuple[bool, bool, bool]:
-        unnamed_codes = table.column(name).kind != "text" and not guessing.names_sex(name)
-        if name == table.origin or guessing.names_group(name):
+        unnamed_codes = table.column(name).kind != "text" and not headers.names_sex(name)
+        if name == table.origin or headers.names_group(name):
             return False, False, False
-        return True, unnamed_codes, guessing.names_sex(name)
+        return True, unnamed_codes, headers.names_sex(name)
 
     return min(candidates, key=doubt, default=None)
 
 
+def can_group(table: Dataset, name: str, subject: str | None, occasion: str | None) -> bool:
+    """Not if it changes from one occasion to the next, as the side does in a split-mouth trial.
+
+    Nor is a trial in which each subject has every treatment about their sequence, or about sex.
+    """
+    if not subject or not occasion:
+        return True
+    if headers.names_sequence(name) or (headers.names_sex(name) and headers.names_group(occasion)):
+        return False
+    numbered_anew = _targets(table, [subject, occasion]).max() + 1 < _ONCE_EACH * len(table)
+    return bool(numbered_anew or is_constant(table, table.column(name), [subject]))
+
+
 def _is_usual_covariate(column: Column) -> bool:
-    if guessing.names_age(column.name):
+    if headers.names_age(column.name):
         return column.kind == "number" and not guessing.is_sparse(column)
-    return guessing.names_sex(column.name) and bool(guessing.levels(column))
+    return headers.names_sex(column.name) and bool(guessing.levels(column))
 
 
 def _targets(table: Dataset, names: Sequence[str]) -> Array:
     return cross([merging.cell_codes(table.column(name)) + 1 for name in names])[0]
 
 
-def _is_constant(table: Dataset, column: Column, within: Sequence[str]) -> bool:
+def is_constant(table: Dataset, column: Column, within: Sequence[str]) -> bool:
     targets = _targets(table, within)
     return not merging.disagreeing(merging.cell_codes(column), targets, targets.max() + 1).any()
 
@@ -108,21 +127,34 @@ def _occasion(table: Dataset, subject: str) -> str | None:
     others = [column for column in table.columns if column.name != subject]
     # Otherwise the column may be the groups, each of which numbers its subjects from 1.
     has_groups = any(
-        column.kind == "text" and guessing.levels(column) and _is_constant(table, column, [subject])
+        column.kind == "text" and guessing.levels(column) and is_constant(table, column, [subject])
         for column in others
     )
     most_rows = np.bincount(_targets(table, [subject])).max()
+    found = []
     for column in others:
         labels = column.categories()[1]
         if not 2 <= len(labels) <= min(most_rows, _MOST_OCCASIONS):
             continue
-        if _is_constant(table, column, [subject]):
+        if is_constant(table, column, [subject]):
             continue
-        named = bool(_OCCASION.fullmatch(fold(column.name))) or guessing.names_age(column.name)
-        once_each = _targets(table, [subject, column.name]).max() + 1 >= 0.9 * len(table)
+        named = bool(_OCCASION.fullmatch(fold(column.name))) or headers.names_age(column.name)
+        once_each = _targets(table, [subject, column.name]).max() + 1 >= _ONCE_EACH * len(table)
         if named or (once_each and column.kind == "text" and has_groups):
-            return column.name
-    return None
+            found.append(column.name)
+    if not found:
+        return None
+    # Each subject has each treatment, on one side or in one period: those are what is compared.
+    alone = _targets(table, [subject, found[0]]).max() + 1 >= _ONCE_EACH * len(table)
+    treatments = (
+        column.name
+        for column in others
+        if alone
+        and headers.names_group(column.name)
+        and 2 <= len(column.categories()[1]) <= most_rows
+        and _targets(table, [subject, column.name]).max() + 1 >= _ONCE_EACH * len(table)
+    )
+    return next(treatments, found[0])
 
 
 def _repeat(table: Dataset, group: str | None) -> Repeat | None:
@@ -136,12 +168,20 @@ def _repeat(table: Dataset, group: str | None) -> Repeat | None:
     return watch.found(range(codes.max() + 1))
 
 
+def _ends(name: str) -> list[str]:
+    """Its first and its last word, before any unit in brackets."""
+    words = re.split(r"[ _.:/-]+", re.sub(r"\s*[(\[].*", "", name))
+    return [words[0], words[-1]] if words[1:] else []
+
+
 def _occasion_words(variables: Sequence[str]) -> tuple[str, ...]:
     """Words such as T0 and T1, if most of the variables' names have them."""
     numbered = Counter(
         word.upper() for name in variables for word in re.findall(r"(?i)(?<![a-z])t[0-9]+", name)
     )
-    for words in [tuple(occasions.in_order(list(numbered))), *_OCCASION_WORDS]:
+    ends = (end for name in variables for end in _ends(name) if tells_time(end))
+    timed = occasions.in_order(list({fold(end): end for end in ends}.values()))
+    for words in [tuple(occasions.in_order(list(numbered))), tuple(timed), *_OCCASION_WORDS]:
         try:
             found = occasions.by_measure(variables, words)
         except CompcovError:

@@ -15,7 +15,7 @@ from compcov.notes import Note, Remedy
 from compcov.stats import needs
 from compcov.stats.groups import Groups
 from compcov.stats.means import terms
-from compcov.study import choosing, expressions, guessing, steps
+from compcov.study import choosing, expressions, guessing, proposal, steps
 from compcov.study.choosing import Names
 from compcov.study.preparation import joining
 from compcov.study.preparation.landmarks import coordinates
@@ -237,6 +237,11 @@ class Planner:
         roles = self.study.roles
         others = [*roles.structure, *roles.covariates]
         candidates = [name for name in guessing.group_candidates(table) if name not in others]
+        candidates = [
+            name
+            for name in candidates
+            if proposal.can_group(table, name, roles.subject, roles.occasion)
+        ]
         texts = [name for name in candidates if table.column(name).kind == "text"]
         columns, notes = list(roles.factors), []
         if not columns and table.origin and table.origin not in others:

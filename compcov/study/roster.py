@@ -7,6 +7,7 @@ import numpy as np
 from compcov.errors import CompcovError
 from compcov.names import find
 from compcov.stats.linalg import Array
+from compcov.study import guessing
 from compcov.study.grouping import individuals
 from compcov.study.study import Study
 
@@ -22,7 +23,10 @@ class Roster:
         self.names = list(map(str, individuals.names_of(batch.table, column, every)))
         self.occasions = batch.occasions
         numeric = [
-            name for name in self.roles.covariates if self.table.column(name).kind == "number"
+            name
+            for name in self.roles.covariates
+            if self.table.column(name).kind == "number"
+            and not guessing.holds_labels(self.table.column(name))
         ]
         self.variables = [*batch.measurements, *numeric]
         self.owners = every  # (rows,) each one's individual, or -1

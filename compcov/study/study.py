@@ -17,7 +17,7 @@ from compcov.stats.groups import Groups
 from compcov.stats.reduction import Components, reduced
 from compcov.stats.scale import standardized
 from compcov.stats.shape.size import without_size
-from compcov.study import accounts, guessing, steps
+from compcov.study import accounts, guessing, headers, steps
 from compcov.study.grouping import doubts, occasions
 from compcov.study.grouping.batch import Batch
 from compcov.study.grouping.building import GroupBuilder
@@ -197,7 +197,9 @@ class Study:
         """`notes` need be complete only once the tables have all been seen."""
         builder = None
         two_ways: dict[str, list[tuple[str, str]]] = {name: [] for name in self.roles.structure}
+        on_units: dict[Note, None] = {}
         for table in tables:
+            on_units |= dict.fromkeys(doubts.about_units(table))
             for name, pairs in two_ways.items():
                 pairs += table.column(name).two_ways
             if len(table):
@@ -210,7 +212,7 @@ class Study:
         on_labels = [
             doubts.about_two_ways(name, pairs) for name, pairs in two_ways.items() if pairs
         ]
-        earlier = [*notes, *self.guesses, *on_roles, *on_labels]
+        earlier = [*notes, *self.guesses, *on_roles, *on_labels, *on_units]
         return self._finished(builder.groups(self.only, earlier))
 
     def _from_matrices(self, matrices: Groups) -> Groups:
@@ -235,7 +237,7 @@ class Study:
         if occasions:
             measures = tuple(measure for measure in occasions.measures for _ in occasions.names)
         named = zip(groups.measurements, measures, strict=True)
-        ages = tuple(name for name, measure in named if guessing.names_age(measure))
+        ages = tuple(name for name, measure in named if headers.names_age(measure))
         if not ages or self.table is None:
             return ()
         usual = guessing.default_variables(self.table, [*roles.structure, *roles.covariates])

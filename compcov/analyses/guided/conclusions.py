@@ -9,6 +9,7 @@ from compcov.analyses.guided.variation import variation
 from compcov.analyses.measures import comparison
 from compcov.analyses.measures.phrases import confidence
 from compcov.analyses.repeated import agreement, change
+from compcov.analyses.repeated.words import words_for
 from compcov.analyses.shape import moves
 from compcov.analyses.shape.analysis import effect_verdicts, further_verdicts, widest
 from compcov.guided.checks import imbalance
@@ -123,19 +124,15 @@ def _claim(result: Guide) -> str:
     if result.change is None:
         return f"the {'mean shapes' if result.shape else 'means'} of {who} differ"
     first, *between, last = needs.occasions(result.data).names
-    if result.occasions_are == "sides":
-        how = f"in their asymmetry, {last} less {first}"
-        return (
-            f"the sides differ, {last} less {first}"
-            if result.data.k == 1
-            else f"the groups differ {how}"
-        )
-    what = "the subjects changed" if result.data.k == 1 else "the groups changed differently"
+    words = words_for(result.data, result.occasions_are)
+    what = words.claim(result.data.k)
+    if not words.ordered:
+        return what if between else f"{what}, {last} less {first}"
     return f"{what} after {first}" if between else f"{what} from {first} to {last}"
 
 
 def _means(result: Guide) -> list[Text]:
-    topic = {None: "Means", "sides": "Sides"}.get(result.occasions_are, "Changes")
+    topic = words_for(result.data, result.occasions_are).topic if result.change else "Means"
     if result.means_p_value is None:  # a caution says why
         return [Text(f"{topic}. They could not be tested.", "verdict")]
     sentences = [wording.evidence(result.means_p_value, result.alpha, _claim(result))]
@@ -201,7 +198,7 @@ def _effects(result: Guide) -> list[str]:
     for effect in result.effects:
         claim = f"they differ by {effect.name}"
         if result.change:
-            what = "asymmetry" if result.occasions_are == "sides" else "change"
+            what = words_for(result.data, result.occasions_are).noun
             claim = f"the {what} differs by {effect.name}"
         if effect.interaction:
             claim = f"the effect of each of {listing(result.data.factors)} depends on the other"

@@ -50,6 +50,7 @@ _OCCASIONS = options.choice(
         "visits": "Visits: before and after, or several ages",
         "sides": "Sides: left and right",
         "tracings": "Repeated tracings, or raters: the same thing measured again",
+        "conditions": "Treatments that each subject had, or the members of matched pairs",
     },
     question="What are the occasions?",
     when=lambda groups, values: groups.occasions is not None,
@@ -70,7 +71,7 @@ GUIDE = _Guided(
         replace(options.RESAMPLING[1], help="the seed of the resamples (default: from the data)"),
         replace(
             _OCCASIONS,
-            help="visits, sides or tracings (default: told from their names)",
+            help="visits, sides, tracings or conditions (default: told from their names)",
             suggest=lambda groups: likely_kind(groups.occasions) if groups.occasions else "",
         ),
     ),

@@ -7,6 +7,7 @@ from compcov.analyses.measures import comparison
 from compcov.analyses.measures import figures as measure_figures
 from compcov.analyses.repeated import agreement, change
 from compcov.analyses.repeated import figures as repeated_figures
+from compcov.analyses.repeated.words import words_for
 from compcov.analyses.shape import analysis as shape
 from compcov.analyses.shape import moves
 from compcov.guided.background import Trait
@@ -86,9 +87,9 @@ def measurements(result: Guide) -> list[Block]:
         return [Heading("The shapes"), moves.figure(result.change)]
     if result.change:
         return [
-            Heading("The two sides" if result.occasions_are == "sides" else "The changes"),
+            Heading(words_for(result.data, result.occasions_are).heading),
             change.summary_table(result.change),
-            change.groups_table(result.change, sides=result.occasions_are == "sides"),
+            change.groups_table(result.change, result.occasions_are),
             *repeated_figures.subjects_lines(result.change, _MOST_PANELS),
         ]
     if result.agreement:

@@ -21,6 +21,7 @@ from compcov.analyses.means.welch import WELCH
 from compcov.analyses.measures.comparison import COMPARISON
 from compcov.analyses.repeated.agreement import AGREEMENT
 from compcov.analyses.repeated.change import CHANGE, groups_table
+from compcov.analyses.repeated.words import words_for
 from compcov.guided.result import Guide
 from compcov.notes import Note, Remedy, Way, flag, keyword
 from compcov.render.document import Block, Table, Text
@@ -109,8 +110,8 @@ def _has_plane(result: Guide, found: Result) -> bool:
 
 
 def _title(result: Guide, analysis: Analysis[Any]) -> str:
-    if analysis is CHANGE and result.occasions_are == "sides":
-        return "The differences between the sides, in full"
+    if analysis is CHANGE and not (words := words_for(result.data, result.occasions_are)).ordered:
+        return f"{words.heading}, in full"
     return analysis.title
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from compcov.analyses.common import wording
 from compcov.analyses.measures import phrases
 from compcov.analyses.repeated.change import variation_verdict
+from compcov.analyses.repeated.words import words_for
 from compcov.guided.occasions import change_name
 from compcov.guided.result import Guide
 from compcov.guided.unevenness import Unevenness
@@ -19,8 +20,9 @@ def variation(result: Guide) -> list[str]:
         return [text.text for text in variation_verdict(result.change)]
     if result.matrices_p_value is None:
         return ["It could not be compared."]
-    changes = "asymmetries" if result.occasions_are == "sides" else "changes"
-    what = f"the groups' {changes}" if result.change else "the groups"
+    what = "the groups"
+    if result.change:
+        what += f"' {words_for(result.data, result.occasions_are).plural}"
     sentences = [
         wording.evidence(result.matrices_p_value, result.alpha, f"{what} vary differently")
     ]

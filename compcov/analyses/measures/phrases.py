@@ -89,7 +89,8 @@ def ranking(
     order = sorted((name for name in means if name in tested), key=lambda name: -means[name])
     if len(order) < 3 or len(order) > _MOST_RANKED or not apart:
         return widest_gap(measure, means, alpha, signed=signed)
-    words = [f"{name} {amount(means[name], measure, signed=signed)}" for name in order]
+    colon = ":" * any(name[-1:].isdigit() for name in order)  # or two numbers would run together
+    words = [f"{name}{colon} {amount(means[name], measure, signed=signed)}" for name in order]
     links = [
         " > " if apart.issuperset(map(frozenset, product(order[:cut], order[cut:]))) else ", "
         for cut in range(1, len(order))

@@ -11,26 +11,18 @@ from compcov.analyses.common.tables import cautions, on_request, table, versus
 from compcov.analyses.measures import phrases
 from compcov.analyses.measures.comparison import MOST_ACROSS, adjusted_in_words
 from compcov.analyses.repeated import figures
+from compcov.analyses.repeated.words import words_for
 from compcov.analyses.shape import moves
 from compcov.names import count, listing
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.stats import needs
 from compcov.stats.repeated.change import Change, MeasureChange, change
-from compcov.stats.repeated.kinds import likely_kind
+from compcov.stats.repeated.kinds import OccasionKind
 
 
 def _ends(result: Change) -> tuple[str, str]:
     names = needs.occasions(result.data).names
     return names[0], names[-1]
-
-
-def _on_sides(result: Change) -> bool:
-    return likely_kind(needs.occasions(result.data)) == "sides"
-
-
-def _noun(result: Change) -> str:
-    """For the last occasion less the first."""
-    return "asymmetry" if _on_sides(result) else "change"
 
 
 def _in_words(result: Change, measure: MeasureChange) -> str:
@@ -39,14 +31,13 @@ def _in_words(result: Change, measure: MeasureChange) -> str:
         direction = "higher" if group.change > 0 else "lower"
         low, high = sorted([abs(group.lower), abs(group.upper)])
         size = phrases.amount(abs(group.change), measure)
-        where = "on" if _on_sides(result) else "at"
+        where = words_for(result.data).preposition
         return f"{size} {direction} {where} {_ends(result)[1]} ({phrases.span(low, high, measure)})"
     if result.data.k > 2:
         means = {group.name: group.change for group in measure.groups}
         if result.data.covariates:  # the adjusted differences may rank the groups otherwise
-            return (
-                f"in adjusted {_noun(result)}, {phrases.widest_gap(measure, means, result.alpha)}"
-            )
+            noun = words_for(result.data).noun
+            return f"in adjusted {noun}, {phrases.widest_gap(measure, means, result.alpha)}"
         return phrases.ranking(measure, means, result.alpha, signed=True)
     changes = [
         f"{phrases.amount(group.change, measure, signed=True)} in {group.name}"
@@ -60,11 +51,10 @@ def _in_words(result: Change, measure: MeasureChange) -> str:
 
 
 def _claim(result: Change) -> str:
-    (first, last), several = _ends(result), result.data.k > 1
-    if _on_sides(result):
-        what = "the groups differ in their asymmetry" if several else "the sides differ"
-        return f"{what} ({last} less {first})"
-    what = "the groups changed differently" if several else "there is a change"
+    (first, last), words = _ends(result), words_for(result.data)
+    if not words.ordered:
+        return f"{words.claim(result.data.k)} ({last} less {first})"
+    what = words.between if result.data.k > 1 else "there is a change"
     return f"{what} from {first} to {last}"
 
 
@@ -100,7 +90,8 @@ def _unseen_change(result: Change, measures: list[MeasureChange]) -> list[Text]:
         for measure in measures
         if measure.adjusted_p_value > result.alpha
     ]
-    what = "an asymmetry" if _on_sides(result) else "a change"
+    noun = words_for(result.data).noun
+    what = f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}"
     sentence = f"The data cannot exclude {what} of {listing(limits, last='or')}."
     return [Text(sentence)] if limits else []
 
@@ -155,6 +146,8 @@ def _on_the_way(result: Change) -> list[Text]:
         for measure in _only_midway(result)
     ]
     what = "the groups' courses differ" if result.data.k > 1 else "there is a change"
+    if not (words := words_for(result.data)).ordered:
+        what = words.claim(result.data.k)
     sentence = f"Over all the occasions, {what} in {listing(found, len(found))}."
     return [Text(sentence, "verdict")] if found else []
 
@@ -162,9 +155,10 @@ def _on_the_way(result: Change) -> list[Text]:
 def joint_verdict(result: Change) -> list[Text]:
     if result.recommended_p_value is None:
         return []
-    claim = "the groups changed differently" if result.data.k > 1 else "the occasions differ"
-    if _on_sides(result):
-        claim = "the groups differ in their asymmetry" if result.data.k > 1 else "the sides differ"
+    words = words_for(result.data)
+    claim = words.claim(result.data.k)
+    if words.ordered and result.data.k == 1:
+        claim = "the occasions differ"
     sentence = wording.evidence(result.recommended_p_value, result.alpha, claim)
     return [Text(f"Everything together: {sentence[0].lower()}{sentence[1:]}", "verdict")]
 
@@ -173,7 +167,7 @@ def variation_verdict(result: Change) -> list[Text]:
     test, (first, last) = result.matrices, _ends(result)
     if test is None or test.recommended_p_value is None:
         return [Text(f"Too few subjects to tell whether they vary alike at {first} and {last}.")]
-    where = "on" if _on_sides(result) else "at"
+    where = words_for(result.data).preposition
     claim = f"the subjects vary differently {where} {last} than {where} {first}"
     sentence = wording.evidence(test.recommended_p_value, result.alpha, claim)
     with np.errstate(divide="ignore"):
@@ -200,16 +194,17 @@ def summary_table(result: Change) -> Table:
             cells = [
                 phrases.with_spread(group.change, group.sd, measure) for group, measure in changes
             ]
-            columns.append(TableColumn(name if groups.k > 1 else _noun(result), cells))
+            columns.append(
+                TableColumn(name if groups.k > 1 else words_for(result.data).noun, cells)
+            )
     columns.append(TableColumn("p", [measure.p_value for measure in measures], "short p"))
     if len(measures) > 1:
         adjusted = [measure.adjusted_p_value for measure in measures]
         columns.append(TableColumn("adj. p", adjusted, "short p"))
-    return Table(f"Mean {_noun(result)} (SD), {last} less {first}", columns)
+    return Table(f"Mean {words_for(result.data).noun} (SD), {last} less {first}", columns)
 
 
-def groups_table(result: Change, *, sides: bool | None = None) -> Table:
-    """By default, the occasions' names tell whether they are `sides`."""
+def groups_table(result: Change, kind: OccasionKind | None = None) -> Table:
     rows, decimals = [], []
     for measure in result.variables:
         for group in measure.groups:
@@ -226,11 +221,12 @@ def groups_table(result: Change, *, sides: bool | None = None) -> Table:
     title = f"Mean (SD) before ({first}) and after ({last}), and the change {interval}"
     header = ["measure:t", "group:t", "before:m", "after:m", "change", "from", "to", "p:s"]
     found = table(title, header, rows, decimals)
-    if not (_on_sides(result) if sides is None else sides):
+    words = words_for(result.data, kind)
+    if words.ordered:
         return found
-    names = {"before": first, "after": last, "change": "difference"}  # no side comes first
+    names = {"before": first, "after": last, "change": "difference"}
     columns = [replace(one, name=names.get(one.name, one.name)) for one in found.columns]
-    return Table(f"Mean (SD) on each side, and {last} less {first} {interval}", columns)
+    return Table(f"Mean (SD) {words.preposition} each, and {last} less {first} {interval}", columns)
 
 
 def differences_table(result: Change, *, baseline: bool) -> Table:
@@ -241,7 +237,8 @@ def differences_table(result: Change, *, baseline: bool) -> Table:
             sizes = pair.difference, pair.lower, pair.upper, pair.p_value
             rows.append((phrases.label(measure), versus(pair.groups), *sizes))
             decimals.append(measure.decimals)
-    title = f"Differences in {_noun(result)}, with {phrases.confidence(result.alpha)} intervals"
+    noun = words_for(result.data).noun
+    title = f"Differences in {noun}, with {phrases.confidence(result.alpha)} intervals"
     if baseline:
         title = f"The same, among subjects who were alike at {_ends(result)[0]}"
     return table(title, ["measure:t", "pair:t", "difference", "from", "to", "p:s"], rows, decimals)
@@ -328,9 +325,8 @@ def _blocks(result: Change) -> list[Block]:
 
 def _method(result: Change) -> str:
     first, last = _ends(result)
-    sentences = [
-        f"Each measure's {_noun(result)}, {last} less {first}, was tested by a paired t test."
-    ]
+    noun = words_for(result.data).noun
+    sentences = [f"Each measure's {noun}, {last} less {first}, was tested by a paired t test."]
     if result.data.k > 1:
         test = "Welch's (1951) test"
         if result.data.covariates:

@@ -5,13 +5,13 @@ import numpy as np
 from compcov.analyses.common.figures import MOST_PANELS, MOST_POINTS
 from compcov.analyses.measures import phrases
 from compcov.analyses.measures.figures import sheets, to_draw
+from compcov.analyses.repeated.words import words_for
 from compcov.render.plots import Figure, Layer, Line, Panel, Points
 from compcov.stats import needs
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
 from compcov.stats.repeated.agreement import Agreement
 from compcov.stats.repeated.change import Change
-from compcov.stats.repeated.kinds import likely_kind
 
 _MOST_LINES = 300  # of a group
 
@@ -60,8 +60,7 @@ def mean_changes(result: Change, most: int | None = None) -> list[Figure]:
         panels.append(Panel(layers, y_label=phrases.label(measure), x_ticks=names))
     first, *_, last = needs.occasions(result.data).names
     caption = f"{last} less {first}, with {phrases.confidence(result.alpha)} intervals."
-    sides = likely_kind(needs.occasions(result.data)) == "sides"
-    return sheets("Mean asymmetries" if sides else "Mean changes", panels, (), caption + which)
+    return sheets(f"Mean {words_for(result.data).plural}", panels, (), caption + which)
 
 
 def bland_altman(result: Agreement) -> list[Figure]:

@@ -12,7 +12,7 @@ from compcov.menu.session import Doubt, Session
 from compcov.menu.terminal.prompts import Completing
 from compcov.names import listing
 from compcov.stats.description.outliers import Cell
-from compcov.study import choosing, steps
+from compcov.study import choosing, proposal, steps
 from compcov.study.roster import Roster
 
 _SLIPS = (10, 0.1, 100, 0.01)  # what a misplaced decimal point does to a number
@@ -101,22 +101,41 @@ def _repeated(session: Session, found: Sequence[Check]) -> None:
     (check,), study = found, session.study
     offered = [remedy.way for remedy in check.message.remedies]
     visits = next((g for g in study.roles.groupings if ways.step("occasion", g) in offered), None)
+    if ways.step("subject", check.column) not in offered:  # blocks
+        _confounders(session, found)
+        return
     question = f"Count each {check.column} once, by its mean?"
     if visits:
-        question = f"Take the groups as occasions of each {check.column}?"
+        question = f"Compare the groups within each {check.column}, as its occasions?"
     if not _agrees(session, found, question):
         return
-    kept = tuple(name for name in study.roles.variables if name != check.column)
+    others = (check.column, *study.roles.covariates)
+    kept = tuple(name for name in study.roles.variables if name not in others)
     changes: list[steps.Step] = [steps.MakeGroups()] if visits else []
     if kept != study.roles.variables:
         changes.append(steps.ChooseVariables(kept))
-    mending.take_mending(session, *changes, choosing.roles(study, check.column, visits))
+    assert check.column is not None
+    table, within = (
+        study.rows_for("This"),
+        [check.column, *(() if visits else study.roles.groupings)],
+    )
+    covariates = study.roles.covariates
+    fixed = [name for name in covariates if proposal.is_constant(table, table.column(name), within)]
+    mending.take_mending(session, *changes, choosing.roles(study, check.column, visits, fixed))
+    if varying := [name for name in covariates if name not in fixed]:
+        session.screen.caution(
+            f"No longer allowed for, since it varies within a {check.column}: {listing(varying)}."
+        )
 
 
 def _confounders(session: Session, found: Sequence[Check]) -> None:
     names = [check.column for check in found if check.column]
-    if _agrees(session, found, f"Allow for {listing(names)}?"):
-        every = (*session.study.roles.covariates, *names)
+    roles = session.study.roles
+    if found[0].crossed:
+        if roles.groupings and _agrees(session, found, f"Make {names[0]} a second factor?"):
+            session.take(steps.MakeGroups(columns=(*roles.groupings, *names)))
+    elif _agrees(session, found, f"Allow for {listing(names)}?"):
+        every = (*roles.covariates, *names)
         mending.take_mending(session, choosing.roles(session.study, covariates=every))
 
 

@@ -14,7 +14,7 @@ from compcov.menu.sources import reading
 from compcov.menu.terminal.dialogue import Entry
 from compcov.menu.terminal.prompts import Completing
 from compcov.names import listing, matches
-from compcov.study import choosing, expressions, guessing, journal, steps
+from compcov.study import choosing, expressions, guessing, headers, journal, steps
 from compcov.study.preparation import joining, recoding
 from compcov.study.preparation.landmarks import likely_dimensions
 from compcov.study.request import TRANSFORMS, reduce_step
@@ -118,7 +118,7 @@ def join(session: Session, typed: str = "") -> steps.Step:
     return session.dialogue.ask(
         "Which column tells the rows that belong together?",
         keyed,
-        default=next(filter(guessing.names_subject, shared), shared[0] if shared else ""),
+        default=next(filter(headers.names_subject, shared), shared[0] if shared else ""),
         help="If its names differ, give yours first, as in ID=Patient. Commas part several.",
         completing=Completing([*table.names, *other.names]),
     )
@@ -126,7 +126,7 @@ def join(session: Session, typed: str = "") -> steps.Step:
 
 def pivot(session: Session, typed: str = "") -> steps.Step:
     table = _table(session)
-    named = next(filter(guessing.names_subject, table.names), None)
+    named = next(filter(headers.names_subject, table.names), None)
     subject = session.study.roles.subject
     if not (typed and subject):
         subject = _column(session, "Which column says whose value it is?", subject or named)

@@ -9,6 +9,7 @@ from compcov.menu.terminal.prompts import Completing
 from compcov.names import listing
 from compcov.render.lines import wrap
 from compcov.study import choosing, guessing, proposal, steps
+from compcov.study.grouping.occasions import in_order
 
 _MARGIN = 14  # characters, for the names of the roles
 _MOST_LISTED = 30  # columns in one role, so that all fit one screen
@@ -61,7 +62,7 @@ def show_roles(session: Session, variables: Sequence[str], roles: steps.SetRoles
     if roles.subject:
         rows["Subject"] = f"{numbered([roles.subject])}: its rows are one individual"
     if roles.occasion and table is not None:
-        labels = roles.occasions or table.column(roles.occasion).categories()[1]
+        labels = roles.occasions or in_order(table.column(roles.occasion).categories()[1])
         rows["Occasions"] = f"{numbered([roles.occasion])}: {listing(labels, 6)}"
     elif roles.occasions:
         rows["Occasions"] = f"{listing(roles.occasions, 6)}, in the columns' names"

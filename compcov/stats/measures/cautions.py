@@ -21,6 +21,12 @@ def of_tests(tests: Mapping[str, Differences], alpha: float) -> list[Note]:
     for problem in dict.fromkeys(test.problem for test in tests.values() if test.problem):
         names = [name for name, test in tests.items() if test.problem == problem]
         notes.append(Note("fit", f"No test for {listing(names)}: {problem}.", column=names[0]))
+    if steadied := dict.fromkeys(name for test in tests.values() for name in test.steadied):
+        fact = (
+            f"Too few values for a sure spread in {listing(steadied, 6)}: where it is below the "
+            "other groups', theirs is used. Distrust a close call there."
+        )
+        notes.append(Note("assumption", fact))
     slopes = adjust_known(
         [test.slopes.p_value if test.slopes else np.nan for test in tests.values()]
     )

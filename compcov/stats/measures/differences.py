@@ -11,6 +11,7 @@ from compcov.stats.distributions import FTest, f_test, t_above, t_two_sided
 from compcov.stats.linalg import Array
 from compcov.stats.measures.ancova import Ancova
 from compcov.stats.measures.sample import Sample
+from compcov.stats.tiny import tiny_groups
 
 MOST_PAIRED = 30  # groups: more have too many pairs to read
 
@@ -86,6 +87,8 @@ class Differences:
         With covariates, the test that they have the same slopes in all groups.
     adjusted_means : dict of Estimate or None
         With covariates, those of the groups that were compared, by name.
+    steadied : tuple of str
+        The tiny groups that were given the pooled variance, their own being smaller.
     problem : str or None
         Why there is no test, if there is none.
     """
@@ -98,6 +101,7 @@ class Differences:
     pairs: tuple[PairDifference, ...] = ()
     slopes: FTest | None = None
     adjusted_means: dict[str, Estimate] | None = None
+    steadied: tuple[str, ...] = ()
     problem: str | None = None
 
 
@@ -118,15 +122,22 @@ def differences(sample: Sample, alpha: float) -> Differences:
     means, adjusted = fit.means[:, 0], None
     if sample.has_covariates:
         covariance = fit.robust_covariance()
-        pairs = _pairs(sample, means, covariance, fit, alpha)
+        lacking = fit.variance * np.diag(fit.spread) - np.diag(covariance)
+        steadied = tiny_groups(sample.sizes) & (lacking > 0)
+        covariance += np.diag(lacking * steadied)
+        pairs = _pairs(sample, means, covariance, fit.df, alpha)
         test = _wald(fit, covariance)
         adjusted = {
             name: estimate(means[g], covariance[g, g], fit.df, alpha)
             for g, name in enumerate(sample.names)
         }
     else:
-        pairs = _pairs(sample, means, np.diag(sample.variances / sample.sizes), None, alpha)
-        test = _welch(sample)
+        steadied = tiny_groups(sample.sizes) & (sample.variances < fit.variance)
+        variances = np.where(steadied, fit.variance, sample.variances)
+        df = np.where(steadied, fit.df, sample.sizes - 1)
+        pairs = _pairs(sample, means, np.diag(variances / sample.sizes), df, alpha)
+        tests = _welch(sample, variances, df), _welch(sample, sample.variances, sample.sizes - 1)
+        test = max(filter(None, tests), key=lambda test: test.p_value, default=None)
     if test is None:  # some group is constant: the clearest pair is a test too
         clearest = np.fmin.reduce([pair.p_value for pair in pairs], initial=nan)
         test = FTest(nan, nan, nan, float(clearest))
@@ -136,16 +147,17 @@ def differences(sample: Sample, alpha: float) -> Differences:
         pairs=pairs,
         slopes=fit.equal_slopes() if sample.has_covariates else None,
         adjusted_means=adjusted,
+        steadied=tuple(sample.names[g] for g in np.flatnonzero(steadied)),
     )
 
 
-def _welch(sample: Sample) -> FTest | None:
-    if not sample.variances.all():
+def _welch(sample: Sample, variances: Array, df: Array) -> FTest | None:
+    if not variances.all():
         return None
     k, means = len(sample.names), sample.means[:, 0] - sample.means[0, 0]
-    weights = sample.sizes / sample.variances
+    weights = sample.sizes / variances
     shares = weights / weights.sum()
-    doubt = float(((1 - shares) ** 2 / (sample.sizes - 1)).sum()) / (k * k - 1)
+    doubt = float(((1 - shares) ** 2 / df).sum()) / (k * k - 1)
     between = weights @ (means - shares @ means) ** 2 / (k - 1)
     return f_test(between / (1 + 2 * (k - 2) * doubt), k - 1, 1 / (3 * doubt))
 
@@ -159,9 +171,9 @@ def _wald(fit: Ancova, covariance: Array) -> FTest | None:
 
 
 def _pairs(
-    sample: Sample, means: Array, covariance: Array, fit: Ancova | None, alpha: float
+    sample: Sample, means: Array, covariance: Array, df_of: Array | int, alpha: float
 ) -> tuple[PairDifference, ...]:
-    """Games and Howell's; or with the `fit` of covariates, Tukey's on its degrees of freedom."""
+    """Games and Howell's, on the (k,) df of each group's variance; or Tukey's, on one for all."""
     k, own_df = len(sample.names), sample.sizes - 1
     pairs = []
     for g, h in combinations(range(k if k <= MOST_PAIRED else 0), 2):
@@ -172,7 +184,7 @@ def _pairs(
         margin = p_value = hedges_g = nan
         if variance > 0 and deviation > 0:
             shares = covariance[[g, h], [g, h]] / variance
-            df = fit.df if fit else 1 / float(shares**2 @ (1 / own_df[[g, h]]))
+            df = df_of if isinstance(df_of, int) else 1 / float(shares**2 @ (1 / df_of[[g, h]]))
             margin = sqrt(variance) * studentized_range.above(alpha, k, df)
             p_value = studentized_range.tail(difference / sqrt(variance), k, df)
             hedges_g = difference / deviation * _unbiasing(pooled_df)

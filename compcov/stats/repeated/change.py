@@ -26,6 +26,7 @@ from compcov.stats.montecarlo import Resampled, Seed
 from compcov.stats.repeated import joint
 from compcov.stats.repeated.absences import Absence, absences, notes_on
 from compcov.stats.repeated.joint import Sphericity
+from compcov.stats.repeated.kinds import likely_kind
 from compcov.stats.repeated.paired_matrices import PairedMatrices, paired_matrices
 from compcov.stats.result import Result
 
@@ -217,6 +218,9 @@ def change(
     notes = [*notes_on(absent), *cautions.of_tests(tests, alpha), *cautions.of_samples(samples)]
     notes += _without_course(groups, measures) if groups.k > 1 else _without_test(measures)
     notes += cautions.of_small_groups(tests, samples, alpha)
+    adjusted = _adjusted(measures, adjust)
+    if groups.k > 1 and likely_kind(occasions) == "visits":
+        notes += _unequal_starts(sampler, adjusted, alpha)
     classical = interaction if groups.k > 1 else occasion
     recommended, resampled = (classical.p_value if classical else None), None
     if classical is None:
@@ -230,7 +234,7 @@ def change(
         data=groups,
         alpha=alpha,
         cautions=tuple(notes),
-        variables=_adjusted(measures, adjust),
+        variables=adjusted,
         level=joint.between_groups(joint.fitted(sums)),
         occasion=occasion,
         interaction=interaction,
@@ -241,6 +245,28 @@ def change(
         absences=absent,
         adjust=adjust,
     )
+
+
+def _unequal_starts(
+    sampler: Sampler, measures: tuple[MeasureChange, ...], alpha: float
+) -> list[Note]:
+    """Those who start high tend to fall, treated or not: regression to the mean."""
+    t = len(needs.occasions(sampler.groups).names)
+    names = [
+        measure.name
+        for j, measure in enumerate(measures)
+        if measure.baseline_adjusted
+        and measure.adjusted_p_value <= alpha < measure.baseline_adjusted.p_value
+        and differences(sampler.single(j * t), alpha).p_value <= alpha
+    ]
+    if not names:
+        return []
+    fact = (
+        f"The groups differed from the start in {listing(names)}, and among subjects who started "
+        "alike the changes do not clearly differ. If the groups were chosen by their first values, "
+        "or drawn at random, that may be regression to the mean and no effect."
+    )
+    return [Note("assumption", fact, severity="doubt", column=names[0])]
 
 
 def _without_course(groups: Groups, measures: list[MeasureChange]) -> list[Note]:

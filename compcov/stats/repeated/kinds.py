@@ -1,13 +1,14 @@
-"""What a study's occasions are: visits, sides or repeated tracings."""
+"""What a study's occasions are: visits, sides, conditions or repeated tracings."""
 
 import re
 from typing import Literal
 
 from compcov.names import fold
 from compcov.stats.rows import Occasions
+from compcov.stats.times import tells_time
 
-OccasionKind = Literal["visits", "sides", "tracings"]
-KINDS: tuple[OccasionKind, ...] = ("visits", "sides", "tracings")
+OccasionKind = Literal["visits", "sides", "tracings", "conditions"]
+KINDS: tuple[OccasionKind, ...] = ("visits", "sides", "tracings", "conditions")
 
 _TRACINGS = re.compile(
     r"(?:trac\w*|traz\w*|rater|judge|juge|examin\w*|observ\w*|operat\w*|repe[ta]\w*|replic\w*|rep"
@@ -16,6 +17,11 @@ _TRACINGS = re.compile(
 _SIDES = re.compile(
     r"side|cote|lado|lato|seite|left|right|l|r|gauche|droite?|links|rechts|izq\w*|der\w*|dx|sx"
 )
+_CONDITIONS = re.compile(
+    r"(?:.*[ _.-])?(?:treatment|traitement|tratamiento|tratamento|trattamento|behandlung|trt|drug"
+    r"|condition|status|statut|diet|material|appliance|group|groupe|grupo|gruppo|gruppe)"
+)
+_CONTROL = re.compile(r"control\w*|ctrl|temoin|kontrolle|placebo|sham|untreated")
 
 
 def likely_kind(occasions: Occasions) -> OccasionKind:
@@ -23,4 +29,8 @@ def likely_kind(occasions: Occasions) -> OccasionKind:
     column, names = fold(occasions.column or ""), [fold(name) for name in occasions.names]
     if _TRACINGS.fullmatch(column) or all(map(_TRACINGS.fullmatch, names)):
         return "tracings"
-    return "sides" if _SIDES.fullmatch(column) or all(map(_SIDES.fullmatch, names)) else "visits"
+    if _SIDES.fullmatch(column) or all(map(_SIDES.fullmatch, names)):
+        return "sides"
+    timed = any(tells_time(name) or re.fullmatch(r"[tv][0-9]+", name) for name in names)
+    treated = _CONDITIONS.fullmatch(column) or any(map(_CONTROL.fullmatch, names))
+    return "conditions" if treated and not timed else "visits"

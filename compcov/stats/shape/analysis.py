@@ -11,6 +11,7 @@ from compcov import ways
 from compcov.errors import CompcovError
 from compcov.notes import Note, Remedy
 from compcov.stats import advice, montecarlo, needs
+from compcov.stats.covariance.laws.tails import close_call
 from compcov.stats.groups import Groups, Reduction, residuals, with_rows
 from compcov.stats.linalg import Array
 from compcov.stats.means.permutational.permanova import Permanova, PermanovaEffect, permanova
@@ -275,6 +276,8 @@ def shape(
     allometry = None
     if sizes is not None:
         allometry = _allometry(rows.codes, np.log(sizes), scores, centred, tested, as_landmarks)
+    disparity = _disparity(rows.codes, squares, tested)
+    notes += close_call(disparity.p_value if disparity else None, alpha, "The test of disparity")
     return Shape(
         data=groups,
         alpha=alpha,
@@ -288,7 +291,7 @@ def shape(
         resampled=anova.resampled if anova else None,
         groups=found,
         distances=_distances(found, shapes, anova),
-        disparity=_disparity(rows.codes, squares, tested),
+        disparity=disparity,
         allometry=allometry,
         digitising=_digitising(shapes, single, float(squares.sum())),
     )

@@ -6,7 +6,8 @@ import numpy as np
 
 from compcov.data.dataset import Dataset
 from compcov.stats.linalg import Array
-from compcov.study import guessing
+from compcov.study import guessing, headers
+from compcov.study.grouping import doubts
 from compcov.study.grouping.batch import Batch
 from compcov.study.preparation.landmarks import SIZES, coordinates
 from compcov.study.roles import Roles
@@ -30,10 +31,12 @@ def chosen(batch: Batch, roles: Roles) -> list[str]:
     free = [
         column
         for column in table.columns
-        if column.name not in taken and not guessing.holds_subjects(column)
+        if column.name not in taken
+        and not guessing.holds_subjects(column)
+        and not doubts.about_units(replace(table, columns=(column,)))
     ]
     numeric = [column for column in free if column.kind == "number"]
-    usual = [c.name for c in free if guessing.names_age(c.name) or guessing.names_sex(c.name)]
+    usual = [c.name for c in free if headers.names_age(c.name) or headers.names_sex(c.name)]
     numbers = []
     if len(numeric) <= _MOST_COLUMNS:
         counters = guessing.counters(replace(table, columns=tuple(numeric)))
@@ -57,9 +60,10 @@ def coordinate_columns(table: Dataset) -> list[str]:
 
 
 def values(table: Dataset, name: str, rows: Array) -> Array:
-    """Numbers, or labels. A sex is labels, however it is coded."""
+    """Numbers, or labels. A sex or a block is labels, however it is coded."""
     column = table.column(name)
-    if column.kind == "number" and column.numbers is not None and not guessing.names_sex(name):
+    is_coded = headers.names_sex(name) or guessing.holds_labels(column)
+    if column.kind == "number" and column.numbers is not None and not is_coded:
         return np.asarray(column.numbers[rows])
     if column.kind == "empty":
         return np.full(len(rows), np.nan)

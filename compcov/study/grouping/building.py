@@ -45,7 +45,7 @@ class GroupBuilder:
         table = first.table
         self.roles, self.first = roles, first
         self.factors = list(first.factors)
-        labelled = [name for name in roles.covariates if table.column(name).kind == "text"]
+        labelled = [name for name in roles.covariates if guessing.holds_labels(table.column(name))]
         numeric = [name for name in roles.covariates if name not in labelled]
         self.variables = in_order(roles.variables, first.measurements, numeric)
         self.units = _units(first)
@@ -62,7 +62,11 @@ class GroupBuilder:
         self.background = background.chosen(first, roles) if row_budget > 0 else []
         self.incomplete = Incomplete()
         self.losses = _Losses()
-        self.doubts: list[Note] = []
+        self.doubts = [
+            doubts.about_numbered_blocks(name)
+            for name in labelled
+            if table.column(name).kind != "text"
+        ]
         self.suspect_codes = Counter[tuple[str, float]]()
         self.repeats = RepeatWatch([*roles.structure, *roles.covariates])
 
@@ -301,7 +305,7 @@ class GroupBuilder:
     def _doubts(self, kept: list[Key]) -> list[Note]:
         notes = list(self.doubts)
         if repeat := self.repeats.found([self.codes[key] for key in kept if key in self.codes]):
-            notes.append(repeat.note(self.factors[0]))
+            notes.append(repeat.note(self.factors[0], self.roles.covariates))
         for (name, code), rows in self.suspect_codes.items():
             notes.append(doubts.about_missing_code(name, code, rows))
         emptied = [key for key in self.seen if key not in self.codes]

@@ -5,12 +5,22 @@ from collections.abc import Sequence
 import numpy as np
 
 from compcov import ways
+from compcov.data.dataset import Dataset
 from compcov.names import count, listing
 from compcov.notes import Note, Remedy
 from compcov.stats.linalg import Array
-from compcov.study import guessing
+from compcov.study import guessing, headers
 
 _SAMPLE = 2000  # values that are enough to tell what a column holds
+_UNITS = (
+    {"µm", "um", "mm", "cm", "dm", "m", "in", "inch", "inches", "ft"},
+    {"µg", "mg", "g", "kg", "t", "lb", "lbs", "oz"},
+    {"µl", "ml", "cl", "l"},
+    {"°", "deg", "degrees", "rad"},
+    {"°c", "°f"},
+    {"mg/dl", "mg/l", "g/l", "g/dl", "mmol/l", "µmol/l"},
+    {"t/ha", "kg/ha", "q/ha", "dt/ha", "bu/ac"},
+)
 _MOST_CODES = 4  # whole values; with more, it may as well be a score
 
 
@@ -20,16 +30,16 @@ def about_variable(name: str, values: Array) -> list[Note]:
         return []
     sample = values[:_SAMPLE]
     whole = guessing.is_whole(sample)
-    if guessing.names_age(name):
+    if headers.names_age(name):
         remedy = Remedy("To allow for it, make it a covariate", ways.step("covariates", name))
         return [
             _doubt(
                 name, "looks like the individuals' age, and is analysed as a measurement", remedy
             )
         ]
-    if guessing.names_date(name) or (whole and _are_date_stamps(sample)):
+    if headers.names_date(name) or (whole and _are_date_stamps(sample)):
         fact, advice = "looks like a date", "If it is no measurement, leave it out"
-    elif whole and (guessing.names_identifier(name) or _are_serial(sample)):
+    elif whole and (headers.names_identifier(name) or _are_serial(sample)):
         fact, advice = "looks like an identifier", "If it is one, leave it out"
     elif levels := _few_codes(sample):
         fact, advice = f"takes only {levels} values", "If it is a code, leave it out"
@@ -45,6 +55,28 @@ def about_covariate(name: str, values: Array) -> list[Note]:
         return []
     remedy = Remedy("If they are codes, give them labels", ways.step("recode"))
     return [_doubt(name, f"takes only {levels} values, and is allowed for as a number", remedy)]
+
+
+def about_numbered_blocks(name: str) -> Note:
+    fact = f"The numbers in '{name}' are allowed for as labels, each with an effect of its own."
+    return Note("roles", fact, severity="account", column=name)
+
+
+def about_units(table: Dataset) -> list[Note]:
+    """A column that gives each row's unit, where the rows have different ones."""
+    notes = []
+    for column in table.columns:
+        if column.kind != "text" or not headers.names_unit(column.name):
+            continue
+        for family in _UNITS:
+            if len(found := [label for label in column.labels if label.lower() in family]) > 1:
+                fact = (
+                    f"'{column.name}' says that some rows are in {found[0]} and others in "
+                    f"{listing(found[1:])}, but their numbers are compared as they stand."
+                )
+                remedy = Remedy("Convert them to one unit in the file")
+                notes.append(Note("units", fact, remedy, severity="doubt", column=column.name))
+    return notes
 
 
 def about_missing_code(name: str, code: float, rows: int) -> Note:

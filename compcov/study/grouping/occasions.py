@@ -7,7 +7,7 @@ from compcov.errors import CompcovError
 from compcov.names import fold, listing
 from compcov.notes import Note
 from compcov.stats.rows import Occasions
-from compcov.stats.times import have_units, times_in
+from compcov.stats.times import BEFORE, have_units, stage, times_in
 
 _NUMBER = re.compile(r"(?:(?<![\w])-)?[0-9]+(?:[.,][0-9]+)?")
 _UNIT = re.compile(r"(.+?)(\s*[(\[][^()\[\]]*[)\]])")
@@ -16,8 +16,16 @@ _SEPARATORS = " _.-:/"
 
 def in_order(labels: Sequence[str]) -> list[str]:
     """By number, if the labels differ in nothing else (T0, T1, T10); by time, if they have
-    units (6w, 3m, 1y); or else as they came.
+    units (6w, 3m, 1y); or else as they came. Words such as baseline come first, and final last.
     """
+    first = [label for label in labels if stage(label) == BEFORE]
+    others = [label for label in labels if label not in first]
+    if all(stage(label) for label in others):
+        return [*first, *sorted(_by_number(others), key=stage)]
+    return [*first, *_by_number(others)]
+
+
+def _by_number(labels: Sequence[str]) -> list[str]:
     numbers = [_NUMBER.findall(label) for label in labels]
     forms = {fold(_NUMBER.sub("#", label)) for label in labels}
     if len(forms) == 1 and all(len(found) == 1 for found in numbers):
@@ -91,8 +99,8 @@ def arranged(names: Sequence[str], words: Sequence[str]) -> tuple[list[str], Occ
             f"the columns' names, as in SNA_T0 and SNA_T1. The variables are {listing(names)}."
         )
     fact = (
-        f"Each of {listing(whole)} has a column for each of the occasions {listing(words)}, in "
-        "that order."
+        f"{'Each of ' * (len(whole) > 1)}{listing(whole)} has a column for each of the occasions "
+        f"{listing(words)}, in that order."
     )
     notes = [Note("roles", fact, severity="account")]
     for measure, columns in found.items():

@@ -20,12 +20,15 @@ _MOST_VARIABLES = 10
 # With one group, any column lies within it. Sexes and species have fewer labels than this.
 _FEWEST_CLUSTERS = 8
 _RESEMBLANCE = 1e-4  # the p-value below which rows with one label are taken for one subject's
+_RESEMBLANCE_OF_BLOCKS = 0.01  # over the variables, where the column's name says so too
+_CROSSED = 1.5  # groups that each label stands in, on average
+_MOST_JUMPS = 0.6  # of the rows, that start another run
 
 
 class Repeat(NamedTuple):
     """A column whose labels recur, within a group or `across_groups`, on a `share` of the rows.
 
-    `lines` are those of one label.
+    `lines` are those of one label. With `blocks`, a label's rows are like individuals, not one.
     """
 
     column: str
@@ -33,8 +36,33 @@ class Repeat(NamedTuple):
     share: float
     unit: str
     lines: list[int]
+    blocks: bool = False
+    paired: bool = False  # each block has one row in each of two groups
 
-    def note(self, grouping: str) -> Note:
+    def of_blocks(self, grouping: str, covariates: Sequence[str]) -> Note:
+        remedies = [
+            Remedy("Allow for it", ways.step("covariates", ",".join([*covariates, self.column])))
+        ]
+        if self.paired:
+            remedies = [
+                Remedy(
+                    "To compare within pairs, make it the subject",
+                    ways.step("subject", self.column),
+                ),
+                Remedy("The groups are then its occasions", ways.step("occasion", grouping)),
+            ]
+        fact = (
+            f"'{self.column}' marks like individuals in different groups (as on {self.unit}s "
+            f"{listing(self.lines, 3)}), as {'matched pairs' if self.paired else 'blocks'} do. The "
+            "tests ignore that, and so may miss a difference."
+        )
+        return Note(
+            "repeated", fact, *remedies, severity="doubt", column=self.column, rows=self.lines
+        )
+
+    def note(self, grouping: str, covariates: Sequence[str] = ()) -> Note:
+        if self.blocks:
+            return self.of_blocks(grouping, covariates)
         subject = ways.step("subject", self.column)
         how = "its values"
         remedies = [
@@ -70,6 +98,7 @@ class _Watched:
     def __init__(self, column: Column) -> None:
         self.name, self.numeric = column.name, column.kind == "number"
         self.named = guessing.holds_subjects(column)
+        self.blocks = guessing.holds_blocks(column)
         self.codes: dict[str | float, int] = {}
         self.sightings: list[_Sightings] = []
         self.rows = 0
@@ -135,8 +164,11 @@ class RepeatWatch:
         clusters = cross([seen.groups, seen.labels])[0]
         repeated = np.bincount(clusters)[clusters] > 1
         across_groups = not repeated.any()
+        crossed = clusters.max() + 1 >= _CROSSED * len(set(seen.labels))
+        if not watched.named and crossed and (watched.blocks or across_groups):
+            return self._as_blocks(watched, seen, once_each=across_groups)
         if across_groups:
-            if not (watched.named and _resemble_across_groups(seen)):
+            if not (watched.named and _resemble_across_groups(seen, _RESEMBLANCE)):
                 return None
             clusters = seen.labels
             repeated = np.bincount(clusters)[clusters] > 1
@@ -144,6 +176,16 @@ class RepeatWatch:
             return None
         lines = seen.lines[clusters == clusters[repeated.argmax()]].tolist()
         return Repeat(watched.name, across_groups, float(repeated.mean()), self.unit, lines)
+
+    def _as_blocks(self, watched: _Watched, seen: _Sightings, *, once_each: bool) -> Repeat | None:
+        level = _RESEMBLANCE
+        if watched.blocks:
+            level = _RESEMBLANCE_OF_BLOCKS / max(len(seen.values.T), 1)
+        if not _resemble_across_groups(seen, level):
+            return None
+        lines = seen.lines[seen.labels == np.bincount(seen.labels).argmax()].tolist()
+        paired = once_each and len(set(seen.groups)) == 2
+        return Repeat(watched.name, True, 1.0, self.unit, lines, blocks=True, paired=paired)
 
 
 def _could_label(column: Column) -> bool:
@@ -154,15 +196,25 @@ def _could_label(column: Column) -> bool:
     sample = column.numbers[:_MOST_ROWS]
     if not guessing.is_whole(sample[:50]) or not guessing.is_whole(sample):
         return False
-    return guessing.holds_subjects(column) or _numbers_runs(sample)
+    named = guessing.holds_subjects(column) or guessing.holds_blocks(column)
+    return named or _numbers_runs(sample)
 
 
 def _numbers_runs(numbers: Array) -> bool:
-    """1, 1, 1, 2, 2, 2, ...: unlike a measurement by which the file happens to be sorted."""
-    steps = np.diff(numbers)
-    if not len(steps) or numbers[0] not in (0, 1):
+    """1, 1, 2, 2, ... or 207, 207, 131, 131, ...: each number in one run of rows.
+
+    Rising numbers must count, or they may be a measurement by which the file is sorted.
+    """
+    steps = np.diff(numbers[~np.isnan(numbers)])
+    jumps = steps[steps != 0]
+    if not 0 < len(jumps) <= _MOST_JUMPS * len(steps):
         return False
-    return bool(np.isin(steps, [0, 1]).all() and 0 < steps.mean() <= 0.6)
+    if numbers[0] in (0, 1) and (jumps == 1).all():
+        return True
+    one_run_each = len(np.unique(numbers[~np.isnan(numbers)])) == len(jumps) + 1
+    is_sorted = (jumps > 0).all() or (jumps < 0).all()
+    # A sorted measurement takes most of the values in its range. Tags are far apart.
+    return bool(one_run_each and (not is_sorted or np.median(np.abs(jumps)) > 2))
 
 
 def _are_clusters(seen: _Sightings, clusters: Array, repeated: Array) -> bool:
@@ -173,12 +225,12 @@ def _are_clusters(seen: _Sightings, clusters: Array, repeated: Array) -> bool:
     return bool(nested and count >= fewest and repeated.mean() >= 0.5)
 
 
-def _resemble_across_groups(seen: _Sightings) -> bool:
+def _resemble_across_groups(seen: _Sightings, level: float) -> bool:
     """Are rows with one label alike, as one subject's are? If not, each group numbers anew."""
     labels, groups = first_appearance(seen.labels)[0], first_appearance(seen.groups)[0]
     between_df = int(labels.max())
     within_df = len(labels) - between_df - int(groups.max()) - 1
-    if min(between_df, within_df) < 2:
+    if between_df < 1 or within_df < 2:
         return False
     for values in seen.values.T:
         residuals = values - _means(values, groups)
@@ -188,7 +240,7 @@ def _resemble_across_groups(seen: _Sightings) -> bool:
             return True
         if within > 0:
             f = between / between_df / (within / within_df)
-            if f_tail(f, between_df, within_df) < _RESEMBLANCE:
+            if f_tail(f, between_df, within_df) < level:
                 return True
     return False
 

@@ -199,6 +199,14 @@ class _Averages:
                 f"'{name}' has one occasion only ({order[0]}), and two are needed.",
                 Remedy("Name another column, or none", ways.step("occasion")),
             )
+        if len(order) > 1 == np.bincount(self.targets).max() and len(self.batch.factors):
+            grouping = listing(self.batch.factors)
+            raise CompcovError(
+                f"Within a group of {grouping}, no subject has two rows, so '{name}' gives nothing "
+                "to compare.",
+                Remedy("If that changes within a subject, group by something else", ways.GROUPS),
+                Remedy("Or name no occasion", ways.step("occasion")),
+            )
         if len(order) > (most := int(np.bincount(self.targets).max())):
             raise CompcovError(
                 f"'{name}' has {len(order)} occasions ({listing(order, 4)}), but no subject has "

@@ -15,6 +15,7 @@ from compcov.stats.means.unequal import crossed
 from compcov.stats.moments import members
 from compcov.stats.montecarlo import Resampled, Seed
 from compcov.stats.result import Result
+from compcov.stats.tiny import tiny_groups
 
 _FEWEST_RESAMPLES = 199
 _FEW_ROWS = 5  # a smaller group has too few patterns of signs
@@ -107,6 +108,12 @@ class _Cell:
         self.squares = (residuals**2).sum(axis=0)
         self.terms = residuals[..., None] * np.concatenate([seen[..., None], offsets], axis=2)
 
+    def widen(self, least: Array) -> None:
+        """Stretch the residuals of each variable whose variance is below (p,) `least`."""
+        squares = np.maximum(self.squares, least * self.df)
+        self.terms *= np.sqrt(squares / np.where(self.squares > 0, self.squares, 1))[:, None]
+        self.squares = squares
+
     def signed(self, size: int, rng: np.random.Generator) -> tuple[Array, Array, Array]:
         """`means`, `products` and the variances, for `size` samples of residuals with random signs.
 
@@ -126,15 +133,14 @@ class _Cell:
 class _Statistics:
     """MATS for each hypothesis: (df, k) weights, or None where the means are simply all equal."""
 
-    def __init__(self, cells: list[_Cell], hypotheses: list[Array | None]) -> None:
+    def __init__(self, cells: list[_Cell], hypotheses: list[Array | None], least: Array) -> None:
         self._hypotheses = hypotheses
         self._sizes = np.stack([cell.sizes for cell in cells], axis=1)
         self._centres = np.stack([cell.centres for cell in cells], axis=1)
         spreads = np.stack([cell.spreads for cell in cells], axis=1)
         self._inverse = _inverses(spreads.sum(axis=1))[0]
         self._slope_parts = self._inverse[:, None] @ spreads @ self._inverse[:, None]
-        pooled = sum(cell.squares for cell in cells) / sum(cell.df for cell in cells)
-        self._least = _LEAST_VARIANCE * np.asarray(pooled)[:, None]
+        self._least = least
 
     def __call__(self, by_cell: list[tuple[Array, Array, Array]]) -> Array:
         """(samples, hypotheses), from what `_Cell.signed` gives."""
@@ -187,7 +193,7 @@ def mats(
     hypotheses = [crossed.hypothesis(groups, factors, term, terms, 1) for term in terms]
     dfs = [groups.k - 1 if weights is None else len(weights) for weights in hypotheses]
     cells, variables, cautions = _usable_cells(groups)
-    statistics = _Statistics(cells, hypotheses)
+    statistics = _Statistics(cells, hypotheses, _steadied(cells))
     sample = [(c.means[None], c.products[None], (c.squares / c.df)[None]) for c in cells]
     observed = statistics(sample)[0]
 
@@ -231,6 +237,16 @@ def mats(
         recommended_p_value=effects[0].p_value,
         resampled=effects[0].resampled,
     )
+
+
+def _steadied(cells: list[_Cell]) -> Array:
+    """(p, k) the least variances. Tiny groups are widened to theirs, which is the pooled one."""
+    pooled = np.asarray(sum(cell.squares for cell in cells) / sum(cell.df for cell in cells))
+    tiny = tiny_groups(np.array([cell.sizes for cell in cells])).T
+    for cell, variables in zip(cells, tiny.T, strict=True):
+        if variables.any():
+            cell.widen(pooled * variables)
+    return np.asarray(pooled[:, None] * np.where(tiny, 1, _LEAST_VARIANCE))
 
 
 def _usable_cells(groups: Groups) -> tuple[list[_Cell], tuple[str, ...], list[Note]]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from compcov import ways
 from compcov.errors import DegenerateError
+from compcov.names import listing
 from compcov.notes import Note, Remedy
 from compcov.stats import montecarlo, needs
 from compcov.stats.adjustment import adjust
@@ -23,6 +24,7 @@ from compcov.stats.means.unequal.wald import Wald, equal_means, wald
 from compcov.stats.means.unexcluded import Unexcluded, unexcluded
 from compcov.stats.montecarlo import Resampled, Seed
 from compcov.stats.result import Result
+from compcov.stats.tiny import tiny_groups
 
 MATS = "MATS"
 
@@ -394,6 +396,16 @@ def _differences(
 
 def _few_to_redraw(residual: Groups) -> list[Note]:
     g = least_precise(residual)
+    if residual.rows is not None and (tiny := tiny_groups(residual.sizes)).any():
+        names = listing(np.array(residual.names)[tiny], 4)
+        fact = f"With so few rows in {names}, even the resampled p-value can be far too small."
+        return [
+            Note(
+                "assumption",
+                fact,
+                Remedy("The guide's test holds", ways.analysis("GUIDE", "guide")),
+            )
+        ]
     if residual.rows is None or residual.sizes[g] >= _ROWS_TO_REDRAW * residual.p:
         return []
     fact = (
