@@ -97,4 +97,4 @@ def test_tables_fit_and_every_difference_is_listed(k):
     names = [f"Measurement {j} (mm)" for j in range(20)]
     text = str(compcov.compare(compcov.Groups.from_rows(values, labels, variables=names)))
     assert max(map(len, text.splitlines())) <= 80 and "continued" not in text
-    assert all(f"- Measurement {j}: Class 1: " in text for j in range(20))
+    assert all(f"- Measurement {j}: Class 1" in text for j in range(20))

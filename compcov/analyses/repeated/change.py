@@ -16,6 +16,7 @@ from compcov.analyses.shape import moves
 from compcov.names import count, listing
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.stats import needs
+from compcov.stats.covariance.laws.tails import close_call
 from compcov.stats.repeated.change import Change, MeasureChange, change
 from compcov.stats.repeated.kinds import OccasionKind
 
@@ -179,7 +180,10 @@ def variation_verdict(result: Change) -> list[Text]:
         )
     if test.resampled is None:
         sentence += " This needs many subjects and normal data: resampling, from rows, does not."
-    return [Text(sentence, "verdict")]
+    doubts = close_call(
+        test.recommended_p_value, result.alpha, "That test", "groups are small and skewed"
+    )
+    return [Text(sentence, "verdict"), *(Text(note, "caution") for note in doubts)]
 
 
 def summary_table(result: Change) -> Table:
