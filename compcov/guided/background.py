@@ -99,6 +99,13 @@ def interacts(groups: Groups, column: Array, described: Trait) -> bool:
         return False
     if described.counts.min() < _FEWEST_IN_CELL or described.counts.size > _MOST_CELLS:
         return False
+    assert groups.rows is not None
+    covariates = groups.rows.values[:, ~np.isin(groups.variables, groups.measurements)]
+    held = np.nan_to_num(np.column_stack([np.ones(len(column)), covariates]))
+    design = np.array([column == label for label in described.labels], dtype=float).T
+    gained = np.linalg.matrix_rank(np.hstack([held, design])) - np.linalg.matrix_rank(held)
+    if gained < len(described.labels) - 1:  # as a subject determines its sequence
+        return False
     return _predicting(groups, column, described, by_group=True) <= _PLAIN
 
 

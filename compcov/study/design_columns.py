@@ -19,7 +19,7 @@ def found(table: Dataset, groupings: Sequence[Column]) -> dict[str, str]:
         numbers = column.numbers
         if column.kind != "number" or numbers is None or (numbers[:_FIRST_ROWS] % 1 > 0).any():
             continue
-        if _counts_again(numbers):
+        if counts_again(numbers):
             reasons[column.name] = "a counter"
         for grouping in groupings:
             if grouping is not column and _repeats(numbers, grouping):
@@ -27,7 +27,7 @@ def found(table: Dataset, groupings: Sequence[Column]) -> dict[str, str]:
     return reasons
 
 
-def _counts_again(numbers: Array) -> bool:
+def counts_again(numbers: Array) -> bool:
     """1, 2, 3, 1, 2, 3, 4, 1..."""
     if numbers[0] not in (0, 1):
         return False

@@ -50,6 +50,10 @@ def holds_subjects(column: Column) -> bool:
     known = column.numbers[~np.isnan(column.numbers)]
     if not len(known) or not is_whole(known):
         return False
+    if headers.names_organism(column.name):
+        # Plants 1, 2, 3, 1, 2, 3 are most often counted anew in each plot.
+        if design_columns.counts_again(known) or len(np.unique(known)) < _FEWEST_NUMBERED:
+            return False
     if not headers.names_measurable(column.name):
         return not _is_status(column.name, len(np.unique(known[:_SAMPLE])))
     values, sizes = np.unique(known, return_counts=True)
@@ -64,7 +68,8 @@ def holds_subjects(column: Column) -> bool:
 
 def holds_blocks(column: Column) -> bool:
     """Named like blocks or matched pairs, with labels or whole numbers that each recur alike."""
-    if not headers.names_block(column.name) or column.kind not in ("text", "number"):
+    named = headers.names_block(column.name) or headers.names_replicate(column.name)
+    if not named or column.kind not in ("text", "number"):
         return False
     if column.numbers is not None and not is_whole(column.numbers):
         return False
@@ -79,7 +84,12 @@ def holds_labels(column: Column) -> bool:
 
 
 def _is_status(name: str, distinct: int) -> bool:
-    """`case` or `patient` with two values tells the cases from the controls."""
+    """`case` or `patient` with two values tells the cases from the controls.
+
+    And `plant` with a few tells the species.
+    """
+    if headers.names_organism(name):
+        return distinct < _FEWEST_NUMBERED
     return distinct <= 2 and fold(name) in ("case", "patient", "patiente", "paciente", "paziente")
 
 

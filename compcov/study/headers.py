@@ -10,6 +10,11 @@ _IDENTIFIER = re.compile(
     r"|sujet|patient|individu\w*|specimen|record|dossier|code|name|nom|child|unnamed: 0|#)"
     r"(?:[ _.-]?(?:id|no|nr|num|number|numero))?|(?:id|n°|no)[ _.-].*"
 )
+# These may as well head a count, or the names of species.
+_ORGANISMS = (
+    r"cow|vache|vaca|kuh|calf|pig|sow|sheep|ewe|goat|horse|dog|rabbit|bird|fish|poisson|plant|plante"
+    r"|planta|pianta|pflanze|tree|arbre|arbol|albero|baum|vine|pot|hive"
+)
 # Narrower: a "plaque index" or a "leaf no" may repeat its values and still be a measurement.
 _SUBJECT = re.compile(
     r"(?:(?:id|no|n°|nº|nr|num|numero|code)\.?[ _.-]*(?:d[eu]l? )?)?"
@@ -17,13 +22,17 @@ _SUBJECT = re.compile(
     r"|participant|participante|person|individu\w*|specimen|case|dossier|child|enfant|animal|mouse"
     r"|rat|radiograph|ceph|cephalogram|skull|cage|litter|portee|family|famille|familia|famiglia"
     r"|familie|plot|parcelle|parcela|pen|tank|nest|cluster"
-    r"|dam|sire|mother|mere|madre|mutter|mae|wurf|camada|ninhada|nidiata|brood|herd|flock|colony)"
+    r"|dam|sire|mother|mere|madre|mutter|mae|wurf|camada|ninhada|nidiata|brood|herd|flock|colony"
+    r"|volunteer|volontaire|voluntario|chart|record|donor|"
+    + _ORGANISMS
+    + ")"
     + _NUMBERED
     + r"|(?:.*[ _.-])?(?:id|ident|identifier|identifiant)|id[ _.-].*|pid|mrn"
 )
 # Of those names, these may as well head a length or a count.
 _MEASURABLE = re.compile(
-    r"skull|litter|portee|famil\w*|famiglia|plot|parcel\w*|nest|cluster|wurf|brood|herd|flock|colony"
+    r"skull|litter|portee|famil\w*|famiglia|plot|parcel\w*|nest|cluster|wurf|brood"
+    r"|herd|flock|colony|" + _ORGANISMS
 )
 _AGE = re.compile(
     r"(?:(?:chronological|patient|initial|baseline)[ _.-])?(?:age|edad|eta|idade|(?:lebens)?alter)"
@@ -37,11 +46,18 @@ _GROUP = re.compile(
     r"|classe|clase|klasse|species|diagnosis|diet|genotype|variety|variete|cultivar"
     r"|behandlung|trattamento|tratamento)|arm|bras|(?:dose|dosis|dosage)(?: ?[(\[].*[)\]])?"
 )
-_DATE = re.compile(r"(?:.*[ _.-])?(?:date|dob|birth\w*|naissance|timestamp)(?:[ _.-].*)?")
+_DATE = re.compile(
+    r"(?:.*[ _.-])?(?:date|dob|birth.?(?:date|day|year)|timestamp)(?:[ _.-].*)?"
+    r"|(?:year of |annee de )?(?:birth|naissance)"
+)
 _BLOCK = re.compile(
     r"(?:block|bloc|bloque|blocco|bloco|pair|paire|paar|par|pareja|coppia|twins?|twin.?pair"
-    r"|match(?:ed)?(?:.?(?:set|pair))?|stratum|rep|repl|replicate|replication|repetition|repeticion"
-    r"|repeticao|ripetizione|wiederholung|wdh)" + _NUMBERED
+    r"|match(?:ed)?(?:.?(?:set|pair))?|stratum|row|column|col|colonne)" + _NUMBERED
+)
+# These may be blocks, or only count the individuals of each group.
+_REPLICATE = re.compile(
+    r"(?:rep|repl|replicate|replication|repetition|repeticion|repeticao|ripetizione|wiederholung"
+    r"|wdh)" + _NUMBERED
 )
 _SEQUENCE = re.compile(r"seq|sequence|secuencia|sequenza|sequenz|sequencia|order|ordre|orden")
 _UNIT = re.compile(r"(?:.*[ _.-])?(?:units?|unite|unidad|unidade|unita|einheit)(?:[ _.-].*)?")
@@ -81,6 +97,14 @@ def names_measurable(name: str) -> bool:
 def names_block(name: str) -> bool:
     """Or a matched pair: like individuals, one or more in each group."""
     return bool(_BLOCK.fullmatch(fold(name)))
+
+
+def names_replicate(name: str) -> bool:
+    return bool(_REPLICATE.fullmatch(fold(name)))
+
+
+def names_organism(name: str) -> bool:
+    return bool(re.fullmatch(_ORGANISMS, fold(name)))
 
 
 def names_sequence(name: str) -> bool:

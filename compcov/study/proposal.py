@@ -14,7 +14,8 @@ from compcov.stats.moments import cross
 from compcov.stats.times import tells_time
 from compcov.study import guessing, headers, steps
 from compcov.study.grouping import occasions
-from compcov.study.grouping.repeats import Repeat, RepeatWatch
+from compcov.study.grouping.dependence import Repeat
+from compcov.study.grouping.repeats import RepeatWatch
 from compcov.study.preparation import merging
 
 _OCCASION = re.compile(
@@ -22,6 +23,7 @@ _OCCASION = re.compile(
     r"|cote|lado|lato|seite|tracing|trace|rater|judge|examiner|observer|week|month|day|year|phase"
     r"|period|wave)(?:[ _.-]?(?:no|point|number))?"
 )
+_SIDE = re.compile(r"side|cote|lado|lato|seite")
 _OCCASION_WORDS = [
     *[("pre", "post"), ("before", "after"), ("initial", "final"), ("baseline", "final")],
     *[("avant", "après"), ("antes", "después"), ("antes", "depois"), ("prima", "dopo")],
@@ -40,11 +42,16 @@ def propose(table: Dataset, subject: str | None = None) -> steps.SetRoles:
     group = likely_group(table, steps.SetRoles(subject, occasion))
     if occasion is None:
         repeat = _repeat(table, group)
-        if repeat and repeat.blocks:  # the guide asks, once the groups are settled
+        if repeat and repeat.pattern not in (
+            "subjects",
+            "occasions",
+        ):  # the guide asks, once the groups are settled
             repeat = None
         subject = repeat.column if repeat and repeat.share >= _SHARE_REPEATED else None
-        if repeat and subject and repeat.across_groups:
+        if repeat and subject and repeat.pattern == "occasions":
             occasion = group
+        elif subject:
+            occasion = _occasion(table, subject)
         group = likely_group(table, steps.SetRoles(subject, occasion))
     taken = [name for name in (subject, occasion, group) if name]
     words = () if occasion else _occasion_words(guessing.default_variables(table, taken))
@@ -97,6 +104,17 @@ def can_group(table: Dataset, name: str, subject: str | None, occasion: str | No
     return bool(numbered_anew or is_constant(table, table.column(name), [subject]))
 
 
+def numbers_of_occasions(table: Dataset, subject: str) -> list[str]:
+    """Such as the period of a crossover trial, whose treatments are the occasions."""
+    most_rows = np.bincount(_targets(table, [subject])).max()
+    return [
+        column.name
+        for column in table.columns
+        if _OCCASION.fullmatch(fold(column.name))
+        and 0 < (guessing.levels(column) or 0) <= most_rows
+    ]
+
+
 def _is_usual_covariate(column: Column) -> bool:
     if headers.names_age(column.name):
         return column.kind == "number" and not guessing.is_sparse(column)
@@ -143,7 +161,10 @@ def _occasion(table: Dataset, subject: str) -> str | None:
         if named or (once_each and column.kind == "text" and has_groups):
             found.append(column.name)
     if not found:
-        return None
+        dated = (column.name for column in others if column.kind == "date")
+        varying = (name for name in dated if not is_constant(table, table.column(name), [subject]))
+        return next(varying, None) if most_rows <= _MOST_OCCASIONS else None
+    found.sort(key=lambda name: bool(_SIDE.fullmatch(fold(name))))  # visits come before sides
     # Each subject has each treatment, on one side or in one period: those are what is compared.
     alone = _targets(table, [subject, found[0]]).max() + 1 >= _ONCE_EACH * len(table)
     treatments = (

@@ -5,7 +5,12 @@ from dataclasses import dataclass
 from compcov import ways
 from compcov.errors import CompcovError
 from compcov.notes import Remedy
+from compcov.study import headers
 from compcov.study.grouping.partition import Partition
+
+
+def _is_block(name: str) -> bool:
+    return headers.names_block(name) or headers.names_replicate(name)
 
 
 @dataclass(frozen=True)
@@ -65,7 +70,9 @@ class Roles:
         held: dict[str, str] = {}
         for role, names in columns.items():
             for name in names:
-                if held.setdefault(name, role) != role:
+                # The samples of a plot are averaged by their block, which can then be allowed for.
+                blocks = name == self.subject and role == "a covariate" and _is_block(name)
+                if held.setdefault(name, role) != role and not blocks:
                     raise CompcovError(
                         f"'{name}' cannot be both {held[name]} and {role}. Choose one role."
                     )

@@ -1,5 +1,6 @@
 """Simulated studies whose design the file only hints at. Enter must lead to the truth."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -85,7 +86,7 @@ def test_matched_pairs_are_compared_within_pairs():
         "BMI": values.ravel(),
     }
     found = by_enter(columns)
-    assert found.occasions_are == "conditions" and "lower in Control" in said(found)
+    assert found.occasions_are == "conditions" and "higher in Case" in said(found)
     assert found.change.variables[0].p_value == close(stats.ttest_rel(*values.T).pvalue)
 
 
@@ -179,3 +180,80 @@ def test_tiny_groups_are_not_found_to_differ_by_chance(sizes):
         joint.append(mats(groups, resamples=39, rng=rng, alpha=0.3).recommended_p_value)
     assert np.mean(np.array(single) <= 0.05) <= 0.07
     assert np.mean(np.array(joint) <= 0.05) <= 0.08
+
+
+@pytest.mark.parametrize(
+    ("heading", "tags"),
+    [("Cow", np.arange(1, 25)), ("Ref", np.arange(1, 25)), ("Ref", 4000 + np.arange(24) ** 2)],
+)
+def test_animals_in_shuffled_rows_count_once(heading, tags):
+    milk = np.repeat(30 + 3 * noise(24), 4) + noise(96, 1)
+    columns = {heading: np.repeat(tags, 4), "Diet": np.repeat(["a", "b"], 48), "Milk": milk}
+    found = by_enter(pd.DataFrame(columns).sample(frac=1, random_state=0))
+    assert (found.data.sizes.tolist(), found.data.measurements) == ([12, 12], ("Milk",))
+
+
+def test_a_plant_may_be_a_species_and_a_birth_weight_is_no_date():
+    columns = {"Plant": np.repeat(["maize", "wheat"], 20), "Birth weight": 3 + noise(40) / 3}
+    found = by_enter(columns)
+    assert found.data.names == ("maize", "wheat") and "Check this" not in said(found)
+
+
+def test_the_samples_of_a_plot_count_once():
+    plots = 50 + 5 * noise((4, 1, 1)) + 3 * noise((4, 3, 1), 1)
+    samples = (plots + noise((4, 3, 6), 2)).round(2)
+    columns = {
+        "Block": np.repeat([1, 2, 3, 4], 18),
+        "Treatment": np.tile(np.repeat(list("abc"), 6), 4),
+        "Yield": samples.ravel(),
+    }
+    table = samples.mean(axis=2)
+    errors = table - table.mean(axis=0) - table.mean(axis=1, keepdims=True) + table.mean()
+    f = 4 * table.mean(axis=0).var(ddof=1) / ((errors**2).sum() / 6)
+    assert by_enter(columns).comparison.variables[0].classical_p_value == close(stats.f.sf(f, 2, 6))
+
+
+def test_a_crossover_of_three_treatments_names_them_all():
+    orders = [np.roll(["Placebo", "A", "B"], i) for i in range(18)]
+    treatments = np.concatenate(orders)
+    pressure = np.repeat(130 + 9 * noise(18), 3) - 5 * (treatments == "A") + noise(54, 1)
+    columns = {"Volunteer": np.repeat(np.arange(1, 19), 3), "Period": [1, 2, 3] * 18}
+    found = by_enter(
+        pd.DataFrame(columns | {"Treatment": treatments, "SBP": pressure})[:-1].drop(4)
+    )
+    assert found.data.occasions.measures == found.findings.variables == ("SBP",)
+    assert re.search(
+        r"SBP: [\d.]+ in (B|Placebo), [\d.]+ in (B|Placebo), [\d.]+ in A;", said(found)
+    )
+
+
+@pytest.mark.parametrize("form", ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y"])
+def test_dated_visits_are_ordered_within_each_patient(form):
+    starts = pd.Timestamp("2020-01-05") + pd.to_timedelta(17 * np.arange(30), "D")
+    dates = [
+        day.strftime(form) for start in starts for day in (start + pd.Timedelta(200, "D"), start)
+    ]
+    overjet = (7 + noise((30, 2)) / 2 - np.outer(np.arange(30) < 15, [3, 0])).round(2)
+    columns = {"Patient": np.repeat(np.arange(1, 31), 2), "Group": np.repeat(["a", "b"], 30)}
+    found = by_enter(columns | {"Date": dates, "Overjet": overjet.ravel()})
+    expected = (overjet[:15, 0] - overjet[:15, 1]).mean()
+    assert found.change.variables[0].groups[0].change == close(expected)
+
+
+def test_dates_whose_order_is_ambiguous_are_refused():
+    columns = {
+        "id": np.repeat(np.arange(9), 2),
+        "on": ["01/02/2024", "02/01/2024"] * 9,
+        "x": noise(18),
+    }
+    with pytest.raises(compcov.CompcovError, match="days cannot be told from months"):
+        compcov.read(columns, subject="id", occasion="on")
+
+
+def test_groups_that_differ_on_every_visit_are_said_to():
+    milk = (30 + noise((24, 3)) + 3 * (np.arange(24) < 12)[:, None]).round(2)
+    columns = {"Cow": np.repeat(np.arange(1, 25), 3), "Diet": np.repeat(["a", "b"], 36)}
+    found = by_enter(columns | {"Week": [1, 2, 3] * 24, "Milk": milk.ravel()})
+    expected = stats.ttest_ind(milk[:12].mean(axis=1), milk[12:].mean(axis=1), equal_var=False)
+    assert found.change.variables[0].level.p_value == close(expected.pvalue)
+    assert "the groups do differ: in Milk, a exceeds b" in said(found)

@@ -158,13 +158,14 @@ def _means(result: Guide) -> list[Text]:
     if (found := sum(text.role == "item" for text in details)) and measured:
         when = ""
         if result.change and len(names := needs.occasions(result.data).names) > 2:
-            when = f" from {names[0]} to {names[-1]}"
+            if not change.among_conditions(result.change):
+                when = f" from {names[0]} to {names[-1]}"
         every = sum(not isnan(measure.adjusted_p_value) for measure in measured.variables)
         if every == 1 and when:
             sentences.append(f"It shows{when}:")
         if every > 1:
             verb = "shows" if found == 1 else "show"
-            limits = f" ({confidence(result.alpha)} intervals in brackets)" * (result.data.k < 3)
+            limits = f" ({confidence(result.alpha)} intervals in brackets)" * _has_intervals(result)
             sentences.append(
                 f"{found} of {every} measures {verb} it{when}, allowing for so many tests{limits}:"
             )
@@ -173,6 +174,12 @@ def _means(result: Guide) -> list[Text]:
             "No single measure shows it clearly: the difference lies in their pattern."
         )
     return [Text(f"{topic}. {' '.join(sentences)}", "verdict"), *details]
+
+
+def _has_intervals(result: Guide) -> bool:
+    if result.change and change.among_conditions(result.change):
+        return False
+    return result.data.k < 3
 
 
 def _as_found(result: Guide, alone: Alone) -> Alone:

@@ -15,6 +15,7 @@ from compcov.analyses.repeated.words import words_for
 from compcov.analyses.shape import moves
 from compcov.names import count, listing
 from compcov.render.document import Block, Table, TableColumn, Text
+from compcov.render.numbers import p_phrase
 from compcov.stats import needs
 from compcov.stats.covariance.laws.tails import close_call
 from compcov.stats.repeated.change import Change, MeasureChange, change
@@ -59,11 +60,33 @@ def _claim(result: Change) -> str:
     return f"{what} from {first} to {last}"
 
 
+def among_conditions(result: Change) -> bool:
+    """Of three or more, none is the first or the last. Each measure needs its test of them all."""
+    untested = all(isnan(measure.adjusted_course_p_value) for measure in result.variables)
+    return result.data.k == 1 and not untested and not words_for(result.data).ordered
+
+
+def _by_condition(result: Change, tested: list[MeasureChange]) -> list[Text]:
+    names, items = needs.occasions(result.data).names, []
+    for measure in tested:
+        if measure.adjusted_course_p_value <= result.alpha:
+            course = measure.groups[0].course
+            means = (
+                f"{phrases.amount(course[i], measure)} in {names[i]}" for i in np.argsort(-course)
+            )
+            p_words = phrases.p_words(measure.adjusted_course_p_value, result.alpha)
+            items.append(Text(f"{phrases.bare(measure)}: {', '.join(means)}; {p_words}.", "item"))
+    claim = f"{words_for(result.data).alone} in {{}}"
+    return [phrases.tally(len(items), tested, "measure", claim, result.adjust), *items]
+
+
 def verdict(result: Change) -> list[Text]:
     alpha = result.alpha
     tested = [measure for measure in result.variables if not isnan(measure.adjusted_p_value)]
     if not tested:
         return [Text("No measure could be tested.", "verdict")]
+    if among_conditions(result):
+        return _by_condition(result, tested)
     items = [
         Text(
             f"{phrases.bare(measure)}: {_in_words(result, measure)}; "
@@ -81,7 +104,7 @@ def verdict(result: Change) -> list[Text]:
         if result.data.k > 1
         else _unseen_change(result, [measure for measure in tested if measure.name not in midway])
     )
-    return [lead, *items, *_on_the_way(result), *unseen, *_within_groups(result)]
+    return [lead, *items, *_on_the_way(result), *unseen, *_within_groups(result), *_levels(result)]
 
 
 def _unseen_change(result: Change, measures: list[MeasureChange]) -> list[Text]:
@@ -104,17 +127,33 @@ def _within_groups(result: Change) -> list[Text]:
     changed = []
     for measure in result.variables:
         sizes = [
-            f"{phrases.amount(group.change, measure, signed=True)} in {group.name}"
+            f"{phrases.amount(group.change, measure, signed=True)} in {group.name} "
+            f"({p_phrase(group.adjusted_p_value)})"
             for group in measure.groups
             if group.adjusted_p_value <= result.alpha < measure.adjusted_p_value
         ]
         if sizes:
             changed.append(f"{phrases.bare(measure)} {listing(sizes)}")
     first, last = _ends(result)
-    sentence = (
-        f"In other measures too, {last} differs from {first} within a group: {'; '.join(changed)}."
-    )
+    differ = any(measure.adjusted_p_value <= result.alpha for measure in result.variables)
+    lead = "In other measures too," if differ else "Yet"
+    sentence = f"{lead} {last} differs from {first} within a group: {'; '.join(changed)}."
     return [Text(sentence, "verdict")] if changed else []
+
+
+def _levels(result: Change) -> list[Text]:
+    """Groups that change alike may still differ throughout, as when no visit precedes treatment."""
+    if any(measure.adjusted_p_value <= result.alpha for measure in result.variables):
+        return []
+    gaps = [
+        f"in {phrases.bare(measure)}, "
+        f"{phrases.widest_gap(replace(measure, pairs=measure.level.pairs), {}, result.alpha)}, "
+        f"{p_phrase(measure.adjusted_level_p_value)}"
+        for measure in result.variables
+        if measure.level and measure.level.pairs and measure.adjusted_level_p_value <= result.alpha
+    ]
+    sentence = f"Averaged over the occasions, the groups do differ: {'; '.join(gaps)}."
+    return [Text(sentence, "verdict")] if gaps else []
 
 
 def _only_midway(result: Change) -> list[MeasureChange]:

@@ -105,6 +105,14 @@ def _repeated(session: Session, found: Sequence[Check]) -> None:
         _confounders(session, found)
         return
     question = f"Count each {check.column} once, by its mean?"
+    plots = (
+        ways.step(
+            "covariates", ",".join(dict.fromkeys([*study.roles.covariates, check.column or ""]))
+        )
+        in offered
+    )
+    if plots:
+        question = "Count each plot once, by its mean?"
     if visits:
         question = f"Compare the groups within each {check.column}, as its occasions?"
     if not _agrees(session, found, question):
@@ -121,7 +129,8 @@ def _repeated(session: Session, found: Sequence[Check]) -> None:
     )
     covariates = study.roles.covariates
     fixed = [name for name in covariates if proposal.is_constant(table, table.column(name), within)]
-    mending.take_mending(session, *changes, choosing.roles(study, check.column, visits, fixed))
+    allowed = list(dict.fromkeys([*fixed, check.column])) if plots else fixed
+    mending.take_mending(session, *changes, choosing.roles(study, check.column, visits, allowed))
     if varying := [name for name in covariates if name not in fixed]:
         session.screen.caution(
             f"No longer allowed for, since it varies within a {check.column}: {listing(varying)}."

@@ -15,7 +15,7 @@ from compcov.menu.session import Session
 from compcov.menu.terminal.dialogue import Jump
 from compcov.menu.terminal.prompts import Completing
 from compcov.names import matches
-from compcov.study import choosing, guessing, headers, steps
+from compcov.study import choosing, guessing, headers, proposal, steps
 from compcov.study.grouping import occasions
 
 _HELP = (
@@ -75,6 +75,8 @@ def _proposed(session: Session, roles: steps.SetRoles) -> list[str]:
     others = [name for name in (roles.subject, roles.occasion, *roles.covariates) if name]
     if session.screen.interactive:
         others += filter(headers.names_age, table.names)
+        if roles.subject and roles.occasion:
+            others += proposal.numbers_of_occasions(table, roles.subject)
     factors = partition.taken if partition else guessing.likely_factors(table)
     usual = guessing.default_variables(table, [*others, *factors])
     usual = usual or guessing.default_variables(table, others)

@@ -101,6 +101,10 @@ class MeasureChange:
     adjusted_course_p_value : float
         Greenhouse and Geisser's p-value of the interaction or, with one group, of the occasions,
         allowing for the number of measures.
+    level : Differences or None
+        Between the groups, in each subject's mean over the occasions. None with one group.
+    adjusted_level_p_value : float
+        Its p-value, allowing for the number of measures.
     """
 
     name: str
@@ -113,6 +117,8 @@ class MeasureChange:
     baseline_adjusted: Differences | None
     sphericity: Sphericity | None
     adjusted_course_p_value: float = nan
+    level: Differences | None = None
+    adjusted_level_p_value: float = nan
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -308,6 +314,7 @@ def _course_p_value(measure: MeasureChange) -> float:
 def _adjusted(measures: list[MeasureChange], adjust: str) -> tuple[MeasureChange, ...]:
     overall = adjust_known([measure.p_value for measure in measures], adjust)
     courses = adjust_known([_course_p_value(measure) for measure in measures], adjust)
+    levels = adjust_known([one.level.p_value if one.level else nan for one in measures], adjust)
     paired = np.array([[group.p_value for group in measure.groups] for measure in measures])
     by_group = [adjust_known(column, adjust) for column in paired.T]
     return tuple(
@@ -315,6 +322,7 @@ def _adjusted(measures: list[MeasureChange], adjust: str) -> tuple[MeasureChange
             measure,
             adjusted_p_value=overall[j],
             adjusted_course_p_value=courses[j],
+            adjusted_level_p_value=levels[j],
             groups=tuple(
                 replace(group, adjusted_p_value=by_group[g][j])
                 for g, group in enumerate(measure.groups)
@@ -347,6 +355,9 @@ def _measure(
         pairs=test.pairs if test else (),
         baseline_adjusted=differences(with_baseline, alpha) if test else None,
         sphericity=joint.sphericity(steps) if steps else None,
+        level=differences(sampler.combined(places, np.full((t, 1), 1 / t)), alpha)
+        if test
+        else None,
     )
 
 

@@ -24,6 +24,10 @@ _CONDITIONS = re.compile(
 _CONTROL = re.compile(r"control\w*|ctrl|temoin|kontrolle|placebo|sham|untreated")
 
 
+def is_control(label: str) -> bool:
+    return bool(_CONTROL.fullmatch(fold(label)))
+
+
 def likely_kind(occasions: Occasions) -> OccasionKind:
     """From the name of their column, or from their own."""
     column, names = fold(occasions.column or ""), [fold(name) for name in occasions.names]
@@ -32,5 +36,5 @@ def likely_kind(occasions: Occasions) -> OccasionKind:
     if _SIDES.fullmatch(column) or all(map(_SIDES.fullmatch, names)):
         return "sides"
     timed = any(tells_time(name) or re.fullmatch(r"[tv][0-9]+", name) for name in names)
-    treated = _CONDITIONS.fullmatch(column) or any(map(_CONTROL.fullmatch, names))
+    treated = _CONDITIONS.fullmatch(column) or any(map(is_control, names))
     return "conditions" if treated and not timed else "visits"

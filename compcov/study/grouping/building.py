@@ -68,7 +68,7 @@ class GroupBuilder:
             if table.column(name).kind != "text"
         ]
         self.suspect_codes = Counter[tuple[str, float]]()
-        self.repeats = RepeatWatch([*roles.structure, *roles.covariates])
+        self.repeats = RepeatWatch(roles.structure, roles.covariates)
 
     def add(self, batch: Batch) -> None:
         table = batch.table

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from compcov.errors import CompcovError
 from compcov.names import fold, listing
 from compcov.notes import Note
+from compcov.stats.repeated.kinds import is_control
 from compcov.stats.rows import Occasions
 from compcov.stats.times import BEFORE, have_units, stage, times_in
 
@@ -16,9 +17,9 @@ _SEPARATORS = " _.-:/"
 
 def in_order(labels: Sequence[str]) -> list[str]:
     """By number, if the labels differ in nothing else (T0, T1, T10); by time, if they have
-    units (6w, 3m, 1y); or else as they came. Words such as baseline come first, and final last.
+    units (6w, 3m, 1y); or else as they came. Words such as baseline and control come first.
     """
-    first = [label for label in labels if stage(label) == BEFORE]
+    first = [label for label in labels if stage(label) == BEFORE or is_control(label)]
     others = [label for label in labels if label not in first]
     if all(stage(label) for label in others):
         return [*first, *sorted(_by_number(others), key=stage)]

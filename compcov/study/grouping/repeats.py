@@ -5,14 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from compcov import ways
 from compcov.data.dataset import Column, Dataset
-from compcov.names import listing
-from compcov.notes import Note, Remedy
+from compcov.data.readers.spellings import EXACT_WHOLE
 from compcov.stats.distributions import f_tail
 from compcov.stats.linalg import Array
 from compcov.stats.moments import cross, first_appearance
-from compcov.study import guessing
+from compcov.study import guessing, headers
+from compcov.study.grouping.dependence import Pattern, Repeat
 
 # A large file is judged on the rows that hold a column's first labels, wherever they stand.
 _MOST_LABELS, _MOST_ROWS = 2000, 20_000
@@ -20,69 +19,11 @@ _MOST_VARIABLES = 10
 # With one group, any column lies within it. Sexes and species have fewer labels than this.
 _FEWEST_CLUSTERS = 8
 _RESEMBLANCE = 1e-4  # the p-value below which rows with one label are taken for one subject's
-_RESEMBLANCE_OF_BLOCKS = 0.01  # over the variables, where the column's name says so too
+_RESEMBLANCE_OF_BLOCKS = 0.02  # over the variables, where the column's name says so too
 _CROSSED = 1.5  # groups that each label stands in, on average
+_MOSTLY = 0.75
+_TAG_GAP = 2  # between neighbouring tags; the values of a measurement lie closer
 _MOST_JUMPS = 0.6  # of the rows, that start another run
-
-
-class Repeat(NamedTuple):
-    """A column whose labels recur, within a group or `across_groups`, on a `share` of the rows.
-
-    `lines` are those of one label. With `blocks`, a label's rows are like individuals, not one.
-    """
-
-    column: str
-    across_groups: bool
-    share: float
-    unit: str
-    lines: list[int]
-    blocks: bool = False
-    paired: bool = False  # each block has one row in each of two groups
-
-    def of_blocks(self, grouping: str, covariates: Sequence[str]) -> Note:
-        remedies = [
-            Remedy("Allow for it", ways.step("covariates", ",".join([*covariates, self.column])))
-        ]
-        if self.paired:
-            remedies = [
-                Remedy(
-                    "To compare within pairs, make it the subject",
-                    ways.step("subject", self.column),
-                ),
-                Remedy("The groups are then its occasions", ways.step("occasion", grouping)),
-            ]
-        fact = (
-            f"'{self.column}' marks like individuals in different groups (as on {self.unit}s "
-            f"{listing(self.lines, 3)}), as {'matched pairs' if self.paired else 'blocks'} do. The "
-            "tests ignore that, and so may miss a difference."
-        )
-        return Note(
-            "repeated", fact, *remedies, severity="doubt", column=self.column, rows=self.lines
-        )
-
-    def note(self, grouping: str, covariates: Sequence[str] = ()) -> Note:
-        if self.blocks:
-            return self.of_blocks(grouping, covariates)
-        subject = ways.step("subject", self.column)
-        how = "its values"
-        remedies = [
-            Remedy("To count each once, by its mean, make it the subject", subject),
-            Remedy("If its rows are visits or sides, name their column too", ways.step("occasion")),
-        ]
-        if self.across_groups:
-            how = "from group to group, with like measurements"
-            remedies = [
-                Remedy("Make it the subject", subject),
-                Remedy("The groups are then its occasions", ways.step("occasion", grouping)),
-            ]
-        fact = (
-            f"'{self.column}' repeats {how} (as on {self.unit}s {listing(self.lines, 3)}), like a "
-            "subject or a cluster. The tests take every row as independent, so their p-values may "
-            "be wrong."
-        )
-        return Note(
-            "repeated", fact, *remedies, severity="doubt", column=self.column, rows=self.lines
-        )
 
 
 class _Sightings(NamedTuple):
@@ -121,8 +62,10 @@ class _Watched:
 
 
 class RepeatWatch:
-    def __init__(self, taken: Collection[str]) -> None:
-        self.taken = taken
+    """The `taken` columns have a role already. Of the `covariates`, only blocks can hold plots."""
+
+    def __init__(self, taken: Collection[str], covariates: Collection[str] = ()) -> None:
+        self.taken, self.covariates = taken, covariates
         self.watched: list[_Watched] | None = None
         self.unit = "line"
 
@@ -130,7 +73,13 @@ class RepeatWatch:
         """`groups` and `values` are those of the table's `rows` that are analysed."""
         if self.watched is None:
             free = [column for column in table.columns if column.name not in self.taken]
-            self.watched = [_Watched(column) for column in free if _could_label(column)]
+            self.watched = [
+                _Watched(column)
+                for column in free
+                if (guessing.holds_blocks if column.name in self.covariates else _could_label)(
+                    column
+                )
+            ]
             self.unit = table.unit
         for watched in self.watched:
             if watched.rows >= _MOST_ROWS:
@@ -161,31 +110,34 @@ class RepeatWatch:
         return None
 
     def _judged(self, watched: _Watched, seen: _Sightings) -> Repeat | None:
-        clusters = cross([seen.groups, seen.labels])[0]
-        repeated = np.bincount(clusters)[clusters] > 1
-        across_groups = not repeated.any()
-        crossed = clusters.max() + 1 >= _CROSSED * len(set(seen.labels))
-        if not watched.named and crossed and (watched.blocks or across_groups):
-            return self._as_blocks(watched, seen, once_each=across_groups)
-        if across_groups:
-            if not (watched.named and _resemble_across_groups(seen, _RESEMBLANCE)):
-                return None
-            clusters = seen.labels
-            repeated = np.bincount(clusters)[clusters] > 1
-        elif not (watched.named or _are_clusters(seen, clusters, repeated)):
+        cells = cross([seen.groups, seen.labels])[0]
+        pattern = _pattern(watched, seen, cells)
+        if pattern is None or (watched.name in self.covariates and pattern != "plots"):
             return None
-        lines = seen.lines[clusters == clusters[repeated.argmax()]].tolist()
-        return Repeat(watched.name, across_groups, float(repeated.mean()), self.unit, lines)
+        sets = cells if pattern in ("subjects", "plots") else seen.labels
+        repeated = np.bincount(sets)[sets] > 1
+        lines = seen.lines[sets == sets[repeated.argmax()]].tolist()
+        return Repeat(watched.name, pattern, float(repeated.mean()), self.unit, lines)
 
-    def _as_blocks(self, watched: _Watched, seen: _Sightings, *, once_each: bool) -> Repeat | None:
-        level = _RESEMBLANCE
-        if watched.blocks:
-            level = _RESEMBLANCE_OF_BLOCKS / max(len(seen.values.T), 1)
-        if not _resemble_across_groups(seen, level):
-            return None
-        lines = seen.lines[seen.labels == np.bincount(seen.labels).argmax()].tolist()
-        paired = once_each and len(set(seen.groups)) == 2
-        return Repeat(watched.name, True, 1.0, self.unit, lines, blocks=True, paired=paired)
+
+def _pattern(watched: _Watched, seen: _Sightings, cells: Array) -> Pattern | None:
+    """`cells` are the combinations of group and label."""
+    repeated = np.bincount(cells)[cells] > 1
+    once_each = not repeated.any()
+    if watched.named and once_each:
+        return "occasions" if _resemble_across_groups(seen, _RESEMBLANCE) else None
+    if watched.named or _are_clusters(seen, cells, repeated):
+        return "subjects"
+    crossed = cells.max() + 1 >= _CROSSED * len(set(seen.labels))
+    if not crossed or not (watched.blocks or once_each):
+        return None
+    level = _RESEMBLANCE_OF_BLOCKS / max(len(seen.values.T), 1) if watched.blocks else _RESEMBLANCE
+    if watched.blocks and not once_each and _cells_differ(seen, cells, level):
+        return "plots"
+    by_design = watched.blocks and once_each and headers.names_block(watched.name)
+    if not (by_design or _resemble_across_groups(seen, level)):
+        return None
+    return "pairs" if once_each and len(set(seen.groups)) == 2 else "blocks"
 
 
 def _could_label(column: Column) -> bool:
@@ -197,7 +149,18 @@ def _could_label(column: Column) -> bool:
     if not guessing.is_whole(sample[:50]) or not guessing.is_whole(sample):
         return False
     named = guessing.holds_subjects(column) or guessing.holds_blocks(column)
-    return named or _numbers_runs(sample)
+    return named or _numbers_runs(sample) or _are_tags(sample)
+
+
+def _are_tags(numbers: Array) -> bool:
+    """In any order: numbers that nearly all recur, and equally often or far apart."""
+    values, sizes = np.unique(numbers[~np.isnan(numbers)], return_counts=True)
+    if len(values) < _FEWEST_CLUSTERS or (sizes > 1).mean() < _MOSTLY:
+        return False
+    gaps = np.diff(values)
+    far_apart = np.median(gaps) > _TAG_GAP and gaps.max() < EXACT_WHOLE
+    rounded = far_apart and np.gcd.reduce(gaps.astype(np.int64)) > 1  # as in 10, 20, 40
+    return bool((far_apart and not rounded) or (sizes == np.median(sizes)).mean() >= _MOSTLY)
 
 
 def _numbers_runs(numbers: Array) -> bool:
@@ -214,7 +177,7 @@ def _numbers_runs(numbers: Array) -> bool:
     one_run_each = len(np.unique(numbers[~np.isnan(numbers)])) == len(jumps) + 1
     is_sorted = (jumps > 0).all() or (jumps < 0).all()
     # A sorted measurement takes most of the values in its range. Tags are far apart.
-    return bool(one_run_each and (not is_sorted or np.median(np.abs(jumps)) > 2))
+    return bool(one_run_each and (not is_sorted or np.median(np.abs(jumps)) > _TAG_GAP))
 
 
 def _are_clusters(seen: _Sightings, clusters: Array, repeated: Array) -> bool:
@@ -242,6 +205,26 @@ def _resemble_across_groups(seen: _Sightings, level: float) -> bool:
             f = between / between_df / (within / within_df)
             if f_tail(f, between_df, within_df) < level:
                 return True
+    return False
+
+
+def _cells_differ(seen: _Sightings, cells: Array, level: float) -> bool:
+    """Do the cells differ beyond their blocks and their groups, as plots do?"""
+    first = first_appearance(cells)[1]
+    indicators = [first_appearance(codes[first])[0] for codes in (seen.groups, seen.labels)]
+    if len(first) > _MOST_LABELS:
+        return False
+    weights = np.sqrt(np.bincount(cells))[:, None]
+    design = weights * np.hstack([np.eye(codes.max() + 1)[codes] for codes in indicators])
+    for values in seen.values.T:
+        means = _means(values, cells)
+        weighted = weights[:, 0] * means[first]
+        coefficients, _, rank, _ = np.linalg.lstsq(design, weighted)
+        between = float(((weighted - design @ coefficients) ** 2).sum())
+        within = float(((values - means) ** 2).sum())
+        df1, df2 = len(first) - int(rank), len(cells) - len(first)
+        if df1 and within and f_tail(between / df1 / (within / df2), df1, df2) < level:
+            return True
     return False
 
 

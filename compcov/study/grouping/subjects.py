@@ -14,7 +14,7 @@ from compcov.stats.linalg import Array
 from compcov.stats.moments import cross
 from compcov.stats.rows import Occasions
 from compcov.study import guessing
-from compcov.study.grouping import doubts
+from compcov.study.grouping import dated, doubts
 from compcov.study.grouping import occasions as ordering
 from compcov.study.grouping.batch import Batch, Subjects
 from compcov.study.grouping.partition import Factor
@@ -30,11 +30,15 @@ def by_subject(batch: Batch, roles: Roles) -> Batch:
     for name in batch.measurements:
         batch.table.values(name, batch.wanted)
     batch = _placed_rows(batch, [name for name in (roles.subject, roles.occasion) if name])
+    if roles.occasion and not roles.occasions:
+        batch = dated.as_visits(batch, roles.subject, roles.occasion)
     table, column = batch.table, batch.table.column(roles.subject)
     factors = {name: _completed(factor, column) for name, factor in batch.factors.items()}
     targets, first = cross([column.categories()[0], *(codes + 1 for codes, _ in factors.values())])
     subjects = _Averages(batch, targets, len(first))
     names, reused = _names(column, first, factors)
+    if guessing.holds_blocks(column):  # each stands in every group by design
+        reused = []
     for name in roles.covariates:
         if not (batch.shapes and name in SIZES):  # each digitisation gives another
             subjects.check_constant(name, names)
