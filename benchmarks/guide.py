@@ -88,6 +88,33 @@ def missed_repeats(rng: Generator) -> bool:
     return not flagged(guided(twice | {"animal": np.repeat(names, 2)}), "animal")
 
 
+def false_with_tiny_groups(rng: Generator) -> bool:
+    """Three to ten normal groups of 2 to 30, of which about half have under six rows."""
+    sizes = np.exp(rng.uniform(np.log(2), np.log(31), rng.integers(3, 11))).astype(int)
+    codes = np.repeat(np.arange(len(sizes)), sizes)
+    columns = {f"v{j}": rng.standard_normal(len(codes)) for j in range(rng.integers(1, 6))}
+    return guided(columns | {"group": codes}).findings.means == "differ"
+
+
+def false_in_blocks(rng: Generator) -> bool:
+    """Three to eight treatments, once each in three to six blocks."""
+    k, blocks = rng.integers(3, 9), rng.integers(3, 7)
+    block = np.repeat(np.arange(blocks), k)
+    columns = {
+        f"v{j}": 2 * rng.standard_normal(blocks)[block] + rng.standard_normal(len(block))
+        for j in range(rng.integers(1, 6))
+    }
+    columns |= {"group": np.tile(np.arange(k), blocks), "block": block + 1}
+    return guided(columns, covariates="block").findings.means == "differ"
+
+
+def alarm_on_whole_numbers(rng: Generator) -> bool:
+    columns = table(rng, laws=1)
+    shift = rng.choice([0, 2, 10]) * (columns["group"] == "a")
+    found = guided(changed(columns, lambda x: np.round(x + shift)))
+    return any(check.kind == "repeated" for check in found.checks)
+
+
 FAULTS: dict[str, Callable[[Generator], bool]] = {
     "Finds unequal matrices, where they are equal": lambda rng: (
         guided(table(rng)).findings.matrices == "differ"
@@ -99,6 +126,8 @@ FAULTS: dict[str, Callable[[Generator], bool]] = {
     "The same, where age differs and is allowed for": lambda rng: (
         guided(with_ages(rng), covariates="age").findings.means == "differ"
     ),
+    "Finds unequal means, among normal groups of which some are tiny": false_with_tiny_groups,
+    "Finds unequal means, where blocks differ and are allowed for": false_in_blocks,
     "Names a variable that does not differ, beside one that does": false_variable,
     "Finds unequal changes, where only their spread differs": false_change,
     "Misses a slipped decimal point": missed_slip,
@@ -106,6 +135,7 @@ FAULTS: dict[str, Callable[[Generator], bool]] = {
     "Misses age as a confounder": lambda rng: not flagged(guided(with_ages(rng)), "age"),
     "Raises a check on clean normal data": lambda rng: bool(guided(table(rng, laws=1)).checks),
     "Raises a check on clean data of any law": lambda rng: bool(guided(table(rng)).checks),
+    "Takes a measurement in whole numbers for a subject": alarm_on_whole_numbers,
 }
 
 
