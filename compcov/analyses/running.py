@@ -18,8 +18,7 @@ from compcov.errors import CompcovError, DegenerateError
 from compcov.names import listing
 from compcov.notes import Note, Remedy
 from compcov.render.document import Document
-from compcov.stats import advice, montecarlo
-from compcov.stats.advice import RESAMPLES
+from compcov.stats import montecarlo, resampling
 from compcov.stats.groups import Groups
 from compcov.stats.result import Result
 from compcov.study import choosing, journal, steps
@@ -79,9 +78,9 @@ def _settle_resampling(
     if "resamples" in options or not analysis.takes("resamples"):
         return []
     if groups.standardized:
-        options["resamples"] = RESAMPLES
+        options["resamples"] = resampling.USUAL
     elif analysis.unasked and (reason := analysis.unasked.reason(groups, options)):
-        options["resamples"] = advice.affordable(analysis.unasked.seconds(groups, options))
+        options["resamples"] = resampling.if_quick(analysis.unasked.seconds(groups, options))
         options |= analysis.unasked.options
         if not options["resamples"]:
             remedy = Remedy("Resampling settles it, but takes a while here", ways.RESAMPLES)

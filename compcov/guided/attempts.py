@@ -8,13 +8,12 @@ from numpy.linalg import LinAlgError
 
 from compcov.errors import CompcovError, DegenerateError
 from compcov.notes import Note
-from compcov.stats import advice, covariates, needs
+from compcov.stats import covariates, needs, resampling
 from compcov.stats.groups import Groups
 from compcov.stats.reduction import reduced
 
 Part = TypeVar("Part")
 
-_FEWEST_RESAMPLES = 199
 _TESTS_AT_ONCE = 4  # share the time that one test may take
 
 
@@ -31,7 +30,7 @@ class Settings:
         """The keywords of a test whose resamples each take `seconds`."""
         resamples = self.resamples
         if resamples is None:
-            affordable = advice.affordable(_TESTS_AT_ONCE * seconds) or _FEWEST_RESAMPLES
+            affordable = resampling.always(_TESTS_AT_ONCE * seconds)
             resamples = affordable if due else 0
         return {"resamples": resamples, "rng": self.seed, "alpha": self.alpha}
 

@@ -11,7 +11,7 @@ from compcov.guided import background
 from compcov.guided.occasions import changes_of
 from compcov.names import count, listing
 from compcov.notes import Note, Remedy
-from compcov.stats import coverage, mixed_units
+from compcov.stats import case_selection, mixed_units
 from compcov.stats.description.outliers import Cell, suspect_cells
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
@@ -57,8 +57,8 @@ class Check:
 
 def checks(groups: Groups) -> tuple[Check, ...]:
     """From the one that matters most. Without rows, only units can be checked."""
-    everyone = coverage.everyone(groups)
-    measured = coverage.everyone(coverage.without_ages(groups))
+    everyone = case_selection.available_cases(groups)
+    measured = case_selection.available_cases(case_selection.without_ages(groups))
     return (
         *_values(everyone),
         *_repeats(everyone),
@@ -167,7 +167,7 @@ def _second_factor(everyone: Groups, measured: Groups) -> list[Check]:
 
 def sharpening(groups: Groups, raised: tuple[Check, ...]) -> list[Note]:
     """A column that is spread evenly creates no difference, but what it explains can hide one."""
-    everyone, known = coverage.everyone(groups), {check.column for check in raised}
+    everyone, known = case_selection.available_cases(groups), {check.column for check in raised}
     names = [
         described.name
         for column, described in _left_out(everyone)
@@ -184,7 +184,9 @@ def sharpening(groups: Groups, raised: tuple[Check, ...]) -> list[Note]:
 def _confounders(everyone: Groups, measured: Groups) -> list[Check]:
     if everyone.k < 2 or everyone.rows is None:
         return []
-    responses = coverage.everyone(changes_of(measured)) if measured.occasions else measured
+    responses = (
+        case_selection.available_cases(changes_of(measured)) if measured.occasions else measured
+    )
     traits = [
         described
         for name, column in background.columns(everyone).items()

@@ -8,15 +8,13 @@ from math import isnan
 from compcov.bounds import like
 from compcov.guided.attempts import Settings, has_matrices
 from compcov.guided.checks import MANY_LOST
-from compcov.stats import covariates, coverage
+from compcov.stats import case_selection, covariates, resampling
 from compcov.stats.groups import Groups
-from compcov.stats.means.unequal.bootstrap import seconds_each
-from compcov.stats.means.unequal.doubts import reason_to_doubt_f
 from compcov.stats.means.unequal.mats import Mats, mats
 from compcov.stats.means.unequal.pairs import MeanPairs
 from compcov.stats.means.unequal.welch import Welch, welch
 from compcov.stats.measures.differences import PairDifference
-from compcov.stats.tiny import tiny_groups
+from compcov.stats.small_groups import tiny_groups
 
 # With fewer rows for each variable, a group's matrix is too rough to invert, and MATS sees more.
 _ROWS_PER_VARIABLE = 2
@@ -48,10 +46,10 @@ def joint_test(
     groups: Groups, full: Groups, settings: Settings, model: str | None = None
 ) -> Welch | Mats | None:
     """`full` are the complete rows, at their true rank."""
-    everyone = coverage.everyone(groups)
+    everyone = case_selection.available_cases(groups)
     if suits_welch(groups, full):
-        due = bool(reason_to_doubt_f(covariates.allowed_for(full)))
-        seconds = seconds_each(full, model=bool(model or full.covariates))
+        due = bool(resampling.why_f_may_fail(covariates.allowed_for(full)))
+        seconds = resampling.seconds_for_means(full, model=bool(model or full.covariates))
         drawing = settings.drawing(due=due, seconds=seconds)
         return settings.attempt(lambda: welch(full, model=model, **drawing))
     resamples = settings.resamples or None  # it has no other p-value
@@ -69,7 +67,7 @@ def suits_welch(groups: Groups, full: Groups) -> bool:
         return True
     if tiny_groups(full.sizes).any():
         return False
-    everyone = coverage.everyone(groups)
+    everyone = case_selection.available_cases(groups)
     few_lost = full.k == everyone.k and full.sizes.sum() > (1 - MANY_LOST) * everyone.sizes.sum()
     return bool(few_lost and full.df.min() > _ROWS_PER_VARIABLE * len(full.measurements))
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from compcov.stats import coverage, needs
+from compcov.stats import case_selection, needs
 from compcov.stats.groups import Groups, rows_only, transformed
 
 
@@ -15,7 +15,7 @@ def change_name(measure: str, later: str) -> str:
 
 def changes_of(groups: Groups) -> Groups:
     """The same subjects, on each later occasion's value less the first."""
-    occasions, groups = needs.occasions(groups), coverage.everyone(groups)
+    occasions, groups = needs.occasions(groups), case_selection.available_cases(groups)
     m, t = len(occasions.measures), len(occasions.names)
     names = list(occasions.measures)
     if t > 2:
@@ -29,4 +29,4 @@ def changes_of(groups: Groups) -> Groups:
     values = np.hstack([changes, groups.rows.values[:, ~measured]])
     named = replace(groups, variables=(*names, *groups.covariate_columns), occasions=None, ages=())
     rows = replace(groups.rows, values=values, cell_lines={})
-    return coverage.complete(rows_only(named, rows, coverage.NONE_COMPLETE))
+    return case_selection.complete_cases(rows_only(named, rows, case_selection.NONE_COMPLETE))

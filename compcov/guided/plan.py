@@ -12,12 +12,12 @@ from compcov.guided import background, means, variation
 from compcov.guided.attempts import Settings, at_true_rank
 from compcov.guided.checks import checks, sharpening
 from compcov.guided.findings import Findings, answer
+from compcov.guided.heterogeneity import unevenness
 from compcov.guided.occasions import changes_of
 from compcov.guided.result import Guide
-from compcov.guided.unevenness import unevenness
 from compcov.names import listing
 from compcov.notes import Note, Remedy
-from compcov.stats import coverage, montecarlo, needs
+from compcov.stats import case_selection, montecarlo, needs
 from compcov.stats.description.normality import normality
 from compcov.stats.description.outliers import find_outliers
 from compcov.stats.description.principal_components import pca
@@ -60,7 +60,7 @@ class _Study:
 
     @property
     def compares_groups(self) -> bool:
-        return coverage.everyone(self.groups).k > 1 and self.kind != "tracings"
+        return case_selection.available_cases(self.groups).k > 1 and self.kind != "tracings"
 
 
 def _each_measure(study: _Study, found: Guide) -> Guide:
@@ -121,8 +121,8 @@ def _which_measures_and_groups(study: _Study, found: Guide) -> Guide:
 
 
 def _factors(study: _Study, found: Guide) -> Guide:
-    model = means.crossed_model(coverage.everyone(study.groups))
-    factors = coverage.everyone(study.groups).factors
+    model = means.crossed_model(case_selection.available_cases(study.groups))
+    factors = case_selection.available_cases(study.groups).factors
     if model is None and sum(len(set(levels)) > 1 for levels in factors.values()) > 1:
         fact = f"Not every combination of {listing(factors)} occurs, so they were not tested apart."
         remedy = Remedy("A model can test them", ways.analysis("MANOVA", "manova"))
@@ -170,13 +170,15 @@ def _diagnostics(study: _Study, found: Guide) -> Guide:
         return found
     screened = attempt(lambda: find_outliers(groups, alpha=alpha), "Outliers were not sought.")
     if screened and screened.outliers:
-        everyone, positions = coverage.everyone(groups), groups.rows.positions
+        everyone, positions = case_selection.available_cases(groups), groups.rows.positions
         flagged = positions[[outlier.index for outlier in screened.outliers]]
         rows = needs.rows(everyone)
 
         def rerun(_: Groups) -> Verdicts:
             kept = rows.take(~np.isin(rows.positions, flagged))
-            rest = coverage.complete(rows_only(everyone, kept, coverage.NONE_COMPLETE))
+            rest = case_selection.complete_cases(
+                rows_only(everyone, kept, case_selection.NONE_COMPLETE)
+            )
             again = _Study(rest, None, replace(study.settings, skipped=[]))
             equal = variation.equal_matrices(again.responses, again.full, again.settings)
             return _verdicts(
@@ -274,21 +276,21 @@ def guide(
             "The guide works on covariances.",
             Remedy("Switch back from correlations", ways.COVARIANCES),
         )
-    everyone, kind = coverage.everyone(groups), None
+    everyone, kind = case_selection.available_cases(groups), None
     if occasions_are or groups.occasions:
         kind = occasions_are or likely_kind(needs.occasions(groups))
         needs.one_of(kind, KINDS, "kind of occasion")
         needs.occasions(groups)
     else:
         needs.several_groups(everyone)
-    measured = coverage.without_ages(groups)
+    measured = case_selection.without_ages(groups)
     if measured.with_gaps and measured is not groups:  # rows that lacked only their age come back
-        measured = coverage.complete(measured.with_gaps)
+        measured = case_selection.complete_cases(measured.with_gaps)
     known = groups.covariances if everyone.means is None else everyone.means
     seed = montecarlo.seed_from(everyone.sizes, known) if rng is None else montecarlo.seed_of(rng)
     study = _Study(measured, kind, Settings(resamples, seed, alpha))
     found = Guide(
-        data=coverage.everyone(measured),
+        data=case_selection.available_cases(measured),
         alpha=alpha,
         findings=Findings("not tested", "not tested", (), ()),
         checks=checks(groups),

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from compcov.guided.background import Trait
 from compcov.guided.checks import Check
 from compcov.guided.findings import Findings
+from compcov.guided.heterogeneity import Unevenness
 from compcov.guided.means import Effect
-from compcov.guided.unevenness import Unevenness
 from compcov.stats.covariance.equality import Equality
 from compcov.stats.covariance.hierarchy import Hierarchy
 from compcov.stats.covariance.leading_subspace import LeadingSubspace

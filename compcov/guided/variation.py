@@ -8,12 +8,11 @@ from compcov.errors import CompcovError
 from compcov.guided.attempts import Settings, has_matrices
 from compcov.names import listing
 from compcov.notes import Note
-from compcov.stats import advice, covariates, coverage, mixed_units
+from compcov.stats import case_selection, covariates, mixed_units, resampling
 from compcov.stats.covariance.dispersion import single_spreads, with_a_spread
 from compcov.stats.covariance.equality import Equality, equality
 from compcov.stats.covariance.fitting.axes import find_axes
 from compcov.stats.covariance.hierarchy import UNRELATED, Hierarchy, hierarchy, resample_rung
-from compcov.stats.covariance.laws import costs
 from compcov.stats.covariance.leading_subspace import LeadingSubspace, leading_subspace
 from compcov.stats.covariance.proportionality import Proportionality, proportionality
 from compcov.stats.covariance.similarity import Similarity, similarity
@@ -47,8 +46,10 @@ def equal_matrices(groups: Groups, full: Groups, settings: Settings) -> Variatio
     if has_matrices(full):
         residual = covariates.allowed_for(full)
         if residual.rows is None or residual.df.min() >= residual.p + _SPARE_ROWS:
-            reason = advice.doubt_of_chi_square(residual)
-            drawing = settings.drawing(due=bool(reason), seconds=costs.without_axes(residual))
+            reason = resampling.why_chi_square_may_fail(residual)
+            drawing = settings.drawing(
+                due=bool(reason), seconds=resampling.seconds_for_matrices(residual)
+            )
             if equal := settings.attempt(lambda: equality(residual, **drawing)):
                 return Variation(equal.recommended_p_value, equal, reason_to_resample=reason)
     lead = "The matrices were not compared."
@@ -63,7 +64,7 @@ def equal_matrices(groups: Groups, full: Groups, settings: Settings) -> Variatio
 
 def left_out(groups: Groups, found: Variation) -> list[Note]:
     """The groups of the study of which the verdict says nothing."""
-    everyone, test = coverage.everyone(groups), found.equality or found.wide
+    everyone, test = case_selection.available_cases(groups), found.equality or found.wide
     if found.p_value is None:
         return []
     tested = test.data.names if test else with_a_spread(everyone)
@@ -98,7 +99,7 @@ def with_models(found: Variation, settings: Settings) -> Variation:
         ladder = _answered(ladder, 0, equal)
     if not differ:
         return replace(found, hierarchy=ladder)
-    drawing = settings.drawing(due=due, seconds=costs.without_axes(groups))
+    drawing = settings.drawing(due=due, seconds=resampling.seconds_for_matrices(groups))
     scaled = settings.attempt(lambda: proportionality(groups, **drawing))
     if ladder and scaled:
         ladder = _answered(ladder, 1, scaled)
@@ -107,7 +108,10 @@ def with_models(found: Variation, settings: Settings) -> Variation:
         return replace(found, model="P")
     if ladder is None:
         return replace(found, model=None)
-    ladder, model = _common_axes(ladder, settings.drawing(due=due, seconds=costs.with_axes(groups)))
+    ladder, model = _common_axes(
+        ladder,
+        settings.drawing(due=due, seconds=resampling.seconds_for_matrices(groups, axes=True)),
+    )
     orders = [q for q in (1, 2) if q < groups.p]
     return replace(
         found,

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from compcov.compatibility import released_names
 from compcov.notes import FrontEnd, worded
 from compcov.stats.result import Result
 
@@ -28,7 +29,8 @@ def plain(value: Any) -> Any:
             found[field.name] = (
                 None if per_individual and len(entry) > MOST_INDIVIDUALS else plain(entry)
             )
-        return found
+        record_type: type = type(value)
+        return found | {name: plain(getattr(value, name)) for name in released_names(record_type)}
     if isinstance(value, np.ndarray | np.generic):
         clean = value.dtype.kind != "f" or np.isfinite(value).all()
         return value.tolist() if clean else plain(value.tolist())

@@ -9,7 +9,7 @@ import numpy as np
 
 from compcov import limits, progress
 from compcov.bounds import Bound
-from compcov.errors import CompcovError
+from compcov.messages import resampling as messages
 from compcov.stats.linalg import Array
 
 Seed = int | np.random.Generator | None
@@ -65,7 +65,7 @@ def seed_of(rng: Seed) -> int:
     """A whole number that can be reported, drawn from `rng` unless it is one already."""
     if isinstance(rng, int | np.integer):
         if rng < 0:
-            raise CompcovError(f"The seed is {rng}, but must be a whole number from 0.")
+            raise messages.negative_seed(int(rng))
         return int(rng)
     return int(np.random.default_rng(rng).integers(1, _SEED_LIMIT))
 
@@ -78,7 +78,7 @@ def seed_from(*arrays: Array) -> int:
 
 def check_resamples(resamples: int) -> None:
     if resamples < 0 or resamples != int(resamples):
-        raise CompcovError(f"{resamples} resamples cannot be drawn. Ask for 999, say, or for 0.")
+        raise messages.impossible_count(resamples)
     limits.RESAMPLES.check(resamples)
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, cast
 
 from compcov import lazy
+from compcov.methods.method import Method
 from compcov.notes import Note
 from compcov.stats import needs
 from compcov.stats.groups import Groups
@@ -28,6 +29,8 @@ class Result:
         What limits the result.
     alpha : float
         The significance level.
+    methods : tuple of Method
+        What really ran, with its references.
     mapped_back : dict or None
         Where the groups are principal components, the result's axes and coefficients on the user's
         own variables, by name and one a row.
@@ -36,6 +39,7 @@ class Result:
     data: Groups = field(repr=False)
     cautions: tuple[Note, ...] = ()
     alpha: float = 0.05
+    methods: tuple[Method, ...] = ()
     mapped_back: Mapping[str, Array] | None = field(init=False, repr=False)
 
     def __post_init__(self) -> None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from compcov.data.readers.options import ReadOptions
 from compcov.errors import CompcovError
-from compcov.stats import coverage
+from compcov.stats import case_selection
 from compcov.stats.groups import Groups
 from compcov.study import steps
 from compcov.study.expressions import UnknownColumnError, split_formula
@@ -40,7 +40,7 @@ def read_newcomers(file: str, study: Study, groups: Groups) -> Groups:
     except CompcovError as error:
         lead = f"{file} needs the same variables as the groups."
         raise CompcovError(error.note.prefixed(lead)) from error
-    found = coverage.everyone(new.after(steps.ChooseVariables(columns)).groups)
+    found = case_selection.available_cases(new.after(steps.ChooseVariables(columns)).groups)
     notes = [note for note in found.warnings if note.kind in ("reading", "gaps", "value")]
     if found.variables != groups.measurements:
         found = found.select(variables=groups.measurements)

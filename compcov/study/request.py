@@ -14,7 +14,7 @@ from compcov.names import listing
 from compcov.notes import Note, Remedy
 from compcov.stats import needs
 from compcov.stats.groups import Groups
-from compcov.stats.means import terms
+from compcov.stats.model import terms
 from compcov.study import choosing, expressions, guessing, proposal, steps
 from compcov.study.choosing import Names
 from compcov.study.preparation import joining

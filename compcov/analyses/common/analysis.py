@@ -193,7 +193,9 @@ class Analysis(Generic[R]):
         return lacks[0] if lacks else None
 
     def document(self, result: R) -> Document:
-        methods = [self.method] if self.method else []
+        methods = [method.sentence for method in result.methods]
+        cited = [work for method in result.methods for work in method.references]
+        methods += [self.method] if self.method else []
         if self.method_of and (method := self.method_of(result)):
             methods.append(method)
         if drawn := getattr(result, "resampled", None):
@@ -209,7 +211,7 @@ class Analysis(Generic[R]):
         ]
         if any(isinstance(block, Table) and not block.on_screen for block in blocks):
             blocks.append(Text(_ON_REQUEST, "hint"))
-        return Document(f"{self.code}: {self.title}", blocks, methods, self.references)
+        return Document(f"{self.code}: {self.title}", blocks, methods, (*cited, *self.references))
 
 
 def _with_reminders(blocks: list[Block], groups: Groups) -> list[Block]:

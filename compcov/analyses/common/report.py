@@ -8,9 +8,9 @@ from datetime import date
 
 import numpy as np
 
-from compcov.analyses.common import references
 from compcov.analyses.common.wording import data_line
 from compcov.data import samples
+from compcov.methods import references
 from compcov.names import count, listing
 from compcov.notes import Note
 from compcov.render.document import APPENDIX, Block, Document, Heading, Table, Text

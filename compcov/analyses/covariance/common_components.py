@@ -1,9 +1,10 @@
 """DST."""
 
-from compcov.analyses.common import figures, options, references, wording
+from compcov.analyses.common import figures, options, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import matrix, numbered
 from compcov.analyses.covariance.shared import axes_seconds, in_doubt
+from compcov.methods import references
 from compcov.render.document import Block
 from compcov.stats.covariance.common_components import AxesTest, CommonComponents, common_components
 

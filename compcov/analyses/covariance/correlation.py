@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from compcov.analyses.common import figures, options, references, tables, wording
+from compcov.analyses.common import figures, options, tables, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import cautions
 from compcov.analyses.covariance.shared import in_doubt, plain_seconds
+from compcov.methods import references
 from compcov.names import listing
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.stats.covariance.correlation import Correlations, CorrelationTest, correlation

@@ -1,6 +1,6 @@
 """SPREAD."""
 
-from compcov.analyses.common import options, references, wording
+from compcov.analyses.common import options, wording
 from compcov.analyses.common.analysis import (
     Analysis,
     Needs,
@@ -12,6 +12,7 @@ from compcov.analyses.common.analysis import (
 )
 from compcov.analyses.common.tables import cautions, table
 from compcov.analyses.covariance.shared import plain_seconds, resampled_p
+from compcov.methods import references
 from compcov.render.document import Block
 from compcov.stats.covariance.dispersion import Dispersion, dispersion
 from compcov.stats.groups import Groups

@@ -1,9 +1,10 @@
 """E."""
 
-from compcov.analyses.common import figures, options, references, wording
+from compcov.analyses.common import figures, options, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import table
 from compcov.analyses.covariance.shared import WELCH_HINT, in_doubt, plain_seconds
+from compcov.methods import references
 from compcov.render.document import Block
 from compcov.stats.covariance.equality import Equality, equality
 

@@ -3,10 +3,11 @@
 import numpy as np
 
 from compcov import ways
-from compcov.analyses.common import options, references, wording
+from compcov.analyses.common import options, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Option, Section
 from compcov.analyses.common.tables import cautions, on_request, table, versus
 from compcov.analyses.covariance.shared import WELCH_HINT, axes_seconds, in_doubt
+from compcov.methods import references
 from compcov.names import listing
 from compcov.notes import Note, Remedy
 from compcov.render.document import Block, Table, Text

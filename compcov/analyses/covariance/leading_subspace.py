@@ -1,9 +1,10 @@
 """ESPS."""
 
-from compcov.analyses.common import options, references, wording
+from compcov.analyses.common import options, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import matrix, numbered, table
 from compcov.analyses.covariance.shared import in_doubt, plain_seconds
+from compcov.methods import references
 from compcov.render.document import Block
 from compcov.stats.covariance.leading_subspace import LeadingSubspace, leading_subspace
 

@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
-from compcov.analyses.common import options, references, wording
+from compcov.analyses.common import options, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Option, Section
 from compcov.analyses.common.tables import matrix, numbered
 from compcov.analyses.covariance.common_components import axes_tables
 from compcov.analyses.covariance.shared import axes_seconds, in_doubt
+from compcov.methods import references
 from compcov.names import listing
 from compcov.notes import Note
 from compcov.render.document import Block, Text

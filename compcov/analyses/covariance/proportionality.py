@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from compcov.analyses.common import figures, options, references, wording
+from compcov.analyses.common import figures, options, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import table
 from compcov.analyses.covariance.shared import in_doubt, plain_seconds
+from compcov.methods import references
 from compcov.render.document import Block
 from compcov.stats.covariance.proportionality import Proportionality, proportionality
 

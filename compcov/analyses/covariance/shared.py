@@ -6,8 +6,7 @@ from compcov import ways
 from compcov.analyses.common.analysis import Unasked, Values
 from compcov.notes import Note
 from compcov.render.document import Text
-from compcov.stats import advice, covariates
-from compcov.stats.covariance.laws import costs
+from compcov.stats import covariates, resampling
 from compcov.stats.groups import Groups
 from compcov.stats.montecarlo import Resampled
 
@@ -21,14 +20,17 @@ def resampled_p(resampled: Resampled | None) -> float | None:
 
 
 def plain_seconds(groups: Groups, values: Values) -> float:
-    return costs.without_axes(groups)
+    return resampling.seconds_for_matrices(groups)
 
 
 def axes_seconds(groups: Groups, values: Values) -> float:
-    return costs.with_axes(groups) * (_SEARCH_COST if values.get("best") else 1)
+    return resampling.seconds_for_matrices(groups, axes=True) * (
+        _SEARCH_COST if values.get("best") else 1
+    )
 
 
 def in_doubt(seconds: Callable[[Groups, Values], float]) -> Unasked:
     return Unasked(
-        lambda groups, values: advice.doubt_of_chi_square(covariates.allowed_for(groups)), seconds
+        lambda groups, values: resampling.why_chi_square_may_fail(covariates.allowed_for(groups)),
+        seconds,
     )

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from compcov.analyses.common import options, references, wording
+from compcov.analyses.common import options, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import cautions, matrix, numbered, on_request, table, versus
+from compcov.methods import references
 from compcov.names import listing
 from compcov.render.document import Block, Table, Text
 from compcov.render.plots import Figure, Panel, Points

@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from compcov import ways
-from compcov.analyses.common import options, references
+from compcov.analyses.common import options
 from compcov.analyses.common.analysis import Analysis, Needs, Resampling, Section
 from compcov.analyses.common.tables import cautions, numbered, on_request, table
+from compcov.methods import references
 from compcov.notes import Note, Remedy
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.stats.covariance.uncertainty import Errors, Uncertainty, uncertainty

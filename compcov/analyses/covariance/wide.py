@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from compcov.analyses.common import options, references, tables, wording
+from compcov.analyses.common import options, tables, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Resampling, RowUse, Section
+from compcov.methods import references
 from compcov.names import listing
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.stats.covariance.wide import Contribution, WideEquality, wide_equality

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from compcov.analyses.common import figures, references
+from compcov.analyses.common import figures
 from compcov.analyses.common.analysis import Analysis, Needs, RowUse, Section
 from compcov.analyses.common.tables import cautions, table
+from compcov.methods import references
 from compcov.names import listing
 from compcov.notes import Note
 from compcov.render.document import Block, Table, Text

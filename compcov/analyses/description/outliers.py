@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
-from compcov.analyses.common import options, references, tables
+from compcov.analyses.common import options, tables
 from compcov.analyses.common.analysis import Analysis, Needs, Resampling, RowUse, Section
 from compcov.analyses.common.tables import cautions, table
 from compcov.analyses.covariance.shared import axes_seconds, in_doubt
+from compcov.methods import references
 from compcov.names import count, listing
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.stats.description.outliers import Cell, Outliers, outliers

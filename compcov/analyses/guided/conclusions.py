@@ -19,7 +19,7 @@ from compcov.notes import Note, Remedy
 from compcov.render.document import Text
 from compcov.render.numbers import p_phrase
 from compcov.stats import needs
-from compcov.stats.covariance.laws.tails import close_call
+from compcov.stats.covariance.null_distributions.tails import close_call
 from compcov.stats.measures.comparison import Comparison
 from compcov.stats.repeated.change import JOINT_CAUTIONS, Change, MeasureChange
 

@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from compcov.analyses.common import references
 from compcov.analyses.guided.steps import parts
 from compcov.guided.result import Guide
+from compcov.methods import references
 from compcov.names import count, listing
 
 _MATS = (

@@ -6,9 +6,9 @@ from compcov.analyses.common import wording
 from compcov.analyses.measures import phrases
 from compcov.analyses.repeated.change import variation_verdict
 from compcov.analyses.repeated.words import words_for
+from compcov.guided.heterogeneity import Unevenness
 from compcov.guided.occasions import change_name
 from compcov.guided.result import Guide
-from compcov.guided.unevenness import Unevenness
 from compcov.names import listing
 from compcov.render.numbers import number, p_phrase
 from compcov.stats import needs

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from compcov.analyses.common import figures, options, references, tables, wording
+from compcov.analyses.common import figures, options, tables, wording
 from compcov.analyses.common.analysis import Analysis, Needs, RowUse, Section
 from compcov.analyses.common.tables import cautions, matrix, on_request, table
+from compcov.methods import references
 from compcov.render.document import Block, Table
 from compcov.render.plots import Figure
 from compcov.stats.means.discriminant.canonical import Canonical, cda

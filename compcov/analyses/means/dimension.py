@@ -1,8 +1,9 @@
 """DIM."""
 
-from compcov.analyses.common import options, references, wording
+from compcov.analyses.common import options, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import cautions, table
+from compcov.methods import references
 from compcov.names import count
 from compcov.render.document import Block, Table, Text
 from compcov.stats.means.discriminant.dimension import Dimension, dimension

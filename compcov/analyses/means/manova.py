@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from compcov.analyses.common import figures, options, references, tables, wording
+from compcov.analyses.common import figures, options, tables, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Option, Resampling, Section
 from compcov.analyses.common.tables import cautions, matrix, numbered, on_request, table
 from compcov.analyses.means.shared import claim, not_excluded
+from compcov.methods import references
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.render.numbers import number
 from compcov.render.plots import Figure, Panel

@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from compcov.analyses.common import options, references, wording
+from compcov.analyses.common import options, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import cautions, on_request, table, versus
 from compcov.analyses.means.shared import not_excluded
+from compcov.methods import references
 from compcov.names import count, listing
 from compcov.render.document import Block, Table, Text
 from compcov.stats.linalg import Array

@@ -1,10 +1,11 @@
 """PERMANOVA."""
 
-from compcov.analyses.common import options, references, wording
+from compcov.analyses.common import options, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Option, Resampling, RowUse, Section
 from compcov.analyses.common.tables import cautions, table, versus
 from compcov.analyses.means.pairs import differing
 from compcov.analyses.means.shared import claim
+from compcov.methods import references
 from compcov.render.document import Block, Table, Text
 from compcov.stats.means.permutational.permanova import Permanova, permanova
 from compcov.stats.means.permutational.pseudo_f import RESIDUAL

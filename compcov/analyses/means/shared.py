@@ -4,7 +4,7 @@ from compcov.analyses.common.tables import versus
 from compcov.names import listing
 from compcov.render.document import Text
 from compcov.render.numbers import number
-from compcov.stats.means.unexcluded import Unexcluded
+from compcov.stats.means.confidence_bounds import Unexcluded
 
 
 def claim(name: str, kind: str) -> str:

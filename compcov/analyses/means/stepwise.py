@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from compcov.analyses.common import options, references
+from compcov.analyses.common import options
 from compcov.analyses.common.analysis import Analysis, Needs, Option, Section
 from compcov.analyses.common.tables import cautions, on_request, table
+from compcov.methods import references
 from compcov.names import listing
 from compcov.render.document import Block, Table, Text
 from compcov.stats.means.discriminant.stepwise import Contribution, Stepwise, stepwise

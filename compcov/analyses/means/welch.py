@@ -1,6 +1,6 @@
 """WELCH."""
 
-from compcov.analyses.common import options, references, wording
+from compcov.analyses.common import options, wording
 from compcov.analyses.common.analysis import (
     Analysis,
     Needs,
@@ -14,13 +14,12 @@ from compcov.analyses.common.analysis import (
 from compcov.analyses.common.tables import cautions, on_request, table, versus
 from compcov.analyses.means.pairs import differing, intervals_table
 from compcov.analyses.means.shared import claim, not_excluded
+from compcov.methods import references
 from compcov.names import listing
 from compcov.render.document import Block, Table, Text
-from compcov.stats import covariates
+from compcov.stats import covariates, resampling
 from compcov.stats.groups import Groups
-from compcov.stats.means.unequal.bootstrap import seconds_each
 from compcov.stats.means.unequal.differences import regular_groups
-from compcov.stats.means.unequal.doubts import reason_to_doubt_f
 from compcov.stats.means.unequal.welch import MATS, Welch, WelchEffect, welch
 
 _NOT_RESAMPLED = (
@@ -129,11 +128,13 @@ def _reason_to_resample(groups: Groups, values: Values) -> str | None:
     residual = covariates.allowed_for(groups)
     if groups.means is None or not regular_groups(residual).all():  # MATS decides for itself
         return None
-    return reason_to_doubt_f(residual)
+    return resampling.why_f_may_fail(residual)
 
 
 def _seconds(groups: Groups, values: Values) -> float:
-    return seconds_each(groups, model=bool(values.get("model") or groups.covariates))
+    return resampling.seconds_for_means(
+        groups, model=bool(values.get("model") or groups.covariates)
+    )
 
 
 def _method(result: Welch) -> str:

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from math import isnan
 
-from compcov.analyses.common import options, references
+from compcov.analyses.common import options
 from compcov.analyses.common.analysis import Analysis, Needs, Option, RowUse, Section
 from compcov.analyses.common.tables import cautions, table, versus
 from compcov.analyses.measures import figures, phrases
+from compcov.methods import references
 from compcov.names import listing
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.render.numbers import fixed

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from compcov.analyses.common import options, references, tables, wording
+from compcov.analyses.common import options, tables, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Resampling, RowUse, Section
 from compcov.analyses.missing.figures import gap_map
+from compcov.methods import references
 from compcov.names import count, listing
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.stats.linalg import Array

@@ -2,11 +2,11 @@
 
 from math import isnan
 
-from compcov.analyses.common import references
 from compcov.analyses.common.analysis import Analysis, Needs, RowUse, Section
 from compcov.analyses.common.tables import cautions, table
 from compcov.analyses.measures import phrases
 from compcov.analyses.repeated import figures
+from compcov.methods import references
 from compcov.names import count, listing
 from compcov.render.document import Block, Table, Text
 from compcov.stats import needs

@@ -5,7 +5,7 @@ from math import isnan
 
 import numpy as np
 
-from compcov.analyses.common import options, references, wording
+from compcov.analyses.common import options, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Resampling, RowUse, Section
 from compcov.analyses.common.tables import cautions, on_request, table, versus
 from compcov.analyses.measures import phrases
@@ -13,11 +13,12 @@ from compcov.analyses.measures.comparison import MOST_ACROSS, adjusted_in_words
 from compcov.analyses.repeated import figures
 from compcov.analyses.repeated.words import words_for
 from compcov.analyses.shape import moves
+from compcov.methods import references
 from compcov.names import count, listing
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.render.numbers import p_phrase
 from compcov.stats import needs
-from compcov.stats.covariance.laws.tails import close_call
+from compcov.stats.covariance.null_distributions.tails import close_call
 from compcov.stats.repeated.change import Change, MeasureChange, change
 from compcov.stats.repeated.kinds import OccasionKind
 

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from compcov.analyses.common import figures, options, references, wording
+from compcov.analyses.common import figures, options, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Resampling, RowUse, Section
 from compcov.analyses.common.tables import cautions, table, versus
 from compcov.analyses.means.permanova import effects_table
 from compcov.analyses.shape import drawing
+from compcov.methods import references
 from compcov.names import listing
 from compcov.render.document import Block, Text
 from compcov.render.plots import Figure, Layer, Panel, Points

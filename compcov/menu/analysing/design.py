@@ -12,10 +12,10 @@ from compcov.menu.terminal.dialogue import Entry
 from compcov.menu.terminal.prompts import Completing
 from compcov.names import choose, listing
 from compcov.stats.groups import Groups
-from compcov.stats.means import terms
-from compcov.stats.means.design import cells_by_level, empty_cell
-from compcov.stats.means.linear_model import LinearModel
 from compcov.stats.means.manova import check_contrast
+from compcov.stats.model import terms
+from compcov.stats.model.design import cells_by_level, empty_cell
+from compcov.stats.model.linear_model import LinearModel
 from compcov.study import accounts, guessing
 
 

@@ -13,8 +13,7 @@ from compcov.menu.terminal.dialogue import Entry
 from compcov.menu.terminal.prompts import Completing
 from compcov.names import choose, listing
 from compcov.render.console import showing_progress
-from compcov.stats import covariates, montecarlo
-from compcov.stats.advice import RESAMPLES, reason_to_resample
+from compcov.stats import covariates, montecarlo, resampling
 from compcov.stats.groups import Groups
 from compcov.study.journal import checksum
 
@@ -121,7 +120,9 @@ def _resamples(session: Session, analysis: Analysis[Any]) -> list[str]:
         groups = session.state.groups
         with showing_progress("Checking normality"):
             reason = (
-                None if groups.no_matrices else reason_to_resample(covariates.allowed_for(groups))
+                None
+                if groups.no_matrices
+                else resampling.why_chi_square_fails(covariates.allowed_for(groups))
             )
         if reason is None:
             return []
@@ -134,7 +135,7 @@ def _resamples(session: Session, analysis: Analysis[Any]) -> list[str]:
     resamples = session.dialogue.ask(
         "How many resamples? (0 for none)",
         parse,
-        default=str(RESAMPLES),
+        default=str(resampling.USUAL),
         help="Resampling reshuffles your own data to find the p-value, without assuming "
         "normality. SET makes one answer hold for every test.",
     )

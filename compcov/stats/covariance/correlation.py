@@ -10,8 +10,8 @@ from compcov.notes import Note
 from compcov.stats import covariates, montecarlo, needs, validity
 from compcov.stats.adjustment import adjust as adjusted
 from compcov.stats.covariance.fitting.fit import Fit
-from compcov.stats.covariance.laws import tails
-from compcov.stats.covariance.laws.resampling import caveat, resample
+from compcov.stats.covariance.null_distributions import tails
+from compcov.stats.covariance.null_distributions.resampling import caveat, resample
 from compcov.stats.distributions import chi2_tails, chi2_test
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import (

@@ -7,7 +7,7 @@ import numpy as np
 from compcov.errors import CompcovError
 from compcov.names import listing
 from compcov.notes import Note, Remedy
-from compcov.stats import covariates, coverage, montecarlo, needs, validity
+from compcov.stats import case_selection, covariates, montecarlo, needs, validity
 from compcov.stats.covariance.ranks import RankTest
 from compcov.stats.distributions import ChiSquareTest, FTest, f_test
 from compcov.stats.groups import Groups, centred_by_group
@@ -152,7 +152,7 @@ def dispersion(
 
 def single_spreads(groups: Groups) -> float:
     """The smallest of each variable's Levene p-value on all its values, times their number."""
-    groups = coverage.everyone(groups)
+    groups = case_selection.available_cases(groups)
     measured = np.isin(groups.variables, groups.measurements)
     needs.rows(groups)
     parts, p_values = centred_by_group(groups), []

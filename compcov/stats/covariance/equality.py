@@ -7,9 +7,9 @@ from math import inf
 import numpy as np
 
 from compcov.stats import covariates, needs
+from compcov.stats.covariance.confidence_bounds import RatioLimit, ratio_limits
 from compcov.stats.covariance.fitting.fit import Aspect, Fit
-from compcov.stats.covariance.laws import small_samples
-from compcov.stats.covariance.not_excluded import RatioLimit, ratio_limits
+from compcov.stats.covariance.null_distributions import small_samples
 from compcov.stats.covariance.outcome import CovarianceTest, classical, outcome
 from compcov.stats.distributions import FTest, f_test
 from compcov.stats.groups import Groups

@@ -21,9 +21,9 @@ from compcov.stats.covariance.fitting.axes import (
 )
 from compcov.stats.covariance.fitting.fit import Aspect, Fit
 from compcov.stats.covariance.fitting.solver import rotate
-from compcov.stats.covariance.laws import small_samples, tails
-from compcov.stats.covariance.laws.resampling import caveat, resample
-from compcov.stats.covariance.laws.small_samples import Moments
+from compcov.stats.covariance.null_distributions import small_samples, tails
+from compcov.stats.covariance.null_distributions.resampling import caveat, resample
+from compcov.stats.covariance.null_distributions.small_samples import Moments
 from compcov.stats.covariance.outcome import ON_CORRELATIONS, classical, corrected, not_converged
 from compcov.stats.covariance.partial import SEARCHED, from_one
 from compcov.stats.covariance.proportionality import fit_proportional

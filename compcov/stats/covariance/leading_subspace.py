@@ -12,7 +12,7 @@ from compcov.notes import Note, Remedy
 from compcov.stats import covariates, needs
 from compcov.stats.covariance.fitting.fit import Fit
 from compcov.stats.covariance.fitting.solver import rotate, same_block
-from compcov.stats.covariance.laws.resampling import resample
+from compcov.stats.covariance.null_distributions.resampling import resample
 from compcov.stats.covariance.outcome import CovarianceTest, outcome
 from compcov.stats.covariance.partial import check_order
 from compcov.stats.groups import Groups

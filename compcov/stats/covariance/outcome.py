@@ -8,9 +8,9 @@ from compcov.errors import CompcovError
 from compcov.notes import Note
 from compcov.stats import montecarlo
 from compcov.stats.covariance.fitting.fit import Fit
-from compcov.stats.covariance.laws import tails
-from compcov.stats.covariance.laws.resampling import caveat, resample
-from compcov.stats.covariance.laws.small_samples import Moments, corrected_p_value
+from compcov.stats.covariance.null_distributions import tails
+from compcov.stats.covariance.null_distributions.resampling import caveat, resample
+from compcov.stats.covariance.null_distributions.small_samples import Moments, corrected_p_value
 from compcov.stats.distributions import chi2_tail
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array

@@ -14,8 +14,8 @@ from compcov.notes import Remedy
 from compcov.stats import adjustment, covariates, montecarlo, needs
 from compcov.stats.covariance.common_components import common_components
 from compcov.stats.covariance.equality import equality
-from compcov.stats.covariance.laws import tails
 from compcov.stats.covariance.leading_subspace import leading_subspace
+from compcov.stats.covariance.null_distributions import tails
 from compcov.stats.covariance.outcome import ON_CORRELATIONS, CovarianceTest
 from compcov.stats.covariance.partial import common_subspace, partial_components
 from compcov.stats.covariance.proportionality import proportionality

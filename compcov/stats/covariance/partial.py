@@ -20,7 +20,7 @@ from compcov.stats.covariance.fitting.axes import (
 )
 from compcov.stats.covariance.fitting.fit import Fit
 from compcov.stats.covariance.fitting.solver import rotate
-from compcov.stats.covariance.laws import small_samples
+from compcov.stats.covariance.null_distributions import small_samples
 from compcov.stats.covariance.outcome import classical, corrected, outcome
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, diagonal, eigen, orientation, to_correlation

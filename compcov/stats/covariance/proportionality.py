@@ -8,7 +8,7 @@ import numpy as np
 from compcov.stats import covariates, needs
 from compcov.stats.covariance.equality import chi_square
 from compcov.stats.covariance.fitting.fit import Fit
-from compcov.stats.covariance.laws import small_samples
+from compcov.stats.covariance.null_distributions import small_samples
 from compcov.stats.covariance.outcome import CovarianceTest, not_converged, outcome
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, log_determinant, transpose, weighted_mean, whitener

@@ -12,7 +12,7 @@ from compcov.stats import covariates, montecarlo
 from compcov.stats.covariance.common_components import common_components
 from compcov.stats.covariance.fitting.axes import refit_axes, turn_information
 from compcov.stats.covariance.fitting.solver import rotate
-from compcov.stats.covariance.laws.resampling import caveat, singular
+from compcov.stats.covariance.null_distributions.resampling import caveat, singular
 from compcov.stats.covariance.proportionality import (
     constants_of,
     fit_proportional,

@@ -7,8 +7,8 @@ import numpy as np
 
 from compcov import progress
 from compcov.errors import CompcovError
-from compcov.stats import advice, coverage, mixed_units, montecarlo, needs, validity
-from compcov.stats.covariance.laws.tails import close_call
+from compcov.stats import case_selection, mixed_units, montecarlo, needs, resampling, validity
+from compcov.stats.covariance.null_distributions.tails import close_call
 from compcov.stats.distributions import normal_tail
 from compcov.stats.groups import Groups, centred_by_group
 from compcov.stats.linalg import Array, diagonal, transpose
@@ -20,8 +20,6 @@ FEWEST_ROWS = 4
 _FEW_ROWS = 500  # up to here a table of the rows' products is small, whatever the variables
 _VALUES_PER_BLOCK = 2_000_000  # of the matrices, which are never held whole
 _PAIRS_KEPT = 20
-_FEWEST_RESAMPLES = 199
-_SECONDS_PER_PRODUCT = 2e-10
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +105,7 @@ def wide_equality(
     """
     needs.level(alpha)
     montecarlo.check_resamples(resamples or 0)
-    groups = coverage.without_ages(groups)
+    groups = case_selection.without_ages(groups)
     needs.complete_rows(groups)
     needs.several_groups(groups)
     parts = _residuals(groups)
@@ -119,7 +117,7 @@ def wide_equality(
     by_products = n <= max(p, min(_FEW_ROWS, p * p / groups.k))
     work = n * (n * groups.k * 4 if by_products else p * (p + 50))
     if resamples is None:
-        resamples = advice.affordable(_SECONDS_PER_PRODUCT * work) or _FEWEST_RESAMPLES
+        resamples = resampling.always(resampling.seconds(products=work))
     traces = _from_products if by_products else _from_matrices
 
     def tabled(values: Array) -> Array:

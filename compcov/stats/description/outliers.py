@@ -10,7 +10,7 @@ from compcov import progress, ways
 from compcov.errors import DegenerateError
 from compcov.names import listing
 from compcov.notes import Note, Remedy
-from compcov.stats import advice, covariates, montecarlo, needs, validity
+from compcov.stats import covariates, montecarlo, needs, resampling, validity
 from compcov.stats.description import robust
 from compcov.stats.description.sensitivity import Sensitivity, sensitivity, usual_verdicts
 from compcov.stats.description.suspect_values import FEWEST_VALUES, screen_values
@@ -166,10 +166,10 @@ def outliers(
     dropped = [outlier.index for outlier in found.outliers]
     tests = sensitivity(groups, dropped, run(groups), run, alpha)
     cautions = list(found.cautions)
-    if tests and not resamples and (reason := advice.reason_to_resample(found.data)):
+    if tests and not resamples and (reason := resampling.why_chi_square_fails(found.data)):
         remedy = Remedy(
             "Resampled verdicts may differ: check them too",
-            ways.option("resamples", advice.RESAMPLES),
+            ways.option("resamples", resampling.USUAL),
         )
         cautions.append(Note("assumption", reason, remedy))
     return replace(

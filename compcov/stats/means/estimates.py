@@ -11,8 +11,8 @@ from compcov.stats import needs
 from compcov.stats.distributions import t_two_sided
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
-from compcov.stats.means.linear_model import INTERCEPT, LinearModel
-from compcov.stats.means.terms import Term
+from compcov.stats.model.linear_model import INTERCEPT, LinearModel
+from compcov.stats.model.terms import Term
 from compcov.stats.result import PER_INDIVIDUAL, Result
 
 CODINGS = ("cells", "centred", "reference")

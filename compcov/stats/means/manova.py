@@ -16,13 +16,13 @@ from compcov.stats.distributions import f_above, f_tail, t_two_sided
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, to_correlation
 from compcov.stats.means import criteria
+from compcov.stats.means.assumptions import hidden_inequality, unequal_matrices
+from compcov.stats.means.confidence_bounds import Unexcluded, unexcluded
 from compcov.stats.means.criteria import Association, Criterion
-from compcov.stats.means.design import cells_by_level
-from compcov.stats.means.heterogeneity import hidden_inequality, unequal_matrices
-from compcov.stats.means.linear_model import EffectKind, Hypothesis, LinearModel
 from compcov.stats.means.permutational.permutation import permutation_test
 from compcov.stats.means.unequal import crossed
-from compcov.stats.means.unexcluded import Unexcluded, unexcluded
+from compcov.stats.model.design import cells_by_level
+from compcov.stats.model.linear_model import EffectKind, Hypothesis, LinearModel
 from compcov.stats.montecarlo import Resampled, Seed
 from compcov.stats.result import Result
 

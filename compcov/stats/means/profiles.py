@@ -13,9 +13,9 @@ from compcov.stats import covariates, needs
 from compcov.stats.groups import Groups, grand_mean, transformed
 from compcov.stats.linalg import Array, mahalanobis
 from compcov.stats.means import criteria
+from compcov.stats.means.assumptions import unequal_matrices
 from compcov.stats.means.criteria import Criterion
-from compcov.stats.means.heterogeneity import unequal_matrices
-from compcov.stats.means.linear_model import LinearModel
+from compcov.stats.model.linear_model import LinearModel
 from compcov.stats.result import Result
 from compcov.stats.times import several_measures, times_in
 

@@ -6,7 +6,7 @@ from math import sqrt
 from compcov import progress
 from compcov.names import listing
 from compcov.notes import Note
-from compcov.stats import coverage, needs
+from compcov.stats import case_selection, needs
 from compcov.stats.adjustment import Adjustment, adjust_known
 from compcov.stats.distributions import FTest
 from compcov.stats.groups import Groups
@@ -143,7 +143,7 @@ def compare(
     -0.93
     """
     needs.level(alpha)
-    groups = coverage.everyone(coverage.without_ages(groups))
+    groups = case_selection.available_cases(case_selection.without_ages(groups))
     needs.means_alone(groups)
     needs.several_groups(groups)
     if ranks:

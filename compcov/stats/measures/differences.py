@@ -11,7 +11,7 @@ from compcov.stats.distributions import FTest, f_test, t_above, t_two_sided
 from compcov.stats.linalg import Array
 from compcov.stats.measures.ancova import Ancova
 from compcov.stats.measures.sample import Sample
-from compcov.stats.tiny import tiny_groups
+from compcov.stats.small_groups import tiny_groups
 
 MOST_PAIRED = 30  # groups: more have too many pairs to read
 

@@ -11,8 +11,8 @@ from compcov import ways
 from compcov.errors import DegenerateError
 from compcov.names import listing
 from compcov.notes import Note, Remedy
-from compcov.stats import coverage, montecarlo, needs
-from compcov.stats.covariance.laws.tails import close_call
+from compcov.stats import case_selection, montecarlo, needs
+from compcov.stats.covariance.null_distributions.tails import close_call
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, rescale
 from compcov.stats.missing import em, patterns
@@ -118,7 +118,7 @@ def gaps(
     montecarlo.check_resamples(resamples or 0)
     needs.rows(groups)
     needs.means_alone(groups)
-    groups = coverage.everyone(coverage.without_ages(groups))
+    groups = case_selection.available_cases(case_selection.without_ages(groups))
     seed = None if rng is None else montecarlo.seed_of(rng)
     models = Models(groups)
     reasons: dict[str, Note] = {}

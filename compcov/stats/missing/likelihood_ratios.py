@@ -9,9 +9,9 @@ from compcov import ways
 from compcov.errors import DegenerateError
 from compcov.names import listing
 from compcov.notes import Remedy
-from compcov.stats import advice, coverage, montecarlo, needs
+from compcov.stats import case_selection, montecarlo, needs, resampling
 from compcov.stats.covariance.fitting.fit import Aspect
-from compcov.stats.covariance.laws.resampling import kurtosis
+from compcov.stats.covariance.null_distributions.resampling import kurtosis
 from compcov.stats.distributions import chi2_tail
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, transpose
@@ -20,9 +20,6 @@ from compcov.stats.missing.models import Models
 from compcov.stats.montecarlo import Resampled, Seed
 from compcov.stats.recommended import PValues
 
-_FEWEST_RESAMPLES = 199
-_BEARABLE = 30  # seconds, for the fewest resamples
-_SECONDS_PER_PRODUCT = 4e-9  # in one step of EM, for each row and pair of variables
 _USUAL_STEPS = 30  # of all the fits of one resample
 _ARRAYS = 4  # the size of the sample, that a fit holds at once
 # A gap's spread follows its row's distance as in a t law, with this many df less 2.
@@ -58,7 +55,7 @@ def equal_matrices(
     needs.level(alpha)
     montecarlo.check_resamples(resamples or 0)
     needs.means_alone(groups)
-    groups = coverage.everyone(coverage.without_ages(groups))
+    groups = case_selection.available_cases(case_selection.without_ages(groups))
     needs.several_groups(groups)
     return of_matrices(Models(groups), resamples, rng, alpha)
 
@@ -170,9 +167,8 @@ def _resampled(
 ) -> Resampled | None:
     n, p = models.values.shape
     if resamples is None:
-        seconds = _SECONDS_PER_PRODUCT * _USUAL_STEPS * n * p * (p + 10)
-        bearable = seconds * _FEWEST_RESAMPLES <= _BEARABLE
-        resamples = advice.affordable(seconds) or (_FEWEST_RESAMPLES if bearable else 0)
+        products = 20 * _USUAL_STEPS * n * p * (p + 10)
+        resamples = resampling.if_bearable(resampling.seconds(products=products))
     if not resamples:
         return None
     seed = montecarlo.seed_from(models.values) if rng is None else montecarlo.seed_of(rng)

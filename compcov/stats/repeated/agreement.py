@@ -7,7 +7,7 @@ import numpy as np
 
 from compcov.names import listing
 from compcov.notes import Note
-from compcov.stats import coverage, needs
+from compcov.stats import case_selection, needs
 from compcov.stats.adjustment import adjust_known
 from compcov.stats.distributions import f_above, f_tail
 from compcov.stats.groups import Groups
@@ -123,7 +123,7 @@ def agreement(groups: Groups, *, alpha: float = 0.05) -> Agreement:
     0.31
     """
     needs.level(alpha)
-    groups = coverage.everyone(coverage.without_ages(groups))
+    groups = case_selection.available_cases(case_selection.without_ages(groups))
     occasions = needs.occasions(groups)
     needs.means_alone(groups)
     sampler, t = Sampler(groups, covariates=False), len(occasions.names)

@@ -9,13 +9,11 @@ from compcov import limits
 from compcov.errors import CompcovError
 from compcov.names import listing
 from compcov.notes import Note
-from compcov.stats import advice, covariates, coverage, montecarlo, needs
+from compcov.stats import case_selection, covariates, montecarlo, needs, resampling
 from compcov.stats.adjustment import Adjustment, adjust_known
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, diagonal
 from compcov.stats.means.criteria import Criterion
-from compcov.stats.means.unequal.bootstrap import seconds_each
-from compcov.stats.means.unequal.doubts import reason_to_doubt_f
 from compcov.stats.means.unequal.welch import welch
 from compcov.stats.measures import cautions
 from compcov.stats.measures.ancova import Ancova
@@ -196,7 +194,7 @@ def change(
     """
     needs.level(alpha)
     montecarlo.check_resamples(resamples or 0)
-    groups = coverage.everyone(coverage.without_ages(groups))
+    groups = case_selection.available_cases(case_selection.without_ages(groups))
     occasions = needs.occasions(groups)
     needs.means_alone(groups)
     m, t = len(occasions.measures), len(occasions.names)
@@ -391,8 +389,8 @@ def _by_welch(
     residual = covariates.allowed_for(groups)
     needs.comparable_matrices(residual)
     if resamples is None:
-        seconds = seconds_each(groups, model=bool(groups.covariates))
-        resamples = advice.affordable(seconds) if reason_to_doubt_f(residual) else 0
+        seconds = resampling.seconds_for_means(groups, model=bool(groups.covariates))
+        resamples = resampling.if_quick(seconds) if resampling.why_f_may_fail(residual) else 0
     seed = montecarlo.seed_from(fit.error) if rng is None else rng
     found = welch(groups, resamples=resamples, rng=seed, alpha=alpha)
     return found.recommended_p_value, found.resampled

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compcov.stats import advice, montecarlo
+from compcov.stats import montecarlo, resampling
 from compcov.stats.distributions import chi2_tail
 from compcov.stats.linalg import Array, diagonal, log_determinant
 from compcov.stats.measures.ancova import Ancova
@@ -18,7 +18,6 @@ _MOST_STEPS = 500
 _SETTLED = 1e-10  # the fall in X² / n at which the fit has converged
 _SMALLEST_STEP = 1e-6
 _SAME_TWICE = 1 - 1e-9  # a correlation between the occasions that leaves nothing to compare
-_SECONDS_PER_PRODUCT = 3e-10
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -62,7 +61,9 @@ def paired_matrices(
         centred = sample.values - sample.means[sample.codes]
         rows = (centred[:, : 2 * m] - centred[:, 2 * m :] @ fit.slopes) @ both
         if resamples is None:
-            resamples = advice.affordable(_SECONDS_PER_PRODUCT * len(rows) * (p * p + 20 * p))
+            resamples = resampling.if_quick(
+                resampling.seconds(products=1.5 * len(rows) * p * (p + 20))
+            )
         if resamples:
             resampled = _swapped(rows, matrix, resamples, rng, alpha)
     if statistic is None and resampled is None:

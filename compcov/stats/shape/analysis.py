@@ -10,8 +10,8 @@ import numpy as np
 from compcov import ways
 from compcov.errors import CompcovError
 from compcov.notes import Note, Remedy
-from compcov.stats import advice, montecarlo, needs
-from compcov.stats.covariance.laws.tails import close_call
+from compcov.stats import montecarlo, needs, resampling
+from compcov.stats.covariance.null_distributions.tails import close_call
 from compcov.stats.groups import Groups, Reduction, residuals, with_rows
 from compcov.stats.linalg import Array
 from compcov.stats.means.permutational.permanova import Permanova, PermanovaEffect, permanova
@@ -245,7 +245,7 @@ def shape(
         )
         notes += anova.cautions
     if resamples is None:
-        resamples = anova.resampled.asked if anova and anova.resampled else advice.RESAMPLES
+        resamples = anova.resampled.asked if anova and anova.resampled else resampling.USUAL
 
     def as_landmarks(vectors: Array) -> Array:
         return np.asarray((vectors @ reduction.axes).reshape(-1, *shapes.mean.shape))

@@ -9,7 +9,7 @@ import compcov
 from benchmarks.populations import Design, alike, draw
 from compcov.bounds import Bound
 from compcov.stats import montecarlo
-from compcov.stats.covariance.laws import small_samples
+from compcov.stats.covariance.null_distributions import small_samples
 from tests.support import close, holds_its_level, rejection_rate
 
 

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import compcov
-from compcov.stats.means.terms import parse
+from compcov.stats.model.terms import parse
 from tests.support import close, holds_its_level, rejection_rate, sample_rows, write
 
 

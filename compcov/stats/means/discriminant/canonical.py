@@ -12,9 +12,9 @@ from compcov.stats.distributions import chi2_above, f_above
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
 from compcov.stats.means import criteria
+from compcov.stats.means.assumptions import unequal_matrices
 from compcov.stats.means.criteria import Criterion
-from compcov.stats.means.heterogeneity import unequal_matrices
-from compcov.stats.means.linear_model import LinearModel
+from compcov.stats.model.linear_model import LinearModel
 from compcov.stats.result import PER_INDIVIDUAL, Result
 
 

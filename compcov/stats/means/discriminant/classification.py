@@ -15,11 +15,11 @@ from compcov.notes import Note, Remedy
 from compcov.stats import covariates, needs, validity
 from compcov.stats.groups import Groups, grand_mean
 from compcov.stats.linalg import Array
+from compcov.stats.means.assumptions import unequal_matrices
 from compcov.stats.means.discriminant.dimension import dimension
 from compcov.stats.means.discriminant.new_individuals import by_pattern, own_variables, values_of
 from compcov.stats.means.discriminant.rules import LINEAR_RULES, RULES, Rule, ShrinkageRule, train
 from compcov.stats.means.discriminant.shrinkage import FEWEST_DF
-from compcov.stats.means.heterogeneity import unequal_matrices
 from compcov.stats.result import PER_INDIVIDUAL, Result
 from compcov.stats.scale import on_scale
 

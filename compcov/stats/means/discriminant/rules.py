@@ -10,7 +10,7 @@ from compcov.errors import DegenerateError
 from compcov.stats import needs
 from compcov.stats.covariance.fitting.axes import find_axes, fit_blocks
 from compcov.stats.covariance.fitting.solver import minimise
-from compcov.stats.covariance.laws.resampling import singular
+from compcov.stats.covariance.null_distributions.resampling import singular
 from compcov.stats.covariance.outcome import not_converged
 from compcov.stats.covariance.proportionality import constants_of, fit_proportional
 from compcov.stats.distributions import f_tails

@@ -15,7 +15,7 @@ from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, relative_eigen, rescale, whitener
 from compcov.stats.means import criteria
 from compcov.stats.means.criteria import Criterion
-from compcov.stats.means.linear_model import Hypothesis, LinearModel
+from compcov.stats.model.linear_model import Hypothesis, LinearModel
 from compcov.stats.result import Result
 
 METHODS = ("stepwise", "forward", "backward")

@@ -11,13 +11,11 @@ import numpy as np
 from compcov import limits, ways
 from compcov.names import count, listing
 from compcov.notes import Note, Remedy, Way
-from compcov.stats import advice, coverage, mixed_units, montecarlo, needs
+from compcov.stats import case_selection, mixed_units, montecarlo, needs, resampling
 from compcov.stats.adjustment import adjust
 from compcov.stats.covariates import named as with_covariates
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
-from compcov.stats.means.design import beyond
-from compcov.stats.means.linear_model import EffectKind
 from compcov.stats.means.permutational.pseudo_f import (
     Question,
     Source,
@@ -27,15 +25,14 @@ from compcov.stats.means.permutational.pseudo_f import (
     seconds_each,
 )
 from compcov.stats.means.permutational.row_design import RowDesign
+from compcov.stats.model.design import beyond
+from compcov.stats.model.linear_model import EffectKind
 from compcov.stats.moments import members
 from compcov.stats.montecarlo import Resampled, Seed
 from compcov.stats.result import Result
 
-FEWEST_RESAMPLES = 199
-
 _TILT = 1.1  # unequal spreads that move F by a tenth move its level too, with many variables
 _MOST_PAIRS_UNASKED = 45  # those of ten groups
-_PATIENCE_FOR_PAIRS = 4  # seconds that they may take when they were not asked for
 _DRAWS_WITHIN_LEVEL = 10  # a pair that differs is permuted until the level is worth this many
 _USE_MATS = Remedy(
     "The MATS of Welch's test allows for unequal spread",
@@ -166,12 +163,14 @@ def permanova(
     needs.level(alpha)
     montecarlo.check_resamples(resamples or 0)
     marked = with_covariates(groups, covariates)
-    design = RowDesign(coverage.without_ages(marked), model=model, error=error, ss_type=ss_type)
+    design = RowDesign(
+        case_selection.without_ages(marked), model=model, error=error, ss_type=ss_type
+    )
     groups, fit = design.groups, design.fit
     if resamples is None:
         n, m = design.columns.shape
         seconds = seconds_each(n, m, len(groups.measurements))
-        resamples = advice.affordable(seconds) or FEWEST_RESAMPLES
+        resamples = resampling.always(seconds)
     seed = montecarlo.seed_from(design.responses[0]) if rng is None else montecarlo.seed_of(rng)
     table = narrowed(design.responses - design.responses[0])
     traces = TraceModel(design.columns, table)
@@ -230,8 +229,8 @@ def _obstacle_to_pairs(
     pairs = comb(groups.k, 2)
     draws = max(resamples, _DRAWS_WITHIN_LEVEL * pairs / alpha)
     rows, columns = 2 * len(design.codes) // groups.k, 2 + len(design.fit.covariates)
-    seconds = pairs * draws * seconds_each(rows, columns, len(groups.measurements))
-    if pairs <= _MOST_PAIRS_UNASKED and seconds <= _PATIENCE_FOR_PAIRS:
+    seconds = seconds_each(rows, columns, len(groups.measurements))
+    if pairs <= _MOST_PAIRS_UNASKED and resampling.is_quick(seconds, pairs * draws):
         return None
     remedy = Remedy("To test them takes a while", ways.option("pairs", True))
     return Note("fit", f"The {pairs:,} pairs of groups were not tested.", remedy)

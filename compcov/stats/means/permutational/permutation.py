@@ -4,7 +4,7 @@ import numpy as np
 
 from compcov.stats import montecarlo, needs
 from compcov.stats.linalg import Array, transpose, whitener
-from compcov.stats.means.linear_model import LinearModel
+from compcov.stats.model.linear_model import LinearModel
 from compcov.stats.moments import members
 from compcov.stats.montecarlo import Resampled, Seed
 

@@ -11,16 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from compcov.errors import CompcovError
-from compcov.stats import montecarlo
+from compcov.stats import montecarlo, resampling
 from compcov.stats.linalg import Array, transpose
 from compcov.stats.montecarlo import Resampled
 
 RESIDUAL = "residual"
 
 _NO_ERROR = 1e-20  # an error with this share of the total sum of squares is rounding
-# Rough costs in seconds, for a permutation: of each value moved, and of each multiplication.
-_SECONDS_PER_VALUE = 1e-8
-_SECONDS_PER_PRODUCT = 1e-10
 
 
 class Source(NamedTuple):
@@ -222,7 +219,7 @@ def narrowed(table: Array) -> Array:
 
 def seconds_each(n: int, m: int, p: int) -> float:
     """Roughly what one permutation takes, with n rows, m design columns and p responses."""
-    return n * m * (_SECONDS_PER_VALUE + _SECONDS_PER_PRODUCT * (min(n, p) + m))
+    return resampling.seconds(values=n * m, products=n * m * (min(n, p) + m) / 2)
 
 
 def _squares(tables: Array) -> Array:

@@ -8,10 +8,10 @@ import numpy as np
 from compcov.stats import covariates, needs
 from compcov.stats.groups import Groups, on_variables, with_rows
 from compcov.stats.linalg import Array
-from compcov.stats.means.design import cells_by_level
-from compcov.stats.means.linear_model import LinearModel, ModelOptions
 from compcov.stats.means.permutational.pseudo_f import Question, Source
-from compcov.stats.means.terms import Term, factors_of
+from compcov.stats.model.design import cells_by_level
+from compcov.stats.model.linear_model import LinearModel, ModelOptions
+from compcov.stats.model.terms import Term, factors_of
 
 
 class RowDesign:

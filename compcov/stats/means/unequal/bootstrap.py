@@ -18,10 +18,6 @@ from compcov.stats.montecarlo import Resampled, Seed
 
 # This share of a group's matrix is added to each drawn one, which repeated rows can make singular.
 _RIDGE = 1e-7
-# Rough costs in seconds, for a resample: of each group, of each value, and of each multiplication.
-_SECONDS_PER_GROUP = 5e-6
-_SECONDS_PER_VALUE = 1e-8
-_SECONDS_PER_PRODUCT = 2e-10
 
 
 def bootstrap(
@@ -70,17 +66,6 @@ def bootstrap(
         method="bootstrap within groups" if rows else "normal simulation",
     )
     return list(zip(found[::2], found[1::2], strict=True))
-
-
-def seconds_each(groups: Groups, *, model: bool) -> float:
-    """Roughly what one resample takes."""
-    values = groups.p * int(groups.sizes.sum()) if groups.rows else 0
-    inverting = (groups.k * groups.p) ** 3 if model else 10 * groups.k * groups.p**3
-    return (
-        _SECONDS_PER_GROUP * groups.k
-        + _SECONDS_PER_VALUE * values
-        + _SECONDS_PER_PRODUCT * (values * groups.p + inverting)
-    )
 
 
 def least_precise(groups: Groups) -> int:

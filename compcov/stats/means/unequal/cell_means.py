@@ -7,7 +7,7 @@ import numpy as np
 from compcov.stats import covariates, needs
 from compcov.stats.groups import Groups, grand_mean
 from compcov.stats.linalg import Array
-from compcov.stats.means.linear_model import LinearModel
+from compcov.stats.model.linear_model import LinearModel
 
 
 class CellMeans:

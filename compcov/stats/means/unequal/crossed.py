@@ -12,8 +12,8 @@ from compcov.errors import CompcovError
 from compcov.notes import Remedy
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
-from compcov.stats.means.design import Factors, cells_by_level
-from compcov.stats.means.terms import Term, factors_of, parse
+from compcov.stats.model.design import Factors, cells_by_level
+from compcov.stats.model.terms import Term, factors_of, parse
 
 # Differences for one effect: the pairs of 30 levels. No one reads more, and they take time.
 _MOST_DIFFERENCES = 435

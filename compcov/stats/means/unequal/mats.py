@@ -8,23 +8,19 @@ from compcov import ways
 from compcov.errors import DegenerateError
 from compcov.names import count, listing
 from compcov.notes import Note, Remedy
-from compcov.stats import advice, coverage, montecarlo, needs
+from compcov.stats import case_selection, montecarlo, needs, resampling
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, transpose
 from compcov.stats.means.unequal import crossed
 from compcov.stats.moments import members
 from compcov.stats.montecarlo import Resampled, Seed
 from compcov.stats.result import Result
-from compcov.stats.tiny import tiny_groups
+from compcov.stats.small_groups import tiny_groups
 
-_FEWEST_RESAMPLES = 199
 _FEW_ROWS = 5  # a smaller group has too few patterns of signs
 _NOTHING_LEFT = 1e-12  # of a variable's sum of squares within the groups, after the covariates
 _LEAST_VARIANCE = 1e-10  # of the pooled one: it stands in where a group does not vary
 _COLLINEAR = 1e-10  # an eigenvalue of the standardized covariates' cross-products that is rounding
-# Rough costs in seconds, for a resample: of each value worked on, and of each multiplication.
-_SECONDS_PER_VALUE = 2e-8
-_SECONDS_PER_PRODUCT = 1e-10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -185,7 +181,7 @@ def mats(
     """
     needs.level(alpha)
     montecarlo.check_resamples(resamples or 0)
-    groups = coverage.everyone(groups)
+    groups = case_selection.available_cases(groups)
     needs.rows(groups)
     needs.means_alone(groups)
     needs.several_groups(groups)
@@ -201,8 +197,8 @@ def mats(
     solved = sum(weights.size for weights in hypotheses if weights is not None)
     values_each = n + p * (groups.k * width + solved + width**2)
     if resamples is None:
-        seconds = _SECONDS_PER_VALUE * values_each + _SECONDS_PER_PRODUCT * n * p * width
-        resamples = advice.affordable(seconds) or _FEWEST_RESAMPLES
+        seconds = resampling.seconds(values=2 * values_each, products=n * p * width / 2)
+        resamples = resampling.always(seconds)
     drawn: list[Resampled | None] = [None] * len(terms)
     if resamples:
         seed = montecarlo.seed_from(cells[0].squares) if rng is None else montecarlo.seed_of(rng)

@@ -8,18 +8,17 @@ import numpy as np
 from compcov import limits, progress, ways
 from compcov.names import listing
 from compcov.notes import Note, Remedy
-from compcov.stats import needs
+from compcov.stats import needs, resampling
 from compcov.stats.adjustment import Adjustment
 from compcov.stats.adjustment import adjust as adjusted
 from compcov.stats.distributions import f_above, f_tail
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, mahalanobis
-from compcov.stats.means.linear_model import LinearModel
+from compcov.stats.means.confidence_bounds import Unexcluded, unexcluded
 from compcov.stats.means.unequal.cell_means import CellMeans
 from compcov.stats.means.unequal.differences import Difference, difference, regular_groups
-from compcov.stats.means.unequal.doubts import skewed_groups
 from compcov.stats.means.unequal.wald import KRISHNAMOORTHY_YU
-from compcov.stats.means.unexcluded import Unexcluded, unexcluded
+from compcov.stats.model.linear_model import LinearModel
 from compcov.stats.result import Result
 
 POOLED = "pooled"
@@ -260,7 +259,7 @@ def _cautions(residual: Groups, pairs: list[Recommended]) -> list[Note]:
             "those groups."
         )
         cautions.append(Note("assumption", fact))
-    if regular_groups(residual).all() and (skewed := skewed_groups(residual)):
+    if regular_groups(residual).all() and (skewed := resampling.skewed_groups(residual)):
         fact = f"The data are skewed in {listing(skewed, 4)}, so p-values can be too small."
         remedy = Remedy("Welch's test of two groups resamples", ways.analysis("WELCH", "welch"))
         cautions.append(Note("assumption", fact, remedy))

@@ -8,23 +8,22 @@ from compcov import ways
 from compcov.errors import DegenerateError
 from compcov.names import listing
 from compcov.notes import Note, Remedy
-from compcov.stats import montecarlo, needs
+from compcov.stats import montecarlo, needs, resampling
 from compcov.stats.adjustment import adjust
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
-from compcov.stats.means.design import Factors
-from compcov.stats.means.terms import Term
+from compcov.stats.means.confidence_bounds import Unexcluded, unexcluded
 from compcov.stats.means.unequal import crossed
 from compcov.stats.means.unequal.bootstrap import bootstrap, least_precise
 from compcov.stats.means.unequal.cell_means import CellMeans
 from compcov.stats.means.unequal.differences import difference
-from compcov.stats.means.unequal.doubts import reason_to_doubt_f
 from compcov.stats.means.unequal.mats import mats
 from compcov.stats.means.unequal.wald import Wald, equal_means, wald
-from compcov.stats.means.unexcluded import Unexcluded, unexcluded
+from compcov.stats.model.design import Factors
+from compcov.stats.model.terms import Term
 from compcov.stats.montecarlo import Resampled, Seed
 from compcov.stats.result import Result
-from compcov.stats.tiny import tiny_groups
+from compcov.stats.small_groups import tiny_groups
 
 MATS = "MATS"
 
@@ -234,7 +233,7 @@ def welch(
             for effect, (wts, summed) in zip(effects, drawn, strict=True)
         ]
         cautions += _few_to_redraw(cells.residual)
-    elif reason := reason_to_doubt_f(cells.residual):
+    elif reason := resampling.why_f_may_fail(cells.residual):
         cautions.append(Note("assumption", reason, Remedy("Resample", ways.RESAMPLES)))
     return _result(groups, alpha, cautions, model, cells.residual.variables, effects)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compcov.stats import covariates, coverage
+from compcov.stats import case_selection, covariates
 from compcov.stats.groups import Groups, centred_by_group
 from compcov.stats.linalg import Array, diagonal, to_correlation
 
@@ -63,7 +63,7 @@ def _two(values: Array) -> tuple[float, float]:
 
 
 def _named(groups: Groups, ends: list[int]) -> tuple[str, str]:
-    names = coverage.everyone(groups).names
+    names = case_selection.available_cases(groups).names
     return names[ends[0]], names[ends[1]]
 
 
@@ -86,7 +86,7 @@ def _moments(groups: Groups) -> tuple[Array, Array, Array | None]:
         residual = covariates.allowed_for(groups)
         sizes = np.repeat(residual.df[:, None] + 1, residual.p, axis=1)
         return diagonal(residual.covariances), sizes, to_correlation(residual.covariances)
-    groups = coverage.everyone(groups)
+    groups = case_selection.available_cases(groups)
     measured = np.isin(groups.variables, groups.measurements)
     variances, counts, correlations = [], [], []
     for centred in centred_by_group(groups):

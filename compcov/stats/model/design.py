@@ -10,7 +10,7 @@ from compcov import limits
 from compcov.errors import CompcovError
 from compcov.names import listing
 from compcov.stats.linalg import Array
-from compcov.stats.means.terms import Term
+from compcov.stats.model.terms import Term
 
 Factors = Mapping[str, Sequence[str]]
 

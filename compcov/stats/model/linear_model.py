@@ -18,8 +18,8 @@ from compcov.notes import Note, Remedy, Way
 from compcov.stats import covariates, needs, validity
 from compcov.stats.groups import Groups, grand_mean
 from compcov.stats.linalg import Array, relative_eigen, rescale
-from compcov.stats.means import design
-from compcov.stats.means.terms import Term, factors_of, find_term, parse
+from compcov.stats.model import design
+from compcov.stats.model.terms import Term, factors_of, find_term, parse
 
 RESIDUAL = "residual"
 INTERCEPT = Term(())

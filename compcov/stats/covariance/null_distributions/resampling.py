@@ -12,7 +12,7 @@ from compcov.notes import Note
 from compcov.stats import montecarlo
 from compcov.stats.covariance.fitting.fit import Aspect, Fit
 from compcov.stats.covariance.fitting.solver import same_block
-from compcov.stats.covariance.laws.drawing import Drawing
+from compcov.stats.covariance.null_distributions.drawing import Drawing
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, diagonal, rescale, transpose, whitener
 from compcov.stats.montecarlo import Resampled

@@ -12,7 +12,7 @@ from compcov.stats.groups import Groups, on_variables, with_rows
 NONE_COMPLETE = Note("gaps", "Some group has no complete row.", ways.USE_COMPARE)
 
 
-def everyone(groups: Groups) -> Groups:
+def available_cases(groups: Groups) -> Groups:
     """With the incomplete rows too. NaN stands in their gaps."""
     return groups.with_gaps or groups
 
@@ -54,7 +54,7 @@ def without_ages(groups: Groups) -> Groups:
     return replace(told(kept), with_gaps=kept.with_gaps and told(kept.with_gaps))
 
 
-def complete(groups: Groups) -> Groups:
+def complete_cases(groups: Groups) -> Groups:
     """From rows with gaps: the complete ones, which keep the others in `with_gaps`.
 
     Where some group would have none, the rows stay as they are.

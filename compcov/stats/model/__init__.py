@@ -1,0 +1,1 @@
+"""The one model of the means: a design matrix, a fit, and contrasts of that fit."""
