@@ -83,10 +83,10 @@ def test_level_and_culprits():
         return compcov.wide_equality(groups, resamples=39, rng=rng, alpha=0.3).recommended_p_value
 
     assert holds_its_level(rejection_rate(p_value, 300), 300)
-    found = compcov.wide_equality(groups_of((30, 30), 600, np.random.default_rng(3), 8))
-    assert found.recommended_p_value < 0.01
-    assert {entry.variables[0] for entry in found.variables[:2]} == {"V1", "V2"}
-    assert sum(entry.share for entry in found.variables) == close(1)
+    result = compcov.wide_equality(groups_of((30, 30), 600, np.random.default_rng(3), 8))
+    assert result.recommended_p_value < 0.01
+    assert {entry.variables[0] for entry in result.variables[:2]} == {"V1", "V2"}
+    assert sum(entry.share for entry in result.variables) == close(1)
 
 
 @pytest.mark.parametrize("name", functions.__all__)

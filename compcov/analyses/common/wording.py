@@ -6,6 +6,8 @@ from math import isnan
 from compcov import ways
 from compcov.analyses.common.tables import cautions, table
 from compcov.bounds import Bound
+from compcov.methods.covariance import CORRECTIONS
+from compcov.methods.method import Method
 from compcov.names import count, listing
 from compcov.notes import Note, Remedy
 from compcov.render.document import Block, Table, Text
@@ -75,38 +77,42 @@ def resampling_note(drawn: Resampled | None) -> list[Text]:
 
 
 def up_to(tests: Iterable[PValues]) -> str:
-    """Resampling stops early for the tests whose answer is plain."""
+    """The most resamples that any of the tests drew: some stop early, on a plain answer."""
     most = max(test.resampled.resamples for test in tests if test.resampled)
     return f"up to {count(most, 'resample')}"
 
 
 def p_cells(test: PValues) -> tuple[float | None, ...]:
-    """Under `P_COLUMNS`. Only the better of the last two is shown."""
+    """A test's cells under `P_COLUMNS`. A resampled p-value hides the corrected one."""
     if test.resampled:
         return test.p_value, None, test.resampled.p_value
     return test.p_value, test.corrected_p_value, None
 
 
-def correction_note(*tests: PValues) -> list[Text]:
+def correction_note(*tests: PValues, methods: Iterable[Method] = ()) -> list[Text]:
+    """Says that a verdict uses a corrected p-value, and which of the `methods` gave it."""
     if all(test.resampled or test.corrected_p_value is None for test in tests):
         return []
-    return [Text("Chi-square is too rough here, so the verdict uses the corrected p.", "note")]
+    note = "Chi-square is too rough here, so the verdict uses the corrected p."
+    if names := [method.name for method in methods if method.name in CORRECTIONS]:
+        note += f" It is from {', or from '.join(names)}."
+    return [Text(note, "note")]
 
 
-def ratios_not_excluded(result: Equality) -> str:
-    """Empty if the matrices were found to differ."""
-    if not result.not_excluded or (result.recommended_p_value or 0) <= result.alpha:
+def variance_ratio_bounds(result: Equality) -> str:
+    """A sentence on the confidence bounds of E. Empty if the matrices differ significantly."""
+    if not result.confidence_bounds or (result.recommended_p_value or 0) <= result.alpha:
         return ""
     phrases = [
         f"{'variances' if limit.variable is None else f'a variance of {limit.variable}'} "
         f"{times(limit.ratio, 2)} as large in {limit.groups[0]} as in {limit.groups[1]}"
-        for limit in result.not_excluded
+        for limit in result.confidence_bounds
     ]
     return f"The data cannot exclude {', nor '.join(phrases)}."
 
 
 def test_table(title: str, rows: list[tuple[object, ...]]) -> Table:
-    """A row may end before its last p-values."""
+    """A table of statistics, df and `P_COLUMNS`. A row may end before its last p-values."""
     header = [":t", "statistic", "df:w", *P_COLUMNS]
     return table(title, header, [(*row, *[None] * (len(header) - len(row))) for row in rows])
 
@@ -118,7 +124,7 @@ def test_blocks(
     difference: str,
     *more: tuple[object, ...],
     otherwise: str = "",
-    unseen: str = "",
+    bounds: str = "",
 ) -> list[Block]:
     """The hypothesis, the statistics and the verdict of a covariance model."""
     drawn = result.resampled
@@ -126,10 +132,10 @@ def test_blocks(
     return [
         Text(f"Hypothesis for {listing(result.data.names, 6)}: {hypothesis}"),
         verdict(result.recommended_p_value, result.alpha, difference, otherwise),
-        *([Text(unseen)] if unseen else []),
+        *([Text(bounds)] if bounds else []),
         test_table(f"Test of {result.model}", [first, *more]),
         *resampling_note(drawn),
-        *correction_note(result),
+        *correction_note(result, methods=result.methods),
         *([Text(NORMAL_ONLY, "note")] if result.data.rows is None and not drawn else []),
         *cautions(result),
     ]
@@ -167,7 +173,7 @@ def notes_as_text(notes: Iterable[Note]) -> list[Text]:
 
 
 def model_in_words(ladder: Hierarchy, name: str) -> str:
-    """A model of the hierarchy."""
+    """What the model of the hierarchy with this name says, such as "2 common axes"."""
     common = next(model.common_axes for model in ladder.models if model.name == name)
     if common is not None:
         return "1 common axis" if common == 1 else f"{common} common axes"

@@ -1,10 +1,9 @@
-"""DST."""
+"""DST: the test of common principal components."""
 
 from compcov.analyses.common import figures, options, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import matrix, numbered
 from compcov.analyses.covariance.shared import axes_seconds, in_doubt
-from compcov.methods import references
 from compcov.render.document import Block
 from compcov.stats.covariance.common_components import AxesTest, CommonComponents, common_components
 
@@ -50,7 +49,4 @@ COMMON_COMPONENTS = Analysis(
     run=common_components,
     result=CommonComponents,
     blocks=_blocks,
-    method="Common principal components (Flury 1988) were fitted by maximum likelihood, from "
-    "several starts.",
-    references=(references.FLURY,),
 )

@@ -1,4 +1,4 @@
-"""RCOMP."""
+"""RCOMP: the tests of equal correlation matrices."""
 
 import numpy as np
 
@@ -6,7 +6,6 @@ from compcov.analyses.common import figures, options, tables, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import cautions
 from compcov.analyses.covariance.shared import in_doubt, plain_seconds
-from compcov.methods import references
 from compcov.names import listing
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.stats.covariance.correlation import Correlations, CorrelationTest, correlation
@@ -67,7 +66,4 @@ CORRELATION = Analysis(
     run=correlation,
     result=Correlations,
     blocks=_blocks,
-    method="Correlation matrices were compared by the tests of Jennrich (1970) and of Larntz and "
-    "Perlman (1988).",
-    references=(references.JENNRICH, references.LARNTZ),
 )

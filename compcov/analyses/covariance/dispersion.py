@@ -1,4 +1,4 @@
-"""SPREAD."""
+"""SPREAD: the rank and Levene tests of equal spread."""
 
 from compcov.analyses.common import options, wording
 from compcov.analyses.common.analysis import (
@@ -12,7 +12,6 @@ from compcov.analyses.common.analysis import (
 )
 from compcov.analyses.common.tables import cautions, table
 from compcov.analyses.covariance.shared import plain_seconds, resampled_p
-from compcov.methods import references
 from compcov.render.document import Block
 from compcov.stats.covariance.dispersion import Dispersion, dispersion
 from compcov.stats.groups import Groups
@@ -60,7 +59,7 @@ def _blocks(result: Dispersion) -> list[Block]:
     ]
 
 
-def _doubt(groups: Groups, values: Values) -> str | None:
+def _reason_to_resample(groups: Groups, values: Values) -> str | None:
     if groups.sizes.min() >= _LARGE_GROUP:
         return None
     return (
@@ -79,11 +78,8 @@ DISPERSION = Analysis(
     needs=Needs(RowUse.NEEDED),
     options=options.RESAMPLING,
     resampling=Resampling.NEVER,
-    unasked=Unasked(_doubt, lambda groups, values: 4 * plain_seconds(groups, values)),
+    unasked=Unasked(_reason_to_resample, lambda groups, values: 4 * plain_seconds(groups, values)),
     run=dispersion,
     result=Dispersion,
     blocks=_blocks,
-    method="Dispersion was compared by the rank test of Sen and Puri (1968), allowing for skew, "
-    "and by distances to each group's spatial median (Anderson 2006).",
-    references=(references.SEN, references.ANDERSON),
 )

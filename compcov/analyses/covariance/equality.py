@@ -1,10 +1,9 @@
-"""E."""
+"""E: the test of equal covariance matrices."""
 
 from compcov.analyses.common import figures, options, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import table
 from compcov.analyses.covariance.shared import WELCH_HINT, in_doubt, plain_seconds
-from compcov.methods import references
 from compcov.render.document import Block
 from compcov.stats.covariance.equality import Equality, equality
 
@@ -24,7 +23,7 @@ def _blocks(result: Equality) -> list[Block]:
         "Box's chi-square",
         f"the {kind} differ",
         *more,
-        unseen=wording.ratios_not_excluded(result),
+        bounds=wording.variance_ratio_bounds(result),
     )
     p_value = result.recommended_p_value
     rejected = p_value is not None and p_value <= result.alpha
@@ -55,7 +54,4 @@ EQUALITY = Analysis(
     run=equality,
     result=Equality,
     blocks=_blocks,
-    method="Equality of the covariance matrices was tested by the likelihood ratio, with Box's "
-    "(1949) correction.",
-    references=(references.BOX,),
 )

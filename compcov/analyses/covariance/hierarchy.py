@@ -1,4 +1,4 @@
-"""HIER."""
+"""HIER: Flury's hierarchy of covariance models."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from compcov.analyses.common import options, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Option, Section
 from compcov.analyses.common.tables import cautions, on_request, table, versus
 from compcov.analyses.covariance.shared import WELCH_HINT, axes_seconds, in_doubt
-from compcov.methods import references
+from compcov.methods import covariance as methods
 from compcov.names import listing
 from compcov.notes import Note, Remedy
 from compcov.render.document import Block, Table, Text
@@ -89,16 +89,15 @@ def _resampling_notes(result: Hierarchy) -> list[Text]:
     drawn = result.resampled
     tests = (*result.models, *result.steps)
     if drawn is None:
-        return wording.correction_note(*tests)
+        return wording.correction_note(*tests, methods=result.methods)
     how = f"Step-up and jump-up use {wording.up_to(tests)} of each model, seed {drawn.seed}."
     return [Text(how, "note")]
 
 
-def _exact_note(search: str | None) -> Text:
-    how = "DSP is by exact maximum likelihood"
-    if search:
-        how += f", on the axes most nearly common (search: {search})"
-    return Text(f"{how}.", "note")
+def _fitting_notes(result: Hierarchy) -> list[Text]:
+    """How the DSP models were fitted, if there are any."""
+    fitting = [method for method in result.methods if method.purpose == methods.PARTIAL_MODELS]
+    return [Text(f"DSP is by {method.name}.", "note") for method in fitting]
 
 
 def _criteria_figure(result: Hierarchy) -> Figure:
@@ -127,7 +126,7 @@ def _blocks(result: Hierarchy) -> list[Block]:
     if rejected and not result.data.standardized:
         blocks.append(WELCH_HINT)
     if result.exact:
-        blocks.append(_exact_note(result.search))
+        blocks += _fitting_notes(result)
     blocks += cautions(result)
     blocks += on_request(_steps_table(result))
     if equal.aic is not None:
@@ -152,7 +151,4 @@ HIERARCHY = Analysis(
     run=hierarchy,
     result=Hierarchy,
     blocks=_blocks,
-    method="The covariance matrices were placed in Flury's (1988) hierarchy (equal, proportional, "
-    "common and partly common principal components) by likelihood ratios, AIC and BIC.",
-    references=(references.FLURY,),
 )

@@ -1,10 +1,9 @@
-"""ESPS."""
+"""ESPS: Schott's test of a common leading subspace."""
 
 from compcov.analyses.common import options, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import matrix, numbered, table
 from compcov.analyses.covariance.shared import in_doubt, plain_seconds
-from compcov.methods import references
 from compcov.render.document import Block
 from compcov.stats.covariance.leading_subspace import LeadingSubspace, leading_subspace
 
@@ -57,7 +56,4 @@ LEADING_SUBSPACE = Analysis(
     run=leading_subspace,
     result=LeadingSubspace,
     blocks=_blocks,
-    method="The leading principal subspaces were compared by Schott's (1988) test, as "
-    "extended by compcov beyond his two groups.",
-    references=(references.SCHOTT,),
 )

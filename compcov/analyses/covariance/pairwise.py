@@ -1,4 +1,4 @@
-"""PAIRS."""
+"""PAIRS: a covariance test on every pair of groups."""
 
 from dataclasses import replace
 
@@ -41,7 +41,11 @@ def _blocks(result: Pairwise) -> list[Block]:
     if drawn:
         how = f"The verdict uses {wording.up_to(result.pairs)} of each pair, seed {drawn.seed}."
         blocks.append(Text(how, "note"))
-    return [*blocks, *wording.correction_note(*result.pairs), *cautions(result)]
+    return [
+        *blocks,
+        *wording.correction_note(*result.pairs, methods=result.methods),
+        *cautions(result),
+    ]
 
 
 def _seconds(groups: Groups, values: Values) -> float:
@@ -84,6 +88,4 @@ PAIRWISE = Analysis(
     run=pairwise,
     result=Pairwise,
     blocks=_blocks,
-    method="The covariance matrices were compared in pairs, with p-values adjusted for their "
-    "number.",
 )

@@ -1,4 +1,4 @@
-"""DSP and ESPF."""
+"""DSP and ESPF: the tests of partly common components and of a common subspace."""
 
 from dataclasses import replace
 
@@ -7,7 +7,6 @@ from compcov.analyses.common.analysis import Analysis, Needs, Option, Section
 from compcov.analyses.common.tables import matrix, numbered
 from compcov.analyses.covariance.common_components import axes_tables
 from compcov.analyses.covariance.shared import axes_seconds, in_doubt
-from compcov.methods import references
 from compcov.names import listing
 from compcov.notes import Note
 from compcov.render.document import Block, Text
@@ -80,9 +79,6 @@ PARTIAL_COMPONENTS = Analysis(
     result=PartlyCommon,
     blocks=_blocks,
     lays_out=lambda result: not result.as_subspace,
-    method="Partial common principal components were tested by Flury's (1988) approximate "
-    "procedure and by exact maximum likelihood.",
-    references=(references.FLURY,),
 )
 
 COMMON_SUBSPACE = replace(
@@ -95,6 +91,4 @@ COMMON_SUBSPACE = replace(
     "It need not be the one with the largest variances.",
     run=common_subspace,
     lays_out=lambda result: result.as_subspace,
-    method="A common subspace was tested by Flury's (1988) approximate procedure and by exact "
-    "maximum likelihood.",
 )

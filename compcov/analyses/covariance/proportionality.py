@@ -1,4 +1,4 @@
-"""P."""
+"""P: the test of proportional covariance matrices."""
 
 import numpy as np
 
@@ -6,7 +6,6 @@ from compcov.analyses.common import figures, options, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import table
 from compcov.analyses.covariance.shared import in_doubt, plain_seconds
-from compcov.methods import references
 from compcov.render.document import Block
 from compcov.stats.covariance.proportionality import Proportionality, proportionality
 
@@ -45,6 +44,4 @@ PROPORTIONALITY = Analysis(
     run=proportionality,
     result=Proportionality,
     blocks=_blocks,
-    method="Proportionality was tested by the likelihood ratio (Flury 1988).",
-    references=(references.FLURY,),
 )

@@ -30,6 +30,7 @@ def axes_seconds(groups: Groups, values: Values) -> float:
 
 
 def in_doubt(seconds: Callable[[Groups, Values], float]) -> Unasked:
+    """Resample unasked where chi-square may fail. `seconds` gives the time of one resample."""
     return Unasked(
         lambda groups, values: resampling.why_chi_square_may_fail(covariates.allowed_for(groups)),
         seconds,

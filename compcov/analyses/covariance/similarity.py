@@ -1,4 +1,4 @@
-"""SIMIL."""
+"""SIMIL: descriptions of how the covariance matrices differ."""
 
 from dataclasses import replace
 
@@ -7,7 +7,6 @@ import numpy as np
 from compcov.analyses.common import options, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import cautions, matrix, numbered, on_request, table, versus
-from compcov.methods import references
 from compcov.names import listing
 from compcov.render.document import Block, Table, Text
 from compcov.render.plots import Figure, Panel, Points
@@ -103,8 +102,11 @@ def _determinants_table(result: Similarity) -> Table:
         (estimate.name, estimate.value, estimate.unbiased, estimate.lower, estimate.upper)
         for estimate in result.log_determinants
     ]
-    title = f"Log determinants, with {1 - result.alpha:.0%} intervals under normality"
-    return table(title, ["group:t", "observed", "unbiased", "from", "to"], rows)
+    interval = f"{100 * (1 - result.alpha):g}% CI"
+    title = f"Log determinants, with {interval} under normality"
+    return table(
+        title, ["group:t", "observed", "unbiased", f"{interval} lower", f"{interval} upper"], rows
+    )
 
 
 def _map(result: Similarity) -> Figure:
@@ -149,7 +151,4 @@ SIMILARITY = Analysis(
     run=similarity,
     result=Similarity,
     blocks=_blocks,
-    method="Differences between matrices were described by relative eigenanalysis and by "
-    "Krzanowski's (1979) comparison of subspaces.",
-    references=(references.KRZANOWSKI,),
 )

@@ -1,4 +1,4 @@
-"""SE."""
+"""SE: standard errors of the common axes and of the proportionality constants."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -7,7 +7,6 @@ from compcov import ways
 from compcov.analyses.common import options
 from compcov.analyses.common.analysis import Analysis, Needs, Resampling, Section
 from compcov.analyses.common.tables import cautions, numbered, on_request, table
-from compcov.methods import references
 from compcov.notes import Note, Remedy
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.stats.covariance.uncertainty import Errors, Uncertainty, uncertainty
@@ -34,20 +33,19 @@ def _estimate_tables(result: Uncertainty) -> list[Table]:
     if result.bootstrap:
         sources["bootstrap SE"] = result.bootstrap
     constants = {heading: source.constants for heading, source in sources.items()}
-    found = [_with_errors("Proportionality constants", groups.names, constants)]
+    tables = [_with_errors("Proportionality constants", groups.names, constants)]
     for j, axis in enumerate(numbered("axis", groups.p)):
         coefficients = {heading: source.axes[j] for heading, source in sources.items()}
         variances = {heading: source.variances[:, j] for heading, source in sources.items()}
-        found.append(_with_errors(f"Common {axis}", groups.variables, coefficients))
-        found.append(_with_errors(f"Variances on {axis}", groups.names, variances))
-    return found
+        tables.append(_with_errors(f"Common {axis}", groups.variables, coefficients))
+        tables.append(_with_errors(f"Variances on {axis}", groups.names, variances))
+    return tables
 
 
 def _bootstrap_note(result: Uncertainty) -> Text:
-    drawn = result.bootstrap
-    if drawn is None:
+    if result.bootstrap is None:
         return Text(_NO_BOOTSTRAP, "note")
-    return Text(f"Bootstrap: {drawn.resamples:,} resamples, seed {drawn.seed}.", "note")
+    return Text(f"Bootstrap SE is from {result.methods[-1].name}.", "note")
 
 
 def _blocks(result: Uncertainty) -> list[Block]:
@@ -81,6 +79,4 @@ UNCERTAINTY = Analysis(
     result=Uncertainty,
     blocks=_blocks,
     resampling=Resampling.ALWAYS,
-    method="Standard errors of the common axes follow Flury (1988).",
-    references=(references.FLURY,),
 )

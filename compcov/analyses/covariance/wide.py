@@ -1,10 +1,9 @@
-"""WIDE."""
+"""WIDE: Li and Chen's test of equal matrices, for many variables."""
 
 import numpy as np
 
 from compcov.analyses.common import options, tables, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Resampling, RowUse, Section
-from compcov.methods import references
 from compcov.names import listing
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.stats.covariance.wide import Contribution, WideEquality, wide_equality
@@ -61,7 +60,4 @@ WIDE_EQUALITY = Analysis(
     run=wide_equality,
     result=WideEquality,
     blocks=_blocks,
-    method="Equality of the covariance matrices was tested by Li and Chen's (2012) statistic, "
-    "summed over the pairs of groups.",
-    references=(references.LI,),
 )

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from compcov.methods import covariance as methods
 from compcov.stats import covariates, needs
 from compcov.stats.covariance.fitting.axes import (
     find_axes,
@@ -62,7 +63,7 @@ class CommonComponents(AxesTest):
 def common_components(
     groups: Groups, *, resamples: int = 0, rng: Seed = None, alpha: float = 0.05
 ) -> CommonComponents:
-    """Test Flury's (1984) common principal components: the same axes, with free variances.
+    """Test Flury's (1988) common principal components: the same axes, with free variances.
 
     Parameters
     ----------
@@ -82,6 +83,22 @@ def common_components(
         The likelihood ratio `statistic`, its `df` and `recommended_p_value`, the common `axes`, and
         each group's `variances` on them.
 
+    Notes
+    -----
+    Group g of k has the p by p covariance matrix S_g, on n_g degrees of freedom. The model fits C_g
+    = B diag(B' S_g B) B', with one orthogonal matrix B for all the groups, which minimises the
+    likelihood ratio statistic::
+
+        X² = Σ n_g (log det C_g - log det S_g)
+
+    In large normal samples its null distribution is chi-square on (k - 1) p (p - 1) / 2 degrees of
+    freedom. In smaller ones, `corrected_p_value` is from a scaled chi-square with the mean and
+    variance of X².
+
+    References
+    ----------
+    .. [1] Flury B (1988). Common Principal Components and Related Multivariate Models. Wiley.
+
     Examples
     --------
     >>> iris = compcov.read("sample:iris", "species")
@@ -92,31 +109,32 @@ def common_components(
     groups = covariates.allowed_for(groups)
     cautions = needs.comparable_matrices(groups, axes=True)
     p = groups.p
-    found = find_axes(groups)
-    rotated = rotate(groups.covariances, found.axes)
+    common = find_axes(groups)
+    rotated = rotate(groups.covariances, common.axes)
     blocks = np.arange(p)  # each axis is a block
 
     def refit(covariances: Array) -> Fit:
-        axes, converged = refit_axes(covariances, groups.df, found.axes)
+        axes, converged = refit_axes(covariances, groups.df, common.axes)
         return fit_blocks(covariances, groups.df, axes, blocks, converged)
 
     shared = outcome(
         groups,
-        fit_blocks(groups.covariances, groups.df, found.axes[None], blocks),
+        fit_blocks(groups.covariances, groups.df, common.axes[None], blocks),
         refit,
+        model="DST",
+        fitted_by=[methods.common_components(groups.standardized, common.starts)],
         df=(groups.k - 1) * p * (p - 1) // 2,
         moments=small_samples.of_blocks(groups.df, [1] * p),
-        cautions=[*cautions, *found.cautions, *ranking_cautions(groups, diagonal(rotated))],
+        cautions=[*cautions, *common.cautions, *ranking_cautions(groups, diagonal(rotated))],
         resamples=resamples,
         rng=rng,
         alpha=alpha,
     )
     return CommonComponents(
-        model="DST",
-        axes=found.axes.T,
+        axes=common.axes.T,
         variances=diagonal(rotated),
         correlations=to_correlation(rotated),
-        starts=found.starts,
-        starts_at_best=found.starts_at_best,
+        starts=common.starts,
+        starts_at_best=common.starts_at_best,
         **shared,
     )

@@ -1,4 +1,4 @@
-"""How unequal the variances could be, for all that the data show."""
+"""Upper confidence bounds on the ratio of two groups' variances."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ _ENOUGH_ROWS = 20_000  # to judge the tails
 
 @dataclass(frozen=True)
 class RatioLimit:
-    """How large a ratio of two variances could be.
+    """An upper confidence bound on the ratio of two groups' variances.
 
     Attributes
     ----------
@@ -30,16 +30,20 @@ class RatioLimit:
     ratio: float
 
 
-def ratio_limits(groups: Groups, alpha: float) -> tuple[RatioLimit, ...]:
-    """The overall limit, then that of the variable that leaves most doubt. None are adjusted."""
+def variance_ratio_bounds(groups: Groups, alpha: float) -> tuple[RatioLimit, ...]:
+    """The bound for the variances overall, then the largest bound for a single variable.
+
+    Each is the upper end of a 1 - alpha confidence interval, not adjusted for their number.
+    Correlation matrices have no variances to compare, and get no bounds.
+    """
     if groups.standardized:
         return ()
     p, df = groups.p, groups.df.astype(float)
-    overall_tails, tails = _inflations(groups)
+    overall_inflation, inflations = _kurtosis_inflations(groups)
     bias, variance = log_wishart_moments(df, 1)
     logs = np.log(diagonal(groups.covariances)) - bias[:, None]
     singles = [
-        _limit(groups, name, logs[:, j], variance * tails[j], alpha)
+        _upper_bound(groups, name, logs[:, j], variance * inflations[j], alpha)
         for j, name in enumerate(groups.variables)
     ]
     widest = max(singles, key=lambda limit: limit.ratio)
@@ -47,10 +51,10 @@ def ratio_limits(groups: Groups, alpha: float) -> tuple[RatioLimit, ...]:
         return (widest,)
     bias, variance = log_wishart_moments(df, p)
     sizes = (log_determinant(groups.covariances) - bias) / p
-    return _limit(groups, None, sizes, variance * overall_tails / p**2, alpha), widest
+    return _upper_bound(groups, None, sizes, variance * overall_inflation / p**2, alpha), widest
 
 
-def _inflations(groups: Groups) -> tuple[float, Array]:
+def _kurtosis_inflations(groups: Groups) -> tuple[float, Array]:
     """How much more a log variance varies than in normal data: overall, and for each variable."""
     if groups.rows is None:
         return 1.0, np.ones(groups.p)
@@ -63,9 +67,10 @@ def _inflations(groups: Groups) -> tuple[float, Array]:
         return max(1.0, overall), np.fmax(1, squares.var(axis=0) / squares.mean(axis=0) ** 2 / 2)
 
 
-def _limit(
+def _upper_bound(
     groups: Groups, variable: str | None, logs: Array, variances: Array, alpha: float
 ) -> RatioLimit:
+    """For the group with the largest of the (k,) `logs`, against whichever gives most."""
     top = int(np.argmax(logs))
     limits = logs[top] - logs + normal_above(alpha / 2) * np.sqrt(variances[top] + variances)
     limits[top] = -np.inf

@@ -6,12 +6,14 @@ from typing import Literal
 
 import numpy as np
 
-from compcov.notes import Note
+from compcov.messages import covariance as messages
+from compcov.methods import covariance as methods
 from compcov.stats import covariates, montecarlo, needs, validity
 from compcov.stats.adjustment import adjust as adjusted
 from compcov.stats.covariance.fitting.fit import Fit
 from compcov.stats.covariance.null_distributions import tails
 from compcov.stats.covariance.null_distributions.resampling import caveat, resample
+from compcov.stats.covariance.outcome import p_value_methods
 from compcov.stats.distributions import chi2_tails, chi2_test
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import (
@@ -106,6 +108,7 @@ def _fisher(matrices: Array, sizes: Array) -> Array:
 
 
 def _fit(matrices: Array, sizes: Array) -> Fit:
+    """Jennrich's statistic, then Larntz and Perlman's, for m sets of correlation matrices."""
     common = weighted_mean(matrices, sizes)
     root = whitener(common)
     inverse = root @ transpose(root)
@@ -148,6 +151,24 @@ def correlation(
         The two tests, `jennrich` and `larntz_perlman`, and a test of each of the `pairs` of
         variables.
 
+    Notes
+    -----
+    Group g of k has N_g rows and the p by p correlation matrix R_g. With R their weighted mean, Z_g
+    = R⁻¹ (R_g - R) and d_g its diagonal, Jennrich's statistic is::
+
+        Σ N_g (tr Z_g² / 2 - d_g' (I + R∘R⁻¹)⁻¹ d_g)
+
+    In large normal samples its null distribution is chi-square on (k - 1) p (p - 1) / 2 degrees of
+    freedom. Each single correlation has Σ (N_g - 3) (z_g - mean z)² on Fisher's z, with k - 1
+    degrees of freedom. Larntz and Perlman refer the largest of those to Šidák's bound.
+
+    References
+    ----------
+    .. [1] Jennrich RI (1970). An asymptotic chi-square test for the equality of two correlation
+       matrices. Journal of the American Statistical Association 65, 904-912.
+    .. [2] Larntz K, Perlman MD (1988). A simple test for the equality of correlation matrices.
+       Statistical Decision Theory and Related Topics IV(2), 289-298.
+
     Examples
     --------
     >>> iris = compcov.read("sample:iris", "species")
@@ -159,7 +180,7 @@ def correlation(
     montecarlo.check_resamples(resamples)
     sizes = groups.df + 1  # a partial correlation counts one row less for each covariate
     for name, size, spent in zip(groups.names, groups.sizes, groups.sizes - sizes, strict=True):
-        validity.enough_rows(name, size, _FEWEST_ROWS + spent, "a test of correlations")
+        validity.enough_rows(name, size, _FEWEST_ROWS + spent, messages.TEST_OF_CORRELATIONS)
     scaled = groups.to_correlations()
     refit = partial(_fit, sizes=sizes)
     fit = refit(scaled.covariances[None])
@@ -170,25 +191,31 @@ def correlation(
         resampled_jennrich, resampled_largest = resample(scaled, fit, refit, resamples, seed, alpha)
         cautions += caveat(groups)
     elif groups.sizes.min() < _JENNRICH_ROWS_PER_VARIABLE * groups.p:
-        fact = "In groups this small Jennrich's test rejects too often: prefer the other."
-        cautions.append(Note("assumption", fact))
+        cautions.append(messages.JENNRICH_IN_SMALL_GROUPS)
 
     pair_df = groups.k - 1
     statistics = _fisher(scaled.covariances[None], sizes)[0]
     p_values = chi2_tails(statistics, pair_df)
-    jennrich = chi2_test(fit.statistic, pair_df * len(statistics))
+    classical = chi2_test(fit.statistic, pair_df * len(statistics))
+    jennrich = CorrelationTest(
+        statistic=classical.statistic,
+        df=classical.df,
+        p_value=classical.p_value,
+        resampled=resampled_jennrich,
+    )
     if not resamples:
         cautions += tails.cautions(groups, pair_df * len(statistics))
     return Correlations(
         data=groups,
         alpha=alpha,
         cautions=tuple(cautions),
-        jennrich=CorrelationTest(
-            statistic=jennrich.statistic,
-            df=jennrich.df,
-            p_value=jennrich.p_value,
-            resampled=resampled_jennrich,
+        methods=(
+            methods.CORRELATIONS,
+            *p_value_methods(groups, methods.CORRELATION_TESTS, [jennrich]),
+            methods.SINGLE_CORRELATIONS,
+            *methods.adjustment(adjust, len(statistics)),
         ),
+        jennrich=jennrich,
         larntz_perlman=CorrelationTest(
             statistic=float(statistics.max()),
             df=pair_df,

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compcov.errors import CompcovError
-from compcov.names import listing
-from compcov.notes import Note, Remedy
+from compcov.messages import covariance as messages
+from compcov.methods import covariance as methods
+from compcov.methods.method import Method
+from compcov.notes import Note
 from compcov.stats import case_selection, covariates, montecarlo, needs, validity
 from compcov.stats.covariance.ranks import RankTest
 from compcov.stats.distributions import ChiSquareTest, FTest, f_test
@@ -51,7 +52,7 @@ class Dispersion(Result):
     levene : FTest
         Anderson's test that the `mean_distances` are equal.
     mean_distances : ndarray, shape (k,)
-        To the group's spatial median, in pooled standard deviations.
+        The mean distance to the group's spatial median, in pooled standard deviations.
     variables : tuple of VariableLevene
         Each variable's own test.
     resampled : Resampled or None
@@ -92,6 +93,24 @@ def dispersion(
         The rank test `sen_puri_adjusted` with its `recommended_p_value`, the `levene` test, and one
         for each of the `variables`.
 
+    Notes
+    -----
+    The rank test centres each of the k groups, ranks each of the p variables, and compares the
+    groups' mean products of ranks by a quadratic form. In large samples its null distribution is
+    chi-square on (k - 1) p (p + 1) / 2 degrees of freedom. The Levene tests are one-way analyses of
+    variance, of the distances to each group's spatial median or of one variable's absolute
+    deviations from its median. For N rows in all, they are referred to F on k - 1 and N - k degrees
+    of freedom.
+
+    References
+    ----------
+    .. [1] Sen PK, Puri ML (1968). On a class of multivariate multisample rank order tests II: tests
+       for homogeneity of dispersion matrices. Sankhya 30, 1-22.
+    .. [2] Anderson MJ (2006). Distance-based tests for homogeneity of multivariate dispersions.
+       Biometrics 62, 245-253.
+    .. [3] Brown MB, Forsythe AB (1974). Robust tests for the equality of variances. Journal of the
+       American Statistical Association 69, 364-367.
+
     Examples
     --------
     >>> iris = compcov.read("sample:iris", "species")
@@ -103,7 +122,7 @@ def dispersion(
     needs.rows(groups)
     needs.several_groups(groups)
     for name, size in zip(groups.names, groups.sizes, strict=True):
-        validity.enough_rows(name, size, _FEWEST_ROWS, "a test of spread")
+        validity.enough_rows(name, size, _FEWEST_ROWS, messages.TEST_OF_SPREAD)
     validity.varying(groups.pooled, groups.variables, None)
     parts = [rows / np.sqrt(np.diag(groups.pooled)) for rows in centred_by_group(groups)]
     distances = [np.linalg.norm(rows - _spatial_median(rows), axis=1) for rows in parts]
@@ -111,26 +130,25 @@ def dispersion(
     products = groups.p * (groups.p + 1) // 2
 
     cautions: list[Note] = []
+    rank_methods: list[Method] = []
     sen_puri = sen_puri_adjusted = resampled = recommended = None
     if groups.sizes.sum() > products + groups.k and products <= _MOST_PRODUCTS:
         ranks = RankTest(parts)
         sen_puri, sen_puri_adjusted = ranks.published, ranks.adjusted
         if tied := _tied_variables(groups):
-            fact = (
-                f"Many values are tied in {listing(tied, 4)}. No p-value of the rank test is known "
-                "to hold then, so it gives no verdict."
-            )
-            cautions.append(Note("assumption", fact, Remedy("Resample E instead")))
+            cautions.append(messages.tied_ranks(tied))
         else:
             if resamples:
                 resampled = ranks.resample(resamples, montecarlo.seed_of(rng), alpha)
             recommended = (resampled or sen_puri_adjusted).p_value
+        rank_methods = [
+            methods.SEN_PURI,
+            methods.resampled(methods.RANK_TEST, resampled.method)
+            if resampled
+            else methods.chi_square(methods.RANK_TEST),
+        ]
     else:
-        fact = (
-            f"The rank test is left out: its {products} products need more rows, "
-            "or fewer variables."
-        )
-        cautions.append(Note("fit", fact))
+        cautions.append(messages.no_rank_test(products))
 
     by_variable = []
     for j, name in enumerate(groups.variables):
@@ -140,6 +158,7 @@ def dispersion(
         data=groups,
         alpha=alpha,
         cautions=tuple(cautions),
+        methods=(*rank_methods, methods.MULTIVARIATE_LEVENE, methods.LEVENE),
         sen_puri=sen_puri,
         sen_puri_adjusted=sen_puri_adjusted,
         levene=_anova(distances),
@@ -151,7 +170,7 @@ def dispersion(
 
 
 def single_spreads(groups: Groups) -> float:
-    """The smallest of each variable's Levene p-value on all its values, times their number."""
+    """The smallest Bonferroni-adjusted p-value of Levene's tests, each on all its values."""
     groups = case_selection.available_cases(groups)
     measured = np.isin(groups.variables, groups.measurements)
     needs.rows(groups)
@@ -163,7 +182,7 @@ def single_spreads(groups: Groups) -> float:
             deviations = [np.abs(column - np.median(column)) / unit for column in columns]
             p_values.append(_anova(deviations).p_value)
     if np.isnan(p_values).all():
-        raise CompcovError(f"A spread needs {_FEWEST_ROWS} values in each of two groups.")
+        raise messages.too_few_for_spread(_FEWEST_ROWS)
     return min(1.0, float(np.nanmin(p_values)) * len(p_values))
 
 
@@ -175,7 +194,10 @@ def with_a_spread(groups: Groups) -> tuple[str, ...]:
 
 
 def _tied_variables(groups: Groups) -> list[str]:
-    """Centring moves a group's tied values past all those of another, and their ranks jump."""
+    """The variables with too many tied values for the rank test.
+
+    Centring moves a group's tied values past all those of another, and their ranks jump.
+    """
     rows = needs.rows(groups).values
     commonest = [np.unique(column, return_counts=True)[1].max() for column in rows.T]
     most = max(_MOSTLY_TIED * len(rows), 2 * groups.k)

@@ -1,46 +1,46 @@
-"""The nested models from equal to unrelated, and the decomposition of chi-square."""
+"""Flury's hierarchy: the tests of its nested models, and the choice among them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from math import isnan, log
+from math import log
 
 import numpy as np
 
 from compcov import progress
-from compcov.names import listing
+from compcov.messages import covariance as messages
+from compcov.messages import covariance_fitting as fitting_messages
+from compcov.methods import covariance as methods
 from compcov.notes import Note
 from compcov.stats import covariates, montecarlo, needs
-from compcov.stats.covariance.equality import fit_equal
 from compcov.stats.covariance.fitting import subsets
 from compcov.stats.covariance.fitting.axes import (
     find_axes,
-    fit_blocks,
     ranking_cautions,
-    refit_axes,
 )
-from compcov.stats.covariance.fitting.fit import Aspect, Fit
 from compcov.stats.covariance.fitting.solver import rotate
-from compcov.stats.covariance.null_distributions import small_samples, tails
-from compcov.stats.covariance.null_distributions.resampling import caveat, resample
+from compcov.stats.covariance.nested_models import (
+    DST_RUNG,
+    E_RUNG,
+    UNRELATED,
+    Rung,
+    RungFit,
+    common_axes_of,
+    fit_ladder,
+    ladder_of,
+    resample_rung,
+)
+from compcov.stats.covariance.null_distributions import tails
+from compcov.stats.covariance.null_distributions.resampling import caveat
 from compcov.stats.covariance.null_distributions.small_samples import Moments
-from compcov.stats.covariance.outcome import ON_CORRELATIONS, classical, corrected, not_converged
-from compcov.stats.covariance.partial import SEARCHED, from_one
-from compcov.stats.covariance.proportionality import fit_proportional
+from compcov.stats.covariance.outcome import classical, corrected, p_value_methods
 from compcov.stats.groups import Groups
-from compcov.stats.linalg import Array, diagonal
+from compcov.stats.linalg import diagonal
 from compcov.stats.montecarlo import Resampled, Seed
 from compcov.stats.recommended import PValues
 from compcov.stats.result import Result
 
-UNRELATED = "unrelated"
-
-# The models are the rungs of a ladder: E, P, DST, then DSP(p - 2) to DSP(1), then unrelated.
-_E_RUNG = 0
-_P_RUNG = 1
-_DST_RUNG = 2
-
-_ROUNDING = 1e-6  # of chi-square: a larger model that is worse by less than this is no worse
+__all__ = ["UNRELATED", "Hierarchy", "hierarchy", "resample_rung"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -152,26 +152,6 @@ class Hierarchy(Result):
         return self.models[0].resampled
 
 
-@dataclass(frozen=True)
-class _Rung:
-    """A model before it is fitted. `df` are those of its test against unrelated matrices."""
-
-    name: str
-    df: int
-    moments: Moments
-    common_axes: int | None = None
-
-
-@dataclass(frozen=True)
-class _Estimate:
-    """A model's fit to the data. `components` (from 1) are those of a DSP model."""
-
-    statistic: float
-    flury_statistic: float
-    components: tuple[int, ...] | None = None
-    drifted: bool = False
-
-
 def hierarchy(
     groups: Groups,
     *,
@@ -203,6 +183,21 @@ def hierarchy(
     Hierarchy
         The `models`, the `steps` from each to the next, and the models `selected`.
 
+    Notes
+    -----
+    Group g of k has the p by p covariance matrix S_g, on n_g degrees of freedom. A model with
+    fitted matrices C_g is tested against unrelated ones by the likelihood ratio statistic::
+
+        X² = Σ n_g (log det C_g - log det S_g)
+
+    A step is the difference of two such statistics. In large normal samples each has a chi-square
+    null distribution, on the difference in the number of parameters. For m parameters beyond those
+    of E, AIC = X² + 2m and BIC = X² + m log Σ n_g.
+
+    References
+    ----------
+    .. [1] Flury B (1988). Common Principal Components and Related Multivariate Models. Wiley.
+
     Examples
     --------
     >>> iris = compcov.read("sample:iris", "species")
@@ -213,32 +208,25 @@ def hierarchy(
     groups = covariates.allowed_for(groups)
     cautions = needs.comparable_matrices(groups, axes=True)
     montecarlo.check_resamples(resamples)
-    found = find_axes(groups)
-    ladder = _ladder(groups)
-    orders = [rung.common_axes for rung in ladder if rung.common_axes is not None]
-    estimates = _flury_estimates(groups, ladder, found.axes, best)
-    if (exact or best) and orders:
-        maxima = _maxima(groups, found.axes, orders, best)
-        for position, maximum in enumerate(maxima, start=_DST_RUNG + 1):
-            estimates[position] = _exact_estimate(groups, found.axes, maximum)
-    for rung, estimate in zip(ladder, estimates, strict=True):
-        if isnan(estimate.statistic):
-            raise not_converged(rung.name)
+    common = find_axes(groups)
+    ladder = ladder_of(groups)
+    orders = common_axes_of(ladder)
+    estimates = fit_ladder(groups, ladder, common.axes, exact=exact, best=best)
 
     resampled_models: list[Resampled | None] = [None for _ in ladder]
     resampled_steps: list[Resampled | None] = [None for _ in ladder]
     if resamples:
         seed = montecarlo.seed_of(rng)
-        for batch in progress.batches("Models", len(ladder) - 1, 1):
+        for batch in progress.batches(messages.MODELS, len(ladder) - 1, 1):
             position = batch.start
             of_model, of_step = resample_rung(
-                groups, best, position, found.axes, resamples, seed, alpha
+                groups, best, position, common.axes, resamples, seed, alpha
             )
             resampled_models[position] = of_model
             resampled_steps[position] = of_step
         cautions += caveat(groups)
     else:
-        cautions += tails.cautions(groups, ladder[_E_RUNG].df)
+        cautions += tails.cautions(groups, ladder[E_RUNG].df)
     models = _models(groups, ladder, estimates, resampled_models)
     steps = [
         _step(
@@ -252,82 +240,48 @@ def hierarchy(
     ]
 
     cautions += _close_steps(groups, steps, alpha)
-    cautions += found.cautions
-    cautions += ranking_cautions(groups, diagonal(rotate(groups.covariances, found.axes)))
+    cautions += common.cautions
+    cautions += ranking_cautions(groups, diagonal(rotate(groups.covariances, common.axes)))
     cautions += _drift_cautions(models)
     if groups.standardized:
-        cautions.append(ON_CORRELATIONS)
+        cautions.append(messages.ON_CORRELATIONS)
     search = None
     if best and orders:
-        cautions.append(SEARCHED)
+        cautions.append(messages.SEARCHED)
         search = subsets.search_name(all(subsets.exhaustive(groups, q) for q in orders))
+    used = [methods.hierarchy(groups.standardized)]
+    if orders:
+        used.append(methods.partial_models(exact or best, search))
+    used += p_value_methods(groups, methods.HIERARCHY_TESTS, [*models[:-1], *steps])
     return Hierarchy(
         data=groups,
         alpha=alpha,
         cautions=tuple(cautions),
+        methods=tuple(used),
         models=tuple(models),
         steps=tuple(steps),
         selected=Selected(
             aic=_lowest(models, [model.aic for model in models]),
             bic=_lowest(models, [model.bic for model in models]),
-            step_up=_climb(steps, alpha),
-            jump_up=_climb(models[:-1], alpha),
+            step_up=_last_not_rejected(steps, alpha),
+            jump_up=_last_not_rejected(models[:-1], alpha),
         ),
         exact=exact or best,
         search=search,
     )
 
 
-def _ladder(groups: Groups) -> list[_Rung]:
-    k, p, df = groups.k, groups.p, groups.df
-    entries = p * (p + 1) // 2
-    ladder = [
-        _Rung("E", (k - 1) * entries, small_samples.of_equality(df, p)),
-        _Rung("P", (k - 1) * (entries - 1), small_samples.of_proportionality(df, p)),
-        _Rung("DST", (k - 1) * (entries - p), small_samples.of_blocks(df, [1] * p)),
-    ]
-    for q in range(p - 2, 0, -1):
-        angles = q * (2 * p - q - 1) // 2
-        moments = small_samples.of_blocks(df, [1] * q + [p - q])
-        ladder.append(_Rung(f"DSP({q})", (k - 1) * angles, moments, common_axes=q))
-    ladder.append(_Rung(UNRELATED, 0, Moments(0, 0)))
-    return ladder
-
-
-def _flury_estimates(
-    groups: Groups, ladder: list[_Rung], axes: Array, best: bool
-) -> list[_Estimate]:
-    estimates = []
-    for position, rung in enumerate(ladder[:-1]):
-        statistic = _fit(groups, best, position, groups.covariances[None], axes[None]).statistic
-        components = None if rung.common_axes is None else from_one(range(rung.common_axes))
-        estimates.append(_Estimate(statistic, statistic, components))
-    unrelated = _Estimate(0.0, 0.0)
-    return [*estimates, unrelated]
-
-
-def _exact_estimate(groups: Groups, axes: Array, maximum: subsets.Maximum) -> _Estimate:
-    blocks = subsets.blocks_of(np.array([maximum.chosen]), groups.p, joint=False)
-    flury = fit_blocks(groups.covariances, groups.df, axes[None], blocks)
-    return _Estimate(
-        statistic=maximum.statistic,
-        flury_statistic=flury.statistic,
-        components=from_one(maximum.chosen),
-        drifted=maximum.nearest != maximum.chosen,
-    )
-
-
 def _models(
     groups: Groups,
-    ladder: list[_Rung],
-    estimates: list[_Estimate],
+    ladder: list[Rung],
+    estimates: list[RungFit],
     resampled: list[Resampled | None],
 ) -> list[Model]:
     models = []
     for rung, estimate, drawn in zip(ladder, estimates, resampled, strict=True):
         aic = bic = None
         if not groups.standardized:
-            extra_parameters = ladder[_E_RUNG].df - rung.df
+            extra_parameters = ladder[E_RUNG].df - rung.df
             aic = estimate.statistic + 2 * extra_parameters
             bic = estimate.statistic + log(groups.df.sum()) * extra_parameters
         models.append(
@@ -366,86 +320,22 @@ def _step(
 
 
 def _close_steps(groups: Groups, steps: list[NestedTest], alpha: float) -> list[Note]:
-    """Where step-up stops at one of the first two steps, whose resamples are the least sure."""
+    """A caution if step-up stops narrowly at E or P, whose resampled steps are least sure."""
     if groups.rows is None:
         return []
     return [
         note
-        for step in steps[:_DST_RUNG]
-        if step.resampled and _climb(steps, alpha) == step.against
+        for step in steps[:DST_RUNG]
+        if step.resampled and _last_not_rejected(steps, alpha) == step.against
         for note in tails.close_call(
-            step.recommended_p_value, alpha, f"The step from {step.name} to {step.against}"
+            step.recommended_p_value, alpha, messages.step_between(step.name, step.against)
         )
     ]
 
 
 def _drift_cautions(models: list[Model]) -> list[Note]:
     drifted = [model.name for model in models if model.drifted]
-    if not drifted:
-        return []
-    return [Note("fit", f"In {listing(drifted)}, maximum likelihood drifted to other components.")]
-
-
-def _fit(
-    groups: Groups,
-    best: bool,
-    rung: int,
-    covariances: Array,
-    axes: Array,
-    converged: Array | bool = True,
-) -> Fit:
-    """The model on one rung. Beyond DST, rung r is DSP(p + 1 - r) by Flury's procedure."""
-    if rung == _E_RUNG:
-        return fit_equal(covariances, groups.df)
-    if rung == _P_RUNG:
-        return fit_proportional(covariances, groups.df)
-    q = groups.p + 1 - rung
-    if best and rung > _DST_RUNG and q > 0:
-        chosen = subsets.best_subsets(groups, rotate(covariances, axes), q, joint=False)
-    else:
-        chosen = np.arange(q)[None]
-    blocks = subsets.blocks_of(chosen, groups.p, joint=False)
-    return fit_blocks(covariances, groups.df, axes, blocks, converged)
-
-
-def resample_rung(
-    groups: Groups, best: bool, rung: int, start: Array, resamples: int, seed: int, level: float
-) -> list[Resampled]:
-    """Under one model: its own statistic, and the step from it to the next."""
-
-    def model_and_step(covariances: Array, axes: Array, converged: Array | bool = True) -> Fit:
-        model = _fit(groups, best, rung, covariances, axes, converged)
-        larger = _fit(groups, best, rung + 1, covariances, axes, converged)
-        step = model.statistics - larger.statistics
-        aspects = (Aspect.WHOLE, Aspect.SIZE) if rung == _E_RUNG else model.aspects
-        return model._replace(statistics=np.hstack([model.statistics, step]), aspects=aspects)
-
-    def refit(covariances: Array) -> Fit:
-        if rung == _E_RUNG:  # neither E nor P uses the axes
-            return model_and_step(covariances, start[None])
-        axes, converged = refit_axes(covariances, groups.df, start)
-        return model_and_step(covariances, axes, converged)
-
-    observed = model_and_step(groups.covariances[None], start[None])
-    return resample(groups, observed, refit, resamples, seed, level)
-
-
-def _maxima(groups: Groups, axes: Array, orders: list[int], best: bool) -> list[subsets.Maximum]:
-    p = groups.p
-    if best:
-        maxima = [subsets.best_maximum(groups, axes, q, joint=False) for q in orders]
-    else:
-        blocks = np.vstack([subsets.blocks_of(np.arange(q)[None], p, joint=False) for q in orders])
-        starts = np.broadcast_to(axes, (len(orders), p, p))
-        maxima = subsets.maximise(groups, axes, starts, blocks)
-    # A larger model cannot fit worse. Where it seems to, restart it from the smaller one's axes.
-    for i in range(1, len(maxima)):
-        smaller = maxima[i - 1]
-        no_worse = maxima[i].statistic <= smaller.statistic + _ROUNDING  # False for a failed fit
-        if not no_worse:
-            blocks = subsets.blocks_of(np.array([smaller.chosen[:-1]]), p, joint=False)
-            maxima[i] = subsets.maximise(groups, axes, smaller.axes[None], blocks)[0]
-    return maxima
+    return [fitting_messages.models_drifted(drifted)] if drifted else []
 
 
 def _lowest(models: list[Model], criteria: list[float | None]) -> str | None:
@@ -454,7 +344,7 @@ def _lowest(models: list[Model], criteria: list[float | None]) -> str | None:
     return models[int(np.argmin(np.array(criteria)))].name
 
 
-def _climb(tests: Sequence[Comparison], alpha: float) -> str | None:
+def _last_not_rejected(tests: Sequence[Comparison], alpha: float) -> str | None:
     """From unrelated towards equal, the last model before a rejection."""
     kept = UNRELATED
     for test in reversed(tests):

@@ -7,13 +7,13 @@ from math import nan
 
 import numpy as np
 
-from compcov.names import listing
-from compcov.notes import Note, Remedy
+from compcov.messages import covariance as messages
+from compcov.methods import covariance as methods
 from compcov.stats import covariates, needs
 from compcov.stats.covariance.fitting.fit import Fit
 from compcov.stats.covariance.fitting.solver import rotate, same_block
 from compcov.stats.covariance.null_distributions.resampling import resample
-from compcov.stats.covariance.outcome import CovarianceTest, outcome
+from compcov.stats.covariance.outcome import Correction, CovarianceTest, outcome
 from compcov.stats.covariance.partial import check_order
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, diagonal, eigen, transpose, weighted_mean
@@ -23,15 +23,10 @@ _BOOTSTRAP_SHARE = 0.25  # of the resamples: see `Fit`
 # The log ratio of two sample eigenvalues has a standard error of about 2 / √n. Within two of
 # those, they could be in either order.
 _CLOSE_EIGENVALUES = 4
-# Schott's law comes from an expansion in the angles from the pooled subspace, here in degrees.
+# In degrees. Schott's null distribution is an expansion in the angles from the pooled subspace.
 _WIDE_ANGLE = 20
 _DRAWS, _FEWEST_DRAWS = 999, 199
 _HEAVY_WORK = 1e5  # k p³, beyond which 999 draws take over a second
-
-_NO_LAW = Note(
-    "fit",
-    "Schott's chi-square does not hold where the samples' subspaces lie so far apart.",
-)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -123,7 +118,7 @@ def _moments(
 def _simulated_p_value(
     groups: Groups, fit: Fit, refit: Callable[[Array], Fit], alpha: float
 ) -> float:
-    """From normal draws, whose cost does not grow with the rows. The seed is fixed."""
+    """The p-value from normal draws with a fixed seed. Their cost does not grow with the rows."""
     draws = _DRAWS if groups.k * groups.p**3 < _HEAVY_WORK else _FEWEST_DRAWS
     return resample(replace(groups, rows=None), fit, refit, draws, FIXED_SEED, alpha)[0].p_value
 
@@ -131,7 +126,7 @@ def _simulated_p_value(
 def leading_subspace(
     groups: Groups, q: int = 1, *, resamples: int = 0, rng: Seed = None, alpha: float = 0.05
 ) -> LeadingSubspace:
-    """Test ESP_S(q), by Schott's (1988) statistic. Its law for over two groups is ours.
+    """Test ESP_S(q): the first q principal axes span one subspace in all groups (Schott 1988).
 
     Parameters
     ----------
@@ -152,6 +147,23 @@ def leading_subspace(
     LeadingSubspace
         The `statistic`, its `df` and `recommended_p_value`, the pooled `axes`, and the groups'
         `angles` from them.
+
+    Notes
+    -----
+    Group g of k has the p by p covariance matrix S_g, on n_g degrees of freedom. With S the pooled
+    matrix, on n degrees of freedom, and t the sum of a matrix's q largest eigenvalues::
+
+        T = Σ n_g t(S_g) - n t(S)
+
+    The null distribution of T tends to that of a quadratic form in normal variables, and is
+    approximated by the scaled chi-square with the same mean and variance. Schott treats two groups;
+    the extension to more is compcov's own. Where a group's subspace lies over 20° from the pooled
+    one, `corrected_p_value` is from simulated normal samples.
+
+    References
+    ----------
+    .. [1] Schott JR (1988). Common principal component subspaces in two groups. Biometrika 75,
+       229-236.
 
     Examples
     --------
@@ -176,11 +188,7 @@ def leading_subspace(
     log_ratios = np.log(group_values[:, q - 1] / group_values[:, q])
     close = log_ratios < _CLOSE_EIGENVALUES / np.sqrt(groups.df)
     if close.any():
-        fact = (
-            f"Eigenvalues {q} and {q + 1} are close in {listing(np.array(groups.names)[close])}, "
-            "so this subspace is ill defined and the test unreliable."
-        )
-        cautions.append(Note("fit", fact, Remedy("Try another q")))
+        cautions.append(messages.close_eigenvalues(q, np.array(groups.names)[close]))
     if usable:
         scale = variance / (2 * mean)
         df = max(1, round(mean / scale))
@@ -189,15 +197,21 @@ def leading_subspace(
         df = 0
     cosines = np.linalg.svd(group_axes[:, :q] @ pooled_axes[:q].T, compute_uv=False)[:, -1]
     angles = np.degrees(np.arccos(np.minimum(cosines, 1)))
-    failing = not usable or angles.max() > _WIDE_ANGLE
-    if failing:
-        cautions.append(_NO_LAW)
+    chi_square_fails = not usable or angles.max() > _WIDE_ANGLE
+    if chi_square_fails:
+        cautions.append(messages.SUBSPACES_FAR_APART)
 
     null = _in_order(fit, q)
+    correction = None
+    if chi_square_fails and not resamples and not groups.standardized:
+        correction = Correction(_simulated_p_value(groups, null, refit, alpha), methods.SIMULATION)
     shared = outcome(
         groups,
         null,
         refit,
+        model=f"ESP_S({q})",
+        fitted_by=[methods.leading_subspace(groups.standardized, groups.k)],
+        correction=correction,
         df=df,
         moments=None,
         statistic=fit.statistic / scale,
@@ -209,11 +223,8 @@ def leading_subspace(
     shared["fitted"] = fit.matrices()
     if not usable:
         shared["p_value"] = None
-    if failing and not resamples and not groups.standardized:
-        shared["corrected_p_value"] = _simulated_p_value(groups, null, refit, alpha)
     total_variances = group_values.sum(axis=1)
     return LeadingSubspace(
-        model=f"ESP_S({q})",
         q=q,
         ill_defined=bool(close.any()),
         raw_statistic=fit.statistic * unit,

@@ -9,14 +9,15 @@ import numpy as np
 
 from compcov import limits, progress
 from compcov.bounds import like
-from compcov.errors import CompcovError
-from compcov.notes import Remedy
+from compcov.messages import covariance as messages
+from compcov.methods import covariance as methods
+from compcov.methods.method import Method
 from compcov.stats import adjustment, covariates, montecarlo, needs
 from compcov.stats.covariance.common_components import common_components
 from compcov.stats.covariance.equality import equality
 from compcov.stats.covariance.leading_subspace import leading_subspace
 from compcov.stats.covariance.null_distributions import tails
-from compcov.stats.covariance.outcome import ON_CORRELATIONS, CovarianceTest
+from compcov.stats.covariance.outcome import CovarianceTest
 from compcov.stats.covariance.partial import common_subspace, partial_components
 from compcov.stats.covariance.proportionality import proportionality
 from compcov.stats.groups import Groups, take
@@ -124,6 +125,19 @@ def pairwise(
     Pairwise
         The `pairs`, each with its `groups`, `statistic` and `recommended_adjusted_p_value`.
 
+    Notes
+    -----
+    Each of the k (k - 1) / 2 pairs is tested on its own two matrices, with the statistic and the
+    null distribution of the chosen test. The adjustment controls the familywise error rate.
+    Hommel's and Šidák's assume that the tests are not negatively dependent.
+
+    References
+    ----------
+    .. [1] Holm S (1979). A simple sequentially rejective multiple test procedure. Scandinavian
+       Journal of Statistics 6, 65-70.
+    .. [2] Hommel G (1988). A stagewise rejective multiple test procedure based on a modified
+       Bonferroni test. Biometrika 75, 383-386.
+
     Examples
     --------
     >>> iris = compcov.read("sample:iris", "species")
@@ -137,7 +151,7 @@ def pairwise(
     cautions = needs.comparable_matrices(groups)
     limits.PAIRED_GROUPS.check(groups.k)
     if groups.standardized and not resamples:
-        raise CompcovError(ON_CORRELATIONS.fact, Remedy("Ask for resamples"))
+        raise messages.correlations_need_resamples()
     couples = list(combinations(range(groups.k), 2))
     # Resampling goes on until it can tell whether a pair is within its share of the level.
     level = alpha if adjust == "none" else alpha / len(couples)
@@ -148,13 +162,14 @@ def pairwise(
 
     model = ""
     pairs = []
-    for batch in progress.batches("Pairs", len(couples), 1):
+    used: list[Method] = []
+    for batch in progress.batches(messages.PAIRS, len(couples), 1):
         couple = take(source, list(couples[batch.start]))
-        found = TESTS[test](couple, **options)
-        model = found.model
-        lead = " and ".join(couple.names) + ":"
-        cautions += [caution.prefixed(lead) for caution in found.cautions]
-        pairs.append(_pair(found))
+        result = TESTS[test](couple, **options)
+        model = result.model
+        cautions += [messages.of_pair(caution, couple.names) for caution in result.cautions]
+        used += result.methods
+        pairs.append(_pair(result))
 
     if not resamples:
         cautions += tails.cautions(groups, pairs[0].df)
@@ -165,6 +180,11 @@ def pairwise(
         data=groups,
         alpha=alpha,
         cautions=tuple(cautions[:_MOST_CAUTIONS]),
+        methods=(
+            methods.in_pairs(groups.standardized, model),
+            *dict.fromkeys(used),
+            *methods.adjustment(adjust, len(pairs)),
+        ),
         model=model,
         adjust=adjust,
         pairs=tuple(
@@ -175,7 +195,7 @@ def pairwise(
 
 
 def _pair(test: CovarianceTest) -> CovariancePair:
-    """Not yet adjusted."""
+    """The record of one pair's test. Its adjusted p-values are NaN until all pairs are tested."""
     return CovariancePair(
         groups=test.data.names,
         statistic=test.statistic,
@@ -189,7 +209,7 @@ def _pair(test: CovarianceTest) -> CovariancePair:
 
 
 def _adjusted(p_values: list[float | None], method: str) -> list[float]:
-    """A missing p-value counts as 1 among the tests, and stays missing."""
+    """Adjusted p-values. A missing one counts as 1 among the tests, and stays missing."""
     known = np.array([1 if p_value is None else p_value for p_value in p_values], dtype=float)
     corrected = adjustment.adjust(known, method)
     return [

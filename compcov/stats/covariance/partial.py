@@ -6,9 +6,10 @@ from math import isnan, sqrt
 
 import numpy as np
 
-from compcov.errors import CompcovError
-from compcov.names import listing
-from compcov.notes import Note, Remedy, Way
+from compcov.messages import covariance as messages
+from compcov.messages import covariance_fitting as fitting_messages
+from compcov.methods import covariance as methods
+from compcov.notes import Note
 from compcov.stats import covariates, needs
 from compcov.stats.covariance.common_components import AxesTest
 from compcov.stats.covariance.fitting import subsets
@@ -21,27 +22,19 @@ from compcov.stats.covariance.fitting.axes import (
 from compcov.stats.covariance.fitting.fit import Fit
 from compcov.stats.covariance.fitting.solver import rotate
 from compcov.stats.covariance.null_distributions import small_samples
-from compcov.stats.covariance.outcome import classical, corrected, outcome
+from compcov.stats.covariance.outcome import Correction, classical, corrected, outcome
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, diagonal, eigen, orientation, to_correlation
 from compcov.stats.montecarlo import Seed
-
-SEARCHED = Note(
-    "assumption",
-    "The components were chosen for fitting best, which makes the chi-square p-value too large. "
-    "A resampled one repeats the search.",
-)
 
 # Flury's statistic is too large. Beyond this many standard deviations of chi-square above the
 # exact one, the corrected p-value is that of the exact one.
 _ROUGH = 0.1
 
-_SEARCH = Way("--best", "--best after the code", "best=True")
-
 
 @dataclass(frozen=True, eq=False)
 class MaximumLikelihood:
-    """The exact fit, which starts from Flury's.
+    """The fit of DSP or ESP_F by exact maximum likelihood, started from Flury's approximation.
 
     Attributes
     ----------
@@ -102,7 +95,7 @@ def partial_components(
     rng: Seed = None,
     alpha: float = 0.05,
 ) -> PartlyCommon:
-    """Test DSP(q): q principal axes are common, and the others are each group's own (Flury 1987).
+    """Test DSP(q): q principal axes are common, and the others are each group's own (Flury 1988).
 
     Parameters
     ----------
@@ -127,6 +120,22 @@ def partial_components(
     PartlyCommon
         Flury's `statistic`, its `df` and `recommended_p_value`, the `components` tested, and the
         exact fit `ml`.
+
+    Notes
+    -----
+    Group g of k has the p by p covariance matrix S_g, on n_g degrees of freedom. The fitted C_g
+    keep, of B' S_g B for one orthogonal matrix B, the q variances on the common axes and the block
+    of the others::
+
+        X² = Σ n_g (log det C_g - log det S_g)
+
+    In large normal samples its null distribution is chi-square on (k - 1) q (2p - q - 1) / 2
+    degrees of freedom. Flury's procedure takes B from the fit of all common components, so its
+    statistic is a little too large; `ml` maximises the likelihood over B.
+
+    References
+    ----------
+    .. [1] Flury B (1988). Common Principal Components and Related Multivariate Models. Wiley.
 
     Examples
     --------
@@ -148,7 +157,7 @@ def common_subspace(
     rng: Seed = None,
     alpha: float = 0.05,
 ) -> PartlyCommon:
-    """Test ESP_F(q): q principal axes span the same subspace in every group (Flury 1987).
+    """Test ESP_F(q): q principal axes span the same subspace in every group (Flury 1988).
 
     Parameters
     ----------
@@ -174,6 +183,21 @@ def common_subspace(
         Flury's `statistic`, its `df` and `recommended_p_value`, the `components` tested, and the
         exact fit `ml`.
 
+    Notes
+    -----
+    Group g of k has the p by p covariance matrix S_g, on n_g degrees of freedom. The fitted C_g
+    keep, of B' S_g B for one orthogonal matrix B, the block of the q axes and that of the others::
+
+        X² = Σ n_g (log det C_g - log det S_g)
+
+    In large normal samples its null distribution is chi-square on (k - 1) q (p - q) degrees of
+    freedom. Flury's procedure takes B from the fit of all common components, so its statistic is a
+    little too large; `ml` maximises the likelihood over B.
+
+    References
+    ----------
+    .. [1] Flury B (1988). Common Principal Components and Related Multivariate Models. Wiley.
+
     Examples
     --------
     >>> iris = compcov.read("sample:iris", "species")
@@ -185,12 +209,13 @@ def common_subspace(
 
 
 def check_order(q: int, p: int) -> None:
+    """Refuse a number of axes, q, that is not from 1 to p - 1."""
     if not 1 <= q < p:
-        raise CompcovError(f"q is {q}, but with {p} variables it must be from 1 to {p - 1}.")
+        raise messages.q_out_of_range(q, p)
 
 
 def from_one(positions: Sequence[int]) -> tuple[int, ...]:
-    """The numbers by which the user knows some axes."""
+    """Positions of axes, counted from 0, as the numbers from 1 that the user sees."""
     return tuple(position + 1 for position in positions)
 
 
@@ -200,16 +225,11 @@ def _chosen(p: int, q: int | None, components: Sequence[int] | None, best: bool)
         check_order(q, p)
         return np.arange(q)
     if best or q not in (None, len(components)):
-        raise CompcovError(
-            "Name the components, or give q, not both.",
-            Remedy("Only q can go with a search", _SEARCH),
-        )
+        raise messages.components_and_q()
     repeated = len(set(components)) < len(components)
     in_range = set(components) <= set(range(1, p + 1))
     if repeated or not in_range:
-        raise CompcovError(
-            f"The components {listing(components)} must be different numbers from 1 to {p}."
-        )
+        raise messages.impossible_components(components, p)
     check_order(len(components), p)
     return np.sort(np.array(components, dtype=np.int64)) - 1
 
@@ -229,7 +249,7 @@ def _test(
     p = groups.p
     chosen = _chosen(p, q, components, best)
     q = len(chosen)
-    found = find_axes(groups)
+    common = find_axes(groups)
     if joint:
         model = f"ESP_F({q})"
         df = (groups.k - 1) * q * (p - q)
@@ -238,13 +258,13 @@ def _test(
         df = (groups.k - 1) * (q * (2 * p - q - 1) // 2)
 
     if best:
-        maximum = subsets.best_maximum(groups, found.axes, q, joint)
+        maximum = subsets.best_maximum(groups, common.axes, q, joint)
         blocks = subsets.blocks_of(np.array([maximum.chosen]), p, joint)
         search = subsets.search_name(subsets.exhaustive(groups, q))
-        cautions.append(SEARCHED)
+        cautions.append(messages.SEARCHED)
     else:
         blocks = subsets.blocks_of(chosen[None], p, joint)
-        maximum = subsets.maximise(groups, found.axes, found.axes[None], blocks)[0]
+        maximum = subsets.maximise(groups, common.axes, common.axes[None], blocks)[0]
         search = None
 
     def flury(covariances: Array, axes: Array, converged: Array | bool = True) -> Fit:
@@ -255,20 +275,33 @@ def _test(
         return fit_blocks(covariances, groups.df, axes, best_blocks, converged)
 
     def refit(covariances: Array) -> Fit:
-        axes, converged = refit_axes(covariances, groups.df, found.axes)
+        axes, converged = refit_axes(covariances, groups.df, common.axes)
         return flury(covariances, axes, converged)
 
-    rotated = rotate(groups.covariances, found.axes)
+    rotated = rotate(groups.covariances, common.axes)
     ml = _maximum_likelihood(groups, maximum, df, joint)
     cautions += _likelihood_cautions(maximum, ml)
-    cautions += found.cautions
+    cautions += common.cautions
     cautions += ranking_cautions(groups, diagonal(rotated))
-    shown = fit_blocks(groups.covariances, groups.df, found.axes[None], blocks)
+    shown = fit_blocks(groups.covariances, groups.df, common.axes[None], blocks)
     moments = small_samples.of_blocks(groups.df, [q, p - q] if joint else [1] * q + [p - q])
+    correction = None
+    if ml and not ml.drifted and shown.statistic > ml.statistic + _ROUGH * sqrt(2 * df):
+        exact = corrected(groups, ml.statistic, df, moments)
+        if exact is None:
+            correction = Correction(ml.p_value, methods.EXACT_STATISTIC)
+        else:
+            correction = Correction(exact, methods.EXACT_WITH_MATCHED_MOMENTS)
+    fitted_by = [methods.partly_common(groups.standardized, as_subspace=joint, exact=bool(ml))]
+    if search:
+        fitted_by.append(methods.component_search(search))
     shared = outcome(
         groups,
-        flury(groups.covariances, found.axes[None]),
+        flury(groups.covariances, common.axes[None]),
         refit,
+        model=model,
+        fitted_by=fitted_by,
+        correction=correction,
         df=df,
         moments=moments,
         statistic=shown.statistic,
@@ -278,16 +311,12 @@ def _test(
         alpha=alpha,
     )
     shared["fitted"] = shown.matrices()
-    if ml and not ml.drifted and shown.statistic > ml.statistic + _ROUGH * sqrt(2 * df):
-        exact = corrected(groups, ml.statistic, df, moments)
-        shared["corrected_p_value"] = ml.p_value if exact is None else exact
     return PartlyCommon(
-        model=model,
         components=from_one(maximum.chosen),
         as_subspace=joint,
         search=search,
         ml=ml,
-        axes=found.axes.T,
+        axes=common.axes.T,
         variances=diagonal(rotated),
         correlations=to_correlation(rotated),
         **shared,
@@ -313,11 +342,7 @@ def _maximum_likelihood(
 
 def _likelihood_cautions(maximum: subsets.Maximum, ml: MaximumLikelihood | None) -> list[Note]:
     if ml is None:
-        return [Note("fit", "Exact maximum likelihood did not converge, and is not shown.")]
+        return [fitting_messages.NO_EXACT_FIT]
     if not ml.drifted:
         return []
-    fact = (
-        f"Maximum likelihood drifted from component {listing(from_one(maximum.chosen))} "
-        f"to {listing(ml.nearest)}: its statistic tests those. For your choice, read Flury's."
-    )
-    return [Note("fit", fact)]
+    return [fitting_messages.drifted(from_one(maximum.chosen), ml.nearest)]

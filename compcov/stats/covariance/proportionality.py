@@ -5,11 +5,13 @@ from functools import partial
 
 import numpy as np
 
+from compcov.messages import covariance_fitting as messages
+from compcov.methods import covariance as methods
 from compcov.stats import covariates, needs
 from compcov.stats.covariance.equality import chi_square
 from compcov.stats.covariance.fitting.fit import Fit
 from compcov.stats.covariance.null_distributions import small_samples
-from compcov.stats.covariance.outcome import CovarianceTest, not_converged, outcome
+from compcov.stats.covariance.outcome import CovarianceTest, outcome
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, log_determinant, transpose, weighted_mean, whitener
 from compcov.stats.montecarlo import Seed
@@ -62,6 +64,7 @@ def fit_proportional(covariances: Array, df: Array, start: Array | None = None) 
 
 
 def constants_of(fitted: Array) -> Array:
+    """(..., k) proportionality constants of fitted matrices, relative to the first group's."""
     return np.asarray(fitted[..., 0, 0] / fitted[..., :1, 0, 0])
 
 
@@ -88,6 +91,21 @@ def proportionality(
         The likelihood ratio `statistic`, its `df` and `recommended_p_value`, and the groups'
         `constants`.
 
+    Notes
+    -----
+    Group g of k has the p by p covariance matrix S_g, on n_g degrees of freedom. The model fits C_g
+    = c_g C by maximum likelihood, with c_1 = 1. The likelihood ratio statistic is::
+
+        X² = Σ n_g (log det C_g - log det S_g)
+
+    In large normal samples its null distribution is chi-square on (k - 1) (p² + p - 2) / 2 degrees
+    of freedom. In smaller ones, `corrected_p_value` is from a scaled chi-square with the mean and
+    variance of X².
+
+    References
+    ----------
+    .. [1] Flury B (1988). Common Principal Components and Related Multivariate Models. Wiley.
+
     Examples
     --------
     >>> iris = compcov.read("sample:iris", "species")
@@ -99,12 +117,14 @@ def proportionality(
     refit = partial(fit_proportional, df=groups.df)
     fit = refit(groups.covariances[None])
     if np.isnan(fit.statistics).any():
-        raise not_converged("P")
+        raise messages.not_converged("P")
     df = (groups.k - 1) * (groups.p**2 + groups.p - 2) // 2
     shared = outcome(
         groups,
         fit,
         refit,
+        model="P",
+        fitted_by=[methods.proportionality(groups.standardized)],
         df=df,
         moments=small_samples.of_proportionality(groups.df, groups.p),
         cautions=cautions,
@@ -112,4 +132,4 @@ def proportionality(
         rng=rng,
         alpha=alpha,
     )
-    return Proportionality(model="P", constants=constants_of(fit.fitted[0]), **shared)
+    return Proportionality(constants=constants_of(fit.fitted[0]), **shared)

@@ -3,6 +3,8 @@
 import numpy as np
 
 from compcov import progress
+from compcov.messages import covariance as messages
+from compcov.methods import covariance as methods
 from compcov.stats import montecarlo
 from compcov.stats.distributions import ChiSquareTest, chi2_test
 from compcov.stats.linalg import Array, transpose
@@ -17,7 +19,7 @@ class RankTest:
     """Compares the groups' mean products of rank scores. `parts` are their centred rows.
 
     The `published` covariance of those products ignores that each group was centred on its own
-    mean. That is harmless for symmetric laws only, so `adjusted` takes it into account.
+    mean. That is harmless for symmetric distributions only, so `adjusted` allows for it.
     """
 
     def __init__(self, parts: list[Array]) -> None:
@@ -32,7 +34,7 @@ class RankTest:
         self.adjusted = self._test(scores, self.metric)
 
     def _statistics(self, scores: Array, metric: Array) -> Array:
-        """(m,) from (m, N, p) scores."""
+        """The (m,) rank statistics of m sets of (N, p) scores."""
         first, second = np.triu_indices(scores.shape[-1])
         parts = np.split(scores, self.starts[1:], axis=1)
         sums = np.stack([(transpose(part) @ part)[:, first, second] for part in parts], axis=1)
@@ -63,7 +65,7 @@ class RankTest:
             level=level,
             values_each=4 * self.rows.size,
             seed=seed,
-            method="permutation",
+            method=methods.PERMUTATION,
         )[0]
 
 
@@ -102,14 +104,14 @@ def _slopes(rows: Array, scores: Array, first: Array, second: Array) -> Array:
 
 
 def _covariances(rows: Array, scores: Array) -> tuple[Array, Array]:
-    """Of one row's products of scores: as published, and allowing for the centring."""
+    """The covariance of a row's products of scores: as published, and allowing for centring."""
     n, p = scores.shape
     first, second = np.triu_indices(p)
     mean = (scores.T @ scores / n)[first, second]
     slopes = _slopes(rows, scores, first, second)
     published = np.zeros((len(first), len(first)))
     adjusted = np.zeros_like(published)
-    for batch in progress.batches("Comparing ranks", n, _ROWS_PER_BATCH):
+    for batch in progress.batches(messages.COMPARING_RANKS, n, _ROWS_PER_BATCH):
         products = scores[batch, first] * scores[batch, second] - mean
         published += products.T @ products
         corrected = products - rows[batch] @ slopes
@@ -118,7 +120,7 @@ def _covariances(rows: Array, scores: Array) -> tuple[Array, Array]:
 
 
 def _inverse_root(covariance: Array) -> Array:
-    """With one column for each eigenvalue that is not zero."""
+    """A root of the generalised inverse, with one column for each nonzero eigenvalue."""
     values, vectors = np.linalg.eigh(covariance)
     real = values > _NULL_EIGENVALUE * values[-1]
     return np.asarray(vectors[:, real] / np.sqrt(values[real]))

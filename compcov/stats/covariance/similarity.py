@@ -6,6 +6,8 @@ from itertools import combinations
 import numpy as np
 
 from compcov import limits, progress
+from compcov.messages import covariance as messages
+from compcov.methods import covariance as methods
 from compcov.stats import covariates, needs
 from compcov.stats.covariance.partial import check_order
 from compcov.stats.distributions import chi2_above, log_wishart_moments
@@ -83,7 +85,7 @@ class LogDeterminant:
     value, unbiased : float
         The natural logarithm of its determinant, and the same less its bias in normal samples.
     lower, upper : float
-        The 1 - alpha interval for the population's value, centred on `unbiased`.
+        The 1 - alpha confidence interval for the population's value, centred on `unbiased`.
     """
 
     name: str
@@ -143,6 +145,22 @@ def similarity(groups: Groups, q: int | None = None, *, alpha: float = 0.05) -> 
         The `pairs` of groups with their angles and ratios of variance, the `distances` between the
         matrices, and their `log_determinants`.
 
+    Notes
+    -----
+    These are descriptions, with no null distribution. For two covariance matrices A and B, the
+    relative eigenvalues λ are those of B⁻¹ A, and the Riemannian distance is √Σ log² λ. Random
+    skewers is the mean cosine of A v and B v over 2,000 seeded directions v. Krzanowski's axes are
+    the eigenvectors of the sum of the projections on each group's first q axes. The confidence
+    interval of a log determinant is normal, with its exact mean and variance in normal samples.
+
+    References
+    ----------
+    .. [1] Krzanowski WJ (1979). Between-groups comparison of principal components. Journal of the
+       American Statistical Association 74, 703-707.
+    .. [2] Cheverud JM (1996). Quantitative genetic analysis of cranial morphology in the cotton-top
+       (Saguinus oedipus) and saddle-back (S. fuscicollis) tamarins. Journal of Evolutionary Biology
+       9, 5-42.
+
     Examples
     --------
     >>> iris = compcov.read("sample:iris", "species")
@@ -161,7 +179,7 @@ def similarity(groups: Groups, q: int | None = None, *, alpha: float = 0.05) -> 
     couples = list(combinations(range(groups.k), 2))
     pairs = []
     distances = np.zeros((groups.k, groups.k))
-    for batch in progress.batches("Pairs", len(couples), 1):
+    for batch in progress.batches(messages.PAIRS, len(couples), 1):
         first, second = couples[batch.start]
         pair = _pair(groups, first, second, axes, responses, q)
         distances[first, second] = distances[second, first] = pair.distance
@@ -170,6 +188,7 @@ def similarity(groups: Groups, q: int | None = None, *, alpha: float = 0.05) -> 
         data=groups,
         alpha=alpha,
         cautions=tuple(cautions),
+        methods=(methods.SIMILARITY,),
         q=q,
         pairs=tuple(pairs),
         krzanowski=_krzanowski(axes, q),
@@ -210,7 +229,7 @@ def _pair(
 
 
 def _krzanowski(axes: Array, q: int) -> Krzanowski:
-    """From each group's (k, p, p) principal axes, one a row."""
+    """Compare the subspaces of the first q of each group's (k, p, p) `axes`, one a row."""
     leading = axes[:, :q].reshape(-1, axes.shape[-1])
     values, vectors = eigen(leading.T @ leading)
     common = vectors[:q]
@@ -228,7 +247,10 @@ def _classical_scaling(distances: Array) -> Array:
 
 
 def _log_determinants(groups: Groups, alpha: float) -> tuple[LogDeterminant, ...]:
-    """A Wishart determinant is a product of chi-squares, which gives its log's exact moments."""
+    """Each group's log determinant, with a confidence interval under normality.
+
+    A Wishart determinant is a product of chi-squares, which gives its log's exact moments.
+    """
     values = log_determinant(groups.covariances)
     bias, variance = log_wishart_moments(groups.df, groups.p)
     centres = values - bias

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compcov import ways
-from compcov.errors import CompcovError
-from compcov.names import listing
-from compcov.notes import Note, Remedy
+from compcov.messages import covariance as messages
+from compcov.methods import covariance as methods
+from compcov.notes import Note
 from compcov.stats import covariates, montecarlo
 from compcov.stats.covariance.common_components import common_components
 from compcov.stats.covariance.fitting.axes import refit_axes, turn_information
@@ -120,6 +119,23 @@ def uncertainty(
         The `axes`, `variances` and `constants`, with their `asymptotic` and `bootstrap` standard
         errors.
 
+    Notes
+    -----
+    Group g has n_g degrees of freedom, the variance λ_gi on common axis i of p, and the
+    proportionality constant c_g. In large normal samples::
+
+        var(turn of axis i towards j) = 1 / Σ n_g (λ_gi/λ_gj + λ_gj/λ_gi - 2)
+
+        var(λ_gi) = 2 λ_gi² / n_g
+
+        var(c_g) = 2 c_g² (1/n_1 + 1/n_g) / p
+
+    The bootstrap matches each resample's axes to the estimates, in order and in sign.
+
+    References
+    ----------
+    .. [1] Flury B (1988). Common Principal Components and Related Multivariate Models. Wiley.
+
     Examples
     --------
     >>> iris = compcov.read("sample:iris", "species")
@@ -129,9 +145,7 @@ def uncertainty(
     groups = covariates.allowed_for(groups)
     montecarlo.check_resamples(resamples)
     if groups.standardized:
-        raise CompcovError(
-            "These standard errors hold for covariances.", Remedy("Switch back", ways.COVARIANCES)
-        )
+        raise messages.errors_need_covariances()
     fit = common_components(groups)
     constants = proportionality(groups).constants
     information = np.maximum(turn_information(fit.variances, groups.df), _LEAST_INFORMATION)
@@ -145,23 +159,23 @@ def uncertainty(
 
     cautions: list[Note] = list(fit.cautions)
     if len(undetermined):
-        fact = (
-            f"Axes {listing(undetermined)} have close variances in every group, so their "
-            "directions are undetermined. Do not interpret their coefficients one by one."
-        )
-        cautions.append(Note("fit", fact))
+        cautions.append(messages.undetermined_axes(undetermined))
+    used = [methods.ASYMPTOTIC_ERRORS]
     bootstrap = None
     if resamples:
         bootstrap = _bootstrap(groups, fit.axes.T, resamples, montecarlo.seed_of(rng))
         cautions += caveat(groups)
-        lost = resamples - bootstrap.resamples
-        if lost:
-            fact = f"{lost} resamples were singular or did not converge, and are left out."
-            cautions.append(Note("fit", fact))
+        from_rows = groups.rows is not None
+        used.append(
+            methods.bootstrap_errors(bootstrap.resamples, bootstrap.seed, from_rows=from_rows)
+        )
+        if failed := resamples - bootstrap.resamples:
+            cautions.append(messages.failed_resamples(failed))
     return Uncertainty(
         data=groups,
         alpha=alpha,
         cautions=tuple(cautions),
+        methods=tuple(used),
         axes=fit.axes,
         variances=fit.variances,
         constants=constants,
@@ -225,7 +239,7 @@ def _bootstrap(groups: Groups, axes: Array, resamples: int, seed: int) -> Bootst
         drawn_constants.append(constants_of(proportional.fitted)[good])
     kept = sum(len(batch) for batch in drawn_axes)
     if kept < _FEWEST_RESAMPLES:
-        raise CompcovError("Too few resamples could be fitted. Ask for more, or fewer variables.")
+        raise messages.too_few_fitted_resamples()
     return Bootstrap(
         axes=_standard_error(drawn_axes).T,
         variances=_standard_error(drawn_variances) * unit,

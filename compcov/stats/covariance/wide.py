@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from compcov import progress
-from compcov.errors import CompcovError
+from compcov.messages import covariance as messages
+from compcov.methods import covariance as methods
 from compcov.stats import case_selection, mixed_units, montecarlo, needs, resampling, validity
 from compcov.stats.covariance.null_distributions.tails import close_call
 from compcov.stats.distributions import normal_tail
@@ -45,7 +46,7 @@ class Contribution:
 class WideEquality(PValues, Result):
     """Li and Chen's test of equal matrices.
 
-    `p_value` is by the normal law, for two groups only. It is too small in small groups.
+    `p_value` is from the normal distribution, for two groups only, and too small in small ones.
 
     Attributes
     ----------
@@ -97,6 +98,21 @@ def wide_equality(
         The `statistic`, its `recommended_p_value` by permutation, and the `variables` and `pairs`
         that differ most.
 
+    Notes
+    -----
+    For two groups of N_1 and N_2 rows, let A_g estimate tr Σ_g² without bias, and C estimate tr Σ_1
+    Σ_2. Then::
+
+        z = (A_1 + A_2 - 2 C) / (2 A_1 / N_2 + 2 A_2 / N_1)
+
+    Its null distribution tends to the standard normal as rows and variables grow. With more groups,
+    z is summed over the pairs. The recommended p-value permutes the residuals among the groups.
+
+    References
+    ----------
+    .. [1] Li J, Chen SX (2012). Two sample tests for high-dimensional covariance matrices. The
+       Annals of Statistics 40, 908-940.
+
     Examples
     --------
     >>> iris = compcov.read("sample:iris", "species")
@@ -111,7 +127,7 @@ def wide_equality(
     parts = _residuals(groups)
     sizes, rows = groups.sizes, np.vstack(parts)
     if not rows.any():
-        raise CompcovError("Every variable is constant within the groups. Choose others.")
+        raise messages.all_constant()
     rows = rows / np.abs(rows).max()
     n, p = rows.shape
     by_products = n <= max(p, min(_FEW_ROWS, p * p / groups.k))
@@ -139,9 +155,14 @@ def wide_equality(
             level=alpha,
             values_each=4 * n * groups.k if by_products else p * (n + groups.k * p),
             seed=seed,
-            method="permutation",
+            method=methods.PERMUTATION,
         )[0]
     variables, pairs = _contributions(parts, groups.measurements)
+    used = [methods.wide_equality(groups.k)]
+    if resampled:
+        used.append(methods.resampled(methods.WIDE_TEST, resampled.method))
+    elif groups.k == 2:
+        used.append(methods.normal(methods.WIDE_TEST))
     return WideEquality(
         data=groups,
         alpha=alpha,
@@ -149,6 +170,7 @@ def wide_equality(
             *mixed_units.cautions(groups),
             *close_call(resampled.p_value if resampled else None, alpha),
         ),
+        methods=tuple(used),
         statistic=float(observed[0]),
         p_value=normal_tail(observed[0]) if groups.k == 2 else None,
         resampled=resampled,
@@ -158,7 +180,7 @@ def wide_equality(
 
 
 def _residuals(groups: Groups) -> list[Array]:
-    """From each group's own mean and covariates, stretched back for the df that those took."""
+    """Residuals from each group's own mean and covariates, rescaled for the covariates' df."""
     measured = np.isin(groups.variables, groups.measurements)
     parts = []
     for name, centred in zip(groups.names, centred_by_group(groups), strict=True):
@@ -166,13 +188,13 @@ def _residuals(groups: Groups) -> list[Array]:
         lengths = np.linalg.norm(covariates, axis=0)
         covariates = covariates / np.where(lengths > 0, lengths, 1)
         slopes, _, rank, _ = np.linalg.lstsq(covariates, values)
-        validity.enough_rows(name, n, FEWEST_ROWS + int(rank), "this test")
+        validity.enough_rows(name, n, FEWEST_ROWS + int(rank), messages.THIS_TEST)
         parts.append((values - covariates @ slopes) * np.sqrt((n - 1) / (n - 1 - rank)))
     return parts
 
 
 def _from_matrices(rows: Array, orders: Array, sizes: Array) -> _Traces:
-    """With many rows: from the groups' p by p matrices. `orders` (m, N) deal out the rows."""
+    """The traces from p by p matrices, for many rows. `orders` (m, N) deal out the rows."""
     parts = [rows[part] for part in np.split(orders, np.cumsum(sizes)[:-1], axis=1)]
     parts = [part - part.mean(axis=1, keepdims=True) for part in parts]
     flat = np.stack([(transpose(part) @ part).reshape(len(orders), -1) for part in parts], axis=1)
@@ -185,7 +207,7 @@ def _from_matrices(rows: Array, orders: Array, sizes: Array) -> _Traces:
 
 
 def _from_products(products: Array, orders: Array, sizes: Array) -> _Traces:
-    """With many variables: the same from the (N, N) products of the rows."""
+    """The traces from the (N, N) products of the rows, for many variables."""
     m, n, k = len(orders), len(products), len(sizes)
     inside = np.zeros((m, k, n))
     inside[np.arange(m)[:, None], np.repeat(np.arange(k), sizes), orders] = 1
@@ -218,7 +240,9 @@ def _contributions(
     scaled = [part / (unit * np.sqrt(len(part) - 1)) for part in parts]
     by_variable = np.empty(p)
     largest: list[tuple[float, int, int]] = []
-    for block in progress.batches("Comparing entries", p, _VALUES_PER_BLOCK // (p * len(parts))):
+    for block in progress.batches(
+        messages.COMPARING_ENTRIES, p, _VALUES_PER_BLOCK // (p * len(parts))
+    ):
         spread = np.var([part[:, block].T @ part for part in scaled], axis=0)
         by_variable[block] = spread.sum(axis=1)
         spread = np.triu(spread, block.start + 1).ravel()

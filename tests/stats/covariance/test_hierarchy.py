@@ -17,11 +17,11 @@ def test_against_r(iris, dental):
 
 
 def test_steps_add_up_and_the_criteria_follow_their_definitions(orthodontic):
-    found = compcov.hierarchy(orthodontic)
-    assert [model.df for model in found.models] == [15, 14, 10, 9, 7, 4, 0]
-    assert sum(step.statistic for step in found.steps) == close(found.models[0].statistic)
-    assert (found.models[-1].aic, found.models[-1].bic) == close([30, 15 * np.log(378)])
-    assert vars(found.selected) == {
+    result = compcov.hierarchy(orthodontic)
+    assert [model.df for model in result.models] == [15, 14, 10, 9, 7, 4, 0]
+    assert sum(step.statistic for step in result.steps) == close(result.models[0].statistic)
+    assert (result.models[-1].aic, result.models[-1].bic) == close([30, 15 * np.log(378)])
+    assert vars(result.selected) == {
         "aic": "DSP(1)",
         "bic": "E",
         "step_up": "DST",
@@ -45,14 +45,14 @@ def test_best_agrees_with_the_single_test(iris):
 
 
 def test_two_variables_have_no_partial_models(iris):
-    found = compcov.hierarchy(iris.select(variables="1,2"), best=True, resamples=19, rng=1)
-    assert [model.name for model in found.models] == ["E", "P", "DST", "unrelated"]
+    result = compcov.hierarchy(iris.select(variables="1,2"), best=True, resamples=19, rng=1)
+    assert [model.name for model in result.models] == ["E", "P", "DST", "unrelated"]
 
 
 def test_resampled_models_match_the_single_tests(dental):
-    found = compcov.hierarchy(dental, resamples=99, rng=4)
+    result = compcov.hierarchy(dental, resamples=99, rng=4)
     for model, test in zip(
-        found.models,
+        result.models,
         (compcov.equality, compcov.proportionality, compcov.common_components),
         strict=False,
     ):

@@ -24,56 +24,58 @@ def test_the_papers_table(orthodontic):
     assert (common.statistic, common.df, common.p_value) == close([18.63, 10, 0.045], 0.015)
     assert "rank common axes" in common.cautions[0]
     for q, statistic, df in ((4, 6.75, 3), (3, 19.6, 1), (2, 1.66, 2), (1, 2.25, 3)):
-        found = compcov.leading_subspace(orthodontic, q)
-        assert (found.statistic, found.df) == close([statistic, df], 0.02)
+        result = compcov.leading_subspace(orthodontic, q)
+        assert (result.statistic, result.df) == close([statistic, df], 0.02)
 
 
 def test_box_against_r(iris, dental):
     # heplots::boxM
-    found = compcov.equality(iris)
-    assert (found.statistic, found.likelihood_ratio, found.df) == close([140.9430499, IRIS_E, 20])
+    result = compcov.equality(iris)
+    assert (result.statistic, result.likelihood_ratio, result.df) == close(
+        [140.9430499, IRIS_E, 20]
+    )
     assert compcov.equality(dental).statistic == close(17.33533835)
 
 
 def test_box_with_one_variable_is_bartletts_test(iris):
     widths = [iris.rows.values[iris.rows.codes == g, 1] for g in range(3)]
-    found, bartlett = compcov.equality(iris.select(variables="2")), stats.bartlett(*widths)
-    assert found.statistic == close(bartlett.statistic, rel=1e-3)
-    assert found.box_f.p_value == close(bartlett.pvalue, 1e-3)
+    result, bartlett = compcov.equality(iris.select(variables="2")), stats.bartlett(*widths)
+    assert result.statistic == close(bartlett.statistic, rel=1e-3)
+    assert result.box_f.p_value == close(bartlett.pvalue, 1e-3)
 
 
 def test_the_second_branch_of_box_f_is_near_the_exact_ratio_of_variances():
-    found = compcov.equality(compcov.Groups.from_matrices([[[1.0]], [[4.0]]], [8, 8]))
-    assert found.box_f.p_value == close(2 * stats.f.sf(4, 7, 7), 1e-3)
+    result = compcov.equality(compcov.Groups.from_matrices([[[1.0]], [[4.0]]], [8, 8]))
+    assert result.box_f.p_value == close(2 * stats.f.sf(4, 7, 7), 1e-3)
 
 
 def test_exactly_proportional_matrices(orthodontic):
     matrix = orthodontic.covariances[0]
     groups = compcov.Groups.from_matrices([matrix, 3 * matrix, matrix / 7], [20, 30, 40])
-    found = compcov.proportionality(groups)
-    assert found.constants == close([1, 3, 1 / 7])
-    assert found.statistic == close(0, 1e-8)
+    result = compcov.proportionality(groups)
+    assert result.constants == close([1, 3, 1 / 7])
+    assert result.statistic == close(0, 1e-8)
 
 
 @pytest.mark.parametrize("p", [2, 3, 7, 32])
 def test_the_solver_agrees_with_fg_sweeps(p):
     groups = sampled(p, near=True)
-    found = compcov.common_components(groups)
-    assert found.statistic == close(fg_statistic(groups.covariances, groups.df), 1e-4)
-    assert found.axes @ found.axes.T == close(np.eye(p), 1e-10)
-    assert (np.diff(groups.df @ found.variances) <= 0).all()
-    assert (found.axes.max(axis=1) >= -found.axes.min(axis=1) - 1e-9).all()
+    result = compcov.common_components(groups)
+    assert result.statistic == close(fg_statistic(groups.covariances, groups.df), 1e-4)
+    assert result.axes @ result.axes.T == close(np.eye(p), 1e-10)
+    assert (np.diff(groups.df @ result.variances) <= 0).all()
+    assert (result.axes.max(axis=1) >= -result.axes.min(axis=1) - 1e-9).all()
 
 
 def test_several_starts_beat_one_far_from_the_model():
     groups = sampled(20, near=False, n=200)
-    found = compcov.common_components(groups)
+    result = compcov.common_components(groups)
     starts = random_rotations(60, 20, np.random.default_rng(0))
     values = solver.minimise(groups.covariances, groups.df, starts).value * groups.df.sum()
     values -= groups.df @ np.linalg.slogdet(groups.covariances)[1]
-    assert found.statistic == close(values.min(), 1e-3)
+    assert result.statistic == close(values.min(), 1e-3)
     assert values.max() > values.min() + 1
-    assert any("local maxima" in caution for caution in found.cautions)
+    assert any("local maxima" in caution for caution in result.cautions)
 
 
 def test_a_fit_that_does_not_converge_is_no_result(iris, monkeypatch):
@@ -103,9 +105,9 @@ def test_a_search_that_runs_out_of_steps_says_how_far_it_came(monkeypatch):
     free = compcov.common_components(groups)
     for steps, words in ((25, "nearly settled"), (400, "stopped after")):
         ration(monkeypatch, steps)
-        found = compcov.common_components(groups)
-        assert any(words in caution for caution in found.cautions)
-        assert 0 <= found.statistic - free.statistic < np.sqrt(2 * free.df)
+        result = compcov.common_components(groups)
+        assert any(words in caution for caution in result.cautions)
+        assert 0 <= result.statistic - free.statistic < np.sqrt(2 * free.df)
     ration(monkeypatch, 3)
     with pytest.raises(compcov.CompcovError, match="did not settle in 3 steps"):
         compcov.common_components(groups)
@@ -113,11 +115,11 @@ def test_a_search_that_runs_out_of_steps_says_how_far_it_came(monkeypatch):
 
 def test_variables_in_very_different_units(iris):
     # As the units spread, the axes become successive regressions, and the statistic settles.
-    found = [
+    results = [
         compcov.common_components(remade(iris, iris.rows.values * step ** np.arange(4))).statistic
         for step in (1e3, 1e5)
     ]
-    assert found[0] == close(found[1], 1e-2)
+    assert results[0] == close(results[1], 1e-2)
 
 
 def likelihood_maximum(groups, start, blocks):
@@ -144,30 +146,30 @@ def likelihood_maximum(groups, start, blocks):
     ],
 )
 def test_flurys_procedure_and_the_true_maximum(orthodontic, test, blocks, df):
-    found = test(orthodontic, 2)
-    expected = likelihood_maximum(orthodontic, found.axes.T, blocks)
-    assert (found.statistic, found.ml.statistic) == close(expected, 1e-4)
-    assert (found.df, found.components, found.ml.drifted) == (df, (1, 2), False)
+    result = test(orthodontic, 2)
+    expected = likelihood_maximum(orthodontic, result.axes.T, blocks)
+    assert (result.statistic, result.ml.statistic) == close(expected, 1e-4)
+    assert (result.df, result.components, result.ml.drifted) == (df, (1, 2), False)
 
 
 def test_the_best_component_of_iris_is_the_third(iris):
-    found = compcov.partial_components(iris, 1, best=True)
-    assert (found.components, found.search) == ((3,), "all subsets")
-    assert found.ml.statistic == close(
-        likelihood_maximum(iris, found.axes.T, [[2], [0, 1, 3]])[1], 1e-4
+    result = compcov.partial_components(iris, 1, best=True)
+    assert (result.components, result.search) == ((3,), "all subsets")
+    assert result.ml.statistic == close(
+        likelihood_maximum(iris, result.axes.T, [[2], [0, 1, 3]])[1], 1e-4
     )
-    assert found.ml.statistic < compcov.partial_components(iris, 1).ml.statistic - 25
+    assert result.ml.statistic < compcov.partial_components(iris, 1).ml.statistic - 25
 
 
 def test_drift_is_detected_and_said():
     rng, drifts = np.random.default_rng(0), 0
     for _ in range(15):
-        found = compcov.partial_components(
+        result = compcov.partial_components(
             draw("DSP(1)", "normal", (40, 40, 40), rng), components=[3]
         )
-        nearest = np.abs(found.axes @ found.ml.axes[0]).argmax() + 1
-        assert found.ml.drifted == (nearest != 3) == any("drifted" in c for c in found.cautions)
-        drifts += found.ml.drifted
+        nearest = np.abs(result.axes @ result.ml.axes[0]).argmax() + 1
+        assert result.ml.drifted == (nearest != 3) == any("drifted" in c for c in result.cautions)
+        drifts += result.ml.drifted
     assert drifts
 
 
@@ -182,7 +184,7 @@ def test_the_greedy_search_finds_what_the_full_one_does(test, monkeypatch):
 
 
 def test_schotts_moments_against_the_whole_matrix(iris):
-    q, n, found = 2, iris.df, compcov.leading_subspace(iris, 2)
+    q, n, result = 2, iris.df, compcov.leading_subspace(iris, 2)
 
     def falling(matrix):
         values, vectors = np.linalg.eigh(matrix)
@@ -198,13 +200,13 @@ def test_schotts_moments_against_the_whole_matrix(iris):
         ks.append(np.sqrt(weight * squares) * turn)
     k = np.hstack(ks)
     a = np.diag(np.concatenate(ds)) - k.T / np.subtract.outer(psi[:q], psi[q:]).ravel() @ k
-    assert found.scale == close(np.trace(a @ a) / np.trace(a))
-    assert found.df == round(np.trace(a) ** 2 / np.trace(a @ a))
+    assert result.scale == close(np.trace(a @ a) / np.trace(a))
+    assert result.df == round(np.trace(a) ** 2 / np.trace(a @ a))
 
 
 def test_tied_eigenvalues_give_no_p_value():
-    found = compcov.leading_subspace(compcov.Groups.from_matrices([np.eye(3)] * 2, [50, 50]))
-    assert found.p_value is None and found.ill_defined
+    results = compcov.leading_subspace(compcov.Groups.from_matrices([np.eye(3)] * 2, [50, 50]))
+    assert results.p_value is None and results.ill_defined
 
 
 TESTS = {
@@ -230,11 +232,11 @@ def test_level_on_normal_data(name):
 def test_resampling_holds_the_level_under_heavy_tails(name):
     truth, test = TESTS[name]
     rng = np.random.default_rng(1)
-    found = [
+    results = [
         test(draw(truth, "t(5)", (30, 40, 50), rng), resamples=39, rng=rng) for _ in range(250)
     ]
-    assert np.mean([(own.p_value or 1) <= 0.05 for own in found]) > 0.25
-    assert holds_its_level(np.mean([own.resampled.p_value <= 0.05 for own in found]), 250)
+    assert np.mean([(own.p_value or 1) <= 0.05 for own in results]) > 0.25
+    assert holds_its_level(np.mean([own.resampled.p_value <= 0.05 for own in results]), 250)
 
 
 @pytest.mark.parametrize("name", TESTS)
@@ -258,9 +260,9 @@ def test_the_smallest_resampled_p_value(iris):
 
 
 def test_resampling_from_matrices_is_near_chi_square(orthodontic):
-    found = compcov.common_components(orthodontic, resamples=1999, rng=1)
-    assert found.resampled.p_value == close(found.p_value, 0.02)
-    assert "assume normality" in found.cautions[-1]
+    result = compcov.common_components(orthodontic, resamples=1999, rng=1)
+    assert result.resampled.p_value == close(result.p_value, 0.02)
+    assert "assume normality" in result.cautions[-1]
 
 
 def test_resampling_repeats_the_search(dental):

@@ -25,10 +25,10 @@ def test_the_moments_of_e_are_those_of_simulated_matrices():
 
 def test_the_hierarchy_holds_its_level_with_many_variables():
     rng = np.random.default_rng(4)
-    found = [compcov.hierarchy(draw("E", alike(8, (30,) * 4, "normal"), rng)) for _ in range(100)]
-    assert np.mean([ladder.models[0].p_value <= 0.05 for ladder in found]) > 0.2
+    results = [compcov.hierarchy(draw("E", alike(8, (30,) * 4, "normal"), rng)) for _ in range(100)]
+    assert np.mean([ladder.models[0].p_value <= 0.05 for ladder in results]) > 0.2
     for rung in (0, 1):
-        rate = np.mean([ladder.models[rung].recommended_p_value <= 0.05 for ladder in found])
+        rate = np.mean([ladder.models[rung].recommended_p_value <= 0.05 for ladder in results])
         assert holds_its_level(rate, 100)
 
 
@@ -75,27 +75,29 @@ def test_the_rank_test_gives_no_verdict_on_scales():
 
 
 def test_a_small_level_draws_enough(iris):
-    found = compcov.equality(iris, resamples=999, rng=1, alpha=0.0005)
-    assert found.resampled.resamples == 19_999
-    assert isinstance(found.recommended_p_value, Bound) and found.recommended_p_value == 1 / 20_000
-    assert "differ (p ≤ " in str(found)
+    result = compcov.equality(iris, resamples=999, rng=1, alpha=0.0005)
+    assert result.resampled.resamples == 19_999
+    assert (
+        isinstance(result.recommended_p_value, Bound) and result.recommended_p_value == 1 / 20_000
+    )
+    assert "differ (p ≤ " in str(result)
 
 
 def test_early_stopping_keeps_p_values_uniform():
     rng = np.random.default_rng(6)
     settings = {"resamples": 999, "level": 0.05, "values_each": 1, "seed": 1, "method": ""}
     observed = rng.random(400)
-    found = [montecarlo.p_values([x], rng.random, **settings)[0] for x in observed]
-    p_values = np.array([drawn.p_value for drawn in found])
+    results = [montecarlo.p_values([x], rng.random, **settings)[0] for x in observed]
+    p_values = np.array([drawn.p_value for drawn in results])
     assert np.abs(p_values - (1 - observed)).mean() < 0.04
-    assert all(drawn.resamples < 100 / 0.3 for drawn in found if drawn.p_value > 0.3)
-    assert all(drawn.resamples == 999 for drawn in found if drawn.p_value < 0.05)
+    assert all(drawn.resamples < 100 / 0.3 for drawn in results if drawn.p_value > 0.3)
+    assert all(drawn.resamples == 999 for drawn in results if drawn.p_value < 0.05)
 
 
-def test_the_ratio_not_excluded_is_that_of_the_f_interval():
+def test_the_confidence_bound_is_that_of_the_f_interval():
     # R: 1.5 / qf(0.025, 99, 59) = 2.3432
     groups = compcov.Groups.from_matrices([[[1.5]], [[1]]], [100, 60])
-    (limit,) = compcov.equality(groups).not_excluded
+    (limit,) = compcov.equality(groups).confidence_bounds
     assert limit.groups == ("G1", "G2") and limit.ratio == pytest.approx(2.3432, rel=0.01)
     assert "cannot exclude a variance of V1 2.4 times" in str(compcov.equality(groups))
 
@@ -103,7 +105,7 @@ def test_the_ratio_not_excluded_is_that_of_the_f_interval():
 def test_the_overall_ratio_ignores_units(iris):
     mixed = iris.rows.values @ np.random.default_rng(7).standard_normal((4, 4))
     other = compcov.Groups.from_rows(mixed, iris.rows.codes)
-    limits = [compcov.equality(groups).not_excluded[0] for groups in (iris, other)]
+    limits = [compcov.equality(groups).confidence_bounds[0] for groups in (iris, other)]
     assert limits[0].variable is None and limits[0].ratio == close(limits[1].ratio)
 
 

@@ -4,14 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compcov import progress, ways
-from compcov.errors import CompcovError
-from compcov.names import count, listing
-from compcov.notes import Note, Remedy
+from compcov import progress
+from compcov.messages import covariance_fitting as messages
+from compcov.notes import Note
 from compcov.stats.covariance.equality import chi_square
 from compcov.stats.covariance.fitting import solver
 from compcov.stats.covariance.fitting.fit import Fit
-from compcov.stats.covariance.outcome import not_converged
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import (
     Array,
@@ -27,7 +25,7 @@ from compcov.stats.montecarlo import FIXED_SEED, permutations
 _BOOTSTRAP_SHARE = 0.1  # random signs alone reject too often on small skewed samples
 
 # On the scale of chi-square.
-_SAME_MAXIMUM = 1e-3  # two starts that end this close have found one maximum
+_SAME_MAXIMUM = 1e-3  # two starts that end this close have reached one maximum
 _TIED = 1e-3 * _SAME_MAXIMUM  # among starts that end this close, the earliest is shown
 _ACCURACY = 1e-8  # of the fit that is shown
 _RESAMPLE_ACCURACY = 1e-5  # a resample is only compared with the observed statistic
@@ -47,7 +45,7 @@ _RANDOM_BUDGET = 2e6  # the cost allowed for one set of random starts
 _GROUP_STARTS = 8
 _FEWEST_RANDOM_STARTS = 4
 _MOST_RANDOM_STARTS = 12
-_MOST_RANDOM_STARTS_IN_DOUBT = 40
+_MOST_RANDOM_STARTS_WITH_RIVALS = 40
 _ROUNDS = 5
 
 # With many variables the search has a ration of steps. It is counted and not timed, so that it
@@ -59,15 +57,10 @@ _FEWEST_STEPS = 150  # however many the groups; well-determined axes need a thir
 # deviation. All the further steps together gain about a hundred times as much.
 _SETTLED = 3e-3
 
-_FEWER_AXES = (
-    Remedy("Keep the first principal components", ways.step("reduce", 10)),
-    ways.FEWER_VARIABLES,
-)
-
 
 @dataclass(frozen=True, eq=False)
 class CommonAxes:
-    """`axes` is (p, p), one axis a column, by decreasing pooled variance."""
+    """The fit of DST. `axes` is (p, p), one axis a column, by decreasing pooled variance."""
 
     axes: Array
     starts: int
@@ -87,10 +80,10 @@ def turn_information(variances: Array, df: Array) -> Array:
     return np.asarray(np.einsum("g,gij->ij", df, ratios + 1 / ratios - 2))
 
 
-def _beyond_doubt(groups: Groups, axes: Array, statistic: float) -> bool:
-    """Rival maxima arise far from the model, or among axes that the data hardly tell apart.
+def _one_start_suffices(groups: Groups, axes: Array, statistic: float) -> bool:
+    """Whether a large problem can be spared the other starts.
 
-    A large problem with neither is spared the other starts.
+    Rival maxima arise far from the model, or among axes that the data hardly tell apart.
     """
     variances = ((groups.covariances @ axes) * axes).sum(axis=1)
     pairs = turn_information(variances, groups.df)[np.triu_indices(groups.p, 1)]
@@ -127,32 +120,28 @@ class _Search:
 
     def solve(self, starts: Array) -> None:
         if self.groups.p <= _MOST_UNRATIONED:
-            found = self._minimise(starts)
-            self._keep(found, found.converged)
+            solution = self._minimise(starts)
+            self._keep(solution, solution.converged)
             return
         for start in starts:
             if not self.cut_short:
                 self._solve_within_ration(start)
 
     def _solve_within_ration(self, start: Array) -> None:
-        found = self._minimise(start[None], self._steps_left)
-        self._steps_left -= int(found.steps[0])
-        if found.converged[0] or self._steps_left:
-            self._keep(found, found.converged)
+        solution = self._minimise(start[None], self._steps_left)
+        self._steps_left -= int(solution.steps[0])
+        if solution.converged[0] or self._steps_left:
+            self._keep(solution, solution.converged)
             return
         self.cut_short = True
         if np.isfinite(self.statistics).any():
             return
         k, p = self.groups.k, self.groups.p
         deviation = np.sqrt((k - 1) * p * (p - 1))
-        if not found.gain[0] * self.groups.df.sum() < _SETTLED * deviation:
-            raise CompcovError(
-                f"The common axes of {p} variables did not settle in {found.steps[0]:,} steps, so "
-                "there is no result. The data barely determine so many axes.",
-                *_FEWER_AXES,
-            )
+        if not solution.gain[0] * self.groups.df.sum() < _SETTLED * deviation:
+            raise messages.axes_not_settled(p, int(solution.steps[0]))
         self.rough = True
-        self._keep(found, True)
+        self._keep(solution, True)
 
     def _minimise(self, starts: Array, most_steps: int | None = None) -> solver.Solution:
         groups = self.groups
@@ -161,19 +150,21 @@ class _Search:
             groups.covariances, groups.df, starts, tolerance=tolerance, most_steps=most_steps
         )
 
-    def _keep(self, found: solver.Solution, usable: Array | bool) -> None:
-        statistics = np.where(usable, found.value * self.groups.df.sum() - self._unrelated, np.inf)
-        self.axes = np.concatenate([self.axes, found.axes])
+    def _keep(self, solution: solver.Solution, usable: Array | bool) -> None:
+        statistics = np.where(
+            usable, solution.value * self.groups.df.sum() - self._unrelated, np.inf
+        )
+        self.axes = np.concatenate([self.axes, solution.axes])
         self.statistics = np.append(self.statistics, statistics)
 
 
 def _try_usual_starts(search: _Search) -> None:
-    """The pooled eigenvectors, and those of the largest groups."""
+    """Start from the pooled eigenvectors, and from those of the largest groups."""
     groups = search.groups
     pooled_first = search.cost >= _LARGE_COST
     if pooled_first:
         search.solve(search.pooled_axes)
-        if _beyond_doubt(groups, search.axes[0], search.statistics[0]):
+        if _one_start_suffices(groups, search.axes[0], search.statistics[0]):
             return
     largest = np.argsort(-groups.sizes, kind="stable")[:_GROUP_STARTS]
     group_axes = transpose(eigen(groups.covariances[largest])[1])
@@ -184,17 +175,17 @@ def _try_usual_starts(search: _Search) -> None:
 
 
 def _try_random_starts(search: _Search) -> bool:
-    """Where they are called for. True if the usual starts agree, and no other does better."""
+    """Add random starts where needed. True if the usual starts agree, and none does better."""
     k, p = search.groups.k, search.groups.p
     usual_best = search.statistics.min()
     agreed = search.statistics.max() < usual_best + _SAME_MAXIMUM
     # Far from the model, the usual starts can agree on a lesser maximum.
     far = usual_best > _FAR * (k - 1) * p * (p - 1) / 2
-    in_doubt = far or not agreed
-    if not in_doubt and search.cost >= _SMALL_COST:
+    rivals_likely = far or not agreed
+    if not rivals_likely and search.cost >= _SMALL_COST:
         return True
 
-    most = _MOST_RANDOM_STARTS_IN_DOUBT if in_doubt else _MOST_RANDOM_STARTS
+    most = _MOST_RANDOM_STARTS_WITH_RIVALS if rivals_likely else _MOST_RANDOM_STARTS
     m = int(np.clip(_RANDOM_BUDGET / search.cost, _FEWEST_RANDOM_STARTS, most))
     rng = np.random.default_rng(FIXED_SEED)
     search.solve(search.pooled_axes @ random_rotations(m, p, rng))
@@ -214,29 +205,20 @@ def _try_random_starts(search: _Search) -> bool:
 
 
 def _cut_short(search: _Search) -> Note:
-    fact = (
-        f"With {search.groups.p} variables, the search for the common axes stopped after "
-        f"{count(len(search.statistics), 'start')}. Another might fit better, with a smaller "
-        "statistic."
-    )
     if search.rough:
-        fact = (
-            f"The data barely determine {search.groups.p} common axes, so the fit stopped once the "
-            "statistic had nearly settled. It is a little too large, and its p-value too small. "
-            "Do not interpret the axes."
-        )
-    return Note("fit", fact, *_FEWER_AXES)
+        return messages.axes_nearly_settled(search.groups.p)
+    return messages.search_cut_short(search.groups.p, len(search.statistics))
 
 
 def find_axes(groups: Groups) -> CommonAxes:
     """Solve DST from the pooled eigenvectors and each group's, and from more if they disagree."""
     search = _Search(groups)
-    with progress.task("Finding the common axes"):
+    with progress.task(messages.FINDING_AXES):
         _try_usual_starts(search)
         agreed = _try_random_starts(search)
     lowest = search.statistics.min()
     if np.isinf(lowest):
-        raise not_converged("DST")
+        raise messages.not_converged("DST")
 
     starts = len(search.statistics)
     starts_at_best = int((search.statistics < lowest + _SAME_MAXIMUM).sum())
@@ -244,11 +226,7 @@ def find_axes(groups: Groups) -> CommonAxes:
         agreed = starts_at_best == starts
     cautions = [_cut_short(search)] if search.cut_short else []
     if not agreed:
-        fact = (
-            f"The likelihood has several local maxima: {starts_at_best} of {starts} starts "
-            "reached the best one, which is shown. The common axes are not well defined."
-        )
-        cautions.append(Note("fit", fact))
+        cautions.append(messages.local_maxima(starts_at_best, starts))
     earliest = np.argmax(search.statistics < lowest + _TIED)
     best = _ordered(search.axes[[earliest]], groups.covariances, groups.df)[0]
     return CommonAxes(best * orientation(best.T).T, starts, starts_at_best, tuple(cautions))
@@ -257,8 +235,8 @@ def find_axes(groups: Groups) -> CommonAxes:
 def refit_axes(covariances: Array, df: Array, start: Array) -> tuple[Array, Array]:
     """Ordered (m, p, p) axes of resampled matrices, from one start, and which converged."""
     starts = np.broadcast_to(start, (len(covariances), *start.shape))
-    found = solver.minimise(covariances, df, starts, tolerance=_RESAMPLE_ACCURACY / df.sum())
-    return _ordered(found.axes, covariances, df), found.converged
+    solution = solver.minimise(covariances, df, starts, tolerance=_RESAMPLE_ACCURACY / df.sum())
+    return _ordered(solution.axes, covariances, df), solution.converged
 
 
 def fit_blocks(
@@ -276,10 +254,4 @@ def ranking_cautions(groups: Groups, variances: Array) -> list[Note]:
     """Say so when the groups' (k, p) variances put the common axes in different orders."""
     ranks = np.argsort(np.argsort(-variances, axis=1, kind="stable"), axis=1)
     moved = np.flatnonzero((ranks != np.arange(groups.p)).any(axis=0))
-    if not len(moved):
-        return []
-    fact = (
-        f"The groups rank common axes {listing(moved + 1)} differently, so the first axes of one "
-        "group are not the first of another. The numbering here is by pooled variance."
-    )
-    return [Note("fit", fact)]
+    return [messages.axes_ranked_differently(moved + 1)] if len(moved) else []

@@ -1,6 +1,6 @@
 """A covariance model, fitted to many sets of matrices at once."""
 
-from enum import Enum
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +11,9 @@ from compcov.stats.linalg import Array
 class Aspect(Enum):
     """What a statistic compares between matrices, in a model that has no axes."""
 
-    WHOLE = "size and shape"
-    SHAPE = "shape"
-    SIZE = "size"
+    WHOLE = auto()  # size and shape
+    SHAPE = auto()
+    SIZE = auto()
 
 
 class Fit(NamedTuple):

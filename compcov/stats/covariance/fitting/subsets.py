@@ -11,6 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from compcov import progress
+from compcov.messages import covariance_fitting as messages
+from compcov.methods import covariance as methods
 from compcov.stats.covariance.fitting import solver
 from compcov.stats.covariance.fitting.axes import fit_blocks
 from compcov.stats.groups import Groups
@@ -25,7 +27,7 @@ _LEAST_VARIANCE = 1e-300  # keeps a logarithm finite
 
 # On the scale of chi-square.
 _ACCURACY = 1e-7
-_SAME_MAXIMUM = 1e-4  # two subsets that end this close have found one maximum
+_SAME_MAXIMUM = 1e-4  # two subsets that end this close have reached one maximum
 _TIE_DECIMALS = 8  # beyond these, only rounding tells two starts apart
 
 
@@ -46,12 +48,13 @@ def blocks_of(chosen: Array, p: int, joint: bool) -> Array:
 
 
 def exhaustive(groups: Groups, q: int) -> bool:
+    """Whether it is quick to try every subset of q axes."""
     subsets = comb(groups.p, q)
     return subsets <= _MOST_SUBSETS and subsets * groups.k * groups.p**3 <= _MOST_COST
 
 
 def search_name(thorough: bool) -> str:
-    return "all subsets" if thorough else "greedy with swaps"
+    return methods.ALL_SUBSETS if thorough else methods.GREEDY
 
 
 def _every_subset(p: int, q: int) -> Array:
@@ -59,11 +62,14 @@ def _every_subset(p: int, q: int) -> Array:
 
 
 def maximise(groups: Groups, axes: Array, starts: Array, blocks: Array) -> list[Maximum]:
-    """From (m, p, p) starts with (m, p) blocks; `axes` are the common axes that name the result."""
-    found = []
+    """Maximise the likelihood from (m, p, p) starts with (m, p) blocks.
+
+    `axes` are the common axes of DST, by which each maximum's components are numbered.
+    """
+    maxima = []
     size = _VALUES_PER_BATCH // (groups.k * groups.p**2)
     tolerance = max(_ACCURACY / groups.df.sum(), solver.FINEST_TOLERANCE)
-    for batch in progress.batches("Maximising the likelihood", len(blocks), size):
+    for batch in progress.batches(messages.MAXIMISING, len(blocks), size):
         solution = solver.minimise(
             groups.covariances, groups.df, starts[batch], blocks[batch], tolerance=tolerance
         )
@@ -75,10 +81,10 @@ def maximise(groups: Groups, axes: Array, starts: Array, blocks: Array) -> list[
             chosen = np.flatnonzero(labels >= 0)
             overlap = ((axes.T @ moved[:, chosen]) ** 2).sum(axis=1)
             nearest = np.sort(np.argsort(-overlap)[: len(chosen)])
-            found.append(
+            maxima.append(
                 Maximum(float(statistic), moved, tuple(chosen.tolist()), tuple(nearest.tolist()))
             )
-    return found
+    return maxima
 
 
 def best_maximum(groups: Groups, axes: Array, q: int, joint: bool) -> Maximum:

@@ -1,1 +1,1 @@
-"""The laws of the statistics: corrected for small samples, or resampled."""
+"""The null distributions of the statistics: corrected for small samples, or resampled."""

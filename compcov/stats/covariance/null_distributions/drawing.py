@@ -1,13 +1,14 @@
 """Drawing whitened rows under a covariance model. docs/methods.md gives the reasons.
 
-Shuffling (permutations, or random signs) is exact where the groups have one law, and rejects too
-often where they do not. The bootstrap of each group's own rows holds for any laws in large groups,
-and rejects too rarely in small ones. So a share of the resamples, which grows with the smallest
-group, is of the second kind.
+Shuffling (permutations, or random signs) is exact where the groups have one distribution, and
+rejects too often where they do not. The bootstrap of each group's own rows holds for any
+distributions in large groups, and rejects too rarely in small ones. So a share of the resamples,
+which grows with the smallest group, is of the second kind.
 """
 
 import numpy as np
 
+from compcov.methods import covariance as methods
 from compcov.stats import covariates, montecarlo
 from compcov.stats.covariance.fitting.fit import Fit
 from compcov.stats.covariance.fitting.solver import same_block
@@ -22,7 +23,7 @@ _BOOTSTRAP_ROWS_PER_VARIABLE, _BOOTSTRAP_SPARE_ROWS = 2, 8
 
 
 class Drawing:
-    """`centred` are each group's residuals, and `method` the scheme's name."""
+    """Draws rows under the `null` model. `centred` are the residuals, `method` the scheme."""
 
     def __init__(self, groups: Groups, null: Fit) -> None:
         p, fewest = groups.p, int(groups.df.min())
@@ -39,9 +40,11 @@ class Drawing:
         if self.within:
             entries = p * (p + 1) / 2
             self.share = max(self.share, min(1, fewest / (_ROWS_PER_ENTRY * entries)))
-        self.method = "permutation" if null.axes is None else "random signs"
+        self.method = methods.PERMUTATION if null.axes is None else methods.RANDOM_SIGNS
         if self.share:
-            self.method = "bootstrap" if self.share == 1 else f"{self.method} and bootstrap"
+            self.method = (
+                methods.BOOTSTRAP if self.share == 1 else methods.with_bootstrap(self.method)
+            )
 
     def parts(self, size: int, rng: np.random.Generator) -> list[Array]:
         """For each group, (size, N_g, p) residuals from its mean and covariates, as its own are."""
@@ -67,7 +70,7 @@ class Drawing:
         blocks = self.null.blocks
         if blocks is None:
             return self.by_model.take(montecarlo.permutations(size, n, rng), axis=0)
-        # Flipping a block's sign in a row leaves a law with uncorrelated blocks nearly as it was.
+        # Flipping a block's sign in a row hardly changes a distribution with uncorrelated blocks.
         flips = rng.integers(2, size=(size, n, p), dtype=np.bool_)
         if len(set(blocks[0])) < p:
             flips = flips[:, :, same_block(blocks[0]).argmax(axis=0)]
@@ -85,7 +88,7 @@ def _whitened_by_model(centred: list[Array], null: Fit) -> Array:
 
 
 def _whitened_by_group(centred: list[Array], groups: Groups, null: Fit) -> Array:
-    """(N, p): the same rows, turned as little as gives each group the identity matrix."""
+    """(N, p): all the rows, whitened so that each group has exactly the identity matrix."""
     bases = whitener(null.fitted[0])
     if null.axes is not None:
         bases = null.axes[0] @ bases
@@ -97,7 +100,7 @@ def _whitened_by_group(centred: list[Array], groups: Groups, null: Fit) -> Array
 
 
 def _recentred(white: Array) -> Array:
-    """About a centre that far rows pull less.
+    """Whitened rows, moved to a centre that far rows pull less than they do the mean.
 
     One far row shifts all the residuals of a small group from the mean. Pooled, they would look
     lighter-tailed than the errors are, and the test would reject too often.

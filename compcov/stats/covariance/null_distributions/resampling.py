@@ -8,6 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from compcov.messages import covariance as messages
+from compcov.methods import covariance as methods
 from compcov.notes import Note
 from compcov.stats import montecarlo
 from compcov.stats.covariance.fitting.fit import Aspect, Fit
@@ -62,9 +64,11 @@ def resample(
             matrices = rescale(matrices, scales)
             colouring = colours / scales[:, :, None, :]
         fit = refit(matrices)
-        found = fit.statistics if parts is None else _studentised(fit, parts, colouring, weights)
-        found[failed] = np.nan
-        return found
+        statistics = (
+            fit.statistics if parts is None else _studentised(fit, parts, colouring, weights)
+        )
+        statistics[failed] = np.nan
+        return statistics
 
     return montecarlo.p_values(
         observed[0],
@@ -73,15 +77,13 @@ def resample(
         level=level,
         values_each=values_each,
         seed=seed,
-        method=drawing.method if drawing else "normal draws",
+        method=drawing.method if drawing else methods.NORMAL_DRAWS,
     )
 
 
 def caveat(groups: Groups) -> list[Note]:
-    if groups.rows is not None:
-        return []
-    fact = "From matrices alone the resamples are normal draws: they still assume normality."
-    return [Note("assumption", fact)]
+    """The caution that resamples of matrices without rows still assume normality."""
+    return [messages.NORMAL_DRAWS] if groups.rows is None else []
 
 
 def singular(matrices: Array) -> Array:

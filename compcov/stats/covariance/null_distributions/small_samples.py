@@ -1,4 +1,4 @@
-"""The law of the likelihood ratio in normal groups of any size.
+"""The null distribution of the likelihood ratio in normal groups of any size.
 
 With many variables, X² is much larger than its degrees of freedom even in groups of a hundred.
 It is a sum and difference of terms whose mean and variance are known, so it is referred to the
@@ -21,6 +21,8 @@ _NEGLIGIBLE_SHIFT = 0.1
 
 @dataclass(frozen=True)
 class Moments:
+    """The mean and variance of a likelihood ratio statistic, X², under its null hypothesis."""
+
     mean: float
     variance: float
 
@@ -32,24 +34,30 @@ class Moments:
 
 
 def _from_truth(df: Array, p: int) -> Moments:
-    """Of the X² between true matrices of order p and their estimates, summed over the groups."""
+    """Moments of the X² between true p by p matrices and their estimates, over all groups."""
     n = np.atleast_1d(df).astype(float)
     bias, variance = log_wishart_moments(n, p)
     return Moments(float(-(n * bias).sum()), float((n**2 * variance - 2 * n * p).sum()))
 
 
 def of_equality(df: Array, p: int) -> Moments:
-    """Exact."""
+    """The exact moments of X² for equal matrices."""
     return _from_truth(df, p) - _from_truth(df.sum(), p)
 
 
 def of_proportionality(df: Array, p: int) -> Moments:
-    """Each constant is fitted like one variance, on p times the group's degrees of freedom."""
+    """The moments of X² for proportional matrices.
+
+    Each constant is fitted like one variance, on p times the group's degrees of freedom.
+    """
     return of_equality(df, p) - of_equality(df * p, 1)
 
 
 def of_blocks(df: Array, widths: Sequence[int]) -> Moments:
-    """For axes cut into uncorrelated blocks: exact if they were known, less 1 df for each angle."""
+    """The moments of X² for common axes that are cut into uncorrelated blocks of these widths.
+
+    They are the exact moments for known axes, less one degree of freedom for each fitted angle.
+    """
     p = sum(widths)
     angles = (p * p - sum(width**2 for width in widths)) / 2
     moments = _from_truth(df, p) - Moments(angles, 2 * angles)
@@ -59,7 +67,7 @@ def of_blocks(df: Array, widths: Sequence[int]) -> Moments:
 
 
 def corrected_p_value(statistic: float, df: int, moments: Moments) -> float | None:
-    """None where chi-square on `df` will do."""
+    """The p-value from a scaled chi-square with these moments. None if plain chi-square will do."""
     if moments.mean - df <= _NEGLIGIBLE_SHIFT * sqrt(2 * df) or moments.variance <= 0:
         return None
     scale = moments.variance / (2 * moments.mean)

@@ -4,8 +4,8 @@ from math import sqrt
 
 import numpy as np
 
-from compcov import ways
-from compcov.notes import Note, Remedy
+from compcov.messages import covariance as messages
+from compcov.notes import Note
 from compcov.stats.groups import Groups, centred_by_group
 from compcov.stats.linalg import whitener
 
@@ -16,7 +16,7 @@ _ENOUGH_ROWS = 5000  # of a group, to judge its tails
 
 
 def cautions(groups: Groups, df: int) -> list[Note]:
-    """For a chi-square test on `df`, where Mardia's kurtosis shows that it will mislead."""
+    """A caution if Mardia's kurtosis shows that a chi-square test on `df` will mislead."""
     if groups.rows is None or groups.standardized:
         return []
     p = groups.p
@@ -33,21 +33,19 @@ def cautions(groups: Groups, df: int) -> list[Note]:
         return []
     if inflation / weights.sum() * df <= _HARMFUL_SHIFT * sqrt(2 * df):
         return []
-    fact = "The data have heavier tails than normal ones, so these p-values are too small."
-    return [Note("assumption", fact, Remedy("Resampled ones hold", ways.RESAMPLES))]
+    return [messages.HEAVY_TAILS]
 
 
 def close_call(
     p_value: float | None,
     alpha: float,
-    test: str = "This test of the matrices",
-    where: str = "the groups' tails differ",
+    test: str = messages.TEST_OF_MATRICES,
+    where: str = messages.TAILS_DIFFER,
 ) -> list[Note]:
-    """By default, for a test that permutes rows among groups, and so takes their tails as alike."""
+    """A caution on a narrowly significant p-value, from a `test` that is liberal `where` it says.
+
+    The defaults suit a test that permutes rows among groups, and so takes their tails as alike.
+    """
     if p_value is None or not alpha / _SAFETY < p_value <= alpha:
         return []
-    fact = (
-        f"{test} rejects up to three times too often where {where}, so a p-value of this size is "
-        "weak evidence."
-    )
-    return [Note("assumption", fact)]
+    return [messages.close_call(test, where)]

@@ -1,0 +1,220 @@
+"""The methods that compare covariance matrices."""
+
+from compcov.methods import references
+from compcov.methods.method import Method
+from compcov.names import count
+
+BROWN = (
+    "Brown MB, Forsythe AB (1974). Robust tests for the equality of variances. Journal of the "
+    "American Statistical Association 69, 364-367."
+)
+CHEVERUD = (
+    "Cheverud JM (1996). Quantitative genetic analysis of cranial morphology in the cotton-top "
+    "(Saguinus oedipus) and saddle-back (S. fuscicollis) tamarins. Journal of Evolutionary "
+    "Biology 9, 5-42."
+)
+HOLM = (
+    "Holm S (1979). A simple sequentially rejective multiple test procedure. Scandinavian Journal "
+    "of Statistics 6, 65-70."
+)
+HOMMEL = (
+    "Hommel G (1988). A stagewise rejective multiple test procedure based on a modified "
+    "Bonferroni test. Biometrika 75, 383-386."
+)
+
+_FLURY = (references.FLURY,)
+
+# The values of `Resampled.method`
+
+PERMUTATION = "permutation"
+RANDOM_SIGNS = "random signs"
+BOOTSTRAP = "bootstrap"
+NORMAL_DRAWS = "normal draws"
+
+
+def with_bootstrap(scheme: str) -> str:
+    return f"{scheme} and {BOOTSTRAP}"
+
+
+# The values of a result's `search`
+
+ALL_SUBSETS = "all subsets"
+GREEDY = "greedy with swaps"
+
+# Where a p-value came from. `test` is a model's code, or one of the next four.
+
+HIERARCHY_TESTS = "the models of the hierarchy"
+CORRELATION_TESTS = "the tests of correlations"
+RANK_TEST = "the rank test"
+WIDE_TEST = "Li and Chen's test"
+
+MATCHED_MOMENTS = "a scaled chi-square with the statistic's mean and variance in normal data"
+EXACT_STATISTIC = "the statistic of exact maximum likelihood"
+EXACT_WITH_MATCHED_MOMENTS = f"{EXACT_STATISTIC}, referred to {MATCHED_MOMENTS}"
+SIMULATION = "simulation of normal samples, with a fixed seed"
+CORRECTIONS = (MATCHED_MOMENTS, EXACT_STATISTIC, EXACT_WITH_MATCHED_MOMENTS, SIMULATION)
+
+
+def _null_distribution(test: str, name: str) -> Method:
+    return Method(f"The null distribution for {test} was approximated", name)
+
+
+def chi_square(test: str) -> Method:
+    return _null_distribution(test, "chi-square")
+
+
+def normal(test: str) -> Method:
+    return _null_distribution(test, "the standard normal")
+
+
+def resampled(test: str, scheme: str, *, studentised: bool = False) -> Method:
+    divided = ", with the statistic divided by the groups' kurtosis" if studentised else ""
+    return _null_distribution(test, f"{scheme}{divided}")
+
+
+def corrected(test: str, correction: str) -> Method:
+    """`correction` is one of `CORRECTIONS`."""
+    return Method(f"Where chi-square was too rough for {test}, the p-value was found", correction)
+
+
+def adjustment(adjust: str, tests: int) -> tuple[Method, ...]:
+    """For the number of pairs. Nothing where no p-value was adjusted."""
+    if adjust == "none" or tests < 2:
+        return ()
+    name, works = {
+        "holm": ("Holm's (1979) method", (HOLM,)),
+        "hommel": ("Hommel's (1988) method", (HOMMEL,)),
+        "sidak": ("Šidák's method", ()),
+        "bonferroni": ("Bonferroni's method", ()),
+    }[adjust]
+    return (Method(f"The p-values of the {tests:,} pairs were adjusted", name, works),)
+
+
+# The covariance models. `standardized` says that they were fitted to correlation matrices.
+
+
+def _matrices(standardized: bool) -> str:
+    return "correlation matrices" if standardized else "covariance matrices"
+
+
+def equality(standardized: bool) -> Method:
+    return Method(
+        f"Equality of the {_matrices(standardized)} was tested",
+        "the likelihood ratio, with Box's (1949) correction",
+        (references.BOX,),
+    )
+
+
+def proportionality(standardized: bool) -> Method:
+    purpose = f"Proportionality of the {_matrices(standardized)} was tested"
+    return Method(purpose, "the likelihood ratio (Flury 1988)", _FLURY)
+
+
+def common_components(standardized: bool, starts: int) -> Method:
+    return Method(
+        f"Common principal components (Flury 1988) of the {_matrices(standardized)} were fitted",
+        f"maximum likelihood, from {count(starts, 'start')}",
+        _FLURY,
+    )
+
+
+def partly_common(standardized: bool, *, as_subspace: bool, exact: bool) -> Method:
+    """`exact` says that maximum likelihood converged, and is shown beside Flury's procedure."""
+    matrices = _matrices(standardized)
+    purpose = (
+        f"A common subspace of the {matrices} was tested"
+        if as_subspace
+        else f"Partial common principal components of the {matrices} were tested"
+    )
+    also = " and by exact maximum likelihood" if exact else ""
+    return Method(purpose, f"Flury's (1988) approximate procedure{also}", _FLURY)
+
+
+def component_search(search: str) -> Method:
+    return Method("The axes most nearly common were chosen", f"a search ({search})")
+
+
+def leading_subspace(standardized: bool, k: int) -> Method:
+    extended = ", as extended by compcov beyond his two groups" if k > 2 else ""
+    return Method(
+        f"The leading principal subspaces of the {_matrices(standardized)} were compared",
+        f"Schott's (1988) test{extended}",
+        (references.SCHOTT,),
+    )
+
+
+def hierarchy(standardized: bool) -> Method:
+    return Method(
+        f"The {_matrices(standardized)} were placed in Flury's (1988) hierarchy (equal, "
+        "proportional, common and partly common principal components)",
+        "likelihood ratios" if standardized else "likelihood ratios, AIC and BIC",
+        _FLURY,
+    )
+
+
+PARTIAL_MODELS = "The models with partly common components were fitted"
+
+
+def partial_models(exact: bool, search: str | None) -> Method:
+    """How the hierarchy fitted its DSP models."""
+    name = "exact maximum likelihood" if exact else "Flury's (1988) approximate procedure"
+    if search:
+        name += f", on the axes most nearly common (search: {search})"
+    return Method(PARTIAL_MODELS, name, _FLURY)
+
+
+def in_pairs(standardized: bool, model: str) -> Method:
+    purpose = f"The {_matrices(standardized)} were compared in pairs"
+    return Method(purpose, f"the test of {model} on each pair of groups")
+
+
+# Other comparisons
+
+CORRELATIONS = Method(
+    "Correlation matrices were compared",
+    "the tests of Jennrich (1970) and of Larntz and Perlman (1988)",
+    (references.JENNRICH, references.LARNTZ),
+)
+SINGLE_CORRELATIONS = Method("Each pair of variables was compared", "Fisher's z of its correlation")
+SEN_PURI = Method(
+    "Dispersion was compared",
+    "the rank test of Sen and Puri (1968), allowing for skew",
+    (references.SEN,),
+)
+MULTIVARIATE_LEVENE = Method(
+    "Overall spread was compared",
+    "distances to each group's spatial median (Anderson 2006)",
+    (references.ANDERSON,),
+)
+LEVENE = Method(
+    "Each variable's spread was compared",
+    "Levene's test about the median (Brown and Forsythe 1974)",
+    (BROWN,),
+)
+SIMILARITY = Method(
+    "Differences between matrices were described",
+    "relative eigenanalysis, random skewers (Cheverud 1996) and Krzanowski's (1979) comparison of "
+    "subspaces",
+    (CHEVERUD, references.KRZANOWSKI),
+)
+ASYMPTOTIC_ERRORS = Method(
+    "Standard errors of the common axes, their variances and the proportionality constants were "
+    "found",
+    "Flury's (1988) large-sample formulas",
+    _FLURY,
+)
+
+
+def bootstrap_errors(resamples: int, seed: int, *, from_rows: bool) -> Method:
+    scheme = "a bootstrap of each group's rows" if from_rows else "a parametric (normal) bootstrap"
+    name = f"{scheme}: {count(resamples, 'resample')}, seed {seed}"
+    return Method("Standard errors were also estimated", name)
+
+
+def wide_equality(k: int) -> Method:
+    summed = ", summed over the pairs of groups" if k > 2 else ""
+    return Method(
+        "Equality of the covariance matrices was tested",
+        f"Li and Chen's (2012) statistic{summed}",
+        (references.LI,),
+    )
