@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from compcov.messages import needs as messages
 from compcov.stats import needs
 from compcov.stats.linalg import Array
 
@@ -14,7 +15,7 @@ METHODS = ("holm", "hommel", "sidak", "bonferroni", "none")
 
 def adjust(p_values: ArrayLike, method: str = "holm") -> Array:
     """Adjusted p-values, in the order given, that control the familywise error."""
-    needs.one_of(method, METHODS, "adjustment")
+    needs.one_of(method, METHODS, messages.ADJUSTMENT)
     raw = np.asarray(p_values, dtype=float)
     m = len(raw)
     if method == "none" or m < 2:
@@ -25,30 +26,30 @@ def adjust(p_values: ArrayLike, method: str = "holm") -> Array:
         with np.errstate(divide="ignore"):
             return np.asarray(-np.expm1(m * np.log1p(-raw)))
     order = np.argsort(raw)
-    rising = raw[order]
+    ascending = raw[order]
     if method == "holm":
-        adjusted = np.maximum.accumulate(rising * np.arange(m, 0, -1))
+        adjusted = np.maximum.accumulate(ascending * np.arange(m, 0, -1))
     else:
-        adjusted = _hommel(rising)
+        adjusted = _hommel(ascending)
     return np.asarray(np.minimum(adjusted, 1)[np.argsort(order)])
 
 
 def adjust_known(p_values: ArrayLike, method: str = "holm") -> list[float]:
-    """NaN is no test: it is not counted, and stays NaN."""
+    """Adjusted p-values, where NaN marks a test that was not made: it is uncounted, and stays."""
     adjusted = np.array(p_values, dtype=float)
     known = ~np.isnan(adjusted)
     adjusted[known] = adjust(adjusted[known], method)
     return [float(p_value) for p_value in adjusted]
 
 
-def _hommel(rising: Array) -> Array:
-    """Closed testing by Simes's test, on sorted p-values.
+def _hommel(ascending: Array) -> Array:
+    """Hommel's adjustment of sorted p-values, which is closed testing by Simes's test.
 
     The hardest set of each size joins a hypothesis with the largest p-values.
     """
-    m = len(rising)
-    adjusted = rising.copy()
+    m = len(ascending)
+    adjusted = ascending.copy()
     for size in range(2, m + 1):
-        simes = (size * rising[m - size :] / np.arange(1, size + 1)).min()
-        adjusted = np.maximum(adjusted, np.minimum(size * rising, simes))
+        simes = (size * ascending[m - size :] / np.arange(1, size + 1)).min()
+        adjusted = np.maximum(adjusted, np.minimum(size * ascending, simes))
     return adjusted

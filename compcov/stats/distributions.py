@@ -8,37 +8,42 @@ from compcov.stats.linalg import Array
 
 
 def chi2_tail(statistic: float, df: float) -> float:
+    """The upper tail probability of chi-square at `statistic`; 1 with no degrees of freedom."""
     from scipy.special import chdtrc
 
     return float(chdtrc(df, max(statistic, 0.0))) if df > 0 else 1.0
 
 
 def chi2_tails(statistics: Array, df: float) -> Array:
+    """The upper tail probabilities of chi-square at each of `statistics`."""
     from scipy.special import chdtrc
 
     return np.asarray(chdtrc(df, statistics))
 
 
 def chi2_above(tail: float | Array, df: float) -> Array:
-    """The values that chi-square exceeds with probability `tail`."""
+    """The critical values that chi-square exceeds with probability `tail`."""
     from scipy.special import chdtri
 
     return np.asarray(chdtri(df, tail))
 
 
 def f_tail(f: float, df1: float, df2: float) -> float:
+    """The upper tail probability of the F distribution at `f`."""
     from scipy.special import fdtrc
 
     return float(fdtrc(df1, df2, max(f, 0.0)))
 
 
 def f_tails(f: Array, df1: float, df2: float | Array) -> Array:
+    """The upper tail probabilities of the F distribution at each of `f`."""
     from scipy.special import fdtrc
 
     return np.asarray(fdtrc(df1, df2, np.maximum(f, 0.0)))
 
 
 def f_above(tail: float, df1: float, df2: float) -> float:
+    """The critical value that F exceeds with probability `tail`."""
     from scipy.special import betaincinv
 
     share = float(betaincinv(df2 / 2, df1 / 2, tail))
@@ -46,24 +51,28 @@ def f_above(tail: float, df1: float, df2: float) -> float:
 
 
 def t_two_sided(t: Array, df: float | Array) -> Array:
+    """The two-sided p-values of Student's `t`."""
     from scipy.special import stdtr
 
     return np.asarray(2 * stdtr(df, -np.abs(t)))
 
 
 def t_above(tail: float, df: float | Array) -> Array:
+    """The critical values that Student's t exceeds with probability `tail`."""
     from scipy.special import stdtrit
 
     return np.asarray(-stdtrit(df, tail))
 
 
 def normal_tail(z: float) -> float:
+    """The upper tail probability of the standard normal distribution at `z`."""
     from scipy.special import ndtr
 
     return float(ndtr(-z))
 
 
 def normal_above(tail: float) -> float:
+    """The critical value that a standard normal variable exceeds with probability `tail`."""
     from scipy.special import ndtri
 
     return float(-ndtri(tail))
@@ -79,7 +88,7 @@ def log_wishart_moments(df: Array, p: int) -> tuple[Array, Array]:
 
 @dataclass(frozen=True)
 class FTest:
-    """A test by the F law.
+    """A test by the F distribution.
 
     Attributes
     ----------
@@ -103,7 +112,7 @@ def f_test(f: float, df1: float, df2: float) -> FTest:
 
 @dataclass(frozen=True)
 class ChiSquareTest:
-    """A test by the chi-square law.
+    """A test by the chi-square distribution.
 
     Attributes
     ----------

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from compcov import ways
-from compcov.notes import Note, Remedy
+from compcov.messages import mixed_units as messages
+from compcov.notes import Note
 from compcov.stats.groups import Groups, residuals
 from compcov.stats.linalg import Array
 
@@ -11,8 +11,8 @@ _FAR_APART = 20  # a ratio of standard deviations: the smaller variable then has
 _DOMINANT = 0.5  # of the total variance, on the largest tenth of the variables
 
 
-def deviations(groups: Groups) -> Array:
-    """Of each measurement within the groups, with or without matrices."""
+def _pooled_sds(groups: Groups) -> Array:
+    """Each measurement's standard deviation within the groups, from the matrices or the rows."""
     measured = np.isin(groups.variables, groups.measurements)
     if not groups.no_matrices:
         return np.asarray(np.sqrt(np.diag(groups.pooled))[measured])
@@ -21,24 +21,23 @@ def deviations(groups: Groups) -> Array:
     return np.asarray(np.sqrt(np.nansum(centred**2, axis=0) / df))
 
 
-def cautions(groups: Groups, consequence: str = "This test then sees little else") -> list[Note]:
-    """Principal components are exempt: they differ in size by design."""
-    spreads = deviations(groups)
-    varying = np.flatnonzero(spreads > 0)
+def cautions(groups: Groups, consequence: str = messages.TEST_SEES_LITTLE_ELSE) -> list[Note]:
+    """A caution if a few variables dominate the total variance, which ends with `consequence`.
+
+    Principal components get none, since they differ in variance by design.
+    """
+    sds = _pooled_sds(groups)
+    varying = np.flatnonzero(sds > 0)
     if groups.scale.reduction or len(varying) < 2:
         return []
-    order = varying[np.argsort(spreads[varying])]
+    order = varying[np.argsort(sds[varying])]
     tenth = len(order) // 10
     small, large = order[tenth], order[-1]
-    variances = spreads[order] ** 2
-    if spreads[large] < _FAR_APART * spreads[small]:
+    variances = sds[order] ** 2
+    if sds[large] < _FAR_APART * sds[small]:
         return []
     if variances[-1 - tenth :].sum() < _DOMINANT * variances.sum():
         return []
     names = groups.measurements
-    fact = (
-        f"The variables are in very different units: {names[large]} spreads "
-        f"{spreads[large] / spreads[small]:,.0f} times as widely as {names[small]}. {consequence}."
-    )
-    remedy = Remedy("Put them on one scale", ways.step("transform", "standardize"))
-    return [Note("units", fact, remedy, column=names[large])]
+    ratio = sds[large] / sds[small]
+    return [messages.different_units(names[large], names[small], ratio, consequence)]

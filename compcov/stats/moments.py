@@ -3,7 +3,7 @@
 import numpy as np
 
 from compcov import limits
-from compcov.errors import CompcovError
+from compcov.messages import validity as messages
 from compcov.stats.linalg import Array
 
 
@@ -21,7 +21,7 @@ def first_appearance(values: Array) -> tuple[Array, Array]:
 
 
 def cross(columns: list[Array]) -> tuple[Array, Array]:
-    """`first_appearance` of the combinations of several columns of codes."""
+    """Codes for the combinations of several columns of codes, and the first row of each."""
     codes, first = first_appearance(columns[0])
     for column in columns[1:]:
         codes, first = first_appearance(codes * (int(column.max(initial=0)) + 1) + column)
@@ -79,15 +79,15 @@ class Moments:
         block -= self._origins[group]
         mean = np.full(new, 1 / new) @ block
         block -= mean
-        gap = mean - self._means[group]
-        self._squares[group] += block.T @ block + np.outer(gap, gap) * (old * new / (old + new))
-        self._means[group] += gap * (new / (old + new))
+        shift = mean - self._means[group]
+        self._squares[group] += block.T @ block + np.outer(shift, shift) * (old * new / (old + new))
+        self._means[group] += shift * (new / (old + new))
         self._sizes[group] += new
 
     def summary(self) -> tuple[Array, Array, Array]:
         """Sizes (k,), means (k, p) and unbiased covariance matrices (k, p, p)."""
         sizes, squares = np.array(self._sizes), np.array(self._squares)
         if not np.isfinite(squares).all():
-            raise CompcovError("Some values are too large to square. Use a larger unit.")
+            raise messages.too_large_to_square()
         means = np.array(self._origins) + np.array(self._means)
         return sizes, means, squares / np.maximum(sizes - 1, 1)[:, None, None]

@@ -10,6 +10,7 @@ import numpy as np
 from compcov import limits, progress
 from compcov.bounds import Bound
 from compcov.messages import resampling as messages
+from compcov.messages.montecarlo import RESAMPLING
 from compcov.stats.linalg import Array
 
 Seed = int | np.random.Generator | None
@@ -62,7 +63,7 @@ class Resampled:
 
 
 def seed_of(rng: Seed) -> int:
-    """A whole number that can be reported, drawn from `rng` unless it is one already."""
+    """The seed to report and to draw with: `rng` if it is a whole number, or else drawn from it."""
     if isinstance(rng, int | np.integer):
         if rng < 0:
             raise messages.negative_seed(int(rng))
@@ -83,9 +84,12 @@ def check_resamples(resamples: int) -> None:
 
 
 def batch_sizes(resamples: int, values_each: int) -> Iterator[int]:
-    """Batches that keep memory small, with progress. They depend on nothing but the arguments."""
+    """The sizes of the batches in which to draw `resamples`, reporting progress as they are used.
+
+    They keep memory small, and depend only on the arguments, so that a seed gives the same draws.
+    """
     check_resamples(resamples)
-    for part in progress.batches("Resampling", resamples, _VALUES_PER_BATCH // values_each):
+    for part in progress.batches(RESAMPLING, resamples, _VALUES_PER_BATCH // values_each):
         yield part.stop - part.start
 
 
@@ -101,44 +105,47 @@ def p_values(
 ) -> list[Resampled]:
     """A p-value for each of j statistics, by Besag and Clifford's (1991) sequential rule.
 
-    `draw(size)` gives (size, j) statistics under the hypothesis. A failed draw, NaN, counts as
-    large. `level` is the smallest with which a p-value will be compared: that of the user, over
+    `draw(size)` gives (size, j) statistics from the null distribution. A failed draw, NaN, counts
+    as large. `level` is the smallest with which a p-value will be compared: that of the user, over
     the number of tests if they are adjusted. `values_each` is the memory that one draw takes.
     """
     check_resamples(resamples)
     observed = np.asarray(observed, dtype=float)
     threshold = observed - _TIE * np.maximum(1, np.abs(observed))
-    plain = max(_PLAIN_ANSWER, ceil(2 * level * (resamples + 1)))
+    stop_after = max(_PLAIN_ANSWER, ceil(2 * level * (resamples + 1)))
     needed = min(ceil(_DRAWS_WITHIN_LEVEL / level) - 1, _MOST_UNASKED)
-    size = min(_VALUES_PER_BATCH // values_each, 2 * plain + resamples // 20)
+    size = min(_VALUES_PER_BATCH // values_each, 2 * stop_after + resamples // 20)
     drawn = [np.zeros((0, len(observed)))]
     counts = np.zeros(len(observed), dtype=np.int64)
-    for total, enough in ((resamples, plain), (needed - resamples, _DRAWS_WITHIN_LEVEL)):
-        for part in progress.batches("Resampling", max(total, 0), size):
+    for total, enough in ((resamples, stop_after), (needed - resamples, _DRAWS_WITHIN_LEVEL)):
+        for part in progress.batches(RESAMPLING, max(total, 0), size):
             if counts.min() >= enough:
                 break
             drawn.append(draw(part.stop - part.start).reshape(-1, len(observed)))
             counts += (~(drawn[-1] < threshold)).sum(axis=0)
-    found = []
+    tests = []
     for j, statistics in enumerate(np.concatenate(drawn).T):
-        tally = _tallied(~(statistics < threshold[j]), resamples, plain, seed, method)
+        tally = _tallied(~(statistics < threshold[j]), resamples, stop_after, seed, method)
         kept = statistics[: tally.resamples].copy()
-        found.append(replace(tally, observed=float(observed[j]), statistics=kept))
-    return found
+        tests.append(replace(tally, observed=float(observed[j]), statistics=kept))
+    return tests
 
 
-def _tallied(large: Array, asked: int, plain: int, seed: int, method: str) -> Resampled:
-    """`large` says which draws reached the statistic. Those after its own stop are ignored."""
-    reached = np.flatnonzero(large) + 1
-    if len(reached) >= plain and reached[plain - 1] <= asked:
-        total = int(reached[plain - 1])
-        p_value = plain / total
+def _tallied(as_extreme: Array, asked: int, stop_after: int, seed: int, method: str) -> Resampled:
+    """The sequential p-value of one statistic, from which of the draws reached its observed value.
+
+    It stops at the draw that is the `stop_after`-th to do so, and ignores later ones.
+    """
+    reached = np.flatnonzero(as_extreme) + 1
+    if len(reached) >= stop_after and reached[stop_after - 1] <= asked:
+        total = int(reached[stop_after - 1])
+        p_value = stop_after / total
     elif len(reached) >= _DRAWS_WITHIN_LEVEL and reached[_DRAWS_WITHIN_LEVEL - 1] > asked:
         total = int(reached[_DRAWS_WITHIN_LEVEL - 1])
         p_value = _DRAWS_WITHIN_LEVEL / total
     else:
-        total = asked if len(reached) >= _DRAWS_WITHIN_LEVEL else len(large)
-        p_value = (1 + int(large[:total].sum())) / (1 + total)
+        total = asked if len(reached) >= _DRAWS_WITHIN_LEVEL else len(as_extreme)
+        p_value = (1 + int(as_extreme[:total].sum())) / (1 + total)
     error = sqrt(p_value * (1 - p_value) / total)
     at_floor = not len(reached)
     shown = Bound(p_value) if at_floor else p_value

@@ -12,11 +12,11 @@ class PValues:
     Attributes
     ----------
     p_value : float or None
-        By the classical law, as papers print it. None where there is no such law.
+        From the classical null distribution, as papers print it. None where there is none.
     resampled : Resampled or None
         The resampled test, if any. It holds without normality, if it was drawn from rows.
     corrected_p_value : float or None
-        For normal groups that are too small for the classical law.
+        For normal groups that are too small for the classical null distribution.
     recommended_p_value : float or None
         The first that exists of the resampled, the corrected and the classical p-value.
     """

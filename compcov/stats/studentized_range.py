@@ -1,5 +1,6 @@
-"""The law of the largest t among all pairs of k means, for Tukey's and Games-Howell's methods.
+"""The studentized range distribution, for Tukey's and Games-Howell's methods.
 
+It is given on the scale of the largest |t| among all pairs of k means, which is the range over √2.
 SciPy has it, but takes a tenth of a second for one quantile, and a table needs hundreds.
 """
 
@@ -21,7 +22,7 @@ _SMALLEST = 1e-200  # beyond, the integrand underflows, and Bonferroni's bound i
 
 
 def tail(t: float, k: int, df: float) -> float:
-    """The chance that some pair has a t, in size, of `t` or more."""
+    """The probability that the largest |t| among all pairs of k equal means is at least |`t`|."""
     from scipy.special import gammaln, ndtr
 
     single = float(t_two_sided(np.array(t), df))
@@ -46,7 +47,7 @@ def tail(t: float, k: int, df: float) -> float:
 
 
 def above(alpha: float, k: int, df: float) -> float:
-    """The t whose `tail` is `alpha`. `df` is at least 1."""
+    """The critical value that the largest |t| exceeds with probability `alpha`, for `df` >= 1."""
     single = float(t_above(alpha / 2, np.array(df)))
     return single if k == 2 else single * exp(_log_ratios(alpha, k)(1 / df))
 
@@ -60,7 +61,10 @@ def _log_ratios(alpha: float, k: int) -> Chebyshev:
 
 
 def _log_ratio(alpha: float, k: int, df: float) -> float:
-    """Of the quantile to that of one t: by the secant rule, from it and from Bonferroni's."""
+    """The log ratio of the critical value for k means to that of a single t test.
+
+    The secant method finds it, starting from the single test's value and from Bonferroni's.
+    """
     single, bonferroni = (float(t_above(alpha / n / 2, np.array(df))) for n in (1, comb(k, 2)))
     old, new = 0.0, log(bonferroni / single)
     old_miss = log(tail(single, k, df) / alpha)

@@ -1,4 +1,4 @@
-"""T_MULT."""
+"""T_MULT: the tests of multivariate normality, and the chi-square plot."""
 
 from collections.abc import Sequence
 
@@ -7,7 +7,6 @@ import numpy as np
 from compcov.analyses.common import figures
 from compcov.analyses.common.analysis import Analysis, Needs, RowUse, Section
 from compcov.analyses.common.tables import cautions, table
-from compcov.methods import references
 from compcov.names import listing
 from compcov.notes import Note
 from compcov.render.document import Block, Table, Text
@@ -95,7 +94,4 @@ NORMALITY = Analysis(
     run=normality,
     result=Normality,
     blocks=_blocks,
-    method="Normality was examined within groups by the tests of Mardia (1970), Henze and Zirkler "
-    "(1990) and Royston (1983).",
-    references=(references.MARDIA, references.HENZE, references.ROYSTON),
 )

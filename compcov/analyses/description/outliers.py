@@ -1,4 +1,4 @@
-"""OUTLIERS."""
+"""OUTLIERS: the values to check, and the verdicts without their individuals."""
 
 from dataclasses import replace
 
@@ -6,27 +6,20 @@ from compcov.analyses.common import options, tables
 from compcov.analyses.common.analysis import Analysis, Needs, Resampling, RowUse, Section
 from compcov.analyses.common.tables import cautions, table
 from compcov.analyses.covariance.shared import axes_seconds, in_doubt
-from compcov.methods import references
+from compcov.methods import description as methods
 from compcov.names import count, listing
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.stats.description.outliers import Cell, Outliers, outliers
 
-_QUESTIONS = {
-    "E": "equal matrices",
-    "P": "proportionality",
-    "DST": "common axes",
-    "MANOVA": "the means",
-    "WELCH": "the means",
-}
 _OUTLIERS_SHOWN = 20  # the furthest come first, and an export has them all
 
 
 def outliers_sentence(result: Outliers) -> str:
     if not result.outliers:
-        return _nothing_found(result)
+        return _no_outliers_sentence(result)
     names = [outlier.name for outlier in result.outliers]
-    found = f"Far from their group: {count(len(names), 'individual')} ({listing(names, 5)})."
-    return " ".join([found, *_without_them(result)])
+    flagged = f"Far from their group: {count(len(names), 'individual')} ({listing(names, 5)})."
+    return " ".join([flagged, *_without_them(result)])
 
 
 def cell_sentence(cell: Cell) -> str:
@@ -36,8 +29,8 @@ def cell_sentence(cell: Cell) -> str:
     )
 
 
-def _nothing_found(result: Outliers) -> str:
-    """It speaks only of what was screened."""
+def _no_outliers_sentence(result: Outliers) -> str:
+    """The verdict where nothing was flagged, which claims no more than was screened."""
     groups = result.data
     no_values = set(groups.measurements) <= set(result.unscreened_variables)
     no_distances = len(result.unscreened_groups) == groups.k
@@ -51,15 +44,15 @@ def _nothing_found(result: Outliers) -> str:
 
 
 def _without_them(result: Outliers) -> list[str]:
-    """It names the tests that were rerun, and those that could not be."""
+    """Sentences on the verdicts without the outliers, and on the tests that could not be rerun."""
     changed, same, not_rerun = [], [], []
     for test in result.sensitivity:
         if test.p_value_without is None:
-            not_rerun.append(_QUESTIONS[test.name])
+            not_rerun.append(methods.TESTED[test.name])
         elif test.changed:
-            changed.append(_QUESTIONS[test.name])
+            changed.append(methods.TESTED[test.name])
         else:
-            same.append(_QUESTIONS[test.name])
+            same.append(methods.TESTED[test.name])
     sentences = []
     if changed:
         sentences.append(f"Without them the verdict changes for {listing(changed)}.")
@@ -146,8 +139,4 @@ OUTLIERS = Analysis(
     result=Outliers,
     blocks=_blocks,
     outliers=lambda result: result.outliers,
-    method="Outliers were sought in each variable, by prediction bounds from its other values, "
-    "and, in groups large enough, by Mahalanobis distances from the reweighted minimum covariance "
-    "determinant estimate (Rousseeuw and Van Driessen 1999).",
-    references=(references.ROUSSEEUW,),
 )

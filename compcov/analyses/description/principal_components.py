@@ -1,4 +1,4 @@
-"""VEC_VAL and ACP."""
+"""VEC_VAL and ACP: principal components, side by side or of one matrix."""
 
 import numpy as np
 
@@ -157,5 +157,4 @@ PRINCIPAL_COMPONENTS = Analysis(
     run=pca,
     result=PrincipalComponents,
     blocks=_chosen_basis,
-    method="Principal components were computed from unbiased covariance or correlation matrices.",
 )

@@ -1,4 +1,4 @@
-"""VISUM and VISUD."""
+"""VISUM and VISUD: each group's matrices, and its summary with the rows."""
 
 from collections.abc import Sequence
 

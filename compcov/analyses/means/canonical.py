@@ -1,11 +1,10 @@
-"""AD."""
+"""AD: canonical discriminant analysis."""
 
 import numpy as np
 
 from compcov.analyses.common import figures, options, tables, wording
 from compcov.analyses.common.analysis import Analysis, Needs, RowUse, Section
 from compcov.analyses.common.tables import cautions, matrix, on_request, table
-from compcov.methods import references
 from compcov.render.document import Block, Table
 from compcov.render.plots import Figure
 from compcov.stats.means.discriminant.canonical import Canonical, cda
@@ -109,7 +108,4 @@ CANONICAL = Analysis(
     run=cda,
     result=Canonical,
     blocks=_blocks,
-    method="Differences between means were described by canonical discriminant analysis "
-    "(Palm 2000).",
-    references=(references.PALM,),
 )

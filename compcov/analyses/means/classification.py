@@ -1,4 +1,4 @@
-"""CLASS."""
+"""CLASS: a classification rule, its error rate, and the groups of new individuals."""
 
 from dataclasses import replace
 from typing import Any
@@ -70,26 +70,12 @@ def _new_individuals(new: Assigned, names: tuple[str, ...]) -> list[Block]:
     ]
 
 
-def _method(result: Classification) -> str:
-    if result.shrinkage is None:
-        return ""
-    return (
-        f"The pooled matrix was shrunk toward its diagonal with the weight {result.shrinkage:.3f} "
-        "(Ledoit and Wolf's, on standardised residuals), estimated again for each row left out."
-    )
-
-
 def _blocks(result: Classification) -> list[Block]:
     groups, names = result.data, result.data.names
     priors = listing(
         f"{name} {prior:.3g}" for name, prior in zip(names, result.priors, strict=True)
     )
-    axes = f" ({result.axes})" if result.axes else ""
-    if result.shrinkage is not None:
-        axes = f" (by {result.shrinkage:.1%})"
-    blocks: list[Block] = [
-        Text(f"Rule {result.rule}, {_RULES[result.rule]}{axes}. Priors: {priors}.")
-    ]
+    blocks: list[Block] = [Text(f"Rule {result.rule}: {result.methods[0].name}. Priors: {priors}.")]
     n = int(groups.sizes.sum())
     if result.errors is not None:
         sentence = (
@@ -178,7 +164,4 @@ CLASSIFICATION = Analysis(
     result=Classification,
     blocks=_blocks,
     instead=("CLASS", "--rule=shrinkage"),
-    method_of=_method,
-    method="Individuals were classified by normal densities, and the error rate was estimated by "
-    "leaving each out in turn.",
 )

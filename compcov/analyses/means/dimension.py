@@ -1,9 +1,8 @@
-"""DIM."""
+"""DIM: the number of real canonical axes."""
 
 from compcov.analyses.common import options, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import cautions, table
-from compcov.methods import references
 from compcov.names import count
 from compcov.render.document import Block, Table, Text
 from compcov.stats.means.discriminant.dimension import Dimension, dimension
@@ -20,14 +19,14 @@ def _tests_table(result: Dimension) -> Table:
 
 
 def _verdict(result: Dimension) -> Text:
-    found = result.calinski_lejeune.dimension
-    if found:
-        sentence = f"The means differ in {count(found, 'direction')}"
+    directions = result.calinski_lejeune.dimension
+    if directions:
+        sentence = f"The means differ in {count(directions, 'direction')}"
     else:
         sentence = "No direction is shown to separate the means"
-    sentence += ", by Caliński and Lejeune's test (C-L)"
+    sentence += f", by {result.methods[0].name} (C-L)"
     # The last test that rejects, and the first that does not.
-    deciding = result.calinski_lejeune.tests[max(found - 1, 0) : found + 1]
+    deciding = result.calinski_lejeune.tests[max(directions - 1, 0) : directions + 1]
     if any(wording.borderline(test.p_value, result.alpha) for test in deciding):
         sentence += ", a borderline call"
     return Text(f"{sentence}.", "verdict")
@@ -52,6 +51,4 @@ DIMENSION = Analysis(
     run=dimension,
     result=Dimension,
     blocks=_blocks,
-    method="The number of canonical axes was chosen by the test of Caliński and Lejeune (1998).",
-    references=(references.CALINSKI,),
 )

@@ -1,11 +1,10 @@
-"""STEP."""
+"""STEP: the stepwise selection of variables."""
 
 from collections.abc import Sequence
 
 from compcov.analyses.common import options
 from compcov.analyses.common.analysis import Analysis, Needs, Option, Section
 from compcov.analyses.common.tables import cautions, on_request, table
-from compcov.methods import references
 from compcov.names import listing
 from compcov.render.document import Block, Table, Text
 from compcov.stats.means.discriminant.stepwise import Contribution, Stepwise, stepwise
@@ -106,6 +105,4 @@ STEPWISE = Analysis(
     run=stepwise,
     result=Stepwise,
     blocks=_blocks,
-    method="Variables were selected and ranked by Wilks's lambda (Palm 2000).",
-    references=(references.PALM,),
 )

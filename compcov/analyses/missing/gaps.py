@@ -1,4 +1,4 @@
-"""GAPS."""
+"""GAPS: where values are missing, and the estimates and tests on every observed value."""
 
 from collections.abc import Sequence
 
@@ -7,7 +7,6 @@ import numpy as np
 from compcov.analyses.common import options, tables, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Resampling, RowUse, Section
 from compcov.analyses.missing.figures import gap_map
-from compcov.methods import references
 from compcov.names import count, listing
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.stats.linalg import Array
@@ -102,11 +101,13 @@ def _where(result: Gaps) -> list[Table]:
         (group.name, group.n, group.complete, group.share_lost, group.missing)
         for group in result.groups
     ]
-    found = result.patterns
+    commonest = result.patterns
     patterns = [
-        TableColumn("missing", [listing(each.missing, 3) or "nothing" for each in found], "text"),
-        TableColumn("rows", [each.n for each in found], "whole"),
-        *_by_group(result, [each.by_group for each in found]),
+        TableColumn(
+            "missing", [listing(each.missing, 3) or "nothing" for each in commonest], "text"
+        ),
+        TableColumn("rows", [each.n for each in commonest], "whole"),
+        *_by_group(result, [each.by_group for each in commonest]),
     ]
     title = "Gaps by variable, and the rows regained without it"
     header = ["group:t", "rows:w", "complete:w", "rows lost:%", "values missing:w"]
@@ -118,7 +119,7 @@ def _where(result: Gaps) -> list[Table]:
 
 
 def _estimates(result: Gaps) -> list[Table]:
-    names, found = result.data.measurements, []
+    names, estimates = result.data.measurements, []
     adjusted = ", at equal covariates" if result.data.covariates else ""
     for title, by_group in (
         (f"Means by EM{adjusted}", {each.name: each.means for each in result.estimates}),
@@ -134,11 +135,11 @@ def _estimates(result: Gaps) -> list[Table]:
         ]
         if columns:
             columns.insert(0, TableColumn("variable", names, "text"))
-            found.append(Table(title, columns, preview=_MOST_VARIABLES))
+            estimates.append(Table(title, columns, preview=_MOST_VARIABLES))
     matrices = {f"in {each.name}": each.covariances for each in result.estimates}
     if result.data.k > 1:
         matrices["common to the groups"] = result.pooled
-    return found + [
+    return estimates + [
         tables.matrix(f"Covariances by EM, {whose}", names, names, matrix, on_screen=False)
         for whose, matrix in matrices.items()
         if matrix is not None
@@ -156,24 +157,6 @@ def _blocks(result: Gaps) -> list[Block]:
     ]
 
 
-def _method(result: Gaps) -> str:
-    sentences = []
-    if result.pooled is not None:
-        sentences.append(
-            "Means and matrices were estimated from every observed value by the EM algorithm "
-            "(Dempster, Laird and Rubin 1977), taking values to be missing at random."
-        )
-    if result.little:
-        sentences.append("Little's (1988) test was run within the groups.")
-    for name, test in _tests(result).items():
-        ratio = "a penalized likelihood ratio" if test.steadied else "a likelihood ratio"
-        how = ""
-        if drawn := test.resampled:
-            how = f", resampled by {drawn.method} ({drawn.resamples:,} draws, seed {drawn.seed})"
-        sentences.append(f"The {name} were compared by {ratio}{how}.")
-    return " ".join(sentences)
-
-
 GAPS = Analysis(
     code="GAPS",
     command="gaps",
@@ -187,6 +170,4 @@ GAPS = Analysis(
     run=gaps,
     result=Gaps,
     blocks=_blocks,
-    method_of=_method,
-    references=(references.DEMPSTER, references.LITTLE),
 )

@@ -8,6 +8,8 @@ import numpy as np
 
 from compcov import progress
 from compcov.errors import DegenerateError
+from compcov.messages import description as messages
+from compcov.methods import description as methods
 from compcov.notes import Note
 from compcov.stats import covariates, needs
 from compcov.stats.distributions import chi2_above, chi2_tail, normal_tail
@@ -18,7 +20,6 @@ from compcov.stats.result import Result
 
 # Henze-Zirkler takes time in N², and Royston's constants were fitted up to this size.
 LARGEST_SAMPLE = 2000
-POOLED = "pooled residuals"
 TAIL_POINTS = 50  # the largest distances are never thinned out, since the tail is what matters
 
 _ROYSTON_FEWEST_ROWS = 4
@@ -116,6 +117,26 @@ def normality(groups: Groups, *, alpha: float = 0.05) -> Normality:
     Normality
         The tests in the `groups` and on the `pooled` residuals, and the names of those `rejected`.
 
+    Notes
+    -----
+    Let d_ij = (x_i - m)' S⁻¹ (x_j - m), where S has the divisor n. Mardia's [1]_ skewness is b1 = Σ
+    d_ij³ / n², and n b1 / 6 is referred to chi-square on p (p + 1) (p + 2) / 6 df, with a
+    small-sample factor below 20 rows. His kurtosis b2 = Σ d_ii² / n is referred to the normal
+    distribution with mean p (p + 2) and variance 8 p (p + 2) / n.
+
+    Henze and Zirkler's [2]_ statistic is a weighted distance between the empirical and the normal
+    characteristic function, with a lognormal null distribution. Royston's [3]_ combines the
+    variables' Shapiro-Wilk tests into a chi-square, whose df allow for their correlations.
+
+    References
+    ----------
+    .. [1] Mardia KV (1970). Measures of multivariate skewness and kurtosis with applications.
+       Biometrika 57, 519-530.
+    .. [2] Henze N, Zirkler B (1990). A class of invariant consistent tests for multivariate
+       normality. Communications in Statistics - Theory and Methods 19, 3595-3617.
+    .. [3] Royston JP (1983). Some techniques for assessing multivariate normality based on the
+       Shapiro-Wilk W. Applied Statistics 32, 121-133.
+
     Examples
     --------
     >>> iris = compcov.read("sample:iris", "species")
@@ -126,24 +147,27 @@ def normality(groups: Groups, *, alpha: float = 0.05) -> Normality:
     needs.rows(groups)
     centred = centred_by_group(groups)
     samples, cautions = _test_each_group(groups, centred)
-    every = list(samples)
+    all_samples = list(samples)
     pooled = None
     if groups.k > 1:
         needs.regular_pooled(groups)
-        pooled = _sample(POOLED, np.vstack(centred))
-        every.append(pooled)
-    if any(sample.n > LARGEST_SAMPLE for sample in every):
-        fact = (
-            f"Above {LARGEST_SAMPLE:,} rows, Henze-Zirkler and Royston use a fixed random sample "
-            "of that size. With so many rows even a harmless departure is significant."
-        )
-        cautions.append(Note("fit", fact))
+        pooled = _sample(methods.POOLED_RESIDUALS, np.vstack(centred))
+        all_samples.append(pooled)
+    subsampled = any(sample.n > LARGEST_SAMPLE for sample in all_samples)
+    if subsampled:
+        cautions.append(messages.normality_on_a_subsample(LARGEST_SAMPLE))
+    method = methods.normality(
+        within_groups=bool(samples),
+        royston=any(sample.royston for sample in all_samples),
+        subsample=LARGEST_SAMPLE if subsampled else None,
+    )
     # Residuals of unequal matrices are a mixture: they decide only where groups are too small.
-    deciding = samples if len(samples) == groups.k else every
+    deciding = samples if len(samples) == groups.k else all_samples
     return Normality(
         data=groups,
         alpha=alpha,
         cautions=tuple(cautions),
+        methods=(method,),
         groups=tuple(samples),
         pooled=pooled,
         rejected=_rejected(deciding, alpha),
@@ -153,24 +177,25 @@ def normality(groups: Groups, *, alpha: float = 0.05) -> Normality:
 def _test_each_group(
     groups: Groups, centred: list[Array]
 ) -> tuple[list[SampleNormality], list[Note]]:
-    """The groups that can be tested, and cautions, which name those that cannot."""
+    """The tests of each group whose matrix is regular, and cautions that name the others."""
     matrices = replace(groups, rows=None)
     samples = []
     cautions: list[Note] = []
-    for batch in progress.batches("Testing normality", groups.k, 1):
+    for batch in progress.batches(messages.TESTING_NORMALITY, groups.k, 1):
         g = batch.start
         try:
             cautions += needs.regular_matrices(take(matrices, [g]))
         except DegenerateError as error:
             if groups.k == 1:
                 raise
-            cautions.append(error.note.prefixed("Not tested.", "fit"))
+            cautions.append(messages.normality_not_tested(error.note))
         else:
             samples.append(_sample(groups.names[g], centred[g]))
     return samples, cautions
 
 
 def _rejected(samples: list[SampleNormality], alpha: float) -> tuple[str, ...]:
+    """The samples that fail some test, at Bonferroni's level for the tests of all of them."""
     level = alpha / sum(len(sample.tests) for sample in samples)
     return tuple(
         sample.name for sample in samples if any(test.p_value <= level for test in sample.tests)
@@ -207,10 +232,11 @@ def _sample(name: str, centred: Array) -> SampleNormality:
 
 
 def _skewness(white: Array) -> NormalityTest:
+    """Mardia's test of skewness, on (n, p) rows whose covariance matrix is the identity."""
     n, p = white.shape
     total = 0.0
     # The third moments, one p x p slice at a time.
-    for column in progress.batches("Mardia's skewness", p, 1):
+    for column in progress.batches(messages.MARDIA_SKEWNESS, p, 1):
         moments = np.zeros((p, p))
         for start in range(0, n, _SKEWNESS_BATCH):
             rows = white[start : start + _SKEWNESS_BATCH]
@@ -224,6 +250,7 @@ def _skewness(white: Array) -> NormalityTest:
 
 
 def _henze_zirkler(white: Array) -> NormalityTest:
+    """Henze and Zirkler's test on whitened rows, with its lognormal null distribution."""
     n, p = white.shape
     b2 = (n * (2 * p + 1) / 4) ** (2 / (p + 4)) / 2
     norms = (white**2).sum(axis=1)
@@ -241,21 +268,22 @@ def _henze_zirkler(white: Array) -> NormalityTest:
         + 2 * a**-p * (1 + 2 * p * b2**2 / a**2 + 3 * p * (p + 2) * b2**4 / (4 * a**4))
         - 4 * w ** (-p / 2) * (1 + 3 * p * b2**2 / (2 * w) + p * (p + 2) * b2**4 / (2 * w**2))
     )
-    spread = sqrt(np.log1p(variance / mean**2))
-    return NormalityTest(statistic, normal_tail(log(statistic / mean) / spread + spread / 2))
+    log_sd = sqrt(np.log1p(variance / mean**2))
+    return NormalityTest(statistic, normal_tail(log(statistic / mean) / log_sd + log_sd / 2))
 
 
 def _royston(centred: Array) -> NormalityTest:
+    """Royston's test, which combines the Shapiro-Wilk tests of the centred variables."""
     from scipy.stats import shapiro
 
     n, p = centred.shape
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        tails = np.array([shapiro(column / column.std()).pvalue for column in centred.T])
+        p_values = np.array([shapiro(column / column.std()).pvalue for column in centred.T])
     r = np.clip(to_correlation(centred.T @ centred), -1, 1)[np.triu_indices(p, 1)]
     # Royston's fitted formula for how much two variables' tests share.
     power = 0.21364 + 0.015124 * log(n) ** 2 - 0.0018034 * log(n) ** 3
     shared = r**5 * (1 - 0.715 * (1 - r) ** 0.715 / power)
     df = p / (1 + 2 * float(shared.sum()) / p)
-    statistic = df * float(chi2_above(np.maximum(tails, _LEAST_P_VALUE), 1).mean())
+    statistic = df * float(chi2_above(np.maximum(p_values, _LEAST_P_VALUE), 1).mean())
     return NormalityTest(statistic, chi2_tail(statistic, df))

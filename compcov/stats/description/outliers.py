@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from compcov import progress, ways
+from compcov import progress
 from compcov.errors import DegenerateError
-from compcov.names import listing
-from compcov.notes import Note, Remedy
+from compcov.messages import description as messages
+from compcov.methods import description as methods
+from compcov.methods.method import Method
+from compcov.notes import Note
 from compcov.stats import covariates, montecarlo, needs, resampling, validity
 from compcov.stats.description import robust
 from compcov.stats.description.sensitivity import Sensitivity, sensitivity, usual_verdicts
@@ -82,7 +84,7 @@ class Outlier(Cell):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Outliers(Result):
-    """What the two screens found.
+    """The suspect values, and the individuals far from their group by robust distance.
 
     Attributes
     ----------
@@ -116,7 +118,11 @@ class Outliers(Result):
 
 
 class _Distances(NamedTuple):
-    """(N,) squared distances and cutoffs. `blamed` has a variable for each row beyond its own."""
+    """Every row's squared Mahalanobis distances and cutoff, as (N,) arrays.
+
+    `blamed` gives the variable most out of line in each row that is beyond its cutoff, and
+    `unscreened` names the groups that have no robust distances.
+    """
 
     classical: Array
     robust: Array
@@ -151,6 +157,19 @@ def outliers(
         The `outliers`, the `suspect_values`, every row's `classical` and `robust` distance, and the
         `sensitivity` of the tests.
 
+    Notes
+    -----
+    A single value is judged by Student's prediction bound from the other values of its group,
+    widened to allow for mild skewness. A row's robust distance (x - m)' S⁻¹ (x - m) takes m and S
+    from the minimum covariance determinant estimate on 75% of its group [1]_, reweighted. If h rows
+    are then kept, the cutoff is p (h² - 1) / (h (h - p)) times the upper alpha / N point of F on p
+    and h - p df.
+
+    References
+    ----------
+    .. [1] Rousseeuw PJ, Van Driessen K (1999). A fast algorithm for the minimum covariance
+       determinant estimator. Technometrics 41, 212-223.
+
     Examples
     --------
     >>> iris = compcov.read("sample:iris", "species")
@@ -158,27 +177,31 @@ def outliers(
     13.67
     """
     montecarlo.check_resamples(resamples)
-    found = find_outliers(groups, alpha=alpha)
-    if not found.outliers:
-        return found
+    screened = find_outliers(groups, alpha=alpha)
+    if not screened.outliers:
+        return screened
     seed = montecarlo.seed_of(rng) if resamples else None
     run = partial(usual_verdicts, resamples=resamples, seed=seed, alpha=alpha)
-    dropped = [outlier.index for outlier in found.outliers]
+    dropped = [outlier.index for outlier in screened.outliers]
     tests = sensitivity(groups, dropped, run(groups), run, alpha)
-    cautions = list(found.cautions)
-    if tests and not resamples and (reason := resampling.why_chi_square_fails(found.data)):
-        remedy = Remedy(
-            "Resampled verdicts may differ: check them too",
-            ways.option("resamples", resampling.USUAL),
-        )
-        cautions.append(Note("assumption", reason, remedy))
+    cautions = list(screened.cautions)
+    if tests and not resamples and (reason := resampling.why_chi_square_fails(screened.data)):
+        cautions.append(messages.resampled_verdicts_may_differ(reason, resampling.USUAL))
+    methods_used = list(screened.methods)
+    if repeated := [test.name for test in tests if test.p_value_without is not None]:
+        methods_used.append(methods.sensitivity(repeated, resamples, seed))
     return replace(
-        found, sensitivity=tests, resamples=resamples, seed=seed, cautions=tuple(cautions)
+        screened,
+        sensitivity=tests,
+        resamples=resamples,
+        seed=seed,
+        cautions=tuple(cautions),
+        methods=tuple(methods_used),
     )
 
 
 def find_outliers(groups: Groups, *, alpha: float = 0.05) -> Outliers:
-    """The two screens alone, for a caller that has verdicts of its own to check."""
+    """Screen single values and robust distances, without repeating any test."""
     needs.rows(groups)
     needs.level(alpha)
     suspects, unscreened_variables = suspect_cells(groups)
@@ -205,6 +228,7 @@ def find_outliers(groups: Groups, *, alpha: float = 0.05) -> Outliers:
         data=residual,
         alpha=alpha,
         cautions=tuple(_cautions(residual, unscreened_variables, distances.unscreened)),
+        methods=_methods(groups, unscreened_variables, distances.unscreened),
         outliers=tuple(flagged),
         suspect_values=tuple(suspects),
         unscreened_variables=tuple(unscreened_variables),
@@ -215,9 +239,9 @@ def find_outliers(groups: Groups, *, alpha: float = 0.05) -> Outliers:
 
 
 def suspect_cells(groups: Groups) -> tuple[list[Cell], list[str]]:
-    """Among the measurements and the covariates that are numbers; and those left unscreened."""
+    """The suspect values of the numeric variables, and the variables that were not screened."""
     rows = needs.rows(groups)
-    numeric = np.isin(groups.variables, [*groups.measurements, *groups.covariates])
+    numeric = _numeric(groups)
     names = [name for name, kept in zip(groups.variables, numeric, strict=True) if kept]
     screen = screen_values(rows.values if numeric.all() else rows.values[:, numeric], rows.codes)
     cells = [
@@ -227,8 +251,13 @@ def suspect_cells(groups: Groups) -> tuple[list[Cell], list[str]]:
     return cells, [names[column] for column in screen.unscreened]
 
 
+def _numeric(groups: Groups) -> Array:
+    """Which variables are measurements or numeric covariates, and not indicators of a label."""
+    return np.isin(groups.variables, [*groups.measurements, *groups.covariates])
+
+
 def _blamed_cells(groups: Groups, blamed: dict[int, str], flagged: list[int]) -> list[Cell]:
-    """The usual range is that of the group's rows that are not `flagged`."""
+    """The cell of each `blamed` row, with the range of its group's rows that are not `flagged`."""
     rows = needs.rows(groups)
     ranges = {}
     for g in set(rows.codes[list(blamed)].tolist()):
@@ -258,7 +287,7 @@ def _cell(groups: Groups, row: int, variable: str, low: float, high: float) -> C
 
 
 def _as_written(groups: Groups, variable: str, value: float) -> float:
-    """In the user's units, if the measurements were standardized or are logarithms."""
+    """A `value` in the user's own units, with any standardizing or logarithm undone."""
     scale = groups.scale
     if scale.reduction or scale.without_size is not None:
         return float(value)
@@ -276,30 +305,30 @@ def _distances(groups: Groups, alpha: float) -> _Distances:
     n, p = rows.values.shape
     positions = members(rows.codes, groups.k)
     centred = centred_by_group(groups)
-    found = _Distances(np.full(n, np.nan), np.full(n, np.nan), np.full(n, np.nan), {}, [])
-    for batch in progress.batches("Looking for outliers", groups.k, 1):
+    by_row = _Distances(np.full(n, np.nan), np.full(n, np.nan), np.full(n, np.nan), {}, [])
+    for batch in progress.batches(messages.SEEKING_OUTLIERS, groups.k, 1):
         g = batch.start
         group_rows = positions[g]
         if len(group_rows) <= p + 1 or not _regular(groups.covariances[g]):
-            found.unscreened.append(groups.names[g])
+            by_row.unscreened.append(groups.names[g])
             continue
         white = centred[g] @ whitener(groups.covariances[g])
-        found.classical[group_rows] = (white**2).sum(axis=1)
+        by_row.classical[group_rows] = (white**2).sum(axis=1)
 
         fit = robust.robust_distances(white) if len(group_rows) >= _fewest_rows(p) else None
         if fit is None:
-            found.unscreened.append(groups.names[g])
+            by_row.unscreened.append(groups.names[g])
             continue
         distances, rows_kept = fit
         cutoff = robust.prediction_bound(rows_kept, p, alpha / n)
-        found.robust[group_rows] = distances
-        found.cutoffs[group_rows] = cutoff
+        by_row.robust[group_rows] = distances
+        by_row.cutoffs[group_rows] = cutoff
         far = distances > cutoff
         if far.any():
             columns = _most_out_of_line(centred[g][far], centred[g][~far])
             for row, column in zip(group_rows[far].tolist(), columns, strict=True):
-                found.blamed[row] = groups.variables[column]
-    return found
+                by_row.blamed[row] = groups.variables[column]
+    return by_row
 
 
 def _fewest_rows(p: int) -> int:
@@ -325,24 +354,25 @@ def _most_out_of_line(far: Array, usual: Array) -> Array:
 
 
 def _cautions(groups: Groups, variables: list[str], group_names: list[str]) -> list[Note]:
-    """What the pooled matrix calls for, then the variables and groups that were not screened."""
+    """Cautions on the pooled matrix, and on the `variables` and groups that were not screened."""
     try:
         cautions = needs.regular_pooled(groups)
     except DegenerateError as error:
-        cautions = [error.note.prefixed("There are no distances.", "fit")]
+        cautions = [messages.no_distances(error.note)]
     if variables:
-        fact = (
-            f"Not screened for single values: {listing(variables)}. That needs {FEWEST_VALUES} "
-            "values, three of them different, and not mostly one value."
-        )
-        remedy = Remedy("Look at them yourself", ways.analysis("VISUD", "describe"))
-        cautions.append(Note("fit", fact, remedy))
+        cautions.append(messages.variables_not_screened(variables, FEWEST_VALUES))
     if group_names:
-        fact = (
-            f"Not screened for odd combinations of values: {listing(group_names)}. Robust "
-            f"distances need {_fewest_rows(groups.p)} rows in a group, and variables that vary "
-            "among most of them."
-        )
-        fewer = [Remedy("Fewer variables need fewer rows", ways.VARIABLES)] if groups.p > 1 else []
-        cautions.append(Note("fit", fact, *fewer))
+        cautions.append(messages.groups_not_screened(group_names, _fewest_rows(groups.p), groups.p))
     return cautions
+
+
+def _methods(
+    groups: Groups, unscreened_variables: list[str], unscreened_groups: list[str]
+) -> tuple[Method, ...]:
+    """The screens that could be applied to at least one variable or group."""
+    screens = []
+    if _numeric(groups).sum() > len(unscreened_variables):
+        screens.append(methods.PREDICTION_BOUNDS)
+    if groups.k > len(unscreened_groups):
+        screens.append(methods.robust_distances(in_every_group=not unscreened_groups))
+    return tuple(screens)

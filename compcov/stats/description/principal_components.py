@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from compcov.errors import CompcovError
+from compcov.messages import description as messages
+from compcov.methods import description as methods
 from compcov.names import find, matches
 from compcov.stats import covariates, needs, validity
 from compcov.stats.groups import Groups, grand_mean
@@ -71,11 +72,11 @@ class PrincipalComponents(Result):
     scores: Array | None = field(repr=False, metadata=PER_INDIVIDUAL)
 
     def directions(self) -> dict[str, Array]:
-        return {} if self.correlation else {"principal axes": self.chosen.eigenvectors}
+        return {} if self.correlation else {methods.PRINCIPAL_AXES: self.chosen.eigenvectors}
 
 
 class _Basis(NamedTuple):
-    """The matrix that gives the axes, and the origin of the scores. `group` is whose they are."""
+    """The matrix that gives the axes, the origin of the scores, and its `group` if it has one."""
 
     name: str
     matrix: Array
@@ -113,6 +114,17 @@ def pca(
         The components of the `total`, `pooled` and `groups` matrices, and the `scores` on those
         `chosen`.
 
+    Notes
+    -----
+    A covariance or correlation matrix is decomposed as S = V Λ V' [1]_. Axis j has the variance
+    λ_j, and the loading v_ij √λ_j / √s_ii on variable i. The scores are the centred rows times V,
+    after scaling to unit variance if `correlation` is set.
+
+    References
+    ----------
+    .. [1] Hotelling H (1933). Analysis of a complex of statistical variables into principal
+       components. Journal of Educational Psychology 24, 417-441.
+
     Examples
     --------
     >>> iris = compcov.read("sample:iris", "species")
@@ -128,10 +140,13 @@ def pca(
     chosen = _components(source.name, source.matrix, correlation)
     scales = np.sqrt(np.diag(source.matrix)) if correlation else 1
     weights = (chosen.eigenvectors / scales).T
+    on_correlations = correlation or groups.standardized
+    scores_on = None if groups.means is None else source.name
     return PrincipalComponents(
         data=groups,
         alpha=alpha,
-        correlation=correlation or groups.standardized,
+        methods=(methods.principal_components(correlation=on_correlations, scores_on=scores_on),),
+        correlation=on_correlations,
         total=None if groups.total is None else _components("total", groups.total, correlation),
         pooled=_components("pooled", groups.pooled, correlation),
         groups=tuple(
@@ -146,20 +161,18 @@ def pca(
 
 
 def _find_basis(groups: Groups, basis: str) -> _Basis:
-    """A group that is called "total" or "pooled" wins over the matrix of that name."""
+    """The matrix that `basis` names. A group called "total" or "pooled" takes precedence."""
     shared = {"total": groups.total, "pooled": groups.pooled}
     name = basis.lower()
     if name in shared and not matches(basis, groups.names):
         matrix = shared[name]
         if matrix is None:
-            raise CompcovError(
-                "The total matrix needs means and covariances. Choose pooled instead."
-            )
+            raise messages.no_total_matrix()
         centre = None if groups.means is None else grand_mean(groups)
         return _Basis(name, matrix, centre, group=None)
-    g = find(basis, [*groups.names, *shared], "group")
+    g = find(basis, [*groups.names, *shared], messages.GROUP)
     name = groups.names[g]
-    validity.enough_rows(name, groups.sizes[g], _FEWEST_ROWS, "an analysis of its own")
+    validity.enough_rows(name, groups.sizes[g], _FEWEST_ROWS, messages.OWN_ANALYSIS)
     centre = None if groups.means is None else groups.means[g]
     return _Basis(name, groups.covariances[g], centre, group=name)
 
@@ -171,6 +184,6 @@ def _components(name: str, matrix: Array, correlation: bool) -> Components:
         blank = np.full(matrix.shape, np.nan)
         return Components(name, blank[0], blank[0], blank, blank)
     values, vectors = eigen(matrix)
-    spreads = np.sqrt(np.diag(matrix))
-    loadings = vectors * np.sqrt(values)[:, None] / np.where(spreads > 0, spreads, np.nan)
+    sds = np.sqrt(np.diag(matrix))
+    loadings = vectors * np.sqrt(values)[:, None] / np.where(sds > 0, sds, np.nan)
     return Components(name, values, values / values.sum(), vectors, loadings)

@@ -6,7 +6,7 @@ from compcov.stats.distributions import chi2_above, chi2_tail, f_above
 from compcov.stats.linalg import Array, covariance, log_determinant, mahalanobis
 from compcov.stats.montecarlo import FIXED_SEED
 
-COVERAGE = 0.75  # share of the rows in the tightest subset: the rest may be outliers
+_SUBSET_SHARE = 0.75  # share of the rows in the tightest subset: the rest may be outliers
 _KEPT = 0.999  # share of normal rows that the reweighting keeps
 
 # The search runs on a sample of the rows, so that its time does not grow with their number.
@@ -42,7 +42,10 @@ def _concentrate(rows: Array, subsets: Array, h: int, steps: int) -> tuple[Array
 
 
 def tightest_subset(white: Array) -> Array:
-    """The positions of the 75% of whitened (n, p) rows with the least determinant found."""
+    """The positions of the 75% of (n, p) whitened rows whose matrix has the least determinant.
+
+    The search is Rousseeuw and Van Driessen's FAST-MCD, which may miss the exact minimum.
+    """
     n, p = white.shape
     rng = np.random.default_rng(FIXED_SEED)
     sample = rng.permutation(n)[: max(_SEARCHED_ROWS, _SEARCHED_ROWS_PER_VARIABLE * p)]
@@ -60,11 +63,16 @@ def tightest_subset(white: Array) -> Array:
 
 
 def _size(n: int, p: int) -> int:
+    """The number h of rows in the subset, for n rows of p variables."""
     half = (n + p + 1) // 2
-    return int(2 * half - n + 2 * (n - half) * COVERAGE)
+    return int(2 * half - n + 2 * (n - half) * _SUBSET_SHARE)
 
 
 def _distances(white: Array, kept: Array, share: float) -> Array | None:
+    """Squared distances from the `kept` rows, or None if their matrix is singular.
+
+    The matrix is made consistent for normal data, of which those rows are the central `share`.
+    """
     p = white.shape[1]
     matrix = covariance(white[kept])
     if np.linalg.eigvalsh(matrix)[0] < _SINGULAR:
@@ -74,7 +82,7 @@ def _distances(white: Array, kept: Array, share: float) -> Array | None:
 
 
 def robust_distances(white: Array) -> tuple[Array, int] | None:
-    """Squared distances after reweighting, and the number of rows that the estimate rests on.
+    """Squared distances from the reweighted MCD estimate, and the number of rows it rests on.
 
     None if most rows lie in a hyperplane, as when a variable is mostly one value.
     """
@@ -97,5 +105,5 @@ def robust_distances(white: Array) -> tuple[Array, int] | None:
 
 
 def prediction_bound(n: int, p: int, tail: float) -> float:
-    """The squared distance that a new normal row exceeds, from the fit to n others."""
+    """The squared distance from n normal rows that a new one exceeds with probability `tail`."""
     return p * (n * n - 1) / (n * (n - p)) * f_above(tail, p, n - p)

@@ -45,7 +45,10 @@ def sensitivity(
     rerun: Callable[[Groups], Verdicts],
     alpha: float,
 ) -> tuple[Sensitivity, ...]:
-    """`rerun` must repeat the tests that gave `verdicts`, with their options and their seed."""
+    """Each test's p-value with every row, and without the rows at the positions `dropped`.
+
+    `rerun` must repeat the tests that gave `verdicts`, with their options and their seed.
+    """
     assert groups.rows is not None
     without: Verdicts = {}
     sizes_left = np.bincount(np.delete(groups.rows.codes, dropped), minlength=groups.k)
@@ -54,17 +57,17 @@ def sensitivity(
             without = rerun(without_rows(groups, np.array(dropped)))
         except CompcovError:
             without = {}
-    found = []
+    tests = []
     for name, before in verdicts.items():
         if before is not None:
             after = without.get(name)
             changed = after is not None and (before <= alpha) != (after <= alpha)
-            found.append(Sensitivity(name, before, after, changed))
-    return tuple(found)
+            tests.append(Sensitivity(name, before, after, changed))
+    return tuple(tests)
 
 
 def usual_verdicts(groups: Groups, *, resamples: int, seed: int | None, alpha: float) -> Verdicts:
-    """Those of E, P, DST and the one-way MANOVA, as far as the groups allow."""
+    """The p-values of E, P, DST and the one-way MANOVA, for those that the groups allow."""
     verdicts = {}
     for name, test in (("E", equality), ("P", proportionality), ("DST", common_components)):
         try:

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from compcov.messages import description as messages
+from compcov.methods import description as methods
 from compcov.stats import covariates
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, to_correlation
@@ -61,7 +63,7 @@ class Summary(Result):
 
 
 def describe(groups: Groups, *, alpha: float = 0.05) -> Summary:
-    """Sizes, means, spreads and matrices, by group, pooled and in total.
+    """Sizes, means, standard deviations and matrices, by group, pooled and in total.
 
     Parameters
     ----------
@@ -75,13 +77,24 @@ def describe(groups: Groups, *, alpha: float = 0.05) -> Summary:
     Summary
         A summary of each of the `groups`, and the `pooled` and `total` covariance matrices.
 
+    Notes
+    -----
+    With N rows in k groups, a group's matrix S_g has the divisor n_g - 1, and the pooled matrix is
+    Σ (n_g - 1) S_g / (N - k). The total matrix is about the grand mean, with the divisor N - 1. The
+    median of an even number of values is midway between the middle two, as in definition 7 of [1]_.
+
+    References
+    ----------
+    .. [1] Hyndman RJ, Fan Y (1996). Sample quantiles in statistical packages. The American
+       Statistician 50, 361-365.
+
     Examples
     --------
     >>> iris = compcov.read("sample:iris", "species")
     >>> compcov.describe(iris).groups[0].means.round(2).tolist()
     [5.01, 3.43, 1.46, 0.25]
     """
-    cautions = covariates.ignored(groups, "This summary")
+    cautions = covariates.ignored(groups, messages.THIS_SUMMARY)
     groups = covariates.measured(groups)
     rows = groups.rows
     positions = [] if rows is None else members(rows.codes, groups.k)
@@ -112,6 +125,7 @@ def describe(groups: Groups, *, alpha: float = 0.05) -> Summary:
         data=groups,
         alpha=alpha,
         cautions=tuple(cautions),
+        methods=(methods.summary(means=groups.means is not None, quantiles=rows is not None),),
         groups=tuple(summaries),
         pooled=groups.pooled if has_spread else None,
         total=groups.total if has_spread else None,

@@ -15,8 +15,8 @@ _RIDGE = 1e-13  # keeps a failing matrix invertible. The values have variances n
 PRIOR_ROWS = 1  # the weight of a prior matrix: the least that bounds the likelihood
 
 
-class _Alike(NamedTuple):
-    """The rows that lack j values: their (u, j) patterns, and each row's place among those."""
+class _SameGapCount(NamedTuple):
+    """The `rows` that lack j values, their (u, j) `patterns`, and `which` pattern each row has."""
 
     rows: Array
     patterns: Array
@@ -24,26 +24,27 @@ class _Alike(NamedTuple):
 
 
 class Layout:
-    """What the samples share: the (N, p) `missing` cells and the (N, q) `design` of the means."""
+    """The (N, p) `missing` cells and (N, q) `design` matrix that samples fitted together share."""
 
     def __init__(self, missing: Array, design: Array) -> None:
         self.missing = missing
         self.design = design
         self.solver = np.linalg.pinv(design, rcond=1e-10)
         self.rank = round(float(np.einsum("ij,ji->", design, self.solver)))
-        self.alike = []
+        self.by_gap_count = []
         lacking = missing.sum(axis=1)
         for j in np.unique(lacking[lacking > 0]):
             rows = np.flatnonzero(lacking == j)
             columns = np.nonzero(missing[rows])[1].reshape(-1, j)
             patterns, which = np.unique(columns, axis=0, return_inverse=True)
-            self.alike.append(_Alike(rows, patterns, which.ravel()))
+            self.by_gap_count.append(_SameGapCount(rows, patterns, which.ravel()))
 
 
 class Fits(NamedTuple):
-    """For m samples. `log_likelihood` (m,), less its constant, is NaN where the fit failed.
+    """The maximum likelihood fits of m samples.
 
-    `coefficients` are (m, q, p), and `matrices` (m, p, p) have the divisor N.
+    `log_likelihood` is (m,), less its constant, and NaN where the fit failed. `coefficients` are
+    (m, q, p), and the (m, p, p) covariance `matrices` have the divisor N.
     """
 
     log_likelihood: Array
@@ -52,11 +53,15 @@ class Fits(NamedTuple):
 
 
 class Expected(NamedTuple):
-    """The (m, N, p) `residuals` with conditional means in their gaps, and two sums over the rows:
-    of their (m, p, p) conditional matrices, and of the (m,) log determinants of their inverses."""
+    """What the E step gives for m samples.
+
+    `residuals` are (m, N, p), with conditional means in their gaps. `gap_covariances` are the
+    (m, p, p) sums of the rows' conditional covariance matrices, and `log_determinants` the (m,)
+    sums of the log determinants of their inverses.
+    """
 
     residuals: Array
-    spread: Array
+    gap_covariances: Array
     log_determinants: Array
 
 
@@ -65,8 +70,8 @@ def expect(layout: Layout, residuals: Array, precisions: Array) -> Expected:
     m, _, p = residuals.shape
     filled = np.where(layout.missing, 0.0, residuals)
     pulls = filled @ precisions
-    spread, log_determinants = np.zeros(m * p * p), np.zeros(m)
-    for rows, patterns, which in layout.alike:
+    gap_covariances, log_determinants = np.zeros(m * p * p), np.zeros(m)
+    for rows, patterns, which in layout.by_gap_count:
         cells = patterns[:, :, None] * p + patterns[:, None, :]
         blocks = precisions.reshape(m, -1)[:, cells]
         if patterns.shape[1] == 1:  # the usual case, which needs no solver
@@ -78,9 +83,9 @@ def expect(layout: Layout, residuals: Array, precisions: Array) -> Expected:
         counts = np.bincount(which)
         places = np.arange(m)[:, None] * p * p + cells.ravel()
         weighted = conditional * counts[:, None, None]
-        spread += np.bincount(places.ravel(), weighted.ravel(), len(spread))
+        gap_covariances += np.bincount(places.ravel(), weighted.ravel(), len(gap_covariances))
         log_determinants += logs @ counts
-    return Expected(filled, spread.reshape(m, p, p), log_determinants)
+    return Expected(filled, gap_covariances.reshape(m, p, p), log_determinants)
 
 
 def unexplained(matrices: Array) -> Array:
@@ -96,7 +101,7 @@ def _unexplained(matrices: Array, precisions: Array) -> Array:
 def fit(
     layout: Layout, values: Array, tolerance: float = EXACT, prior: Array | None = None
 ) -> Fits:
-    """Fit (m, N, p) `values`, whatever stands in their gaps.
+    """Fit m samples of (N, p) `values` by EM, ignoring whatever stands in their gaps.
 
     A (m, p, p) `prior` counts as `PRIOR_ROWS` more rows with that matrix. The log-likelihood then
     includes theirs, less what it is at the prior itself.
@@ -108,28 +113,29 @@ def fit(
     observed, ridge = ~layout.missing, _RIDGE * np.eye(p)
     known = np.where(observed, values, 0.0)
     centres = known.sum(axis=1, keepdims=True) / np.maximum(observed.sum(axis=0), 1)
-    filled, spread = np.where(observed, values, centres), np.zeros((m, p, p))
+    filled, gap_covariances = np.where(observed, values, centres), np.zeros((m, p, p))
     # Gaps start with a variance of their own, so that the first matrix is regular if any is.
-    spread[:, range(p), range(p)] = filled.var(axis=1) * layout.missing.sum(axis=0)
-    found = Fits(np.full(m, np.nan), np.empty((m, len(layout.solver), p)), np.empty((m, p, p)))
+    gap_covariances[:, range(p), range(p)] = filled.var(axis=1) * layout.missing.sum(axis=0)
+    fits = Fits(np.full(m, np.nan), np.empty((m, len(layout.solver), p)), np.empty((m, p, p)))
     active, previous = np.arange(m), np.full(m, -np.inf)
     for _ in range(MOST_STEPS if tolerance < ROUGH else _MOST_ROUGH_STEPS):
         coefficients = layout.solver @ filled
         means = layout.design @ coefficients
         residuals = filled - means
-        matrices = (transpose(residuals) @ residuals + spread + extra) / (n + weight) + ridge
+        sscp = transpose(residuals) @ residuals + gap_covariances + extra
+        matrices = sscp / (n + weight) + ridge
         precisions = np.linalg.inv(matrices)
-        residuals, spread, log_determinants = expect(layout, residuals, precisions)
+        residuals, gap_covariances, log_determinants = expect(layout, residuals, precisions)
         squares = ((transpose(residuals) @ residuals + extra) * precisions).sum(axis=(1, 2))
         log_determinants += (n + weight) * np.linalg.slogdet(matrices)[1]
         current = (at_prior[active] - log_determinants - squares) / 2
         regular = _unexplained(matrices, precisions).min(axis=1) > SINGULAR
         converged = regular & (current - previous < tolerance * n)
-        found.coefficients[active], found.matrices[active] = coefficients, matrices
-        found.log_likelihood[active[converged]] = current[converged]
-        going = regular & ~converged
-        if not going.any():
+        fits.coefficients[active], fits.matrices[active] = coefficients, matrices
+        fits.log_likelihood[active[converged]] = current[converged]
+        unfinished = regular & ~converged
+        if not unfinished.any():
             break
-        active, previous, extra = active[going], current[going], extra[going]
-        filled, spread = (means + residuals)[going], spread[going]
-    return found
+        active, previous, extra = active[unfinished], current[unfinished], extra[unfinished]
+        filled, gap_covariances = (means + residuals)[unfinished], gap_covariances[unfinished]
+    return fits

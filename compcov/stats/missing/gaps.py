@@ -7,10 +7,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from compcov import ways
 from compcov.errors import DegenerateError
-from compcov.names import listing
-from compcov.notes import Note, Remedy
+from compcov.messages import missing as messages
+from compcov.methods import missing as methods
+from compcov.methods.method import Method
+from compcov.notes import Note
 from compcov.stats import case_selection, montecarlo, needs
 from compcov.stats.covariance.null_distributions.tails import close_call
 from compcov.stats.groups import Groups
@@ -26,8 +27,8 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
-    """One group, by EM. What could not be fitted is None.
+class EmEstimates:
+    """One group's maximum likelihood estimates, by EM. What could not be fitted is None.
 
     Attributes
     ----------
@@ -64,7 +65,7 @@ class Gaps(Result):
         What dropping the incomplete rows costs.
     little : Little or None
         The test that the gaps are unrelated to the observed values. None without gaps.
-    estimates : tuple of Estimate
+    estimates : tuple of EmEstimates
         Each group's means and matrix, by EM.
     pooled : ndarray, shape (p, p), or None
         The common matrix by EM, with the divisor N.
@@ -78,7 +79,7 @@ class Gaps(Result):
     groups: tuple[patterns.GroupGaps, ...]
     cost: patterns.Cost
     little: Little | None
-    estimates: tuple[Estimate, ...]
+    estimates: tuple[EmEstimates, ...]
     pooled: Array | None
     matrices: LikelihoodRatio | None
     means: LikelihoodRatio | None
@@ -107,6 +108,25 @@ def gaps(
         Where the gaps are, the `cost` of dropping their rows, the `estimates` by EM, and the tests
         of `matrices` and `means`.
 
+    Notes
+    -----
+    Means and matrices maximise the normal likelihood of the observed values, by the EM algorithm
+    [1]_, which takes values to be missing at random. Each likelihood ratio is twice the drop in
+    log-likelihood under its hypothesis, and is referred to chi-square on (k - 1) p (p + 1) / 2 df
+    for the matrices and (k - 1) p for the means. The first is resampled by permutation, and the
+    second by the wild bootstrap.
+
+    Little's [2]_ statistic is Σ n_j (m_j - μ_j)' S_j⁻¹ (m_j - μ_j) over the patterns of gaps in
+    each group, where m_j is a pattern's mean, and μ_j and S_j are the EM estimates for its
+    variables.
+
+    References
+    ----------
+    .. [1] Dempster AP, Laird NM, Rubin DB (1977). Maximum likelihood from incomplete data via the
+       EM algorithm. Journal of the Royal Statistical Society B 39, 1-38.
+    .. [2] Little RJA (1988). A test of missing completely at random for multivariate data with
+       missing values. Journal of the American Statistical Association 83, 1198-1202.
+
     Examples
     --------
     >>> iris = compcov.read("sample:iris", "species")
@@ -123,46 +143,50 @@ def gaps(
     models = Models(groups)
     reasons: dict[str, Note] = {}
 
-    def tried(work: Callable[[], T]) -> T | None:
+    def if_possible(work: Callable[[], T]) -> T | None:
         try:
             return work()
         except DegenerateError as error:
-            reasons.setdefault(error.note.fact, error.note.prefixed("", "fit"))
+            reasons.setdefault(error.note.fact, messages.not_fitted(error.note))
             return None
 
-    pooled = tried(lambda: models.pooled)
-    shared = tried(lambda: models.of_all(models.common_slopes)) if pooled else None
+    pooled = if_possible(lambda: models.pooled)
+    shared = if_possible(lambda: models.of_all(models.common_slopes)) if pooled else None
     explained = len(reasons)
     unbounded = [g for g in range(groups.k) if groups.k > 1 and models.unbounded(g)]
-    own = [None if g in unbounded else tried(partial(models.of_group, g)) for g in range(groups.k)]
+    own = [
+        None if g in unbounded else if_possible(partial(models.of_group, g))
+        for g in range(groups.k)
+    ]
     if pooled is None:  # one reason is enough: the groups' own only repeat it
         reasons = dict(list(reasons.items())[:explained])
     matrices = means = None
     if groups.k > 1 and pooled:
-        matrices = tried(lambda: of_matrices(models, resamples, seed, alpha))
+        matrices = if_possible(lambda: of_matrices(models, resamples, seed, alpha))
     if groups.k > 1 and shared:
-        means = tried(lambda: of_means(models, resamples, seed, alpha))
-    randomness = tried(lambda: little(models, own))
-    steadied = [groups.names[g] for g in unbounded] if matrices else []
+        means = if_possible(lambda: of_means(models, resamples, seed, alpha))
+    mcar = if_possible(lambda: little(models, own))
+    penalized = [groups.names[g] for g in unbounded] if matrices else []
     return Gaps(
         data=groups,
         alpha=alpha,
         cautions=(
             *reasons.values(),
-            *_cautions(groups, steadied, matrices, means),
+            *_cautions(groups, penalized, matrices, means),
             *close_call(matrices.recommended_p_value if matrices else None, alpha),
             *close_call(
-                randomness.p_value if randomness else None,
+                mcar.p_value if mcar else None,
                 alpha,
-                "Little's test",
-                "the data are skewed or have heavy tails",
+                messages.LITTLES_TEST,
+                messages.SKEWED_OR_HEAVY_TAILED,
             ),
         ),
+        methods=_methods(pooled is not None, mcar, matrices, means),
         variables=patterns.by_variable(groups),
         groups=patterns.by_group(groups),
         patterns=patterns.by_pattern(groups),
         cost=patterns.cost(groups),
-        little=randomness,
+        little=mcar,
         estimates=tuple(_estimate(models, g, fits, shared) for g, fits in enumerate(own)),
         pooled=None if pooled is None else rescale(pooled.matrices[0], 1 / models.scales),
         matrices=matrices,
@@ -170,7 +194,7 @@ def gaps(
     )
 
 
-def _estimate(models: Models, g: int, own: em.Fits | None, shared: em.Fits | None) -> Estimate:
+def _estimate(models: Models, g: int, own: em.Fits | None, shared: em.Fits | None) -> EmEstimates:
     means = matrix = deviations = None
     if own and (models.groups.k == 1 or not models.groups.covariates):
         means = models.centre + models.scales * own.coefficients[0, 0]
@@ -179,23 +203,39 @@ def _estimate(models: Models, g: int, own: em.Fits | None, shared: em.Fits | Non
     if own:
         matrix = rescale(own.matrices[0], 1 / models.scales)
         deviations = np.sqrt(np.diag(matrix))
-    return Estimate(models.groups.names[g], means, matrix, deviations)
+    return EmEstimates(models.groups.names[g], means, matrix, deviations)
 
 
-def _cautions(groups: Groups, steadied: list[str], *tests: LikelihoodRatio | None) -> list[Note]:
+def _cautions(groups: Groups, penalized: list[str], *tests: LikelihoodRatio | None) -> list[Note]:
     cautions = []
     if groups.scale.reduction and groups.dropped_rows:
-        fact = "Principal components exist for the complete rows only, so the others are not used."
-        remedy = Remedy("To use every value, choose variables instead", ways.VARIABLES)
-        cautions.append(Note("gaps", fact, remedy))
-    if steadied:
-        fact = (
-            f"Too few rows are complete in {listing(steadied, 4)} for a matrix of their own. To "
-            "test matrices, each group's was drawn a little towards the common one, so only a "
-            "resampled p-value holds."
-        )
-        cautions.append(Note("fit", fact))
+        cautions.append(messages.components_need_complete_rows())
+    if penalized:
+        cautions.append(messages.penalized_likelihood(penalized))
     if any(test and not test.resampled for test in tests):
-        fact = "Chi-square needs large normal groups, and for the means, equal matrices."
-        cautions.append(Note("assumption", fact, Remedy("Resampling does not", ways.RESAMPLES)))
+        cautions.append(messages.not_resampled())
     return cautions
+
+
+def _methods(
+    fitted: bool,
+    mcar: Little | None,
+    matrices: LikelihoodRatio | None,
+    means: LikelihoodRatio | None,
+) -> tuple[Method, ...]:
+    """The methods of the fit and of those tests that were possible."""
+    used = [methods.EM] if fitted else []
+    if mcar:
+        used.append(methods.little(common_matrix=bool(mcar.pooled)))
+    if matrices:
+        ratio = methods.EQUAL_MATRICES_PENALIZED if matrices.penalized else methods.EQUAL_MATRICES
+        used.append(_as_tested(ratio, matrices))
+    if means:
+        used.append(_as_tested(methods.EQUAL_MEANS, means))
+    return tuple(used)
+
+
+def _as_tested(method: Method, test: LikelihoodRatio) -> Method:
+    """`method`, with the resampling that gave `test` its p-value, if there was any."""
+    drawn = test.resampled
+    return methods.resampled(method, drawn.method, drawn.resamples, drawn.seed) if drawn else method

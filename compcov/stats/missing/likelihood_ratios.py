@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compcov import ways
-from compcov.errors import DegenerateError
-from compcov.names import listing
-from compcov.notes import Remedy
+from compcov.compatibility import released
+from compcov.messages import missing as messages
+from compcov.methods import missing as methods
 from compcov.stats import case_selection, montecarlo, needs, resampling
 from compcov.stats.covariance.fitting.fit import Aspect
 from compcov.stats.covariance.null_distributions.resampling import kurtosis
@@ -22,7 +21,7 @@ from compcov.stats.recommended import PValues
 
 _USUAL_STEPS = 30  # of all the fits of one resample
 _ARRAYS = 4  # the size of the sample, that a fit holds at once
-# A gap's spread follows its row's distance as in a t law, with this many df less 2.
+# A gap's spread follows its row's distance as in a t distribution, with this many df less 2.
 _TAIL_WEIGHT = 4
 
 Draw = Callable[[int, np.random.Generator], Array]
@@ -30,28 +29,33 @@ Draw = Callable[[int, np.random.Generator], Array]
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class LikelihoodRatio(PValues):
-    """A test on every observed value.
+    """A likelihood ratio test on every observed value.
 
     Attributes
     ----------
     statistic : float
         Twice the drop in log-likelihood.
     df : int
-        The degrees of freedom of its chi-square law.
-    steadied : bool
+        The degrees of freedom of its chi-square null distribution.
+    penalized : bool
         Whether some group has too few complete rows for its likelihood to have a maximum, so that
         each was given one more row, of the common matrix. There is then no `p_value`.
     """
 
     statistic: float
     df: int
-    steadied: bool = False
+    penalized: bool = False
+
+    @released
+    def steadied(self) -> bool:
+        """Whether the likelihood was `penalized`."""
+        return self.penalized
 
 
 def equal_matrices(
     groups: Groups, resamples: int | None = None, rng: Seed = None, alpha: float = 0.05
 ) -> LikelihoodRatio:
-    """The test of matrices alone. Raises `CompcovError`, with the reason, if it is impossible."""
+    """The likelihood ratio test of equal matrices. Raises `CompcovError` if it is impossible."""
     needs.level(alpha)
     montecarlo.check_resamples(resamples or 0)
     needs.means_alone(groups)
@@ -61,43 +65,47 @@ def equal_matrices(
 
 
 def of_matrices(models: Models, resamples: int | None, rng: Seed, alpha: float) -> LikelihoodRatio:
-    """Residual rows are completed at random and dealt out again, and each place keeps its gaps."""
+    """The likelihood ratio test of equal covariance matrices, resampled by permutation.
+
+    Residual rows are completed at random and dealt out again, and each place keeps its gaps.
+    """
     pooled, layout = models.pooled, models.own_means
     (n, p), k = models.values.shape, models.groups.k
-    steadied = any(models.unbounded(g) for g in range(k))
-    prior = pooled.matrices if steadied else None
+    penalized = any(models.unbounded(g) for g in range(k))
+    prior = pooled.matrices if penalized else None
     separate = sum(models.of_group(g, prior).log_likelihood[0] for g in range(k))
     statistic = max(2 * float(separate - pooled.log_likelihood[0]), 0.0)
     residuals = models.values - layout.design @ pooled.coefficients[0]
-    for rows, own in zip(models.inside, models.alone, strict=True):
+    for rows, own in zip(models.group_rows, models.group_layouts, strict=True):
         residuals[rows] *= np.sqrt(len(rows) / (len(rows) - own.rank))
 
     def draw(size: int, generator: np.random.Generator) -> Array:
         completed = _completed(layout, residuals, pooled.matrices, size, generator)
         values = completed[np.arange(size)[:, None], montecarlo.permutations(size, n, generator)]
         common = em.fit(layout, values, em.ROUGH)
-        towards = common.matrices if steadied else None
+        towards = common.matrices if penalized else None
         apart = sum(
             em.fit(own, values[:, rows], em.ROUGH, towards).log_likelihood
-            for rows, own in zip(models.inside, models.alone, strict=True)
+            for rows, own in zip(models.group_rows, models.group_layouts, strict=True)
         )
-        return np.asarray(2 * (apart - common.log_likelihood) / _tails(models, values, common))
+        return np.asarray(2 * (apart - common.log_likelihood) / _kurtoses(models, values, common))
 
     df = (k - 1) * p * (p + 1) // 2
-    studentised = statistic / float(_tails(models, models.values[None], pooled)[0])
+    studentised = statistic / float(_kurtoses(models, models.values[None], pooled)[0])
     return LikelihoodRatio(
         statistic=statistic,
         df=df,
-        steadied=steadied,
-        p_value=None if steadied else chi2_tail(statistic, df),
-        resampled=_resampled(models, studentised, draw, "permutation", resamples, rng, alpha),
+        penalized=penalized,
+        p_value=None if penalized else chi2_tail(statistic, df),
+        resampled=_resampled(models, studentised, draw, methods.PERMUTATION, resamples, rng, alpha),
     )
 
 
-def _tails(models: Models, values: Array, common: em.Fits) -> Array:
-    """(size,) the groups' own kurtoses, weighted as for E: heavy tails inflate the statistic alike.
+def _kurtoses(models: Models, values: Array, common: em.Fits) -> Array:
+    """Each sample's weighted mean of the groups' kurtoses, which studentises its statistic.
 
-    A gap adds its expectation, 1, to its row's squared length.
+    Heavy tails inflate the two alike. The weights are those of the test of equal matrices on
+    complete rows. A gap adds its expectation, 1, to its row's squared length.
     """
     layout, p = models.own_means, values.shape[-1]
     failed = np.isnan(common.log_likelihood)[:, None, None]
@@ -106,17 +114,17 @@ def _tails(models: Models, values: Array, common: em.Fits) -> Array:
     expected = em.expect(layout, residuals, precision).residuals
     lengths = (expected @ precision * expected).sum(axis=2) + layout.missing.sum(axis=1)
     weights = 1 - models.groups.sizes / models.groups.sizes.sum()
-    by_group = [kurtosis(lengths[:, rows], p, (Aspect.WHOLE,))[:, 0] for rows in models.inside]
+    by_group = [kurtosis(lengths[:, rows], p, (Aspect.WHOLE,))[:, 0] for rows in models.group_rows]
     return np.asarray(weights @ by_group)
 
 
 def of_means(models: Models, resamples: int | None, rng: Seed, alpha: float) -> LikelihoodRatio:
-    """Each row's residuals from the one mean get a random sign: it keeps its group and its gaps."""
+    """The likelihood ratio test of equal means, resampled by the wild bootstrap.
+
+    Each row's residuals from the common mean get a random sign, so it keeps its group and its gaps.
+    """
     if not models.separable:
-        raise DegenerateError(
-            f"The groups cannot be told apart from {listing(models.groups.covariates)}.",
-            Remedy("Allow for other covariates", ways.step("covariates")),
-        )
+        raise messages.groups_confounded_with(models.groups.covariates)
     full, null = models.common_slopes, models.one_mean
     apart, together = models.of_all(full), models.of_all(null)
     statistic = max(2 * float(apart.log_likelihood[0] - together.log_likelihood[0]), 0.0)
@@ -133,7 +141,9 @@ def of_means(models: Models, resamples: int | None, rng: Seed, alpha: float) -> 
         statistic=statistic,
         df=df,
         p_value=chi2_tail(statistic, df),
-        resampled=_resampled(models, statistic, draw, "wild bootstrap", resamples, rng, alpha),
+        resampled=_resampled(
+            models, statistic, draw, methods.WILD_BOOTSTRAP, resamples, rng, alpha
+        ),
     )
 
 
@@ -151,7 +161,7 @@ def _completed(
     widths = np.sqrt((_TAIL_WEIGHT + distances) / (_TAIL_WEIGHT + seen))
     noise = generator.standard_normal((size, *residuals.shape))
     noise = noise @ transpose(np.linalg.cholesky(matrix))
-    # What the observed part of a normal row leaves unexplained has the conditional law.
+    # What the observed part of a normal row leaves unexplained has the conditional distribution.
     noise -= em.expect(layout, noise, np.repeat(precision, size, axis=0)).residuals
     return np.asarray(expected + widths[..., None] * noise)
 
@@ -165,6 +175,7 @@ def _resampled(
     rng: Seed,
     alpha: float,
 ) -> Resampled | None:
+    """The resampled p-value of `statistic`, or None if no resamples are to be drawn."""
     n, p = models.values.shape
     if resamples is None:
         products = 20 * _USUAL_STEPS * n * p * (p + 10)

@@ -12,7 +12,7 @@ from compcov.stats.missing.models import Models
 
 @dataclass(frozen=True)
 class Little:
-    """Whether the patterns of a group share its mean.
+    """Little's test that, within each group, every pattern of gaps has the same mean.
 
     Attributes
     ----------
@@ -33,9 +33,14 @@ class Little:
 
 
 def little(models: Models, own: list[em.Fits | None]) -> Little | None:
-    """`own` are the groups' fits, where they have one. None if no group has two patterns."""
+    """Little's test, summed over the groups; None if no group has two patterns of gaps.
+
+    `own` are the groups' own EM fits. A group that has none is given the common matrix.
+    """
     statistic, df, borrowing = 0.0, 0, []
-    for g, (rows, layout, fits) in enumerate(zip(models.inside, models.alone, own, strict=True)):
+    for g, (rows, layout, fits) in enumerate(
+        zip(models.group_rows, models.group_layouts, own, strict=True)
+    ):
         firsts, which = patterns.distinct(layout.missing)
         seen = ~layout.missing[firsts]
         if not (free := int(seen.sum() - seen.any(axis=0).sum())):
@@ -51,7 +56,10 @@ def little(models: Models, own: list[em.Fits | None]) -> Little | None:
 
 
 def _distances(layout: em.Layout, residuals: Array, matrix: Array, which: Array) -> float:
-    """A row filled with conditional means has the distance of its observed part."""
+    """One group's statistic: the sum over patterns of n times the squared distance of their mean.
+
+    A row filled with conditional means has the Mahalanobis distance of its observed part.
+    """
     precision = np.linalg.inv(matrix)
     filled = em.expect(layout, residuals, precision).residuals[0]
     counts = np.bincount(which)

@@ -4,10 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from compcov import limits, ways
+from compcov import limits
 from compcov.errors import DegenerateError
-from compcov.names import count, listing
-from compcov.notes import Remedy
+from compcov.messages import missing as messages
 from compcov.stats import needs
 from compcov.stats.groups import Groups, too_wide
 from compcov.stats.linalg import Array
@@ -15,18 +14,24 @@ from compcov.stats.missing import em
 from compcov.stats.moments import members
 
 _NAMED = 1e4 * em.SINGULAR  # a variable this well explained has a part in a singular fit
-_LEAVE_ONE_OUT = Remedy("Leave one of them out", ways.VARIABLES)
 
 
 class Models:
-    """A fit that cannot be had raises `DegenerateError`, with the reason.
+    """The normal linear models of groups with gaps, and their EM fits.
 
-    Attributes:
-        values: (N, p) measurements, less `centre` and over `scales`, with 0 in their gaps.
-        inside: each group's rows.
-        own_means: the layout in which each group has its own mean and slopes.
-        common_slopes, one_mean: the slopes are shared; and the mean too.
-        alone: each group's own layout.
+    A fit that cannot be had raises `DegenerateError`, with the reason.
+
+    Attributes
+    ----------
+    values : ndarray, shape (N, p)
+        The measurements, less `centre` and over `scales`, with 0 in their gaps.
+    group_rows : list of ndarray
+        The positions of each group's rows.
+    own_means, common_slopes, one_mean : Layout
+        Of all the rows: with each group's own mean and slopes, with shared slopes, and with the
+        mean shared too.
+    group_layouts : list of Layout
+        Of each group's rows alone.
     """
 
     def __init__(self, groups: Groups) -> None:
@@ -34,7 +39,7 @@ class Models:
         measured = np.isin(groups.variables, groups.measurements)
         self.groups = groups
         self.missing = np.isnan(rows.values[:, measured])
-        self.inside = members(rows.codes, groups.k)
+        self.group_rows = members(rows.codes, groups.k)
         self.values, self.centre, self.scales = _standardized(rows.values[:, measured])
         covariates = _standardized(rows.values[:, ~measured])[0]
         self._design = np.column_stack([np.ones(len(covariates)), covariates])
@@ -54,25 +59,27 @@ class Models:
         return em.Layout(self.missing, self._design)
 
     @cached_property
-    def alone(self) -> list[em.Layout]:
-        return [em.Layout(self.missing[rows], self._design[rows]) for rows in self.inside]
+    def group_layouts(self) -> list[em.Layout]:
+        return [em.Layout(self.missing[rows], self._design[rows]) for rows in self.group_rows]
 
     @cached_property
     def pooled(self) -> em.Fits:
-        """One matrix, with each group's own mean and slopes."""
+        """The fit of one covariance matrix, with each group's own mean and slopes."""
         return self.of_all(self.own_means)
 
     def of_all(self, layout: em.Layout) -> em.Fits:
-        self._check(layout, "")
-        for name, rows in zip(self.groups.names, self.inside, strict=True):
-            self._check_seen(self.missing[rows], f" in group '{name}'")
-        return self._converged(em.fit(layout, self.values[None]), "")
+        """The fit of one covariance matrix to all the rows, with the means that `layout` gives."""
+        self._check(layout, None)
+        for name, rows in zip(self.groups.names, self.group_rows, strict=True):
+            self._check_seen(self.missing[rows], name)
+        return self._converged(em.fit(layout, self.values[None]), None)
 
     def of_group(self, g: int, prior: Array | None = None) -> em.Fits:
-        layout, where = self.alone[g], f" in group '{self.groups.names[g]}'"
-        self._check(layout, where)
+        """The fit of group g alone, penalized towards the matrix `prior` if one is given."""
+        layout, group = self.group_layouts[g], self.groups.names[g]
+        self._check(layout, group)
         return self._converged(
-            em.fit(layout, self.values[None, self.inside[g]], prior=prior), where
+            em.fit(layout, self.values[None, self.group_rows[g]], prior=prior), group
         )
 
     @property
@@ -81,64 +88,42 @@ class Models:
         return self.common_slopes.rank - self.one_mean.rank == self.groups.k - 1
 
     def unbounded(self, g: int) -> bool:
-        """Whether a plane passes through all the group's complete rows.
+        """Whether the likelihood of group g has no maximum.
 
-        A matrix that is flat across that plane then has an infinite likelihood.
+        That is so where a hyperplane passes through all its complete rows: a matrix that is flat
+        across it has an infinite likelihood.
         """
-        complete = int((~self.alone[g].missing.any(axis=1)).sum())
-        return 0 < complete < self.values.shape[1] + self.alone[g].rank
+        complete = int((~self.group_layouts[g].missing.any(axis=1)).sum())
+        return 0 < complete < self.values.shape[1] + self.group_layouts[g].rank
 
-    def _names(self, chosen: Array) -> str:
-        return listing((self.groups.measurements[j] for j in np.flatnonzero(chosen)), 6)
+    def _names(self, chosen: Array) -> list[str]:
+        return [self.groups.measurements[j] for j in np.flatnonzero(chosen)]
 
-    def _check_seen(self, missing: Array, where: str) -> None:
+    def _check_seen(self, missing: Array, group: str | None) -> None:
         if (unseen := (~missing).sum(axis=0) == 0).any():
-            raise DegenerateError(
-                f"There is no value of {self._names(unseen)}{where}.",
-                Remedy("Choose other variables", ways.VARIABLES),
-            )
+            raise messages.never_observed(self._names(unseen), group)
 
-    def _check(self, layout: em.Layout, where: str) -> None:
+    def _check(self, layout: em.Layout, group: str | None) -> None:
         n, p = layout.missing.shape
         if p > limits.VARIABLES.most:
             raise DegenerateError(too_wide(p))
         if n < p + layout.rank:
-            raise DegenerateError(
-                f"A matrix of {count(p, 'variable')} needs {p + layout.rank} rows{where}, "
-                f"and has {n}.",
-                ways.USE_COMPARE,
-                ways.FEWER_VARIABLES,
-            )
-        self._check_seen(layout.missing, where)
+            raise messages.too_few_rows(p, p + layout.rank, n, group)
+        self._check_seen(layout.missing, group)
         seen = (~layout.missing).astype(float)
         if len(apart := np.argwhere(np.triu(seen.T @ seen == 0))):
             names = self.groups.measurements
-            pairs = listing((f"{names[i]} with {names[j]}" for i, j in apart), 4)
-            raise DegenerateError(
-                f"Never observed together{where}, so that their covariance is unknown: {pairs}.",
-                _LEAVE_ONE_OUT,
-            )
+            raise messages.never_observed_together(((names[i], names[j]) for i, j in apart), group)
 
-    def _converged(self, fits: em.Fits, where: str) -> em.Fits:
+    def _converged(self, fits: em.Fits, group: str | None) -> em.Fits:
         if np.isfinite(fits.log_likelihood[0]):
             return fits
-        left = em.unexplained(fits.matrices[0])
-        if (left == 0).any():
-            where = where or " within the groups"
-            raise DegenerateError(
-                f"There is no variation in {self._names(left == 0)}{where}.",
-                Remedy("Choose other variables", ways.VARIABLES),
-            )
-        if left.min() <= em.SINGULAR:
-            raise DegenerateError(
-                f"The EM fit does not converge{where}: {self._names(left < _NAMED)} are tied by "
-                "an exact sum, or too few rows have them all.",
-                _LEAVE_ONE_OUT,
-            )
-        raise DegenerateError(
-            f"The EM fit did not converge{where} in {em.MOST_STEPS:,} steps.",
-            Remedy("Leave out the variables that lack most", ways.VARIABLES),
-        )
+        unexplained = em.unexplained(fits.matrices[0])
+        if (unexplained == 0).any():
+            raise messages.no_variation(self._names(unexplained == 0), group)
+        if unexplained.min() <= em.SINGULAR:
+            raise messages.singular_fit(self._names(unexplained < _NAMED), group)
+        raise messages.not_converged(em.MOST_STEPS, group)
 
 
 def _standardized(values: Array) -> tuple[Array, Array, Array]:

@@ -122,16 +122,16 @@ def by_variable(groups: Groups) -> tuple[VariableGaps, ...]:
 
 def by_group(groups: Groups) -> tuple[GroupGaps, ...]:
     missing, codes = cells(groups)
-    found = []
+    summaries = []
     for g, name in enumerate(groups.names):
         lacking = missing[codes == g].sum(axis=1)
         n, complete = len(lacking), int((lacking == 0).sum())
-        found.append(GroupGaps(name, n, complete, int(lacking.sum()), 1 - complete / n))
-    return tuple(found)
+        summaries.append(GroupGaps(name, n, complete, int(lacking.sum()), 1 - complete / n))
+    return tuple(summaries)
 
 
 def distinct(missing: Array) -> tuple[Array, Array]:
-    """The first row of each pattern, and each row's pattern."""
+    """The first row with each pattern of `missing` cells, and the number of each row's pattern."""
     packed = np.ascontiguousarray(np.packbits(missing, axis=1))
     keys = packed.view(f"V{packed.shape[1]}").ravel()
     _, firsts, which = np.unique(keys, return_index=True, return_inverse=True)
@@ -139,17 +139,17 @@ def distinct(missing: Array) -> tuple[Array, Array]:
 
 
 def by_pattern(groups: Groups) -> tuple[Pattern, ...]:
-    """From the commonest."""
+    """The patterns of missing values, from the commonest."""
     missing, codes = cells(groups)
     firsts, which = distinct(missing)
     counts = np.zeros((len(firsts), groups.k), dtype=np.int64)
     np.add.at(counts, (which, codes), 1)
     names = np.array(groups.measurements, dtype=object)
-    found = (
+    patterns = (
         Pattern(tuple(names[missing[row]]), int(sizes.sum()), sizes)
         for row, sizes in zip(firsts, counts, strict=True)
     )
-    return tuple(sorted(found, key=lambda pattern: (-pattern.n, len(pattern.missing))))
+    return tuple(sorted(patterns, key=lambda pattern: (-pattern.n, len(pattern.missing))))
 
 
 def cost(groups: Groups) -> Cost:

@@ -2,26 +2,27 @@
 
 import numpy as np
 
-from compcov.errors import CompcovError
+from compcov.messages import procrustes as messages
 from compcov.stats.linalg import Array, transpose
 
-_SETTLED = 1e-12  # the mean shape's move, at which it has stopped
-_MOST_ROUNDS = 1000
+_TOLERANCE = 1e-12  # the mean shape has converged once it moves by less
+_MOST_ITERATIONS = 1000
 
 
 def centroid_sizes(specimens: Array) -> Array:
+    """Each specimen's root sum of squared distances of the landmarks from their centroid."""
     centred = specimens - specimens.mean(axis=1, keepdims=True)
     return np.asarray(np.sqrt((centred**2).sum(axis=(1, 2))))
 
 
 def preshapes(specimens: Array) -> Array:
-    """Centred, and of size 1."""
+    """The specimens, centred at the origin and scaled to a centroid size of 1."""
     centred = specimens - specimens.mean(axis=1, keepdims=True)
     return np.asarray(centred / centroid_sizes(specimens)[:, None, None])
 
 
 def rotations(shapes: Array, target: Array) -> Array:
-    """(n, d, d): what turns each shape nearest to the target, without reflecting it."""
+    """The (n, d, d) rotations that bring each shape nearest to `target`, with no reflection."""
     products = transpose(shapes) @ target
     if target.shape[-1] == 2:  # one angle, which is much quicker than a decomposition
         cosine = products[:, 0, 0] + products[:, 1, 1]
@@ -35,24 +36,23 @@ def rotations(shapes: Array, target: Array) -> Array:
 
 
 def turned(shapes: Array, target: Array) -> Array:
+    """Each shape, rotated to its least-squares fit to `target`."""
     return np.asarray(shapes @ rotations(shapes, target))
 
 
 def mean_shape(shapes: Array) -> Array:
-    """Of preshapes. It lies as the first of them does."""
+    """The full Procrustes mean of preshapes, by iteration from the orientation of the first."""
     mean = shapes[0]
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(_MOST_ITERATIONS):
         total = np.tensordot(shapes, rotations(shapes, mean), axes=([0, 2], [0, 1]))
         previous, mean = mean, total / np.linalg.norm(total)
-        if np.linalg.norm(mean - previous) < _SETTLED:
+        if np.linalg.norm(mean - previous) < _TOLERANCE:
             return np.asarray(mean)
-    raise CompcovError(
-        "These specimens have no one mean shape. Check that all list their landmarks in one order."
-    )
+    raise messages.no_mean_shape()
 
 
 def in_tangent_space(shapes: Array, mean: Array) -> Array:
-    """Preshapes, turned onto the mean and projected on the plane that touches it there.
+    """Tangent coordinates: preshapes rotated onto `mean`, and projected on its tangent space.
 
     On the sphere of shapes itself, one dimension too many would seem to vary.
     """

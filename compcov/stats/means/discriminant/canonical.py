@@ -6,7 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from compcov.errors import CompcovError
+from compcov.messages import discriminant as messages
+from compcov.methods import discriminant as methods
 from compcov.stats import needs
 from compcov.stats.distributions import chi2_above, f_above
 from compcov.stats.groups import Groups
@@ -80,8 +81,8 @@ class Canonical(Result):
     def directions(self) -> dict[str, Array]:
         if self.data.scale.shapes and self.variables == self.data.variables:
             # Coefficients are no shapes: what moves with a score is its covariance with them.
-            return {"canonical axes": self.raw_coefficients @ self.data.pooled}
-        return {"canonical coefficients": self.raw_coefficients}
+            return {methods.CANONICAL_AXES: self.raw_coefficients @ self.data.pooled}
+        return {methods.CANONICAL_COEFFICIENTS: self.raw_coefficients}
 
 
 def cda(
@@ -122,6 +123,18 @@ def cda(
     Canonical
         The axes' `canonical_correlations`, `tests` and `raw_coefficients`, and the `scores`.
 
+    Notes
+    -----
+    With H and E the sums of squares and products of the effect and of its error, the axes solve H a
+    = λ E a, and are scaled to an error variance of 1 [1]_. An axis has the canonical correlation
+    √(λ / (1 + λ)). The axes after the first d are tested by Wilks's lambda, the product of their 1
+    / (1 + λ), with Rao's F.
+
+    References
+    ----------
+    .. [1] Palm R (2000). L'analyse de la variance multivariée et l'analyse canonique discriminante
+       : principes et applications. Notes de statistique et d'informatique 2000/1, Gembloux.
+
     Examples
     --------
     >>> groups = compcov.read("sample:iris", "species")
@@ -134,7 +147,7 @@ def cda(
     term = fit.term(effect)
     hypothesis = fit.hypothesis(effect)
     if term is None:
-        raise CompcovError(f"'{effect}' is a covariate, which has no classes. Choose a factor.")
+        raise messages.covariate_has_no_classes(effect)
     p, df, error_df = hypothesis.dimensions
     n = df + error_df
     roots, vectors = hypothesis.roots()
@@ -149,6 +162,7 @@ def cda(
         data=groups,
         alpha=alpha,
         cautions=(*hypothesis.cautions, *unequal_matrices(groups, alpha)),
+        methods=(methods.CANONICAL,),
         effect=hypothesis.name,
         variables=hypothesis.variables,
         classes=tuple(classes),
@@ -173,7 +187,7 @@ def cda(
 
 
 def _scores(fit: LinearModel, raw: Array) -> Array | None:
-    """(N, s) places of the individuals on the axes, adjusted for the covariates."""
+    """The (N, s) canonical scores of the individuals, adjusted for the covariates."""
     if fit.groups.rows is None:
         return None
     centred = fit.groups.rows.values - fit.centre
@@ -186,12 +200,15 @@ def _structure(sscp: Array, raw: Array) -> Array:
     """Correlations of the axes with the variables, within one source of variation."""
     products = raw @ sscp
     with np.errstate(divide="ignore", invalid="ignore"):
-        spreads = np.sqrt((products * raw).sum(axis=1))
-        return np.asarray(products / spreads[:, None] / np.sqrt(np.diag(sscp)))
+        axis_norms = np.sqrt((products * raw).sum(axis=1))
+        return np.asarray(products / axis_norms[:, None] / np.sqrt(np.diag(sscp)))
 
 
 def _lawley(squared: Array, p: int, df: int, n: int) -> Array:
-    """Less biased correlations; NaN where close or small ones make the expansion fail."""
+    """Canonical correlations with Lawley's correction of bias, from their `squared` values.
+
+    They are NaN where close or small correlations make the expansion fail.
+    """
     r = np.sqrt(squared)
     with np.errstate(divide="ignore", invalid="ignore"):
         pulls = squared / (squared[:, None] - squared)

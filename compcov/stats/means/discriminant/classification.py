@@ -8,10 +8,11 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from compcov import ways
 from compcov.errors import CompcovError, DegenerateError
-from compcov.names import count, listing
-from compcov.notes import Note, Remedy
+from compcov.messages import discriminant as messages
+from compcov.methods import discriminant as methods
+from compcov.methods.method import Method
+from compcov.notes import Note
 from compcov.stats import covariates, needs, validity
 from compcov.stats.groups import Groups, grand_mean
 from compcov.stats.linalg import Array
@@ -23,14 +24,10 @@ from compcov.stats.means.discriminant.shrinkage import FEWEST_DF
 from compcov.stats.result import PER_INDIVIDUAL, Result
 from compcov.stats.scale import on_scale
 
-_USE_SHRINKAGE = Remedy(
-    "The shrinkage rule can classify on all these variables", ways.option("rule", "shrinkage")
-)
-
 
 @dataclass(frozen=True, eq=False)
 class Assigned:
-    """n new individuals, in the order given.
+    """The groups assigned to n new individuals, in the order given.
 
     Attributes
     ----------
@@ -66,7 +63,7 @@ class Classification(Result):
     Attributes
     ----------
     rule : str
-        Its name.
+        The rule's name as an option. The first of `methods` describes it.
     axes : int or None
         How many the canonical rule uses.
     shrinkage : float or None
@@ -152,26 +149,42 @@ def classify(
         The leave-one-out `loo_errors` and `loo_confusion`, and the groups of the `new` individuals.
         Its `predict` assigns more.
 
+    Notes
+    -----
+    An individual x goes to the group with the largest posterior probability, which is proportional
+    to prior × exp(-D² / 2) / √det S. Here D² = (x - m)' S⁻¹ (x - m), with m the group's mean and S
+    the matrix that the rule gives it: see [2]_ for cpc and proportional. The shrinkage rule takes
+    (1 - w) S + w diag S of the pooled matrix, with the weight w of [3]_.
+
+    The leave-one-out error [1]_ estimates the means, the matrices and w again without each row. The
+    priors and the number of axes stay fixed.
+
+    References
+    ----------
+    .. [1] Lachenbruch PA, Mickey MR (1968). Estimation of error rates in discriminant analysis.
+       Technometrics 10, 1-11.
+    .. [2] Flury B (1988). Common Principal Components and Related Multivariate Models. Wiley.
+    .. [3] Ledoit O, Wolf M (2004). A well-conditioned estimator for large-dimensional covariance
+       matrices. Journal of Multivariate Analysis 88, 365-411.
+
     Examples
     --------
     >>> groups = compcov.read("sample:iris", "species")
     >>> compcov.classify(groups).loo_errors
     3
     """
-    ignored = covariates.ignored(groups, "Classification")
+    ignored = covariates.ignored(groups, messages.CLASSIFICATION)
     groups = covariates.without(groups)
-    needs.one_of(rule, RULES, "rule")
+    needs.one_of(rule, RULES, messages.RULE)
     means = needs.means_alone(groups)
     needs.several_groups(groups)
     cautions = ignored + _check_data(groups, rule, alpha)
+    axes_by_test = rule == "canonical" and axes is None
     axes = _number_of_axes(groups, rule, axes, alpha)
     weights = _priors(groups, priors)
     trained = train(groups, rule, axes)
     if groups.rows is None and new is None:
-        raise CompcovError(
-            "Only matrices are known, so there is no one to classify.",
-            Remedy("Give a file of new individuals", ways.option("new")),
-        )
+        raise messages.no_one_to_classify()
     posteriors = None
     loo_posteriors = None
     if groups.rows is not None:
@@ -180,7 +193,7 @@ def classify(
         try:
             loo_posteriors = _posteriors(trained.left_out(densities), weights)
         except DegenerateError as error:
-            cautions.append(error.note.prefixed("There is no leave-one-out error.", "fit"))
+            cautions.append(messages.no_leave_one_out_error(error.note))
     assigned = None
     if new is not None:
         assigned = _assign(trained, weights, new, new_names, alpha)
@@ -191,13 +204,20 @@ def classify(
         constants = np.log(weights) - (coefficients * midpoints).sum(axis=1)
     confusion = _confusion(groups, posteriors)
     loo_confusion = _confusion(groups, loo_posteriors)
+    shrinkage = trained.whole.weight if isinstance(trained, ShrinkageRule) else None
+    methods_used = [_method(rule, axes, shrinkage)]
+    if axes_by_test:
+        methods_used.append(methods.CALINSKI_LEJEUNE)
+    if loo_posteriors is not None:
+        methods_used.append(methods.LEAVE_ONE_OUT)
     return Classification(
         data=groups,
         alpha=alpha,
         cautions=tuple(cautions),
+        methods=tuple(methods_used),
         rule=rule,
         axes=axes,
-        shrinkage=trained.whole.weight if isinstance(trained, ShrinkageRule) else None,
+        shrinkage=shrinkage,
         priors=weights,
         coefficients=coefficients,
         constants=constants,
@@ -211,6 +231,12 @@ def classify(
     )
 
 
+def _method(rule: str, axes: int | None, shrinkage: float | None) -> Method:
+    if shrinkage is not None:
+        return methods.shrinkage_rule(shrinkage)
+    return methods.RULES[rule] if axes is None else methods.canonical_rule(axes)
+
+
 def _check_data(groups: Groups, rule: str, alpha: float) -> list[Note]:
     """Refuse data that the rule cannot take, naming shrinkage where it can. Returns cautions."""
     if rule == "shrinkage":
@@ -222,22 +248,13 @@ def _check_data(groups: Groups, rule: str, alpha: float) -> list[Note]:
     except DegenerateError as error:
         if not _can_shrink(groups):
             raise
-        note = error.note
-        raise DegenerateError(
-            Note(note.kind, note.fact, _USE_SHRINKAGE, *note.remedies),
-            variable=error.variable,
-            group=error.group,
-            components=error.components,
-        ) from error
+        raise messages.offering_shrinkage(error) from error
 
 
 def _check_shrinkage(groups: Groups) -> None:
     rows = needs.complete_rows(groups)
     if groups.df.sum() < FEWEST_DF:
-        raise CompcovError(
-            f"The shrinkage rule needs at least {groups.k + FEWEST_DF} rows in {groups.k} groups, "
-            f"and there are {groups.sizes.sum()}. Add rows."
-        )
+        raise messages.too_few_for_shrinkage(groups.k + FEWEST_DF, groups.k, groups.sizes.sum())
     # A mean of equal values can differ from them by rounding, so compare the values themselves.
     firsts = np.unique(rows.codes, return_index=True)[1]
     varies = (rows.values != rows.values[firsts[rows.codes]]).any(axis=0)
@@ -258,24 +275,20 @@ def _check_matrices(groups: Groups, rule: str, alpha: float) -> list[Note]:
         return needs.comparable_matrices(groups, axes=rule != "qda")
     cautions = needs.regular_pooled(groups)
     if unequal_matrices(groups, alpha):
-        fact = "Box's test rejects equal matrices: try the cpc or the qda rule too."
-        cautions.append(Note("assumption", fact))
+        cautions.append(messages.linear_rule_on_unequal_matrices())
     return cautions
 
 
 def _number_of_axes(groups: Groups, rule: str, axes: int | None, alpha: float) -> int | None:
     if rule != "canonical":
         if axes is not None:
-            raise CompcovError(
-                "A number of axes goes with the canonical rule.",
-                Remedy("Ask for that rule", ways.option("rule", "canonical")),
-            )
+            raise messages.axes_need_canonical_rule()
         return None
     if axes is None:
         axes = max(1, dimension(groups, alpha=alpha).calinski_lejeune.dimension)
     most = min(groups.p, groups.k - 1)
     if not 1 <= axes <= most:
-        raise CompcovError(f"There are {most} canonical axes: ask for 1 to {most}, not {axes}.")
+        raise messages.impossible_axes(axes, most)
     return axes
 
 
@@ -292,7 +305,7 @@ def _assign(
     if names is None:
         names = validity.names(None, len(values), "")
     if len(names) != len(values):
-        raise CompcovError(f"There are {len(values)} new individuals. Give one name for each.")
+        raise messages.wrong_number_of_names(len(values))
     densities, typicalities = np.empty((2, len(values), groups.k))
     for rows, known, view in by_pattern(values, groups):
         densities[rows], typicalities[rows] = rule.judge(known, view)
@@ -312,34 +325,23 @@ def _assign(
 def _on_new_individuals(new: Assigned, groups: Groups, rule: str, alpha: float) -> list[Note]:
     notes = []
     if incomplete := int((new.variables_used < len(own_variables(groups))).sum()):
-        fact = (
-            f"Values are missing for {count(incomplete, 'new individual')}. Each is assigned on "
-            "the variables that it has, and may be misplaced more often than a complete one."
-        )
-        if groups.scale.reduction:
-            fact += (
-                " Its components are fitted to those variables by least squares, so its "
-                "typicality is approximate."
-            )
-        notes.append(Note("gaps", fact))
+        on_components = groups.scale.reduction is not None
+        notes.append(messages.incomplete_individuals(incomplete, on_components=on_components))
     references = int(groups.sizes[groups.sizes > 1].sum())
-    if rule == "shrinkage" and 1 / (references + 1) > alpha:
-        fact = (
-            f"With {count(references, 'row')}, no typicality can fall below "
-            f"{1 / (references + 1):.2g}, so an individual of no group cannot be told."
-        )
-        notes.append(Note("fit", fact))
+    least_typicality = 1 / (references + 1)
+    if rule == "shrinkage" and least_typicality > alpha:
+        notes.append(messages.typicality_too_coarse(references, least_typicality))
     return notes
 
 
 def _priors(groups: Groups, priors: str | Sequence[float]) -> Array:
     if isinstance(priors, str):
-        needs.one_of(priors, ("equal", "proportional"), "kind of priors")
+        needs.one_of(priors, ("equal", "proportional"), messages.KIND_OF_PRIORS)
         weights = np.ones(groups.k) if priors == "equal" else groups.sizes
     else:
-        weights = validity.finite(priors, "priors")
+        weights = validity.finite(priors, messages.PRIORS)
     if weights.shape != (groups.k,) or weights.min() <= 0:
-        raise CompcovError(f"Give a positive prior for each group: {listing(groups.names)}.")
+        raise messages.impossible_priors(groups.names)
     return np.asarray(weights / weights.sum())
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Generic, Literal, TypeVar
 
+from compcov.methods import discriminant as methods
 from compcov.stats.distributions import ChiSquareTest, chi2_test
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
@@ -68,6 +69,7 @@ def _wilks(roots: Array, p: int, df: int, error_df: int, alpha: float) -> Proced
 
 
 def rao(roots: Array, p: int, df: int, error_df: int, alpha: float) -> Procedure[ChiSquareTest]:
+    """Rao's tests: `error_df` times the sum of the last roots, referred to chi-square."""
     steps = range(len(roots))
     tests = [chi2_test(error_df * roots[d:].sum(), (p - d) * (df - d)) for d in steps]
     return _sequence(tests, alpha)
@@ -76,7 +78,11 @@ def rao(roots: Array, p: int, df: int, error_df: int, alpha: float) -> Procedure
 def calinski_lejeune(
     roots: Array, p: int, df: int, error_df: int, alpha: float
 ) -> Procedure[Criterion]:
-    """The sum of the last roots is bounded by a Hotelling-Lawley trace on p - d variables."""
+    """Caliński and Lejeune's tests that at most d axes are real, for each d.
+
+    The sum of the roots after the first d is bounded by a Hotelling-Lawley trace on p - d
+    variables.
+    """
     steps = range(len(roots))
     tests = [criteria.hotelling_lawley(roots[d:], p - d, df, error_df) for d in steps]
     return _sequence(tests, alpha)
@@ -118,6 +124,19 @@ def dimension(
         Three sequences of tests, each with its `dimension`: `wilks`, `rao` and `calinski_lejeune`.
         Caliński and Lejeune's (1998) is the one that holds its level.
 
+    Notes
+    -----
+    Let T be the sum of the roots of E⁻¹H after the first d, with h df for the effect and e for its
+    error. Caliński and Lejeune [1]_ refer T to the null distribution of a Hotelling-Lawley trace on
+    p - d variables. Rao refers e T to chi-square on (p - d) (h - d) df. Wilks's lambda is the
+    product of 1 / (1 + λ) over the same roots. Each sequence stops at the first d that it does not
+    reject.
+
+    References
+    ----------
+    .. [1] Caliński T, Lejeune M (1998). Choix du nombre de fonctions linéaires discriminantes.
+       Revue de statistique appliquée 46(1), 31-44.
+
     Examples
     --------
     >>> groups = compcov.read("sample:iris", "species")
@@ -133,6 +152,7 @@ def dimension(
         data=groups,
         alpha=alpha,
         cautions=(*hypothesis.cautions, *unequal_matrices(groups, alpha)),
+        methods=(methods.CALINSKI_LEJEUNE,),
         effect=hypothesis.name,
         eigenvalues=roots,
         wilks=_wilks(roots, p, df, error_df, alpha),

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from compcov.errors import CompcovError
-from compcov.names import find, listing, matches
+from compcov.messages import discriminant as messages
+from compcov.names import find, matches
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
 from compcov.stats.means.discriminant.rules import View
 from compcov.stats.moments import members
 
-_SAME_VARIABLES = "The new individuals need the same variables as the groups."
 # The share of a direction that the observed variables must hold. Below it, what the components
 # leave out would be magnified more than threefold.
 _LEAST_SEEN = 0.1
@@ -58,24 +58,22 @@ def _projected(known: Array, columns: Array, groups: Groups) -> tuple[Array, Vie
     assert reduction is not None
     times = len(groups.occasions.names) if groups.occasions else 1
     scores = _on_occasions([f"PC{j + 1}" for j in range(len(reduction.axes))], groups)
-    kept = np.array([find(name, scores, "component") for name in groups.variables])
+    kept = np.array([find(name, scores, messages.COMPONENT) for name in groups.variables])
     weights = np.kron(reduction.axes.T, np.eye(times))[np.ix_(columns, kept)]
     centred = known - np.repeat(reduction.centre, times)[columns]
     left, lengths, directions = np.linalg.svd(weights, full_matrices=False)
     if lengths[0] ** 2 < _ROUNDING:
-        raise CompcovError(
-            "A new individual has only variables that play no part in the components. Leave it out."
-        )
+        raise messages.no_part_in_components()
     exact = reduction.share > 1 - _ROUNDING and len(kept) == len(scores)
     seen = lengths**2 > (_ROUNDING if exact else _LEAST_SEEN * lengths[0] ** 2)
-    found = centred @ left[:, seen] / lengths[seen]
+    coordinates = centred @ left[:, seen] / lengths[seen]
     if seen.sum() == groups.p:
-        return found @ directions, View()
-    return found, View(combinations=directions[seen].T)
+        return coordinates @ directions, View()
+    return coordinates, View(combinations=directions[seen].T)
 
 
 def values_of(new: Any, variables: Sequence[str]) -> Array:
-    """(n, p) values, with NaN in the gaps.
+    """The (n, p) values of `new` individuals on the `variables`, with NaN in the gaps.
 
     A frame's or a dict's columns are matched by name, an array's by position.
     """
@@ -89,16 +87,14 @@ def values_of(new: Any, variables: Sequence[str]) -> Array:
         new = _side_by_side(list(new.values()))
     values = np.atleast_2d(_numbers(new))
     if values.shape[1:] != (len(variables),):
-        raise CompcovError(f"Each new individual needs {listing(variables)}.")
+        raise messages.wrong_variables(variables)
     if not len(values):
-        raise CompcovError("There are no new individuals. Give at least one row.")
+        raise messages.no_new_individuals()
     if np.isinf(values).any():
         row, j = np.argwhere(np.isinf(values))[0]
-        raise CompcovError(
-            f"New individual {row + 1} has an infinite '{variables[j]}'. Correct it, or empty it."
-        )
+        raise messages.infinite_value(row + 1, variables[j])
     if (empty := np.isnan(values).all(axis=1)).any():
-        raise CompcovError(f"New individual {empty.argmax() + 1} has no value. Leave it out.")
+        raise messages.no_value(int(empty.argmax()) + 1)
     return values
 
 
@@ -108,11 +104,11 @@ def _numbers(given: Any) -> Array:
             given = given.to_numpy(dtype=np.float64, na_value=np.nan)
         return np.asarray(given, dtype=np.float64)
     except (TypeError, ValueError) as error:
-        raise CompcovError("The new individuals must be a regular array of numbers.") from error
+        raise messages.not_an_array() from error
 
 
 def _by_position(names: list[str], variables: Sequence[str]) -> bool:
-    """Whether the columns, or else the variables, have no names to match."""
+    """Whether to match columns by position, as they or the variables have no real names."""
     positions = range(len(names))
     automatic = (
         [str(j) for j in positions],  # pandas
@@ -130,17 +126,15 @@ def _find_columns(names: list[str], variables: Sequence[str]) -> list[int]:
     exact = {name: j for j, name in enumerate(names) if repeats[name] == 1}
     try:
         positions = [
-            exact[name] if name in exact else find(name, names, "column") for name in variables
+            exact[name] if name in exact else find(name, names, messages.COLUMN)
+            for name in variables
         ]
     except CompcovError as error:
-        raise CompcovError(error.note.prefixed(_SAME_VARIABLES)) from error
+        raise messages.column_not_found(error.note) from error
     # Names are matched loosely, so that `D` and `d` could both find a column `d`.
     for position, uses in Counter(positions).items():
         if uses > 1:
-            raise CompcovError(
-                f"{_SAME_VARIABLES} The column '{names[position]}' cannot stand for two of "
-                f"{listing(variables)}."
-            )
+            raise messages.column_matched_twice(names[position], variables)
     return positions
 
 
@@ -149,4 +143,4 @@ def _side_by_side(columns: list[Any]) -> Array:
     try:
         return np.column_stack(numbers)
     except ValueError as error:
-        raise CompcovError("The new individuals' columns must all have the same length.") from error
+        raise messages.columns_of_different_lengths() from error

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from compcov import progress
-from compcov.errors import DegenerateError
+from compcov.messages import discriminant as messages
 from compcov.stats import needs
 from compcov.stats.covariance.fitting.axes import find_axes, fit_blocks
 from compcov.stats.covariance.fitting.solver import minimise
@@ -57,6 +57,8 @@ class View(NamedTuple):
 
 
 class ShrinkageRule:
+    """Linear discriminant analysis on a pooled matrix that is shrunk toward its diagonal."""
+
     def __init__(self, groups: Groups) -> None:
         self.groups = groups
         self.rows = needs.complete_rows(groups)
@@ -64,7 +66,7 @@ class ShrinkageRule:
         self.whole = Shrunk(self.rows.values, self.rows.codes, self.means)
 
     def log_densities(self, values: Array) -> Array:
-        """(n, k), for (n, p) rows."""
+        """The (n, k) log densities of (n, p) rows under each group, up to a constant."""
         return self.whole.distances(values) / -2
 
     def left_out(self, densities: Array) -> Array:
@@ -86,6 +88,8 @@ class ShrinkageRule:
 
 
 class Rule:
+    """A rule on normal densities, whose `name` says how the groups' matrices are modelled."""
+
     def __init__(self, groups: Groups, name: str, axes: int) -> None:
         self.groups = groups
         self.name = name
@@ -99,7 +103,7 @@ class Rule:
         self.whole = Training(groups.sizes[None], self.means[None], groups.covariances[None])
 
     def log_densities(self, values: Array) -> Array:
-        """(n, k), for (n, p) rows."""
+        """The (n, k) log densities of (n, p) rows under each group, up to a constant."""
         return np.asarray(self._densities(self.whole, values[None])[0])
 
     def coefficients(self) -> Array | None:
@@ -129,14 +133,14 @@ class Rule:
 
     @cached_property
     def _model(self) -> tuple[Array, Array]:
-        """The rule's normal laws: (k, p) means, and one matrix for all or one for each."""
+        """The rule's normal distributions: (k, p) means, and a matrix for all or one for each."""
         groups, slopes = self.groups, self.coefficients()
         if slopes is None:
             return self.means, self._fitted(groups.covariances[None], groups.df[None])[0]
         return grand_mean(groups) + slopes @ groups.pooled, groups.pooled[None]
 
     def _densities(self, training: Training, values: Array) -> Array:
-        """(m, n, k), for (m, n, p) rows."""
+        """The (m, n, k) log densities of (m, n, p) rows, each set under its own training set."""
         if self.name in LINEAR_RULES:
             return self._linear_densities(training, values)
         sizes, means, matrices = training
@@ -152,8 +156,8 @@ class Rule:
         pooled = weighted_mean(matrices, sizes - 1)
         basis = whitener(pooled)
         if self.name == "canonical":
-            gaps = means - sizes[:, None] @ means / sizes.sum(axis=1)[:, None, None]
-            between = transpose(gaps) @ (gaps * sizes[:, :, None])
+            deviations = means - sizes[:, None] @ means / sizes.sum(axis=1)[:, None, None]
+            between = transpose(deviations) @ (deviations * sizes[:, :, None])
             _, vectors = relative_eigen(between, pooled)
             basis = transpose(vectors[:, : self.axes])
         return basis
@@ -167,14 +171,17 @@ class Rule:
         return np.asarray(np.stack(squares, axis=2) / -2)
 
     def _fitted(self, matrices: Array, df: Array) -> Array:
+        """The groups' `matrices` as a quadratic rule models them, for m training sets."""
         if self.name == "qda":
             return matrices
         assert self.start is not None
         if self.name == "proportional":
             fit = fit_proportional(matrices, df, self.start)
         else:
-            found = minimise(matrices, df, np.broadcast_to(self.start, matrices[:, 0].shape))
-            fit = fit_blocks(matrices, df, found.axes, np.arange(self.groups.p), found.converged)
+            solution = minimise(matrices, df, np.broadcast_to(self.start, matrices[:, 0].shape))
+            fit = fit_blocks(
+                matrices, df, solution.axes, np.arange(self.groups.p), solution.converged
+            )
         if np.isnan(fit.statistics).any():
             raise not_converged(self.name)
         if fit.axes is None:
@@ -193,16 +200,16 @@ class Rule:
             return self._lda_left_out(densities, rows.codes)
         if self.name == "qda":
             return self._qda_left_out(densities, rows.codes)
-        gaps = residuals(groups)
+        deviations = residuals(groups)
         batch_size = _VALUES_PER_BATCH // (groups.k * groups.p**2)
         refitted = []
-        for batch in progress.batches("Leaving each row out", len(gaps), batch_size):
-            training = self._without(gaps[batch], rows.codes[batch])
+        for batch in progress.batches(messages.LEAVING_OUT, len(deviations), batch_size):
+            training = self._without(deviations[batch], rows.codes[batch])
             refitted.append(self._densities(training, rows.values[batch, None])[:, 0])
         return np.vstack(refitted)
 
     def _lda_left_out(self, densities: Array, codes: Array) -> Array:
-        """Without refitting: a row changes the pooled matrix by a matrix of rank one."""
+        """Leave-one-out log densities, by a rank-one update of the pooled matrix for each row."""
         groups = self.groups
         true_group = (np.arange(len(codes)), codes)
         n = groups.sizes[codes]
@@ -221,7 +228,7 @@ class Rule:
         return np.asarray((squares + pull[:, None] * products**2) * (df - 1) / df / -2)
 
     def _qda_left_out(self, densities: Array, codes: Array) -> Array:
-        """Without refitting: a row changes the density under its true group only."""
+        """Leave-one-out log densities, by updating each row's density under its true group."""
         groups = self.groups
         true_group = (np.arange(len(codes)), codes)
         n = groups.sizes[codes]
@@ -234,14 +241,14 @@ class Rule:
         updated[true_group] = (logs + length * inflation**2 * (n - 2) / (n - 1) / left) / -2
         return updated
 
-    def _without(self, gaps: Array, codes: Array) -> Training:
+    def _without(self, deviations: Array, codes: Array) -> Training:
         """One training set for each row, given as its residual and its group."""
-        sizes, means, matrices = (np.repeat(part, len(gaps), axis=0) for part in self.whole)
-        true_group = (np.arange(len(gaps)), codes)
+        sizes, means, matrices = (np.repeat(part, len(deviations), axis=0) for part in self.whole)
+        true_group = (np.arange(len(deviations)), codes)
         n = self.groups.sizes[codes][:, None, None]
         sizes[true_group] -= 1
-        means[true_group] -= gaps / (n[:, 0] - 1)
-        lost = n / (n - 1) * gaps[:, :, None] * gaps[:, None, :]
+        means[true_group] -= deviations / (n[:, 0] - 1)
+        lost = n / (n - 1) * deviations[:, :, None] * deviations[:, None, :]
         matrices[true_group] = ((n - 1) * matrices[true_group] - lost) / np.maximum(n - 2, 1)
         if self.name == "canonical":
             needed = weighted_mean(matrices, sizes - 1)[:, None]
@@ -250,7 +257,7 @@ class Rule:
             needed = matrices
             whole = self.groups.covariances
         if singular(rescale(needed, np.sqrt(diagonal(whole)))).any():
-            raise _indispensable()
+            raise messages.singular_without_a_row()
         return Training(sizes, means, matrices)
 
 
@@ -267,14 +274,11 @@ def _distances(values: Array, means: Array, matrices: Array) -> Array:
 
 def _check_sizes(groups: Groups, fewest: int) -> None:
     if groups.sizes.min() < fewest:
-        raise DegenerateError(f"Group '{groups.names[groups.sizes.argmin()]}' is too small.")
-
-
-def _indispensable() -> DegenerateError:
-    return DegenerateError("Without one of the rows, a matrix is singular.")
+        raise messages.group_too_small(groups.names[groups.sizes.argmin()])
 
 
 def _remaining(leverage: Array) -> Array:
+    """1 - `leverage`. Refuses a row without which a matrix would be singular."""
     if leverage.max() > _FULL_LEVERAGE:
-        raise _indispensable()
+        raise messages.singular_without_a_row()
     return 1 - leverage

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from compcov import progress
-from compcov.errors import DegenerateError
+from compcov.messages import discriminant as messages
 from compcov.stats.linalg import Array, transpose
 from compcov.stats.moments import members
 
@@ -25,8 +25,10 @@ _MOST_REFERENCES = 1999  # rows left out for a typicality, which is then known t
 class Shrunk:
     """The matrix (1 - w) S + w diag S of (N, p) `values`, about their groups' (k, p) `means`.
 
-    Attributes:
-        weight: w, by Ledoit and Wolf's formula on the standardised residuals.
+    Attributes
+    ----------
+    weight : float
+        w, by Ledoit and Wolf's formula on the standardised residuals.
     """
 
     def __init__(self, values: Array, codes: Array, means: Array) -> None:
@@ -45,9 +47,9 @@ class Shrunk:
         fourth = ((rows**2).sum(axis=1) ** 2).sum()
         self.weight = float(_weight(fourth, (self.products**2).sum(), self.n, self.p))
 
-    def solve(self, gaps: Array) -> Array:
-        """(n, p) `gaps` times the inverse of the matrix."""
-        scaled, weight = gaps / self.deviations, self.weight
+    def solve(self, differences: Array) -> Array:
+        """(n, p) `differences` times the inverse of the matrix."""
+        scaled, weight = differences / self.deviations, self.weight
         matrix = _shrunk(self.products, weight, self.n)
         if self.wide:  # Woodbury's identity
             inner = np.linalg.solve(matrix, self.residuals @ scaled.T)
@@ -75,12 +77,15 @@ class Shrunk:
     def left_out(self) -> Array:
         """(N, k) squared distances of each row, with everything estimated again without it."""
         if self.df <= FEWEST_DF:
-            raise DegenerateError("The rows are too few.")
+            raise messages.too_few_to_leave_out()
         return self._left_out(np.arange(self.n))
 
     @cached_property
     def _references(self) -> Array:
-        """Sorted distances from their own groups, less what the error of a mean adds."""
+        """The sorted leave-one-out distances of rows from their own groups, for typicalities.
+
+        They are scaled to take out what the error of a group's mean adds.
+        """
         rows = np.flatnonzero(self.sizes[self.codes] > 1)
         rows = rows[:: -(-len(rows) // _MOST_REFERENCES)]
         everyone = len(rows) == self.n and self.df > FEWEST_DF
@@ -89,59 +94,62 @@ class Shrunk:
         return np.sort(distances[np.arange(len(rows)), own] * (1 - 1 / self.sizes[own]))
 
     def _left_out(self, rows: Array) -> Array:
-        found = np.empty((len(rows), len(self.sizes)))
+        distances = np.empty((len(rows), len(self.sizes)))
         batch_size = 1 if self.wide else _VALUES_PER_BATCH // (self.p * (self.p + len(self.sizes)))
-        with progress.task("Leaving each row out", len(rows)) as task:
+        with progress.task(messages.LEAVING_OUT, len(rows)) as task:
             for g in np.unique(self.codes[rows]):
                 inside = np.flatnonzero(self.codes[rows] == g)
                 without = self._by_rows(g) if self.wide else self._by_variables(g)
                 for part in np.array_split(inside, -(-len(inside) // max(batch_size, 1))):
-                    found[part] = without(rows[part])
+                    distances[part] = without(rows[part])
                     task.done += len(part)
-        return np.asarray(found * (self.df - 1) / (self.n - 1))
+        return np.asarray(distances * (self.df - 1) / (self.n - 1))
 
     def _standards(self, rows: Array, g: int) -> tuple[Array, Array]:
-        """Without each of m rows of group g: (m, p) multipliers to unit variance, (m, k, p) gaps.
+        """The scaling without each of m rows of group g, and that row's differences from the means.
 
+        The first is (m, p) multipliers to unit variance; the second is (m, k, p), on that scale.
         A variable that varies by that row alone gets the multiplier 0, which leaves it out.
         """
         own, inflation = self.residuals[rows], self.sizes[g] / (self.sizes[g] - 1)
         squares = self.n - inflation * own**2
         units = np.sqrt((self.n - 1) / np.where(squares > _ROUNDING * self.n, squares, np.inf))
-        gaps = (own + self.centres[g])[:, None] - self.centres
-        gaps[:, g] = inflation * own
-        return units, gaps * units[:, None]
+        differences = (own + self.centres[g])[:, None] - self.centres
+        differences[:, g] = inflation * own
+        return units, differences * units[:, None]
 
     def _by_rows(self, g: int) -> Callable[[Array], Array]:
-        """Leaves out one row of group g, through the (N, N) products of the rows."""
+        """A function for the distances of a left-out row of group g, by (N, N) products of rows."""
         moves = (self.codes == g) / (self.sizes[g] - 1)  # the mean moves away from that row
         n = self.n - 1
 
         def without(rows: Array) -> Array:
-            (units,), (gaps,) = self._standards(rows, g)
+            (units,), (differences,) = self._standards(rows, g)
             (i,) = rows
             shifts = moves.copy()
             shifts[i] = -1  # which makes its own residual 0
             scaled = self.residuals * units
-            products, toward = scaled @ scaled.T, scaled @ gaps.T
+            products, toward = scaled @ scaled.T, scaled @ differences.T
             products += np.outer(shifts, products[i])
             products += np.outer(products[:, i], shifts)
             toward += np.outer(shifts, toward[i])
             fourth = (np.diag(products) ** 2).sum()
             weight = _weight(fourth, (products**2).sum(), n, int(np.count_nonzero(units)))
             explained = (toward * np.linalg.solve(_shrunk(products, weight, n), toward)).sum(axis=0)
-            return np.asarray(((gaps**2).sum(axis=1) - (1 - weight) / n * explained) / weight)
+            return np.asarray(
+                ((differences**2).sum(axis=1) - (1 - weight) / n * explained) / weight
+            )
 
         return without
 
     def _by_variables(self, g: int) -> Callable[[Array], Array]:
-        """Leaves out each of some rows of group g, by updating (p, p) sums."""
+        """A function for the distances of left-out rows of group g, by updating (p, p) sums."""
         size, n = self.sizes[g], self.n - 1
         inside = self.residuals[members(self.codes, len(self.sizes))[g]]
         second, third = inside.T @ inside, (inside**2).T @ inside
 
         def without(rows: Array) -> Array:
-            units, gaps = self._standards(rows, g)
+            units, differences = self._standards(rows, g)
             own, weights = self.residuals[rows], units**2
             # Each residual r of the group becomes r + d. Expand the sum of |r + d|^4.
             shift = own / (size - 1)
@@ -158,8 +166,10 @@ class Shrunk:
             products *= units[:, :, None] * units[:, None]
             squares = (products**2).sum(axis=(1, 2))
             weight = _weight(fourth, squares, n, np.count_nonzero(units, axis=1))
-            solved = np.linalg.solve(_shrunk(products, weight[:, None, None], n), transpose(gaps))
-            return np.asarray((transpose(solved) * gaps).sum(axis=2))
+            solved = np.linalg.solve(
+                _shrunk(products, weight[:, None, None], n), transpose(differences)
+            )
+            return np.asarray((transpose(solved) * differences).sum(axis=2))
 
         return without
 
@@ -170,7 +180,10 @@ class Shrunk:
 
 
 def _weight(fourth: Array, squares: Array, n: int, p: int | Array) -> Array:
-    """From the sum of |r|^4 over n standardised residuals, and that of their squared products."""
+    """Ledoit and Wolf's shrinkage weight, for n standardised residuals r of p variables.
+
+    `fourth` is the sum of |r|^4, and `squares` the sum of the squared entries of R'R.
+    """
     norm = squares / n**2
     noise, signal = (fourth / n - norm) / n, norm - p
     correlated = signal > _ROUNDING

@@ -7,8 +7,8 @@ from typing import Literal
 
 import numpy as np
 
-from compcov.errors import CompcovError
-from compcov.notes import Note
+from compcov.messages import discriminant as messages
+from compcov.methods import discriminant as methods
 from compcov.stats import needs
 from compcov.stats.distributions import f_tail
 from compcov.stats.groups import Groups
@@ -19,11 +19,6 @@ from compcov.stats.model.linear_model import Hypothesis, LinearModel
 from compcov.stats.result import Result
 
 METHODS = ("stepwise", "forward", "backward")
-OPTIMISTIC = Note(
-    "assumption",
-    "P-values after selection are optimistic: the same data chose the variables. "
-    "Confirm the choice on new individuals.",
-)
 
 
 @dataclass(frozen=True)
@@ -146,6 +141,18 @@ def stepwise(
     Stepwise
         The `selected` variables, the `steps` that led to them, and the `ranking` of all.
 
+    Notes
+    -----
+    Let Λ be Wilks's lambda of q variables with one more, over that of the q alone. With h df for
+    the effect and e for its error, that variable's partial F is (1 / Λ - 1) (e - q) / h, on h and e
+    - q df, and its partial R² is 1 - Λ [1]_. Each step removes the variable with the smallest F if
+    it may leave, and otherwise enters the one with the largest.
+
+    References
+    ----------
+    .. [1] Palm R (2000). L'analyse de la variance multivariée et l'analyse canonique discriminante
+       : principes et applications. Notes de statistique et d'informatique 2000/1, Gembloux.
+
     Examples
     --------
     >>> groups = compcov.read("sample:iris", "species")
@@ -154,14 +161,11 @@ def stepwise(
     ('petal_length', 0.941)
     """
     remove = enter if remove is None else remove
-    needs.one_of(method, METHODS, "method")
-    needs.level(enter, "The level to enter")
-    needs.level(remove, "The level to remove")
+    needs.one_of(method, METHODS, messages.METHOD)
+    needs.level(enter, messages.LEVEL_TO_ENTER)
+    needs.level(remove, messages.LEVEL_TO_REMOVE)
     if method == "stepwise" and remove < enter:
-        raise CompcovError(
-            f"The level to remove ({remove:g}) is below the level to enter ({enter:g}), so a "
-            "variable could come and go for ever. Make it at least as large."
-        )
+        raise messages.selection_could_cycle(enter, remove)
     fit = LinearModel(groups, model=model, error=error, covariates=covariates, ss_type=ss_type)
     groups = fit.groups
     hypothesis = fit.hypothesis(effect)
@@ -171,7 +175,8 @@ def stepwise(
     return Stepwise(
         data=groups,
         alpha=alpha,
-        cautions=(*hypothesis.cautions, OPTIMISTIC),
+        cautions=(*hypothesis.cautions, messages.optimistic_after_selection()),
+        methods=(methods.selection(method),),
         effect=hypothesis.name,
         method=method,
         enter=enter,
@@ -204,7 +209,7 @@ def _select(
     return chosen, steps
 
 
-def _left_over(sscp: Array, chosen: list[int]) -> Array:
+def _residual_squares(sscp: Array, chosen: list[int]) -> Array:
     """Each variable's sum of squares, less what the other chosen variables explain."""
     scales = np.sqrt(np.diag(sscp))
     left = np.ones(len(sscp))
@@ -219,11 +224,11 @@ def _left_over(sscp: Array, chosen: list[int]) -> Array:
 def _contributions(
     hypothesis: Hypothesis, chosen: list[int]
 ) -> tuple[list[Contribution], list[Contribution]]:
-    """For the variables in the set, and for those outside it."""
+    """The partial F tests of the `chosen` variables, and those of the variables outside the set."""
     _, df, error_df = hypothesis.dimensions
     total = hypothesis.sscp + hypothesis.error_sscp
-    within = _left_over(hypothesis.error_sscp, chosen)
-    overall = _left_over(total, chosen)
+    within = _residual_squares(hypothesis.error_sscp, chosen)
+    overall = _residual_squares(total, chosen)
     inside: list[Contribution] = []
     outside: list[Contribution] = []
     for j, name in enumerate(hypothesis.variables):
@@ -244,7 +249,7 @@ def _step(
     chosen: list[int],
     moved: Contribution,
     action: str,
-    rivals: list[Contribution],
+    candidates: list[Contribution],
 ) -> Move:
     wilks = pillai = None
     if chosen:
@@ -254,5 +259,5 @@ def _step(
         wilks = criteria.wilks(roots[:df], len(chosen), df, error_df)
         pillai = criteria.pillai(roots[:df], len(chosen), df, error_df)
     return Move(
-        **asdict(moved), action=action, candidates=tuple(rivals), wilks=wilks, pillai=pillai
+        **asdict(moved), action=action, candidates=tuple(candidates), wilks=wilks, pillai=pillai
     )

@@ -1,0 +1,3 @@
+"""The label of the progress bar while resamples are drawn."""
+
+RESAMPLING = "Resampling"
