@@ -9,10 +9,9 @@ import numpy as np
 
 import compcov
 from benchmarks.populations import Design, draw
-from compcov.notes import Note
 from compcov.stats.covariance.fitting.axes import find_axes
 from compcov.stats.covariance.hierarchy import resample_rung
-from compcov.stats.groups import rows_only
+from compcov.stats.groups import with_rows
 from compcov.stats.means.unequal.mats import mats
 from compcov.stats.missing.likelihood_ratios import equal_matrices, of_means
 from compcov.stats.missing.models import Models
@@ -133,7 +132,7 @@ def with_gaps(groups: compcov.Groups, rng: Generator, *, related: bool = True) -
     chances = np.where(values[:, 0] > medians[codes], 0.375, 0.125) if related else 0.25
     losing = np.flatnonzero(rng.random(len(codes)) < chances)
     values[losing, rng.integers(1, groups.p, len(losing))] = np.nan
-    return rows_only(groups, replace(groups.rows, values=values), Note("gaps", "Simulated gaps."))
+    return with_rows(groups, replace(groups.rows, values=values))
 
 
 def on_gaps(truth: str, departure: str, test: Callable[..., Any]) -> Trial:
@@ -173,7 +172,7 @@ def mats_with_gaps(groups: compcov.Groups, rng: Generator) -> Any:
     values = groups.rows.values.copy()
     high = values[:, :1] > np.median(values[:, 0])
     values[:, 1:][high & (rng.random(values[:, 1:].shape) < 0.2)] = np.nan
-    gapped = rows_only(groups, replace(groups.rows, values=values), Note("gaps", "Simulated gaps."))
+    gapped = with_rows(groups, replace(groups.rows, values=values))
     return mats(gapped, rng=rng, resamples=RESAMPLES, alpha=NO_MORE)
 
 

@@ -31,7 +31,7 @@ from compcov.stats.measures.comparison import Comparison
 from compcov.stats.missing.gaps import Gaps
 from compcov.stats.montecarlo import Resampled
 from compcov.stats.repeated.agreement import Agreement
-from compcov.stats.repeated.change import Change
+from compcov.stats.repeated.change_result import Change
 from compcov.stats.shape.analysis import Shape
 
 __all__ = [

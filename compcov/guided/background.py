@@ -7,13 +7,14 @@ import numpy as np
 from compcov.stats.distributions import chi2_tail, f_tail
 from compcov.stats.groups import Groups, residuals
 from compcov.stats.linalg import Array
+from compcov.stats.model import least_squares
 
 # A column misleads if it is both uneven and predictive. A slight imbalance is enough for that.
 _UNEVEN, _PREDICTS = 0.1, 0.01
 _PLAIN = 0.0005  # for a column that is spread evenly, which misleads only by a large effect
 _FEWEST_IN_CELL, _MOST_CELLS = 2, 100
 _FEWEST_DF = 5
-_NOTHING_LEFT = 1e-9  # of a column's length, once the groups and covariates have explained it
+_NOTHING_LEFT = 1e-9  # of a sum of standardised responses, which may cancel
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +104,7 @@ def interacts(groups: Groups, column: Array, described: Trait) -> bool:
     covariates = groups.rows.values[:, ~np.isin(groups.variables, groups.measurements)]
     held = np.nan_to_num(np.column_stack([np.ones(len(column)), covariates]))
     design = np.array([column == label for label in described.labels], dtype=float).T
-    gained = np.linalg.matrix_rank(np.hstack([held, design])) - np.linalg.matrix_rank(held)
+    gained = least_squares.independent_columns(held, design).shape[1]
     if gained < len(described.labels) - 1:  # as a subject determines its sequence
         return False
     return _predicting(groups, column, described, by_group=True) <= _PLAIN
@@ -143,24 +144,17 @@ def _evenness(values: Array, codes: Array, described: Trait) -> float:
     return f_tail(between / (k - 1) / (within / (len(values) - k)), k - 1, len(values) - k)
 
 
-def _basis(columns: Array, lengths: Array) -> Array:
-    vectors, values, _ = np.linalg.svd(columns / np.where(lengths, lengths, 1), full_matrices=False)
-    return np.asarray(vectors[:, values > _NOTHING_LEFT])
-
-
 def _prediction(responses: Array, design: Array, others: Array) -> float:
-    """The smallest p-value among the measurements and their sum, times their number."""
-    held = _basis(others, np.linalg.norm(others, axis=0))
-    added = _basis(design - held @ (held.T @ design), np.linalg.norm(design, axis=0))
-    filled = np.nan_to_num(responses)
-    left = filled - held @ (held.T @ filled)
-    lengths = np.linalg.norm(left, axis=0)
-    varying = lengths > 0
-    left = left[:, varying] / lengths[varying]
-    df1, df2 = len(added.T), len(left) - len(held.T) - len(added.T)
-    if not df1 or df2 < _FEWEST_DF or not varying.any():
+    """The p-value of `design` after `others`: the least among the responses and their sum, times
+    their number."""
+    reduced = least_squares.from_rows(others, np.nan_to_num(responses))
+    lengths = np.linalg.norm(reduced.residuals, axis=0)
+    standard = reduced.residuals[:, lengths > 0] / lengths[lengths > 0]
+    tested = np.column_stack([standard, standard.sum(axis=1)])
+    full = least_squares.from_rows(np.hstack([others, design]), tested)
+    df1, df2 = int(full.rank - reduced.rank), len(tested) - int(full.rank)
+    if not df1 or df2 < _FEWEST_DF or not lengths.any():
         return 1.0
-    tested = np.column_stack([left, left.sum(axis=1)])
     squares = np.maximum((tested**2).sum(axis=0), _NOTHING_LEFT)
-    explained = min(float((((added.T @ tested) ** 2).sum(axis=0) / squares).max()), 1 - 1e-12)
+    explained = min(float(((full.effects**2).sum(axis=0) / squares).max()), 1 - 1e-12)
     return len(tested.T) * f_tail(explained / df1 / ((1 - explained) / df2), df1, df2)

@@ -7,6 +7,7 @@ import numpy as np
 from compcov.stats import case_selection, covariates
 from compcov.stats.groups import Groups, centred_by_group
 from compcov.stats.linalg import Array, diagonal, to_correlation
+from compcov.stats.model import least_squares
 
 _NOTABLE = 2.5  # standard errors, between the two extreme groups
 _MOST_SPREADS = 3
@@ -92,9 +93,9 @@ def _moments(groups: Groups) -> tuple[Array, Array, Array | None]:
     for centred in centred_by_group(groups):
         known, held = np.isfinite(centred[:, measured]), centred[:, ~measured]
         values = np.nan_to_num(centred[:, measured])
-        slopes, _, rank, _ = np.linalg.lstsq(held, values)
-        values = (values - held @ slopes) * known
-        counts.append(known.sum(axis=0) - rank)
+        regression = least_squares.from_rows(held, values)
+        values = regression.residuals * known
+        counts.append(known.sum(axis=0) - regression.rank)
         variances.append((values**2).sum(axis=0) / np.maximum(counts[-1] - 1, 1))
         if len(known.T) <= _MOST_PAIRED:
             squares = (values**2).T @ known  # of each variable, where the other is known too

@@ -13,8 +13,8 @@ from compcov.stats.groups import Groups
 from compcov.stats.means.unequal.mats import Mats, mats
 from compcov.stats.means.unequal.pairs import MeanPairs
 from compcov.stats.means.unequal.welch import Welch, welch
-from compcov.stats.measures.differences import PairDifference
-from compcov.stats.small_groups import tiny_groups
+from compcov.stats.model.contrasts import Pair
+from compcov.stats.small_groups import need_a_floor
 
 # With fewer rows for each variable, a group's matrix is too rough to invert, and MATS sees more.
 _ROWS_PER_VARIABLE = 2
@@ -65,7 +65,7 @@ def suits_welch(groups: Groups, full: Groups) -> bool:
         return False
     if groups.rows is None:
         return True
-    if tiny_groups(full.sizes).any():
+    if need_a_floor(full.sizes).any():
         return False
     everyone = case_selection.available_cases(groups)
     few_lost = full.k == everyone.k and full.sizes.sum() > (1 - MANY_LOST) * everyone.sizes.sum()
@@ -87,7 +87,7 @@ def combined(joint: float | None, singles: Iterable[float]) -> float | None:
 
 def pairs_that_differ(
     groups: Groups,
-    by_measure: list[tuple[PairDifference, ...]],
+    by_measure: list[tuple[Pair, ...]],
     joint: MeanPairs | None,
     alpha: float,
 ) -> tuple[tuple[str, str], ...]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from compcov.stats import case_selection, needs
-from compcov.stats.groups import Groups, rows_only, transformed
+from compcov.stats.groups import Groups, transformed, with_rows
 
 
 def change_name(measure: str, later: str) -> str:
@@ -27,6 +27,11 @@ def changes_of(groups: Groups) -> Groups:
     courses = groups.rows.values[:, measured].reshape(-1, m, t)
     changes = (courses[..., 1:] - courses[..., :1]).reshape(len(courses), -1)
     values = np.hstack([changes, groups.rows.values[:, ~measured]])
-    named = replace(groups, variables=(*names, *groups.covariate_columns), occasions=None, ages=())
+    named = replace(
+        groups,
+        variables=(*names, *groups.covariate_columns),
+        occasions=None,
+        scale=replace(groups.scale, ages=()),
+    )
     rows = replace(groups.rows, values=values, cell_lines={})
-    return case_selection.complete_cases(rows_only(named, rows, case_selection.NONE_COMPLETE))
+    return case_selection.complete_cases(with_rows(named, rows))

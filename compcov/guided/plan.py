@@ -23,7 +23,7 @@ from compcov.stats.description.outliers import find_outliers
 from compcov.stats.description.principal_components import pca
 from compcov.stats.description.sensitivity import Verdicts, sensitivity
 from compcov.stats.description.summary import describe
-from compcov.stats.groups import Groups, rows_only
+from compcov.stats.groups import Groups, with_rows
 from compcov.stats.means.discriminant.canonical import cda
 from compcov.stats.means.discriminant.dimension import dimension
 from compcov.stats.means.discriminant.stepwise import stepwise
@@ -176,9 +176,7 @@ def _diagnostics(study: _Study, found: Guide) -> Guide:
 
         def rerun(_: Groups) -> Verdicts:
             kept = rows.take(~np.isin(rows.positions, flagged))
-            rest = case_selection.complete_cases(
-                rows_only(everyone, kept, case_selection.NONE_COMPLETE)
-            )
+            rest = case_selection.complete_cases(with_rows(everyone, kept))
             again = _Study(rest, None, replace(study.settings, skipped=[]))
             equal = variation.equal_matrices(again.responses, again.full, again.settings)
             return _verdicts(

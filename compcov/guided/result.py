@@ -26,7 +26,7 @@ from compcov.stats.means.unequal.pairs import MeanPairs
 from compcov.stats.means.unequal.welch import Welch
 from compcov.stats.measures.comparison import Comparison
 from compcov.stats.repeated.agreement import Agreement
-from compcov.stats.repeated.change import Change
+from compcov.stats.repeated.change_result import Change
 from compcov.stats.repeated.kinds import OccasionKind
 from compcov.stats.result import Result
 from compcov.stats.shape.analysis import Shape

@@ -1,22 +1,24 @@
-"""Groups: what every analysis starts from."""
+"""Groups: the sizes, means and covariance matrices that the tests of matrices need."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from compcov import limits, ways
-from compcov.errors import CompcovError, DegenerateError
-from compcov.names import choose, listing
+from compcov import limits
+from compcov.errors import DegenerateError
+from compcov.messages import groups as messages
+from compcov.names import choose
 from compcov.notes import Note
 from compcov.stats import validity
 from compcov.stats.linalg import Array, diagonal, rescale, weighted_mean
 from compcov.stats.moments import Moments, cross, first_appearance, members
-from compcov.stats.rows import Occasions, Rows, Shapes, index_names
+from compcov.stats.observations import Observations
+from compcov.stats.rows import Occasions, Rows, Shapes, in_groups, index_names
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,9 +48,9 @@ class Reduction:
 
 @dataclass(frozen=True, eq=False)
 class Scale:
-    """How the measurements differ from the user's numbers, so that new ones can follow.
+    """What the measurements' numbers are, and how they differ from the user's own.
 
-    The steps apply in the order of the fields.
+    The transformations apply in the order of the fields, so that new individuals can follow.
 
     Attributes
     ----------
@@ -62,6 +64,14 @@ class Scale:
         By variable, the mean that was taken off and the divisor.
     reduction : Reduction or None
         The principal components that replace the variables.
+    adjusted_for : tuple of str
+        The covariates that have been taken out of the variables by regression.
+    regression_df : ndarray, shape (k,), or None
+        The degrees of freedom that this took from each group.
+    units : mapping of str to str
+        The units of the measurements whose cells had one.
+    ages : tuple of str
+        The measurements that are plainly the individuals' age, and that nobody asked for.
     """
 
     shapes: Shapes | None = None
@@ -69,6 +79,10 @@ class Scale:
     without_size: Array | None = None
     standards: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     reduction: Reduction | None = None
+    adjusted_for: tuple[str, ...] = ()
+    regression_df: Array | None = None
+    units: Mapping[str, str] = field(default_factory=dict)
+    ages: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -86,11 +100,11 @@ class Groups:
     means : ndarray, shape (k, p), or None
         None when only matrices are known.
     rows : Rows or None
-        The individuals, if they are known and kept.
+        The complete individuals, if they are known and kept.
     factors : mapping of str to tuple of str
         For each grouping column, its level in each group.
     standardized : bool
-        Whether the matrices are correlations, for which the chi-square laws do not hold.
+        Whether the matrices are correlations, for which the chi-square distributions do not hold.
     dropped_rows : int
         How many were left out for a missing value.
     warnings : tuple of Note
@@ -102,20 +116,9 @@ class Groups:
         How the measurements repeat, if they do.
     scale : Scale
         How the measurements were transformed.
-    allowed_for : tuple of str
-        The covariates that have been taken out of the variables already.
-    spent_df : ndarray, shape (k,), or None
-        The degrees of freedom that this took from each group.
-    with_gaps : Groups or None
-        The same study with its incomplete rows too, if any were dropped and rows are kept. The
-        analyses that use every value start from it.
-    no_matrices : Note or None
-        Why `covariances` are NaN, if they are: the rows have gaps, or too many variables. Only some
-        analyses take such groups.
-    ages : tuple of str
-        The measurements that are plainly the individuals' age, and that nobody asked for.
-    units : mapping of str to str
-        The units of the measurements whose cells had one.
+    source : Observations or None
+        The long table that the rows come from, where it holds more than they do: incomplete
+        individuals, or several rows for each. Read it as `observations`.
     """
 
     names: tuple[str, ...]
@@ -131,12 +134,7 @@ class Groups:
     covariates: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     occasions: Occasions | None = None
     scale: Scale = field(default_factory=Scale)
-    allowed_for: tuple[str, ...] = ()
-    spent_df: Array | None = None
-    with_gaps: Groups | None = None
-    no_matrices: Note | None = None
-    ages: tuple[str, ...] = ()
-    units: Mapping[str, str] = field(default_factory=dict)
+    source: Observations | None = None
 
     @classmethod
     def from_rows(
@@ -174,7 +172,7 @@ class Groups:
         if table.ndim == 1:
             table = table[:, None]
         if table.ndim != 2 or not table.size:
-            raise CompcovError("The values must be a table: one row for each individual.")
+            raise messages.values_not_a_table()
         n, p = table.shape
         given = labels if isinstance(labels, Mapping) else {"group": labels}
         columns = {name: validity.labels(column, n) for name, column in given.items()}
@@ -228,15 +226,15 @@ class Groups:
         matrices = validity.finite(covariances, "matrices")
         counts = validity.finite(sizes, "sizes")
         if matrices.ndim != 3 or matrices.shape[1] != matrices.shape[2] or not matrices.size:
-            raise CompcovError("The matrices must have shape (k, p, p): one square for each group.")
+            raise messages.matrices_not_square()
         k, p, _ = matrices.shape
         limits.GROUPS.check(k)
         limits.VARIABLES.check(p)
         if counts.shape != (k,) or ((counts < 1) | (counts % 1 != 0) | (counts > 1e15)).any():
-            raise CompcovError(f"Give {k} sample sizes: a whole number from 1 for each matrix.")
+            raise messages.wrong_sizes(k)
         centres = None if means is None else validity.finite(means, "means").copy()
         if centres is not None and centres.shape != (k, p):
-            raise CompcovError(f"The means must have shape ({k}, {p}): one row for each group.")
+            raise messages.wrong_means(k, p)
         names, variables = validity.names(names, k, "G"), validity.names(variables, p, "V")
         checked = [
             validity.symmetric(matrix, variables, name)
@@ -246,9 +244,8 @@ class Groups:
         return cls(names, variables, sizes, np.array(checked), centres, factors={"group": names})
 
     def __repr__(self) -> str:
-        sizes = listing(f"{name} ({n})" for name, n in zip(self.names, self.sizes, strict=True))
-        allowing = f"; covariates {listing(self.covariates)}" if self.covariates else ""
-        return f"<Groups {sizes}; variables {listing(self.measurements)}{allowing}>"
+        sizes = dict(zip(self.names, self.sizes.tolist(), strict=True))
+        return messages.summary(sizes, self.measurements, list(self.covariates))
 
     @property
     def k(self) -> int:
@@ -282,7 +279,7 @@ class Groups:
         """(p, p) within-group covariance matrix."""
         self.check_matrices()
         if not self.df.any():
-            raise CompcovError("Every group has one row only. Group by a column that repeats.")
+            raise messages.no_replicates()
         return weighted_mean(self.covariances, self.df)
 
     @cached_property
@@ -293,6 +290,55 @@ class Groups:
         gaps = self.means - grand_mean(self)
         squares = self.pooled * self.df.sum() + (gaps.T * self.sizes) @ gaps
         return np.asarray(squares / (self.df.sum() + self.k - 1))
+
+    @cached_property
+    def observations(self) -> Observations | None:
+        """The long table, with every value that there is. None if only matrices are known."""
+        if self.rows is None:
+            return None
+        return self.source or _long_table(self, self.rows)
+
+    @cached_property
+    def with_gaps(self) -> Groups | None:
+        """A view of `observations` as groups, if it has individuals that these lack."""
+        if self.source is None or len(self.source.individuals.codes) == self.sizes.sum():
+            return None
+        return _wide_view(self, self.source)
+
+    @cached_property
+    def no_matrices(self) -> Note | None:
+        """Why `covariances` are NaN, if they are: the rows have gaps, or too many variables."""
+        if self.rows is None or not np.isnan(self.covariances[0, 0, 0]):
+            return None
+        gaps = np.isnan(self.rows.values)
+        if not gaps.any():
+            return messages.too_wide(self.p)
+        complete = np.bincount(self.rows.codes[~gaps.any(axis=1)], minlength=self.k)
+        if complete.all():
+            return messages.some_rows_incomplete()
+        missing = dict(zip(self.variables, gaps.sum(axis=0).tolist(), strict=True))
+        emptied = [self.names[g] for g in np.flatnonzero(complete == 0)]
+        return messages.no_complete_row(missing, emptied if complete.any() else ())
+
+    @property
+    def allowed_for(self) -> tuple[str, ...]:
+        """The covariates that have been taken out of the variables already."""
+        return self.scale.adjusted_for
+
+    @property
+    def spent_df(self) -> Array | None:
+        """(k,) the degrees of freedom that those covariates took from each group, or None."""
+        return self.scale.regression_df
+
+    @property
+    def units(self) -> Mapping[str, str]:
+        """The units of the measurements whose cells had one."""
+        return self.scale.units
+
+    @property
+    def ages(self) -> tuple[str, ...]:
+        """The measurements that are plainly the individuals' age, and that nobody asked for."""
+        return self.scale.ages
 
     def check_matrices(self) -> None:
         """Raise `DegenerateError`, with the reason, if the groups have no matrices."""
@@ -332,8 +378,6 @@ class Groups:
             measured = self.measurements
             chosen = [measured[j] for j in choose(variables, measured, "variable")]
             kept = on_variables(kept, chosen + self.covariate_columns)
-            if kept.no_matrices and kept.no_matrices.kind == "fit" and kept.rows:
-                kept = replace(with_rows(kept, kept.rows), with_gaps=kept.with_gaps)
         return kept
 
     def to_correlations(self) -> Groups:
@@ -353,7 +397,7 @@ class Groups:
         self.check_matrices()
         measured = np.isin(self.variables, self.measurements)
         for name, size, matrix in zip(self.names, self.sizes, self.covariances, strict=True):
-            validity.enough_rows(name, size, 2, "a correlation")
+            validity.enough_rows(name, size, 2, messages.CORRELATION)
             validity.varying(matrix[np.ix_(measured, measured)], self.measurements, name)
         scales = np.where(measured, np.sqrt(diagonal(self.covariances)), 1)
         rows = self.rows
@@ -365,7 +409,7 @@ class Groups:
             means=None if self.means is None else np.zeros_like(self.means),
             rows=rows,
             standardized=True,
-            with_gaps=None,
+            source=None,
         )
 
 
@@ -388,102 +432,165 @@ def centred_by_group(groups: Groups) -> list[Array]:
     return [values[rows] - means[g] for g, rows in enumerate(members(groups.rows.codes, groups.k))]
 
 
-def take(groups: Groups, kept: list[int]) -> Groups:
-    """The groups at some positions."""
-    rows = groups.rows
-    if rows is not None:
-        recoded = np.full(groups.k, -1)
-        recoded[kept] = np.arange(len(kept))
-        codes = recoded[rows.codes]
-        rows = replace(rows, codes=codes).take(codes >= 0)
-    names, wider = tuple(groups.names[g] for g in kept), groups.with_gaps
-    return replace(
-        groups,
-        names=names,
-        with_gaps=wider and take(wider, [wider.names.index(name) for name in names]),
-        sizes=groups.sizes[kept],
-        covariances=unknown(len(kept), groups.p)
-        if groups.no_matrices
-        else groups.covariances[kept],
-        means=None if groups.means is None else groups.means[kept],
-        rows=rows,
-        factors={name: tuple(levels[g] for g in kept) for name, levels in groups.factors.items()},
-        spent_df=None if groups.spent_df is None else groups.spent_df[kept],
+def variables_by_measure(groups: Groups) -> dict[str, tuple[str, ...]]:
+    """For each measure, its variable on each occasion. Without occasions, it is its own."""
+    if groups.occasions is None:
+        return {name: (name,) for name in groups.measurements}
+    names = np.array(groups.measurements, dtype=object).reshape(len(groups.occasions.measures), -1)
+    return dict(zip(groups.occasions.measures, map(tuple, names), strict=True))
+
+
+def measure_of(groups: Groups, variable: str) -> str:
+    """The measure of which a variable is one occasion; or else the variable itself."""
+    measures = variables_by_measure(groups).items()
+    return next((measure for measure, names in measures if variable in names), variable)
+
+
+def _long_table(groups: Groups, rows: Rows) -> Observations:
+    measures = variables_by_measure(groups)
+    occasions = groups.occasions.names if groups.occasions else ()
+    n, t = len(rows.codes), len(occasions) or 1
+    measured = np.isin(groups.variables, groups.measurements)
+    values = rows.values if measured.all() else rows.values[:, measured]
+    lines = [rows.cell_lines.get(name, rows.lines) for name in next(iter(measures.values()))]
+    return Observations(
+        measures=tuple(measures),
+        values=values.reshape(n, -1, t).swapaxes(1, 2).reshape(n * t, -1),
+        individual=np.repeat(np.arange(n), t),
+        occasion=np.tile(np.arange(t), n),
+        lines=np.column_stack(lines).ravel(),
+        covariates=groups.covariates,
+        covariate_values={
+            groups.variables[j]: np.repeat(rows.values[:, j], t) for j in np.flatnonzero(~measured)
+        },
+        individuals=replace(rows, values=np.empty((n, 0))),
+        groups=groups.names,
+        factors=groups.factors,
+        occasions=occasions,
+        dropped_rows=groups.dropped_rows,
+        warnings=groups.warnings,
     )
 
 
-def on_variables(groups: Groups, names: Sequence[str]) -> Groups:
-    """The groups on some of their variables, named exactly."""
-    places = {name: j for j, name in enumerate(groups.variables)}
-    kept = [places[name] for name in names]
-    rows, wider = groups.rows, groups.with_gaps
+def _wide_view(groups: Groups, source: Observations) -> Groups:
+    """One row for each individual of `source`, with the variables in the order of `groups`."""
+    # A covariate may have labels, and so columns, that no complete individual has.
+    variables = tuple(dict.fromkeys([*groups.variables, *source.covariate_values]))
+    places = {name: j for j, name in enumerate([*groups.measurements, *source.covariate_values])}
+    courses = source.courses.reshape(len(source.courses), -1)
+    table = np.hstack([courses, source.individual_covariates])
+    named = replace(
+        groups,
+        names=source.groups,
+        variables=variables,
+        factors=source.factors,
+        covariates=source.covariates,
+        dropped_rows=source.dropped_rows,
+        warnings=source.warnings,
+    )
+    rows = replace(source.individuals, values=table[:, [places[name] for name in variables]])
+    return replace(with_rows(named, rows), source=source)
+
+
+def with_warnings(groups: Groups, *notes: Note, unless_about: Collection[str] = ()) -> Groups:
+    """The groups with more warnings, and without those about some columns."""
+
+    def revised(warnings: tuple[Note, ...]) -> tuple[Note, ...]:
+        return (*(note for note in warnings if note.column not in unless_about), *notes)
+
+    source = groups.source and replace(groups.source, warnings=revised(groups.source.warnings))
+    return replace(groups, warnings=revised(groups.warnings), source=source)
+
+
+def take(groups: Groups, kept: list[int]) -> Groups:
+    """The groups at some positions."""
+    names, spent = tuple(groups.names[g] for g in kept), groups.spent_df
+    chosen = replace(
+        groups,
+        names=names,
+        sizes=groups.sizes[kept],
+        means=None if groups.means is None else groups.means[kept],
+        rows=groups.rows and in_groups(groups.rows, kept, groups.k),
+        factors={name: tuple(levels[g] for g in kept) for name, levels in groups.factors.items()},
+        scale=replace(groups.scale, regression_df=None if spent is None else spent[kept]),
+        source=groups.source and groups.source.of_groups(names),
+    )
     if groups.no_matrices:
-        matrices = unknown(groups.k, len(kept))
-    else:
-        matrices = groups.covariances[:, kept][:, :, kept]
-    if wider:  # it may hold labels of a covariate that no complete row has
-        held = [name for name, columns in groups.covariates.items() if set(columns) <= set(names)]
-        labels = [column for name in held for column in wider.covariates[name]]
-        wider = on_variables(wider, list(dict.fromkeys([*names, *labels])))
+        return _summed_again(chosen)
+    return replace(chosen, covariances=groups.covariances[kept])
+
+
+def on_variables(groups: Groups, names: Sequence[str]) -> Groups:
+    """The groups on some variables, named exactly. Other measurements have no occasions."""
+    chosen, source = _on_columns(groups, names), groups.source
+    if groups.occasions and chosen.measurements != groups.measurements:
+        chosen = replace(chosen, occasions=None)
+        source = (
+            source and replace(_wide_view(groups, source), occasions=None, source=None).observations
+        )
+    measures = list(variables_by_measure(chosen))
+    return replace(chosen, source=source and source.of_columns(measures, chosen.covariates))
+
+
+def on_measures(groups: Groups, measures: Sequence[str]) -> Groups:
+    """The groups on some of their measures, in their present order and on every occasion."""
+    others = (names for name, names in variables_by_measure(groups).items() if name not in measures)
+    left_out = {name for names in others for name in names}
+    return replace(
+        _on_columns(groups, [name for name in groups.variables if name not in left_out]),
+        occasions=groups.occasions and replace(groups.occasions, measures=tuple(measures)),
+        source=groups.source and groups.source.of_columns(measures, groups.covariates),
+    )
+
+
+def _on_columns(groups: Groups, names: Sequence[str]) -> Groups:
+    places = {name: j for j, name in enumerate(groups.variables)}
+    kept, rows = [places[name] for name in names], groups.rows
     chosen = replace(
         groups,
         variables=tuple(names),
-        covariances=matrices,
-        with_gaps=wider,
         means=None if groups.means is None else groups.means[:, kept],
-        rows=None if rows is None else replace(rows, values=rows.values[:, kept]),
+        rows=rows and replace(rows, values=rows.values[:, kept]),
         covariates={
             name: columns
             for name, columns in groups.covariates.items()
             if set(columns) <= set(names)
         },
     )
-    return chosen if chosen.measurements == groups.measurements else replace(chosen, occasions=None)
+    if groups.no_matrices:
+        return _summed_again(chosen)
+    return replace(chosen, covariances=groups.covariances[:, kept][:, :, kept])
+
+
+def _summed_again(groups: Groups) -> Groups:
+    """A part of groups that had no matrices may have some."""
+    assert groups.rows is not None
+    return replace(with_rows(groups, groups.rows), source=groups.source)
 
 
 def with_rows(groups: Groups, rows: Rows) -> Groups:
-    """The groups on other rows. Every group must have one."""
-    if groups.p > limits.VARIABLES.most:
-        return rows_only(groups, rows, too_wide(groups.p))
-    moments = Moments(groups.p)
-    moments.add(rows.values, rows.codes)
-    sizes, means, covariances = moments.summary()
+    """The groups on other rows, of which each must have one.
+
+    With gaps or with too many variables there are no matrices, and a mean is of the known values.
+    """
+    limits.WIDE_VARIABLES.check(groups.p)
+    if groups.p > limits.VARIABLES.most or np.isnan(rows.values).any():
+        parts = [rows.values[inside] for inside in members(rows.codes, groups.k)]
+        with np.errstate(invalid="ignore"):
+            means = np.array([np.nansum(x, axis=0) / np.isfinite(x).sum(axis=0) for x in parts])
+        sizes, covariances = np.array([len(part) for part in parts]), unknown(groups.k, groups.p)
+    else:
+        moments = Moments(groups.p)
+        moments.add(rows.values, rows.codes)
+        sizes, means, covariances = moments.summary()
     return replace(
-        groups,
-        rows=rows,
-        sizes=sizes,
-        means=means,
-        covariances=covariances,
-        with_gaps=None,
-        no_matrices=None,
+        groups, rows=rows, sizes=sizes, means=means, covariances=covariances, source=None
     )
-
-
-def too_wide(p: int) -> Note:
-    limits.WIDE_VARIABLES.check(p)
-    fact = f"{p:,} variables is over the limit of {limits.VARIABLES.most} for their matrices."
-    return Note("fit", fact, *ways.without_matrices(), ways.FEWER_VARIABLES)
 
 
 def unknown(k: int, p: int) -> Array:
     """(k, p, p) NaN, in no memory."""
     return np.broadcast_to(np.nan, (k, p, p))
-
-
-def rows_only(groups: Groups, rows: Rows, reason: Note) -> Groups:
-    """The groups on rows that have no matrices. Their means are of the values that there are."""
-    parts = [rows.values[inside] for inside in members(rows.codes, groups.k)]
-    with np.errstate(invalid="ignore"):
-        means = [np.nansum(part, axis=0) / np.isfinite(part).sum(axis=0) for part in parts]
-    return replace(
-        groups,
-        rows=rows,
-        sizes=np.array([len(part) for part in parts]),
-        means=np.array(means),
-        covariances=unknown(groups.k, groups.p),
-        with_gaps=None,
-        no_matrices=reason,
-    )
 
 
 def without_rows(groups: Groups, dropped: Array) -> Groups:
@@ -511,5 +618,5 @@ def transformed(groups: Groups, weights: Array, variables: Sequence[str]) -> Gro
         means=None if groups.means is None else groups.means @ combinations,
         rows=None,
         occasions=None,
-        with_gaps=None,
+        source=None,
     )

@@ -8,6 +8,10 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 
 _ROUNDING = 1e-9  # entries this close, relative to their size, count as equal
+# Eigenvalues of a correlation matrix. Below the first, a variable is a combination of the others.
+# The second is a share of the largest, and is what rounding leaves of a zero.
+_NULL_EIGENVALUE = 1e-10
+_ROUNDED_EIGENVALUE = 1e-14
 
 
 def transpose(matrices: Array) -> Array:
@@ -49,6 +53,39 @@ def whiten(matrix: Array, rows: Array) -> Array:
 def whitener(matrix: Array) -> Array:
     """W such that W' matrix W is the identity; `rows @ W` equals `whiten(matrix, rows)`."""
     return whiten(matrix, np.eye(matrix.shape[-1]))
+
+
+def inverse_root(matrices: Array) -> Array:
+    """W such that W W' is a generalised inverse that does not depend on the columns' units.
+
+    W' matrix W is the identity, but for a column of zeros for each exact sum and each constant.
+    """
+    if not matrices.shape[-1]:
+        return matrices
+    values, vectors, scales = _eigen_of_correlations(matrices)
+    counts = values > _NULL_EIGENVALUE
+    weights = counts / np.sqrt(np.where(counts, values, 1))
+    return np.asarray(vectors * weights[..., None, :] / scales[..., :, None])
+
+
+def whitener_at_rank(matrix: Array) -> Array:
+    """(p, rank) weights that whiten one matrix, leaving out its exact sums and constants."""
+    root = inverse_root(matrix)
+    return np.asarray(root[:, root.any(axis=0)])
+
+
+def square_root(matrix: Array) -> Array:
+    """R such that R'R is the matrix, which may be singular."""
+    values, vectors, scales = _eigen_of_correlations(matrix)
+    values = np.where(values > _ROUNDED_EIGENVALUE * values.max(), values, 0)
+    return np.asarray(np.sqrt(values)[:, None] * vectors.T * scales * (diagonal(matrix) > 0))
+
+
+def _eigen_of_correlations(matrices: Array) -> tuple[Array, Array, Array]:
+    """Eigenvalues, eigenvectors as columns, and the scales, which are 1 for a constant."""
+    scales = np.sqrt(np.maximum(diagonal(matrices), 0))
+    scales = np.where(scales > 0, scales, 1)
+    return *np.linalg.eigh(rescale(matrices, scales)), scales
 
 
 def mahalanobis(matrix: Array, rows: Array) -> Array:

@@ -5,12 +5,17 @@ from typing import Literal
 
 import numpy as np
 
-from compcov import ways
-from compcov.errors import CompcovError
-from compcov.names import count, listing
-from compcov.notes import Note, Remedy
-from compcov.stats.groups import Groups, Reduction, grand_mean, transformed, with_rows
+from compcov.messages import groups as messages
+from compcov.stats.groups import (
+    Groups,
+    Reduction,
+    grand_mean,
+    transformed,
+    with_rows,
+    with_warnings,
+)
 from compcov.stats.linalg import Array, eigen, orientation
+from compcov.stats.model import least_squares
 from compcov.stats.rows import Occasions
 
 Components = int | Literal["rank"]
@@ -36,27 +41,18 @@ def reduced(groups: Groups, components: Components, *, quiet: bool = False) -> G
     rank = int((squares > _NULL * squares[0]).sum())
     q = rank if components == "rank" else components
     if not 1 <= q <= rank:
-        raise CompcovError(
-            f"{count(q, 'component')} cannot be kept: these data have {count(rank, 'dimension')}.",
-            Remedy("Keep all of them, or a number from 1", ways.step("reduce", "rank")),
-        )
+        raise messages.too_many_components(q, rank)
     _, lengths, axes = np.linalg.svd(root, full_matrices=False)
     share = float((lengths[:q] ** 2).sum() / (lengths**2).sum())
     source = groups if q == rank and not groups.scale.shapes else None
     reduction = Reduction(names, axes[:q] * orientation(axes[:q]), centre, share, source)
-    kept = "principal component, which keeps" if q == 1 else f"{q} principal components, which keep"
-    fact = (
-        f"The {count(len(names), 'variable')} are replaced by their first "
-        f"{kept} {share:.1%} of the variance."
-    )
     if quiet and q == rank:
-        fact = f"Joint analyses work on {count(q, 'principal component')}, which lose nothing."
-    elif not quiet and len(names) - _MOST_SUMS <= rank < len(names):
-        fact += "".join(f" {sentence}" for sentence in exact_sums(standard, names))
-    on_axes = on_components(groups, reduction)
-    return replace(
-        on_axes, warnings=(*groups.warnings, Note("preparation", fact, severity="account"))
-    )
+        account = messages.on_all_components(q)
+    else:
+        few_sums = not quiet and len(names) - _MOST_SUMS <= rank < len(names)
+        sums = _exact_sums(standard, names) if few_sums else {}
+        account = messages.on_first_components(len(names), q, share, sums)
+    return with_warnings(on_components(groups, reduction), account)
 
 
 def on_components(groups: Groups, reduction: Reduction) -> Groups:
@@ -68,19 +64,20 @@ def on_components(groups: Groups, reduction: Reduction) -> Groups:
     origin = np.repeat(reduction.centre, len(times) or 1) @ weights
     measured = np.isin(groups.variables, groups.measurements)
     if groups.rows is None:
-        found = transformed(groups, weights, names)
-        if found.means is not None:
-            found = replace(found, means=found.means - np.pad(origin, (0, found.p - len(names))))
+        scored = transformed(groups, weights, names)
+        if scored.means is not None:
+            scored = replace(
+                scored, means=scored.means - np.pad(origin, (0, scored.p - len(names)))
+            )
     else:
         values = groups.rows.values
         scores = np.hstack([values[:, measured] @ weights - origin, values[:, ~measured]])
         named = replace(groups, variables=(*names, *groups.covariate_columns))
-        found = with_rows(named, replace(groups.rows, values=scores, cell_lines={}))
+        scored = with_rows(named, replace(groups.rows, values=scores, cell_lines={}))
     return replace(
-        found,
+        scored,
         occasions=Occasions(times, labels) if times else None,
-        scale=replace(groups.scale, reduction=reduction),
-        ages=(),
+        scale=replace(groups.scale, reduction=reduction, ages=()),
     )
 
 
@@ -105,18 +102,16 @@ def _root(groups: Groups) -> tuple[Array, Array]:
     return np.sqrt(values)[:, None] * vectors * scales, centre
 
 
-def exact_sums(standard: Array, names: tuple[str, ...]) -> list[str]:
-    """A sentence on each column, of length 1 or 0, that those before it determine."""
-    sentences: list[str] = []
+def _exact_sums(standard: Array, names: tuple[str, ...]) -> dict[str, list[str]]:
+    """For each column that those before it determine, which they are. Lengths are 1 or 0."""
+    sums: dict[str, list[str]] = {}
     free: list[int] = []
     for j, column in enumerate(standard.T):
-        weights = np.linalg.lstsq(standard[:, free], column)[0]
-        left = column - standard[:, free] @ weights
-        if not column.any():
-            sentences.append(f"{names[j]} is constant.")
-        elif left @ left <= _NULL * len(names):
-            parts = np.array(free)[np.abs(weights) > _NEGLIGIBLE_WEIGHT * np.abs(weights).max()]
-            sentences.append(f"{names[j]} follows exactly from {listing(names[i] for i in parts)}.")
+        fit = least_squares.from_rows(standard[:, free], column[:, None])
+        weights = np.abs(fit.coefficients[:, 0])
+        if fit.residual_sscp[0, 0] <= _NULL * len(names):
+            parts = np.flatnonzero(weights > _NEGLIGIBLE_WEIGHT * weights.max(initial=0))
+            sums[names[j]] = [names[free[i]] for i in parts]
         else:
             free.append(j)
-    return sentences
+    return sums

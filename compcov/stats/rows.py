@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -55,6 +55,14 @@ class Rows:
             covariates=None if self.covariates is None else self.covariates[kept],
             background={name: column[kept] for name, column in self.background.items()},
         )
+
+
+def in_groups(rows: Rows, places: Sequence[int], k: int) -> Rows:
+    """The rows of some of k groups, which are numbered anew in the order of `places`."""
+    recoded = np.full(k, -1)
+    recoded[list(places)] = np.arange(len(places))
+    codes = recoded[rows.codes]
+    return replace(rows, codes=codes).take(codes >= 0)
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from compcov.errors import CompcovError
+from compcov.messages import groups as messages
 from compcov.stats import validity
-from compcov.stats.groups import Groups, Scale, grand_mean
+from compcov.stats.groups import Groups, Scale, grand_mean, variables_by_measure
 from compcov.stats.linalg import Array, rescale
 from compcov.stats.shape import procrustes
 
@@ -37,22 +37,25 @@ def unstandardized(groups: Groups) -> Groups:
         name: (-centre / divisor, 1 / divisor)
         for name, (centre, divisor) in groups.scale.standards.items()
     }
-    found = _rescaled(groups, undoing)
-    plain = replace(groups.scale, standards={})
-    wider = found.with_gaps and replace(found.with_gaps, scale=plain)
-    return replace(found, scale=plain, with_gaps=wider)
+    return replace(_rescaled(groups, undoing), scale=replace(groups.scale, standards={}))
 
 
 def _rescaled(groups: Groups, standards: dict[str, tuple[float, float]]) -> Groups:
     centres, divisors = np.array([standards.get(name, (0, 1)) for name in groups.variables]).T
-    rows, matrices = groups.rows, groups.covariances
+    rows, matrices, source = groups.rows, groups.covariances, groups.source
+    if source:
+        by_measure = [
+            standards.get(names[0], (0, 1)) for names in variables_by_measure(groups).values()
+        ]
+        origins, units = np.array(by_measure).T
+        source = replace(source, values=(source.values - origins) / units)
     return replace(
         groups,
         covariances=matrices if groups.no_matrices else rescale(matrices, divisors),
         means=None if groups.means is None else (groups.means - centres) / divisors,
         rows=None if rows is None else replace(rows, values=(rows.values - centres) / divisors),
         scale=replace(groups.scale, standards=standards),
-        with_gaps=groups.with_gaps and _rescaled(groups.with_gaps, standards),
+        source=source,
     )
 
 
@@ -71,16 +74,13 @@ def on_scale(values: Array, variables: Sequence[str], scale: Scale) -> Array:
     if scale.shapes:
         if np.isnan(values).any():
             row = int(np.isnan(values).any(axis=1).argmax())
-            raise CompcovError(f"New specimen {row + 1} lacks a landmark. Leave it out.")
+            raise messages.new_specimen_lacks_landmark(row + 1)
         specimens = procrustes.preshapes(values.reshape(-1, *scale.shapes.mean.shape))
         values = procrustes.in_tangent_space(specimens, scale.shapes.mean).reshape(values.shape)
     if scale.logarithms:
         if (values <= 0).any():
             row, j = np.argwhere(values <= 0)[0]
-            raise CompcovError(
-                f"New individual {row + 1} has {values[row, j]:g} in '{variables[j]}', which has "
-                "no logarithm. Correct it, or leave that individual out."
-            )
+            raise messages.new_value_without_logarithm(row + 1, values[row, j], variables[j])
         values = np.log(values)
     if scale.without_size is not None:
         values = values @ scale.without_size

@@ -40,8 +40,8 @@ def read_newcomers(file: str, study: Study, groups: Groups) -> Groups:
     except CompcovError as error:
         lead = f"{file} needs the same variables as the groups."
         raise CompcovError(error.note.prefixed(lead)) from error
-    found = case_selection.available_cases(new.after(steps.ChooseVariables(columns)).groups)
-    notes = [note for note in found.warnings if note.kind in ("reading", "gaps", "value")]
-    if found.variables != groups.measurements:
-        found = found.select(variables=groups.measurements)
-    return replace(found, warnings=tuple(note.prefixed(f"{table.source}:") for note in notes))
+    newcomers = case_selection.available_cases(new.after(steps.ChooseVariables(columns)).groups)
+    notes = [note for note in newcomers.warnings if note.kind in ("reading", "gaps", "value")]
+    if newcomers.variables != groups.measurements:
+        newcomers = newcomers.select(variables=groups.measurements)
+    return replace(newcomers, warnings=tuple(note.prefixed(f"{table.source}:") for note in notes))

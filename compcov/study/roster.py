@@ -30,11 +30,9 @@ class Roster:
         ]
         self.variables = [*batch.measurements, *numeric]
         self.owners = every  # (rows,) each one's individual, or -1
-        if batch.subjects is not None:
+        if averaged := batch.subject_rows:
             self.owners = np.full(len(self.table), -1)
-            self.owners[np.isin(self.table.positions, batch.subjects.positions)] = (
-                batch.subjects.codes
-            )
+            self.owners[np.isin(self.table.positions, averaged.table.positions)] = averaged.subjects
 
     def positions(self, chosen: Collection[int]) -> frozenset[int]:
         return frozenset(self.table.positions[np.isin(self.owners, list(chosen))].tolist())

@@ -13,7 +13,7 @@ import numpy as np
 from compcov.data.dataset import Dataset
 from compcov.errors import CompcovError
 from compcov.notes import Note
-from compcov.stats.groups import Groups
+from compcov.stats.groups import Groups, variables_by_measure, with_warnings
 from compcov.stats.reduction import Components, reduced
 from compcov.stats.scale import standardized
 from compcov.stats.shape.size import without_size
@@ -232,12 +232,13 @@ class Study:
 
     def _ages(self, groups: Groups) -> tuple[str, ...]:
         """Ages that are measurements only because every column of numbers is."""
-        roles, occasions = self.roles, groups.occasions
-        measures = groups.measurements
-        if occasions:
-            measures = tuple(measure for measure in occasions.measures for _ in occasions.names)
-        named = zip(groups.measurements, measures, strict=True)
-        ages = tuple(name for name, measure in named if headers.names_age(measure))
+        roles, measures = self.roles, variables_by_measure(groups)
+        ages = tuple(
+            name
+            for measure, names in measures.items()
+            if headers.names_age(measure)
+            for name in names
+        )
         if not ages or self.table is None:
             return ()
         usual = guessing.default_variables(self.table, [*roles.structure, *roles.covariates])
@@ -259,12 +260,7 @@ class Study:
         return groups if self.components is None else reduced(groups, self.components)
 
     def _described(self, groups: Groups) -> Groups:
-        return replace(
-            groups,
-            scale=replace(groups.scale, logarithms=True)
-            if self.transformation in LOGARITHMIC
-            else groups.scale,
-            ages=self._ages(groups),
-            warnings=(*groups.warnings, *accounts.of_transformation(self.transformation)),
-            with_gaps=groups.with_gaps and self._described(groups.with_gaps),
-        )
+        logarithms = groups.scale.logarithms or self.transformation in LOGARITHMIC
+        scale = replace(groups.scale, logarithms=logarithms, ages=self._ages(groups))
+        notes = accounts.of_transformation(self.transformation)
+        return with_warnings(replace(groups, scale=scale), *notes)

@@ -11,7 +11,7 @@ from scipy import stats
 import compcov
 from compcov.stats.means.unequal.mats import mats
 from compcov.stats.measures.differences import differences
-from compcov.stats.measures.sample import Sampler
+from compcov.stats.measures.linear_combinations import LinearCombinations
 from compcov.study.grouping.occasions import in_order
 from tests.support import close, run_menus
 
@@ -176,7 +176,7 @@ def test_tiny_groups_are_not_found_to_differ_by_chance(sizes):
     single, joint = [], []
     for _ in range(150):
         groups = compcov.Groups.from_rows(rng.standard_normal((len(labels), 2)), labels)
-        single.append(differences(Sampler(groups).single(0), 0.05).p_value)
+        single.append(differences(LinearCombinations(groups).on("V1"), 0.05).p_value)
         joint.append(mats(groups, resamples=39, rng=rng, alpha=0.3).recommended_p_value)
     assert np.mean(np.array(single) <= 0.05) <= 0.07
     assert np.mean(np.array(joint) <= 0.05) <= 0.08

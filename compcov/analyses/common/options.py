@@ -97,6 +97,7 @@ ADJUST = choice(
         "none": "no allowance",
     },
 )
+TEXTBOOK = Option("textbook", "as SPSS and R: no variance floor, and classical errors", None)
 MODEL = (
     Option("model", 'factors and how they combine, as in "a*b + c(a*b)"', str, "TERMS"),
     Option("error", "the term to test against (default: the residual)", str, "TERM"),

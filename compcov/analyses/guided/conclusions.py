@@ -14,6 +14,7 @@ from compcov.analyses.shape import moves
 from compcov.analyses.shape.analysis import effect_verdicts, further_verdicts, widest
 from compcov.guided.checks import imbalance
 from compcov.guided.result import Guide
+from compcov.messages.measures import JOINT_TEST_POOLED, NO_JOINT_TEST
 from compcov.names import listing
 from compcov.notes import Note, Remedy
 from compcov.render.document import Text
@@ -21,7 +22,7 @@ from compcov.render.numbers import p_phrase
 from compcov.stats import needs
 from compcov.stats.covariance.null_distributions.tails import close_call
 from compcov.stats.measures.comparison import Comparison
-from compcov.stats.repeated.change import JOINT_CAUTIONS, Change, MeasureChange
+from compcov.stats.repeated.change_result import Change, MeasureChange
 
 Alone = TypeVar("Alone", Comparison, Change)
 
@@ -90,7 +91,11 @@ def _limits(result: Guide) -> list[Note]:
     ]
     for note in alone.cautions if alone else ():
         # A slip explains a skewed variable, and the guide has a joint test of its own.
-        if not (slips and note.remedies) and note not in (*JOINT_CAUTIONS, *_doubts(result)):
+        if not (slips and note.remedies) and note not in (
+            NO_JOINT_TEST,
+            JOINT_TEST_POOLED,
+            *_doubts(result),
+        ):
             notes.append(note)
     if result.wide:
         notes += close_call(result.matrices_p_value, result.alpha)

@@ -7,7 +7,7 @@ import numpy as np
 from compcov.analyses.common import figures, options, tables, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Option, Resampling, Section
 from compcov.analyses.common.tables import cautions, matrix, numbered, on_request, table
-from compcov.analyses.means.shared import claim, not_excluded
+from compcov.analyses.means.shared import bound_in_words, claim
 from compcov.methods import references
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.render.numbers import number
@@ -105,7 +105,7 @@ def _verdict(effect: Effect, alpha: float) -> list[Block]:
     return [
         wording.verdict(p_value, alpha, claim(effect.name, effect.kind)),
         Text(statistics, "note"),
-        *not_excluded(effect.unexcluded, p_value, alpha),
+        *bound_in_words(effect.confidence_bound, p_value, alpha),
         *wording.resampling_note(effect.resampled),
     ]
 

@@ -6,12 +6,13 @@ from typing import Any
 from compcov.analyses.common import options, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import cautions, on_request, table, versus
-from compcov.analyses.means.shared import not_excluded
+from compcov.analyses.means.shared import bound_in_words
 from compcov.methods import references
 from compcov.names import count, listing
 from compcov.render.document import Block, Table, Text
 from compcov.stats.linalg import Array
-from compcov.stats.means.unequal.pairs import BY_VARIABLE, MeanPairs, means
+from compcov.stats.means.unequal.pairs import MeanPairs, means
+from compcov.stats.means.unequal.separate_matrices import BY_VARIABLE
 
 # Two groups' names, then their (p,) differences with the lower and the upper limits.
 PairIntervals = tuple[tuple[str, str], Array, Array, Array]
@@ -64,7 +65,7 @@ def _blocks(result: MeanPairs) -> list[Block]:
     smallest_p = min(test.adjusted_p_value for test in tests)
     blocks: list[Block] = [
         Text(differing(tests, result.alpha, "differ in their means"), "verdict"),
-        *not_excluded(result.unexcluded, smallest_p, result.alpha),
+        *bound_in_words(result.confidence_bound, smallest_p, result.alpha),
         *cautions(result),
         table(
             "Each pair on its own two matrices",

@@ -8,7 +8,7 @@ from compcov.analyses.means.shared import claim
 from compcov.methods import references
 from compcov.render.document import Block, Table, Text
 from compcov.stats.means.permutational.permanova import Permanova, permanova
-from compcov.stats.means.permutational.pseudo_f import RESIDUAL
+from compcov.stats.model.linear_model import RESIDUAL
 
 
 def effects_table(result: Permanova) -> Table:

@@ -4,7 +4,7 @@ from compcov.analyses.common.tables import versus
 from compcov.names import listing
 from compcov.render.document import Text
 from compcov.render.numbers import number
-from compcov.stats.means.confidence_bounds import Unexcluded
+from compcov.stats.means.confidence_bounds import ConfidenceBound
 
 
 def claim(name: str, kind: str) -> str:
@@ -15,7 +15,7 @@ def claim(name: str, kind: str) -> str:
     return f"the means differ by {name}"
 
 
-def not_excluded(largest: Unexcluded | None, p_value: float, alpha: float) -> list[Text]:
+def bound_in_words(largest: ConfidenceBound | None, p_value: float, alpha: float) -> list[Text]:
     """After "no evidence", the difference that there could still be."""
     if largest is None or not p_value > alpha:
         return []

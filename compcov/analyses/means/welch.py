@@ -13,13 +13,13 @@ from compcov.analyses.common.analysis import (
 )
 from compcov.analyses.common.tables import cautions, on_request, table, versus
 from compcov.analyses.means.pairs import differing, intervals_table
-from compcov.analyses.means.shared import claim, not_excluded
+from compcov.analyses.means.shared import bound_in_words, claim
 from compcov.methods import references
 from compcov.names import listing
 from compcov.render.document import Block, Table, Text
 from compcov.stats import covariates, resampling
 from compcov.stats.groups import Groups
-from compcov.stats.means.unequal.differences import regular_groups
+from compcov.stats.means.unequal.separate_matrices import regular_groups
 from compcov.stats.means.unequal.welch import MATS, Welch, WelchEffect, welch
 
 _NOT_RESAMPLED = (
@@ -46,7 +46,7 @@ def _verdict(result: Welch, effect: WelchEffect) -> list[Block]:
     difference = claim(effect.name, effect.kind) if result.model else "the means differ"
     return [
         wording.verdict(effect.recommended_p_value, result.alpha, difference),
-        *not_excluded(effect.unexcluded, effect.recommended_p_value, result.alpha),
+        *bound_in_words(effect.confidence_bound, effect.recommended_p_value, result.alpha),
     ]
 
 

@@ -7,7 +7,7 @@ from compcov.analyses.common import options
 from compcov.analyses.common.analysis import Analysis, Needs, Option, RowUse, Section
 from compcov.analyses.common.tables import cautions, table, versus
 from compcov.analyses.measures import figures, phrases
-from compcov.methods import references
+from compcov.methods.measures import KRUSKAL_WALLIS
 from compcov.names import listing
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.render.numbers import fixed
@@ -145,14 +145,8 @@ def _tests_table(result: Comparison) -> Table:
 
 
 def table_note(result: Comparison) -> Text:
-    test = "Welch's test"
-    if result.data.covariates:
-        test = "analysis of covariance, with robust errors"
-    if result.ranks:
-        test = "Kruskal and Wallis's test"
-    adjusted = f" Adjusted by {result.adjust.capitalize()}'s rule, over the variables."
-    several = len(result.variables) > 1 and result.adjust != "none"
-    return Text(f"p is from {test}.{adjusted if several else ''}", "note")
+    tests = {one.name: KRUSKAL_WALLIS if result.ranks else one.method for one in result.variables}
+    return phrases.tests_note(tests, result.adjust, "variables")
 
 
 def _blocks(result: Comparison) -> list[Block]:
@@ -170,23 +164,6 @@ def _blocks(result: Comparison) -> list[Block]:
     ]
 
 
-def _method(result: Comparison) -> str:
-    tests = "Welch's (1951) analysis of variance, and pairs by Games and Howell's (1976) method"
-    if result.data.covariates:
-        tests = "analysis of covariance with HC3 errors, and pairs by Tukey's method"
-    ranks = " Medians were compared by the Kruskal-Wallis test." if result.ranks else ""
-    return (
-        f"Each variable was compared on all its values by {tests}.{ranks}"
-        f"{adjusted_in_words(result.adjust)}"
-    )
-
-
-def adjusted_in_words(adjust: str) -> str:
-    if adjust == "none":
-        return " P-values were not adjusted for the number of variables."
-    return f" P-values were adjusted for the number of variables by {adjust.capitalize()}'s rule."
-
-
 COMPARISON = Analysis(
     code="COMPARE",
     command="compare",
@@ -195,10 +172,12 @@ COMPARISON = Analysis(
     "each difference. It uses every value that a variable has, and assumes no equal variances.",
     section=Section.MEASURES,
     needs=Needs(RowUse.USED, means=True, matrices=False),
-    options=(Option("ranks", "medians, and a rank test for the verdict", None), options.ADJUST),
+    options=(
+        Option("ranks", "medians, and a rank test for the verdict", None),
+        options.ADJUST,
+        options.TEXTBOOK,
+    ),
     run=compare,
     result=Comparison,
     blocks=_blocks,
-    method_of=_method,
-    references=(references.WELCH, references.GAMES),
 )

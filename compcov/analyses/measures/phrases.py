@@ -6,10 +6,12 @@ from math import isnan
 from typing import Protocol
 
 from compcov.analyses.common import wording
+from compcov.methods import measures as methods
+from compcov.methods.method import Method
 from compcov.names import count, listing
 from compcov.render.document import Text
 from compcov.render.numbers import fixed, p_phrase
-from compcov.stats.measures.differences import PairDifference
+from compcov.stats.model.contrasts import Pair
 
 _MOST_RANKED = 4  # groups
 _MOST_QUIET = 30  # measures that are named for showing no difference
@@ -28,7 +30,7 @@ class Tested(Written, Protocol):
     @property
     def adjusted_p_value(self) -> float: ...
     @property
-    def pairs(self) -> tuple[PairDifference, ...]: ...
+    def pairs(self) -> tuple[Pair, ...]: ...
 
 
 def label(measure: Written) -> str:
@@ -73,7 +75,7 @@ def p_words(p_value: float, alpha: float) -> str:
     return f"{p_phrase(p_value)}{close}"
 
 
-def upright(pair: PairDifference) -> tuple[str, str, float, float, float]:
+def upright(pair: Pair) -> tuple[str, str, float, float, float]:
     """The higher group, the lower one, and their difference with its limits."""
     if pair.difference >= 0:
         return *pair.groups, pair.difference, pair.lower, pair.upper
@@ -124,6 +126,20 @@ def widest_gap(
     return (
         f"{higher} exceeds {lower} by {amount(size, measure)} ({span(low, high, measure)}){others}"
     )
+
+
+def tests_note(tests: Mapping[str, Method | None], adjust: str, what: str) -> Text:
+    """The note under a table of p-values, from the method that each row had."""
+    sentences = [
+        f"For {listing(names, 6)}, it is from {method.name}."
+        if place
+        else f"p is from {method.name}."
+        for place, (method, names) in enumerate(methods.users_of(tests).items())
+    ]
+    if adjust != "none":
+        for method in methods.adjustment(adjust, len(tests), what):
+            sentences.append(f"Adjusted by {method.name}, over the {what}.")
+    return Text(" ".join(sentences), "note")
 
 
 def tally(found: int, measures: Sequence[object], noun: str, claim: str, adjust: str) -> Text:

@@ -9,17 +9,17 @@ from compcov.analyses.common import options, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Resampling, RowUse, Section
 from compcov.analyses.common.tables import cautions, on_request, table, versus
 from compcov.analyses.measures import phrases
-from compcov.analyses.measures.comparison import MOST_ACROSS, adjusted_in_words
+from compcov.analyses.measures.comparison import MOST_ACROSS
 from compcov.analyses.repeated import figures
 from compcov.analyses.repeated.words import words_for
 from compcov.analyses.shape import moves
-from compcov.methods import references
 from compcov.names import count, listing
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.render.numbers import p_phrase
 from compcov.stats import needs
 from compcov.stats.covariance.null_distributions.tails import close_call
-from compcov.stats.repeated.change import Change, MeasureChange, change
+from compcov.stats.repeated.change import change
+from compcov.stats.repeated.change_result import Change, MeasureChange
 from compcov.stats.repeated.kinds import OccasionKind
 
 
@@ -248,6 +248,11 @@ def summary_table(result: Change) -> Table:
     return Table(f"Mean {words_for(result.data).noun} (SD), {last} less {first}", columns)
 
 
+def table_note(result: Change) -> Text:
+    tests = {measure.name: measure.method for measure in result.variables}
+    return phrases.tests_note(tests, result.adjust, "measures")
+
+
 def groups_table(result: Change, kind: OccasionKind | None = None) -> Table:
     rows, decimals = [], []
     for measure in result.variables:
@@ -284,7 +289,7 @@ def differences_table(result: Change, *, baseline: bool) -> Table:
     noun = words_for(result.data).noun
     title = f"Differences in {noun}, with {phrases.confidence(result.alpha)} intervals"
     if baseline:
-        title = f"The same, among subjects who were alike at {_ends(result)[0]}"
+        title = f"The same, adjusted for baseline ({_ends(result)[0]})"
     return table(title, ["measure:t", "pair:t", "difference", "from", "to", "p:s"], rows, decimals)
 
 
@@ -360,33 +365,11 @@ def _blocks(result: Change) -> list[Block]:
     if len(result.data.measurements) > 2:
         blocks += joint_verdict(result)
     blocks += [*variation_verdict(result), *cautions(result)]
-    blocks += [summary_table(result), groups_table(result)]
+    blocks += [summary_table(result), table_note(result), groups_table(result)]
     if any(measure.pairs for measure in result.variables):
         blocks += [differences_table(result, baseline=flag) for flag in (False, True)]
     blocks += [*_course_tables(result), *_joint_tables(result)]
     return [*blocks, *figures.subjects_lines(result), *figures.mean_changes(result)]
-
-
-def _method(result: Change) -> str:
-    first, last = _ends(result)
-    noun = words_for(result.data).noun
-    sentences = [f"Each measure's {noun}, {last} less {first}, was tested by a paired t test."]
-    if result.data.k > 1:
-        test = "Welch's (1951) test"
-        if result.data.covariates:
-            test = "analysis of covariance with HC3 errors"
-        sentences.append(
-            f"The groups were compared by {test}, and again with the first value as a covariate."
-        )
-    sentences.append(adjusted_in_words(result.adjust).strip())
-    if result.occasion:
-        sentences.append("Joint tests were multivariate, and took the complete subjects.")
-    if result.matrices and (drawn := result.matrices.resampled):
-        sentences.append(
-            "The covariance matrices of the two occasions were compared by swapping each "
-            f"subject's occasions at random, with seed {drawn.seed}."
-        )
-    return " ".join(sentences)
 
 
 CHANGE = Analysis(
@@ -398,12 +381,10 @@ CHANGE = Analysis(
     "how the groups' changes differ, and whether the subjects still vary in the same way.",
     section=Section.MEASURES,
     needs=Needs(RowUse.USED, means=True, groups=1, occasions=True, matrices=False),
-    options=(options.ADJUST, *options.RESAMPLING),
+    options=(options.ADJUST, *options.RESAMPLING, options.TEXTBOOK),
     resampling=Resampling.NEVER,
     seeds_itself=True,
     run=change,
     result=Change,
     blocks=_blocks,
-    method_of=_method,
-    references=(references.WELCH,),
 )

@@ -11,7 +11,7 @@ from compcov.stats import needs
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
 from compcov.stats.repeated.agreement import Agreement
-from compcov.stats.repeated.change import Change
+from compcov.stats.repeated.change_result import Change
 
 _MOST_LINES = 300  # of a group
 

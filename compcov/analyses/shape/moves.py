@@ -9,7 +9,7 @@ from compcov.names import listing
 from compcov.render.plots import Figure
 from compcov.stats import needs
 from compcov.stats.linalg import Array
-from compcov.stats.repeated.change import Change
+from compcov.stats.repeated.change_result import Change
 from compcov.stats.shape.analysis import landmarks_of
 
 _NAMED = 3  # landmarks

@@ -7,11 +7,12 @@ import numpy as np
 
 from compcov.stats.linalg import Array
 from compcov.stats.means.unequal.crossed import Sides
+from compcov.stats.model.contrasts import Estimate
 
 
 @dataclass(frozen=True)
-class Unexcluded:
-    """The limit of the simultaneous intervals that is farthest from zero, in standard deviations.
+class ConfidenceBound:
+    """Of some simultaneous confidence intervals, the bound that is most SDs from zero.
 
     Attributes
     ----------
@@ -32,11 +33,15 @@ class Unexcluded:
     standard_deviations: float
 
 
-def unexcluded(
-    sides: Sequence[Sides], variables: Sequence[str], lower: Array, upper: Array, scales: Array
-) -> Unexcluded:
-    """From (differences, p) limits, and the variables' (p,) standard deviations."""
-    limits = np.where(np.abs(upper) >= np.abs(lower), upper, lower)
-    sizes = np.abs(limits) / scales
+def farthest_bound(
+    sides: Sequence[Sides],
+    variables: Sequence[str],
+    estimates: Sequence[Estimate[Array]],
+    scales: Array,
+) -> ConfidenceBound:
+    """From each difference's (p,) estimates, and the variables' (p,) standard deviations."""
+    lower, upper = np.array([(one.lower, one.upper) for one in estimates]).swapaxes(0, 1)
+    bounds: Array = np.where(np.abs(upper) >= np.abs(lower), upper, lower)
+    sizes = np.abs(bounds) / scales
     i, j = divmod(int(sizes.argmax()), len(variables))
-    return Unexcluded(variables[j], sides[i], float(limits[i, j]), float(sizes[i, j]))
+    return ConfidenceBound(variables[j], sides[i], float(bounds[i, j]), float(sizes[i, j]))

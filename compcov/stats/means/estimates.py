@@ -1,16 +1,16 @@
 """The linear model's estimates, fitted values and residuals."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from compcov.errors import CompcovError
 from compcov.stats import needs
-from compcov.stats.distributions import t_two_sided
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
+from compcov.stats.model import contrasts
 from compcov.stats.model.linear_model import INTERCEPT, LinearModel
 from compcov.stats.model.terms import Term
 from compcov.stats.result import PER_INDIVIDUAL, Result
@@ -117,19 +117,17 @@ def estimates(
             "The model leaves no residual degrees of freedom, so nothing has a standard error. "
             "Take out its highest interaction."
         )
-    names, values, errors, dfs = [], [], [], []
+    names, tables = [], []
     for parameters in _parameters(fit, coding):
-        rows = parameters.design_rows
-        _, error_sscp, error_df = fit.error_of(parameters.term)
         # The model is fitted to centred responses, so the intercept gets their means back.
-        values.append(rows @ fit.coefficients + np.outer(rows[:, 0], fit.centre[fit.responses]))
-        errors.append(np.sqrt(np.outer(fit.variances(rows), np.diag(error_sscp) / error_df)))
+        fits = [
+            replace(one, coefficients=one.coefficients + np.eye(1, len(one.coefficients))[0] * mean)
+            for one, mean in zip(fit.fits(parameters.term), fit.centre[fit.responses], strict=True)
+        ]
+        tables.append(contrasts.on_each_response(fits, parameters.design_rows, alpha))
         names += parameters.names
-        dfs += [error_df] * len(rows)
-    estimated = np.vstack(values)
-    standard_errors = np.vstack(errors)
-    standard_errors[standard_errors == 0] = np.nan
-    t = estimated / standard_errors
+    estimated = np.vstack([table.value for table in tables])
+    standard_errors = np.vstack([table.se for table in tables])
     fitted, residuals = _fitted_and_residuals(fit)
     assert groups.total is not None
     residual_squares = np.diag(fit.residual_sscp)
@@ -143,8 +141,8 @@ def estimates(
         parameters=tuple(names),
         estimates=estimated,
         standard_errors=standard_errors,
-        t=t,
-        p_values=t_two_sided(t, np.array(dfs)[:, None]),
+        t=estimated / standard_errors,
+        p_values=np.vstack([table.p_value for table in tables]),
         residual_df=fit.residual_df,
         root_mse=np.sqrt(residual_squares / fit.residual_df),
         r2=1 - residual_squares / np.where(total_squares > 0, total_squares, np.nan),
@@ -154,12 +152,12 @@ def estimates(
 
 
 def _parameters(fit: LinearModel, coding: str) -> list[_Parameters]:
-    width = fit.design.shape[1]
+    width = fit.design.matrix.shape[1]
     slopes = _Parameters(
         [fit.groups.variables[j] for j in fit.covariates], np.eye(width)[fit.slope_columns]
     )
     if coding == "cells":
-        cell_means = fit.design.copy()
+        cell_means = fit.design.matrix.copy()
         cell_means[:, fit.slope_columns] = 0
         return [_Parameters(list(fit.groups.names), cell_means), slopes]
     intercept = np.eye(1, width)
@@ -167,7 +165,7 @@ def _parameters(fit: LinearModel, coding: str) -> list[_Parameters]:
     parameters = [_Parameters(["intercept"], intercept, INTERCEPT), slopes]
     for term in fit.terms:
         levels, _, design_rows = fit.levels(term)
-        in_term = np.isin(np.arange(width), fit.columns[term.name])
+        in_term = np.isin(np.arange(width), fit.design.columns[term.name])
         names = [f"{term.name} {level}" for level in levels]
         parameters.append(_Parameters(names, design_rows * in_term, term))
     return parameters
@@ -177,7 +175,7 @@ def _fitted_and_residuals(fit: LinearModel) -> tuple[Array, Array] | tuple[None,
     rows = fit.groups.rows
     if rows is None:
         return None, None
-    cell_fits = fit.design @ fit.coefficients + fit.centre[fit.responses]
+    cell_fits = fit.design.matrix @ fit.coefficients + fit.centre[fit.responses]
     cell_covariates = needs.means(fit.groups)[:, fit.covariates]
     gaps = rows.values[:, fit.covariates] - cell_covariates[rows.codes]
     fitted = cell_fits[rows.codes] + gaps @ fit.coefficients[fit.slope_columns]

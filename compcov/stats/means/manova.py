@@ -8,19 +8,22 @@ from typing import Literal
 
 import numpy as np
 
+from compcov.compatibility import released
 from compcov.errors import CompcovError, DegenerateError
 from compcov.names import listing
 from compcov.notes import Note, Remedy, Way
 from compcov.stats import montecarlo, needs
-from compcov.stats.distributions import f_above, f_tail, t_two_sided
+from compcov.stats.distributions import f_tail, t_two_sided
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, to_correlation
 from compcov.stats.means import criteria
 from compcov.stats.means.assumptions import hidden_inequality, unequal_matrices
-from compcov.stats.means.confidence_bounds import Unexcluded, unexcluded
+from compcov.stats.means.confidence_bounds import ConfidenceBound, farthest_bound
 from compcov.stats.means.criteria import Association, Criterion
 from compcov.stats.means.permutational.permutation import permutation_test
 from compcov.stats.means.unequal import crossed
+from compcov.stats.model import contrasts
+from compcov.stats.model.contrasts import Estimate
 from compcov.stats.model.design import cells_by_level
 from compcov.stats.model.linear_model import EffectKind, Hypothesis, LinearModel
 from compcov.stats.montecarlo import Resampled, Seed
@@ -85,7 +88,7 @@ class Effect:
         That of `resampled` where there is one, else Wilks's.
     resampled : Resampled or None
         The permutation test, if it was asked for.
-    unexcluded : Unexcluded or None
+    confidence_bound : ConfidenceBound or None
         The largest difference that the data leave possible, for crossed factors with no empty cell.
     """
 
@@ -108,12 +111,19 @@ class Effect:
     univariate: tuple[Univariate, ...]
     recommended_p_value: float
     resampled: Resampled | None = None
-    unexcluded: Unexcluded | None = None
+    confidence_bound: ConfidenceBound | None = None
+
+    @released
+    def unexcluded(self) -> ConfidenceBound | None:
+        """The `confidence_bound`."""
+        return self.confidence_bound
 
 
-@dataclass(frozen=True, eq=False)
-class Contrast:
-    """A weighted sum of the means of an effect's levels.
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Contrast(Estimate[Array]):
+    """A weighted sum of the means of an effect's levels, on each of p variables.
+
+    Its confidence intervals are Bonferroni's, and hold together. Its p-values are not adjusted.
 
     Attributes
     ----------
@@ -121,15 +131,15 @@ class Contrast:
         The levels, in the order of the weights.
     weights : ndarray
         (levels,) as they were given.
-    estimates, lower, upper : ndarray
-        (p,) its value on each variable, with Bonferroni's intervals, which hold together.
     """
 
     levels: tuple[str, ...]
     weights: Array
-    estimates: Array
-    lower: Array
-    upper: Array
+
+    @released
+    def estimates(self) -> Array:
+        """(p,) the `value`."""
+        return self.value
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -240,7 +250,10 @@ def manova(
         hypothesis, estimate = _contrast(fit, effect, contrast, alpha)
         tested.append(hypothesis)
     effects = [
-        replace(effect_tests(hypothesis, hl_approx), unexcluded=_unexcluded(fit, hypothesis, alpha))
+        replace(
+            effect_tests(hypothesis, hl_approx),
+            confidence_bound=_confidence_bound(fit, hypothesis, alpha),
+        )
         for hypothesis in tested
     ]
     montecarlo.check_resamples(resamples)
@@ -285,9 +298,11 @@ def _hypotheses(fit: LinearModel) -> tuple[list[Hypothesis], list[Note]]:
     return tested, cautions
 
 
-def _unexcluded(fit: LinearModel, hypothesis: Hypothesis, alpha: float) -> Unexcluded | None:
+def _confidence_bound(
+    fit: LinearModel, hypothesis: Hypothesis, alpha: float
+) -> ConfidenceBound | None:
     """From Bonferroni's intervals on the differences of least-squares means."""
-    if hypothesis.kind not in ("factor", "interaction") or fit.empty_cells:
+    if hypothesis.kind not in ("factor", "interaction") or fit.design.empty_cells:
         return None
     term = next(term for term in fit.terms if term.name == hypothesis.name)
     levels = crossed.levels_of(fit.factors, term.crossed)
@@ -300,13 +315,11 @@ def _unexcluded(fit: LinearModel, hypothesis: Hypothesis, alpha: float) -> Unexc
         return None
     sides, weights = listed
     rows = weights @ design_rows[[codes[cells[level][0]] for level in product(*levels)]]
-    estimates = rows @ fit.coefficients
-    critical = f_above(alpha / estimates.size, 1, hypothesis.error_df)
-    mean_squares = np.diag(hypothesis.error_sscp) / hypothesis.error_df
-    margins = np.sqrt(critical * np.outer(fit.variances(rows), mean_squares))
+    tail = alpha / (len(rows) * len(fit.variables))
+    estimates = contrasts.row_by_row(contrasts.on_each_response(fit.fits(term), rows, tail))
     within = np.diag(fit.residual_sscp) / max(fit.residual_df, 1)
-    scales = np.sqrt(within if within.all() else mean_squares)
-    return unexcluded(sides, fit.variables, estimates - margins, estimates + margins, scales)
+    variances = within if within.all() else np.diag(hypothesis.error_sscp) / hypothesis.error_df
+    return farthest_bound(sides, fit.variables, estimates, np.sqrt(variances))
 
 
 def _check_permutable(fit: LinearModel, effect: Effect) -> None:
@@ -391,15 +404,10 @@ def _contrast(
     variance = float(fit.variances(row[None])[0])
     sscp = np.outer(estimates, estimates) / variance
     hypothesis = fit.against_error("contrast", "contrast", term, sscp, df=1)
-    critical = f_above(alpha / len(estimates), 1, hypothesis.error_df)
-    margins = np.sqrt(critical * variance * np.diag(hypothesis.error_sscp) / hypothesis.error_df)
-    return hypothesis, Contrast(
-        levels=tuple(levels),
-        weights=weights,
-        estimates=size * estimates,
-        lower=size * (estimates - margins),
-        upper=size * (estimates + margins),
-    )
+    table = contrasts.on_each_response(fit.fits(term), row[None], alpha / len(estimates))
+    [unit] = contrasts.row_by_row(table)  # weights of any size may not be squared
+    sized = {name: size * getattr(unit, name) for name in ("value", "se", "lower", "upper")}
+    return hypothesis, Contrast(**(unit.fields() | sized), levels=tuple(levels), weights=weights)
 
 
 def check_contrast(given: Sequence[float], term: str, levels: Sequence[str]) -> Array:

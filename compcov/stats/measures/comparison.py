@@ -4,25 +4,29 @@ from dataclasses import dataclass, replace
 from math import sqrt
 
 from compcov import progress
-from compcov.names import listing
-from compcov.notes import Note
+from compcov.compatibility import released
+from compcov.messages import measures as messages
+from compcov.methods import measures as methods
+from compcov.methods.method import Method
 from compcov.stats import case_selection, needs
 from compcov.stats.adjustment import Adjustment, adjust_known
 from compcov.stats.distributions import FTest
-from compcov.stats.groups import Groups
+from compcov.stats.groups import Groups, variables_by_measure
 from compcov.stats.measures import cautions
 from compcov.stats.measures import ranks as by_rank
-from compcov.stats.measures.differences import Differences, PairDifference, differences, estimate
-from compcov.stats.measures.sample import Sample, Sampler
+from compcov.stats.measures.differences import Differences, differences, group_means
+from compcov.stats.measures.linear_combinations import LinearCombinations
 from compcov.stats.measures.units import decimals_of, unit_of
+from compcov.stats.model.contrasts import Estimate, Pair
+from compcov.stats.model.sample import Sample
 from compcov.stats.result import Result
 
 _VARIABLES_PER_BATCH = 50
 
 
 @dataclass(frozen=True, kw_only=True)
-class GroupSummary:
-    """One group's values of one variable.
+class GroupSummary(Estimate[float]):
+    """One group's mean of one variable, with its confidence interval.
 
     Attributes
     ----------
@@ -30,28 +34,41 @@ class GroupSummary:
         The group.
     n : int
         The number of values.
-    mean, sd : float
-        Their mean and standard deviation.
-    lower, upper : float
-        The confidence limits of the mean.
-    adjusted_mean, adjusted_lower, adjusted_upper : float or None
-        The mean and its limits at equal covariates, if there are any.
+    sd : float
+        Their standard deviation.
+    adjusted : Estimate or None
+        The mean at equal covariates, if there are any.
     first_quartile, median, third_quartile : float or None
         Given with `ranks`.
     """
 
     name: str
     n: int
-    mean: float
     sd: float
-    lower: float
-    upper: float
-    adjusted_mean: float | None = None
-    adjusted_lower: float | None = None
-    adjusted_upper: float | None = None
+    adjusted: Estimate[float] | None = None
     first_quartile: float | None = None
     median: float | None = None
     third_quartile: float | None = None
+
+    @released
+    def mean(self) -> float:
+        """The `value`."""
+        return self.value
+
+    @released
+    def adjusted_mean(self) -> float | None:
+        """The value of `adjusted`."""
+        return self.adjusted.value if self.adjusted else None
+
+    @released
+    def adjusted_lower(self) -> float | None:
+        """The lower end of its confidence interval."""
+        return self.adjusted.lower if self.adjusted else None
+
+    @released
+    def adjusted_upper(self) -> float | None:
+        """The upper end."""
+        return self.adjusted.upper if self.adjusted else None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,12 +84,14 @@ class ComparedVariable:
     groups : tuple of GroupSummary
         Each group's summary.
     f, df1, df2, p_value : float
-        Welch's analysis of variance or, with covariates, Wald's F by HC3.
+        The test of equal means.
+    method : Method or None
+        Which test that is.
     classical_p_value : float
         Of the F test that assumes equal variances.
     adjusted_p_value : float
         `p_value`, allowing for the number of variables.
-    pairs : tuple of PairDifference
+    pairs : tuple of Pair
         The differences between the groups. Empty beyond 30 groups.
     slopes : FTest or None
         With covariates, the test that they have the same slopes in all groups.
@@ -88,9 +107,10 @@ class ComparedVariable:
     df1: float
     df2: float
     p_value: float
+    method: Method | None
     classical_p_value: float
     adjusted_p_value: float
-    pairs: tuple[PairDifference, ...]
+    pairs: tuple[Pair, ...]
     slopes: FTest | None
     rank_p_value: float | None = None
     adjusted_rank_p_value: float | None = None
@@ -116,7 +136,12 @@ class Comparison(Result):
 
 
 def compare(
-    groups: Groups, *, ranks: bool = False, adjust: Adjustment = "holm", alpha: float = 0.05
+    groups: Groups,
+    *,
+    ranks: bool = False,
+    textbook: bool = False,
+    adjust: Adjustment = "holm",
+    alpha: float = 0.05,
 ) -> Comparison:
     """Compare the groups on each variable alone, using every value that it has.
 
@@ -126,6 +151,8 @@ def compare(
         The data, from `read`.
     ranks : bool, default False
         Add medians and Kruskal and Wallis's test, which the verdict then uses.
+    textbook : bool, default False
+        Match SPSS and R: no variance floor for small groups, and classical errors with covariates.
     adjust : {"holm", "hommel", "sidak", "bonferroni", "none"}, default "holm"
         How to allow for the number of variables.
     alpha : float, default 0.05
@@ -135,6 +162,19 @@ def compare(
     -------
     Comparison
         Its `variables` hold each one's `groups`, `adjusted_p_value` and `pairs`.
+
+    Notes
+    -----
+    Welch's F weights each mean by w = n / s². With two groups it is the square of his t, on
+    Satterthwaite's degrees of freedom. Pairs have confidence intervals from the studentized range.
+    With covariates the means are adjusted by common slopes, and have robust (HC3) errors. A group
+    of under six values may have its variance raised to the pooled one: each variable's `method`
+    says so.
+
+    References
+    ----------
+    Welch BL (1951). Biometrika 38, 330-336.
+    Games PA, Howell JF (1976). Journal of Educational Statistics 1, 113-125.
 
     Examples
     --------
@@ -148,29 +188,36 @@ def compare(
     needs.several_groups(groups)
     if ranks:
         needs.rows(groups)
-    sampler, names = Sampler(groups), groups.measurements
+    combinations, names = LinearCombinations(groups), groups.measurements
+    cells = [
+        (name, measure, occasion)
+        for measure, variables in variables_by_measure(groups).items()
+        for occasion, name in enumerate(variables)
+    ]
     samples, tests = {}, {}
-    for batch in progress.batches("Comparing", len(names), _VARIABLES_PER_BATCH):
-        for j, name in enumerate(names[batch], batch.start):
-            samples[name] = sampler.single(j)
-            tests[name] = differences(samples[name], alpha)
+    for batch in progress.batches(messages.COMPARING, len(cells), _VARIABLES_PER_BATCH):
+        for name, measure, occasion in cells[batch]:
+            samples[name] = sample = combinations.on(measure, occasion)
+            tests[name] = differences(sample, alpha, one_test=len(cells) == 1, textbook=textbook)
     adjusted = adjust_known([test.p_value for test in tests.values()], adjust)
     variables = [
         _variable(groups, name, samples[name], tests[name], p_value, alpha)
         for name, p_value in zip(names, adjusted, strict=True)
     ]
     notes = [*cautions.of_tests(tests, alpha), *cautions.of_samples(samples)]
-    if not ranks:
-        notes += cautions.of_small_groups(tests, samples, alpha)
+    used = methods.by_variable({name: test.method for name, test in tests.items()})
+    used += methods.users_of({name: test.pair_method for name, test in tests.items()})
     if ranks:
         variables = _with_ranks(variables, list(samples.values()), adjust)
-    if ranks and groups.covariates:
-        fact = f"Medians and the rank test do not allow for {listing(groups.covariates)}."
-        notes.append(Note("roles", fact))
+        used.append(methods.KRUSKAL_WALLIS)
+        notes += [messages.ranks_ignore(groups.covariates)] if groups.covariates else []
+    else:
+        notes += cautions.of_small_groups(tests, samples, alpha)
     return Comparison(
         data=groups,
         alpha=alpha,
         cautions=tuple(notes),
+        methods=(*used, *methods.adjustment(adjust, len(names))),
         variables=tuple(variables),
         adjust=adjust,
         ranks=ranks,
@@ -180,36 +227,30 @@ def compare(
 def _variable(
     groups: Groups, name: str, sample: Sample, test: Differences, adjusted: float, alpha: float
 ) -> ComparedVariable:
+    summaries = (
+        GroupSummary(
+            **mean.fields(),
+            name=sample.names[g],
+            n=int(sample.sizes[g]),
+            sd=sqrt(sample.variances[g]),
+            adjusted=(test.adjusted_means or {}).get(sample.names[g]),
+        )
+        for g, mean in enumerate(group_means(sample, alpha))
+    )
     return ComparedVariable(
         name=name,
         unit=unit_of(groups, name),
         decimals=decimals_of(sample),
-        groups=tuple(_summary(sample, g, test, alpha) for g in range(groups.k)),
+        groups=tuple(summaries),
         f=test.f,
         df1=test.df1,
         df2=test.df2,
         p_value=test.p_value,
+        method=test.method,
         classical_p_value=test.classical_p_value,
         adjusted_p_value=adjusted,
         pairs=test.pairs,
         slopes=test.slopes,
-    )
-
-
-def _summary(sample: Sample, g: int, test: Differences, alpha: float) -> GroupSummary:
-    n, variance = int(sample.sizes[g]), float(sample.variances[g])
-    mean = estimate(sample.means[g, 0], variance / max(n, 1), n - 1, alpha)
-    adjusted = (test.adjusted_means or {}).get(sample.names[g])
-    return GroupSummary(
-        name=sample.names[g],
-        n=n,
-        mean=mean.value,
-        sd=sqrt(variance),
-        lower=mean.lower,
-        upper=mean.upper,
-        adjusted_mean=adjusted.value if adjusted else None,
-        adjusted_lower=adjusted.lower if adjusted else None,
-        adjusted_upper=adjusted.upper if adjusted else None,
     )
 
 

@@ -1,73 +1,25 @@
-"""Do the groups differ in one variable, and by how much? No test here assumes equal variances."""
+"""Do the groups differ in one variable, and by how much?"""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 from math import exp, lgamma, nan, sqrt
 
 import numpy as np
 
-from compcov.stats import studentized_range
-from compcov.stats.distributions import FTest, f_test, t_above, t_two_sided
+from compcov.compatibility import released
+from compcov.messages import measures as messages
+from compcov.methods import measures as methods
+from compcov.methods.method import Method
+from compcov.stats.distributions import FTest
 from compcov.stats.linalg import Array
-from compcov.stats.measures.ancova import Ancova
-from compcov.stats.measures.sample import Sample
-from compcov.stats.small_groups import tiny_groups
+from compcov.stats.model import contrasts
+from compcov.stats.model.contrasts import Estimate, Pair
+from compcov.stats.model.fit import Fit
+from compcov.stats.model.group_means import GroupMeans
+from compcov.stats.model.sample import Sample
+from compcov.stats.small_groups import need_a_floor
 
 MOST_PAIRED = 30  # groups: more have too many pairs to read
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A mean, with NaN for what is undefined.
-
-    Attributes
-    ----------
-    value, lower, upper : float
-        The mean and its confidence limits.
-    p_value : float
-        Of the two-sided t test that it is zero.
-    """
-
-    value: float
-    lower: float
-    upper: float
-    p_value: float
-
-
-def estimate(value: float, variance: float, df: float, alpha: float) -> Estimate:
-    if not (variance > 0 and df > 0):
-        return Estimate(float(value), nan, nan, nan)
-    error = sqrt(variance)
-    margin = error * float(t_above(alpha / 2, np.array(df)))
-    p_value = float(t_two_sided(np.array(value / error), df))
-    return Estimate(float(value), float(value - margin), float(value + margin), p_value)
-
-
-@dataclass(frozen=True)
-class PairDifference:
-    """Two groups on one variable, by Games and Howell's method or, with covariates, Tukey's.
-
-    Attributes
-    ----------
-    groups : (str, str)
-        Their names.
-    difference : float
-        The first mean less the second, at equal covariates.
-    lower, upper, p_value : float
-        Its confidence limits and test, which allow for the number of pairs.
-    hedges_g : float
-        The difference over `standard_deviation`, less its bias.
-    standard_deviation : float
-        Pooled within the two groups.
-    """
-
-    groups: tuple[str, str]
-    difference: float
-    lower: float
-    upper: float
-    hedges_g: float
-    p_value: float
-    standard_deviation: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,18 +29,21 @@ class Differences:
     Attributes
     ----------
     f, df1, df2, p_value : float
-        Welch's analysis of variance or, with covariates, Wald's F by HC3. Where some group is
-        constant there may be no F, and the p-value is then that of the clearest pair.
+        The test that `method` names. Where some group is constant there may be no F, and the
+        p-value is then that of the clearest pair.
+    method, pair_method : Method or None
+        The test, and how the pairs allow for their number if there are several.
     classical_p_value : float
         Of the F test that assumes equal variances.
-    pairs : tuple of PairDifference
-        The differences between the groups. Empty beyond 30 groups.
+    pairs : tuple of Pair
+        The differences between the groups, at equal covariates. Their confidence intervals and
+        p-values allow for the number of pairs. Empty beyond 30 groups.
     slopes : FTest or None
         With covariates, the test that they have the same slopes in all groups.
     adjusted_means : dict of Estimate or None
         With covariates, those of the groups that were compared, by name.
-    steadied : tuple of str
-        The tiny groups that were given the pooled variance, their own being smaller.
+    variance_floor : tuple of str
+        The small groups that were given the pooled variance, their own being smaller.
     problem : str or None
         Why there is no test, if there is none.
     """
@@ -97,103 +52,126 @@ class Differences:
     df1: float = nan
     df2: float = nan
     p_value: float = nan
+    method: Method | None = None
+    pair_method: Method | None = None
     classical_p_value: float = nan
-    pairs: tuple[PairDifference, ...] = ()
+    pairs: tuple[Pair, ...] = ()
     slopes: FTest | None = None
-    adjusted_means: dict[str, Estimate] | None = None
-    steadied: tuple[str, ...] = ()
+    adjusted_means: dict[str, Estimate[float]] | None = None
+    variance_floor: tuple[str, ...] = ()
     problem: str | None = None
 
+    @released
+    def steadied(self) -> tuple[str, ...]:
+        """The `variance_floor`."""
+        return self.variance_floor
 
-def differences(sample: Sample, alpha: float) -> Differences:
-    """Among the groups that have two values or more."""
+
+def differences(
+    sample: Sample, alpha: float, *, one_test: bool = False, textbook: bool = False
+) -> Differences:
+    """Compare the groups that have two values or more.
+
+    The test is Welch's or, with covariates, an analysis of covariance with robust errors. Small
+    groups get the variance floor, and fewer do if this is the `one_test` of its family. With
+    `textbook` there is no floor, and the analysis of covariance is the classical one.
+    """
     if (sample.sizes > 1).sum() < 2:
-        return Differences(problem="fewer than two groups have two values")
+        return Differences(problem=messages.TOO_FEW_VALUES)
     sample = sample.among(sample.sizes > 1)
-    fit, k = Ancova(sample), len(sample.names)
+    model, k = GroupMeans(sample), len(sample.names)
     if not sample.squares[:, 0, 0].any():
-        return Differences(problem="it is constant within the groups")
-    if fit.confounded:
-        return Differences(problem="a covariate differs only between the groups")
-    if not fit.variance > 0:
-        return Differences(problem="the covariates leave nothing to test")
-    between = fit.hypothesis(fit.differences())[0, 0]
-    classical = f_test(between / (k - 1) / fit.variance, k - 1, fit.df)
-    means, adjusted = fit.means[:, 0], None
-    if sample.has_covariates:
-        covariance = fit.robust_covariance()
-        lacking = fit.variance * np.diag(fit.spread) - np.diag(covariance)
-        steadied = tiny_groups(sample.sizes) & (lacking > 0)
-        covariance += np.diag(lacking * steadied)
-        pairs = _pairs(sample, means, covariance, fit.df, alpha)
-        test = _wald(fit, covariance)
-        adjusted = {
-            name: estimate(means[g], covariance[g, g], fit.df, alpha)
-            for g, name in enumerate(sample.names)
-        }
+        return Differences(problem=messages.CONSTANT)
+    if model.confounded:
+        return Differences(problem=messages.CONFOUNDED)
+    if not model.variance > 0:
+        return Differences(problem=messages.NOTHING_LEFT)
+    all_equal = contrasts.against(0, k)
+    classical = contrasts.wald_test(model.pooled_fit(), all_equal)
+    small = need_a_floor(sample.sizes, one_test=one_test) & (not textbook)
+    fit: Fit
+    if not sample.has_covariates:
+        fit, test, floored = _by_welch(model, small)
+        method = methods.welch(k)
+    elif textbook:
+        fit, test, floored = model.pooled_fit(), classical, small
+        method = methods.ANCOVA
     else:
-        steadied = tiny_groups(sample.sizes) & (sample.variances < fit.variance)
-        variances = np.where(steadied, fit.variance, sample.variances)
-        df = np.where(steadied, fit.df, sample.sizes - 1)
-        pairs = _pairs(sample, means, np.diag(variances / sample.sizes), df, alpha)
-        tests = _welch(sample, variances, df), _welch(sample, sample.variances, sample.sizes - 1)
-        test = max(filter(None, tests), key=lambda test: test.p_value, default=None)
+        fit, floored = _robust_fit(model, small)
+        test = contrasts.wald_test(fit, all_equal)
+        method = methods.ANCOVA_BY_GROUP if sample.values is None else methods.ANCOVA_HC3
+    pairs = _pairs(sample, fit, alpha) if k <= MOST_PAIRED else ()
     if test is None:  # some group is constant: the clearest pair is a test too
         clearest = np.fmin.reduce([pair.p_value for pair in pairs], initial=nan)
         test = FTest(nan, nan, nan, float(clearest))
+        method = methods.CLEAREST_PAIR if k > 2 else method
+    adjusted = None
+    if sample.has_covariates:
+        means = contrasts.one_by_one(contrasts.estimates(fit, np.eye(k), alpha))
+        adjusted = dict(zip(sample.names, means, strict=True))
+    by_range = methods.TUKEY if sample.has_covariates else methods.GAMES_HOWELL
     return Differences(
         **vars(test),
-        classical_p_value=classical.p_value,
+        method=methods.with_variance_floor(method) if floored.any() else method,
+        pair_method=by_range if len(pairs) > 1 else None,
+        classical_p_value=classical.p_value if classical else nan,
         pairs=pairs,
-        slopes=fit.equal_slopes() if sample.has_covariates else None,
+        slopes=model.equal_slopes() if sample.has_covariates else None,
         adjusted_means=adjusted,
-        steadied=tuple(sample.names[g] for g in np.flatnonzero(steadied)),
+        variance_floor=tuple(sample.names[g] for g in np.flatnonzero(floored)),
     )
 
 
-def _welch(sample: Sample, variances: Array, df: Array) -> FTest | None:
-    if not variances.all():
-        return None
-    k, means = len(sample.names), sample.means[:, 0] - sample.means[0, 0]
-    weights = sample.sizes / variances
-    shares = weights / weights.sum()
-    doubt = float(((1 - shares) ** 2 / df).sum()) / (k * k - 1)
-    between = weights @ (means - shares @ means) ** 2 / (k - 1)
-    return f_test(between / (1 + 2 * (k - 2) * doubt), k - 1, 1 / (3 * doubt))
+def _by_welch(model: GroupMeans, small: Array) -> tuple[Fit, FTest | None, Array]:
+    """The fit, its test, and which groups got the floor. The p-value is never below Welch's."""
+    variances, df = model.sample.variances, model.sample.sizes - 1
+    fits = [model.welch_fit(variances, df)]
+    floored = small & (variances < model.variance)
+    if floored.any():
+        raised = np.where(floored, model.variance, variances)
+        fits.insert(0, model.welch_fit(raised, np.where(floored, model.df, df)))
+    all_equal = contrasts.against(0, len(df))
+    tests = (contrasts.wald_test(fit, all_equal) for fit in fits if fit.variances.all())
+    return fits[0], max(filter(None, tests), key=lambda test: test.p_value, default=None), floored
 
 
-def _wald(fit: Ancova, covariance: Array) -> FTest | None:
-    weights = fit.differences()
-    gaps, spread = weights @ fit.means[:, 0], weights @ covariance @ weights.T
-    if np.linalg.matrix_rank(spread, hermitian=True) < len(gaps):
-        return None
-    return f_test(gaps @ np.linalg.solve(spread, gaps) / len(gaps), len(gaps), fit.df)
+def _robust_fit(model: GroupMeans, small: Array) -> tuple[Fit, Array]:
+    """The fit with robust errors, and which groups' were raised to the classical ones."""
+    fit = model.robust_fit()
+    lacking = np.diag(model.pooled_fit().covariance - fit.covariance)
+    floored = small & (lacking > 0)
+    return replace(fit, covariance=fit.covariance + np.diag(lacking * floored)), floored
 
 
-def _pairs(
-    sample: Sample, means: Array, covariance: Array, df_of: Array | int, alpha: float
-) -> tuple[PairDifference, ...]:
-    """Games and Howell's, on the (k,) df of each group's variance; or Tukey's, on one for all."""
-    k, own_df = len(sample.names), sample.sizes - 1
+def _pairs(sample: Sample, fit: Fit, alpha: float) -> tuple[Pair, ...]:
+    k = len(sample.names)
+    estimates = contrasts.one_by_one(
+        contrasts.estimates(fit, contrasts.all_pairs(k), alpha, among=k)
+    )
     pairs = []
-    for g, h in combinations(range(k if k <= MOST_PAIRED else 0), 2):
-        difference = float(means[g] - means[h])
-        variance = covariance[g, g] + covariance[h, h] - 2 * covariance[g, h]
-        pooled_df = int(own_df[g] + own_df[h])
-        deviation = sqrt((sample.squares[g, 0, 0] + sample.squares[h, 0, 0]) / pooled_df)
-        margin = p_value = hedges_g = nan
-        if variance > 0 and deviation > 0:
-            shares = covariance[[g, h], [g, h]] / variance
-            df = df_of if isinstance(df_of, int) else 1 / float(shares**2 @ (1 / df_of[[g, h]]))
-            margin = sqrt(variance) * studentized_range.above(alpha, k, df)
-            p_value = studentized_range.tail(difference / sqrt(variance), k, df)
-            hedges_g = difference / deviation * _unbiasing(pooled_df)
-        limits = difference - margin, difference + margin
-        names = sample.names[g], sample.names[h]
-        pairs.append(PairDifference(names, difference, *limits, hedges_g, p_value, deviation))
+    for (g, h), estimate in zip(combinations(range(k), 2), estimates, strict=True):
+        df = int(sample.sizes[g] + sample.sizes[h]) - 2
+        deviation = sqrt((sample.squares[g, 0, 0] + sample.squares[h, 0, 0]) / df)
+        if not deviation:  # two constant groups have no test, whatever the floor
+            estimate = replace(contrasts.UNKNOWN, value=estimate.value)
+        pairs.append(
+            Pair(
+                **estimate.fields(),
+                groups=(sample.names[g], sample.names[h]),
+                standard_deviation=deviation,
+                hedges_g=estimate.value / deviation * _hedges_factor(df) if deviation else nan,
+            )
+        )
     return tuple(pairs)
 
 
-def _unbiasing(df: int) -> float:
-    """Hedges's (1981) exact factor."""
+def _hedges_factor(df: int) -> float:
+    """Hedges's (1981) exact correction for the bias of a standardised difference."""
     return exp(lgamma(df / 2) - lgamma((df - 1) / 2)) / sqrt(df / 2)
+
+
+def group_means(sample: Sample, alpha: float) -> list[Estimate[float]]:
+    """Each group's own mean of the first response, with its t interval. Covariates are ignored."""
+    variances = sample.variances / np.maximum(sample.sizes, 1)
+    means = contrasts.from_variance(sample.means[:, 0], variances, sample.sizes - 1, alpha)
+    return contrasts.one_by_one(means)

@@ -6,7 +6,7 @@ import numpy as np
 
 from compcov.stats.distributions import chi2_tail
 from compcov.stats.linalg import Array
-from compcov.stats.measures.sample import Sample
+from compcov.stats.model.sample import Sample
 
 
 def quartiles(sample: Sample) -> Array:

@@ -6,7 +6,7 @@ from math import floor, log10
 import numpy as np
 
 from compcov.stats.groups import Groups
-from compcov.stats.measures.sample import Sample
+from compcov.stats.model.sample import Sample
 
 _KNOWN = (
     r"°|º|deg|degrees?|degrés?|grados|%|[µμumcdk]?m[²³23]?|[µμumnk]?g|[µμumd]?[lL]|°C|N|[kM]Pa|s|ms|min"

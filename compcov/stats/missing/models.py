@@ -7,8 +7,9 @@ import numpy as np
 from compcov import limits
 from compcov.errors import DegenerateError
 from compcov.messages import missing as messages
+from compcov.messages.groups import too_wide
 from compcov.stats import needs
-from compcov.stats.groups import Groups, too_wide
+from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
 from compcov.stats.missing import em
 from compcov.stats.moments import members

@@ -11,12 +11,12 @@ from dataclasses import dataclass
 
 from compcov import limits
 from compcov.errors import CompcovError
-from compcov.names import find, listing
+from compcov.messages import model as messages
+from compcov.names import find
 
 _SIGNS = "+*|:()"
 _QUOTES = "`\"'"
 _LONGEST_NAME = 1000  # characters searched for a name, so that a huge model is not copied each time
-_LONGEST_QUOTED = 200  # characters of a model that a message repeats
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ def parse(text: str, columns: Sequence[str]) -> list[Term]:
     parser = _Parser(unicodedata.normalize("NFC", text), columns)
     terms = parser.sum(0)
     if parser.peek():
-        raise parser.fault("+, * or :")
+        raise parser.fault(messages.AN_OPERATOR)
     return sorted(terms, key=lambda term: len(term.factors))
 
 
@@ -65,11 +65,10 @@ def find_term(text: str, terms: Sequence[Term]) -> Term:
     if wanted[-1].factors == whole:
         by_all_factors = [term for term in terms if term.factors == whole]
         by_crossed_factors = [term for term in terms if frozenset(term.crossed) == whole]
-        for found in (by_all_factors, by_crossed_factors):
-            if len(found) == 1:
-                return found[0]
-    choices = listing(term.name for term in terms)
-    raise CompcovError(f"'{text}' is not a term of the model. Choose one of {choices}.")
+        for candidates in (by_all_factors, by_crossed_factors):
+            if len(candidates) == 1:
+                return candidates[0]
+    raise messages.no_such_term(text, (term.name for term in terms))
 
 
 def _join(left: Term, right: Term) -> Term:
@@ -110,11 +109,7 @@ class _Parser:
         return True
 
     def fault(self, expected: str) -> CompcovError:
-        place = f"at character {self.position + 1}" if self.peek() else "at its end"
-        return CompcovError(
-            f"The model '{self.text[:_LONGEST_QUOTED]}' lacks {expected} {place}. "
-            "Write it like a*b + c(a*b), with the names of your columns."
-        )
+        return messages.model_lacks(self.text, expected, self.position if self.peek() else None)
 
     def chain(
         self,
@@ -141,7 +136,7 @@ class _Parser:
     def bracketed(self, depth: int) -> list[Term]:
         terms = self.sum(depth + 1)
         if not self.accept(")"):
-            raise self.fault("a closing bracket")
+            raise self.fault(messages.A_CLOSING_BRACKET)
         return terms
 
     def nested(self, depth: int) -> list[Term]:
@@ -150,9 +145,7 @@ class _Parser:
             parents = tuple(factors_of(self.bracketed(depth)))
             on_both_sides = [name for name in factors_of(terms) if name in parents]
             if on_both_sides:
-                raise CompcovError(
-                    f"'{on_both_sides[0]}' cannot be nested in itself. Correct the model."
-                )
+                raise messages.nested_in_itself(on_both_sides[0])
             terms = [Term(term.crossed, term.within + parents) for term in terms]
         return terms
 
@@ -172,6 +165,6 @@ class _Parser:
         else:
             word = re.split(f"[{re.escape(_SIGNS)}]", rest)[0]
             if not word:
-                raise self.fault("a column's name")
+                raise self.fault(messages.A_NAME)
             self.position += len(word)
         return self.columns[find(word.strip(), self.columns, "column")]

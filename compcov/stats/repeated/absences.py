@@ -4,11 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compcov.names import count, listing
+from compcov.messages import measures as messages
 from compcov.notes import Note
 from compcov.stats.groups import Groups
-
-_MOST_NAMED = 20
 
 
 @dataclass(frozen=True)
@@ -30,17 +28,16 @@ class Absence:
 
 
 def absences(groups: Groups) -> tuple[Absence, ...]:
-    rows, occasions = groups.rows, groups.occasions
-    if rows is None or occasions is None:
+    observations = groups.observations
+    if observations is None or not observations.occasions:
         return ()
-    gaps = np.isnan(rows.values[:, np.isin(groups.variables, groups.measurements)])
-    gaps = gaps.reshape(len(gaps), -1, len(occasions.names))
-    labels = np.array(occasions.names)
+    rows, labels = observations.individuals, np.array(observations.occasions)
+    gaps = np.isnan(observations.courses)
     missed, lacking = np.asarray(gaps.all(axis=1)), np.asarray(gaps.any(axis=1))
     return tuple(
         Absence(
             name=str(rows.names[row]),
-            group=groups.names[rows.codes[row]],
+            group=observations.groups[rows.codes[row]],
             missed=tuple(labels[missed[row]].tolist()),
             partial=tuple(labels[lacking[row] & ~missed[row]].tolist()),
         )
@@ -48,19 +45,10 @@ def absences(groups: Groups) -> tuple[Absence, ...]:
     )
 
 
-def _named(who: Absence) -> str:
-    return f"no. {who.name}" if who.name.isdigit() else who.name
-
-
 def notes_on(absent: tuple[Absence, ...]) -> list[Note]:
     notes = []
-    if missed := [f"{_named(who)} ({', '.join(who.missed)})" for who in absent if who.missed]:
-        named = listing(missed, _MOST_NAMED)
-        notes.append(Note("gaps", f"{count(len(missed), 'subject')} missed an occasion: {named}."))
-    if partial := [_named(who) for who in absent if who.partial]:
-        fact = (
-            f"Some value is missing for {count(len(partial), 'subject')}: "
-            f"{listing(partial, _MOST_NAMED)}. Each measure takes all those who have it."
-        )
-        notes.append(Note("gaps", fact))
+    if missed := [(who.name, who.missed) for who in absent if who.missed]:
+        notes.append(messages.missed_occasions(missed))
+    if partial := [who.name for who in absent if who.partial]:
+        notes.append(messages.some_value_missing(partial))
     return notes

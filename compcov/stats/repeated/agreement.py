@@ -5,16 +5,20 @@ from math import nan, sqrt
 
 import numpy as np
 
-from compcov.names import listing
-from compcov.notes import Note
+from compcov.compatibility import released
+from compcov.messages import measures as messages
+from compcov.methods import measures as methods
 from compcov.stats import case_selection, needs
 from compcov.stats.adjustment import adjust_known
 from compcov.stats.distributions import f_above, f_tail
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
-from compcov.stats.measures.differences import estimate
-from compcov.stats.measures.sample import Sample, Sampler
+from compcov.stats.measures.linear_combinations import LinearCombinations
 from compcov.stats.measures.units import decimals_of, unit_of
+from compcov.stats.model import contrasts
+from compcov.stats.model.contrasts import Estimate
+from compcov.stats.model.fit import OrdinaryFit
+from compcov.stats.model.sample import Sample
 from compcov.stats.repeated.absences import Absence, absences, notes_on
 from compcov.stats.result import Result
 
@@ -53,8 +57,8 @@ class MeasureAgreement:
         (occasions,) their means.
     dahlberg : float
         The standard deviation of one subject's repeats, bias included.
-    bias, bias_lower, bias_upper : float
-        The mean of last less first, with its confidence limits.
+    mean_difference : Estimate
+        The bias: the mean of last less first.
     p_value : float
         Of the test that the occasions have equal means; with two, the paired t test.
     adjusted_p_value : float
@@ -73,15 +77,28 @@ class MeasureAgreement:
     n: int
     means: Array
     dahlberg: float = nan
-    bias: float = nan
-    bias_lower: float = nan
-    bias_upper: float = nan
+    mean_difference: Estimate[float] = contrasts.UNKNOWN
     p_value: float = nan
     adjusted_p_value: float = nan
     lower_limit: float = nan
     upper_limit: float = nan
     icc: Intraclass = Intraclass()
     consistency: Intraclass = Intraclass()
+
+    @released
+    def bias(self) -> float:
+        """The value of `mean_difference`."""
+        return self.mean_difference.value
+
+    @released
+    def bias_lower(self) -> float:
+        """The lower end of its confidence interval."""
+        return self.mean_difference.lower
+
+    @released
+    def bias_upper(self) -> float:
+        """The upper end."""
+        return self.mean_difference.upper
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -116,6 +133,18 @@ def agreement(groups: Groups, *, alpha: float = 0.05) -> Agreement:
     Agreement
         Its `variables` hold each measure's `dahlberg`, `bias` and `icc`.
 
+    Notes
+    -----
+    With the mean squares of n subjects (R), k occasions (C) and error (E), Dahlberg's error is the
+    root of (C + (n - 1) E) / n, and ICC(2,1) = (R - E) / (R + (k - 1) E + k (C - E) / n). The
+    limits of agreement are the bias, give or take 1.96 standard deviations of the differences.
+
+    References
+    ----------
+    Dahlberg G (1940). Statistical Methods for Medical and Biological Students.
+    Shrout PE, Fleiss JL (1979). Psychological Bulletin 86, 420-428.
+    Bland JM, Altman DG (1986). The Lancet 327, 307-310.
+
     Examples
     --------
     >>> groups = compcov.read("sample:tracings", subject="Patient", occasion="Tracing")
@@ -126,24 +155,29 @@ def agreement(groups: Groups, *, alpha: float = 0.05) -> Agreement:
     groups = case_selection.available_cases(case_selection.without_ages(groups))
     occasions = needs.occasions(groups)
     needs.means_alone(groups)
-    sampler, t = Sampler(groups, covariates=False), len(occasions.names)
+    combinations = LinearCombinations(groups, covariates=False)
     measures = [
-        _measure(groups, name, sampler.combined(list(range(j * t, j * t + t)), np.eye(t)), alpha)
-        for j, name in enumerate(occasions.measures)
+        _measure(groups, name, combinations.of([name], combinations.occasions), alpha)
+        for name in occasions.measures
     ]
     adjusted = adjust_known([measure.p_value for measure in measures])
     absent = absences(groups)
     notes = notes_on(absent)
     if undefined := [measure.name for measure in measures if np.isnan(measure.icc.value)]:
-        fact = f"No intraclass correlation for {listing(undefined)}: it needs subjects that differ."
-        notes.append(Note("fit", fact))
+        notes.append(messages.no_icc(undefined))
     if groups.k > 1 or groups.covariates:
-        fact = "Agreement takes all the subjects together, whatever their groups or covariates."
-        notes.append(Note("roles", fact))
+        notes.append(messages.AGREEMENT_IGNORES_GROUPS)
     return Agreement(
         data=groups,
         alpha=alpha,
         cautions=tuple(notes),
+        methods=(
+            methods.DAHLBERG,
+            methods.ICC,
+            methods.bias(len(occasions.names)),
+            *methods.adjustment("holm", len(measures), methods.MEASURES),
+            methods.BLAND_ALTMAN,
+        ),
         variables=tuple(
             replace(measure, adjusted_p_value=p_value)
             for measure, p_value in zip(measures, adjusted, strict=True)
@@ -153,8 +187,8 @@ def agreement(groups: Groups, *, alpha: float = 0.05) -> Agreement:
 
 
 def _measure(groups: Groups, name: str, sample: Sample, alpha: float) -> MeasureAgreement:
-    n, k = int(sample.sizes.sum()), sample.width
-    found = MeasureAgreement(
+    n, k = int(sample.sizes.sum()), sample.responses
+    measure = MeasureAgreement(
         name=name,
         unit=unit_of(groups, name),
         decimals=decimals_of(sample) + 1,
@@ -162,7 +196,7 @@ def _measure(groups: Groups, name: str, sample: Sample, alpha: float) -> Measure
         means=np.full(k, nan),
     )
     if n < 2:
-        return found
+        return measure
     sample = sample.among(sample.sizes > 0)
     means = sample.sizes @ sample.means / n
     offsets = sample.means - means
@@ -173,22 +207,24 @@ def _measure(groups: Groups, name: str, sample: Sample, alpha: float) -> Measure
     raters = _beyond(floor, n * float(means.var(ddof=1)))
     error = _beyond(floor, (float(np.trace(matrix)) - subjects) / (k - 1))
     variance = _beyond(floor, float(matrix[0, 0] + matrix[-1, -1] - 2 * matrix[0, -1]))
-    bias = estimate(means[-1] - means[0], variance / n, n - 1, alpha)
-    found = replace(
-        found,
+    fit = OrdinaryFit(means, matrix / n, n - 1)
+    last_less_first = contrasts.against(0, k)[-1:]
+    [bias] = contrasts.one_by_one(contrasts.estimates(fit, last_less_first, alpha))
+    if not variance:  # the same difference in every subject, but for rounding
+        bias = replace(contrasts.UNKNOWN, value=bias.value)
+    measure = replace(
+        measure,
         means=means,
         dahlberg=sqrt((raters + (n - 1) * error) / n),
-        bias=bias.value,
-        bias_lower=bias.lower,
-        bias_upper=bias.upper,
+        mean_difference=bias,
         p_value=f_tail(raters / error, k - 1, (n - 1) * (k - 1)) if error else float(not raters),
         lower_limit=bias.value - _LIMITS * sqrt(variance),
         upper_limit=bias.value + _LIMITS * sqrt(variance),
     )
     if subjects <= floor:
-        return found
+        return measure
     return replace(
-        found,
+        measure,
         icc=_absolute(subjects, raters, error, n, k, alpha),
         consistency=_consistency(subjects, error, n, k, alpha),
     )

@@ -1,165 +1,41 @@
 """Did the subjects change, and did the groups change differently?"""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from math import nan, sqrt
 
 import numpy as np
 
 from compcov import limits
 from compcov.errors import CompcovError
-from compcov.names import listing
+from compcov.messages import measures as messages
+from compcov.methods import measures as methods
+from compcov.methods.method import Method
 from compcov.notes import Note
 from compcov.stats import case_selection, covariates, montecarlo, needs, resampling
 from compcov.stats.adjustment import Adjustment, adjust_known
 from compcov.stats.groups import Groups
-from compcov.stats.linalg import Array, diagonal
-from compcov.stats.means.criteria import Criterion
-from compcov.stats.means.unequal.welch import welch
+from compcov.stats.linalg import diagonal, whitener_at_rank
+from compcov.stats.means.unequal.welch import Welch, welch
 from compcov.stats.measures import cautions
-from compcov.stats.measures.ancova import Ancova
-from compcov.stats.measures.differences import Differences, PairDifference, differences, estimate
-from compcov.stats.measures.sample import Sample, Sampler, as_groups
+from compcov.stats.measures.differences import Differences, differences, group_means
+from compcov.stats.measures.linear_combinations import LinearCombinations, as_groups
 from compcov.stats.measures.units import decimals_of, unit_of
-from compcov.stats.montecarlo import Resampled, Seed
+from compcov.stats.model.group_means import GroupMeans
+from compcov.stats.model.sample import Sample
+from compcov.stats.montecarlo import Seed
 from compcov.stats.repeated import joint
-from compcov.stats.repeated.absences import Absence, absences, notes_on
-from compcov.stats.repeated.joint import Sphericity
+from compcov.stats.repeated.absences import absences, notes_on
+from compcov.stats.repeated.change_result import Change, GroupChange, MeasureChange
 from compcov.stats.repeated.kinds import likely_kind
-from compcov.stats.repeated.paired_matrices import PairedMatrices, paired_matrices
-from compcov.stats.result import Result
-
-_TOO_FEW = Note("fit", "Too few subjects are complete to test all the measures together.")
-_POOLED = Note(
-    "assumption",
-    "The groups are too small for a matrix each, so the test of all the measures together assumes "
-    "that their changes vary alike. The tests of single measures do not.",
-)
-JOINT_CAUTIONS = (_TOO_FEW, _POOLED)
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class GroupChange:
-    """One group's subjects who have a measure on the first and the last occasion.
-
-    Attributes
-    ----------
-    name : str
-        The group.
-    n : int
-        The number of those subjects.
-    before, after, sd_before, sd_after : float
-        Their means and standard deviations on the two occasions.
-    change, sd : float
-        The mean and the standard deviation of last less first.
-    lower, upper, p_value : float
-        The confidence limits of `change`, and its paired t test.
-    adjusted_p_value : float
-        `p_value`, allowing for the number of measures.
-    course : ndarray
-        (occasions,) the means of those who have every occasion.
-    """
-
-    name: str
-    n: int
-    before: float
-    sd_before: float
-    after: float
-    sd_after: float
-    change: float
-    sd: float
-    lower: float
-    upper: float
-    p_value: float
-    adjusted_p_value: float = nan
-    course: Array
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class MeasureChange:
-    """One measure. Its numbers are NaN where they do not exist, and a caution says why.
-
-    Attributes
-    ----------
-    name, unit : str
-        Its name, and its unit if one is known.
-    decimals : int
-        How many its numbers deserve.
-    groups : tuple of GroupChange
-        Each group's change.
-    p_value : float
-        Of the test that the groups' changes are equal or, with one group, that there is none.
-    adjusted_p_value : float
-        The same, allowing for the number of measures.
-    pairs : tuple of PairDifference
-        The differences between the groups' changes.
-    baseline_adjusted : Differences or None
-        The same, among subjects with equal first values. None with one group.
-    sphericity : Sphericity or None
-        Beyond two occasions, with the tests of the whole course.
-    adjusted_course_p_value : float
-        Greenhouse and Geisser's p-value of the interaction or, with one group, of the occasions,
-        allowing for the number of measures.
-    level : Differences or None
-        Between the groups, in each subject's mean over the occasions. None with one group.
-    adjusted_level_p_value : float
-        Its p-value, allowing for the number of measures.
-    """
-
-    name: str
-    unit: str
-    decimals: int
-    groups: tuple[GroupChange, ...]
-    p_value: float
-    adjusted_p_value: float
-    pairs: tuple[PairDifference, ...]
-    baseline_adjusted: Differences | None
-    sphericity: Sphericity | None
-    adjusted_course_p_value: float = nan
-    level: Differences | None = None
-    adjusted_level_p_value: float = nan
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Change(Result):
-    """The joint tests take the `complete` subjects, and are None where they cannot be made.
-
-    Attributes
-    ----------
-    variables : tuple of MeasureChange
-        One for each measure.
-    level, occasion, interaction : Criterion or None
-        Wilks's tests of the groups, of the occasions, and of whether the groups change alike. They
-        assume equal matrices in the groups.
-    recommended_p_value : float or None
-        Of the interaction, by `welch` on the changes where the groups allow it; with one group, of
-        the occasions.
-    resampled : Resampled or None
-        That test, if it was resampled.
-    matrices : PairedMatrices or None
-        Whether the subjects vary in the same way on the first and last occasions.
-    complete : int
-        The number of subjects who have every value.
-    absences : tuple of Absence
-        The subjects who lack some value.
-    adjust : str
-        How the p-values allow for the number of measures.
-    """
-
-    variables: tuple[MeasureChange, ...]
-    level: Criterion | None
-    occasion: Criterion | None
-    interaction: Criterion | None
-    recommended_p_value: float | None
-    resampled: Resampled | None
-    matrices: PairedMatrices | None
-    complete: int
-    absences: tuple[Absence, ...]
-    adjust: str
+from compcov.stats.repeated.paired_matrices import paired_matrices
 
 
 def change(
     groups: Groups,
     *,
+    textbook: bool = False,
     adjust: Adjustment = "holm",
     resamples: int | None = None,
     rng: Seed = None,
@@ -171,6 +47,8 @@ def change(
     ----------
     groups : Groups
         From `read`, with an `occasion`.
+    textbook : bool, default False
+        Match SPSS and R: no variance floor for small groups, and classical errors with covariates.
     adjust : {"holm", "hommel", "sidak", "bonferroni", "none"}, default "holm"
         How to allow for the number of measures.
     resamples : int, optional
@@ -186,6 +64,16 @@ def change(
     Change
         Each measure's changes in `variables`, and the `recommended_p_value` of all together.
 
+    Notes
+    -----
+    Each subject's change is its last value less its first. The groups' changes are compared as
+    `compare` would, and again adjusted for baseline by analysis of covariance. The joint tests are
+    on orthonormal contrasts of the occasions: by `welch`, or by Wilks's lambda for one group.
+
+    References
+    ----------
+    Welch BL (1951). Biometrika 38, 330-336.
+
     Examples
     --------
     >>> groups = compcov.read("sample:trial", "Group", subject="Patient", occasion="Visit")
@@ -197,104 +85,113 @@ def change(
     groups = case_selection.available_cases(case_selection.without_ages(groups))
     occasions = needs.occasions(groups)
     needs.means_alone(groups)
-    m, t = len(occasions.measures), len(occasions.names)
-    limits.VARIABLES.check(m * t)
-    sampler, first, last = Sampler(groups), np.eye(t)[0], np.eye(t)[-1]
-    samples = {
-        name: sampler.combined([j * t, j * t + t - 1], np.array([[-1.0], [1.0]]))
-        for j, name in enumerate(occasions.measures)
-    }
-    tests = {name: differences(sample, alpha) for name, sample in samples.items() if groups.k > 1}
-    measures = [
-        _measure(sampler, j, name, samples[name], tests.get(name), alpha)
-        for j, name in enumerate(samples)
-    ]
-
-    everything = list(range(m * t))
-    sums = sampler.combined(everything, np.kron(np.eye(m), np.ones((t, 1))))
-    steps = joint.fitted(sampler.combined(everything, np.kron(np.eye(m), joint.contrasts(t))))
-    ends = np.hstack([np.kron(np.eye(m), end[:, None]) for end in (first, last)])
-    on_ends = np.flatnonzero(ends.any(axis=1))
-    paired = joint.fitted(sampler.combined(on_ends.tolist(), ends[on_ends]))
-    occasion, interaction = joint.on_average(steps), joint.between_groups(steps)
+    limits.VARIABLES.check(len(groups.measurements))
+    combinations, names = LinearCombinations(groups), occasions.measures
+    each, t = combinations.occasions, len(occasions.names)
+    compared = partial(differences, alpha=alpha, one_test=len(names) == 1, textbook=textbook)
+    changes = {name: combinations.of([name], each[:, [-1]] - each[:, [0]]) for name in names}
+    tests = {name: compared(sample) for name, sample in changes.items() if groups.k > 1}
+    measures = _adjusted(
+        [
+            _measure(groups, combinations, name, changes[name], tests.get(name), compared, alpha)
+            for name in names
+        ],
+        adjust,
+    )
 
     absent = absences(groups)
-    notes = [*notes_on(absent), *cautions.of_tests(tests, alpha), *cautions.of_samples(samples)]
+    notes = [*notes_on(absent), *cautions.of_tests(tests, alpha), *cautions.of_samples(changes)]
     notes += _without_course(groups, measures) if groups.k > 1 else _without_test(measures)
-    notes += cautions.of_small_groups(tests, samples, alpha)
-    adjusted = _adjusted(measures, adjust)
+    notes += cautions.of_small_groups(tests, changes, alpha)
     if groups.k > 1 and likely_kind(occasions) == "visits":
-        notes += _unequal_starts(sampler, adjusted, alpha)
-    classical = interaction if groups.k > 1 else occasion
-    recommended, resampled = (classical.p_value if classical else None), None
+        notes += _unequal_baselines(combinations, measures, compared, alpha)
+    used = [*_methods(measures, tests), *methods.adjustment(adjust, len(names), methods.MEASURES)]
+
+    sums = combinations.of(names, np.ones((t, 1)))
+    steps = joint.fitted(combinations.of(names, joint.orthonormal_contrasts(t)))
+    occasion, interaction = joint.on_average(steps), joint.between_groups(steps)
+    classical, by_welch = interaction if groups.k > 1 else occasion, None
     if classical is None:
-        notes.append(_TOO_FEW)
+        notes.append(messages.NO_JOINT_TEST)
     elif steps and interaction:
         try:
-            recommended, resampled = _by_welch(steps, resamples, rng, alpha)
+            by_welch = _by_welch(steps, resamples, rng, alpha)
         except CompcovError:
-            notes.append(_POOLED)
+            notes.append(messages.JOINT_TEST_POOLED)
+    recommended = classical.p_value if classical else None
+    if by_welch:
+        recommended = by_welch.recommended_p_value
+        used += map(methods.joint, by_welch.methods[:1])
+    elif classical:
+        used.append(methods.JOINT_WILKS)
+
+    ends = joint.fitted(combinations.of(names, each[:, [0, -1]]))
+    matrices = paired_matrices(ends, resamples, rng, alpha) if ends else None
+    if matrices:
+        used.append(methods.paired_matrices(resampled=matrices.resampled is not None))
     return Change(
         data=groups,
         alpha=alpha,
         cautions=tuple(notes),
-        variables=adjusted,
+        methods=tuple(used),
+        variables=measures,
         level=joint.between_groups(joint.fitted(sums)),
         occasion=occasion,
         interaction=interaction,
         recommended_p_value=recommended,
-        resampled=resampled,
-        matrices=paired_matrices(paired, resamples, rng, alpha) if paired else None,
+        resampled=by_welch.resampled if by_welch else None,
+        matrices=matrices,
         complete=int(sums.sizes.sum()),
         absences=absent,
         adjust=adjust,
     )
 
 
-def _unequal_starts(
-    sampler: Sampler, measures: tuple[MeasureChange, ...], alpha: float
+def _methods(measures: tuple[MeasureChange, ...], tests: dict[str, Differences]) -> list[Method]:
+    """Those of the single measures."""
+    adjusted = {one.name: one.baseline_adjusted.method for one in measures if one.baseline_adjusted}
+    return [
+        methods.PAIRED_T,
+        *methods.by_variable(
+            {name: test.method for name, test in tests.items()}, methods.CHANGES_COMPARED
+        ),
+        *methods.by_variable(adjusted, methods.BASELINE_ADJUSTED),
+        *methods.users_of({name: test.pair_method for name, test in tests.items()}),
+        *[methods.GREENHOUSE_GEISSER] * any(one.sphericity for one in measures),
+    ]
+
+
+def _unequal_baselines(
+    combinations: LinearCombinations,
+    measures: tuple[MeasureChange, ...],
+    compared: Callable[[Sample], Differences],
+    alpha: float,
 ) -> list[Note]:
     """Those who start high tend to fall, treated or not: regression to the mean."""
-    t = len(needs.occasions(sampler.groups).names)
     names = [
         measure.name
-        for j, measure in enumerate(measures)
+        for measure in measures
         if measure.baseline_adjusted
         and measure.adjusted_p_value <= alpha < measure.baseline_adjusted.p_value
-        and differences(sampler.single(j * t), alpha).p_value <= alpha
+        and compared(combinations.on(measure.name, 0)).p_value <= alpha
     ]
-    if not names:
-        return []
-    fact = (
-        f"The groups differed from the start in {listing(names)}, and among subjects who started "
-        "alike the changes do not clearly differ. If the groups were chosen by their first values, "
-        "or drawn at random, that may be regression to the mean and no effect."
-    )
-    return [Note("assumption", fact, severity="doubt", column=names[0])]
+    return [messages.regression_to_the_mean(names)] if names else []
 
 
-def _without_course(groups: Groups, measures: list[MeasureChange]) -> list[Note]:
-    """Groups that have the two ends, but miss an occasion between them."""
+def _without_course(groups: Groups, measures: tuple[MeasureChange, ...]) -> list[Note]:
+    """On groups that have the first and last occasions, but miss one between them."""
     notes = []
     for g, name in enumerate(groups.names):
         ends = [measure for measure in measures if measure.groups[g].n]
         if lacking := [one.name for one in ends if np.isnan(one.groups[g].course).any()]:
-            fact = (
-                f"Nobody in {name} has {listing(lacking, 6)} on every occasion, so that group is "
-                "left out of the tests of the whole course."
-            )
-            notes.append(Note("gaps", fact))
+            notes.append(messages.no_whole_course(name, lacking))
     return notes
 
 
-def _without_test(measures: list[MeasureChange]) -> list[Note]:
-    """Of one group, whose changes do not vary."""
+def _without_test(measures: tuple[MeasureChange, ...]) -> list[Note]:
+    """On a single group whose changes do not vary."""
     return [
-        Note(
-            "fit",
-            f"No test for {measure.name}: every subject changed by {group.change:+.6g}.",
-            column=measure.name,
-        )
+        messages.constant_change(measure.name, group.value)
         for measure in measures
         for group in measure.groups
         if group.n > 1 and np.isnan(measure.p_value)
@@ -331,66 +228,67 @@ def _adjusted(measures: list[MeasureChange], adjust: str) -> tuple[MeasureChange
 
 
 def _measure(
-    sampler: Sampler, j: int, name: str, changes: Sample, test: Differences | None, alpha: float
+    groups: Groups,
+    combinations: LinearCombinations,
+    name: str,
+    changes: Sample,
+    test: Differences | None,
+    compared: Callable[[Sample], Differences],
+    alpha: float,
 ) -> MeasureChange:
-    groups = sampler.groups
-    t = len(needs.occasions(groups).names)
-    places, ends = list(range(j * t, j * t + t)), [j * t, j * t + t - 1]
-    levels = sampler.combined(ends, np.eye(2))
-    course = sampler.combined(places, np.eye(t))
-    by_group = [
-        _group_change(g, levels, changes, course.means[g, :t], alpha) for g in range(groups.k)
-    ]
-    with_baseline = sampler.combined(ends, np.array([[-1.0, 1.0], [1.0, 0.0]]), baselines=1)
-    steps = joint.fitted(sampler.combined(places, joint.contrasts(t))) if t > 2 else None
+    each, t = combinations.occasions, len(combinations.occasions)
+    first, last = each[:, [0]], each[:, [-1]]
+    ends = combinations.of([name], np.hstack([first, last]))
+    by_group = _group_changes(changes, ends, combinations.of([name], each), alpha)
+    adjusted = level = steps = None
+    if test:
+        adjusted = compared(combinations.of([name], np.hstack([last - first, first]), baselines=1))
+        level = compared(combinations.of([name], np.full((t, 1), 1 / t)))
+    if t > 2:
+        steps = joint.fitted(combinations.of([name], joint.orthonormal_contrasts(t)))
     return MeasureChange(
         name=name,
         unit=unit_of(groups, name),
-        decimals=max(decimals_of(levels), min(decimals_of(changes), decimals_of(levels) + 1)),
-        groups=tuple(by_group),
-        p_value=(test or by_group[0]).p_value,
+        decimals=max(decimals_of(ends), min(decimals_of(changes), decimals_of(ends) + 1)),
+        groups=by_group,
+        p_value=test.p_value if test else by_group[0].p_value,
+        method=test.method if test else methods.PAIRED_T,
         adjusted_p_value=nan,
         pairs=test.pairs if test else (),
-        baseline_adjusted=differences(with_baseline, alpha) if test else None,
+        baseline_adjusted=adjusted,
         sphericity=joint.sphericity(steps) if steps else None,
-        level=differences(sampler.combined(places, np.full((t, 1), 1 / t)), alpha)
-        if test
-        else None,
+        level=level,
     )
 
 
-def _group_change(
-    g: int, levels: Sample, changes: Sample, course: Array, alpha: float
-) -> GroupChange:
-    n, variance = int(changes.sizes[g]), float(changes.variances[g])
-    mean = estimate(changes.means[g, 0], variance / max(n, 1), n - 1, alpha)
-    deviations = np.sqrt(diagonal(levels.squares[g]) / (n - 1 if n > 1 else nan))
-    return GroupChange(
-        name=changes.names[g],
-        n=n,
-        before=float(levels.means[g, 0]),
-        sd_before=float(deviations[0]),
-        after=float(levels.means[g, 1]),
-        sd_after=float(deviations[1]),
-        change=mean.value,
-        sd=sqrt(variance),
-        lower=mean.lower,
-        upper=mean.upper,
-        p_value=mean.p_value,
-        course=course,
+def _group_changes(
+    changes: Sample, ends: Sample, course: Sample, alpha: float
+) -> tuple[GroupChange, ...]:
+    df = np.where(ends.sizes > 1, ends.sizes - 1, nan)
+    deviations = np.sqrt(diagonal(ends.squares) / df[:, None])
+    return tuple(
+        GroupChange(
+            **mean.fields(),
+            name=changes.names[g],
+            n=int(changes.sizes[g]),
+            before=float(ends.means[g, 0]),
+            sd_before=float(deviations[g, 0]),
+            after=float(ends.means[g, 1]),
+            sd_after=float(deviations[g, 1]),
+            sd=sqrt(changes.variances[g]),
+            course=course.means[g, : course.responses],
+        )
+        for g, mean in enumerate(group_means(changes, alpha))
     )
 
 
-def _by_welch(
-    fit: Ancova, resamples: int | None, rng: Seed, alpha: float
-) -> tuple[float, Resampled | None]:
-    """WELCH on the contrasts, at their true rank. It refuses a group that is too small."""
-    groups = as_groups(fit.sample, joint.basis_of(fit.error))
+def _by_welch(fit: GroupMeans, resamples: int | None, rng: Seed, alpha: float) -> Welch:
+    """Welch's test of the contrasts, at their true rank. It refuses a group that is too small."""
+    groups = as_groups(fit.sample, whitener_at_rank(fit.error))
     residual = covariates.allowed_for(groups)
     needs.comparable_matrices(residual)
     if resamples is None:
         seconds = resampling.seconds_for_means(groups, model=bool(groups.covariates))
         resamples = resampling.if_quick(seconds) if resampling.why_f_may_fail(residual) else 0
     seed = montecarlo.seed_from(fit.error) if rng is None else rng
-    found = welch(groups, resamples=resamples, rng=seed, alpha=alpha)
-    return found.recommended_p_value, found.resampled
+    return welch(groups, resamples=resamples, rng=seed, alpha=alpha)

@@ -6,40 +6,30 @@ from math import log, nan
 import numpy as np
 
 from compcov.stats.distributions import chi2_tail, f_tail
-from compcov.stats.linalg import Array, diagonal, rescale
+from compcov.stats.linalg import Array, whitener_at_rank
 from compcov.stats.means import criteria
 from compcov.stats.means.criteria import Criterion
-from compcov.stats.measures.ancova import Ancova
-from compcov.stats.measures.sample import Sample
+from compcov.stats.model.contrasts import against
+from compcov.stats.model.group_means import GroupMeans
+from compcov.stats.model.sample import Sample
 
-_NULL_EIGENVALUE = 1e-10  # of correlations: a measure is a sum of others
 
-
-def contrasts(t: int) -> Array:
+def orthonormal_contrasts(t: int) -> Array:
     """(t, t - 1) orthonormal columns, each of which adds up to zero."""
     return np.asarray(np.linalg.qr(np.diff(np.eye(t)))[0])
 
 
-def fitted(sample: Sample) -> Ancova | None:
+def fitted(sample: Sample) -> GroupMeans | None:
     """Among the groups that have a subject. None if that leaves nothing to test."""
     if not sample.sizes.any():
         return None
-    fit = Ancova(sample.among(sample.sizes > 0))
+    fit = GroupMeans(sample.among(sample.sizes > 0))
     return fit if fit.df > 0 and not fit.confounded and fit.error.any() else None
 
 
-def basis_of(squares: Array) -> Array:
-    """(columns, rank) weights that whiten a matrix, leaving out exact sums and constants."""
-    scales = np.sqrt(diagonal(squares))
-    scales = np.where(scales > 0, scales, 1)
-    values, vectors = np.linalg.eigh(rescale(squares, scales))
-    real = values > _NULL_EIGENVALUE
-    return np.asarray(vectors[:, real] / np.sqrt(values[real]) / scales[:, None])
-
-
-def _wilks(fit: Ancova, weights: Array) -> Criterion | None:
+def _wilks(fit: GroupMeans, weights: Array) -> Criterion | None:
     """None where the rank is that of the subjects, and not of the measures."""
-    basis = basis_of(fit.error)
+    basis = whitener_at_rank(fit.error)
     rank = basis.shape[1]
     if not len(weights) or fit.df == rank < len(basis):
         return None
@@ -47,16 +37,16 @@ def _wilks(fit: Ancova, weights: Array) -> Criterion | None:
     return criteria.wilks(np.maximum(roots[: len(weights)], 0), rank, len(weights), fit.df)
 
 
-def _average(fit: Ancova) -> Array:
+def _average(fit: GroupMeans) -> Array:
     """Every group counts alike, as in type 3 sums of squares."""
     return np.full((1, len(fit.means)), 1 / len(fit.means))
 
 
-def between_groups(fit: Ancova | None) -> Criterion | None:
-    return _wilks(fit, fit.differences()) if fit else None
+def between_groups(fit: GroupMeans | None) -> Criterion | None:
+    return _wilks(fit, against(0, len(fit.means))) if fit else None
 
 
-def on_average(fit: Ancova | None) -> Criterion | None:
+def on_average(fit: GroupMeans | None) -> Criterion | None:
     return _wilks(fit, _average(fit)) if fit else None
 
 
@@ -106,7 +96,7 @@ class Sphericity:
     interaction: CorrectedF | None
 
 
-def sphericity(fit: Ancova) -> Sphericity:
+def sphericity(fit: GroupMeans) -> Sphericity:
     """From the fit of one measure's orthonormal contrasts."""
     q, df, trace = len(fit.error), fit.df, float(np.trace(fit.error))
     values = np.maximum(np.linalg.eigvalsh(fit.error) / (trace / q), 0)
@@ -119,7 +109,7 @@ def sphericity(fit: Ancova) -> Sphericity:
         f = float(np.trace(fit.hypothesis(weights))) / df1 / (trace / df2)
         return CorrectedF(f, df1, df2, *(f_tail(f, df1 * e, df2 * e) for e in (1, low, high)))
 
-    interaction = corrected(fit.differences()) if len(fit.means) > 1 else None
+    interaction = corrected(against(0, len(fit.means))) if len(fit.means) > 1 else None
     return Sphericity(w, _mauchly(w, q, df), low, high, corrected(_average(fit)), interaction)
 
 

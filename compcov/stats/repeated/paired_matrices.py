@@ -6,11 +6,10 @@ import numpy as np
 
 from compcov.stats import montecarlo, resampling
 from compcov.stats.distributions import chi2_tail
-from compcov.stats.linalg import Array, diagonal, log_determinant
-from compcov.stats.measures.ancova import Ancova
+from compcov.stats.linalg import Array, diagonal, log_determinant, whitener_at_rank
+from compcov.stats.model.group_means import GroupMeans
 from compcov.stats.montecarlo import Resampled, Seed
 from compcov.stats.recommended import PValues
-from compcov.stats.repeated.joint import basis_of
 
 _MOST_FITTED = 30  # measures: each step of the fit solves for p (p + 1) / 2 unknowns
 _MOST_RESAMPLED = 200
@@ -29,7 +28,7 @@ class PairedMatrices(PValues):
     Attributes
     ----------
     statistic : float or None
-        The likelihood ratio chi-square, whose law needs many normal subjects. It and `p_value` are
+        The likelihood ratio chi-square, which needs many normal subjects. It and `p_value` are
         None if they are too few, beyond 30 measures, or if the fit did not converge.
     df : int
         Its degrees of freedom.
@@ -43,18 +42,18 @@ class PairedMatrices(PValues):
 
 
 def paired_matrices(
-    fit: Ancova, resamples: int | None, rng: Seed, alpha: float
+    fit: GroupMeans, resamples: int | None, rng: Seed, alpha: float
 ) -> PairedMatrices | None:
-    """`fit` has the measures on the first occasion, then on the last. None if there is no test."""
+    """`fit` has each measure on the first occasion and on the last. None if there is no test."""
     m = len(fit.error) // 2
-    basis = basis_of(fit.error[:m, :m] + fit.error[m:, m:]) * np.sqrt(2 * fit.df)
+    basis = whitener_at_rank(fit.error[::2, ::2] + fit.error[1::2, 1::2]) * np.sqrt(2 * fit.df)
     p = basis.shape[1]
     if not 0 < p < fit.df or p > _MOST_RESAMPLED:
         return None
-    both = np.kron(np.eye(2), basis)
+    both = np.hstack([np.kron(basis, occasion[:, None]) for occasion in np.eye(2)])
     matrix = both.T @ fit.error @ both / fit.df
     statistic = None
-    if p <= _MOST_FITTED and basis_of(matrix).shape[1] == 2 * p:
+    if p <= _MOST_FITTED and whitener_at_rank(matrix).shape[1] == 2 * p:
         statistic = _likelihood_ratio(matrix, fit.df)
     resampled, sample = None, fit.sample
     if sample.values is not None and sample.codes is not None:
@@ -70,7 +69,7 @@ def paired_matrices(
         return None
     df, variances = p * (p + 1) // 2, diagonal(fit.error)
     with np.errstate(divide="ignore", invalid="ignore"):
-        ratios = variances[m:] / variances[:m]
+        ratios = variances[1::2] / variances[::2]
     return PairedMatrices(
         statistic=statistic,
         df=df,

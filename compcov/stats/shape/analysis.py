@@ -17,6 +17,7 @@ from compcov.stats.linalg import Array
 from compcov.stats.means.permutational.permanova import Permanova, PermanovaEffect, permanova
 from compcov.stats.means.permutational.pseudo_f import Question, Source, TraceEffect, TraceModel
 from compcov.stats.measures.differences import MOST_PAIRED
+from compcov.stats.model import least_squares
 from compcov.stats.moments import members
 from compcov.stats.montecarlo import Resampled, Seed
 from compcov.stats.result import Result
@@ -368,7 +369,7 @@ def _allometry(
     if k > 1 and np.bincount(codes).min() >= _FEWEST_ROWS and spreads.min() > _SAME_SIZE:
         source = Source("slopes", np.arange(k + 1, 2 * k), np.arange(k + 1))
         slopes = tested(np.hstack([design, design * size[:, None]]), scores, source)
-    direction = as_landmarks(size @ centred / (size @ size))[0]
+    direction = as_landmarks(least_squares.from_rows(size[:, None], centred).coefficients)[0]
     return Allometry(common[0], slopes[0] if slopes else None, direction)
 
 

@@ -8,18 +8,16 @@ import numpy as np
 from compcov import ways
 from compcov.errors import CompcovError
 from compcov.notes import Note, Remedy
-from compcov.stats import covariates
+from compcov.stats import covariates, resampling
 from compcov.stats.covariance.leading_subspace import leading_subspace
 from compcov.stats.groups import Groups, transformed, with_rows
-from compcov.stats.linalg import Array, eigen
+from compcov.stats.linalg import eigen, whitener_at_rank
 from compcov.stats.means import criteria
-from compcov.stats.repeated.joint import basis_of
+from compcov.stats.model import least_squares
 
 Method = Literal["log-shape", "burnaby", "allometry"]
 
 _LEVEL = 0.05  # of the tests of what a method assumes
-_RESAMPLES = 199
-_QUICK = 200_000  # values, up to which those resamples take no time
 
 
 def without_size(groups: Groups, method: Method) -> Groups:
@@ -59,16 +57,16 @@ def without_size(groups: Groups, method: Method) -> Groups:
     return replace(
         found,
         occasions=groups.occasions,
-        scale=replace(groups.scale, without_size=weights),
+        scale=replace(groups.scale, without_size=weights, ages=()),
         warnings=(*groups.warnings, *notes),
-        ages=(),
     )
 
 
 def _shared_axis(groups: Groups) -> list[Note]:
-    quick = groups.rows is not None and groups.rows.values.size <= _QUICK
+    seconds = resampling.seconds_for_matrices(groups)
+    quick = groups.rows is not None and resampling.is_quick(seconds, resampling.USUAL)
     try:
-        test = leading_subspace(groups, 1, resamples=_RESAMPLES * quick, rng=1)
+        test = leading_subspace(groups, 1, resamples=resampling.FEWEST * quick, rng=1)
     except CompcovError:
         return [Note("assumption", "The groups are too small to tell if they share one size axis.")]
     p_value = test.recommended_p_value
@@ -85,21 +83,21 @@ def _shared_axis(groups: Groups) -> list[Note]:
 def _common_slopes(groups: Groups) -> list[Note]:
     """Wilks's test of each group's own regression on size, against one for all."""
 
-    def left(squares: Array) -> Array:
-        products = squares.sum(axis=0)
-        return np.asarray(squares - np.outer(products, products) / products.sum())
-
-    squares = groups.covariances * groups.df[:, None, None]
-    varying = [matrix for matrix in squares if matrix.sum() > 0]
-    df = int(groups.df.sum()) - len(varying)
-    if len(varying) < 2 or df < groups.p:
+    # Each group's sums of squares and products of the measurements, then of their sum.
+    with_size = np.column_stack([np.eye(groups.p), np.ones(groups.p)])
+    squares = with_size.T @ groups.covariances @ with_size * groups.df[:, None, None]
+    separate, errors = least_squares.from_squares(squares, groups.p)
+    slopes = int(separate.rank.sum())
+    df = int(groups.df.sum()) - slopes
+    if slopes < 2 or df < groups.p:
         return [Note("assumption", "The groups are too small to tell if they share their slopes.")]
-    error = np.sum([left(matrix) for matrix in varying], axis=0)
-    basis = basis_of(error)
+    error = errors.sum(axis=0)
+    common_error = least_squares.from_squares(squares.sum(axis=0), groups.p)[1]
+    basis = whitener_at_rank(error)
     if not basis.size:
         return []
-    roots = np.linalg.eigvalsh(basis.T @ (left(squares.sum(axis=0)) - error) @ basis)[::-1]
-    test = criteria.wilks(np.maximum(roots, 0), len(basis.T), len(varying) - 1, df)
+    roots = np.linalg.eigvalsh(basis.T @ (common_error - error) @ basis)[::-1]
+    test = criteria.wilks(np.maximum(roots, 0), len(basis.T), slopes - 1, df)
     if not test.p_value <= _LEVEL:
         return []
     fact = (

@@ -11,11 +11,20 @@ from compcov.stats.rows import Occasions, Shapes
 from compcov.study.grouping.partition import Factor
 
 
-class Subjects(NamedTuple):
-    """For each row that was averaged: its position as read, and its subject's row in the batch."""
+class SubjectRows(NamedTuple):
+    """The rows that were averaged into subjects.
 
-    positions: Array
-    codes: Array
+    Attributes:
+        table: those n rows, as they were.
+        subjects: (n,) each one's subject, as a row of the batch.
+        wanted: (n,) False for the rows that were dropped on request.
+        occasions: (n,) in a long file, each one's occasion from 0, or -1 if that is left out.
+    """
+
+    table: Dataset
+    subjects: Array
+    wanted: Array
+    occasions: Array | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +45,6 @@ class Batch:
     measurements: tuple[str, ...]
     occasions: Occasions | None = None
     notes: tuple[Note, ...] = ()
-    subjects: Subjects | None = None
+    subject_rows: SubjectRows | None = None
     shapes: Shapes | None = None
     suspect_codes: Counter[tuple[str, float]] = field(default_factory=Counter)

@@ -7,16 +7,17 @@ from math import inf
 
 import numpy as np
 
-from compcov import limits, ways
+from compcov import limits
 from compcov.errors import CompcovError
+from compcov.messages.groups import no_complete_row
 from compcov.names import choose, count, listing
-from compcov.notes import Note, Remedy
-from compcov.stats.groups import Groups, Scale, rows_only, take, too_wide, unknown
+from compcov.notes import Note
+from compcov.stats.groups import Groups, Scale, take, unknown, with_rows
 from compcov.stats.linalg import Array
 from compcov.stats.moments import Moments, cross
 from compcov.stats.rows import Rows
 from compcov.study import guessing
-from compcov.study.grouping import background, doubts, individuals
+from compcov.study.grouping import background, doubts, individuals, long_table
 from compcov.study.grouping.batch import Batch
 from compcov.study.grouping.incomplete import Incomplete, Key
 from compcov.study.grouping.partition import Partition
@@ -52,9 +53,10 @@ class GroupBuilder:
         self.indicators = Indicators(labelled)
         self.naming = individuals.naming_column(table, roles)
         # Too many variables for their matrices: the rows stand in, whatever the budget.
-        self.wide = too_wide(p) if (p := len(self.variables)) > limits.VARIABLES.most else None
-        self.moments = None if self.wide else Moments(p)
-        row_budget = inf if self.wide or first.shapes else row_budget
+        p = len(self.variables)
+        limits.WIDE_VARIABLES.check(p)
+        self.moments = Moments(p) if p <= limits.VARIABLES.most else None
+        row_budget = inf if self.moments is None or first.shapes else row_budget
         self.seen: dict[Key, None] = {}  # all groups, in order of first appearance
         self.codes: dict[Key, int] = {}  # those with a complete row
         self.budget, self.wants_rows = row_budget, row_budget > 0
@@ -155,8 +157,8 @@ class GroupBuilder:
         self.incomplete.exist |= bool(len(rows))
         if len(rows) and self._has_room(len(rows) * len(columns)):
             values = _side_by_side([column[rows] for column in columns])
-            found = self._rows(batch, rows, values, np.zeros(len(rows)))
-            self.incomplete.add(found, keys, batch.table.take(rows))
+            partial = self._rows(batch, rows, values, np.zeros(len(rows)))
+            self.incomplete.add(partial, keys, batch.table.take(rows))
 
     def _rows(self, batch: Batch, rows: Array, values: Array, codes: Array) -> Rows:
         table = batch.table
@@ -179,7 +181,9 @@ class GroupBuilder:
         with_gaps = self._with_gaps(only, earlier) if self.incomplete.parts else None
         if not self.codes:
             if with_gaps is None:
-                raise CompcovError(self._none_complete())
+                raise CompcovError(
+                    no_complete_row(self.losses.by_column, any_value=self.incomplete.exist)
+                )
             return with_gaps
         keys = [key for key in self.seen if key in self.codes]
         order = np.array([self.codes[key] for key in keys])
@@ -189,8 +193,8 @@ class GroupBuilder:
             sizes, means, matrices = (part[order] for part in self.moments.summary())
             groups = replace(groups, sizes=sizes, means=means, covariances=matrices, rows=rows)
         else:
-            assert rows is not None and self.wide
-            groups = rows_only(groups, rows, self.wide)
+            assert rows is not None
+            groups = with_rows(groups, rows)
         if with_gaps and only is not None:  # it may name a group that has no complete row
             inside = [g for g, name in enumerate(groups.names) if name in with_gaps.names]
             if not inside:
@@ -209,7 +213,8 @@ class GroupBuilder:
             *self._doubts([keys[g] for g in inside]),
         )
         groups = take(groups, inside) if left_out else groups
-        return replace(groups, dropped_rows=lost.total(), warnings=warnings, with_gaps=with_gaps)
+        groups = replace(groups, dropped_rows=lost.total(), warnings=warnings)
+        return replace(groups, source=with_gaps.source) if with_gaps else self._sourced(groups)
 
     def _named(self, keys: list[Key], indicators: Indicators) -> Groups:
         """Groups with their names and roles, and no numbers yet."""
@@ -223,8 +228,7 @@ class GroupBuilder:
             factors=dict(zip(self.factors, zip(*keys, strict=True), strict=True)),
             covariates=covariates | indicators.names_by_covariate(),
             occasions=self.first.occasions,
-            scale=Scale(shapes=self.first.shapes),
-            units=self.units,
+            scale=Scale(shapes=self.first.shapes, units=self.units),
         )
 
     def _with_gaps(self, only: Only, earlier: Sequence[Note]) -> Groups:
@@ -235,7 +239,7 @@ class GroupBuilder:
         complete = [replace(part, codes=recoded[part.codes]) for part in self.kept]
         groups = self._named(keys, indicators)
         rows = _joined([*complete, *partial], np.arange(len(keys)), groups.p)
-        groups = rows_only(groups, rows.take(np.argsort(rows.positions)), self._none_complete())
+        groups = with_rows(groups, rows.take(np.argsort(rows.positions)))
         inside = self._chosen(keys, only)
         left_out = set(keys) - {keys[g] for g in inside}
         lost = Counter({key: n for key, n in self.losses.by_group.items() if key not in left_out})
@@ -245,15 +249,14 @@ class GroupBuilder:
             fact = f"Dropped {count(lost.total(), 'row')} with no group, covariate or measurement."
             notes.append(Note("gaps", fact))
         notes += self._doubts([keys[g] for g in inside])
-        return replace(take(groups, inside), dropped_rows=lost.total(), warnings=tuple(notes))
+        groups = replace(take(groups, inside), dropped_rows=lost.total(), warnings=tuple(notes))
+        return self._sourced(replace(groups, source=groups.observations))
 
-    def _none_complete(self) -> Note:
-        return Note(
-            "gaps",
-            f"No row is complete. Missing values: {_tally(self.losses.by_column) or 'none'}.",
-            Remedy("Leave out the columns that lack most, or restore some rows", ways.VARIABLES),
-            *([ways.USE_GAPS, ways.USE_COMPARE] if self.incomplete.exist else []),
-        )
+    def _sourced(self, groups: Groups) -> Groups:
+        """With the subjects' own rows as their source, where those were averaged."""
+        if self.first.subject_rows is None or groups.observations is None:
+            return groups
+        return replace(groups, source=long_table.unaveraged(groups.observations, self.first))
 
     def _chosen(self, keys: list[Key], only: Only) -> list[int]:
         """`only` names the study's groups or, failing that, the cells of a model."""
@@ -330,14 +333,14 @@ def _units(batch: Batch) -> dict[str, str]:
     if batch.occasions:
         times = len(batch.occasions.names)
         for m, measure in enumerate(batch.occasions.measures):
-            found = sorted(set(written[m * times : (m + 1) * times]) - {""})
-            if len(found) > 1:
+            written_in = sorted(set(written[m * times : (m + 1) * times]) - {""})
+            if len(written_in) > 1:
                 raise CompcovError(
-                    f"'{measure}' is in {listing(found)} on different occasions. "
+                    f"'{measure}' is in {listing(written_in)} on different occasions. "
                     "Convert them to one unit."
                 )
-            if found:
-                units[measure] = found[0]
+            if written_in:
+                units[measure] = written_in[0]
     return units
 
 

@@ -16,7 +16,7 @@ from compcov.stats.rows import Occasions
 from compcov.study import guessing
 from compcov.study.grouping import dated, doubts
 from compcov.study.grouping import occasions as ordering
-from compcov.study.grouping.batch import Batch, Subjects
+from compcov.study.grouping.batch import Batch, SubjectRows
 from compcov.study.grouping.partition import Factor
 from compcov.study.preparation import merging
 from compcov.study.preparation.landmarks import SIZES
@@ -43,10 +43,12 @@ def by_subject(batch: Batch, roles: Roles) -> Batch:
         if not (batch.shapes and name in SIZES):  # each digitisation gives another
             subjects.check_constant(name, names)
     occasions: Occasions | None
+    visits: Array | None
     if roles.occasion:
         columns, occasions, notes = subjects.by_occasion(roles.occasion, roles.occasions)
+        visits = _places(table.column(roles.occasion), occasions.names)
     else:
-        columns, occasions, notes = subjects.means(), batch.occasions, []
+        columns, occasions, notes, visits = subjects.means(), batch.occasions, [], None
     merged = merging.merged(table, targets, len(first), set(batch.measurements))
     for name in SIZES if batch.shapes else ():
         merged = merged.with_column(subjects.mean(name, name, batch.wanted))
@@ -77,10 +79,16 @@ def by_subject(batch: Batch, roles: Roles) -> Batch:
         measurements=tuple(new.name for new in columns),
         occasions=occasions,
         notes=(*batch.notes, account, *reused, *notes),
-        subjects=Subjects(table.positions, targets),
+        subject_rows=SubjectRows(table, targets, batch.wanted, visits),
         suspect_codes=batch.suspect_codes,
         shapes=batch.shapes,
     )
+
+
+def _places(column: Column, order: Sequence[str]) -> Array:
+    """(n,) the place of each row's label in `order`, or -1."""
+    codes, labels = column.categories()
+    return np.asarray(np.array([order.index(x) if x in order else -1 for x in labels])[codes])
 
 
 def _placed_rows(batch: Batch, names: Sequence[str]) -> Batch:

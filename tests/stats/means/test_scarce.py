@@ -7,9 +7,8 @@ import pytest
 from scipy import stats
 
 import compcov
-from compcov.notes import Note
 from compcov.stats import covariates
-from compcov.stats.groups import rows_only
+from compcov.stats.groups import with_rows
 from compcov.stats.means.unequal.mats import mats
 
 
@@ -94,7 +93,7 @@ def test_mats_takes_every_value_and_skips_constants():
     groups = two(rng, (9, 12), 40)
     values = np.where(rng.random((21, 40)) < 0.15, np.nan, groups.rows.values)
     values[:, 0] = 0.1
-    gapped = rows_only(groups, replace(groups.rows, values=values), Note("gaps", "Gaps."))
+    gapped = with_rows(groups, replace(groups.rows, values=values))
     t = stats.ttest_ind(values[:9, 1:], values[9:, 1:], equal_var=False, nan_policy="omit")
     found = mats(gapped)
     assert found.effects[0].mats == pytest.approx((t.statistic**2).sum())

@@ -8,7 +8,7 @@ from scipy import linalg, stats
 
 import compcov
 from compcov.stats.groups import without_rows
-from compcov.stats.means.unequal import wald
+from compcov.stats.model import welch
 from tests.support import close, holds_its_level, rejection_rate, remade
 
 # In R, from the paper's formulas: T2 on cov(boys)/16 + cov(girls)/11; F on 4 and nu - 3 df.
@@ -60,7 +60,9 @@ def test_effects_against_the_kronecker_definition():
 def test_the_resampled_statistic_is_the_observed_one(iris):
     spreads = iris.covariances / 50
     for weights in (None, np.array([[1.0, -1, 0], [1, 1, -2]])):
-        assert wald.statistics(iris.means, spreads, weights) == close(compcov.welch(iris).statistic)
+        assert welch.statistics(iris.means, spreads, weights) == close(
+            compcov.welch(iris).statistic
+        )
 
 
 def test_the_order_of_rows_and_the_units_do_not_matter():

@@ -25,8 +25,8 @@ from compcov.stats.means.permutational.pseudo_f import (
     seconds_each,
 )
 from compcov.stats.means.permutational.row_design import RowDesign
-from compcov.stats.model.design import beyond
-from compcov.stats.model.linear_model import EffectKind
+from compcov.stats.model import least_squares
+from compcov.stats.model.linear_model import EffectKind, kind_of
 from compcov.stats.moments import members
 from compcov.stats.montecarlo import Resampled, Seed
 from compcov.stats.result import Result
@@ -163,9 +163,7 @@ def permanova(
     needs.level(alpha)
     montecarlo.check_resamples(resamples or 0)
     marked = with_covariates(groups, covariates)
-    design = RowDesign(
-        case_selection.without_ages(marked), model=model, error=error, ss_type=ss_type
-    )
+    design = RowDesign(case_selection.without_ages(marked), model, error, ss_type)
     groups, fit = design.groups, design.fit
     if resamples is None:
         n, m = design.columns.shape
@@ -180,9 +178,7 @@ def permanova(
         untested = listing(question.effect.name for question in questions if not question.error)
         cautions.append(Note("fit", f"Not tested, for want of a residual: {untested}."))
         questions = [question for question in questions if question.error]
-    kinds: dict[str, EffectKind] = {
-        term.name: "interaction" if term.is_interaction else "factor" for term in fit.terms
-    }
+    kinds = {term.name: kind_of(term) for term in fit.terms}
     effects = [
         PermanovaEffect(**vars(effect), kind=kinds.get(effect.name, "covariate"))
         for effect in traces.test(questions, resamples=resamples, seed=seed, level=alpha)
@@ -247,8 +243,10 @@ def _pairs(
     for g, h in combinations(range(groups.k), 2):
         rows = np.concatenate([inside[g], inside[h]])
         ones = np.ones((len(rows), 1))
-        others = np.hstack([ones, beyond(ones, slopes[rows])])
-        side = beyond(others, (design.codes[rows] == g)[:, None].astype(float))
+        others = np.hstack([ones, least_squares.independent_columns(ones, slopes[rows])])
+        side = least_squares.independent_columns(
+            others, (design.codes[rows] == g)[:, None].astype(float)
+        )
         traces = TraceModel(np.hstack([others, side]), table[rows])
         if side.size and traces.has_residual:
             m = others.shape[1]
@@ -271,7 +269,7 @@ def _unequal_spread(design: RowDesign, table: Array) -> list[Note]:
     if len(replicated) < 2 or design.fit.error:
         return []
     table = table / np.abs(table).max()
-    slopes = np.linalg.lstsq(design.columns, table)[0][design.fit.slope_columns]
+    slopes = least_squares.from_rows(design.columns, table).coefficients[design.fit.slope_columns]
     table = table - design.columns[:, design.fit.slope_columns] @ slopes
     inside, sizes = list(members(design.codes, groups.k)), groups.sizes[replicated]
     spreads = np.array([table[inside[g]].var(axis=0, ddof=1).sum() for g in replicated])

@@ -4,6 +4,7 @@ import numpy as np
 
 from compcov.stats import montecarlo, needs
 from compcov.stats.linalg import Array, transpose, whitener
+from compcov.stats.model import least_squares
 from compcov.stats.model.linear_model import LinearModel
 from compcov.stats.moments import members
 from compcov.stats.montecarlo import Resampled, Seed
@@ -20,8 +21,8 @@ def permutation_test(fit: LinearModel, resamples: int, rng: Seed, alpha: float) 
     generator = np.random.default_rng(seed)
     group_by_group = np.concatenate(members(rows.codes, groups.k))
     centred = (rows.values - fit.centre)[group_by_group]
-    explaining = np.linalg.qr(centred[:, fit.covariates]).Q
-    residuals = centred[:, fit.responses] - explaining @ (explaining.T @ centred[:, fit.responses])
+    reduced = least_squares.from_rows(centred[:, fit.covariates], centred[:, fit.responses])
+    explaining, residuals = reduced.basis, reduced.residuals
     # Without covariates, H + E is the same for every shuffle, and here the identity.
     white = residuals @ whitener(residuals.T @ residuals)
     starts = np.cumsum(groups.sizes) - groups.sizes

@@ -13,9 +13,9 @@ import numpy as np
 from compcov.errors import CompcovError
 from compcov.stats import montecarlo, resampling
 from compcov.stats.linalg import Array, transpose
+from compcov.stats.model import least_squares
+from compcov.stats.model.linear_model import RESIDUAL
 from compcov.stats.montecarlo import Resampled
-
-RESIDUAL = "residual"
 
 _NO_ERROR = 1e-20  # an error with this share of the total sum of squares is rounding
 
@@ -88,9 +88,9 @@ class TraceModel:
         centred = centred - centred.mean(axis=0)
         self._unit = float(np.abs(centred).max()) or 1.0
         table = narrowed(centred / self._unit)
-        self._basis, self._triangle = np.linalg.qr(design)
-        self._fitted = self._basis.T @ table
-        self._residuals = table - self._basis @ self._fitted
+        self._solution = solution = least_squares.from_rows(design, table)
+        self._basis, self._fitted = solution.basis, solution.effects
+        self._residuals = solution.residuals
         self._total, self._residual = float(_squares(table)), float(_squares(self._residuals))
         self.total, self.residual = self._total * self._unit**2, self._residual * self._unit**2
         self.residual_df = len(design) - design.shape[1]
@@ -152,8 +152,7 @@ class TraceModel:
 
     def _directions(self, source: Source) -> Array:
         """(m, df) orthonormal combinations of the basis that span a source."""
-        both = np.concatenate([source.after, source.columns])
-        return np.asarray(np.linalg.qr(self._triangle[:, both]).Q[:, len(source.after) :])
+        return self._solution.directions(source.columns, source.after)
 
     def _error(self, question: Question) -> tuple[float, int]:
         name, squares, df = RESIDUAL, self._residual, self.residual_df

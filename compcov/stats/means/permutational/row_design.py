@@ -1,16 +1,16 @@
 """A linear model's design with one row for each individual, for tests that need no matrices."""
 
 from dataclasses import replace
-from typing import Unpack
+from typing import Literal
 
 import numpy as np
 
-from compcov.stats import covariates, needs
-from compcov.stats.groups import Groups, on_variables, with_rows
+from compcov.stats import needs
+from compcov.stats.groups import Groups, on_variables
 from compcov.stats.linalg import Array
 from compcov.stats.means.permutational.pseudo_f import Question, Source
 from compcov.stats.model.design import cells_by_level
-from compcov.stats.model.linear_model import LinearModel, ModelOptions
+from compcov.stats.model.linear_model import LinearModel
 from compcov.stats.model.terms import Term, factors_of
 
 
@@ -18,50 +18,42 @@ class RowDesign:
     """The model that `manova` would fit to complete rows, however many their variables.
 
     Attributes:
-        groups: with the model's covariates marked.
         fit: the model of the first measurement alone, which checks the terms and codes them.
         columns: (N, m) the intercept, the centred covariates, then the terms.
         responses: (N, measurements).
         codes: (N,) each row's group.
     """
 
-    def __init__(self, groups: Groups, **model: Unpack[ModelOptions]) -> None:
-        self.groups = groups = covariates.named(groups, model.pop("covariates", None))
+    def __init__(
+        self, groups: Groups, model: str | None, error: str | None, ss_type: Literal[1, 2, 3]
+    ) -> None:
+        self.groups = groups
         rows = needs.complete_rows(groups)
         needs.means_alone(groups)
-        few = on_variables(
-            replace(groups, with_gaps=None), [*groups.measurements[:1], *groups.covariate_columns]
-        )
-        values = needs.rows(few).values
-        self.fit = fit = LinearModel(with_rows(few, needs.rows(few)), **model)
+        first = [*groups.measurements[:1], *groups.covariate_columns]
+        narrow = on_variables(replace(groups, source=None), first)
+        self.fit = fit = LinearModel(narrow, model=model, error=error, ss_type=ss_type)
         self.codes = rows.codes
-        self.columns: Array = fit.design[rows.codes]
-        self.columns[:, fit.slope_columns] = (values - fit.centre)[:, fit.covariates]
+        self.columns: Array = fit.design.matrix[rows.codes]
+        centred = needs.rows(narrow).values - fit.centre
+        self.columns[:, fit.slope_columns] = centred[:, fit.covariates]
         self.responses: Array = rows.values[:, np.isin(groups.variables, groups.measurements)]
 
     def questions(self) -> list[Question]:
         """One for each term, then for each covariate."""
-        fit = self.fit
-        found = []
+        fit, questions = self.fit, []
         for term in fit.terms:
-            effect = self._source(term.name, term)
+            effect = self._source(term.name)
             if fit.error and fit.uses_error_term(term):
-                error = self._source(fit.error.name, fit.error)
-                found.append(Question(effect, error, self._units([term, fit.error])))
+                units = self._units([term, fit.error])
+                questions.append(Question(effect, self._source(fit.error.name), units))
             else:
-                found.append(Question(effect))
-        return found + [Question(self._source(name, None)) for name in fit.covariate_columns]
+                questions.append(Question(effect))
+        return questions + [Question(self._source(name)) for name in fit.design.covariates]
 
-    def _source(self, name: str, term: Term | None) -> Source:
-        fit = self.fit
-        tested = fit.columns[name]
-        if fit.ss_type == 1:
-            return Source(name, tested, np.arange(tested[0]))
-        ignored = [tested]
-        if fit.ss_type == 2 and term:
-            ignored += [fit.columns[t.name] for t in fit.terms if term.factors < t.factors]
-        everything = np.arange(self.columns.shape[1])
-        return Source(name, tested, np.setdiff1d(everything, np.concatenate(ignored)))
+    def _source(self, name: str) -> Source:
+        design = self.fit.design
+        return Source(name, design.columns[name], design.adjusted_for(name, self.fit.ss_type))
 
     def _units(self, terms: list[Term]) -> Array:
         units = np.zeros(self.groups.k, dtype=np.int64)

@@ -13,7 +13,7 @@ import numpy as np
 from compcov.stats import covariates, montecarlo
 from compcov.stats.groups import Groups, centred_by_group
 from compcov.stats.linalg import Array, diagonal, rescale, transpose
-from compcov.stats.means.unequal import wald
+from compcov.stats.model import welch
 from compcov.stats.montecarlo import Resampled, Seed
 
 # This share of a group's matrix is added to each drawn one, which repeated rows can make singular.
@@ -30,7 +30,7 @@ def bootstrap(
 ) -> list[tuple[Resampled, Resampled]]:
     """The p-values of WTS and of MATS, whose (hypotheses, 2) values were `observed`.
 
-    `groups` are already less their covariates. The hypotheses are those of `wald.statistics`.
+    `groups` are already less their covariates. The hypotheses are those of `welch.statistics`.
     Where only matrices are known, normal samples are simulated.
     """
     seed = montecarlo.seed_of(rng)
@@ -78,8 +78,8 @@ def least_precise(groups: Groups) -> int:
 def _both_statistics(means: Array, spreads: Array, weights: Array | None) -> Array:
     """(size, 2): WTS, and MATS, which is the sum of each variable's own statistic."""
     variances = transpose(diagonal(spreads))[..., None, None]
-    each_alone = wald.statistics(transpose(means)[..., None], variances, weights)
-    return np.column_stack([wald.statistics(means, spreads, weights), each_alone.sum(axis=1)])
+    each_alone = welch.statistics(transpose(means)[..., None], variances, weights)
+    return np.column_stack([welch.statistics(means, spreads, weights), each_alone.sum(axis=1)])
 
 
 def _signed(rows: Array, basis: Array, size: int, rng: np.random.Generator) -> tuple[Array, Array]:

@@ -12,8 +12,10 @@ from compcov.errors import CompcovError
 from compcov.notes import Remedy
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
+from compcov.stats.model import design
+from compcov.stats.model.contrasts import all_pairs
 from compcov.stats.model.design import Factors, cells_by_level
-from compcov.stats.model.terms import Term, factors_of, parse
+from compcov.stats.model.terms import Term, factors_of
 
 # Differences for one effect: the pairs of 30 levels. No one reads more, and they take time.
 _MOST_DIFFERENCES = 435
@@ -54,12 +56,10 @@ def check_crossed(factors: Factors, terms: Sequence[Term]) -> None:
 
 def terms_of(groups: Groups, model: str | None) -> tuple[Factors, list[Term]]:
     """Without a model, the groups are one factor."""
-    if model is None:
-        name = ",".join(groups.factors) or "group"
-        return {name: groups.names}, [Term((name,))]
-    terms = parse(model, list(groups.factors))
-    check_crossed(groups.factors, terms)
-    return groups.factors, terms
+    factors, terms = design.terms_of(groups, model)
+    if model is not None:
+        check_crossed(factors, terms)
+    return factors, terms
 
 
 def hypothesis(
@@ -102,12 +102,7 @@ def differences(levels: Sequence[Sequence[str]]) -> tuple[list[Sides], Array] | 
     if prod(comb(len(labels), 2) for labels in levels) > _MOST_DIFFERENCES:
         return None
     sides = list(product(*(combinations(labels, 2) for labels in levels)))
-    return sides, _kronecker([_pair_weights(len(labels)) for labels in levels])
-
-
-def _pair_weights(count: int) -> Array:
-    first, second = np.triu_indices(count, 1)
-    return np.asarray(np.eye(count)[first] - np.eye(count)[second])
+    return sides, _kronecker([all_pairs(len(labels)) for labels in levels])
 
 
 def _kronecker(matrices: Sequence[Array]) -> Array:

@@ -10,17 +10,17 @@ from compcov.names import count, listing
 from compcov.notes import Note, Remedy
 from compcov.stats import case_selection, montecarlo, needs, resampling
 from compcov.stats.groups import Groups
-from compcov.stats.linalg import Array, transpose
+from compcov.stats.linalg import Array, inverse_root, transpose
 from compcov.stats.means.unequal import crossed
+from compcov.stats.model import least_squares
 from compcov.stats.moments import members
 from compcov.stats.montecarlo import Resampled, Seed
 from compcov.stats.result import Result
-from compcov.stats.small_groups import tiny_groups
+from compcov.stats.small_groups import need_a_floor
 
 _FEW_ROWS = 5  # a smaller group has too few patterns of signs
-_NOTHING_LEFT = 1e-12  # of a variable's sum of squares within the groups, after the covariates
 _LEAST_VARIANCE = 1e-10  # of the pooled one: it stands in where a group does not vary
-_COLLINEAR = 1e-10  # an eigenvalue of the standardized covariates' cross-products that is rounding
+_ROUNDING = 1e-12  # of a covariate's range: what is left of a constant once it is centred
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,13 +95,15 @@ class _Cell:
         centred = (values - shift) * seen
         self.centres = seen.T @ covariates / self.sizes[:, None]
         offsets = (covariates[:, None] - self.centres) * seen[..., None]
-        self.spreads = np.einsum("npa,npb->pab", offsets, offsets)
-        self.inverses, ranks = _inverses(self.spreads)
-        self.products = np.einsum("np,npa->pa", centred, offsets)
-        self.df = self.sizes - 1 - ranks
-        residuals = centred - np.einsum("npa,pab,pb->np", offsets, self.inverses, self.products)
-        residuals *= (residuals**2).sum(axis=0) > _NOTHING_LEFT * (centred**2).sum(axis=0)
-        self.squares = (residuals**2).sum(axis=0)
+        offsets *= np.abs(offsets).max(axis=0, initial=0) > _ROUNDING
+        columns = np.concatenate([centred[..., None], offsets], axis=2)
+        squares = np.einsum("npa,npb->pab", columns, columns)
+        solution, residual_squares = least_squares.from_squares(squares, 1)
+        self.spreads, self.products = squares[:, 1:, 1:], squares[:, 1:, 0]
+        self.inverses, self.df = solution.inverse, self.sizes - 1 - solution.rank
+        self.squares = residual_squares[:, 0, 0]
+        residuals = centred - np.einsum("npa,pa->np", offsets, solution.coefficients[..., 0])
+        residuals *= self.squares > 0
         self.terms = residuals[..., None] * np.concatenate([seen[..., None], offsets], axis=2)
 
     def widen(self, least: Array) -> None:
@@ -134,7 +136,8 @@ class _Statistics:
         self._sizes = np.stack([cell.sizes for cell in cells], axis=1)
         self._centres = np.stack([cell.centres for cell in cells], axis=1)
         spreads = np.stack([cell.spreads for cell in cells], axis=1)
-        self._inverse = _inverses(spreads.sum(axis=1))[0]
+        root = inverse_root(spreads.sum(axis=1))
+        self._inverse = root @ transpose(root)
         self._slope_parts = self._inverse[:, None] @ spreads @ self._inverse[:, None]
         self._least = least
 
@@ -189,7 +192,7 @@ def mats(
     hypotheses = [crossed.hypothesis(groups, factors, term, terms, 1) for term in terms]
     dfs = [groups.k - 1 if weights is None else len(weights) for weights in hypotheses]
     cells, variables, cautions = _usable_cells(groups)
-    statistics = _Statistics(cells, hypotheses, _steadied(cells))
+    statistics = _Statistics(cells, hypotheses, _with_variance_floor(cells))
     sample = [(c.means[None], c.products[None], (c.squares / c.df)[None]) for c in cells]
     observed = statistics(sample)[0]
 
@@ -235,14 +238,14 @@ def mats(
     )
 
 
-def _steadied(cells: list[_Cell]) -> Array:
-    """(p, k) the least variances. Tiny groups are widened to theirs, which is the pooled one."""
+def _with_variance_floor(cells: list[_Cell]) -> Array:
+    """(p, k) the least variances. Small groups are widened to theirs, the pooled one."""
     pooled = np.asarray(sum(cell.squares for cell in cells) / sum(cell.df for cell in cells))
-    tiny = tiny_groups(np.array([cell.sizes for cell in cells])).T
-    for cell, variables in zip(cells, tiny.T, strict=True):
+    small = need_a_floor(np.array([cell.sizes for cell in cells])).T
+    for cell, variables in zip(cells, small.T, strict=True):
         if variables.any():
             cell.widen(pooled * variables)
-    return np.asarray(pooled[:, None] * np.where(tiny, 1, _LEAST_VARIANCE))
+    return np.asarray(pooled[:, None] * np.where(small, 1, _LEAST_VARIANCE))
 
 
 def _usable_cells(groups: Groups) -> tuple[list[_Cell], tuple[str, ...], list[Note]]:
@@ -283,14 +286,6 @@ def _rescaled(columns: Array) -> Array:
     shifted = columns - np.fmin.reduce(columns, axis=0, initial=np.nan)
     ranges = np.fmax.reduce(shifted, axis=0, initial=0)
     return np.asarray(shifted / np.where(ranges > 0, ranges, 1))
-
-
-def _inverses(spreads: Array) -> tuple[Array, Array]:
-    """Generalized inverses of (p, c, c) cross-products, and their (p,) ranks."""
-    values, vectors = np.linalg.eigh(spreads)
-    real = values > _COLLINEAR
-    reciprocals = real / np.where(real, values, 1)
-    return (vectors * reciprocals[:, None]) @ transpose(vectors), real.sum(axis=1)
 
 
 def _few_signs(groups: Groups) -> list[Note]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from compcov import ways
+from compcov.compatibility import released
 from compcov.errors import DegenerateError
 from compcov.names import listing
 from compcov.notes import Note, Remedy
@@ -12,19 +13,24 @@ from compcov.stats import montecarlo, needs, resampling
 from compcov.stats.adjustment import adjust
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
-from compcov.stats.means.confidence_bounds import Unexcluded, unexcluded
+from compcov.stats.means.confidence_bounds import ConfidenceBound, farthest_bound
 from compcov.stats.means.unequal import crossed
 from compcov.stats.means.unequal.bootstrap import bootstrap, least_precise
-from compcov.stats.means.unequal.cell_means import CellMeans
-from compcov.stats.means.unequal.differences import difference
 from compcov.stats.means.unequal.mats import mats
-from compcov.stats.means.unequal.wald import Wald, equal_means, wald
+from compcov.stats.means.unequal.separate_matrices import (
+    KRISHNAMOORTHY_YU,
+    JointPair,
+    SeparateMatrices,
+    with_adjusted_p_values,
+)
 from compcov.stats.model.design import Factors
 from compcov.stats.model.terms import Term
+from compcov.stats.model.welch import Wald, equal_means, wald
 from compcov.stats.montecarlo import Resampled, Seed
 from compcov.stats.result import Result
-from compcov.stats.small_groups import tiny_groups
+from compcov.stats.small_groups import need_a_floor
 
+JOHANSEN = "Johansen"
 MATS = "MATS"
 
 # With fewer rows for each variable, a redrawn group has too few distinct rows for its matrix.
@@ -53,33 +59,6 @@ class WelchVariable:
     adjusted_p_value: float
 
 
-@dataclass(frozen=True, eq=False)
-class WelchPair:
-    """Krishnamoorthy and Yu's test of two levels.
-
-    Attributes
-    ----------
-    groups : (str, str)
-        The two levels.
-    f, df1, df2, p_value : float
-        The F test.
-    adjusted_p_value : float
-        By Holm's rule over the effect's pairs.
-    differences, lower, upper : ndarray
-        (p,) first less second, with limits that hold together over every variable and pair.
-    """
-
-    groups: tuple[str, str]
-    f: float
-    df1: float
-    df2: float
-    p_value: float
-    adjusted_p_value: float
-    differences: Array
-    lower: Array
-    upper: Array
-
-
 @dataclass(frozen=True, kw_only=True, eq=False)
 class WelchEffect:
     """One effect's tests.
@@ -105,9 +84,9 @@ class WelchEffect:
         The resampled tests of `wts` and of `mats`, if resamples were drawn.
     univariate : tuple of WelchVariable
         The test of each variable alone. Empty with MATS.
-    pairs : tuple of WelchPair
+    pairs : tuple of JointPair
         Of a factor's levels. Empty for an interaction, beyond 30 levels, and with MATS.
-    unexcluded : Unexcluded or None
+    confidence_bound : ConfidenceBound or None
         The largest difference that the data leave possible.
     """
 
@@ -125,8 +104,13 @@ class WelchEffect:
     resampled: Resampled | None = None
     mats_resampled: Resampled | None = None
     univariate: tuple[WelchVariable, ...]
-    pairs: tuple[WelchPair, ...]
-    unexcluded: Unexcluded | None
+    pairs: tuple[JointPair, ...]
+    confidence_bound: ConfidenceBound | None
+
+    @released
+    def unexcluded(self) -> ConfidenceBound | None:
+        """The `confidence_bound`."""
+        return self.confidence_bound
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -212,8 +196,8 @@ def welch(
     try:
         needs.means(groups)
         needs.several_groups(groups)
-        cells = CellMeans(groups)
-        cautions = needs.comparable_matrices(cells.residual)
+        separate = SeparateMatrices(groups)
+        cautions = needs.comparable_matrices(separate.residual)
     except DegenerateError as refusal:
         if groups.rows is None:
             raise
@@ -222,20 +206,20 @@ def welch(
     p = len(groups.measurements)
     hypotheses = [crossed.hypothesis(groups, factors, term, terms, p) for term in terms]
     effects = [
-        _effect(cells, factors, term, terms, weights, alpha)
+        _effect(separate, factors, term, terms, weights, alpha)
         for term, weights in zip(terms, hypotheses, strict=True)
     ]
     if resamples:
         observed = np.array([(effect.wts, effect.mats) for effect in effects])
-        drawn = bootstrap(cells.residual, hypotheses, observed, resamples, rng, alpha)
+        drawn = bootstrap(separate.residual, hypotheses, observed, resamples, rng, alpha)
         effects = [
             replace(effect, resampled=wts, mats_resampled=summed, recommended_p_value=wts.p_value)
             for effect, (wts, summed) in zip(effects, drawn, strict=True)
         ]
-        cautions += _few_to_redraw(cells.residual)
-    elif reason := resampling.why_f_may_fail(cells.residual):
+        cautions += _few_to_redraw(separate.residual)
+    elif reason := resampling.why_f_may_fail(separate.residual):
         cautions.append(Note("assumption", reason, Remedy("Resample", ways.RESAMPLES)))
-    return _result(groups, alpha, cautions, model, cells.residual.variables, effects)
+    return _result(groups, alpha, cautions, model, separate.residual.variables, effects)
 
 
 def _by_mats(
@@ -263,7 +247,7 @@ def _by_mats(
                 mats_resampled=effect.resampled,
                 univariate=(),
                 pairs=(),
-                unexcluded=None,
+                confidence_bound=None,
             )
         )
     instead = Note(
@@ -303,33 +287,33 @@ def _result(
     )
 
 
-def _walds(cells: CellMeans, weights: Array | None) -> list[Wald]:
+def _walds(separate: SeparateMatrices, weights: Array | None) -> list[Wald]:
     """For all the variables together, then for each alone."""
-    matrices, p = cells.residual.covariances, cells.residual.p
+    matrices, p = separate.residual.covariances, separate.residual.p
     chosen = [slice(None), *(slice(j, j + 1) for j in range(p))]
     if weights is None:
-        spreads = matrices / cells.residual.sizes[:, None, None]
-        return [equal_means(cells.means[:, j], spreads[:, j, j]) for j in chosen]
-    estimates, variances = weights @ cells.means, cells.variances(weights)
+        spreads = matrices / separate.residual.sizes[:, None, None]
+        return [equal_means(separate.means[:, j], spreads[:, j, j]) for j in chosen]
+    estimates, variances = weights @ separate.means, separate.model.variance_parts(weights)
     return [wald(estimates[:, j], variances, matrices[:, j, j]) for j in chosen]
 
 
 def _effect(
-    cells: CellMeans,
+    separate: SeparateMatrices,
     factors: Factors,
     term: Term,
     terms: list[Term],
     weights: Array | None,
     alpha: float,
 ) -> WelchEffect:
-    together, *each_alone = _walds(cells, weights)
-    test = together.f_test(cells.residual.df)
-    pairs, largest = _differences(cells, factors, term, terms, alpha)
+    together, *each_alone = _walds(separate, weights)
+    test = together.f_test(separate.residual.df)
+    pairs, largest = _differences(separate, factors, term, terms, alpha)
     return WelchEffect(
         name=term.name,
         kind="interaction" if term.is_interaction else "factor",
         df=together.q,
-        method=together.method,
+        method=KRISHNAMOORTHY_YU if together.q == 1 else JOHANSEN,
         wts=together.statistic,
         mats=sum(alone.statistic for alone in each_alone),
         f=test.f,
@@ -337,9 +321,9 @@ def _effect(
         df2=test.df2,
         p_value=test.p_value,
         recommended_p_value=test.p_value,
-        univariate=_univariate(cells.residual, each_alone),
+        univariate=_univariate(separate.residual, each_alone),
         pairs=pairs,
-        unexcluded=largest,
+        confidence_bound=largest,
     )
 
 
@@ -353,49 +337,25 @@ def _univariate(residual: Groups, each_alone: list[Wald]) -> tuple[WelchVariable
 
 
 def _differences(
-    cells: CellMeans, factors: Factors, term: Term, terms: list[Term], alpha: float
-) -> tuple[tuple[WelchPair, ...], Unexcluded | None]:
+    separate: SeparateMatrices, factors: Factors, term: Term, terms: list[Term], alpha: float
+) -> tuple[tuple[JointPair, ...], ConfidenceBound | None]:
     """A factor's pairs of levels, and the largest difference that an effect leaves possible."""
-    residual = cells.residual
+    residual = separate.residual
     listed = crossed.differences(crossed.levels_of(factors, term.crossed))
     if listed is None:
         return (), None
     sides, on_levels = listed
-    tail = alpha / (len(sides) * residual.p)
-    regular = np.ones(residual.k, dtype=bool)
-    pairs = []
-    on_groups = on_levels @ crossed.level_means(cells.groups, factors, term, terms)
-    for compared, weights in zip(sides, on_groups, strict=True):
-        found = difference(cells, weights, tail, regular)
-        assert found and found.test  # every matrix is regular
-        pairs.append(
-            WelchPair(
-                groups=compared[0],
-                f=found.test.f,
-                df1=found.test.df1,
-                df2=found.test.df2,
-                p_value=found.p_value,
-                adjusted_p_value=found.p_value,
-                differences=found.differences,
-                lower=found.lower,
-                upper=found.upper,
-            )
-        )
-    lower = np.array([pair.lower for pair in pairs])
-    upper = np.array([pair.upper for pair in pairs])
-    largest = unexcluded(sides, residual.variables, lower, upper, np.sqrt(np.diag(residual.pooled)))
-    if term.is_interaction:
-        return (), largest
-    adjusted = adjust([pair.p_value for pair in pairs])
-    return tuple(
-        replace(pair, adjusted_p_value=float(corrected))
-        for pair, corrected in zip(pairs, adjusted, strict=True)
-    ), largest
+    on_groups = on_levels @ crossed.level_means(separate.groups, factors, term, terms)
+    tested = separate.pairs([compared[0] for compared in sides], on_groups, alpha)
+    pairs = [pair for pair in tested if pair]  # all of them, since every matrix is regular
+    estimates, scales = [pair.by_variable for pair in pairs], np.sqrt(np.diag(residual.pooled))
+    bound = farthest_bound(sides, residual.variables, estimates, scales)
+    return () if term.is_interaction else tuple(with_adjusted_p_values(pairs)), bound
 
 
 def _few_to_redraw(residual: Groups) -> list[Note]:
     g = least_precise(residual)
-    if residual.rows is not None and (tiny := tiny_groups(residual.sizes)).any():
+    if residual.rows is not None and (tiny := need_a_floor(residual.sizes)).any():
         names = listing(np.array(residual.names)[tiny], 4)
         fact = f"With so few rows in {names}, even the resampled p-value can be far too small."
         return [

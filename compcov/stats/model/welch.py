@@ -1,4 +1,8 @@
-"""Wald's statistic for a hypothesis on means, each with its own matrix, and its F."""
+"""Wald's statistic for means that each have a matrix of their own, and Welch's F for it.
+
+With one variable these are Welch's t test and his analysis of variance. With several they are
+Krishnamoorthy and Yu's test for one contrast, and Johansen's for more.
+"""
 
 from typing import NamedTuple
 
@@ -7,34 +11,33 @@ import numpy as np
 from compcov.stats.distributions import FTest, f_test
 from compcov.stats.linalg import Array, mahalanobis, transpose, whitener
 
-KRISHNAMOORTHY_YU = "Krishnamoorthy-Yu"
+
+def f_approximation(shares: Array, q: int, group_df: Array) -> tuple[float, float]:
+    """The factor that makes an F of Wald's statistic over pq, and the denominator df of that F.
+
+    `shares` (k, p, p) are the groups' parts in the covariance of q contrasts on p variables.
+    """
+    p = shares.shape[-1]
+    traces = np.trace(shares, axis1=1, axis2=2)
+    a = float(((shares**2).sum(axis=(1, 2)) + traces**2) @ (1 / group_df)) / 2
+    if q == 1:
+        df = (p + p**2) / (2 * a)
+        return (df - p + 1) / df, df - p + 1
+    df1 = p * q
+    return df1 / (df1 + 2 * a - 6 * a / (df1 + 2)), df1 * (df1 + 2) / (3 * a)
 
 
 class Wald(NamedTuple):
-    """`shares` (k, p, p) are the cells' parts in the covariance of the q estimates."""
+    """Wald's statistic for q contrasts, with the `shares` that `f_approximation` takes."""
 
     statistic: float
     shares: Array
     q: int
 
-    @property
-    def method(self) -> str:
-        return KRISHNAMOORTHY_YU if self.q == 1 else "Johansen"
-
     def f_test(self, group_df: Array) -> FTest:
-        """With one variable, Welch's t squared or his analysis of variance."""
-        p = self.shares.shape[-1]
-        traces_of_squares = (self.shares**2).sum(axis=(1, 2))
-        traces = np.trace(self.shares, axis1=1, axis2=2)
-        trace_sum = float((traces_of_squares + traces**2) @ (1 / group_df))
-        if self.q == 1:
-            df = (p + p**2) / trace_sum
-            df2 = df - p + 1
-            return f_test(self.statistic * df2 / (df * p), p, df2)
-        a = trace_sum / 2
-        df1 = p * self.q
-        f = self.statistic / (df1 + 2 * a - 6 * a / (df1 + 2))
-        return f_test(f, df1, df1 * (df1 + 2) / (3 * a))
+        df1 = self.q * self.shares.shape[-1]
+        factor, df2 = f_approximation(self.shares, self.q, group_df)
+        return f_test(factor * self.statistic / df1, df1, df2)
 
 
 def wald(estimates: Array, variances: Array, matrices: Array) -> Wald:
