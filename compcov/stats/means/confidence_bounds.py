@@ -41,7 +41,7 @@ def farthest_bound(
 ) -> ConfidenceBound:
     """From each difference's (p,) estimates, and the variables' (p,) standard deviations."""
     lower, upper = np.array([(one.lower, one.upper) for one in estimates]).swapaxes(0, 1)
-    bounds: Array = np.where(np.abs(upper) >= np.abs(lower), upper, lower)
+    bounds = np.asarray(np.where(np.abs(upper) >= np.abs(lower), upper, lower))
     sizes = np.abs(bounds) / scales
     i, j = divmod(int(sizes.argmax()), len(variables))
     return ConfidenceBound(variables[j], sides[i], float(bounds[i, j]), float(sizes[i, j]))

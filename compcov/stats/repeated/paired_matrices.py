@@ -119,7 +119,10 @@ def _scored(fitted: Array, matrix: Array) -> Array:
     system = 2 * acting(within) - acting(across) - acting(across.T)
     half = np.zeros((p, p))
     half[i, j] = np.linalg.solve(system, (matrix[:p, :p] - matrix[p:, p:])[i, j])
-    return np.asarray(matrix - fitted @ np.kron(np.diag([1, -1]), half + half.T) @ fitted)
+    nearest = matrix - fitted @ np.kron(np.diag([1, -1]), half + half.T) @ fitted
+    # Rounding leaves the two blocks a little apart, and each step would multiply that gap.
+    nearest[:p, :p] = nearest[p:, p:] = (nearest[:p, :p] + nearest[p:, p:]) / 2
+    return np.asarray(nearest)
 
 
 def _swapped(rows: Array, matrix: Array, resamples: int, rng: Seed, alpha: float) -> Resampled:
