@@ -7,7 +7,7 @@ this package are private.
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
-from compcov import lazy as lazy
+from compcov import presenting
 from compcov.version import __version__ as __version__
 
 if TYPE_CHECKING:
@@ -16,16 +16,31 @@ if TYPE_CHECKING:
     from compcov.api import *  # noqa: F403
 
 
+def _public() -> dict[str, Any]:
+    from compcov.api import PUBLIC
+
+    return PUBLIC
+
+
+def _presenter() -> presenting.Presenter:
+    from compcov import notebook
+
+    return notebook
+
+
+presenting.register(_presenter)
+
+
 def __getattr__(name: str) -> Any:
     """The public names load on first use, which lets the program start quickly."""
     if name == "__all__":
-        return sorted(lazy.api().PUBLIC)
-    # `from compcov import lazy` asks here before it looks for a module of that name.
+        return sorted(_public())
+    # `from compcov import ways` asks here before it looks for a module of that name.
     if not name.startswith("_") and not find_spec(f"{__name__}.{name}"):
-        if name in lazy.api().PUBLIC:
-            return lazy.api().PUBLIC[name]
+        if name in _public():
+            return _public()[name]
     raise AttributeError(f"module 'compcov' has no attribute '{name}'")
 
 
 def __dir__() -> list[str]:
-    return [*lazy.api().PUBLIC, "__version__"]
+    return [*_public(), "__version__"]

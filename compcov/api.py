@@ -7,9 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from math import inf
 from typing import Any, Literal
 
-from compcov.analyses import catalogue, functions, result_types
+from compcov.analyses import functions, result_types
 from compcov.analyses.common.report import report as assemble
-from compcov.analyses.measures.figures import of_data as figures_of_data
 from compcov.calls import CallError, checked
 from compcov.data import writing
 from compcov.data.dataset import Dataset
@@ -18,12 +17,9 @@ from compcov.data.readers.options import ReadOptions, missing_codes
 from compcov.data.simulator import simulate
 from compcov.errors import CompcovError
 from compcov.files import user_path, write_whole
-from compcov.notes import FrontEnd, Remedy, Way
-from compcov.render import as_html, as_json, saving, terminal
-from compcov.render.document import Document
-from compcov.render.frames import Tables, pick
-from compcov.render.pictures import matplotlib_figure
-from compcov.render.plots import Figure
+from compcov.notebook import document_of
+from compcov.notes import Remedy, Way
+from compcov.render import as_json, saving
 from compcov.stats.groups import Groups
 from compcov.stats.result import Result
 from compcov.study.choosing import Names
@@ -44,7 +40,6 @@ __all__ = [
 ]
 
 _KEEP_GAPS = Way("", "", "keep_gaps=True")
-_NOTEBOOK_FIGURES = 2  # `plot` gives the others
 _LAYOUT = ("transpose", "fill_down", "sizes")
 _Path = str | os.PathLike[str]
 
@@ -271,10 +266,6 @@ def _parts(source: Any, options: ReadOptions) -> Iterator[Dataset | Groups]:
     return sources.frame_parts(source, options)
 
 
-def _document(result: Result) -> Document:
-    return catalogue.of_result(result).document(result)
-
-
 def report(
     results: Result | Sequence[Result], path: _Path, *, title: str = "report", replace: bool = False
 ) -> None:
@@ -300,7 +291,7 @@ def report(
         raise CallError(
             'A report takes results, as in compcov.report(compcov.guide(groups), "a.docx").'
         )
-    document = assemble(title, [(_document(result), result.data) for result in every])
+    document = assemble(title, [(document_of(result), result.data) for result in every])
     saving.save_report(document, user_path(path), replace=replace)
 
 
@@ -344,35 +335,6 @@ def to_dict(result: Result) -> dict[str, Any]:
     15
     """
     return as_json.envelope(result)
-
-
-# What a Result's own methods call.
-
-
-def as_text(result: Result) -> str:
-    document = _document(result).worded(FrontEnd.PYTHON)
-    return "\n".join(line.plain for line in terminal.lines(document, 80)).strip()
-
-
-def as_fragment(result: Result) -> str:
-    """For a notebook: what the screen shows, or a report's main part, and the first figures."""
-    document = _document(result)
-    blocks = [*document.main, *(block for block in document.blocks if block.on_screen)]
-    if document.conclusions:
-        blocks = [*document.conclusions, *document.main]
-    shown = [block for block in blocks if not isinstance(block, Figure)]
-    figures = document.figures[:_NOTEBOOK_FIGURES]
-    return as_html.fragment(Document(document.title, [*shown, *figures]))
-
-
-def tables_of(result: Result) -> Tables:
-    return Tables(_document(result).tables)
-
-
-def plot_of(result: Result, which: str | int) -> Any:
-    """A result that has no figure of its own gets one of its data."""
-    figures = _document(result).figures or figures_of_data(result.data)
-    return matplotlib_figure(figures[pick([figure.title for figure in figures], which, "figure")])
 
 
 _LENT = {name: globals()[name] for name in __all__}

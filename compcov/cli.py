@@ -6,7 +6,6 @@ import os
 import sys
 from collections.abc import Sequence
 
-from compcov import lazy
 from compcov.errors import CompcovError
 from compcov.notes import FrontEnd
 from compcov.render.console import prepare_streams
@@ -49,10 +48,16 @@ def _run(words: list[str]) -> None:
         print(f"compcov {__version__}")
         return
     prepare_streams()
-    if not words:
-        lazy.first_menu().start()
-    elif opening := lazy.commands().dispatch(words):
-        lazy.first_menu().start(*opening)
+    # Commands and menus each load only what they need: the first menu comes before NumPy.
+    opening = None
+    if words:
+        from compcov.commands.dispatch import dispatch
+
+        if not (opening := dispatch(words)):
+            return
+    from compcov.menu.start import start
+
+    start(*opening or ())
 
 
 def _refuse(message: str) -> int:

@@ -31,11 +31,14 @@ class Headed(str):
         return name
 
 
+def without_accents(name: str) -> str:
+    letters = unicodedata.normalize("NFKD", name)
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
 def fold(name: str) -> str:
     """The name without letter case, accents or spare spaces."""
-    letters = unicodedata.normalize("NFKD", name)
-    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return " ".join(plain.casefold().split())
+    return " ".join(without_accents(name).casefold().split())
 
 
 def listing(names: Iterable[object], most: int = 12, *, last: str = "and") -> str:

@@ -1,6 +1,8 @@
 """Results as frames and figures, and calls with the wrong kind of argument."""
 
 import pickle
+import subprocess
+import sys
 
 import numpy as np
 import pandas
@@ -10,7 +12,7 @@ from matplotlib.figure import Figure
 import compcov
 from compcov.analyses import functions
 from compcov.data.samples import sample_path
-from tests.support import close
+from tests.support import ROOT, close
 
 
 def groups_for(name):
@@ -44,6 +46,18 @@ def test_a_notebook_shows_tables_and_figures_with_names_as_text():
     html = result._repr_html_()
     assert "<table" in html and "<svg" in html and "<script>" not in html
     assert result.plot()._repr_png_().startswith(b"\x89PNG")
+
+
+def test_a_result_shows_itself_after_unpickling_in_a_new_process(iris):
+    result = compcov.compare(iris)
+    code = (
+        "import pickle, sys; result = pickle.load(sys.stdin.buffer); "
+        "shown = str(result), list(result.tables), type(result.plot()).__name__; "
+        "pickle.dump(shown, sys.stdout.buffer)"
+    )
+    command, stored = [sys.executable, "-c", code], pickle.dumps(result)
+    shown = subprocess.run(command, input=stored, capture_output=True, check=True, cwd=ROOT).stdout
+    assert pickle.loads(shown) == (str(result), list(result.tables), type(result.plot()).__name__)
 
 
 def test_resampled_statistics_are_kept(dental):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from compcov.data import cells
 from compcov.data.cells import Cell
+from compcov.vocabulary.units import is_unit
 
 # What a value below a limit stands for, as a share of that limit.
 BELOW_LIMIT = {"half": 0.5, "limit": 1.0, "missing": float("nan")}
@@ -14,16 +15,10 @@ BELOW_LIMIT = {"half": 0.5, "limit": 1.0, "missing": float("nan")}
 _MOST_LABELS = 6  # so few values, each of which recurs, name doses or classes: 10 mg, 20 mg
 _RECURRENCE = 3
 _LONGEST = 60  # characters; a longer cell is a remark
-_UNIT = (
-    r"[°º˚] ?[CF]?|%|‰|(?i:deg|degrees?|degrés?|grados?|gradi|graus?|grad)|[µμunmcdk]?m[²³23]?"
-    r"|[µμumnpk]?g|Kg|[µμumdc]?[lL]|[µμumn]?mol|[kMG]?Pa|mmHg|k?Hz|k?N|kcal|kJ|pp[mb]|m?s|min|h|ha"
-    r"|t|in|ft|lbs?|oz|bpm|U|IU|UI|days?|weeks?|months?|years?|yrs?|jours?|semaines?|mois|ans?"
-    r"|d[ií]as?|semanas?|meses|a[ñn]os?|Tage?|Wochen?|Monate?|Jahre?|giorni|settimane|mesi|anni"
-)
 _ANNOTATED = re.compile(
     r"(?P<below><=?|≤)? ?(?P<open>[(\[])?(?P<before>[~≈*])? ?"
     r"(?P<digits>[-+−–]?[.,]?[0-9](?:[0-9.,'’ ]*[0-9])?(?:[eE][-+]?[0-9]+)?)"
-    rf"(?P<space> )?(?P<unit>(?:{_UNIT})(?:/(?:{_UNIT}))?)?"
+    r"(?P<space> )?(?P<unit>(?:[°˚%‰]|[^\W\d])[\w°˚%‰/ ]*?)?"
     r"(?(open)[)\]]) ?(?P<after>[*†‡?!#]+)?"
 )
 _SAME_UNIT = str.maketrans({"º": "°", "˚": "°", "μ": "µ", " ": None})
@@ -44,6 +39,8 @@ def parse(cell: Cell) -> Annotated | None:
         return None
     found = _ANNOTATED.fullmatch(cells.clean(cell))
     if not found or found[0] == found["digits"] or not cells.is_number(found["digits"]):
+        return None
+    if found["unit"] and not is_unit(found["unit"]):
         return None
     unit = (found["unit"] or "").translate(_SAME_UNIT)
     if len(unit) == 1 and unit.isalpha() and not found["space"] and found["digits"].isdigit():

@@ -5,23 +5,14 @@ import unicodedata
 from collections.abc import Iterable
 from math import isfinite
 
+from compcov.vocabulary.words import MISSING_NUMBER
+
 # Workbooks hold true numbers; everything else arrives as text.
 Cell = str | float
 
 THOUSAND = 1000  # the smallest number that can be written with a thousands separator
 _LONGEST_NUMBER = 400  # characters; the largest float has 309 digits
 _LARGEST_WHOLE = 1e16  # from here on, Python itself writes a float with an exponent
-
-MISSING = frozenset(
-    {"", ".", "?", "-", "--", "–", "—", "*", "na", "n/a", "n.a.", "n.a", "<na>", "nan", "null"}
-    | {"#n/a", "#na", "#null!", "#nul!", "\\n", "missing", "manquant"}
-)
-# Among numbers these mean missing too, but each could be a group's name.
-MISSING_NUMBER = MISSING | (
-    {"none", "nil", "nd", "n.d.", "n.d", "n/d", "nr", "nc", "nat", "_", "..", "...", "unknown"}
-    | {"-nan", "+nan", "-nan(ind)", "nan(ind)"}
-    | {"#div/0!", "#value!", "#valeur!", "#ref!", "#num!", "#nombre!", "#name?", "#nom?"}
-)
 
 _ESCAPE = re.compile(r"\x1b(?:\[[0-?]*[ -/]*[@-~]|\][^\x07\x1b]*(?:\x07|\x1b\\))")
 _INVISIBLE = re.compile(

@@ -9,12 +9,12 @@ from pathlib import Path
 from compcov.data.readers.options import ReadOptions
 from compcov.errors import CompcovError
 from compcov.menu.codes import anywhere
+from compcov.menu.first_question import Source
 from compcov.menu.flowchart import LIST_AGAIN, SHORTCUTS, Node, following
 from compcov.menu.nodes import cov, descriptive, lect, part, retraitement, t_mult, tests, var_sel
 from compcov.menu.preparing.codes import preparing
 from compcov.menu.session import Session
 from compcov.menu.sources.reading import read_files
-from compcov.menu.start import Source
 from compcov.menu.terminal.dialogue import CANCELLED, Action, Back, Dialogue, Jump, Stop
 from compcov.notes import FrontEnd
 from compcov.study import journal, steps

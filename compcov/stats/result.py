@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, cast
+from typing import Any
 
-from compcov import lazy
 from compcov.methods.method import Method
 from compcov.notes import Note
+from compcov.presenting import presenter
 from compcov.stats import needs
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
@@ -59,18 +59,17 @@ class Result:
         """The axes or coefficients that this result has, by name: (vectors, measurements)."""
         return {}
 
-    # Statistics know nothing of rendering, so the API lays a result out.
     @property
     def tables(self) -> Mapping[str, Any]:
         """Every table, by its title or some words of it. Each has `to_pandas` and `to_polars`."""
-        return cast(Mapping[str, Any], lazy.api().tables_of(self))
+        return presenter().tables_of(self)
 
     def plot(self, which: str | int = 0) -> Any:
         """A matplotlib figure: the first, or one by its place from 0 or some words of its title."""
-        return lazy.api().plot_of(self, which)
+        return presenter().plot_of(self, which)
 
     def __str__(self) -> str:
-        return str(lazy.api().as_text(self))
+        return presenter().as_text(self)
 
     def _repr_html_(self) -> str:
-        return str(lazy.api().as_fragment(self))
+        return presenter().as_fragment(self)

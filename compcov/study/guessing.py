@@ -90,7 +90,7 @@ def _is_status(name: str, distinct: int) -> bool:
     """
     if headers.names_organism(name):
         return distinct < _FEWEST_NUMBERED
-    return distinct <= 2 and fold(name) in ("case", "patient", "patiente", "paciente", "paziente")
+    return distinct <= 2 and headers.names_patient(name)
 
 
 def _identifies(column: Column) -> bool:

@@ -1,101 +1,96 @@
-"""What a column's name says of it, in the languages that our users write."""
+"""What a column's name says of it. The words themselves are in `compcov.vocabulary.words`."""
 
 import re
 
 from compcov.names import fold
+from compcov.vocabulary import words
 
-_NUMBERED = r"(?:[ _.#-]{0,2}(?:id|no|nr|n°|nº|num|number|numero|code|name)\.?)?"
+_ANY_START = r"(?:.*[ _.-])?"
+_ANY_END = r"(?:[ _.-].*)?"
+_NUMBER = words.NUMBER.pattern
+_NUMBERED = rf"(?:[ _.#-]{{0,2}}{_NUMBER}\.?)?"
+_TIME_UNIT = words.DAYS | words.WEEKS | words.MONTHS | words.YEARS
+
 _IDENTIFIER = re.compile(
-    r"(?:.*[ _.-])?(?:id|ident\w*|no|n°|nº|nr|num|numero|index|obs|row|ligne|rownames?|case|subject"
-    r"|sujet|patient|individu\w*|specimen|record|dossier|code|name|nom|child|unnamed: 0|#)"
-    r"(?:[ _.-]?(?:id|no|nr|num|number|numero))?|(?:id|n°|no)[ _.-].*"
-)
-# These may as well head a count, or the names of species.
-_ORGANISMS = (
-    r"cow|vache|vaca|kuh|calf|pig|sow|sheep|ewe|goat|horse|dog|rabbit|bird|fish|poisson|plant|plante"
-    r"|planta|pianta|pflanze|tree|arbre|arbol|albero|baum|vine|pot|hive"
+    rf"{_ANY_START}{words.IDENTIFIER.pattern}(?:[ _.-]?{_NUMBER})?|(?:id|n°|no)[ _.-].*"
 )
 # Narrower: a "plaque index" or a "leaf no" may repeat its values and still be a measurement.
 _SUBJECT = re.compile(
-    r"(?:(?:id|no|n°|nº|nr|num|numero|code)\.?[ _.-]*(?:d[eu]l? )?)?"
-    r"(?:subject|subj|sujet|sujeto|soggetto|sujeito|proband|patient|patiente|paciente|paziente"
-    r"|participant|participante|person|individu\w*|specimen|case|dossier|child|enfant|animal|mouse"
-    r"|rat|radiograph|ceph|cephalogram|skull|cage|litter|portee|family|famille|familia|famiglia"
-    r"|familie|plot|parcelle|parcela|pen|tank|nest|cluster"
-    r"|dam|sire|mother|mere|madre|mutter|mae|wurf|camada|ninhada|nidiata|brood|herd|flock|colony"
-    r"|volunteer|volontaire|voluntario|chart|record|donor|"
-    + _ORGANISMS
-    + ")"
-    + _NUMBERED
-    + r"|(?:.*[ _.-])?(?:id|ident|identifier|identifiant)|id[ _.-].*|pid|mrn"
+    rf"(?:{_NUMBER}\.?[ _.-]*(?:d[eu]l? )?)?"
+    rf"{(words.SUBJECT | words.PATIENT | words.CLUSTER | words.ORGANISM).pattern}{_NUMBERED}"
+    rf"|{_ANY_START}{words.SUBJECT_CODE.pattern}|id[ _.-].*|{words.PATIENT_CODE.pattern}"
 )
-# Of those names, these may as well head a length or a count.
-_MEASURABLE = re.compile(
-    r"skull|litter|portee|famil\w*|famiglia|plot|parcel\w*|nest|cluster|wurf|brood"
-    r"|herd|flock|colony|" + _ORGANISMS
-)
+_MEASURABLE = {fold(word) for word in (*words.CLUSTER.ambiguous_words, *words.ORGANISM.words)}
 _AGE = re.compile(
-    r"(?:(?:chronological|patient|initial|baseline)[ _.-])?(?:age|edad|eta|idade|(?:lebens)?alter)"
-    r"(?:[ _.-](?:at |au |a l.|al |bei )?(?:baseline|start|entry|inclusion|debut|inicio|beginn))?"
-    r"(?:[ _.-]*[(\[]?(?:in |en )?(?:y|yrs?|years?|months?|mo|ans?|annees|mois|anos|anni|jahre|days"
-    r"|weeks)[)\]]?)?"
+    rf"(?:{words.KIND_OF_AGE.pattern}[ _.-])?{words.AGE.pattern}"
+    rf"(?:[ _.-](?:{words.AT.pattern}\W)?{(words.BEFORE | words.ENTRY).pattern})?"
+    rf"(?:[ _.-]*[(\[]?(?:{words.IN.pattern} )?{_TIME_UNIT.pattern}[)\]]?)?"
 )
-_SEX = re.compile(r"sex|sexe|sexo|sesso|gender|genre|genero|geschlecht")
 _GROUP = re.compile(
-    r"(?:.*[ _.-])?(?:group|groupe|grupo|gruppo|gruppe|treatment|traitement|tratamiento|trt|class"
-    r"|classe|clase|klasse|species|diagnosis|diet|genotype|variety|variete|cultivar"
-    r"|behandlung|trattamento|tratamento)|arm|bras|(?:dose|dosis|dosage)(?: ?[(\[].*[)\]])?"
+    rf"{_ANY_START}{(words.GROUP | words.TREATMENT | words.CLASSIFICATION).pattern}"
+    rf"|{words.ARM.pattern}|{words.DOSE.pattern}(?: ?[(\[].*[)\]])?"
 )
-_DATE = re.compile(
-    r"(?:.*[ _.-])?(?:date|dob|birth.?(?:date|day|year)|timestamp)(?:[ _.-].*)?"
-    r"|(?:year of |annee de )?(?:birth|naissance)"
+_OCCASION = re.compile(
+    rf"(?:{(words.VISIT | words.SIDE).pattern}|{(words.TRACING | _TIME_UNIT).clear_pattern})"
+    + _NUMBERED
 )
-_BLOCK = re.compile(
-    r"(?:block|bloc|bloque|blocco|bloco|pair|paire|paar|par|pareja|coppia|twins?|twin.?pair"
-    r"|match(?:ed)?(?:.?(?:set|pair))?|stratum|row|column|col|colonne)" + _NUMBERED
-)
-# These may be blocks, or only count the individuals of each group.
-_REPLICATE = re.compile(
-    r"(?:rep|repl|replicate|replication|repetition|repeticion|repeticao|ripetizione|wiederholung"
-    r"|wdh)" + _NUMBERED
-)
-_SEQUENCE = re.compile(r"seq|sequence|secuencia|sequenza|sequenz|sequencia|order|ordre|orden")
-_UNIT = re.compile(r"(?:.*[ _.-])?(?:units?|unite|unidad|unidade|unita|einheit)(?:[ _.-].*)?")
+_DATE = re.compile(rf"{_ANY_START}{words.DATE.pattern}{_ANY_END}|{words.BIRTH.pattern}")
+_BLOCK = re.compile(words.BLOCK.pattern + _NUMBERED)
+_REPLICATE = re.compile(words.REPLICATE.pattern + _NUMBERED)
+_UNIT = re.compile(_ANY_START + words.UNIT.pattern + _ANY_END)
 
 
 def names_identifier(name: str) -> bool:
+    """Whether a header could be that of the rows' names or numbers."""
     return bool(_IDENTIFIER.fullmatch(fold(name)))
 
 
 def names_subject(name: str) -> bool:
-    """Also a cluster, such as a cage or a plot."""
+    """Whether a header names a subject, or a cluster such as a cage or a plot."""
     return bool(_SUBJECT.fullmatch(fold(name)))
 
 
+def names_measurable(name: str) -> bool:
+    """Whether a header that names a subject could as well head a length or a count."""
+    return fold(name) in _MEASURABLE
+
+
+def names_organism(name: str) -> bool:
+    return words.ORGANISM.matches(name)
+
+
+def names_patient(name: str) -> bool:
+    return words.PATIENT.matches(name)
+
+
 def names_age(name: str) -> bool:
-    """`Age` and `âge (ans)`, but not `age8`, which is a measurement made at that age."""
+    """Whether a header is an age, as `âge (ans)` is. `age8` is a measurement made at that age."""
     return bool(_AGE.fullmatch(fold(name)))
 
 
 def names_sex(name: str) -> bool:
-    return bool(_SEX.fullmatch(fold(name)))
+    return words.SEX.matches(name)
 
 
 def names_group(name: str) -> bool:
     return bool(_GROUP.fullmatch(fold(name)))
 
 
+def names_occasion(name: str) -> bool:
+    """Whether a header names visits, times, sides or tracings."""
+    return bool(_OCCASION.fullmatch(fold(name))) and not words.NO_UNIT_IN_A_HEADER.matches(name)
+
+
+def names_side(name: str) -> bool:
+    return words.SIDE.matches(name)
+
+
 def names_date(name: str) -> bool:
     return bool(_DATE.fullmatch(fold(name)))
 
 
-def names_measurable(name: str) -> bool:
-    """A subject's name that may as well head a length or a count."""
-    return bool(_MEASURABLE.fullmatch(fold(name)))
-
-
 def names_block(name: str) -> bool:
-    """Or a matched pair: like individuals, one or more in each group."""
+    """Whether a header names blocks or matched pairs: like individuals, some in each group."""
     return bool(_BLOCK.fullmatch(fold(name)))
 
 
@@ -103,14 +98,11 @@ def names_replicate(name: str) -> bool:
     return bool(_REPLICATE.fullmatch(fold(name)))
 
 
-def names_organism(name: str) -> bool:
-    return bool(re.fullmatch(_ORGANISMS, fold(name)))
-
-
 def names_sequence(name: str) -> bool:
-    """The order of the treatments in a crossover trial."""
-    return bool(_SEQUENCE.fullmatch(fold(name)))
+    """Whether a header names the order of the treatments in a crossover trial."""
+    return words.SEQUENCE.matches(name)
 
 
 def names_unit(name: str) -> bool:
+    """Whether a header is that of a column that gives each row's unit."""
     return bool(_UNIT.fullmatch(fold(name)))

@@ -11,24 +11,14 @@ from compcov.errors import CompcovError
 from compcov.names import fold
 from compcov.stats.linalg import Array
 from compcov.stats.moments import cross
-from compcov.stats.times import tells_time
 from compcov.study import guessing, headers, steps
 from compcov.study.grouping import occasions
 from compcov.study.grouping.dependence import Repeat
 from compcov.study.grouping.repeats import RepeatWatch
 from compcov.study.preparation import merging
+from compcov.vocabulary.occasions import tells_time
+from compcov.vocabulary.words import OCCASION_PAIRS
 
-_OCCASION = re.compile(
-    r"(?:time|timepoint|visit|visite|visita|occasion|session|seance|temps|tiempo|tempo|zeit\w*|side"
-    r"|cote|lado|lato|seite|tracing|trace|rater|judge|examiner|observer|week|month|day|year|phase"
-    r"|period|wave)(?:[ _.-]?(?:no|point|number))?"
-)
-_SIDE = re.compile(r"side|cote|lado|lato|seite")
-_OCCASION_WORDS = [
-    *[("pre", "post"), ("before", "after"), ("initial", "final"), ("baseline", "final")],
-    *[("avant", "après"), ("antes", "después"), ("antes", "depois"), ("prima", "dopo")],
-    *[("vor", "nach"), ("left", "right"), ("gauche", "droite"), ("links", "rechts"), ("L", "R")],
-]
 _MOST_OCCASIONS = 12
 _ONCE_EACH = 0.9  # of the rows, that are alone with their subject and occasion
 # A number entered twice by mistake deserves a caution, but is no design to propose.
@@ -110,8 +100,7 @@ def numbers_of_occasions(table: Dataset, subject: str) -> list[str]:
     return [
         column.name
         for column in table.columns
-        if _OCCASION.fullmatch(fold(column.name))
-        and 0 < (guessing.levels(column) or 0) <= most_rows
+        if headers.names_occasion(column.name) and 0 < (guessing.levels(column) or 0) <= most_rows
     ]
 
 
@@ -156,7 +145,7 @@ def _occasion(table: Dataset, subject: str) -> str | None:
             continue
         if is_constant(table, column, [subject]):
             continue
-        named = bool(_OCCASION.fullmatch(fold(column.name))) or headers.names_age(column.name)
+        named = headers.names_occasion(column.name) or headers.names_age(column.name)
         once_each = _targets(table, [subject, column.name]).max() + 1 >= _ONCE_EACH * len(table)
         if named or (once_each and column.kind == "text" and has_groups):
             found.append(column.name)
@@ -164,7 +153,7 @@ def _occasion(table: Dataset, subject: str) -> str | None:
         dated = (column.name for column in others if column.kind == "date")
         varying = (name for name in dated if not is_constant(table, table.column(name), [subject]))
         return next(varying, None) if most_rows <= _MOST_OCCASIONS else None
-    found.sort(key=lambda name: bool(_SIDE.fullmatch(fold(name))))  # visits come before sides
+    found.sort(key=headers.names_side)  # visits come before sides
     # Each subject has each treatment, on one side or in one period: those are what is compared.
     alone = _targets(table, [subject, found[0]]).max() + 1 >= _ONCE_EACH * len(table)
     treatments = (
@@ -202,7 +191,7 @@ def _occasion_words(variables: Sequence[str]) -> tuple[str, ...]:
     )
     ends = (end for name in variables for end in _ends(name) if tells_time(end))
     timed = occasions.in_order(list({fold(end): end for end in ends}.values()))
-    for words in [tuple(occasions.in_order(list(numbered))), tuple(timed), *_OCCASION_WORDS]:
+    for words in [tuple(occasions.in_order(list(numbered))), tuple(timed), *OCCASION_PAIRS]:
         try:
             found = occasions.by_measure(variables, words)
         except CompcovError:

@@ -8,13 +8,10 @@ from compcov.data.readers.layout import Layout, passed_over
 from compcov.data.readers.text.splitting import Row
 from compcov.names import Headed, fold
 from compcov.notes import Note
+from compcov.vocabulary.words import ALSO_A_NAME, MEAN, OTHER_SUMMARY, SUM, TOTAL
 
-_SUMMARY = re.compile(
-    r"(?:grand |sous.?|sub.?)?(?:totals?|totaux|sum|somme|means?|moyennes?|average|avg|sd|std"
-    r"|st\.? ?dev\w*|ecart.type|variance|median|mediane|min|max|minimum|maximum"
-    r"|totale|suma|somma|soma|summe|gesamt|promedio|mittelwert|durchschnitt|mediana)\W*"
-)
-_ALSO_NAMES = ("max", "min", "sd")  # summaries that could be someone's name or initials
+# The numbers of such a row are not checked, so no ambiguous word will do.
+_SUMMARY = re.compile((MEAN | SUM | TOTAL | OTHER_SUMMARY).clear_pattern + r"\W*")
 _LONGEST_FOOTER = 50  # rows; bounds what a wrong guess can take from the table
 _RECENT_ROWS = 50  # a word that one of these holds too is a label, not a note
 _ROWS_OF_NAMES = 200  # looked at to tell a column of individuals' names
@@ -74,7 +71,7 @@ def _labels_total(rows: list[Row], column: int, word: str) -> bool:
     """In a column of individuals' names, Max is a child."""
     if not _SUMMARY.fullmatch(fold(word)):
         return False
-    if fold(word) not in _ALSO_NAMES:
+    if not ALSO_A_NAME.matches(word):
         return True
     above = [cells.label(row.cell(column)) for row in rows[:_ROWS_OF_NAMES]]
     labels_recur = 2 * len(set(above)) <= len(above)

@@ -1,6 +1,5 @@
 """Finding the table among rows of cells: its header, its body, and what surrounds them."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -12,13 +11,10 @@ from compcov.data.cells import filled
 from compcov.data.readers.arranging.headings import under_headings
 from compcov.data.readers.text.splitting import Row
 from compcov.errors import AmbiguousError, CompcovError
-from compcov.names import fold, listing
+from compcov.names import listing
 from compcov.notes import Note, Remedy
+from compcov.vocabulary.units import suits_row_of_units
 
-_UNIT = re.compile(
-    r"[(\[].*[)\]]|[%°-]|[kcmµμnd]?(?:m|g|l|s|pa|n|mol)[23²³]?(?:/\w+)?|°[cf]|deg\w*|in|ft|lbs?"
-    r"|h|min|days?|jours?|years?|yrs?|ans?|months?|mois|units?|unites?|text|count|ratio|score"
-)
 _SAMPLE_ROWS = 300  # the shape of the table is judged on these, so that a long one costs no more
 _HEADER_CANDIDATES = 4  # the rows nearest the body; those further up are taken for titles
 _MOST_LINES_LISTED = 6  # keeps a note short
@@ -290,9 +286,8 @@ def _header_above(rows: list[Row], body: int, shape: _Shape) -> int | None:
 
 
 def _is_units(row: Row) -> bool:
-    words = [fold(word) for word in map(cells.label, row.cells) if word]
-    units = [word for word in words if _UNIT.fullmatch(word)]
-    return 2 * len(units) > len(words)
+    labels = [label for label in map(cells.label, row.cells) if label]
+    return 2 * sum(map(suits_row_of_units, labels)) > len(labels)
 
 
 def _header_cells(row: Row, shape: _Shape, source: str, unit: str) -> list[str]:

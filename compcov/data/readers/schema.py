@@ -19,6 +19,7 @@ from compcov.data.readers.text.splitting import Row
 from compcov.errors import AmbiguousError, CompcovError
 from compcov.notes import Note
 from compcov.stats.linalg import Array
+from compcov.vocabulary.words import MISSING
 
 _SAMPLE_CELLS = 200  # a column is judged on about this many, so that a long one costs no more
 _GROUPED = re.compile(r"-?[0-9]{1,3}[., ][0-9]{3}")
@@ -66,7 +67,7 @@ class Schema:
 
     @cached_property
     def _missing_labels(self) -> frozenset[str]:
-        return cells.MISSING | self._declared
+        return MISSING | self._declared
 
     @cached_property
     def _declared(self) -> set[str]:

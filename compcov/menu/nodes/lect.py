@@ -3,10 +3,10 @@
 from collections.abc import Callable
 
 from compcov.menu import settings
+from compcov.menu.first_question import Source, ask_source
 from compcov.menu.session import Session
 from compcov.menu.sources import keyboard, reading, resuming, simulating
 from compcov.menu.sources.preview import show_data
-from compcov.menu.start import Source, ask_source
 
 _HANDLERS: dict[str, Callable[[Session], str]] = {
     "FILE": reading.ask_file,

@@ -10,17 +10,9 @@ from compcov.names import count, listing
 from compcov.notes import Note, Remedy
 from compcov.stats.linalg import Array
 from compcov.study import guessing, headers
+from compcov.vocabulary.units import rival_units
 
 _SAMPLE = 2000  # values that are enough to tell what a column holds
-_UNITS = (
-    {"µm", "um", "mm", "cm", "dm", "m", "in", "inch", "inches", "ft"},
-    {"µg", "mg", "g", "kg", "t", "lb", "lbs", "oz"},
-    {"µl", "ml", "cl", "l"},
-    {"°", "deg", "degrees", "rad"},
-    {"°c", "°f"},
-    {"mg/dl", "mg/l", "g/l", "g/dl", "mmol/l", "µmol/l"},
-    {"t/ha", "kg/ha", "q/ha", "dt/ha", "bu/ac"},
-)
 _MOST_CODES = 4  # whole values; with more, it may as well be a score
 
 
@@ -68,14 +60,13 @@ def about_units(table: Dataset) -> list[Note]:
     for column in table.columns:
         if column.kind != "text" or not headers.names_unit(column.name):
             continue
-        for family in _UNITS:
-            if len(found := [label for label in column.labels if label.lower() in family]) > 1:
-                fact = (
-                    f"'{column.name}' says that some rows are in {found[0]} and others in "
-                    f"{listing(found[1:])}, but their numbers are compared as they stand."
-                )
-                remedy = Remedy("Convert them to one unit in the file")
-                notes.append(Note("units", fact, remedy, severity="doubt", column=column.name))
+        for units in rival_units(column.labels):
+            fact = (
+                f"'{column.name}' says that some rows are in {units[0]} and others in "
+                f"{listing(units[1:])}, but their numbers are compared as they stand."
+            )
+            remedy = Remedy("Convert them to one unit in the file")
+            notes.append(Note("units", fact, remedy, severity="doubt", column=column.name))
     return notes
 
 

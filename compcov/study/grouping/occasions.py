@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from compcov.errors import CompcovError
 from compcov.names import fold, listing
 from compcov.notes import Note
-from compcov.stats.repeated.kinds import is_control
 from compcov.stats.rows import Occasions
-from compcov.stats.times import BEFORE, have_units, stage, times_in
+from compcov.vocabulary.occasions import BEFORE, have_units, stage, times_in
+from compcov.vocabulary.words import CONTROL
 
 _NUMBER = re.compile(r"(?:(?<![\w])-)?[0-9]+(?:[.,][0-9]+)?")
 _UNIT = re.compile(r"(.+?)(\s*[(\[][^()\[\]]*[)\]])")
@@ -19,7 +19,7 @@ def in_order(labels: Sequence[str]) -> list[str]:
     """By number, if the labels differ in nothing else (T0, T1, T10); by time, if they have
     units (6w, 3m, 1y); or else as they came. Words such as baseline and control come first.
     """
-    first = [label for label in labels if stage(label) == BEFORE or is_control(label)]
+    first = [label for label in labels if stage(label) == BEFORE or CONTROL.matches(label)]
     others = [label for label in labels if label not in first]
     if all(stage(label) for label in others):
         return [*first, *sorted(_by_number(others), key=stage)]

@@ -11,12 +11,12 @@ from compcov.names import count, listing
 from compcov.notes import Note, Remedy
 from compcov.stats.linalg import Array
 from compcov.stats.moments import cross
-from compcov.stats.repeated.kinds import likely_kind
 from compcov.stats.rows import Occasions, Shapes
 from compcov.stats.shape import digitising, procrustes
 from compcov.study import guessing
 from compcov.study.grouping.batch import Batch
 from compcov.study.roles import Roles
+from compcov.vocabulary.occasions import likely_kind
 
 _MOST_NAMED = 6
 

@@ -12,6 +12,7 @@ from compcov.names import find, listing, matches
 from compcov.notes import Note
 from compcov.study.preparation.operation import account
 from compcov.study.steps import Correct, Recode
+from compcov.vocabulary.words import MISSING
 
 _MOST_REMEMBERED = 5000  # labels kept to offer the nearest one for a misspelling
 _EXAMPLE = "Write it like sex: M=male, F=female."
@@ -120,7 +121,7 @@ def parse_changes(text: str) -> dict[str, str]:
             raise CompcovError(f"'{old}' is given two new labels. Keep one.")
     if not labels:
         raise CompcovError(f"No label is changed. {_EXAMPLE}")
-    return {old: "" if cells.is_missing(new, cells.MISSING) else new for old, new in labels.items()}
+    return {old: "" if cells.is_missing(new, MISSING) else new for old, new in labels.items()}
 
 
 def _split(text: str, separator: str) -> list[str]:

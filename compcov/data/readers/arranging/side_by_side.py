@@ -1,6 +1,5 @@
 """Groups that stand side by side, each under its heading with the same columns."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -10,16 +9,9 @@ from compcov import ways
 from compcov.data.dataset import Column, Dataset, stacked
 from compcov.data.readers.arranging.summaries import Summaries, words_of
 from compcov.errors import CompcovError
-from compcov.names import Headed, fold, listing, matches
+from compcov.names import Headed, listing, matches
 from compcov.notes import Note, Remedy
-
-# Under such headings a row is one individual, measured twice.
-_OCCASION = re.compile(
-    r"\b(?:before|after|pre|post|baseline|initial|final|follow.?up|avant|apres|antes|despues|depois"
-    r"|prima|dopo|vor(?:her)?|nach(?:her)?|left|right|gauche|droite?|izquierd[ao]|derech[ao]|links"
-    r"|rechts|sinistr[ao]|destr[ao]|esquerd[ao]|direit[ao]"
-    r"|(?:t|time|temps|visit[ae]?|day|jour|dia|tag|giorno|week|semaine|semana|woche) ?\d+)\b"
-)
+from compcov.vocabulary.occasions import mentions_occasion
 
 Blocks = dict[str, list[int]]  # the positions of the columns under each heading
 
@@ -35,7 +27,8 @@ def blocks_of(table: Dataset) -> Blocks:
         elif column.kind != "empty":
             return {}
     alike = len({tuple(names) for names in own_names.values()}) == 1
-    return blocks if alike and not any(_OCCASION.search(fold(word)) for word in blocks) else {}
+    # Under headings that name occasions, a row is one individual, measured twice.
+    return blocks if alike and not any(map(mentions_occasion, blocks)) else {}
 
 
 def one_under_another(

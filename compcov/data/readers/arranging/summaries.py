@@ -12,31 +12,31 @@ from compcov.data.dataset import Dataset
 from compcov.names import fold, listing
 from compcov.notes import Note, Remedy
 from compcov.stats.linalg import Array
+from compcov.vocabulary.words import (
+    ALSO_A_NAME,
+    BESIDE_A_SUMMARY,
+    MEAN,
+    MEAN_SIGN,
+    OTHER_SUMMARY,
+    SUM,
+    TOTAL,
+)
 
-_MEAN = r"means?|average|avg|moyennes?|moy|medias?|promedio|mittel(?:wert)?|mw|durchschnitt"
-_TOTAL = (
-    r"(?:grand |sous.?|sub.?)?total[ei]?s?|totaux|totais|sum|somm[ae]|suma|soma|(?:zwischen)?summe"
-    r"|gesamt|insgesamt"
-)
-_OTHER = (
-    r"s\.?d|std|st[d.]* ?dev\w*|standard (?:deviation|error)|s\.?e\.?m?|cv|varian(?:ce|za|z|cia)"
-    r"|e(?:cart|rreur).type|desv\w*\.?(?: (?:estandar|tipica)|.padrao)?|standardabweichung|stabw"
-    r"|dev(?:iazione|\.)? ?st\w*|median[ae]?|min(?:imum|imo)?|max(?:imum|imo)?|massimo"
-)
-_SUMMARY = re.compile(rf"(?:{_MEAN}|{_TOTAL}|{_OTHER})(?:\W.*)?")  # as in "Mean of A"
-# These are ordinary labels too, and count only beside a summary.
-_COMPANION = re.compile(r"(?:n|count|effectif|anzahl|range|d\.?[epst]|e\.?t|sa?|m|ø)\W*")
-_MEAN_ALONE = re.compile(rf"(?:{_MEAN})\W*")
+_ANY_SUMMARY = MEAN | SUM | TOTAL | OTHER_SUMMARY
+_SUMMARY = re.compile(_ANY_SUMMARY.pattern + r"(?:\W.*)?")  # as in "Mean of A"
+_COMPANION = re.compile((BESIDE_A_SUMMARY | MEAN_SIGN).pattern + r"\W*")
+_MEAN_ALONE = re.compile(MEAN.pattern + r"\W*")
 # Only these rows can agree with those above; if Max does, it is by chance.
-_MEAN_OR_TOTAL = re.compile(rf"(?:{_MEAN}|{_TOTAL}|m|ø)(?:\W.*)?")
-_SUM = re.compile(r"s[ou]m+[ae]?")  # unlike a row of totals, this never holds means
+_MEAN_OR_TOTAL = re.compile((MEAN | MEAN_SIGN | SUM | TOTAL).pattern + r"(?:\W.*)?")
 _WITH_SPREAD = re.compile(r"[-−]?[0-9][0-9.,]*\W{0,2}?\s*(?:±|\+/?-|\()\s*[0-9]")
-_ALSO_NAMES = ("mw", "moy")  # of a mean, or of a person
 _FEWEST_SUMMED = 3  # rows; fewer are no group
 _LONGEST_RUN = 12  # rows of summaries under one group
 _MOST_DECIMALS = 6
 _MOST_LINES_LISTED = 6
-_FIRST_LETTERS = frozenset("acdeégimnprstvz")  # of the words above; spares folding every name
+# These spare folding every name.
+_FIRST_LETTERS = {
+    letter for word in _ANY_SUMMARY.words for letter in word[0].lower() + fold(word[0])
+}
 
 
 class Summaries:
@@ -117,7 +117,7 @@ class Summaries:
         if np.max(self.counts) < _FEWEST_SUMMED:
             return False
         has_mean = any(map(_is_mean, labels))
-        plain_mean = any(_is_mean(label) and fold(label) not in _ALSO_NAMES for label in labels)
+        plain_mean = any(_is_mean(label) and not ALSO_A_NAME.matches(label) for label in labels)
         if plain_mean and (among_numbers or sum(map(_is_summary, labels)) > 1):
             return True
         means = self.sums / np.maximum(self.counts, 1)
@@ -126,7 +126,7 @@ class Summaries:
         for label, row in zip(labels, values, strict=True):
             if not _MEAN_OR_TOTAL.fullmatch(fold(label)):
                 continue
-            for expected in [self.sums] if _SUM.fullmatch(fold(label)) else [means, self.sums]:
+            for expected in [self.sums] if SUM.matches(label) else [means, self.sums]:
                 agreeing = np.count_nonzero(np.abs(row - expected) <= _rounding(row))
                 if agreeing >= fewest and 2 * agreeing > np.count_nonzero(~np.isnan(row)):
                     return True
