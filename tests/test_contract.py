@@ -319,10 +319,6 @@ DEFINED_BY_ORDER = {
     ),
     "variables": (r"^PROFILE\.trends",),  # the variables are successive times
 }
-KNOWN_FAULTS = {
-    ("CHANGE", "pair", "variables"): "Rounding grows in the fit of paired matrices until the two "
-    "occasions' blocks are no longer equal. The likelihood ratio is 44.86, and should be 68.65.",
-}
 
 
 def same(first, second):
@@ -429,9 +425,7 @@ def labels_of(groups):
 
 @every_case
 @pytest.mark.parametrize("what", REORDERINGS)
-def test_order_does_not_matter(request, code, study, what):
-    if fault := KNOWN_FAULTS.get((code, study, what)):
-        request.applymarker(pytest.mark.xfail(reason=fault, strict=True))
+def test_order_does_not_matter(code, study, what):
     columns, sets, keywords = simulate(BY_CODE[code].needs, study)
     groups = outcome(code, study, 0).groups
     other = compcov.read(reordered(columns, sets, what), **keywords)

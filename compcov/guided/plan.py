@@ -35,9 +35,9 @@ from compcov.stats.measures.differences import MOST_PAIRED
 from compcov.stats.montecarlo import Seed
 from compcov.stats.repeated.agreement import agreement
 from compcov.stats.repeated.change import change
-from compcov.stats.repeated.kinds import KINDS, OccasionKind, likely_kind
 from compcov.stats.scale import unstandardized
 from compcov.stats.shape.analysis import shape
+from compcov.vocabulary.occasions import KINDS, OccasionKind, likely_kind
 
 
 @dataclass(frozen=True, eq=False)

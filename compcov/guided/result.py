@@ -27,9 +27,9 @@ from compcov.stats.means.unequal.welch import Welch
 from compcov.stats.measures.comparison import Comparison
 from compcov.stats.repeated.agreement import Agreement
 from compcov.stats.repeated.change_result import Change
-from compcov.stats.repeated.kinds import OccasionKind
 from compcov.stats.result import Result
 from compcov.stats.shape.analysis import Shape
+from compcov.vocabulary.occasions import OccasionKind
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

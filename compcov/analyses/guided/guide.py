@@ -13,7 +13,7 @@ from compcov.guided.plan import guide
 from compcov.guided.result import Guide
 from compcov.notes import Note, Remedy
 from compcov.render.document import Block, Document, Heading, Text
-from compcov.stats.repeated.kinds import likely_kind
+from compcov.vocabulary.occasions import likely_kind
 
 _ON_REQUEST = Note("fit", "", Remedy("The tables behind this can be shown", ways.DETAILS))
 

@@ -20,7 +20,7 @@ from compcov.stats import needs
 from compcov.stats.covariance.null_distributions.tails import close_call
 from compcov.stats.repeated.change import change
 from compcov.stats.repeated.change_result import Change, MeasureChange
-from compcov.stats.repeated.kinds import OccasionKind
+from compcov.vocabulary.occasions import OccasionKind
 
 
 def _ends(result: Change) -> tuple[str, str]:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from compcov.stats import needs
 from compcov.stats.groups import Groups
-from compcov.stats.repeated.kinds import OccasionKind, likely_kind
+from compcov.vocabulary.occasions import OccasionKind, likely_kind
 
 
 class Words(NamedTuple):

@@ -17,7 +17,7 @@ from compcov.stats.means.assumptions import unequal_matrices
 from compcov.stats.means.criteria import Criterion
 from compcov.stats.model.linear_model import LinearModel
 from compcov.stats.result import Result
-from compcov.stats.times import several_measures, times_in
+from compcov.vocabulary.occasions import several_measures, times_in
 
 _TRENDS = ("linear", "quadratic", "cubic", "quartic")
 _EQUAL_STEPS = Note(

@@ -1,19 +1,13 @@
 """How a measurement is written: its unit, and the decimals that its values deserve."""
 
-import re
 from math import floor, log10
 
 import numpy as np
 
 from compcov.stats.groups import Groups
 from compcov.stats.model.sample import Sample
+from compcov.vocabulary.units import unit_in
 
-_KNOWN = (
-    r"°|º|deg|degrees?|degrés?|grados|%|[µμumcdk]?m[²³23]?|[µμumnk]?g|[µμumd]?[lL]|°C|N|[kM]Pa|s|ms|min"
-    r"|h|days|weeks|months|years|ans|t|ha|mmHg|[µμum]?mol|kcal|ppm|‰"
-)
-_BRACKETED = re.compile(rf".+?\s*[(\[]\s*((?:{_KNOWN})(?:/(?:{_KNOWN}))?)\s*[)\]]")
-_SUFFIX = re.compile(r".+[_ ](mm|cm|kg|mg|deg)")
 _VALUES_SEEN = 200
 _DIGITS = 3  # of the standard deviation, at most. It always gets one fewer
 
@@ -24,8 +18,7 @@ def unit_of(groups: Groups, name: str) -> str:
         return "SD"
     if groups.scale.logarithms:
         return "log units"
-    found = _BRACKETED.fullmatch(name) or _SUFFIX.fullmatch(name)
-    return groups.units.get(name) or (found[1] if found else "")
+    return groups.units.get(name) or unit_in(name)
 
 
 def decimals_of(sample: Sample) -> int:

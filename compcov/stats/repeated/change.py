@@ -28,8 +28,8 @@ from compcov.stats.montecarlo import Seed
 from compcov.stats.repeated import joint
 from compcov.stats.repeated.absences import absences, notes_on
 from compcov.stats.repeated.change_result import Change, GroupChange, MeasureChange
-from compcov.stats.repeated.kinds import likely_kind
 from compcov.stats.repeated.paired_matrices import paired_matrices
+from compcov.vocabulary.occasions import likely_kind
 
 
 def change(
