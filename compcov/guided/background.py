@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from compcov.stats.distributions import chi2_tail, f_tail
-from compcov.stats.groups import Groups, residuals
+from compcov.stats.groups import Groups, measure_of, residuals
 from compcov.stats.linalg import Array
 from compcov.stats.model import least_squares
 
@@ -47,23 +47,20 @@ def columns(groups: Groups) -> dict[str, Array]:
     """The background, with any age that stands among the variables."""
     if groups.rows is None:
         return {}
-    found = dict(groups.rows.background)
+    by_name = dict(groups.rows.background)
     if groups.ages and len(groups.ages) < len(groups.measurements):
-        name, occasions = groups.ages[0], groups.occasions
-        values = groups.rows.values[:, groups.variables.index(name)]
-        if occasions:
-            name = occasions.measures[groups.measurements.index(name) // len(occasions.names)]
-        found[name] = values
-    return found
+        age = groups.ages[0]
+        by_name[measure_of(groups, age)] = groups.rows.values[:, groups.variables.index(age)]
+    return by_name
 
 
 def trait(groups: Groups, name: str, column: Array) -> Trait:
     assert groups.rows is not None
-    found, known = _summary(groups, name, column), _known(column)
+    described, known = _summary(groups, name, column), _known(column)
     if not known.any():
-        return found
+        return described
     return replace(
-        found, uneven=_evenness(column[known], groups.rows.codes[known], found) <= _UNEVEN
+        described, uneven=_balance(column[known], groups.rows.codes[known], described) <= _UNEVEN
     )
 
 
@@ -128,20 +125,19 @@ def _predicting(
     return _prediction(centred[:, measured], design, others)
 
 
-def _evenness(values: Array, codes: Array, described: Trait) -> float:
+def _balance(values: Array, codes: Array, described: Trait) -> float:
     """The p-value of Pearson's chi-square, or of an analysis of variance."""
     if described.counts is not None:
         counts = described.counts[described.counts.any(axis=1)]
         expected = np.outer(counts.sum(axis=1), counts.sum(axis=0)) / counts.sum()
         df = (len(counts) - 1) * (len(counts.T) - 1)
         return chi2_tail(float(((counts - expected) ** 2 / expected).sum()), df)
-    assert described.means is not None
-    k = len(set(codes.tolist()))
-    within = float(((values - described.means[codes]) ** 2).sum())
-    if k < 2 or len(values) <= k or not within:
+    membership = codes[:, None] == np.unique(codes)
+    within = least_squares.from_rows(membership.astype(float), values[:, None]).residual_sscp[0, 0]
+    df1, df2 = len(membership.T) - 1, len(values) - len(membership.T)
+    if not (df1 and df2 and within):
         return 1.0
-    between = values.var() * len(values) - within
-    return f_tail(between / (k - 1) / (within / (len(values) - k)), k - 1, len(values) - k)
+    return f_tail((values.var() * len(values) - within) / df1 / (within / df2), df1, df2)
 
 
 def _prediction(responses: Array, design: Array, others: Array) -> float:

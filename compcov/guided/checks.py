@@ -13,7 +13,7 @@ from compcov.names import count, listing
 from compcov.notes import Note, Remedy
 from compcov.stats import case_selection, mixed_units
 from compcov.stats.description.outliers import Cell, suspect_cells
-from compcov.stats.groups import Groups
+from compcov.stats.groups import Groups, measure_of
 from compcov.stats.linalg import Array
 
 Kind = Literal["value", "repeated", "confounder", "units", "size", "gaps"]
@@ -69,7 +69,7 @@ def checks(groups: Groups) -> tuple[Check, ...]:
 
 
 def _values(groups: Groups) -> list[Check]:
-    found = [
+    raised = [
         Check("value", note.column, note, mendable=note.kind == "value")
         for note in groups.warnings
         if note.kind in ("value", "digitising") and note.severity == "doubt"
@@ -78,14 +78,14 @@ def _values(groups: Groups) -> list[Check]:
         note for note in groups.warnings if note.kind == "units" and note.severity == "doubt"
     ]:
         # Values in another unit are no slips to correct.
-        return [*(Check("units", note.column, note, mendable=False) for note in mixed), *found]
+        return [*(Check("units", note.column, note, mendable=False) for note in mixed), *raised]
     if groups.rows is None or groups.scale.reduction or groups.scale.without_size is not None:
-        return found
+        return raised
     cells = suspect_cells(groups)[0]
-    found += _too_many_slips(
-        groups, [c for c in cells if c.variable not in {f.column for f in found}]
+    raised += _too_many_slips(
+        groups, [c for c in cells if c.variable not in {f.column for f in raised}]
     )
-    coded = {check.column for check in found}
+    coded = {check.column for check in raised}
     for cell in [c for c in cells if _column_of(groups, c.variable) not in coded][:_MOST_VALUES]:
         column = _column_of(groups, cell.variable)
         if column not in coded:
@@ -95,13 +95,13 @@ def _values(groups: Groups) -> list[Check]:
             )
             remedies = [Remedy("If it is a slip, correct it in the file"), _without(groups, cell)]
             note = Note("value", fact, *remedies, severity="doubt", column=column, rows=[cell.line])
-            found.append(Check("value", column, note, cell))
-    return found
+            raised.append(Check("value", column, note, cell))
+    return raised
 
 
 def _too_many_slips(groups: Groups, cells: list[Cell]) -> list[Check]:
     """Corrected one by one, each towards its own group, they could create a difference."""
-    found = []
+    raised = []
     for variable, number in Counter(cell.variable for cell in cells).items():
         if number < max(_SEVERAL_SLIPS, _SHARE_OF_SLIPS * groups.sizes.sum()):
             continue
@@ -112,8 +112,8 @@ def _too_many_slips(groups: Groups, cells: list[Cell]) -> list[Check]:
         )
         remedy, column = Remedy("If so, convert them in the file"), _column_of(groups, variable)
         note = Note("value", fact, remedy, severity="doubt", column=column, rows=lines)
-        found.append(Check("value", column, note, mendable=False))
-    return found
+        raised.append(Check("value", column, note, mendable=False))
+    return raised
 
 
 def _without(groups: Groups, cell: Cell) -> Remedy:
@@ -128,10 +128,8 @@ def _without(groups: Groups, cell: Cell) -> Remedy:
 
 def _column_of(groups: Groups, variable: str) -> str:
     """In a long file, a measure's occasions all stand in one column."""
-    occasions = groups.occasions
-    if not occasions or not occasions.column or variable not in groups.measurements:
-        return variable
-    return occasions.measures[groups.measurements.index(variable) // len(occasions.names)]
+    long = groups.occasions and groups.occasions.column
+    return measure_of(groups, variable) if long else variable
 
 
 def _repeats(groups: Groups) -> list[Check]:
@@ -199,15 +197,15 @@ def _confounders(everyone: Groups, measured: Groups) -> list[Check]:
     every = ",".join([*everyone.covariates, *(described.name for described in traits)])
     every = every.replace("centroid_size", "log_size")
     remedy = Remedy("Allow for it", ways.step("covariates", every))
-    found = []
+    raised = []
     for described in traits:
         fact = (
             f"'{described.name}' differs between the groups ({imbalance(everyone, described)}) "
             "and goes with the measurements, so it could pass for an effect of the groups."
         )
         note = Note("roles", fact, remedy, severity="doubt", column=described.name)
-        found.append(Check("confounder", described.name, note))
-    return found
+        raised.append(Check("confounder", described.name, note))
+    return raised
 
 
 def imbalance(groups: Groups, described: background.Trait) -> str:

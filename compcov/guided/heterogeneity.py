@@ -17,7 +17,7 @@ _LARGEST_R = 0.999
 
 
 @dataclass(frozen=True)
-class Unevenness:
+class Heterogeneity:
     """A spread or a correlation that differs between two groups.
 
     Attributes
@@ -35,19 +35,19 @@ class Unevenness:
     values: tuple[float, float]
 
 
-def unevenness(groups: Groups) -> tuple[Unevenness, ...]:
+def heterogeneity(groups: Groups) -> tuple[Heterogeneity, ...]:
     """The spreads that differ most, then the correlation. Each is on all the values it has."""
     names = groups.measurements
     variances, sizes, correlations = _moments(groups)
     usable = (sizes >= _FEWEST_VALUES) & (variances > 0)
     with np.errstate(divide="ignore", invalid="ignore"):
         logs = np.where(usable, np.log(variances), np.nan)
-    found = [
-        Unevenness((names[j],), _named(groups, ends), _two(np.sqrt(variances[ends, j])))
+    clearest = [
+        Heterogeneity((names[j],), _named(groups, ends), _two(np.sqrt(variances[ends, j])))
         for j, ends in _clearest(logs, 2 / np.maximum(sizes - 1, 1), _MOST_SPREADS, _NOTABLE)
     ]
     if correlations is None or len(names) < 2:
-        return tuple(found)
+        return tuple(clearest)
     first, second = np.triu_indices(len(names), 1)
     r, both = correlations[:, first, second], usable[:, first] & usable[:, second]
     z = np.where(both, np.arctanh(np.clip(r, -_LARGEST_R, _LARGEST_R)), np.nan)
@@ -55,8 +55,8 @@ def unevenness(groups: Groups) -> tuple[Unevenness, ...]:
     notable = np.sqrt(_NOTABLE**2 + np.log(len(first)))  # the largest of many is large
     for j, ends in _clearest(z, errors, 1, notable):
         pair = names[first[j]], names[second[j]]
-        found.append(Unevenness(pair, _named(groups, ends), _two(r[ends, j])))
-    return tuple(found)
+        clearest.append(Heterogeneity(pair, _named(groups, ends), _two(r[ends, j])))
+    return tuple(clearest)
 
 
 def _two(values: Array) -> tuple[float, float]:

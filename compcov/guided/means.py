@@ -99,12 +99,12 @@ def pairs_that_differ(
         for pair in pairs:
             singles.setdefault(pair.groups, []).append(pair.p_value * len(by_measure))
     together = {pair.groups: pair.recommended_p_value for pair in joint.pairs} if joint else {}
-    found = []
+    apart = []
     for couple in combinations(groups.names, 2):
         p_value = combined(together.get(couple), singles.get(couple, []))
         if p_value is not None and p_value <= alpha:
-            found.append(couple)
-    return tuple(found)
+            apart.append(couple)
+    return tuple(apart)
 
 
 def crossed_model(groups: Groups) -> str | None:
@@ -118,11 +118,11 @@ def crossed_model(groups: Groups) -> str | None:
 
 
 def effects(groups: Groups, test: Welch | Mats, alpha: float) -> tuple[Effect, ...]:
-    found = []
+    tested = []
     for effect in test.effects:
         named = not test.data.scale.reduction or test.data.scale.reduction is groups.scale.reduction
         p_value = getattr(effect, "recommended_p_value", effect.p_value) or 1.0
         alone = getattr(effect, "univariate", ()) if named and p_value <= alpha else ()
         variables = tuple(single.name for single in alone if single.adjusted_p_value <= alpha)
-        found.append(Effect(effect.name, effect.name not in groups.factors, p_value, variables))
-    return tuple(found)
+        tested.append(Effect(effect.name, effect.name not in groups.factors, p_value, variables))
+    return tuple(tested)

@@ -12,9 +12,12 @@ from compcov.guided import background, means, variation
 from compcov.guided.attempts import Settings, at_true_rank
 from compcov.guided.checks import checks, sharpening
 from compcov.guided.findings import Findings, answer
-from compcov.guided.heterogeneity import unevenness
+from compcov.guided.heterogeneity import heterogeneity
 from compcov.guided.occasions import changes_of
 from compcov.guided.result import Guide
+from compcov.methods import description
+from compcov.methods import guide as methods
+from compcov.methods.method import Method
 from compcov.names import listing
 from compcov.notes import Note, Remedy
 from compcov.stats import case_selection, montecarlo, needs
@@ -35,6 +38,7 @@ from compcov.stats.measures.differences import MOST_PAIRED
 from compcov.stats.montecarlo import Seed
 from compcov.stats.repeated.agreement import agreement
 from compcov.stats.repeated.change import change
+from compcov.stats.result import Result
 from compcov.stats.scale import unstandardized
 from compcov.stats.shape.analysis import shape
 from compcov.vocabulary.occasions import KINDS, OccasionKind, likely_kind
@@ -63,64 +67,68 @@ class _Study:
         return case_selection.available_cases(self.groups).k > 1 and self.kind != "tracings"
 
 
-def _each_measure(study: _Study, found: Guide) -> Guide:
+def _each_measure(study: _Study, result: Guide) -> Guide:
     """In the user's own units."""
     groups, settings = unstandardized(study.groups), study.settings
     if groups.means is None:
         settings.attempt(lambda: compare(groups), "The means were not compared.")
-        return found
+        return result
     if study.kind == "tracings":
-        return replace(found, agreement=agreement(groups, alpha=found.alpha))
+        return replace(result, agreement=agreement(groups, alpha=result.alpha))
     if study.kind:
-        changes = change(groups, resamples=settings.resamples, rng=settings.seed, alpha=found.alpha)
-        return replace(found, change=changes)
-    return replace(found, comparison=compare(groups, alpha=found.alpha))
+        changes = change(
+            groups, resamples=settings.resamples, rng=settings.seed, alpha=result.alpha
+        )
+        return replace(result, change=changes)
+    return replace(result, comparison=compare(groups, alpha=result.alpha))
 
 
-def _means(study: _Study, found: Guide) -> Guide:
-    alone = found.comparison or found.change or found.agreement
+def _means(study: _Study, result: Guide) -> Guide:
+    alone = result.comparison or result.change or result.agreement
     if alone is None:
-        return found
-    joint_p_value = found.change.recommended_p_value if found.change else None
+        return result
+    joint_p_value = result.change.recommended_p_value if result.change else None
     if study.compares_groups:
         joint = means.joint_test(study.responses, study.full, study.settings)
         joint_p_value = joint.recommended_p_value if joint else None
-        found = (
-            replace(found, welch=joint) if isinstance(joint, Welch) else replace(found, mats=joint)
+        result = (
+            replace(result, welch=joint)
+            if isinstance(joint, Welch)
+            else replace(result, mats=joint)
         )
     p_value = means.combined(joint_p_value, [one.adjusted_p_value for one in alone.variables])
-    findings = replace(found.findings, means=answer(p_value, found.alpha))
-    return replace(found, means_p_value=p_value, joint_p_value=joint_p_value, findings=findings)
+    findings = replace(result.findings, means=answer(p_value, result.alpha))
+    return replace(result, means_p_value=p_value, joint_p_value=joint_p_value, findings=findings)
 
 
-def _overlooked(study: _Study, found: Guide) -> Guide:
-    if found.findings.means == "no evidence" and found.comparison:
-        study.settings.skipped.extend(sharpening(study.groups, found.checks))
-    return found
+def _overlooked(study: _Study, result: Guide) -> Guide:
+    if result.findings.means == "no evidence" and result.comparison:
+        study.settings.skipped.extend(sharpening(study.groups, result.checks))
+    return result
 
 
-def _which_measures_and_groups(study: _Study, found: Guide) -> Guide:
-    alone, alpha = found.comparison or found.change or found.agreement, found.alpha
-    if alone is None or found.findings.means != "differ":
-        return found
+def _which_measures_and_groups(study: _Study, result: Guide) -> Guide:
+    alone, alpha = result.comparison or result.change or result.agreement, result.alpha
+    if alone is None or result.findings.means != "differ":
+        return result
     names = tuple(
         one.name
         for one in alone.variables
         if one.adjusted_p_value <= alpha or getattr(one, "adjusted_course_p_value", 1) <= alpha
     )
-    found = replace(found, findings=replace(found.findings, variables=names))
-    compared = found.comparison or found.change
+    result = replace(result, findings=replace(result.findings, variables=names))
+    compared = result.comparison or result.change
     if not (compared and study.compares_groups):
-        return found
+        return result
     joint = None
-    if found.welch and 2 < study.full.k <= MOST_PAIRED:
+    if result.welch and 2 < study.full.k <= MOST_PAIRED:
         joint = study.settings.attempt(lambda: pairs_of_means(study.full, alpha=alpha))
     by_measure = [one.pairs for one in compared.variables]
     pairs = means.pairs_that_differ(compared.data, by_measure, joint, alpha)
-    return replace(found, pairs=joint, findings=replace(found.findings, pairs=pairs))
+    return replace(result, pairs=joint, findings=replace(result.findings, pairs=pairs))
 
 
-def _factors(study: _Study, found: Guide) -> Guide:
+def _factors(study: _Study, result: Guide) -> Guide:
     model = means.crossed_model(case_selection.available_cases(study.groups))
     factors = case_selection.available_cases(study.groups).factors
     if model is None and sum(len(set(levels)) > 1 for levels in factors.values()) > 1:
@@ -128,46 +136,48 @@ def _factors(study: _Study, found: Guide) -> Guide:
         remedy = Remedy("A model can test them", ways.analysis("MANOVA", "manova"))
         study.settings.skipped.append(Note("fit", fact, remedy))
     if model is None or not study.compares_groups or study.groups.means is None:
-        return found
+        return result
     test = means.joint_test(study.responses, study.full, study.settings, model)
-    return replace(found, effects=means.effects(study.responses, test, found.alpha) if test else ())
+    return replace(
+        result, effects=means.effects(study.responses, test, result.alpha) if test else ()
+    )
 
 
-def _shapes(study: _Study, found: Guide) -> Guide:
+def _shapes(study: _Study, result: Guide) -> Guide:
     if study.groups.scale.shapes is None or study.kind not in (None, "tracings"):
-        return found
+        return result
     settings = study.settings
     # With the seed that SHAPE takes from the data, so that the two say the same.
-    run = partial(shape, study.groups, resamples=settings.resamples, alpha=found.alpha)
-    return replace(found, shape=settings.attempt(run, "The shapes were not drawn."))
+    run = partial(shape, study.groups, resamples=settings.resamples, alpha=result.alpha)
+    return replace(result, shape=settings.attempt(run, "The shapes were not drawn."))
 
 
-def _matrices(study: _Study, found: Guide) -> Guide:
+def _matrices(study: _Study, result: Guide) -> Guide:
     if not study.compares_groups:
-        paired = found.change.matrices if found.change else None
+        paired = result.change.matrices if result.change else None
         return _with_variation(
-            found, variation.Variation(paired.recommended_p_value if paired else None)
+            result, variation.Variation(paired.recommended_p_value if paired else None)
         )
     equal = variation.equal_matrices(study.responses, study.full, study.settings)
     study.settings.skipped.extend(variation.left_out(study.responses, equal))
-    found = _with_variation(found, variation.with_models(equal, study.settings))
-    if found.findings.matrices != "differ":
-        return found
-    return replace(found, unevenness=unevenness(unstandardized(study.responses)))
+    result = _with_variation(result, variation.with_models(equal, study.settings))
+    if result.findings.matrices != "differ":
+        return result
+    return replace(result, heterogeneity=heterogeneity(unstandardized(study.responses)))
 
 
-def _with_variation(found: Guide, tests: variation.Variation) -> Guide:
+def _with_variation(result: Guide, tests: variation.Variation) -> Guide:
     parts = dict(vars(tests))
     p_value = parts.pop("p_value")
-    findings = replace(found.findings, matrices=answer(p_value, found.alpha))
-    return replace(found, findings=findings, matrices_p_value=p_value, **parts)
+    findings = replace(result.findings, matrices=answer(p_value, result.alpha))
+    return replace(result, findings=findings, matrices_p_value=p_value, **parts)
 
 
-def _diagnostics(study: _Study, found: Guide) -> Guide:
+def _diagnostics(study: _Study, result: Guide) -> Guide:
     """Outliers, with the two verdicts again without them; and normality."""
-    groups, attempt, alpha = study.groups, study.settings.attempt, found.alpha
+    groups, attempt, alpha = study.groups, study.settings.attempt, result.alpha
     if groups.rows is None or groups.no_matrices or study.kind:
-        return found
+        return result
     screened = attempt(lambda: find_outliers(groups, alpha=alpha), "Outliers were not sought.")
     if screened and screened.outliers:
         everyone, positions = case_selection.available_cases(groups), groups.rows.positions
@@ -180,39 +190,44 @@ def _diagnostics(study: _Study, found: Guide) -> Guide:
             again = _Study(rest, None, replace(study.settings, skipped=[]))
             equal = variation.equal_matrices(again.responses, again.full, again.settings)
             return _verdicts(
-                _with_variation(_means(again, _each_measure(again, found)), equal), found
+                _with_variation(_means(again, _each_measure(again, result)), equal), result
             )
 
         dropped = [outlier.index for outlier in screened.outliers]
-        tests = sensitivity(groups, dropped, _verdicts(found, found), rerun, alpha)
-        resamples = _resamples(found)
+        tests = sensitivity(groups, dropped, _verdicts(result, result), rerun, alpha)
+        resamples = _resamples(result)
         seed = study.settings.seed if resamples else None
-        screened = replace(screened, sensitivity=tests, resamples=resamples, seed=seed)
+        used = list(screened.methods)
+        if repeated := [test.name for test in tests if test.p_value_without is not None]:
+            used.append(description.sensitivity(repeated, resamples, seed))
+        screened = replace(
+            screened, sensitivity=tests, resamples=resamples, seed=seed, methods=tuple(used)
+        )
     normal = attempt(lambda: normality(study.full, alpha=alpha))
-    return replace(found, outliers=screened, normality=normal)
+    return replace(result, outliers=screened, normality=normal)
 
 
-def _verdicts(found: Guide, first: Guide) -> Verdicts:
+def _verdicts(result: Guide, first: Guide) -> Verdicts:
     """A verdict on the matrices counts only if it comes from the same test as the `first`."""
-    same_test = bool(found.equality) == bool(first.equality)
-    return {"E": found.matrices_p_value if same_test else None, "WELCH": found.means_p_value}
+    same_test = bool(result.equality) == bool(first.equality)
+    return {"E": result.matrices_p_value if same_test else None, "WELCH": result.means_p_value}
 
 
-def _classical(study: _Study, found: Guide) -> Guide:
+def _classical(study: _Study, result: Guide) -> Guide:
     """Descriptions, and the analyses that readers expect beside the findings."""
-    attempt, alpha, full = study.settings.attempt, found.alpha, study.full
+    attempt, alpha, full = study.settings.attempt, result.alpha, study.full
     if not study.compares_groups or full.no_matrices:
-        return found
-    found = replace(
-        found,
+        return result
+    result = replace(
+        result,
         summary=attempt(lambda: describe(study.responses, alpha=alpha)),
         pca=attempt(lambda: pca(study.responses, alpha=alpha)),
         manova=attempt(lambda: manova(full, alpha=alpha)),
     )
-    if found.manova is None or found.findings.means != "differ":
-        return found
+    if result.manova is None or result.findings.means != "differ":
+        return result
     return replace(
-        found,
+        result,
         dimension=attempt(lambda: dimension(full, alpha=alpha)),
         canonical=attempt(lambda: cda(full, alpha=alpha)),
         stepwise=attempt(lambda: stepwise(study.responses, enter=alpha, alpha=alpha)),
@@ -287,7 +302,7 @@ def guide(
     known = groups.covariances if everyone.means is None else everyone.means
     seed = montecarlo.seed_from(everyone.sizes, known) if rng is None else montecarlo.seed_of(rng)
     study = _Study(measured, kind, Settings(resamples, seed, alpha))
-    found = Guide(
+    result = Guide(
         data=case_selection.available_cases(measured),
         alpha=alpha,
         findings=Findings("not tested", "not tested", (), ()),
@@ -299,21 +314,46 @@ def guide(
         occasions_are=kind,
     )
     for stage in _STAGES:
-        found = stage(study, found)
-    drawn = _resamples(found)
+        result = stage(study, result)
+    drawn = _resamples(result)
     return replace(
-        found, resamples=drawn, seed=seed if drawn else None, cautions=tuple(study.settings.skipped)
+        result,
+        resamples=drawn,
+        seed=seed if drawn else None,
+        cautions=tuple(study.settings.skipped),
+        methods=_methods(result),
     )
 
 
-def _resamples(found: Guide) -> int:
+def _methods(result: Guide) -> tuple[Method, ...]:
+    """Those of the analyses that the report shows, with the guide's own in their places."""
+
+    def of(*parts: Result | None) -> list[Method]:
+        return [method for part in parts if part for method in part.methods]
+
+    alone = result.comparison or result.change
+    used = of(alone, result.agreement, result.shape, result.welch, result.mats, result.pairs)
+    if alone and len(alone.variables) > 1 and result.joint_p_value is not None:
+        used.append(methods.TWO_LOOKS)
+    if result.effects:
+        used.append(methods.factorial(result.data.factors))
+    used += of(result.equality, result.wide, result.proportionality)
+    by_spreads = result.data.k > 1 and not (result.equality or result.wide)
+    if by_spreads and result.matrices_p_value is not None:
+        used.append(methods.SPREADS_ALONE)
+    used += of(result.hierarchy if result.subspaces else None, *result.subspaces)
+    used += of(result.canonical, result.outliers, result.normality)
+    return tuple(dict.fromkeys(used))
+
+
+def _resamples(result: Guide) -> int:
     """The most that any test was asked for."""
-    paired = found.change.matrices if found.change else None
+    paired = result.change.matrices if result.change else None
     tests = (
-        found.equality,
-        found.wide,
-        found.welch,
+        result.equality,
+        result.wide,
+        result.welch,
         paired,
-        *(found.mats.effects if found.mats else ()),
+        *(result.mats.effects if result.mats else ()),
     )
     return max((test.resampled.asked for test in tests if test and test.resampled), default=0)

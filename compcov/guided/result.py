@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 
+from compcov.compatibility import released
 from compcov.guided.background import Trait
 from compcov.guided.checks import Check
 from compcov.guided.findings import Findings
-from compcov.guided.heterogeneity import Unevenness
+from compcov.guided.heterogeneity import Heterogeneity
 from compcov.guided.means import Effect
 from compcov.stats.covariance.equality import Equality
 from compcov.stats.covariance.hierarchy import Hierarchy
@@ -56,10 +57,10 @@ class Guide(Result):
         Of each factor and interaction, where the groups are crossed.
     model : str or None
         The simplest of the hierarchy that was not rejected.
-    unevenness : tuple of Unevenness
+    heterogeneity : tuple of Heterogeneity
         The spreads and the correlation that differ most, if the matrices do.
     reason_to_resample : str or None
-        Why the chi-square test of equal matrices is in doubt, if it is.
+        Why the chi-square test of equal matrices may fail, if it may.
     resamples : int
         The most that any test was asked for, or 0.
     seed : int or None
@@ -91,7 +92,7 @@ class Guide(Result):
     matrices_p_value: float | None = None
     effects: tuple[Effect, ...] = ()
     model: str | None = None
-    unevenness: tuple[Unevenness, ...] = ()
+    heterogeneity: tuple[Heterogeneity, ...] = ()
     reason_to_resample: str | None = None
     resamples: int = 0
     seed: int | None = None
@@ -116,3 +117,8 @@ class Guide(Result):
     dimension: Dimension | None = None
     canonical: Canonical | None = None
     stepwise: Stepwise | None = None
+
+    @released
+    def unevenness(self) -> tuple[Heterogeneity, ...]:
+        """The `heterogeneity`."""
+        return self.heterogeneity

@@ -12,7 +12,13 @@ from compcov.stats import case_selection, covariates, mixed_units, resampling
 from compcov.stats.covariance.dispersion import single_spreads, with_a_spread
 from compcov.stats.covariance.equality import Equality, equality
 from compcov.stats.covariance.fitting.axes import find_axes
-from compcov.stats.covariance.hierarchy import UNRELATED, Hierarchy, hierarchy, resample_rung
+from compcov.stats.covariance.hierarchy import (
+    UNRELATED,
+    Hierarchy,
+    hierarchy,
+    resample_rung,
+    with_models_tested,
+)
 from compcov.stats.covariance.leading_subspace import LeadingSubspace, leading_subspace
 from compcov.stats.covariance.proportionality import Proportionality, proportionality
 from compcov.stats.covariance.similarity import Similarity, similarity
@@ -62,10 +68,10 @@ def equal_matrices(groups: Groups, full: Groups, settings: Settings) -> Variatio
     return Variation(settings.attempt(lambda: single_spreads(groups), lead))
 
 
-def left_out(groups: Groups, found: Variation) -> list[Note]:
+def left_out(groups: Groups, tests: Variation) -> list[Note]:
     """The groups of the study of which the verdict says nothing."""
-    everyone, test = case_selection.available_cases(groups), found.equality or found.wide
-    if found.p_value is None:
+    everyone, test = case_selection.available_cases(groups), tests.equality or tests.wide
+    if tests.p_value is None:
         return []
     tested = test.data.names if test else with_a_spread(everyone)
     absent = [name for name in everyone.names if name not in tested]
@@ -78,43 +84,43 @@ def _wide(groups: Groups, settings: Settings) -> WideEquality:
     if mixed_units.cautions(groups):
         with suppress(CompcovError):  # a constant variable
             groups = standardized(groups)
-    resamples = settings.resamples or None  # its normal law does not hold
+    resamples = settings.resamples or None  # its normal approximation does not hold
     return wide_equality(groups, resamples=resamples, rng=settings.seed, alpha=settings.alpha)
 
 
-def with_models(found: Variation, settings: Settings) -> Variation:
+def with_models(tests: Variation, settings: Settings) -> Variation:
     """Down the hierarchy, for as long as its models are rejected."""
-    equal, alpha = found.equality, settings.alpha
-    if equal is None or found.p_value is None:
-        return found
-    groups, due = equal.data, bool(found.reason_to_resample)
-    differ = found.p_value <= alpha
-    found = replace(found, model=UNRELATED if differ else "E")
+    equal, alpha = tests.equality, settings.alpha
+    if equal is None or tests.p_value is None:
+        return tests
+    groups, due = equal.data, bool(tests.reason_to_resample)
+    differ = tests.p_value <= alpha
+    tests = replace(tests, model=UNRELATED if differ else "E")
     if groups.p == 1:
-        return found
+        return tests
     ladder = None
     if groups.p <= _MOST_FOR_AXES:
         ladder = settings.attempt(lambda: hierarchy(groups, alpha=alpha), "No axes were compared.")
     if ladder:
         ladder = _answered(ladder, 0, equal)
     if not differ:
-        return replace(found, hierarchy=ladder)
+        return replace(tests, hierarchy=ladder)
     drawing = settings.drawing(due=due, seconds=resampling.seconds_for_matrices(groups))
     scaled = settings.attempt(lambda: proportionality(groups, **drawing))
     if ladder and scaled:
         ladder = _answered(ladder, 1, scaled)
-    found = replace(found, hierarchy=ladder, proportionality=scaled)
+    tests = replace(tests, hierarchy=ladder, proportionality=scaled)
     if scaled and (scaled.recommended_p_value or 0) > alpha:
-        return replace(found, model="P")
+        return replace(tests, model="P")
     if ladder is None:
-        return replace(found, model=None)
+        return replace(tests, model=None)
     ladder, model = _common_axes(
         ladder,
         settings.drawing(due=due, seconds=resampling.seconds_for_matrices(groups, axes=True)),
     )
     orders = [q for q in (1, 2) if q < groups.p]
     return replace(
-        found,
+        tests,
         hierarchy=ladder,
         model=model,
         subspaces=tuple(leading_subspace(groups, q, **drawing) for q in orders),
@@ -128,7 +134,7 @@ def _answered(ladder: Hierarchy, rung: int, test: PValues) -> Hierarchy:
     models[rung] = replace(
         models[rung], resampled=test.resampled, corrected_p_value=test.recommended_p_value
     )
-    return replace(ladder, models=tuple(models), cautions=_of_the_fit(ladder))
+    return replace(with_models_tested(ladder, models), cautions=_of_the_fit(ladder))
 
 
 def _of_the_fit(ladder: Hierarchy) -> tuple[Note, ...]:
@@ -154,4 +160,4 @@ def _common_axes(ladder: Hierarchy, drawing: dict[str, Any]) -> tuple[Hierarchy,
         chosen = len(models) - 1
         while chosen - 1 > _DST_RUNG and holds(chosen - 1):
             chosen -= 1
-    return replace(ladder, models=tuple(models)), models[chosen].name
+    return with_models_tested(ladder, models), models[chosen].name

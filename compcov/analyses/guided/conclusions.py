@@ -2,12 +2,11 @@
 
 from dataclasses import replace
 from math import isnan
-from typing import TypeVar
 
 from compcov.analyses.common import wording
 from compcov.analyses.guided.variation import variation
 from compcov.analyses.measures import comparison
-from compcov.analyses.measures.phrases import confidence
+from compcov.analyses.measures.phrases import Standing, confidence
 from compcov.analyses.repeated import agreement, change
 from compcov.analyses.repeated.words import words_for
 from compcov.analyses.shape import moves
@@ -21,10 +20,6 @@ from compcov.render.document import Text
 from compcov.render.numbers import p_phrase
 from compcov.stats import needs
 from compcov.stats.covariance.null_distributions.tails import close_call
-from compcov.stats.measures.comparison import Comparison
-from compcov.stats.repeated.change_result import Change, MeasureChange
-
-Alone = TypeVar("Alone", Comparison, Change)
 
 # More groups than this, or a longer list of their names, would swamp a sentence.
 _MOST_NAMED = 3
@@ -33,7 +28,9 @@ _MOST_PAIRS = 6
 
 
 def conclusions(result: Guide) -> list[Text]:
-    blocks = [Text(note.prefixed("Check this first."), "caution") for note in _doubts(result)]
+    blocks = [
+        Text(note.prefixed("Check this first."), "caution") for note in _to_check_first(result)
+    ]
     if result.data.covariates and not result.agreement:
         blocks.append(Text(_allowing(result)))
     if result.agreement and result.shape:
@@ -74,13 +71,13 @@ def _decisive(result: Guide) -> list[Note]:
     return [Note("value", fact, remedy, severity="doubt")]
 
 
-def _doubts(result: Guide) -> list[Note]:
-    found = [check.message for check in result.checks if check.kind != "gaps" or check.mendable]
-    found += [note for note in result.data.warnings if note.severity == "doubt"]
+def _to_check_first(result: Guide) -> list[Note]:
+    notes = [check.message for check in result.checks if check.kind != "gaps" or check.mendable]
+    notes += [note for note in result.data.warnings if note.severity == "doubt"]
     alone = result.comparison or result.change
-    found += [note for note in (alone.cautions if alone else ()) if note.severity == "doubt"]
-    found += _decisive(result)
-    return list(dict.fromkeys(found))
+    notes += [note for note in (alone.cautions if alone else ()) if note.severity == "doubt"]
+    notes += _decisive(result)
+    return list(dict.fromkeys(notes))
 
 
 def _limits(result: Guide) -> list[Note]:
@@ -94,7 +91,7 @@ def _limits(result: Guide) -> list[Note]:
         if not (slips and note.remedies) and note not in (
             NO_JOINT_TEST,
             JOINT_TEST_POOLED,
-            *_doubts(result),
+            *_to_check_first(result),
         ):
             notes.append(note)
     if result.wide:
@@ -153,14 +150,15 @@ def _means(result: Guide) -> list[Text]:
         if result.findings.means == "differ":
             sentences.append(moves.where(result.change))
         return [Text(f"Shape. {' '.join(sentences)}", "verdict")]
+    standing = Standing(result.alpha, result.findings.variables, result.findings.pairs)
     if result.comparison:
-        alone = comparison.verdict(_as_found(result, result.comparison))
+        alone = comparison.verdict(result.comparison, standing)
     else:
         assert result.change is not None
-        alone = change.verdict(_as_found(result, result.change))
+        alone = change.verdict(result.change, standing)
     _, *details = alone
     measured = result.comparison or result.change
-    if (found := sum(text.role == "item" for text in details)) and measured:
+    if (listed := sum(text.role == "item" for text in details)) and measured:
         when = ""
         if result.change and len(names := needs.occasions(result.data).names) > 2:
             if not change.among_conditions(result.change):
@@ -169,10 +167,10 @@ def _means(result: Guide) -> list[Text]:
         if every == 1 and when:
             sentences.append(f"It shows{when}:")
         if every > 1:
-            verb = "shows" if found == 1 else "show"
+            verb = "shows" if listed == 1 else "show"
             limits = f" ({confidence(result.alpha)} intervals in brackets)" * _has_intervals(result)
             sentences.append(
-                f"{found} of {every} measures {verb} it{when}, allowing for so many tests{limits}:"
+                f"{listed} of {every} measures {verb} it{when}, allowing for so many tests{limits}:"
             )
     elif result.findings.means == "differ" and not result.findings.variables:
         sentences.append(
@@ -185,24 +183,6 @@ def _has_intervals(result: Guide) -> bool:
     if result.change and change.among_conditions(result.change):
         return False
     return result.data.k < 3
-
-
-def _as_found(result: Guide, alone: Alone) -> Alone:
-    """A measure or a pair stands only where the findings, which allow for more tests, have it."""
-    findings, variables = result.findings, []
-    for measure in alone.variables:
-        pairs = tuple(
-            replace(pair, p_value=max(pair.p_value, float(pair.groups not in findings.pairs)))
-            if measure.name in findings.variables
-            else pair
-            for pair in measure.pairs
-        )
-        p_value = max(measure.adjusted_p_value, float(measure.name not in findings.variables))
-        told = replace(measure, pairs=pairs, adjusted_p_value=p_value)
-        if isinstance(told, MeasureChange) and measure.name not in findings.variables:
-            told = replace(told, adjusted_course_p_value=1.0)
-        variables.append(told)
-    return replace(alone, variables=tuple(variables))
 
 
 def _effects(result: Guide) -> list[str]:
@@ -224,16 +204,16 @@ def _effects(result: Guide) -> list[str]:
 
 
 def _pairs(result: Guide) -> list[str]:
-    k, found = len(_compared(result)), result.findings.pairs
+    k, apart = len(_compared(result)), result.findings.pairs
     every = k * (k - 1) // 2
     if k < 3 or result.effects:
         return []
-    if len(found) == every:
+    if len(apart) == every:
         return ["Every pair of groups differs."]
-    if not found:
+    if not apart:
         return ["No single pair of groups stands out."]
     named = listing(
-        (" and ".join(pair) if len(found) == 1 else " vs ".join(pair) for pair in found),
+        (" and ".join(pair) if len(apart) == 1 else " vs ".join(pair) for pair in apart),
         _MOST_PAIRS,
     )
-    return [f"{len(found)} of {every} pairs can be told apart: {named}."]
+    return [f"{len(apart)} of {every} pairs can be told apart: {named}."]

@@ -21,7 +21,7 @@ _ON_REQUEST = Note("fit", "", Remedy("The tables behind this can be shown", ways
 @dataclass(frozen=True, kw_only=True)
 class _Guided(Analysis[Guide]):
     def document(self, result: Guide) -> Document:
-        found = conclusions(result)
+        concluded = conclusions(result)
         main: list[Block] = [
             main_part.study_table(result),
             *main_part.measurements(result),
@@ -32,13 +32,13 @@ class _Guided(Analysis[Guide]):
             f"{self.code}: {self.title}",
             [
                 Heading(CONCLUSIONS),
-                *found,
+                *concluded,
                 Text(_ON_REQUEST, "hint"),
-                *steps(result, [*found, *main]),
+                *steps(result, [*concluded, *main]),
             ],
             methods.methods(result),
             methods.cited(result),
-            conclusions=found,
+            conclusions=concluded,
             main=main,
         )
 

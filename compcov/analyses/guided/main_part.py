@@ -104,22 +104,29 @@ def measurements(result: Guide) -> list[Block]:
 
 def _clouds(result: Guide) -> list[Figure]:
     """The individuals on the first two principal axes, with each group's ellipse."""
-    found = result.pca
-    if found is None or found.scores is None or found.data.rows is None or found.data.p < 2:
+    components = result.pca
+    if (
+        components is None
+        or components.scores is None
+        or components.data.rows is None
+        or components.data.p < 2
+    ):
         return []
-    rows, names = found.data.rows, found.data.names[: figures.MOST_PANELS]
+    rows, names = components.data.rows, components.data.names[: figures.MOST_PANELS]
     layers: list[Layer] = []
     for g in range(len(names)):
-        scores = found.scores[rows.codes == g, :2]
+        scores = components.scores[rows.codes == g, :2]
         shown = scores[: figures.MOST_POINTS // len(names)]
         layers.append(Points(shown[:, 0], shown[:, 1], g))
         if len(scores) > 2:
             shape = covariance(scores) * figures.RADIUS_95**2
             layers.append(figures.ellipse(shape, scores.mean(axis=0), g))
     for outlier in result.outliers.outliers[: figures.MOST_PANELS] if result.outliers else ():
-        x, y = found.scores[outlier.index, :2, None]
+        x, y = components.scores[outlier.index, :2, None]
         layers.append(Points(x, y, int(rows.codes[outlier.index]), [outlier.name]))
-    labels = [f"direction {j + 1} ({found.chosen.shares[j]:.0%} of the variance)" for j in range(2)]
+    labels = [
+        f"direction {j + 1} ({components.chosen.shares[j]:.0%} of the variance)" for j in range(2)
+    ]
     caption = (
         f"The {len(rows.codes):,} complete individuals, along the two combinations of the "
         f"{'changes' if result.change else 'measurements'} that vary most. An ellipse holds 95% of "

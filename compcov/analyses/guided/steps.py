@@ -50,7 +50,7 @@ def parts(result: Guide) -> Iterator[tuple[Analysis[Any], Result, int | None]]:
         (OUTLIERS, result.outliers, None),
         (NORMALITY, result.normality, 1),
     ]
-    return ((analysis, found, most) for analysis, found, most in planned if found is not None)
+    return ((analysis, part, most) for analysis, part, most in planned if part is not None)
 
 
 def _settings(result: Result) -> dict[str, object]:
@@ -103,10 +103,10 @@ def _mats(result: Guide) -> list[Block]:
     ]
 
 
-def _has_plane(result: Guide, found: Result) -> bool:
+def _has_plane(result: Guide, part: Result) -> bool:
     """Two groups have only an axis, and arrows for components would tell a reader nothing."""
-    same_variables = found.data.variables == result.data.variables
-    return found is result.canonical and found.data.k > 2 and same_variables
+    same_variables = part.data.variables == result.data.variables
+    return part is result.canonical and part.data.k > 2 and same_variables
 
 
 def _title(result: Guide, analysis: Analysis[Any]) -> str:
@@ -123,17 +123,17 @@ def steps(result: Guide, shown: list[Block]) -> list[Block]:
     blocks: list[Block] = []
     if result.change:  # the main part has this table, under its own title if these are sides
         seen.add(groups_table(result.change).title)
-    for analysis, found, most in parts(result):
+    for analysis, part, most in parts(result):
         kept: list[Block] = []
         diagnostic = analysis in (OUTLIERS, NORMALITY)
-        for block in analysis.blocks(found):
+        for block in analysis.blocks(part):
             if isinstance(block, Text):
                 wanted = block.role == "caution" or (diagnostic and block.concludes)
             elif isinstance(block, Table):
                 room = most is None or sum(isinstance(one, Table) for one in kept) < most
                 wanted = room and (block.preview != tables.PREVIEW or analysis is WIDE_EQUALITY)
             else:
-                wanted = isinstance(block, Figure) and (most is None or _has_plane(result, found))
+                wanted = isinstance(block, Figure) and (most is None or _has_plane(result, part))
             name = block.text if isinstance(block, Text) else getattr(block, "title", "")
             if wanted and name not in seen:
                 seen.add(name)
@@ -141,8 +141,8 @@ def steps(result: Guide, shown: list[Block]) -> list[Block]:
         title = Text(_title(result, analysis), "subheading")
         if kept:
             blocks += kept if title in blocks else [title, *kept]
-        if kept and found.data.variables == result.data.variables:
-            remedy = Remedy("To run this step alone, type this", _way(analysis, _settings(found)))
+        if kept and part.data.variables == result.data.variables:
+            remedy = Remedy("To run this step alone, type this", _way(analysis, _settings(part)))
             blocks.append(Text(Note("fit", "", remedy, severity="account"), "hint"))
         if analysis in (COMPARISON, CHANGE):
             blocks += [*_one_answer(result), *_mats(result)]

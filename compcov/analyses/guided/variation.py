@@ -6,7 +6,7 @@ from compcov.analyses.common import wording
 from compcov.analyses.measures import phrases
 from compcov.analyses.repeated.change import variation_verdict
 from compcov.analyses.repeated.words import words_for
-from compcov.guided.heterogeneity import Unevenness
+from compcov.guided.heterogeneity import Heterogeneity
 from compcov.guided.occasions import change_name
 from compcov.guided.result import Guide
 from compcov.names import listing
@@ -43,9 +43,9 @@ def _unseen(result: Guide) -> list[str]:
         return ["Only each measure's spread could be compared, and no correlations."]
     if result.wide and result.wide.data.df.min() > result.wide.data.p + 1:
         return ["Some measure does not vary freely, so the test is a weaker one than usual."]
-    if result.equality is None or not result.equality.not_excluded:
+    if result.equality is None or not result.equality.confidence_bounds:
         return ["With so few rows for so many variables, only a large difference would show."]
-    limit = result.equality.not_excluded[0]
+    limit = result.equality.confidence_bounds[0]
     times = wording.times(np.sqrt(limit.ratio), 2)
     return [
         f"Overall, {limit.groups[0]} could still spread {times} as widely as {limit.groups[1]}."
@@ -68,9 +68,9 @@ def _magnified(test: Proportionality) -> str:
 def _where(result: Guide, *, spreads_only: bool = False) -> list[str]:
     if result.data.scale.shapes:
         return []
-    spreads = [_spread(result, one) for one in result.unevenness if len(one.variables) == 1]
+    spreads = [_spread(result, one) for one in result.heterogeneity if len(one.variables) == 1]
     sentences = [f"The standard deviation differs most in {listing(spreads)}."] if spreads else []
-    for one in result.unevenness:
+    for one in result.heterogeneity:
         if len(one.variables) == 2 and not spreads_only:
             names = listing(_bare(result, name) for name in one.variables)
             if names.startswith("the change of "):
@@ -101,7 +101,7 @@ def _bare(result: Guide, name: str) -> str:
     return _compared(result).get(name, (None, name))[1]
 
 
-def _spread(result: Guide, one: Unevenness) -> str:
+def _spread(result: Guide, one: Heterogeneity) -> str:
     measure, words = _compared(result).get(one.variables[0], (None, one.variables[0]))
     sizes = [
         f"{phrases.amount(value, measure) if measure else number(value)} in {name}"

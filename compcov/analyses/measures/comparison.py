@@ -40,22 +40,23 @@ def _means(variable: ComparedVariable) -> dict[str, float]:
     }
 
 
-def verdict(result: Comparison) -> list[Text]:
+def verdict(result: Comparison, standing: phrases.Standing | None = None) -> list[Text]:
     alpha, items = result.alpha, []
+    standing = standing or phrases.Standing(alpha)
     tested = [variable for variable in result.variables if not isnan(_judged(result, variable))]
     if not tested:
         return [Text("No variable could be tested.", "verdict")]
     for variable in tested:
-        if (p_value := _judged(result, variable)) <= alpha:
+        if standing.holds(variable, p_value := _judged(result, variable)):
             how = (
                 _medians_in_words(variable)
                 if result.ranks
-                else phrases.ranking(variable, _means(variable), alpha)
+                else phrases.ranking(variable, _means(variable), standing)
             )
             line = f"{phrases.bare(variable)}: {how}; {phrases.p_words(p_value, alpha)}."
             items.append(Text(line, "item"))
     lead = phrases.tally(len(items), tested, "variable", "the groups differ in {}", result.adjust)
-    return [lead, *items, *([] if result.ranks else phrases.unseen(tested, alpha))]
+    return [lead, *items, *([] if result.ranks else phrases.unseen(tested, standing))]
 
 
 def _cell(result: Comparison, variable: ComparedVariable, group: GroupSummary) -> str:

@@ -1,6 +1,7 @@
 """Words and cells for sizes in the user's own units."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import product
 from math import isnan
 from typing import Protocol
@@ -31,6 +32,28 @@ class Tested(Written, Protocol):
     def adjusted_p_value(self) -> float: ...
     @property
     def pairs(self) -> tuple[Pair, ...]: ...
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Which measures and pairs of groups a sentence may say differ.
+
+    Each needs a p-value of at most `alpha`. The guide's findings allow for more tests than one
+    table does, so it also names the `measures` and `pairs` that stand.
+    """
+
+    alpha: float
+    measures: Collection[str] | None = None
+    pairs: Collection[tuple[str, str]] | None = None
+
+    def holds(self, measure: Written, p_value: float) -> bool:
+        """Whether a measure differs, by a test that gave this p-value."""
+        return p_value <= self.alpha and (self.measures is None or measure.name in self.measures)
+
+    def pairs_of(self, measure: Tested) -> list[Pair]:
+        """The pairs of groups that differ in a measure."""
+        named = (pair for pair in measure.pairs if self.pairs is None or pair.groups in self.pairs)
+        return [pair for pair in named if pair.p_value <= self.alpha]
 
 
 def label(measure: Written) -> str:
@@ -83,14 +106,14 @@ def upright(pair: Pair) -> tuple[str, str, float, float, float]:
 
 
 def ranking(
-    measure: Tested, means: Mapping[str, float], alpha: float, *, signed: bool = False
+    measure: Tested, means: Mapping[str, float], standing: Standing, *, signed: bool = False
 ) -> str:
     """The groups from the highest down, with > where all those above differ from all below."""
-    apart = {frozenset(pair.groups) for pair in measure.pairs if pair.p_value <= alpha}
+    apart = {frozenset(pair.groups) for pair in standing.pairs_of(measure)}
     tested = {name for pair in measure.pairs for name in pair.groups}
     order = sorted((name for name in means if name in tested), key=lambda name: -means[name])
     if len(order) < 3 or len(order) > _MOST_RANKED or not apart:
-        return widest_gap(measure, means, alpha, signed=signed)
+        return widest_gap(measure, means, standing, signed=signed)
     colon = ":" * any(name[-1:].isdigit() for name in order)  # or two numbers would run together
     words = [f"{name}{colon} {amount(means[name], measure, signed=signed)}" for name in order]
     links = [
@@ -98,34 +121,35 @@ def ranking(
         for cut in range(1, len(order))
     ]
     if " > " not in links:
-        return widest_gap(measure, means, alpha, signed=signed)
+        return widest_gap(measure, means, standing, signed=signed)
     return "".join(word + link for word, link in zip(words, [*links, ""], strict=True))
 
 
 def widest_gap(
-    measure: Tested, means: Mapping[str, float], alpha: float, *, signed: bool = False
+    measure: Tested, means: Mapping[str, float], standing: Standing, *, signed: bool = False
 ) -> str:
-    """The widest of the pairs that differ; or else the clearest one.
+    """The widest of the pairs that differ. Where none does, the two ends, with no claim on them.
 
     `signed` means are changes. They are shown, since the higher one may be the smaller fall.
     """
-    tested = [pair for pair in measure.pairs if not isnan(pair.p_value)]
-    if not tested:
+    clear = standing.pairs_of(measure)
+    known = [pair for pair in measure.pairs if not isnan(pair.lower)]
+    if not clear and len(known) != 1:
         order = sorted((name for name in means if not isnan(means[name])), key=means.__getitem__)
-        gap = amount(means[order[-1]] - means[order[0]], measure)
-        return f"{order[-1]} is highest, {gap} above {order[0]}"
-    clear = [pair for pair in tested if pair.p_value <= alpha]
-    clearest = min(tested, key=lambda pair: pair.p_value)
-    shown = max(clear, key=lambda pair: abs(pair.difference), default=clearest)
-    higher, lower, size, low, high = upright(shown)
+        low, high = (
+            f"{amount(means[name], measure, signed=signed)} in {name}"
+            for name in (order[0], order[-1])
+        )
+        return f"from {low} to {high}" + ", though no one pair stands out" * bool(known)
+    shown = max(clear or known, key=lambda pair: abs(pair.difference))
+    higher, lower, size, least, most = upright(shown)
     if signed:
         higher, lower = (
             f"{amount(means[name], measure, signed=True)} in {name}" for name in (higher, lower)
         )
     others = f", the widest of {len(clear)} pairs that differ" if len(clear) > 1 else ""
-    return (
-        f"{higher} exceeds {lower} by {amount(size, measure)} ({span(low, high, measure)}){others}"
-    )
+    interval = span(least, most, measure)
+    return f"{higher} exceeds {lower} by {amount(size, measure)} ({interval}){others}"
 
 
 def tests_note(tests: Mapping[str, Method | None], adjust: str, what: str) -> Text:
@@ -142,23 +166,27 @@ def tests_note(tests: Mapping[str, Method | None], adjust: str, what: str) -> Te
     return Text(" ".join(sentences), "note")
 
 
-def tally(found: int, measures: Sequence[object], noun: str, claim: str, adjust: str) -> Text:
+def tally(differing: int, measures: Sequence[object], noun: str, claim: str, adjust: str) -> Text:
     """`claim` has {} for the measures, as in "the groups differ in {}"."""
     allowing = ", allowing for so many tests" if len(measures) > 1 and adjust != "none" else ""
-    if not found:
+    if not differing:
         some = f"any of the {count(len(measures), noun)}" if len(measures) > 1 else f"this {noun}"
         return Text(f"No evidence that {claim.format(some)}{allowing}.", "verdict")
-    some = f"{found} of {count(len(measures), noun)}" if len(measures) > 1 else f"this {noun}"
+    some = f"{differing} of {count(len(measures), noun)}" if len(measures) > 1 else f"this {noun}"
     sentence = f"{claim.format(some)}{allowing}:"
     return Text(sentence[0].upper() + sentence[1:], "verdict")
 
 
-def unseen(measures: Sequence[Tested], alpha: float, shown: Sequence[str] = ()) -> list[Text]:
+def unseen(measures: Sequence[Tested], standing: Standing, shown: Sequence[str] = ()) -> list[Text]:
     """For the measures that showed no difference, how large one could still be.
 
     Those named in `shown` showed one by another test.
     """
-    quiet = [one for one in measures if one.adjusted_p_value > alpha and one.name not in shown]
+    quiet = [
+        one
+        for one in measures
+        if not standing.holds(one, one.adjusted_p_value) and one.name not in shown
+    ]
     limits = [
         (max(-pair.lower, pair.upper), pair.standard_deviation, measure, pair.groups)
         for measure in quiet

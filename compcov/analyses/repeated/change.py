@@ -10,6 +10,7 @@ from compcov.analyses.common.analysis import Analysis, Needs, Resampling, RowUse
 from compcov.analyses.common.tables import cautions, on_request, table, versus
 from compcov.analyses.measures import phrases
 from compcov.analyses.measures.comparison import MOST_ACROSS
+from compcov.analyses.measures.phrases import Standing
 from compcov.analyses.repeated import figures
 from compcov.analyses.repeated.words import words_for
 from compcov.analyses.shape import moves
@@ -28,7 +29,7 @@ def _ends(result: Change) -> tuple[str, str]:
     return names[0], names[-1]
 
 
-def _in_words(result: Change, measure: MeasureChange) -> str:
+def _in_words(result: Change, measure: MeasureChange, standing: Standing) -> str:
     if result.data.k == 1:
         (group,) = measure.groups
         direction = "higher" if group.change > 0 else "lower"
@@ -40,8 +41,8 @@ def _in_words(result: Change, measure: MeasureChange) -> str:
         means = {group.name: group.change for group in measure.groups}
         if result.data.covariates:  # the adjusted differences may rank the groups otherwise
             noun = words_for(result.data).noun
-            return f"in adjusted {noun}, {phrases.widest_gap(measure, means, result.alpha)}"
-        return phrases.ranking(measure, means, result.alpha, signed=True)
+            return f"in adjusted {noun}, {phrases.widest_gap(measure, means, standing)}"
+        return phrases.ranking(measure, means, standing, signed=True)
     changes = [
         f"{phrases.amount(group.change, measure, signed=True)} in {group.name}"
         for group in measure.groups
@@ -67,10 +68,10 @@ def among_conditions(result: Change) -> bool:
     return result.data.k == 1 and not untested and not words_for(result.data).ordered
 
 
-def _by_condition(result: Change, tested: list[MeasureChange]) -> list[Text]:
+def _by_condition(result: Change, tested: list[MeasureChange], standing: Standing) -> list[Text]:
     names, items = needs.occasions(result.data).names, []
     for measure in tested:
-        if measure.adjusted_course_p_value <= result.alpha:
+        if standing.holds(measure, measure.adjusted_course_p_value):
             course = measure.groups[0].course
             means = (
                 f"{phrases.amount(course[i], measure)} in {names[i]}" for i in np.argsort(-course)
@@ -81,31 +82,43 @@ def _by_condition(result: Change, tested: list[MeasureChange]) -> list[Text]:
     return [phrases.tally(len(items), tested, "measure", claim, result.adjust), *items]
 
 
-def verdict(result: Change) -> list[Text]:
-    alpha = result.alpha
+def verdict(result: Change, standing: Standing | None = None) -> list[Text]:
+    alpha, standing = result.alpha, standing or Standing(result.alpha)
     tested = [measure for measure in result.variables if not isnan(measure.adjusted_p_value)]
     if not tested:
         return [Text("No measure could be tested.", "verdict")]
     if among_conditions(result):
-        return _by_condition(result, tested)
+        return _by_condition(result, tested, standing)
     items = [
         Text(
-            f"{phrases.bare(measure)}: {_in_words(result, measure)}; "
+            f"{phrases.bare(measure)}: {_in_words(result, measure, standing)}; "
             f"{phrases.p_words(measure.adjusted_p_value, alpha)}.",
             "item",
         )
         for measure in tested
-        if measure.adjusted_p_value <= alpha
+        if standing.holds(measure, measure.adjusted_p_value)
     ]
     claim = f"{_claim(result)} in ".replace("{", "{{").replace("}", "}}") + "{}"
     lead = phrases.tally(len(items), tested, "measure", claim, result.adjust)
-    midway = [measure.name for measure in _only_midway(result)]
+    midway = [measure.name for measure in _only_midway(result, standing)]
+    quiet = [
+        measure
+        for measure in tested
+        if measure.name not in midway and not standing.holds(measure, measure.adjusted_p_value)
+    ]
     unseen = (
-        phrases.unseen(tested, alpha, midway)
+        phrases.unseen(tested, standing, midway)
         if result.data.k > 1
-        else _unseen_change(result, [measure for measure in tested if measure.name not in midway])
+        else _unseen_change(result, quiet)
     )
-    return [lead, *items, *_on_the_way(result), *unseen, *_within_groups(result), *_levels(result)]
+    return [
+        lead,
+        *items,
+        *_on_the_way(result, standing),
+        *unseen,
+        *_within_groups(result, standing),
+        *([] if items else _levels(result)),
+    ]
 
 
 def _unseen_change(result: Change, measures: list[MeasureChange]) -> list[Text]:
@@ -113,7 +126,6 @@ def _unseen_change(result: Change, measures: list[MeasureChange]) -> list[Text]:
         f"{phrases.amount(max(-measure.groups[0].lower, measure.groups[0].upper), measure)} in "
         f"{phrases.bare(measure)}"
         for measure in measures
-        if measure.adjusted_p_value > result.alpha
     ]
     noun = words_for(result.data).noun
     what = f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}"
@@ -121,7 +133,7 @@ def _unseen_change(result: Change, measures: list[MeasureChange]) -> list[Text]:
     return [Text(sentence)] if limits else []
 
 
-def _within_groups(result: Change) -> list[Text]:
+def _within_groups(result: Change, standing: Standing) -> list[Text]:
     """A change that the groups share is no difference between them, but is worth knowing."""
     if not 1 < result.data.k <= MOST_ACROSS:
         return []
@@ -131,12 +143,13 @@ def _within_groups(result: Change) -> list[Text]:
             f"{phrases.amount(group.change, measure, signed=True)} in {group.name} "
             f"({p_phrase(group.adjusted_p_value)})"
             for group in measure.groups
-            if group.adjusted_p_value <= result.alpha < measure.adjusted_p_value
+            if group.adjusted_p_value <= result.alpha
+            and not standing.holds(measure, measure.adjusted_p_value)
         ]
         if sizes:
             changed.append(f"{phrases.bare(measure)} {listing(sizes)}")
     first, last = _ends(result)
-    differ = any(measure.adjusted_p_value <= result.alpha for measure in result.variables)
+    differ = any(standing.holds(measure, measure.adjusted_p_value) for measure in result.variables)
     lead = "In other measures too," if differ else "Yet"
     sentence = f"{lead} {last} differs from {first} within a group: {'; '.join(changed)}."
     return [Text(sentence, "verdict")] if changed else []
@@ -144,25 +157,25 @@ def _within_groups(result: Change) -> list[Text]:
 
 def _levels(result: Change) -> list[Text]:
     """Groups that change alike may still differ throughout, as when no visit precedes treatment."""
-    if any(measure.adjusted_p_value <= result.alpha for measure in result.variables):
-        return []
-    gaps = [
-        f"in {phrases.bare(measure)}, "
-        f"{phrases.widest_gap(replace(measure, pairs=measure.level.pairs), {}, result.alpha)}, "
-        f"{p_phrase(measure.adjusted_level_p_value)}"
-        for measure in result.variables
-        if measure.level and measure.level.pairs and measure.adjusted_level_p_value <= result.alpha
-    ]
+    gaps = []
+    for measure in result.variables:
+        if measure.level and measure.level.pairs and measure.adjusted_level_p_value <= result.alpha:
+            means = {group.name: float(group.course.mean()) for group in measure.groups}
+            levels = replace(measure, pairs=measure.level.pairs)
+            gap = phrases.widest_gap(levels, means, Standing(result.alpha))
+            p_value = p_phrase(measure.adjusted_level_p_value)
+            gaps.append(f"in {phrases.bare(measure)}, {gap}, {p_value}")
     sentence = f"Averaged over the occasions, the groups do differ: {'; '.join(gaps)}."
     return [Text(sentence, "verdict")] if gaps else []
 
 
-def _only_midway(result: Change) -> list[MeasureChange]:
+def _only_midway(result: Change, standing: Standing) -> list[MeasureChange]:
     """What the first and the last occasion alone would miss."""
     return [
         measure
         for measure in result.variables
-        if measure.adjusted_course_p_value <= result.alpha < measure.adjusted_p_value
+        if standing.holds(measure, measure.adjusted_course_p_value)
+        and result.alpha < measure.adjusted_p_value
     ]
 
 
@@ -180,17 +193,17 @@ def _furthest(result: Change, measure: MeasureChange) -> str:
     return f"{', '.join(sizes)} from {names[0]} to {names[at]}"
 
 
-def _on_the_way(result: Change) -> list[Text]:
-    found = [
+def _on_the_way(result: Change, standing: Standing) -> list[Text]:
+    midway = [
         f"{phrases.bare(measure)} ({_furthest(result, measure)}; "
         f"{phrases.p_words(measure.adjusted_course_p_value, result.alpha)})"
-        for measure in _only_midway(result)
+        for measure in _only_midway(result, standing)
     ]
     what = "the groups' courses differ" if result.data.k > 1 else "there is a change"
     if not (words := words_for(result.data)).ordered:
         what = words.claim(result.data.k)
-    sentence = f"Over all the occasions, {what} in {listing(found, len(found))}."
-    return [Text(sentence, "verdict")] if found else []
+    sentence = f"Over all the occasions, {what} in {listing(midway, len(midway))}."
+    return [Text(sentence, "verdict")] if midway else []
 
 
 def joint_verdict(result: Change) -> list[Text]:
@@ -220,10 +233,10 @@ def variation_verdict(result: Change) -> list[Text]:
         )
     if test.resampled is None:
         sentence += " This needs many subjects and normal data: resampling, from rows, does not."
-    doubts = close_call(
+    borderline = close_call(
         test.recommended_p_value, result.alpha, "That test", "groups are small and skewed"
     )
-    return [Text(sentence, "verdict"), *(Text(note, "caution") for note in doubts)]
+    return [Text(sentence, "verdict"), *(Text(note, "caution") for note in borderline)]
 
 
 def summary_table(result: Change) -> Table:
@@ -269,12 +282,12 @@ def groups_table(result: Change, kind: OccasionKind | None = None) -> Table:
     interval = f"with its {phrases.confidence(result.alpha)} interval and paired test"
     title = f"Mean (SD) before ({first}) and after ({last}), and the change {interval}"
     header = ["measure:t", "group:t", "before:m", "after:m", "change", "from", "to", "p:s"]
-    found = table(title, header, rows, decimals)
+    by_visit = table(title, header, rows, decimals)
     words = words_for(result.data, kind)
     if words.ordered:
-        return found
+        return by_visit
     names = {"before": first, "after": last, "change": "difference"}
-    columns = [replace(one, name=names.get(one.name, one.name)) for one in found.columns]
+    columns = [replace(one, name=names.get(one.name, one.name)) for one in by_visit.columns]
     return Table(f"Mean (SD) {words.preposition} each, and {last} less {first} {interval}", columns)
 
 

@@ -1,7 +1,7 @@
 """Flury's hierarchy: the tests of its nested models, and the choice among them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from math import log
 
@@ -354,3 +354,13 @@ def _last_not_rejected(tests: Sequence[Comparison], alpha: float) -> str | None:
             break
         kept = test.name
     return kept
+
+
+def with_models_tested(result: Hierarchy, models: Sequence[Model]) -> Hierarchy:
+    """The hierarchy with other p-values for its models, and the methods that gave those."""
+    before, after = (
+        p_value_methods(result.data, methods.HIERARCHY_TESTS, [*tested[:-1], *result.steps])
+        for tested in (result.models, models)
+    )
+    of_the_fit = [method for method in result.methods if method not in before]
+    return replace(result, models=tuple(models), methods=(*of_the_fit, *after))
