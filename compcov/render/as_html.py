@@ -30,6 +30,7 @@ def _environment() -> "Environment":
     environment.filters |= {
         "kind": lambda block: type(block).__name__,
         "cells": lambda table: list(zip(*numbers.printed(table), strict=True)),
+        "for_reading": numbers.for_reading,
         "shortened": numbers.shortened,
         "contents": paging.contents,
         "svg": _svg,

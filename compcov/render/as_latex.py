@@ -51,6 +51,7 @@ def latex(tables: Sequence[Table]) -> bytes:
 
 def _pieces(table: Table) -> Iterator[str]:
     """A table too long or wide for a page goes on in further ones, under the same number."""
+    table = numbers.for_reading(table)
     cells = numbers.formatted(replace(table, preview=len(table)))
     names = [column.name for column in table.columns]
     needed = [max(map(len, [name, *own])) + _GAP for name, own in zip(names, cells, strict=True)]

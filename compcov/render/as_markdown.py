@@ -31,6 +31,7 @@ def _row(cells: Iterable[str]) -> str:
 
 
 def _table(table: Table) -> str:
+    table = numbers.for_reading(table)
     header = _row(escape(column.name) for column in table.columns)
     rule = _row("---" if column.kind == "text" else "--:" for column in table.columns)
     body = [_row(map(escape, row)) for row in zip(*numbers.printed(table), strict=True)]

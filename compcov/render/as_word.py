@@ -170,6 +170,7 @@ class _Writer:
         caption.add_run(_plain(figure.caption)).bold = False
 
     def table(self, table: Table) -> None:
+        table = numbers.for_reading(table)
         cells = numbers.printed(table)
         needed = paging.widths(table, cells)
         for i, piece in enumerate(paging.side_by_side(needed)):

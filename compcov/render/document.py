@@ -55,12 +55,17 @@ class TableColumn:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`preview` rows are shown of a long table; an export has them all."""
+    """`preview` rows are shown of a long table; an export has them all.
+
+    With `alpha`, columns named "from" and "to" are the ends of a confidence interval at that level.
+    A reader sees them as one column, "95% CI", and an export keeps the two numbers.
+    """
 
     title: str
     columns: Sequence[TableColumn]
     preview: int = 500
     on_screen: bool = True
+    alpha: float | None = None
 
     def __len__(self) -> int:
         return len(self.columns[0].values)

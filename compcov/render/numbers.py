@@ -1,11 +1,12 @@
 """Numbers as text."""
 
 import re
+from dataclasses import replace
 from math import floor, isfinite, isnan, log10
 from typing import Any
 
 from compcov.bounds import Bound
-from compcov.render.document import Style, Table
+from compcov.render.document import Style, Table, TableColumn
 
 _SMALLEST_P = 1e-300  # near the smallest float; a p-value below it may have underflowed
 _SMALLEST_DECIMAL = 1e-4  # a smaller number is written with an exponent, not a row of zeros
@@ -115,6 +116,24 @@ def formatted(table: Table) -> list[list[str]]:
         scale = column.scale or _largest_size(shown)
         columns.append([_cell(cell, column.kind, scale) for cell in shown])
     return columns
+
+
+def interval_heading(alpha: float) -> str:
+    return f"{(1 - alpha) * 100:g}% CI"
+
+
+def for_reading(table: Table) -> Table:
+    """The table with each confidence interval in one column."""
+    if table.alpha is None:
+        return table
+    columns: list[TableColumn] = []
+    for column in table.columns:
+        if column.name == "to" and columns and columns[-1].name == "from":
+            ends = formatted(replace(table, columns=[columns.pop(), column], preview=len(table)))
+            spans = [f"{low} to {high}" if low else "" for low, high in zip(*ends, strict=True)]
+            column = TableColumn(interval_heading(table.alpha), spans)
+        columns.append(column)
+    return replace(table, columns=columns, alpha=None)
 
 
 def printed(table: Table) -> list[list[str]]:

@@ -84,6 +84,7 @@ class _Column:
 
 def _table(table: Table, width: int) -> Iterator[list[StyledLine]]:
     """Columns that do not fit go into further blocks, each led by the first column again."""
+    table = numbers.for_reading(table)
     columns = [
         _Column(printable(column.name), list(map(printable, cells)), column.kind == "text")
         for column, cells in zip(table.columns, numbers.formatted(table), strict=True)

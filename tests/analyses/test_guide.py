@@ -156,3 +156,28 @@ def test_each_step_says_how_to_run_it_alone(iris, front_end, name):
     document = GUIDE.document(compcov.guide(iris, resamples=19, rng=1)).worded(front_end)
     text = " ".join(block.text for block in document.details().blocks if isinstance(block, Text))
     assert f"{name} --resamples 19 --seed 1" in text
+
+
+def test_the_methods_are_those_of_the_analyses_that_ran(iris):
+    result = compcov.guide(iris, resamples=0)
+    document = GUIDE.document(result)
+    for part in (result.comparison, result.welch, result.equality, result.outliers):
+        assert part.methods
+        for method in part.methods:
+            assert method.sentence in document.methods
+            assert set(method.references) <= set(document.references)
+
+
+def test_a_pair_is_named_only_with_its_own_p_value():
+    """Seven groups on a gentle slope: the means differ, and often no two of them do."""
+    unnamed = 0
+    for seed in range(25):
+        rng = np.random.default_rng(seed)
+        codes = np.repeat(np.arange(7), 7)
+        groups = compcov.Groups.from_rows((0.25 * codes + rng.standard_normal(49))[:, None], codes)
+        result = compcov.guide(groups, resamples=0)
+        clear = any(pair.p_value <= 0.05 for pair in result.comparison.variables[0].pairs)
+        if result.findings.means == "differ" and not clear:
+            assert "exceeds" not in conclusions(result)
+            unnamed += "no one pair stands out" in conclusions(result)
+    assert unnamed

@@ -100,7 +100,9 @@ def _groups_table(result: Comparison) -> Table:
             rows.append((phrases.label(variable), group.name, *plain, *quartiles))
             decimals.append(variable.decimals)
     title = f"Each group, with the {phrases.confidence(result.alpha)} interval of its mean"
-    return table(title, header, rows, decimals, on_screen=result.data.k > MOST_ACROSS)
+    return table(
+        title, header, rows, decimals, on_screen=result.data.k > MOST_ACROSS, alpha=result.alpha
+    )
 
 
 def adjusted_table(result: Comparison) -> Table:
@@ -125,7 +127,7 @@ def pairs_table(title: str, measures: Sequence[phrases.Tested], alpha: float) ->
             decimals.append(measure.decimals)
     header = ["variable:t", "pair:t", "difference", "from", "to", "Hedges' g:u", "p:s"]
     title = f"{title}, first less second, with {phrases.confidence(alpha)} intervals"
-    return table(title, header, rows, decimals)
+    return table(title, header, rows, decimals, alpha=alpha)
 
 
 def _tests_table(result: Comparison) -> Table:

@@ -282,13 +282,14 @@ def groups_table(result: Change, kind: OccasionKind | None = None) -> Table:
     interval = f"with its {phrases.confidence(result.alpha)} interval and paired test"
     title = f"Mean (SD) before ({first}) and after ({last}), and the change {interval}"
     header = ["measure:t", "group:t", "before:m", "after:m", "change", "from", "to", "p:s"]
-    by_visit = table(title, header, rows, decimals)
+    by_visit = table(title, header, rows, decimals, alpha=result.alpha)
     words = words_for(result.data, kind)
     if words.ordered:
         return by_visit
     names = {"before": first, "after": last, "change": "difference"}
     columns = [replace(one, name=names.get(one.name, one.name)) for one in by_visit.columns]
-    return Table(f"Mean (SD) {words.preposition} each, and {last} less {first} {interval}", columns)
+    title = f"Mean (SD) {words.preposition} each, and {last} less {first} {interval}"
+    return replace(by_visit, title=title, columns=columns)
 
 
 def differences_table(result: Change, *, baseline: bool) -> Table:
@@ -303,7 +304,13 @@ def differences_table(result: Change, *, baseline: bool) -> Table:
     title = f"Differences in {noun}, with {phrases.confidence(result.alpha)} intervals"
     if baseline:
         title = f"The same, adjusted for baseline ({_ends(result)[0]})"
-    return table(title, ["measure:t", "pair:t", "difference", "from", "to", "p:s"], rows, decimals)
+    return table(
+        title,
+        ["measure:t", "pair:t", "difference", "from", "to", "p:s"],
+        rows,
+        decimals,
+        alpha=result.alpha,
+    )
 
 
 def _joint_tables(result: Change) -> list[Block]:
