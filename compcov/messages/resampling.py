@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from compcov.errors import CompcovError
 from compcov.names import listing
 
+RESAMPLING = "Resampling"  # the label of the progress bar
+
 
 def chi_square_on_correlations() -> str:
     return "Chi-square p-values do not hold for correlation matrices."
@@ -20,6 +22,10 @@ def chi_square_without_normality(rejected: Sequence[str]) -> str:
 
 def chi_square_with_unknown_tails(enough: int) -> str:
     return f"Chi-square relies on normality, which groups of under {enough:,} cannot confirm."
+
+
+def rank_test_in_small_groups(enough: int) -> str:
+    return f"In skewed groups of under {enough}, the rank test's chi-square rejects too often."
 
 
 def f_in_small_groups(enough: int, small: Sequence[str]) -> str:

@@ -4,24 +4,6 @@ from compcov.methods import references
 from compcov.methods.method import Method
 from compcov.names import count
 
-BROWN = (
-    "Brown MB, Forsythe AB (1974). Robust tests for the equality of variances. Journal of the "
-    "American Statistical Association 69, 364-367."
-)
-CHEVERUD = (
-    "Cheverud JM (1996). Quantitative genetic analysis of cranial morphology in the cotton-top "
-    "(Saguinus oedipus) and saddle-back (S. fuscicollis) tamarins. Journal of Evolutionary "
-    "Biology 9, 5-42."
-)
-HOLM = (
-    "Holm S (1979). A simple sequentially rejective multiple test procedure. Scandinavian Journal "
-    "of Statistics 6, 65-70."
-)
-HOMMEL = (
-    "Hommel G (1988). A stagewise rejective multiple test procedure based on a modified "
-    "Bonferroni test. Biometrika 75, 383-386."
-)
-
 _FLURY = (references.FLURY,)
 
 # The values of `Resampled.method`
@@ -75,19 +57,6 @@ def resampled(test: str, scheme: str, *, studentised: bool = False) -> Method:
 def corrected(test: str, correction: str) -> Method:
     """`correction` is one of `CORRECTIONS`."""
     return Method(f"Where chi-square was too rough for {test}, the p-value was found", correction)
-
-
-def adjustment(adjust: str, tests: int) -> tuple[Method, ...]:
-    """For the number of pairs. Nothing where no p-value was adjusted."""
-    if adjust == "none" or tests < 2:
-        return ()
-    name, works = {
-        "holm": ("Holm's (1979) method", (HOLM,)),
-        "hommel": ("Hommel's (1988) method", (HOMMEL,)),
-        "sidak": ("Šidák's method", ()),
-        "bonferroni": ("Bonferroni's method", ()),
-    }[adjust]
-    return (Method(f"The p-values of the {tests:,} pairs were adjusted", name, works),)
 
 
 # The covariance models. `standardized` says that they were fitted to correlation matrices.
@@ -189,13 +158,13 @@ MULTIVARIATE_LEVENE = Method(
 LEVENE = Method(
     "Each variable's spread was compared",
     "Levene's test about the median (Brown and Forsythe 1974)",
-    (BROWN,),
+    (references.BROWN,),
 )
 SIMILARITY = Method(
     "Differences between matrices were described",
     "relative eigenanalysis, random skewers (Cheverud 1996) and Krzanowski's (1979) comparison of "
     "subspaces",
-    (CHEVERUD, references.KRZANOWSKI),
+    (references.CHEVERUD, references.KRZANOWSKI),
 )
 ASYMPTOTIC_ERRORS = Method(
     "Standard errors of the common axes, their variances and the proportionality constants were "

@@ -6,11 +6,6 @@ from compcov.methods import references
 from compcov.methods.method import Method
 from compcov.names import listing
 
-HOTELLING_COMPONENTS = (
-    "Hotelling H (1933). Analysis of a complex of statistical variables into principal components. "
-    "Journal of Educational Psychology 24, 417-441."
-)
-
 POOLED_RESIDUALS = "pooled residuals"  # the name of that sample, in the tests of normality
 PRINCIPAL_AXES = "principal axes"  # a key of `Result.mapped_back`
 
@@ -41,7 +36,7 @@ def principal_components(*, correlation: bool, scores_on: str | None) -> Method:
     name = f"the eigendecomposition of {matrices} (Hotelling 1933)"
     if scores_on is not None:
         name += f", with scores on the axes of the '{scores_on}' matrix"
-    return Method("Principal components were computed", name, (HOTELLING_COMPONENTS,))
+    return Method("Principal components were computed", name, (references.HOTELLING_COMPONENTS,))
 
 
 def normality(*, within_groups: bool, royston: bool, subsample: int | None) -> Method:

@@ -3,15 +3,6 @@
 from compcov.methods import references
 from compcov.methods.method import Method
 
-LACHENBRUCH = (
-    "Lachenbruch PA, Mickey MR (1968). Estimation of error rates in discriminant analysis. "
-    "Technometrics 10, 1-11."
-)
-LEDOIT = (
-    "Ledoit O, Wolf M (2004). A well-conditioned estimator for large-dimensional covariance "
-    "matrices. Journal of Multivariate Analysis 88, 365-411."
-)
-
 # Keys of `Result.mapped_back`.
 CANONICAL_AXES = "canonical axes"
 CANONICAL_COEFFICIENTS = "canonical coefficients"
@@ -29,7 +20,7 @@ CALINSKI_LEJEUNE = Method(
 LEAVE_ONE_OUT = Method(
     "The error rate was estimated",
     "leave-one-out cross-validation (Lachenbruch and Mickey 1968)",
-    (LACHENBRUCH,),
+    (references.LACHENBRUCH,),
 )
 
 _CLASSIFIED = "Individuals were classified"
@@ -60,7 +51,7 @@ def shrinkage_rule(weight: float) -> Method:
         _CLASSIFIED,
         f"linear discriminant analysis on the pooled matrix, shrunk {weight:.1%} toward its "
         "diagonal (Ledoit and Wolf 2004, on standardised residuals)",
-        (LEDOIT,),
+        (references.LEDOIT,),
     )
 
 

@@ -59,14 +59,6 @@ def bias(occasions: int) -> Method:
     return Method("Systematic error was sought", name)
 
 
-def adjustment(rule: str, tests: int, what: str = "variables") -> list[Method]:
-    """Nothing for a single test, which needs none."""
-    purpose = f"P-values were adjusted for the number of {what}"
-    if rule == "none":
-        return [Method(f"The number of {what} was allowed for", "no adjustment")] * (tests > 1)
-    return [Method(purpose, f"{rule.capitalize()}'s rule")] * (tests > 1)
-
-
 def joint(method: Method) -> Method:
     """A test of means, as CHANGE applies it to all the measures' changes."""
     return replace(method, purpose=_TOGETHER)

@@ -16,6 +16,35 @@ CALINSKI = (
     "Caliński T, Lejeune M (1998). Choix du nombre de fonctions linéaires discriminantes. "
     "Revue de statistique appliquée 46(1), 31-44."
 )
+BROWN = (
+    "Brown MB, Forsythe AB (1974). Robust tests for the equality of variances. Journal of the "
+    "American Statistical Association 69, 364-367."
+)
+CHEVERUD = (
+    "Cheverud JM (1996). Quantitative genetic analysis of cranial morphology in the cotton-top "
+    "(Saguinus oedipus) and saddle-back (S. fuscicollis) tamarins. Journal of Evolutionary "
+    "Biology 9, 5-42."
+)
+HOLM = (
+    "Holm S (1979). A simple sequentially rejective multiple test procedure. Scandinavian Journal "
+    "of Statistics 6, 65-70."
+)
+HOMMEL = (
+    "Hommel G (1988). A stagewise rejective multiple test procedure based on a modified "
+    "Bonferroni test. Biometrika 75, 383-386."
+)
+HOTELLING_COMPONENTS = (
+    "Hotelling H (1933). Analysis of a complex of statistical variables into principal components. "
+    "Journal of Educational Psychology 24, 417-441."
+)
+LACHENBRUCH = (
+    "Lachenbruch PA, Mickey MR (1968). Estimation of error rates in discriminant analysis. "
+    "Technometrics 10, 1-11."
+)
+LEDOIT = (
+    "Ledoit O, Wolf M (2004). A well-conditioned estimator for large-dimensional covariance "
+    "matrices. Journal of Multivariate Analysis 88, 365-411."
+)
 FLURY = "Flury B (1988). Common Principal Components and Related Multivariate Models. Wiley."
 HENZE = (
     "Henze N, Zirkler B (1990). A class of invariant consistent tests for multivariate normality. "

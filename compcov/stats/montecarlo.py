@@ -10,7 +10,7 @@ import numpy as np
 from compcov import limits, progress
 from compcov.bounds import Bound
 from compcov.messages import resampling as messages
-from compcov.messages.montecarlo import RESAMPLING
+from compcov.messages.resampling import RESAMPLING
 from compcov.stats.linalg import Array
 
 Seed = int | np.random.Generator | None

@@ -4,6 +4,7 @@ It rests on the sizes of the data and never on a clock, so that every machine gi
 `montecarlo` does the drawing.
 """
 
+from dataclasses import replace
 from math import sqrt
 
 import numpy as np
@@ -22,8 +23,13 @@ FEWEST = 199
 _COUNTS = (USUAL, 499, FEWEST)
 _PATIENCE = 4  # seconds that resampling may take when nobody asked for it
 _LONGEST_WAIT = 30  # seconds, where the classical p-value is a poor substitute
+_MOMENT = 1  # seconds, for draws that are part of a test, and so cannot be declined
 _SECONDS_PER_VALUE = 1e-8  # that is drawn or moved
 _SECONDS_PER_PRODUCT = 2e-10
+_SEARCH_FITS = 3  # what a search for the most nearly common axes costs, in plain fits
+_SPREAD_FITS = 4  # what the tests of spread cost, in tests of equal matrices
+_SENSITIVITY_FITS = 4  # what repeating the tests without the outliers costs, in fits of axes
+_EM_STEPS = 30  # of all the fits of one resample
 
 
 def seconds(*, values: float = 0, products: float = 0) -> float:
@@ -51,6 +57,12 @@ def always(seconds_each: float) -> int:
     return if_quick(seconds_each) or FEWEST
 
 
+def for_null_distribution(groups: Groups) -> int:
+    """The number of normal draws that stand in for a null distribution whose formula is rough."""
+    seconds_each = seconds_for_matrices(replace(groups, rows=None))
+    return USUAL if USUAL * seconds_each <= _MOMENT else FEWEST
+
+
 def seconds_for_matrices(groups: Groups, *, axes: bool = False) -> float:
     """One resample of a test of matrices. With `axes`, they are fitted anew by iteration."""
     k, p, n = groups.k, groups.p, _rows_drawn(groups)
@@ -60,6 +72,42 @@ def seconds_for_matrices(groups: Groups, *, axes: bool = False) -> float:
         values += k * (1000 + 150 * p * p)
         products += 75 * k * p**3
     return seconds(values=values, products=products)
+
+
+def seconds_for_axes(groups: Groups, *, search: bool = False) -> float:
+    """One resample of a test of common axes. A `search` looks for the most nearly common ones."""
+    return seconds_for_matrices(groups, axes=True) * (_SEARCH_FITS if search else 1)
+
+
+def seconds_for_hierarchy(groups: Groups, *, search: bool = False) -> float:
+    """One resample of Flury's hierarchy, which has about as many models as variables."""
+    return groups.p * seconds_for_axes(groups, search=search)
+
+
+def seconds_for_pairs_of_matrices(groups: Groups, *, axes: bool) -> float:
+    """One resample of every pair: a group is in k - 1, and many pairs need extra resamples."""
+    once = seconds_for_matrices(groups, axes=axes) * (groups.k - 1)
+    return once * max(1, groups.k * (groups.k - 1) / 4)
+
+
+def seconds_for_spread(groups: Groups) -> float:
+    """One resample of the rank and distance tests of spread."""
+    return _SPREAD_FITS * seconds_for_matrices(groups)
+
+
+def seconds_for_sensitivity(groups: Groups) -> float:
+    """One resample of the tests that are run with and without the outliers."""
+    return _SENSITIVITY_FITS * seconds_for_axes(groups)
+
+
+def seconds_for_traces(n: int, p: int, k: int, by_products: bool) -> float:
+    """One permutation of the test for wide data: from the n by n products, or p by p matrices."""
+    return seconds(products=n * (n * k * 4 if by_products else p * (p + 50)))
+
+
+def seconds_for_em(n: int, p: int) -> float:
+    """One resample of a likelihood ratio test that the EM algorithm fits to n incomplete rows."""
+    return seconds(products=20 * _EM_STEPS * n * p * (p + 10))
 
 
 def seconds_for_means(groups: Groups, *, model: bool) -> float:
@@ -82,6 +130,7 @@ _ROWS_PER_VARIABLE_FOR_F = 4
 _SHOWS_TAILS = 100  # rows, at the least: the more entries, the slighter the kurtosis that misleads
 _FORGIVES_SKEW = 500  # rows: the mean of a larger group is nearly normal, whatever the data
 _SKEW_LEVEL = 0.05
+_ROWS_FOR_RANKS = 200  # in smaller skewed groups, the rank test of spread rejects too often
 
 
 def rows_for_chi_square(p: int) -> int:
@@ -111,6 +160,13 @@ def why_chi_square_may_fail(groups: Groups) -> str | None:
     if groups.rows is not None and groups.sizes.min() < enough:
         return messages.chi_square_with_unknown_tails(enough)
     return why_chi_square_fails(groups)  # last, since its tests of normality take time
+
+
+def why_rank_test_may_fail(groups: Groups) -> str | None:
+    """Why the chi-square of the rank test of spread may reject too often, or None."""
+    if groups.sizes.min() >= _ROWS_FOR_RANKS:
+        return None
+    return messages.rank_test_in_small_groups(_ROWS_FOR_RANKS)
 
 
 def why_f_may_fail(groups: Groups) -> str | None:

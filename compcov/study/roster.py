@@ -1,6 +1,7 @@
 """Which rows of the prepared table belong to each individual."""
 
 from collections.abc import Collection
+from itertools import product
 
 import numpy as np
 
@@ -45,10 +46,10 @@ class Roster:
         """The column and the rows that an individual's value of a variable comes from."""
         inside, column = self.owners == individual, variable
         if self.roles.occasion and self.occasions and variable not in self.roles.covariates:
-            measure, occasion = divmod(self.variables.index(variable), len(self.occasions.names))
+            pairs = product(self.occasions.measures, self.occasions.names)
+            column, occasion = dict(zip(self.variables, pairs, strict=False))[variable]
             codes, labels = self.table.column(self.roles.occasion).categories()
-            inside &= codes == find(self.occasions.names[occasion], labels, "occasion")
-            column = self.occasions.measures[measure]
+            inside &= codes == find(occasion, labels, "occasion")
         if not inside.any():
             raise CompcovError(
                 f"{self.names[individual]} has no row for {variable}. Choose another."

@@ -3,7 +3,7 @@
 from compcov.analyses.common import figures, options, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import matrix, numbered
-from compcov.analyses.covariance.shared import axes_seconds, in_doubt
+from compcov.analyses.covariance.shared import axes_seconds, where_chi_square_may_fail
 from compcov.render.document import Block
 from compcov.stats.covariance.common_components import AxesTest, CommonComponents, common_components
 
@@ -45,7 +45,7 @@ COMMON_COMPONENTS = Analysis(
     section=Section.TESTS,
     needs=Needs(variables=2, correlations=True),
     options=options.RESAMPLING,
-    unasked=in_doubt(axes_seconds),
+    unasked=where_chi_square_may_fail(axes_seconds),
     run=common_components,
     result=CommonComponents,
     blocks=_blocks,

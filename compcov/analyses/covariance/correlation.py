@@ -5,7 +5,7 @@ import numpy as np
 from compcov.analyses.common import figures, options, tables, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import cautions
-from compcov.analyses.covariance.shared import in_doubt, plain_seconds
+from compcov.analyses.covariance.shared import plain_seconds, where_chi_square_may_fail
 from compcov.names import listing
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.stats.covariance.correlation import Correlations, CorrelationTest, correlation
@@ -62,7 +62,7 @@ CORRELATION = Analysis(
     section=Section.WHERE,
     needs=Needs(variables=2),
     options=(options.ADJUST, *options.RESAMPLING),
-    unasked=in_doubt(plain_seconds),
+    unasked=where_chi_square_may_fail(plain_seconds),
     run=correlation,
     result=Correlations,
     blocks=_blocks,

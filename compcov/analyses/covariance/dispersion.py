@@ -8,15 +8,12 @@ from compcov.analyses.common.analysis import (
     RowUse,
     Section,
     Unasked,
-    Values,
 )
 from compcov.analyses.common.tables import cautions, table
-from compcov.analyses.covariance.shared import plain_seconds, resampled_p
+from compcov.analyses.covariance.shared import resampled_p
 from compcov.render.document import Block
+from compcov.stats import resampling
 from compcov.stats.covariance.dispersion import Dispersion, dispersion
-from compcov.stats.groups import Groups
-
-_LARGE_GROUP = 200
 
 
 def _blocks(result: Dispersion) -> list[Block]:
@@ -59,14 +56,6 @@ def _blocks(result: Dispersion) -> list[Block]:
     ]
 
 
-def _reason_to_resample(groups: Groups, values: Values) -> str | None:
-    if groups.sizes.min() >= _LARGE_GROUP:
-        return None
-    return (
-        f"In skewed groups of under {_LARGE_GROUP}, the rank test's chi-square rejects too often."
-    )
-
-
 DISPERSION = Analysis(
     code="SPREAD",
     command="dispersion",
@@ -78,7 +67,10 @@ DISPERSION = Analysis(
     needs=Needs(RowUse.NEEDED),
     options=options.RESAMPLING,
     resampling=Resampling.NEVER,
-    unasked=Unasked(_reason_to_resample, lambda groups, values: 4 * plain_seconds(groups, values)),
+    unasked=Unasked(
+        lambda groups, values: resampling.why_rank_test_may_fail(groups),
+        lambda groups, values: resampling.seconds_for_spread(groups),
+    ),
     run=dispersion,
     result=Dispersion,
     blocks=_blocks,

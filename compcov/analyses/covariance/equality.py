@@ -3,7 +3,7 @@
 from compcov.analyses.common import figures, options, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import table
-from compcov.analyses.covariance.shared import WELCH_HINT, in_doubt, plain_seconds
+from compcov.analyses.covariance.shared import WELCH_HINT, plain_seconds, where_chi_square_may_fail
 from compcov.render.document import Block
 from compcov.stats.covariance.equality import Equality, equality
 
@@ -50,7 +50,7 @@ EQUALITY = Analysis(
     section=Section.TESTS,
     needs=Needs(correlations=True),
     options=options.RESAMPLING,
-    unasked=in_doubt(plain_seconds),
+    unasked=where_chi_square_may_fail(plain_seconds),
     run=equality,
     result=Equality,
     blocks=_blocks,

@@ -6,12 +6,13 @@ from compcov import ways
 from compcov.analyses.common import options, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Option, Section
 from compcov.analyses.common.tables import cautions, on_request, table, versus
-from compcov.analyses.covariance.shared import WELCH_HINT, axes_seconds, in_doubt
+from compcov.analyses.covariance.shared import WELCH_HINT, where_chi_square_may_fail
 from compcov.methods import covariance as methods
 from compcov.names import listing
 from compcov.notes import Note, Remedy
 from compcov.render.document import Block, Table, Text
 from compcov.render.plots import Figure, Line, Panel
+from compcov.stats import resampling
 from compcov.stats.covariance.hierarchy import Hierarchy, hierarchy
 
 _TEST_HEADER = ("chi-square", "df:w", *wording.P_COLUMNS)
@@ -147,7 +148,11 @@ HIERARCHY = Analysis(
         Option("best", "use the axes most nearly common, not the first; implies --exact", None),
         *options.RESAMPLING,
     ),
-    unasked=in_doubt(lambda groups, values: groups.p * axes_seconds(groups, values)),
+    unasked=where_chi_square_may_fail(
+        lambda groups, values: resampling.seconds_for_hierarchy(
+            groups, search=bool(values.get("best"))
+        )
+    ),
     run=hierarchy,
     result=Hierarchy,
     blocks=_blocks,

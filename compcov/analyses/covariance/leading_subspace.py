@@ -3,7 +3,7 @@
 from compcov.analyses.common import options, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import matrix, numbered, table
-from compcov.analyses.covariance.shared import in_doubt, plain_seconds
+from compcov.analyses.covariance.shared import plain_seconds, where_chi_square_may_fail
 from compcov.render.document import Block
 from compcov.stats.covariance.leading_subspace import LeadingSubspace, leading_subspace
 
@@ -52,7 +52,7 @@ LEADING_SUBSPACE = Analysis(
         options.ORDER.asked("How many leading axes?", when=lambda groups, values: groups.p > 2),
         *options.RESAMPLING,
     ),
-    unasked=in_doubt(plain_seconds),
+    unasked=where_chi_square_may_fail(plain_seconds),
     run=leading_subspace,
     result=LeadingSubspace,
     blocks=_blocks,

@@ -5,9 +5,12 @@ from dataclasses import replace
 from compcov.analyses.common import options, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section, Values
 from compcov.analyses.common.tables import cautions, table, versus
-from compcov.analyses.covariance.shared import axes_seconds, in_doubt, plain_seconds
+from compcov.analyses.covariance.shared import (
+    where_chi_square_may_fail,
+)
 from compcov.analyses.means.pairs import differing
 from compcov.render.document import Block, Text
+from compcov.stats import resampling
 from compcov.stats.covariance.pairwise import WITH_ORDER, Pairwise, pairwise
 from compcov.stats.groups import Groups
 
@@ -49,10 +52,8 @@ def _blocks(result: Pairwise) -> list[Block]:
 
 
 def _seconds(groups: Groups, values: Values) -> float:
-    """Each group is in k - 1 pairs, and many pairs need more resamples than were asked for."""
     with_axes = values.get("test") in ("dst", "dsp", "espf")
-    once = (axes_seconds if with_axes else plain_seconds)(groups, values) * (groups.k - 1)
-    return once * max(1, groups.k * (groups.k - 1) / 4)
+    return resampling.seconds_for_pairs_of_matrices(groups, axes=with_axes)
 
 
 PAIRWISE = Analysis(
@@ -84,7 +85,7 @@ PAIRWISE = Analysis(
         ),
         *options.RESAMPLING,
     ),
-    unasked=replace(in_doubt(_seconds), options={"adjust_classical": True}),
+    unasked=replace(where_chi_square_may_fail(_seconds), options={"adjust_classical": True}),
     run=pairwise,
     result=Pairwise,
     blocks=_blocks,

@@ -6,7 +6,7 @@ from compcov.analyses.common import options, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Option, Section
 from compcov.analyses.common.tables import matrix, numbered
 from compcov.analyses.covariance.common_components import axes_tables
-from compcov.analyses.covariance.shared import axes_seconds, in_doubt
+from compcov.analyses.covariance.shared import axes_seconds, where_chi_square_may_fail
 from compcov.names import listing
 from compcov.notes import Note
 from compcov.render.document import Block, Text
@@ -74,7 +74,7 @@ PARTIAL_COMPONENTS = Analysis(
     section=Section.TESTS,
     needs=Needs(variables=2, correlations=True),
     options=_OPTIONS,
-    unasked=in_doubt(axes_seconds),
+    unasked=where_chi_square_may_fail(axes_seconds),
     run=partial_components,
     result=PartlyCommon,
     blocks=_blocks,

@@ -5,7 +5,7 @@ import numpy as np
 from compcov.analyses.common import figures, options, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import table
-from compcov.analyses.covariance.shared import in_doubt, plain_seconds
+from compcov.analyses.covariance.shared import plain_seconds, where_chi_square_may_fail
 from compcov.render.document import Block
 from compcov.stats.covariance.proportionality import Proportionality, proportionality
 
@@ -40,7 +40,7 @@ PROPORTIONALITY = Analysis(
     section=Section.TESTS,
     needs=Needs(variables=2, correlations=True),
     options=options.RESAMPLING,
-    unasked=in_doubt(plain_seconds),
+    unasked=where_chi_square_may_fail(plain_seconds),
     run=proportionality,
     result=Proportionality,
     blocks=_blocks,

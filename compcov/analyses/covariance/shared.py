@@ -10,7 +10,6 @@ from compcov.stats import covariates, resampling
 from compcov.stats.groups import Groups
 from compcov.stats.montecarlo import Resampled
 
-_SEARCH_COST = 3
 WELCH_HINT = Text(Note("assumption", "", ways.USE_WELCH), "hint")
 
 
@@ -24,12 +23,10 @@ def plain_seconds(groups: Groups, values: Values) -> float:
 
 
 def axes_seconds(groups: Groups, values: Values) -> float:
-    return resampling.seconds_for_matrices(groups, axes=True) * (
-        _SEARCH_COST if values.get("best") else 1
-    )
+    return resampling.seconds_for_axes(groups, search=bool(values.get("best")))
 
 
-def in_doubt(seconds: Callable[[Groups, Values], float]) -> Unasked:
+def where_chi_square_may_fail(seconds: Callable[[Groups, Values], float]) -> Unasked:
     """Resample unasked where chi-square may fail. `seconds` gives the time of one resample."""
     return Unasked(
         lambda groups, values: resampling.why_chi_square_may_fail(covariates.allowed_for(groups)),

@@ -5,10 +5,11 @@ from dataclasses import replace
 from compcov.analyses.common import options, tables
 from compcov.analyses.common.analysis import Analysis, Needs, Resampling, RowUse, Section
 from compcov.analyses.common.tables import cautions, table
-from compcov.analyses.covariance.shared import axes_seconds, in_doubt
+from compcov.analyses.covariance.shared import where_chi_square_may_fail
 from compcov.methods import description as methods
 from compcov.names import count, listing
 from compcov.render.document import Block, Table, TableColumn, Text
+from compcov.stats import resampling
 from compcov.stats.description.outliers import Cell, Outliers, outliers
 
 _OUTLIERS_SHOWN = 20  # the furthest come first, and an export has them all
@@ -134,7 +135,9 @@ OUTLIERS = Analysis(
     needs=Needs(RowUse.NEEDED, groups=1),
     options=options.RESAMPLING,
     resampling=Resampling.NEVER,
-    unasked=in_doubt(lambda groups, values: 4 * axes_seconds(groups, values)),
+    unasked=where_chi_square_may_fail(
+        lambda groups, values: resampling.seconds_for_sensitivity(groups)
+    ),
     run=outliers,
     result=Outliers,
     blocks=_blocks,

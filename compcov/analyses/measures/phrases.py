@@ -8,6 +8,7 @@ from typing import Protocol
 
 from compcov.analyses.common import wording
 from compcov.methods import measures as methods
+from compcov.methods import multiplicity
 from compcov.methods.method import Method
 from compcov.names import count, listing
 from compcov.render.document import Text
@@ -161,7 +162,7 @@ def tests_note(tests: Mapping[str, Method | None], adjust: str, what: str) -> Te
         for place, (method, names) in enumerate(methods.users_of(tests).items())
     ]
     if adjust != "none":
-        for method in methods.adjustment(adjust, len(tests), what):
+        for method in multiplicity.adjustment(adjust, len(tests), what):
             sentences.append(f"Adjusted by {method.name}, over the {what}.")
     return Text(" ".join(sentences), "note")
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from compcov.messages import covariance as messages
 from compcov.methods import covariance as methods
+from compcov.methods import multiplicity
 from compcov.stats import covariates, montecarlo, needs, validity
 from compcov.stats.adjustment import adjust as adjusted
 from compcov.stats.covariance.fitting.fit import Fit
@@ -213,7 +214,7 @@ def correlation(
             methods.CORRELATIONS,
             *p_value_methods(groups, methods.CORRELATION_TESTS, [jennrich]),
             methods.SINGLE_CORRELATIONS,
-            *methods.adjustment(adjust, len(statistics)),
+            *multiplicity.adjustment(adjust, len(statistics), "pairs"),
         ),
         jennrich=jennrich,
         larntz_perlman=CorrelationTest(

@@ -9,7 +9,7 @@ import numpy as np
 
 from compcov.messages import covariance as messages
 from compcov.methods import covariance as methods
-from compcov.stats import covariates, needs
+from compcov.stats import covariates, needs, resampling
 from compcov.stats.covariance.fitting.fit import Fit
 from compcov.stats.covariance.fitting.solver import rotate, same_block
 from compcov.stats.covariance.null_distributions.resampling import resample
@@ -25,8 +25,6 @@ _BOOTSTRAP_SHARE = 0.25  # of the resamples: see `Fit`
 _CLOSE_EIGENVALUES = 4
 # In degrees. Schott's null distribution is an expansion in the angles from the pooled subspace.
 _WIDE_ANGLE = 20
-_DRAWS, _FEWEST_DRAWS = 999, 199
-_HEAVY_WORK = 1e5  # k p³, beyond which 999 draws take over a second
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -119,7 +117,7 @@ def _simulated_p_value(
     groups: Groups, fit: Fit, refit: Callable[[Array], Fit], alpha: float
 ) -> float:
     """The p-value from normal draws with a fixed seed. Their cost does not grow with the rows."""
-    draws = _DRAWS if groups.k * groups.p**3 < _HEAVY_WORK else _FEWEST_DRAWS
+    draws = resampling.for_null_distribution(groups)
     return resample(replace(groups, rows=None), fit, refit, draws, FIXED_SEED, alpha)[0].p_value
 
 

@@ -11,6 +11,7 @@ from compcov import limits, progress
 from compcov.bounds import like
 from compcov.messages import covariance as messages
 from compcov.methods import covariance as methods
+from compcov.methods import multiplicity
 from compcov.methods.method import Method
 from compcov.stats import adjustment, covariates, montecarlo, needs
 from compcov.stats.covariance.common_components import common_components
@@ -183,7 +184,7 @@ def pairwise(
         methods=(
             methods.in_pairs(groups.standardized, model),
             *dict.fromkeys(used),
-            *methods.adjustment(adjust, len(pairs)),
+            *multiplicity.adjustment(adjust, len(pairs), "pairs"),
         ),
         model=model,
         adjust=adjust,

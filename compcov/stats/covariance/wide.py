@@ -13,6 +13,7 @@ from compcov.stats.covariance.null_distributions.tails import close_call
 from compcov.stats.distributions import normal_tail
 from compcov.stats.groups import Groups, centred_by_group
 from compcov.stats.linalg import Array, diagonal, transpose
+from compcov.stats.model import least_squares
 from compcov.stats.montecarlo import Seed
 from compcov.stats.recommended import PValues
 from compcov.stats.result import Result
@@ -131,9 +132,8 @@ def wide_equality(
     rows = rows / np.abs(rows).max()
     n, p = rows.shape
     by_products = n <= max(p, min(_FEW_ROWS, p * p / groups.k))
-    work = n * (n * groups.k * 4 if by_products else p * (p + 50))
     if resamples is None:
-        resamples = resampling.always(resampling.seconds(products=work))
+        resamples = resampling.always(resampling.seconds_for_traces(n, p, groups.k, by_products))
     traces = _from_products if by_products else _from_matrices
 
     def tabled(values: Array) -> Array:
@@ -185,11 +185,10 @@ def _residuals(groups: Groups) -> list[Array]:
     parts = []
     for name, centred in zip(groups.names, centred_by_group(groups), strict=True):
         values, covariates, n = centred[:, measured], centred[:, ~measured], len(centred)
-        lengths = np.linalg.norm(covariates, axis=0)
-        covariates = covariates / np.where(lengths > 0, lengths, 1)
-        slopes, _, rank, _ = np.linalg.lstsq(covariates, values)
-        validity.enough_rows(name, n, FEWEST_ROWS + int(rank), messages.THIS_TEST)
-        parts.append((values - covariates @ slopes) * np.sqrt((n - 1) / (n - 1 - rank)))
+        solution = least_squares.from_rows(covariates, values)
+        rank = int(solution.rank)
+        validity.enough_rows(name, n, FEWEST_ROWS + rank, messages.THIS_TEST)
+        parts.append(solution.residuals * np.sqrt((n - 1) / (n - 1 - rank)))
     return parts
 
 

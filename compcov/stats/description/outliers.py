@@ -17,7 +17,7 @@ from compcov.stats.description import robust
 from compcov.stats.description.sensitivity import Sensitivity, sensitivity, usual_verdicts
 from compcov.stats.description.suspect_values import FEWEST_VALUES, screen_values
 from compcov.stats.groups import Groups, centred_by_group
-from compcov.stats.linalg import Array, covariance, to_correlation, whitener
+from compcov.stats.linalg import Array, covariance, inverse_root, to_correlation, whitener
 from compcov.stats.moments import members
 from compcov.stats.montecarlo import Seed
 from compcov.stats.result import PER_INDIVIDUAL, Result
@@ -346,10 +346,9 @@ def _most_out_of_line(far: Array, usual: Array) -> Array:
 
     The regressions come from the `usual` rows, since the far ones would bend them their way.
     """
-    matrix = covariance(usual)
-    precision = np.linalg.pinv(to_correlation(matrix), hermitian=True)
-    scores = (far - usual.mean(axis=0)) / np.sqrt(np.diag(matrix))
-    residuals = np.abs(scores @ precision) / np.sqrt(np.diag(precision))
+    root = inverse_root(covariance(usual))
+    precision = root @ root.T
+    residuals = np.abs((far - usual.mean(axis=0)) @ precision) / np.sqrt(np.diag(precision))
     return np.asarray(residuals.argmax(axis=1))
 
 

@@ -7,6 +7,7 @@ from compcov import progress
 from compcov.compatibility import released
 from compcov.messages import measures as messages
 from compcov.methods import measures as methods
+from compcov.methods import multiplicity
 from compcov.methods.method import Method
 from compcov.stats import case_selection, needs
 from compcov.stats.adjustment import Adjustment, adjust_known
@@ -217,7 +218,7 @@ def compare(
         data=groups,
         alpha=alpha,
         cautions=tuple(notes),
-        methods=(*used, *methods.adjustment(adjust, len(names))),
+        methods=(*used, *multiplicity.adjustment(adjust, len(names))),
         variables=tuple(variables),
         adjust=adjust,
         ranks=ranks,

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from compcov.stats.linalg import Array, diagonal, transpose
+from compcov.stats.model import least_squares
 
 MOST_STEPS = 2000
 EXACT = 1e-10  # gain in log-likelihood for each row, under which a fit has converged
@@ -29,8 +30,9 @@ class Layout:
     def __init__(self, missing: Array, design: Array) -> None:
         self.missing = missing
         self.design = design
-        self.solver = np.linalg.pinv(design, rcond=1e-10)
-        self.rank = round(float(np.einsum("ij,ji->", design, self.solver)))
+        solution = least_squares.from_rows(design, design[:, :0])
+        self.solver = solution.root @ solution.basis.T  # (q, N): from values to their coefficients
+        self.rank = int(solution.rank)
         self.by_gap_count = []
         lacking = missing.sum(axis=1)
         for j in np.unique(lacking[lacking > 0]):

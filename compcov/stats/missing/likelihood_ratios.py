@@ -19,7 +19,6 @@ from compcov.stats.missing.models import Models
 from compcov.stats.montecarlo import Resampled, Seed
 from compcov.stats.recommended import PValues
 
-_USUAL_STEPS = 30  # of all the fits of one resample
 _ARRAYS = 4  # the size of the sample, that a fit holds at once
 # A gap's spread follows its row's distance as in a t distribution, with this many df less 2.
 _TAIL_WEIGHT = 4
@@ -178,8 +177,7 @@ def _resampled(
     """The resampled p-value of `statistic`, or None if no resamples are to be drawn."""
     n, p = models.values.shape
     if resamples is None:
-        products = 20 * _USUAL_STEPS * n * p * (p + 10)
-        resamples = resampling.if_bearable(resampling.seconds(products=products))
+        resamples = resampling.if_bearable(resampling.seconds_for_em(n, p))
     if not resamples:
         return None
     seed = montecarlo.seed_from(models.values) if rng is None else montecarlo.seed_of(rng)

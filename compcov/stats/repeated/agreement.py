@@ -8,6 +8,7 @@ import numpy as np
 from compcov.compatibility import released
 from compcov.messages import measures as messages
 from compcov.methods import measures as methods
+from compcov.methods import multiplicity
 from compcov.stats import case_selection, needs
 from compcov.stats.adjustment import adjust_known
 from compcov.stats.distributions import f_above, f_tail
@@ -175,7 +176,7 @@ def agreement(groups: Groups, *, alpha: float = 0.05) -> Agreement:
             methods.DAHLBERG,
             methods.ICC,
             methods.bias(len(occasions.names)),
-            *methods.adjustment("holm", len(measures), methods.MEASURES),
+            *multiplicity.adjustment("holm", len(measures), methods.MEASURES),
             methods.BLAND_ALTMAN,
         ),
         variables=tuple(

@@ -11,6 +11,7 @@ from compcov import limits
 from compcov.errors import CompcovError
 from compcov.messages import measures as messages
 from compcov.methods import measures as methods
+from compcov.methods import multiplicity
 from compcov.methods.method import Method
 from compcov.notes import Note
 from compcov.stats import case_selection, covariates, montecarlo, needs, resampling
@@ -105,7 +106,10 @@ def change(
     notes += cautions.of_small_groups(tests, changes, alpha)
     if groups.k > 1 and likely_kind(occasions) == "visits":
         notes += _unequal_baselines(combinations, measures, compared, alpha)
-    used = [*_methods(measures, tests), *methods.adjustment(adjust, len(names), methods.MEASURES)]
+    used = [
+        *_methods(measures, tests),
+        *multiplicity.adjustment(adjust, len(names), methods.MEASURES),
+    ]
 
     sums = combinations.of(names, np.ones((t, 1)))
     steps = joint.fitted(combinations.of(names, joint.orthonormal_contrasts(t)))

@@ -9,6 +9,7 @@ from compcov.data.dataset import Column, Dataset
 from compcov.data.readers.spellings import EXACT_WHOLE
 from compcov.stats.distributions import f_tail
 from compcov.stats.linalg import Array
+from compcov.stats.model import least_squares
 from compcov.stats.moments import cross, first_appearance
 from compcov.study import guessing, headers
 from compcov.study.grouping.dependence import Pattern, Repeat
@@ -212,17 +213,17 @@ def _cells_differ(seen: _Sightings, cells: Array, level: float) -> bool:
     """Do the cells differ beyond their blocks and their groups, as plots do?"""
     first = first_appearance(cells)[1]
     indicators = [first_appearance(codes[first])[0] for codes in (seen.groups, seen.labels)]
-    if len(first) > _MOST_LABELS:
+    if len(first) > _MOST_LABELS or not seen.values.size:
         return False
     weights = np.sqrt(np.bincount(cells))[:, None]
     design = weights * np.hstack([np.eye(codes.max() + 1)[codes] for codes in indicators])
-    for values in seen.values.T:
-        means = _means(values, cells)
-        weighted = weights[:, 0] * means[first]
-        coefficients, _, rank, _ = np.linalg.lstsq(design, weighted)
-        between = float(((weighted - design @ coefficients) ** 2).sum())
-        within = float(((values - means) ** 2).sum())
-        df1, df2 = len(first) - int(rank), len(cells) - len(first)
+    means = np.column_stack([_means(values, cells) for values in seen.values.T])
+    # The first group's indicator repeats the others and the blocks'.
+    additive = least_squares.from_rows(design[:, 1:], weights * means[first])
+    df1, df2 = len(first) - int(additive.rank), len(cells) - len(first)
+    for between, within in zip(
+        (additive.residuals**2).sum(axis=0), ((seen.values - means) ** 2).sum(axis=0), strict=True
+    ):
         if df1 and within and f_tail(between / df1 / (within / df2), df1, df2) < level:
             return True
     return False

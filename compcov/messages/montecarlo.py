@@ -1,3 +1,0 @@
-"""The label of the progress bar while resamples are drawn."""
-
-RESAMPLING = "Resampling"
