@@ -8,6 +8,10 @@ from compcov.notes import Note, Remedy, Way
 
 COMPARING = "Comparing"
 
+# The units of transformed measurements.
+STANDARD_DEVIATIONS = "SD"
+LOG_UNITS = "log units"
+
 # Why a variable has no test.
 TOO_FEW_VALUES = "fewer than two groups have two values"
 CONSTANT = "it is constant within the groups"

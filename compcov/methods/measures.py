@@ -11,6 +11,8 @@ _EACH = "Each variable was compared on all its values"
 _PAIRS = "Pairs of groups were compared"
 _MOST_NAMED = 6  # variables that had another test than the rest
 
+SWAPPING_OCCASIONS = "swapping occasions"  # a value of `Resampled.method`
+
 ANCOVA = Method(_EACH, "analysis of covariance")
 ANCOVA_HC3 = Method(_EACH, "analysis of covariance with robust (HC3) errors")
 ANCOVA_BY_GROUP = Method(_EACH, "analysis of covariance with each group's own residual variance")

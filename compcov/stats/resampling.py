@@ -117,6 +117,11 @@ def seconds_for_means(groups: Groups, *, model: bool) -> float:
     return seconds(values=500 * k + n * p, products=n * p * p + inverting)
 
 
+def seconds_for_pseudo_f(n: int, m: int, p: int) -> float:
+    """One permutation of PERMANOVA's F, with n rows, m design columns and p responses."""
+    return seconds(values=n * m, products=n * m * (min(n, p) + m) / 2)
+
+
 def _rows_drawn(groups: Groups) -> int:
     return 0 if groups.rows is None else int(groups.sizes.sum())
 
@@ -127,6 +132,9 @@ _LARGE_GROUP = 30  # rows: a smaller group can be skewed enough to matter withou
 # With fewer rows for each variable, a null distribution is rough even for normal data.
 _ROWS_PER_VARIABLE_FOR_CHI_SQUARE = 5
 _ROWS_PER_VARIABLE_FOR_F = 4
+_ROWS_PER_VARIABLE_FOR_BOOTSTRAP = 3
+_MOST_PAIRS_UNASKED = 45  # those of ten groups
+_DRAWS_WITHIN_LEVEL = 10  # a pair that differs is permuted until the level is worth this many
 _SHOWS_TAILS = 100  # rows, at the least: the more entries, the slighter the kurtosis that misleads
 _FORGIVES_SKEW = 500  # rows: the mean of a larger group is nearly normal, whatever the data
 _SKEW_LEVEL = 0.05
@@ -136,6 +144,17 @@ _ROWS_FOR_RANKS = 200  # in smaller skewed groups, the rank test of spread rejec
 def rows_for_chi_square(p: int) -> int:
     """The size from which a group is large enough for a chi-square test of p by p matrices."""
     return max(_LARGE_GROUP, _ROWS_PER_VARIABLE_FOR_CHI_SQUARE * p)
+
+
+def rows_for_bootstrap(p: int) -> int:
+    """The size from which a group that is redrawn has enough distinct rows for a p by p matrix."""
+    return _ROWS_PER_VARIABLE_FOR_BOOTSTRAP * p
+
+
+def pairs_are_quick(pairs: int, seconds_each: float, resamples: int, alpha: float) -> bool:
+    """Whether every pair of groups may have its own permutation test unasked."""
+    draws = max(resamples, _DRAWS_WITHIN_LEVEL * pairs / alpha)
+    return pairs <= _MOST_PAIRS_UNASKED and is_quick(seconds_each, pairs * draws)
 
 
 def why_chi_square_fails(groups: Groups) -> str | None:

@@ -55,7 +55,7 @@ class Lack(Enum):
 class Resampling(Enum):
     """When the menus ask for resamples, for an analysis that takes them."""
 
-    IN_DOUBT = "where the classical law is in doubt"
+    WHERE_APPROXIMATION_FAILS = "where the classical null distribution may not hold"
     ONE_FACTOR = "the same, but only for one factor and from rows"
     ALWAYS = "always"
     NEVER = "never: it decides for itself"
@@ -100,7 +100,7 @@ class Needs:
 class Unasked:
     """How the menus and commands decide to resample when nobody has said whether to.
 
-    reason: why the classical law is in doubt for these groups and options, or None.
+    reason: why the classical null distribution may not hold for these groups and options, or None.
     seconds: roughly what one resample takes.
     options: further keywords for the analysis, when it is resampled so.
     """
@@ -148,11 +148,10 @@ class Option:
 class Analysis(Generic[R]):
     """`run(groups, alpha=..., **options)` gives a `result`, which `blocks` lays out.
 
-    `method`, or `method_of` a result, and `references` go into reports.
-    Where two analyses share a kind of result,
-    `lays_out` says which of them shows a result that comes from Python. The menus offer to mend
-    a result's `outliers`, and to page through its last table if it `ends_with_rows`. `instead` is
-    the code and options to offer where rows are too few, if not the usual ones.
+    Where two analyses share a kind of result, `lays_out` says which of them shows a result that
+    comes from Python. The menus offer to mend a result's `outliers`, and to page through its last
+    table if it `ends_with_rows`. `instead` is the code and options to offer where rows are too
+    few, if not the usual ones.
     """
 
     code: str
@@ -166,11 +165,8 @@ class Analysis(Generic[R]):
     blocks: Callable[[R], list[Block]]
     aliases: tuple[str, ...] = ()
     options: tuple[Option, ...] = ()
-    method: str = ""
-    method_of: Callable[[R], str] | None = None
-    references: tuple[str, ...] = ()
     lays_out: Callable[[R], bool] = lambda result: True
-    resampling: Resampling = Resampling.IN_DOUBT
+    resampling: Resampling = Resampling.WHERE_APPROXIMATION_FAILS
     unasked: Unasked | None = None
     outliers: Callable[[R], Sequence[Outlier]] = lambda result: ()
     ends_with_rows: bool = False
@@ -193,16 +189,14 @@ class Analysis(Generic[R]):
         return lacks[0] if lacks else None
 
     def document(self, result: R) -> Document:
+        """The result laid out, with the sentences and references of the methods that it records."""
         methods = [method.sentence for method in result.methods]
         cited = [work for method in result.methods for work in method.references]
-        methods += [self.method] if self.method else []
-        if self.method_of and (method := self.method_of(result)):
-            methods.append(method)
         if drawn := getattr(result, "resampled", None):
             methods.append(
-                f"Resampled p-values of {self.code} came from {drawn.method} with seed "
-                f"{drawn.seed}: {drawn.asked:,} resamples, fewer where the answer was plain "
-                "and more where the level needed them."
+                f"Resampled p-values of {self.code} came from {drawn.asked:,} resamples with seed "
+                f"{drawn.seed}: fewer where the answer was plain, and more where the level needed "
+                "them."
             )
         blocks = [
             *_with_reminders(self.blocks(result), result.data),
@@ -211,7 +205,7 @@ class Analysis(Generic[R]):
         ]
         if any(isinstance(block, Table) and not block.on_screen for block in blocks):
             blocks.append(Text(_ON_REQUEST, "hint"))
-        return Document(f"{self.code}: {self.title}", blocks, methods, (*cited, *self.references))
+        return Document(f"{self.code}: {self.title}", blocks, methods, tuple(cited))
 
 
 def _with_reminders(blocks: list[Block], groups: Groups) -> list[Block]:

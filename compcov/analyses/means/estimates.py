@@ -58,5 +58,4 @@ ESTIMATES = Analysis(
     run=estimates,
     result=Estimates,
     blocks=_blocks,
-    method="The linear model's parameters were estimated by least squares.",
 )

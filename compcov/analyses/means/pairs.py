@@ -6,13 +6,12 @@ from typing import Any
 from compcov.analyses.common import options, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import cautions, on_request, table, versus
-from compcov.analyses.means.shared import bound_in_words
-from compcov.methods import references
+from compcov.analyses.means.shared import bound_in_words, interval_headers
+from compcov.methods.means import BY_VARIABLE
 from compcov.names import count, listing
 from compcov.render.document import Block, Table, Text
 from compcov.stats.linalg import Array
 from compcov.stats.means.unequal.pairs import MeanPairs, means
-from compcov.stats.means.unequal.separate_matrices import BY_VARIABLE
 
 # Two groups' names, then their (p,) differences with the lower and the upper limits.
 PairIntervals = tuple[tuple[str, str], Array, Array, Array]
@@ -26,10 +25,10 @@ _BY_VARIABLE = Text(
 
 def differing(pairs: Sequence[Any], alpha: float, what: str) -> str:
     """A sentence on pairs that have `groups` and an `adjusted_p_value`."""
-    found = [_label(pair, alpha) for pair in pairs if pair.adjusted_p_value <= alpha]
-    if not found:
+    differ = [_label(pair, alpha) for pair in pairs if pair.adjusted_p_value <= alpha]
+    if not differ:
         return f"No pair of groups is shown to {what}, which does not prove the contrary."
-    return f"{len(found)} of {count(len(pairs), 'pair')} {what}: {listing(found, 6)}."
+    return f"{len(differ)} of {count(len(pairs), 'pair')} {what}: {listing(differ, 6)}."
 
 
 def _label(pair: Any, alpha: float) -> str:
@@ -38,13 +37,17 @@ def _label(pair: Any, alpha: float) -> str:
     return versus(pair.groups)
 
 
-def intervals_table(title: str, variables: Sequence[str], pairs: Iterable[PairIntervals]) -> Table:
+def intervals_table(
+    title: str, variables: Sequence[str], pairs: Iterable[PairIntervals], alpha: float
+) -> Table:
     rows = [
         (versus(names), variable, gap, low, high, "yes" if low > 0 or high < 0 else "")
         for names, *columns in pairs
         for variable, gap, low, high in zip(variables, *columns, strict=True)
     ]
-    return table(title, ["pair:t", "variable:t", "difference", "from", "to", "clear:t"], rows)
+    return table(
+        title, ["pair:t", "variable:t", "difference", *interval_headers(alpha), "clear:t"], rows
+    )
 
 
 def _pooled_table(result: MeanPairs) -> Table:
@@ -92,6 +95,7 @@ def _blocks(result: MeanPairs) -> list[Block]:
             (pair.groups, pair.differences, pair.recommended.lower, pair.recommended.upper)
             for pair in result.pairs
         ),
+        result.alpha,
     )
     return [*blocks, intervals, *on_request(_pooled_table(result))]
 
@@ -113,8 +117,4 @@ MEAN_PAIRS = Analysis(
     run=means,
     result=MeanPairs,
     blocks=_blocks,
-    method="Pairs of means were compared without assuming equal matrices, by the test of "
-    "Krishnamoorthy and Yu (2004), with adjusted p-values and Welch's intervals at Bonferroni's "
-    "level. Mahalanobis distances are on the pooled matrix (Palm 2000).",
-    references=(references.KRISHNAMOORTHY, references.PALM),
 )

@@ -5,7 +5,6 @@ from compcov.analyses.common.analysis import Analysis, Needs, Option, Resampling
 from compcov.analyses.common.tables import cautions, table, versus
 from compcov.analyses.means.pairs import differing
 from compcov.analyses.means.shared import claim
-from compcov.methods import references
 from compcov.render.document import Block, Table, Text
 from compcov.stats.means.permutational.permanova import Permanova, permanova
 from compcov.stats.model.linear_model import RESIDUAL
@@ -74,7 +73,4 @@ PERMANOVA = Analysis(
     run=permanova,
     result=Permanova,
     blocks=_blocks,
-    method="Means were compared by permutational analysis of variance on Euclidean distances "
-    "(Anderson 2001), permuting the residuals of the model without each effect.",
-    references=(references.ANDERSON_PERMANOVA,),
 )

@@ -99,6 +99,4 @@ PROFILES = Analysis(
     run=profiles,
     result=Profiles,
     blocks=_blocks,
-    method="Repeated measures were compared by multivariate profile analysis, with orthogonal "
-    "polynomial trends.",
 )

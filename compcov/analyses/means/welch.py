@@ -14,13 +14,13 @@ from compcov.analyses.common.analysis import (
 from compcov.analyses.common.tables import cautions, on_request, table, versus
 from compcov.analyses.means.pairs import differing, intervals_table
 from compcov.analyses.means.shared import bound_in_words, claim
-from compcov.methods import references
+from compcov.methods.means import MATS
 from compcov.names import listing
 from compcov.render.document import Block, Table, Text
 from compcov.stats import covariates, resampling
 from compcov.stats.groups import Groups
 from compcov.stats.means.unequal.separate_matrices import regular_groups
-from compcov.stats.means.unequal.welch import MATS, Welch, WelchEffect, welch
+from compcov.stats.means.unequal.welch import Welch, WelchEffect, welch
 
 _NOT_RESAMPLED = (
     "Pairs, single variables and intervals are not resampled. In small skewed groups, trust them "
@@ -95,6 +95,7 @@ def _details(result: Welch, effect: WelchEffect) -> list[Block]:
                 "intervals",
                 result.variables,
                 ((pair.groups, pair.differences, pair.lower, pair.upper) for pair in effect.pairs),
+                result.alpha,
             )
         )
     return blocks
@@ -137,16 +138,6 @@ def _seconds(groups: Groups, values: Values) -> float:
     )
 
 
-def _method(result: Welch) -> str:
-    test = (
-        "the test of Krishnamoorthy and Yu (2004) for effects of one degree of freedom or of "
-        "Johansen (1980) for more"
-    )
-    if result.method == MATS:
-        test = "MATS, the sum of each variable's own Wald statistic, with a wild bootstrap"
-    return f"Means were compared without assuming equal matrices, by {test}."
-
-
 WELCH = Analysis(
     code="WELCH",
     command="welch",
@@ -167,6 +158,4 @@ WELCH = Analysis(
     resampling=Resampling.NEVER,
     unasked=Unasked(_reason_to_resample, _seconds),
     asks_design=False,
-    method_of=_method,
-    references=(references.KRISHNAMOORTHY, references.JOHANSEN),
 )

@@ -6,7 +6,6 @@ from compcov.analyses.common.analysis import Analysis, Needs, RowUse, Section
 from compcov.analyses.common.tables import cautions, table
 from compcov.analyses.measures import phrases
 from compcov.analyses.repeated import figures
-from compcov.methods import references
 from compcov.names import count, listing
 from compcov.render.document import Block, Table, Text
 from compcov.stats import needs
@@ -89,14 +88,14 @@ def sentence(result: Agreement) -> str:
     times = "twice" if t == 2 else f"{t} times"
     test = "Paired t tests" if t == 2 else "Repeated-measures analyses of variance"
     adjusted = ", with Holm's adjustment," if measures[1:] else ""
-    found = (
+    outcome = (
         f"a systematic error in {listing(biased, len(biased))}" if biased else "no systematic error"
     )
     return (
         f"To assess the method error, {subjects} were measured {times}. "
         f"Dahlberg's (1940) error was {_extremes(measures)}. The intraclass correlation (two-way "
         "random, absolute agreement, single measurement; Shrout and Fleiss 1979) was "
-        f"{_correlations(measures)}. {test}{adjusted} found {found}."
+        f"{_correlations(measures)}. {test}{adjusted} found {outcome}."
     )
 
 
@@ -163,6 +162,4 @@ AGREEMENT = Analysis(
     run=agreement,
     result=Agreement,
     blocks=_blocks,
-    method_of=sentence,
-    references=(references.DAHLBERG, references.SHROUT, references.BLAND),
 )

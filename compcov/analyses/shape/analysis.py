@@ -10,7 +10,6 @@ from compcov.analyses.common.analysis import Analysis, Needs, Resampling, RowUse
 from compcov.analyses.common.tables import cautions, table, versus
 from compcov.analyses.means.permanova import effects_table
 from compcov.analyses.shape import drawing
-from compcov.methods import references
 from compcov.names import listing
 from compcov.render.document import Block, Text
 from compcov.render.plots import Figure, Layer, Panel, Points
@@ -46,7 +45,7 @@ def widest(result: Shape, among: Sequence[str] = ()) -> str:
 
 
 def further_verdicts(result: Shape) -> list[Text]:
-    alpha, found = result.alpha, []
+    alpha, sentences = result.alpha, []
     if result.disparity and result.disparity.p_value is not None:
         claim = "some groups are more varied in shape than others"
         sentence = wording.evidence(result.disparity.p_value, alpha, claim)
@@ -54,7 +53,7 @@ def further_verdicts(result: Shape) -> list[Text]:
         if result.disparity.p_value <= alpha and least.disparity:
             ratio = wording.times(most.disparity / least.disparity, 2)
             sentence += f" Disparity is {ratio} as large in {most.name} as in {least.name}."
-        found.append(sentence)
+        sentences.append(sentence)
     allometry = result.allometry
     if allometry and allometry.size.p_value is not None:
         within = " within the groups" if len(result.groups) > 1 else ""
@@ -64,10 +63,12 @@ def further_verdicts(result: Shape) -> list[Text]:
         if allometry.slopes and allometry.slopes.p_value is not None:
             claim, otherwise = "the groups' allometries differ", "one allometry for all"
             sentence += f" {wording.evidence(allometry.slopes.p_value, alpha, claim, otherwise)}"
-        found.append(sentence)
+        sentences.append(sentence)
     if error := result.digitising:
-        found.append(f"Digitising error makes {error.share:.1%} of the variation among specimens.")
-    return [Text(sentence, "verdict") for sentence in found]
+        sentences.append(
+            f"Digitising error makes {error.share:.1%} of the variation among specimens."
+        )
+    return [Text(sentence, "verdict") for sentence in sentences]
 
 
 def mean_shapes(result: Shape) -> list[Figure]:
@@ -173,8 +174,4 @@ SHAPE = Analysis(
     run=shape,
     result=Shape,
     blocks=_blocks,
-    method="Landmarks were superimposed by generalised Procrustes analysis (Rohlf and Slice 1990) "
-    "and projected on the tangent space. Shapes were compared by Procrustes ANOVA (Goodall 1991), "
-    "permuting the residuals of the model without each effect.",
-    references=(references.ROHLF, references.GOODALL),
 )

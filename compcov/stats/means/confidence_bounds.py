@@ -1,4 +1,4 @@
-"""What a test of means that found nothing could have missed."""
+"""Confidence bounds: the largest difference of means that the data leave possible."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -5,6 +5,7 @@ from math import exp, expm1, nan, sqrt
 
 import numpy as np
 
+from compcov.methods import means as methods
 from compcov.stats.distributions import f_tail
 from compcov.stats.linalg import Array
 
@@ -79,7 +80,7 @@ def hotelling_lawley(
 def roy(roots: Array, p: int, df: int, error_df: int) -> Criterion:
     root = float(roots[0])
     r = max(p, df)
-    kind = "exact" if min(p, df) == 1 else "upper bound"
+    kind = "exact" if min(p, df) == 1 else methods.UPPER_BOUND
     return _criterion(root, root, r, error_df + df - r, kind)
 
 

@@ -6,7 +6,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from compcov.errors import CompcovError
+from compcov.messages import means as messages
+from compcov.methods import means as methods
 from compcov.stats import needs
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
@@ -96,6 +97,15 @@ def estimates(
     Estimates
         The `estimates` and `standard_errors` of the `parameters`, and the `residuals`.
 
+    Notes
+    -----
+    Each response y is fitted by least squares, b = (X'X)⁻¹X'y. A parameter c'b has the variance
+    s² c'(X'X)⁻¹c, where s² is the mean square of its term's error, and is tested by Student's t.
+
+    References
+    ----------
+    Searle SR (1971). Linear Models. Wiley.
+
     Examples
     --------
     >>> groups = compcov.read("sample:iris", "species")
@@ -113,10 +123,7 @@ def estimates(
     )
     groups = fit.groups
     if fit.residual_df < 1:
-        raise CompcovError(
-            "The model leaves no residual degrees of freedom, so nothing has a standard error. "
-            "Take out its highest interaction."
-        )
+        raise messages.no_residual_df()
     names, tables = [], []
     for parameters in _parameters(fit, coding):
         # The model is fitted to centred responses, so the intercept gets their means back.
@@ -136,6 +143,7 @@ def estimates(
         data=groups,
         alpha=alpha,
         cautions=tuple(fit.unequal_plots()),
+        methods=(methods.LEAST_SQUARES,),
         coding=coding,
         variables=fit.variables,
         parameters=tuple(names),

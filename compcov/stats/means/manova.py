@@ -9,9 +9,10 @@ from typing import Literal
 import numpy as np
 
 from compcov.compatibility import released
-from compcov.errors import CompcovError, DegenerateError
-from compcov.names import listing
-from compcov.notes import Note, Remedy, Way
+from compcov.errors import DegenerateError
+from compcov.messages import means as messages
+from compcov.methods import means as methods
+from compcov.notes import Note
 from compcov.stats import montecarlo, needs
 from compcov.stats.distributions import f_tail, t_two_sided
 from compcov.stats.groups import Groups
@@ -31,7 +32,6 @@ from compcov.stats.result import Result
 
 # Weights such as thirds sum to zero only up to rounding: this share of their total size.
 _ZERO_SUM = 1e-8
-_NO_RESAMPLES = Way("leave out --resamples", "--resamples 0 after the code", "resamples=0")
 
 
 @dataclass(frozen=True)
@@ -232,6 +232,18 @@ def manova(
         The `effects`, each with `wilks`, `pillai`, `hotelling_lawley` and `roy`, and the
         `recommended_p_value` of the first.
 
+    Notes
+    -----
+    With the roots λ of E⁻¹H, Wilks's lambda is Π 1 / (1 + λ), Pillai's trace is Σ λ / (1 + λ), the
+    Hotelling-Lawley trace is Σ λ, and Roy's criterion is the largest λ. Wilks's lambda is referred
+    to Rao's F. The permutation test is of Pillai's trace. All assume equal covariance matrices.
+
+    References
+    ----------
+    Rao CR (1951). Bulletin of the International Statistical Institute 33(2), 177-180.
+    McKeon JJ (1974). Biometrika 61, 381-383.
+    Palm R (2000). Notes de statistique et d'informatique 2000/1, Gembloux.
+
     Examples
     --------
     >>> groups = compcov.read("sample:iris", "species")
@@ -264,10 +276,14 @@ def manova(
     cautions += unequal_matrices(groups, alpha) or ([] if fit.error else hidden_inequality(groups))
     main = _main_hypothesis(fit, tested)
     correlations, p_values = _partial_correlations(main)
+    used = [methods.PERMUTED_MANOVA if resamples else methods.MANOVA]
+    if estimate is not None:
+        used.append(methods.CONTRAST)
     return Manova(
         data=groups,
         alpha=alpha,
         cautions=(*main.cautions, *cautions),
+        methods=tuple(used),
         variables=fit.variables,
         ss_type=fit.ss_type,
         effects=tuple(effects),
@@ -282,7 +298,7 @@ def manova(
 
 
 def _hypotheses(fit: LinearModel) -> tuple[list[Hypothesis], list[Note]]:
-    """Those of the effects that can be tested, and a caution on one that cannot."""
+    """The hypotheses of the testable effects, and a caution if the error term is untestable."""
     tested = []
     cautions: list[Note] = []
     for name in fit.effects:
@@ -293,15 +309,14 @@ def _hypotheses(fit: LinearModel) -> tuple[list[Hypothesis], list[Note]]:
             is_error_term = fit.error is not None and name == fit.error.name
             if not is_error_term or len(fit.effects) == 1:
                 raise
-            fact = f"{name} is not tested: the residual is too small to serve as error."
-            cautions.append(Note("fit", fact))
+            cautions.append(messages.error_term_not_tested(name))
     return tested, cautions
 
 
 def _confidence_bound(
     fit: LinearModel, hypothesis: Hypothesis, alpha: float
 ) -> ConfidenceBound | None:
-    """From Bonferroni's intervals on the differences of least-squares means."""
+    """The farthest bound of Bonferroni's intervals on the differences of least-squares means."""
     if hypothesis.kind not in ("factor", "interaction") or fit.design.empty_cells:
         return None
     term = next(term for term in fit.terms if term.name == hypothesis.name)
@@ -324,15 +339,11 @@ def _confidence_bound(
 
 def _check_permutable(fit: LinearModel, effect: Effect) -> None:
     if len(fit.terms) != 1 or effect.df != fit.groups.k - 1:
-        raise CompcovError(
-            "Permutations need a model of one factor.",
-            Remedy("Do without them", _NO_RESAMPLES),
-            Remedy("Or compare the groups as one factor"),
-        )
+        raise messages.permutations_need_one_factor()
 
 
 def _main_hypothesis(fit: LinearModel, tested: list[Hypothesis]) -> Hypothesis:
-    """The one whose error is reported: the first against the chosen error term, if any."""
+    """The hypothesis whose error is reported: the first against the chosen error term, if any."""
     if fit.error:
         for hypothesis in tested:
             if hypothesis.error_name == fit.error.name:
@@ -352,6 +363,7 @@ def _partial_correlations(hypothesis: Hypothesis) -> tuple[Array, Array]:
 
 
 def effect_tests(hypothesis: Hypothesis, hl_approx: str = "mckeon") -> Effect:
+    """The four multivariate tests of a hypothesis, its effect sizes and each variable's F."""
     roots, vectors = hypothesis.roots()
     p, df, error_df = hypothesis.dimensions
     association = criteria.association(roots)
@@ -395,7 +407,7 @@ def _contrast(
 ) -> tuple[Hypothesis, Contrast]:
     term = fit.term(effect)
     if term is None:
-        raise CompcovError(f"'{effect}' is a covariate. A contrast compares a factor's levels.")
+        raise messages.contrast_on_covariate(str(effect))
     levels, _, design_rows = fit.levels(term)
     weights = check_contrast(given, term.name, levels)
     size = np.abs(weights).max()
@@ -411,17 +423,12 @@ def _contrast(
 
 
 def check_contrast(given: Sequence[float], term: str, levels: Sequence[str]) -> Array:
+    """The weights of a contrast. Refused unless they are one for each level and sum to zero."""
     weights = np.asarray(given, dtype=float)
     if weights.shape != (len(levels),):
-        raise CompcovError(
-            f"The contrast has {weights.size} weights, but {term} has {len(levels)} levels "
-            f"({listing(levels)}). Give one weight for each, in that order."
-        )
+        raise messages.wrong_number_of_weights(weights.size, term, levels)
     if not np.isfinite(weights).all() or not weights.any():
-        raise CompcovError(f"The contrast on {term} needs finite weights, not all zero.")
+        raise messages.unusable_weights(term)
     if abs(weights.sum()) > _ZERO_SUM * np.abs(weights).sum():
-        raise CompcovError(
-            f"The weights of the contrast on {term} sum to {weights.sum():g}, but must sum "
-            "to zero, as 2,-1,-1 does."
-        )
+        raise messages.weights_do_not_sum_to_zero(term, weights.sum())
     return weights

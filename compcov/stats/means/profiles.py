@@ -5,10 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compcov import ways
-from compcov.errors import CompcovError
-from compcov.names import listing
-from compcov.notes import Note, Remedy
+from compcov.messages import means as messages
+from compcov.methods import means as methods
 from compcov.stats import covariates, needs
 from compcov.stats.groups import Groups, grand_mean, transformed
 from compcov.stats.linalg import Array, mahalanobis
@@ -20,14 +18,6 @@ from compcov.stats.result import Result
 from compcov.vocabulary.occasions import several_measures, times_in
 
 _TRENDS = ("linear", "quadratic", "cubic", "quartic")
-_EQUAL_STEPS = Note(
-    "assumption",
-    "The variables are taken as one measure at equal steps, in their present order.",
-    Remedy("If the steps differ, give the times", ways.option("times")),
-)
-_NOT_PARALLEL = Note(
-    "assumption", "The profiles are not parallel: level and flatness describe averages only."
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +91,16 @@ def profiles(
     Profiles
         The tests of `parallelism`, `level` and `flatness`, and the polynomial `trends`.
 
+    Notes
+    -----
+    Parallelism is a MANOVA of the p - 1 changes between successive times, and level an analysis of
+    variance of each individual's average. Flatness is Hotelling's test that the changes have mean
+    zero. The tests assume equal covariance matrices, but not sphericity.
+
+    References
+    ----------
+    Morrison DF (1976). Multivariate Statistical Methods, 2nd edition. McGraw-Hill.
+
     Examples
     --------
     >>> groups = compcov.read("sample:dental_growth", "sex")
@@ -113,40 +113,33 @@ def profiles(
     p = adjusted.p
     cautions = needs.regular_pooled(adjusted)
     if groups.occasions and len(groups.occasions.measures) > 1:
-        raise CompcovError(
-            f"A profile is one measure, and there are {listing(groups.occasions.measures)}.",
-            Remedy("Choose one", ways.VARIABLES),
-            ways.USE_CHANGE,
-        )
+        raise messages.profile_of_several_measures(groups.occasions.measures)
     if not groups.occasions and (measures := several_measures(adjusted.variables)):
-        fact = (
-            f"These look like several measures ({listing(measures, 4)}), but a profile is one: "
-            "these tests then mean nothing."
-        )
-        cautions.append(Note("roles", fact, ways.USE_CHANGE, severity="doubt"))
+        cautions.append(messages.looks_like_several_measures(measures))
     if times is None:
         times = times_in(groups.occasions.names if groups.occasions else adjusted.variables)
     if times is None:
         times = range(1, p + 1)
-        cautions.append(_EQUAL_STEPS)
+        cautions.append(messages.EQUAL_STEPS)
     occasions = np.asarray(times, dtype=float)
     if occasions.shape != (p,) or len(set(occasions)) < p or not np.isfinite(occasions).all():
-        raise CompcovError(f"Give {p} different times, one for each variable, as in 8,10,12.")
+        raise messages.unusable_times(p)
     trends = _trends(groups, occasions)
-    changes = _on(groups, np.diff(np.eye(p)))
-    parallelism = _between(changes)
+    changes = _contrasts_of_times(groups, np.diff(np.eye(p)))
+    parallelism = _test_equal_means(changes)
     if parallelism and parallelism.p_value <= alpha:
-        cautions.append(_NOT_PARALLEL)
+        cautions.append(messages.NOT_PARALLEL)
     return Profiles(
         data=groups,
         alpha=alpha,
         cautions=(*cautions, *unequal_matrices(groups, alpha)),
+        methods=(methods.PROFILE_ANALYSIS,),
         times=occasions,
         means=centres,
         standard_errors=np.sqrt(np.outer(1 / groups.sizes, np.diag(adjusted.pooled))),
         parallelism=parallelism,
-        level=_between(_on(groups, np.full((p, 1), 1 / p))),
-        flatness=_zero(changes),
+        level=_test_equal_means(_contrasts_of_times(groups, np.full((p, 1), 1 / p))),
+        flatness=_test_zero_mean(changes),
         trends=trends,
     )
 
@@ -159,23 +152,23 @@ def _trends(groups: Groups, times: Array) -> tuple[Trend, ...]:
     trends = []
     for degree, name in enumerate(_TRENDS[:degrees], 1):
         weights = basis[:, [degree]] / (scales[degree, degree] * span**degree)
-        trend = _on(groups, weights)
+        trend = _contrasts_of_times(groups, weights)
         trends.append(
             Trend(
                 name,
                 needs.means(covariates.allowed_for(trend))[:, 0],
-                _zero(trend),
-                _between(trend),
+                _test_zero_mean(trend),
+                _test_equal_means(trend),
             )
         )
     return tuple(trends)
 
 
-def _on(groups: Groups, weights: Array) -> Groups:
-    return transformed(groups, weights, [f"change {j + 1}" for j in range(weights.shape[1])])
+def _contrasts_of_times(groups: Groups, weights: Array) -> Groups:
+    return transformed(groups, weights, messages.names_of_changes(weights.shape[1]))
 
 
-def _between(groups: Groups) -> Criterion | None:
+def _test_equal_means(groups: Groups) -> Criterion | None:
     if groups.k < 2:
         return None
     hypothesis = LinearModel(groups).hypothesis()
@@ -183,8 +176,8 @@ def _between(groups: Groups) -> Criterion | None:
     return criteria.wilks(roots, *hypothesis.dimensions)
 
 
-def _zero(groups: Groups) -> Criterion:
-    """Is the mean of all individuals zero?"""
+def _test_zero_mean(groups: Groups) -> Criterion:
+    """Hotelling's test, as Wilks's lambda, that the mean of all the individuals is zero."""
     df, squares = int(groups.df.sum()), groups.pooled * groups.df.sum()
     if groups.covariates:
         fit = LinearModel(groups)

@@ -4,6 +4,7 @@ from math import floor, log10
 
 import numpy as np
 
+from compcov.messages import measures as messages
 from compcov.stats.groups import Groups
 from compcov.stats.model.sample import Sample
 from compcov.vocabulary.units import unit_in
@@ -13,16 +14,16 @@ _DIGITS = 3  # of the standard deviation, at most. It always gets one fewer
 
 
 def unit_of(groups: Groups, name: str) -> str:
-    """That of its cells, or a known one that ends its name. Empty if there is none."""
+    """A measurement's unit: that of its cells, or a known one that ends its name, or empty."""
     if groups.scale.standards:
-        return "SD"
+        return messages.STANDARD_DEVIATIONS
     if groups.scale.logarithms:
-        return "log units"
+        return messages.LOG_UNITS
     return groups.units.get(name) or unit_in(name)
 
 
 def decimals_of(sample: Sample) -> int:
-    """As many as the first column was written with, and enough to show its spread."""
+    """The decimals for the first column: as it was written, and enough to show its spread."""
     variance = sample.squares[:, 0, 0].sum() / max(sample.sizes.sum(), 1)
     size = float(np.sqrt(variance) or np.nan_to_num(np.abs(sample.means[:, 0])).max() or 1)
     most = max(0, _DIGITS - 1 - floor(log10(size)))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from compcov.methods import measures as methods
 from compcov.stats import montecarlo, resampling
 from compcov.stats.distributions import chi2_tail
 from compcov.stats.linalg import Array, diagonal, log_determinant, whitener_at_rank
@@ -147,5 +148,5 @@ def _swapped(rows: Array, matrix: Array, resamples: int, rng: Seed, alpha: float
         level=alpha,
         values_each=p * (n + 3 * p),
         seed=seed,
-        method="swapping occasions",
+        method=methods.SWAPPING_OCCASIONS,
     )[0]

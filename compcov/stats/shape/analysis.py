@@ -7,14 +7,21 @@ from typing import Literal
 
 import numpy as np
 
-from compcov import ways
-from compcov.errors import CompcovError
-from compcov.notes import Note, Remedy
+from compcov.messages import shape as messages
+from compcov.methods import shape as methods
+from compcov.methods.covariance import adjustment
+from compcov.methods.means import PERMANOVA_PAIRS
+from compcov.methods.method import Method
 from compcov.stats import montecarlo, needs, resampling
 from compcov.stats.covariance.null_distributions.tails import close_call
 from compcov.stats.groups import Groups, Reduction, residuals, with_rows
 from compcov.stats.linalg import Array
-from compcov.stats.means.permutational.permanova import Permanova, PermanovaEffect, permanova
+from compcov.stats.means.permutational.permanova import (
+    Permanova,
+    PermanovaEffect,
+    permanova,
+    schemes_of,
+)
 from compcov.stats.means.permutational.pseudo_f import Question, Source, TraceEffect, TraceModel
 from compcov.stats.measures.differences import MOST_PAIRED
 from compcov.stats.model import least_squares
@@ -27,7 +34,6 @@ SIZE = "centroid_size"
 
 _FEWEST_ROWS = 3  # of a group, for a slope of its own
 _SAME_SIZE = 1e-9  # the spread of log sizes, in coordinates that were scaled already
-_AVERAGED = Note("roles", "Each specimen's occasions are averaged here.", ways.USE_CHANGE)
 
 _Tester = Callable[..., list[TraceEffect]]
 
@@ -164,15 +170,10 @@ class Shape(Result):
 
 
 def landmarks_of(groups: Groups) -> tuple[Shapes, Reduction]:
+    """The groups' superimposed shapes and their principal components. Refused without them."""
     shapes, reduction = groups.scale.shapes, groups.scale.reduction
     if shapes is None or reduction is None:
-        raise CompcovError(
-            "This needs landmarks.",
-            Remedy(
-                "Read a landmark file, or say that x1, y1... are coordinates",
-                ways.step("landmarks", 2),
-            ),
-        )
+        raise messages.no_landmarks()
     return shapes, reduction
 
 
@@ -215,6 +216,17 @@ def shape(
         The Procrustes ANOVA's `effects` and `recommended_p_value`, the `distances` between mean
         shapes, and the tests of `disparity` and `allometry`.
 
+    Notes
+    -----
+    Procrustes ANOVA is `permanova` on the tangent coordinates, so its F is Goodall's, with p
+    by permutation. Disparity is tested in the same way on each specimen's squared distance from its
+    group's mean shape, and allometry on the regression of shape on log centroid size.
+
+    References
+    ----------
+    Rohlf FJ, Slice D (1990). Systematic Zoology 39, 40-59.
+    Goodall C (1991). Journal of the Royal Statistical Society B 53, 285-339.
+
     Examples
     --------
     >>> skulls = compcov.read("sample:cephalograms", "class")  # simulated
@@ -224,12 +236,12 @@ def shape(
     shapes, reduction = landmarks_of(groups)
     montecarlo.check_resamples(resamples or 0)
     needs.complete_rows(groups)
-    notes = [_AVERAGED] if groups.occasions else []
+    notes = [messages.OCCASIONS_AVERAGED] if groups.occasions else []
     single = _averaged(groups)
     rows = needs.complete_rows(single)
     measured = np.isin(single.variables, single.measurements)
     if measured.sum() != len(reduction.axes):
-        raise CompcovError("SHAPE needs all the principal components. Choose every variable.")
+        raise messages.components_left_out()
     scores, centred = rows.values[:, measured], residuals(single)[:, measured]
     seed = montecarlo.seed_from(scores[0]) if rng is None else montecarlo.seed_of(rng)
     anova = None
@@ -264,7 +276,7 @@ def shape(
     origin = reduction.centre.reshape(shapes.mean.shape)
     means = origin + as_landmarks(np.array([scores[part].mean(axis=0) for part in inside]))
     squares = (centred**2).sum(axis=1)
-    found = tuple(
+    by_group = tuple(
         GroupShape(
             name=single.names[g],
             n=len(part),
@@ -278,11 +290,20 @@ def shape(
     if sizes is not None:
         allometry = _allometry(rows.codes, np.log(sizes), scores, centred, tested, as_landmarks)
     disparity = _disparity(rows.codes, squares, tested)
-    notes += close_call(disparity.p_value if disparity else None, alpha, "The test of disparity")
+    notes += close_call(disparity.p_value if disparity else None, alpha, messages.TEST_OF_DISPARITY)
+    digitising = _digitising(shapes, single, float(squares.sum()))
+    used = [methods.SUPERIMPOSITION, *_methods_of_anova(anova)]
+    if disparity:
+        used.append(methods.DISPARITY)
+    if allometry:
+        used.append(methods.ALLOMETRY)
+    if digitising:
+        used.append(methods.DIGITISING_ERROR)
     return Shape(
         data=groups,
         alpha=alpha,
         cautions=tuple(notes),
+        methods=tuple(used),
         dimensions=len(reduction.axes),
         eigenvalues=scores.var(axis=0, ddof=1),
         axes=as_landmarks(np.eye(len(reduction.axes))),
@@ -290,12 +311,21 @@ def shape(
         anova=anova,
         recommended_p_value=anova.recommended_p_value if anova else None,
         resampled=anova.resampled if anova else None,
-        groups=found,
-        distances=_distances(found, shapes, anova),
+        groups=by_group,
+        distances=_distances(by_group, shapes, anova),
         disparity=disparity,
         allometry=allometry,
-        digitising=_digitising(shapes, single, float(squares.sum())),
+        digitising=digitising,
     )
+
+
+def _methods_of_anova(anova: Permanova | None) -> list[Method]:
+    if anova is None:
+        return []
+    used = [methods.procrustes_anova(schemes_of(anova.effects))]
+    if anova.pairs:
+        used += [PERMANOVA_PAIRS, *adjustment("holm", len(anova.pairs))]
+    return used
 
 
 def _averaged(groups: Groups) -> Groups:
@@ -323,15 +353,15 @@ def _distances(
     groups: tuple[GroupShape, ...], shapes: Shapes, anova: Permanova | None
 ) -> tuple[ShapeDistance, ...]:
     tested = {pair.groups: pair.adjusted_p_value for pair in anova.pairs} if anova else {}
-    found = []
+    distances = []
     for first, second in combinations(groups if len(groups) <= MOST_PAIRED else (), 2):
         moves = np.linalg.norm(first.mean_shape - second.mean_shape, axis=1)
         furthest = tuple(shapes.landmarks[j] for j in np.argsort(-moves)[:3])
         names = first.name, second.name
-        found.append(
+        distances.append(
             ShapeDistance(names, float(np.linalg.norm(moves)), furthest, tested.get(names))
         )
-    return tuple(found)
+    return tuple(distances)
 
 
 def _disparity(codes: Array, squares: Array, tested: _Tester) -> TraceEffect | None:

@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from compcov import ways
 from compcov.errors import CompcovError
-from compcov.notes import Note, Remedy
+from compcov.messages import shape as messages
+from compcov.notes import Note
 from compcov.stats import covariates, resampling
 from compcov.stats.covariance.leading_subspace import leading_subspace
 from compcov.stats.groups import Groups, transformed, with_rows
@@ -15,20 +15,21 @@ from compcov.stats.linalg import eigen, whitener_at_rank
 from compcov.stats.means import criteria
 from compcov.stats.model import least_squares
 
-Method = Literal["log-shape", "burnaby", "allometry"]
+SizeCorrection = Literal["log-shape", "burnaby", "allometry"]
 
 _LEVEL = 0.05  # of the tests of what a method assumes
 
 
-def without_size(groups: Groups, method: Method) -> Groups:
-    """The same variables, of which p - 1 are then free. Incomplete rows have no size, and go."""
+def without_size(groups: Groups, method: SizeCorrection) -> Groups:
+    """The groups with size projected out of their p log measurements, which leaves rank p - 1.
+
+    Incomplete rows have no size, and are left out.
+    """
     measured = np.isin(groups.variables, groups.measurements)
     t = len(groups.occasions.names) if groups.occasions else 1
     p = int(measured.sum()) // t
     if p < 2:
-        raise CompcovError(
-            "Shape needs at least two measurements.", Remedy("Choose more", ways.VARIABLES)
-        )
+        raise messages.one_measurement()
     if groups.no_matrices and (method != "log-shape" or groups.no_matrices.kind == "gaps"):
         groups.check_matrices()
     notes: list[Note] = []
@@ -38,7 +39,7 @@ def without_size(groups: Groups, method: Method) -> Groups:
         plain = covariates.measured(groups)
         within = np.trace(plain.pooled.reshape(p, t, p, t), axis1=1, axis2=3)
         if not within.sum() > 0:
-            raise CompcovError("Size does not vary within the groups. Use log-shape instead.")
+            raise messages.constant_size()
         if method == "burnaby":
             along = size = eigen(within)[1][0]
         else:
@@ -47,15 +48,15 @@ def without_size(groups: Groups, method: Method) -> Groups:
             notes = _shared_axis(plain) if method == "burnaby" else _common_slopes(plain)
     weights = np.kron(np.eye(p) - np.outer(size, along), np.eye(t))
     if groups.rows is None:
-        found = transformed(groups, weights, groups.measurements)
+        size_free = transformed(groups, weights, groups.measurements)
     else:
         values = groups.rows.values.copy()
         logs = values[:, measured].reshape(-1, p, t)
         shapes = logs - along[:, None] * np.einsum("npt,p->nt", logs, size)[:, None]
         values[:, measured] = shapes.reshape(len(values), -1)
-        found = with_rows(groups, replace(groups.rows, values=values))
+        size_free = with_rows(groups, replace(groups.rows, values=values))
     return replace(
-        found,
+        size_free,
         occasions=groups.occasions,
         scale=replace(groups.scale, without_size=weights, ages=()),
         warnings=(*groups.warnings, *notes),
@@ -68,16 +69,11 @@ def _shared_axis(groups: Groups) -> list[Note]:
     try:
         test = leading_subspace(groups, 1, resamples=resampling.FEWEST * quick, rng=1)
     except CompcovError:
-        return [Note("assumption", "The groups are too small to tell if they share one size axis.")]
+        return [messages.AXIS_UNTESTED]
     p_value = test.recommended_p_value
     if p_value is None or p_value > _LEVEL:
         return []
-    fact = (
-        "The groups do not share their first axis, which Burnaby's projection takes for size: some "
-        "size is left in what follows."
-    )
-    remedy = Remedy("Ratios assume no such axis", ways.step("transform", "log-shape"))
-    return [Note("assumption", fact, remedy, severity="doubt")]
+    return [messages.AXES_DIFFER]
 
 
 def _common_slopes(groups: Groups) -> list[Note]:
@@ -90,7 +86,7 @@ def _common_slopes(groups: Groups) -> list[Note]:
     slopes = int(separate.rank.sum())
     df = int(groups.df.sum()) - slopes
     if slopes < 2 or df < groups.p:
-        return [Note("assumption", "The groups are too small to tell if they share their slopes.")]
+        return [messages.SLOPES_UNTESTED]
     error = errors.sum(axis=0)
     common_error = least_squares.from_squares(squares.sum(axis=0), groups.p)[1]
     basis = whitener_at_rank(error)
@@ -100,9 +96,4 @@ def _common_slopes(groups: Groups) -> list[Note]:
     test = criteria.wilks(np.maximum(roots, 0), len(basis.T), slopes - 1, df)
     if not test.p_value <= _LEVEL:
         return []
-    fact = (
-        "The groups' slopes on size differ, so their difference in shape depends on the size at "
-        "which they are compared."
-    )
-    remedy = Remedy("Ratios assume no slope", ways.step("transform", "log-shape"))
-    return [Note("assumption", fact, remedy, severity="doubt")]
+    return [messages.SLOPES_DIFFER]

@@ -8,9 +8,11 @@ from typing import Literal
 
 import numpy as np
 
-from compcov import limits, ways
-from compcov.names import count, listing
-from compcov.notes import Note, Remedy, Way
+from compcov import limits
+from compcov.messages import permanova as messages
+from compcov.methods import means as methods
+from compcov.methods.covariance import adjustment
+from compcov.notes import Note
 from compcov.stats import case_selection, mixed_units, montecarlo, needs, resampling
 from compcov.stats.adjustment import adjust
 from compcov.stats.covariates import named as with_covariates
@@ -22,7 +24,6 @@ from compcov.stats.means.permutational.pseudo_f import (
     TraceEffect,
     TraceModel,
     narrowed,
-    seconds_each,
 )
 from compcov.stats.means.permutational.row_design import RowDesign
 from compcov.stats.model import least_squares
@@ -32,16 +33,6 @@ from compcov.stats.montecarlo import Resampled, Seed
 from compcov.stats.result import Result
 
 _TILT = 1.1  # unequal spreads that move F by a tenth move its level too, with many variables
-_MOST_PAIRS_UNASKED = 45  # those of ten groups
-_DRAWS_WITHIN_LEVEL = 10  # a pair that differs is permuted until the level is worth this many
-_USE_MATS = Remedy(
-    "The MATS of Welch's test allows for unequal spread",
-    Way(
-        "compcov welch --resamples 999",
-        "WELCH --resamples 999",
-        "compcov.welch with resamples=999",
-    ),
-)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -154,6 +145,17 @@ def permanova(
     Permanova
         The `effects`, each with its `f`, `r2` and `p_value`, and the `pairs` of groups.
 
+    Notes
+    -----
+    On Euclidean distances, the pseudo-F is (tr H / df) / (tr E / error df). Its null distribution
+    comes from permuting the residuals of the model without the effect, or whole levels of an error
+    term. It depends on the variables' units, and assumes that the groups are alike in spread.
+
+    References
+    ----------
+    Anderson MJ (2001). Austral Ecology 26, 32-46.
+    Freedman D, Lane D (1983). Journal of Business & Economic Statistics 1, 292-298.
+
     Examples
     --------
     >>> groups = compcov.read("sample:iris", "species")
@@ -167,7 +169,7 @@ def permanova(
     groups, fit = design.groups, design.fit
     if resamples is None:
         n, m = design.columns.shape
-        seconds = seconds_each(n, m, len(groups.measurements))
+        seconds = resampling.seconds_for_pseudo_f(n, m, len(groups.measurements))
         resamples = resampling.always(seconds)
     seed = montecarlo.seed_from(design.responses[0]) if rng is None else montecarlo.seed_of(rng)
     table = narrowed(design.responses - design.responses[0])
@@ -175,8 +177,8 @@ def permanova(
 
     questions, cautions = design.questions(), fit.unequal_plots()
     if not traces.has_residual and any(question.error for question in questions):
-        untested = listing(question.effect.name for question in questions if not question.error)
-        cautions.append(Note("fit", f"Not tested, for want of a residual: {untested}."))
+        untested = [question.effect.name for question in questions if not question.error]
+        cautions.append(messages.no_residual(untested))
         questions = [question for question in questions if question.error]
     kinds = {term.name: kind_of(term) for term in fit.terms}
     effects = [
@@ -190,15 +192,15 @@ def permanova(
     elif pairs is not False and groups.k > 2 and resamples and not fit.error:
         compared = _pairs(design, table, resamples, seed, alpha)
         if untestable := comb(groups.k, 2) - len(compared):
-            fact = (
-                f"No test for {count(untestable, 'pair')} of groups: too few rows, no variation, "
-                "or a covariate that tells the two apart."
-            )
-            cautions.append(Note("fit", fact))
+            cautions.append(messages.untestable_pairs(untestable))
+    used = [methods.permanova(schemes_of(effects))]
+    if compared:
+        used += [methods.PERMANOVA_PAIRS, *adjustment("holm", len(compared))]
     return Permanova(
         data=groups,
         alpha=alpha,
         cautions=(*_unequal_spread(design, table), *mixed_units.cautions(groups), *cautions),
+        methods=tuple(used),
         variables=groups.measurements,
         ss_type=fit.ss_type,
         effects=tuple(effects),
@@ -211,25 +213,27 @@ def permanova(
     )
 
 
+def schemes_of(effects: Sequence[TraceEffect]) -> list[str]:
+    """How each effect was permuted. Empty if none was."""
+    return [effect.resampled.method for effect in effects if effect.resampled]
+
+
 def _obstacle_to_pairs(
     design: RowDesign, asked: bool | None, resamples: int, alpha: float
 ) -> Note | None:
     groups = design.groups
     if design.fit.error:
-        fact = "Pairs of groups are not tested in a model with an error term."
-        return Note("fit", fact) if asked else None
+        return messages.NO_PAIRS_WITH_ERROR_TERM if asked else None
     if asked:
         limits.PAIRED_GROUPS.check(groups.k)
     if asked is not None or groups.k < 3 or not resamples:
         return None
     pairs = comb(groups.k, 2)
-    draws = max(resamples, _DRAWS_WITHIN_LEVEL * pairs / alpha)
     rows, columns = 2 * len(design.codes) // groups.k, 2 + len(design.fit.covariates)
-    seconds = seconds_each(rows, columns, len(groups.measurements))
-    if pairs <= _MOST_PAIRS_UNASKED and resampling.is_quick(seconds, pairs * draws):
+    seconds = resampling.seconds_for_pseudo_f(rows, columns, len(groups.measurements))
+    if resampling.pairs_are_quick(pairs, seconds, resamples, alpha):
         return None
-    remedy = Remedy("To test them takes a while", ways.option("pairs", True))
-    return Note("fit", f"The {pairs:,} pairs of groups were not tested.", remedy)
+    return messages.pairs_are_slow(pairs)
 
 
 def _pairs(
@@ -277,9 +281,5 @@ def _unequal_spread(design: RowDesign, table: Array) -> list[Note]:
     below = np.average(spreads, weights=sizes - 1)
     if max(above, below) <= _TILT * min(above, below):
         return []
-    fact = (
-        f"The groups differ in size ({sizes.min():,} to {sizes.max():,} rows) and in spread, which "
-        f"misleads this test. The smaller ones vary {'more' if above > below else 'less'}, so "
-        f"p-values can be too {'small' if above > below else 'large'}."
-    )
-    return [Note("assumption", fact, _USE_MATS)]
+    smallest, largest = int(sizes.min()), int(sizes.max())
+    return [messages.unequal_spread(smallest, largest, smaller_vary_more=bool(above > below))]

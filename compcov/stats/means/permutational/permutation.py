@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from compcov.methods import means as methods
 from compcov.stats import montecarlo, needs
 from compcov.stats.linalg import Array, transpose, whitener
 from compcov.stats.model import least_squares
@@ -49,5 +50,5 @@ def permutation_test(fit: LinearModel, resamples: int, rng: Seed, alpha: float) 
         level=alpha,
         values_each=white.size,
         seed=seed,
-        method="permutation",
+        method=methods.PERMUTATION,
     )[0]

@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from compcov.errors import CompcovError
-from compcov.stats import montecarlo, resampling
+from compcov.messages import permanova as messages
+from compcov.methods import means as methods
+from compcov.stats import montecarlo
 from compcov.stats.linalg import Array, transpose
 from compcov.stats.model import least_squares
 from compcov.stats.model.linear_model import RESIDUAL
@@ -115,7 +116,7 @@ class TraceModel:
 
         def resample(chosen: list[int], draw: Callable[[int], Array], method: str) -> None:
             n, m = self._basis.shape
-            found = montecarlo.p_values(
+            tests = montecarlo.p_values(
                 [observed[j] for j in chosen],
                 draw,
                 resamples=resamples,
@@ -124,16 +125,16 @@ class TraceModel:
                 seed=seed,
                 method=method,
             )
-            drawn.update(zip(chosen, found, strict=True))
+            drawn.update(zip(chosen, tests, strict=True))
 
         by_rows = [j for j, question in enumerate(questions) if question.error is None]
         if resamples and by_rows:
             draw = self._permuting_rows([effects[j] for j in by_rows], generator)
-            resample(by_rows, draw, "permutation")
+            resample(by_rows, draw, methods.PERMUTATION)
         for j, (_, source, units) in enumerate(questions):
             if resamples and source and units is not None:
                 draw = self._permuting_units(effects[j], self._directions(source), units, generator)
-                resample([j], draw, f"permutation of the levels of {source.name}")
+                resample([j], draw, methods.permutation_of_levels(source.name))
         return [
             TraceEffect(
                 name=question.effect.name,
@@ -160,10 +161,7 @@ class TraceModel:
             name, df = question.error.name, len(question.error.columns)
             squares = float(_squares(self._directions(question.error).T @ self._fitted))
         if not df or squares <= _NO_ERROR * self._total:
-            raise CompcovError(
-                f"The error of {question.effect.name} ({name}) has no variation to test it "
-                "against. Choose a simpler model, other variables or more rows."
-            )
+            raise messages.error_has_no_variation(question.effect.name, name)
         return squares, df
 
     def _permuting_rows(
@@ -194,7 +192,7 @@ class TraceModel:
     def _permuting_units(
         self, effect: Array, error: Array, units: Array, rng: np.random.Generator
     ) -> Callable[[int], Array]:
-        """The same on one row for each unit, which holds the effect and its error alone."""
+        """Permutes whole units: one row for each, which holds the effect and its error alone."""
         df, both = effect.shape[1], np.hstack([effect, error])
         sizes = np.bincount(units)
         sums = np.zeros((len(sizes), both.shape[1]))
@@ -214,11 +212,6 @@ def narrowed(table: Array) -> Array:
     if table.shape[1] <= len(table):
         return table
     return np.asarray(np.linalg.qr(table.T, mode="r")).T
-
-
-def seconds_each(n: int, m: int, p: int) -> float:
-    """Roughly what one permutation takes, with n rows, m design columns and p responses."""
-    return resampling.seconds(values=n * m, products=n * m * (min(n, p) + m) / 2)
 
 
 def _squares(tables: Array) -> Array:

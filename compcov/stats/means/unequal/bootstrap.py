@@ -1,4 +1,4 @@
-"""The law of Wald's statistics under equal means, by resampling each group on its own.
+"""The null distribution of Wald's statistics of means, by resampling each group on its own.
 
 Random signs (the wild bootstrap) suit tiny groups, but make every group symmetric, and so reject
 too often where one is skewed. Redrawing rows keeps the skew, but repeats rows, and so rejects too
@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from compcov.methods import means as methods
 from compcov.stats import covariates, montecarlo
 from compcov.stats.groups import Groups, centred_by_group
 from compcov.stats.linalg import Array, diagonal, rescale, transpose
@@ -56,16 +57,16 @@ def bootstrap(
         return np.hstack([_both_statistics(means, spreads, weights) for weights in hypotheses])
 
     largest = max(groups.k if weights is None else len(weights) ** 2 for weights in hypotheses)
-    found = montecarlo.p_values(
+    tests = montecarlo.p_values(
         observed.ravel(),
         draw,
         resamples=resamples,
         level=alpha,
         values_each=groups.p * (sum(map(len, rows)) + groups.p * max(groups.k, largest)),
         seed=seed,
-        method="bootstrap within groups" if rows else "normal simulation",
+        method=methods.BOOTSTRAP_WITHIN_GROUPS if rows else methods.NORMAL_SIMULATION,
     )
-    return list(zip(found[::2], found[1::2], strict=True))
+    return list(zip(tests[::2], tests[1::2], strict=True))
 
 
 def least_precise(groups: Groups) -> int:
@@ -92,7 +93,7 @@ def _signed(rows: Array, basis: Array, size: int, rng: np.random.Generator) -> t
 
 
 def _redrawn(rows: Array, df: int, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
-    """The same from rows drawn with replacement: one for each degree of freedom, and one more."""
+    """(size, p) means and (size, p, p) matrices, each of df + 1 rows drawn with replacement."""
     drawn = rows[rng.integers(len(rows), size=(size, df + 1))]
     means = drawn.mean(axis=1)
     centred = drawn - means[:, None]

@@ -7,9 +7,8 @@ from math import comb, prod
 
 import numpy as np
 
-from compcov import limits, ways
-from compcov.errors import CompcovError
-from compcov.notes import Remedy
+from compcov import limits
+from compcov.messages import unequal_matrices as messages
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
 from compcov.stats.model import design
@@ -32,30 +31,20 @@ def check_crossed(factors: Factors, terms: Sequence[Term]) -> None:
     """Every factor must have two levels, and every combination of levels a group."""
     for term in terms:
         if term.within:
-            raise CompcovError(
-                f"{term.name} is nested, and Welch's test takes crossed factors only.",
-                Remedy(
-                    "If its levels are plots, analyse their means",
-                    ways.step("subject", term.crossed[0]),
-                ),
-            )
+            raise messages.nested_term(term.name, term.crossed[0])
     names = factors_of(terms)
     levels = levels_of(factors, names)
     for name, labels in zip(names, levels, strict=True):
         if len(labels) < 2:
-            raise CompcovError(f"{name} takes one level only. Take it out of the model.")
+            raise messages.one_level(name)
     filled = cells_by_level(factors, names)
     for combination in product(*levels):
         if combination not in filled:
-            cell = ", ".join(map(" = ".join, zip(names, combination, strict=True)))
-            raise CompcovError(
-                f"The cell {cell} is empty, and Welch's test needs every cell of the model.",
-                Remedy("Leave out a level, or compare the cells as one factor"),
-            )
+            raise messages.empty_cell(names, combination)
 
 
 def terms_of(groups: Groups, model: str | None) -> tuple[Factors, list[Term]]:
-    """Without a model, the groups are one factor."""
+    """A model's factors and crossed terms. Without a model, the groups are one factor."""
     factors, terms = design.terms_of(groups, model)
     if model is not None:
         check_crossed(factors, terms)

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compcov import ways
-from compcov.errors import DegenerateError
-from compcov.names import count, listing
-from compcov.notes import Note, Remedy
+from compcov.messages import unequal_matrices as messages
+from compcov.methods import means as methods
+from compcov.notes import Note
 from compcov.stats import case_selection, montecarlo, needs, resampling
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array, inverse_root, transpose
@@ -150,11 +149,11 @@ class _Statistics:
             slopes = self._inverse @ products.sum(axis=2)[..., None]
             means = means - (self._centres @ slopes)[..., 0]
             slope_errors = np.einsum("spg,pgab->spab", variances, self._slope_parts)
-        found = []
+        statistics = []
         for weights in self._hypotheses:
             if weights is None:
                 centre = np.average(means, axis=2, weights=1 / errors, keepdims=True)
-                found.append(((means - centre) ** 2 / errors).sum(axis=(1, 2)))
+                statistics.append(((means - centre) ** 2 / errors).sum(axis=(1, 2)))
                 continue
             estimates = (means @ weights.T)[..., None]
             spreads = (weights * errors[..., None, :]) @ weights.T
@@ -164,8 +163,8 @@ class _Statistics:
             solved = (
                 estimates / spreads if len(weights) == 1 else np.linalg.solve(spreads, estimates)
             )
-            found.append((estimates * solved).sum(axis=(1, 2, 3)))
-        return np.column_stack(found)
+            statistics.append((estimates * solved).sum(axis=(1, 2, 3)))
+        return np.column_stack(statistics)
 
 
 def mats(
@@ -178,9 +177,33 @@ def mats(
 ) -> Mats:
     """Test equal means on every value that each variable has, whatever the matrices.
 
-    Args:
-        model: crossed terms such as "a*b", as for `welch`.
-        resamples: by default up to 999, with a seed taken from the data.
+    Parameters
+    ----------
+    groups : Groups
+        The data, from `read`.
+    model : str, optional
+        Crossed terms such as "a*b", as for `welch`.
+    resamples : int, optional
+        The number of resamples. By default as many as are quick, up to 999.
+    rng : int or numpy.random.Generator, optional
+        The seed. By default it comes from the data, so that the conclusions repeat.
+    alpha : float, default 0.05
+        The significance level.
+
+    Returns
+    -------
+    Mats
+        The `effects`, each with its `mats` and `p_value`.
+
+    Notes
+    -----
+    MATS is the sum over the variables of each one's Wald statistic, with each group's own
+    variance. Its null distribution comes from giving each row's residuals a random sign (the wild
+    bootstrap). A small group's variance is raised to the pooled one, if it is below that.
+
+    References
+    ----------
+    Friedrich S, Pauly M (2018). Journal of Multivariate Analysis 165, 166-179.
     """
     needs.level(alpha)
     montecarlo.check_resamples(resamples or 0)
@@ -213,7 +236,7 @@ def mats(
             level=alpha,
             values_each=values_each,
             seed=seed,
-            method="wild bootstrap",
+            method=methods.WILD_BOOTSTRAP,
         )
     effects = tuple(
         MatsEffect(
@@ -226,10 +249,14 @@ def mats(
         )
         for term, df, statistic, resampled in zip(terms, dfs, observed, drawn, strict=True)
     )
+    used = [methods.joint_test(methods.MATS, methods.WILD_BOOTSTRAP if resamples else None)]
+    if need_a_floor(np.array([cell.sizes for cell in cells])).any():
+        used.append(methods.VARIANCE_FLOOR)
     return Mats(
         data=groups,
         alpha=alpha,
         cautions=(*cautions, *_few_signs(groups)),
+        methods=tuple(used),
         model=model,
         variables=variables,
         effects=effects,
@@ -260,19 +287,14 @@ def _usable_cells(groups: Groups) -> tuple[list[_Cell], tuple[str, ...], list[No
     enough = (df > 0).all(axis=0)
     if not enough.any():
         name = groups.names[int((df > 0).sum(axis=1).argmin())]
-        raise DegenerateError(
-            f"Group '{name}' has too few values for a variance of its own.",
-            Remedy("Means can still be compared", ways.analysis("PERMANOVA", "permanova")),
-            Remedy("As a last resort, leave the group out", ways.LEAVE_OUT_GROUP),
-            group=name,
-        )
+        raise messages.no_variance_of_its_own(name)
     kept = enough & np.any([cell.squares > 0 for cell in cells], axis=0)
     if not kept.any():
-        raise DegenerateError("Every variable is constant within the groups. Choose others.")
+        raise messages.all_constant()
     names = np.array(groups.measurements, dtype=object)
-    reasons = {"too few values in a group": ~enough, "no variation within groups": enough & ~kept}
+    reasons = {messages.TOO_FEW_VALUES: ~enough, messages.NO_VARIATION: enough & ~kept}
     notes = [
-        Note("fit", f"Left out, with {reason}: {listing(names[skipped])}.")
+        messages.left_out(names[skipped], reason)
         for reason, skipped in reasons.items()
         if skipped.any()
     ]
@@ -292,5 +314,4 @@ def _few_signs(groups: Groups) -> list[Note]:
     g = int(groups.sizes.argmin())
     if groups.sizes[g] >= _FEW_ROWS:
         return []
-    rows = count(groups.sizes[g], "row")
-    return [Note("assumption", f"With {rows} in {groups.names[g]}, the p-value of MATS is rough.")]
+    return [messages.mats_is_rough(groups.names[g], int(groups.sizes[g]))]

@@ -5,10 +5,12 @@ from itertools import combinations
 
 import numpy as np
 
-from compcov import limits, ways
+from compcov import limits
 from compcov.compatibility import released
-from compcov.names import listing
-from compcov.notes import Note, Remedy
+from compcov.messages import unequal_matrices as messages
+from compcov.methods import means as methods
+from compcov.methods.covariance import adjustment
+from compcov.notes import Note
 from compcov.stats import needs, resampling
 from compcov.stats.adjustment import Adjustment
 from compcov.stats.distributions import f_test
@@ -16,7 +18,6 @@ from compcov.stats.groups import Groups
 from compcov.stats.linalg import mahalanobis
 from compcov.stats.means.confidence_bounds import ConfidenceBound, farthest_bound
 from compcov.stats.means.unequal.separate_matrices import (
-    POOLED,
     JointPair,
     SeparateMatrices,
     regular_groups,
@@ -95,6 +96,16 @@ def means(groups: Groups, *, adjust: Adjustment = "holm", alpha: float = 0.05) -
     MeanPairs
         The `pairs`, each with its `d2`, `differences` and `recommended_p_value`.
 
+    Notes
+    -----
+    For a difference d and the pooled matrix S, D² = d'S⁻¹d and T² = D² n₁n₂ / (n₁ + n₂). The
+    recommended test refers d'(S₁/n₁ + S₂/n₂)⁻¹d to F, on Krishnamoorthy and Yu's df.
+
+    References
+    ----------
+    Hotelling H (1931). Annals of Mathematical Statistics 2, 360-378.
+    Krishnamoorthy K, Yu J (2004). Statistics & Probability Letters 66, 161-169.
+
     Examples
     --------
     >>> groups = compcov.read("sample:iris", "species")
@@ -119,7 +130,7 @@ def means(groups: Groups, *, adjust: Adjustment = "holm", alpha: float = 0.05) -
     tests = (f_test(value * (df - p + 1) / (df * p), p, df - p + 1) for value in t2)
     pooled = with_adjusted_p_values(
         [
-            JointPair(groups=pair, method=POOLED, **vars(test), by_variable=estimate)
+            JointPair(groups=pair, method=methods.POOLED, **vars(test), by_variable=estimate)
             for pair, test, estimate in zip(
                 names, tests, contrasts.row_by_row(estimates), strict=True
             )
@@ -129,10 +140,17 @@ def means(groups: Groups, *, adjust: Adjustment = "holm", alpha: float = 0.05) -
     separate = SeparateMatrices(groups)
     on_own_matrices = zip(separate.pairs(names, weights, alpha), pooled, strict=True)
     recommended = with_adjusted_p_values([own or pair for own, pair in on_own_matrices], adjust)
+    used = [
+        *methods.pair_tests(pair.method for pair in recommended),
+        *adjustment(adjust, len(names)),
+    ]
+    if any(pair.method != methods.POOLED for pair in recommended):
+        used.append(methods.WELCH_INTERVALS)
     return MeanPairs(
         data=groups,
         alpha=alpha,
         cautions=(*hypothesis.cautions, *_cautions(separate.residual, recommended)),
+        methods=(*used, methods.MAHALANOBIS),
         variables=model.variables,
         pairs=tuple(
             MeanPair(
@@ -156,14 +174,8 @@ def means(groups: Groups, *, adjust: Adjustment = "holm", alpha: float = 0.05) -
 
 def _cautions(residual: Groups, pairs: list[JointPair]) -> list[Note]:
     cautions = []
-    if pooled := [" vs ".join(pair.groups) for pair in pairs if pair.method == POOLED]:
-        fact = (
-            f"Equal matrices are assumed for {listing(pooled, 4)}, for want of variation within "
-            "those groups."
-        )
-        cautions.append(Note("assumption", fact))
+    if pooled := [pair.groups for pair in pairs if pair.method == methods.POOLED]:
+        cautions.append(messages.pairs_pooled(pooled))
     if regular_groups(residual).all() and (skewed := resampling.skewed_groups(residual)):
-        fact = f"The data are skewed in {listing(skewed, 4)}, so p-values can be too small."
-        remedy = Remedy("Welch's test of two groups resamples", ways.analysis("WELCH", "welch"))
-        cautions.append(Note("assumption", fact, remedy))
+        cautions.append(messages.pairs_skewed(skewed))
     return cautions

@@ -9,6 +9,7 @@ from compcov import progress
 from compcov.compatibility import released
 from compcov.errors import DegenerateError
 from compcov.messages import model as messages
+from compcov.methods.means import BY_VARIABLE, KRISHNAMOORTHY_YU
 from compcov.stats import covariates, needs, validity
 from compcov.stats.adjustment import adjust
 from compcov.stats.distributions import FTest
@@ -19,10 +20,6 @@ from compcov.stats.model.contrasts import Estimate
 from compcov.stats.model.group_means import GroupMeans
 from compcov.stats.model.sample import Sample
 from compcov.stats.model.welch import wald
-
-KRISHNAMOORTHY_YU = "Krishnamoorthy-Yu"
-BY_VARIABLE = "Bonferroni"
-POOLED = "pooled"
 
 _NO_PART = 1e-20  # a group's part in the variance of a contrast, as a share of the largest
 _CONTRASTS_PER_BATCH = 500  # about a tenth of a second between reports of progress
@@ -149,6 +146,6 @@ def regular_groups(groups: Groups) -> Array:
 
 
 def with_adjusted_p_values(pairs: list[JointPair], method: str = "holm") -> list[JointPair]:
-    """The same pairs, allowing for their number."""
+    """The pairs, with their p-values adjusted for the number of pairs."""
     adjusted = adjust([pair.p_value for pair in pairs], method).tolist()
     return [replace(pair, adjusted_p_value=p) for pair, p in zip(pairs, adjusted, strict=True)]

@@ -4,11 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from compcov import ways
 from compcov.compatibility import released
 from compcov.errors import DegenerateError
-from compcov.names import listing
-from compcov.notes import Note, Remedy
+from compcov.messages import unequal_matrices as messages
+from compcov.methods import means as methods
+from compcov.methods.covariance import adjustment
+from compcov.methods.means import JOHANSEN, KRISHNAMOORTHY_YU, MATS
+from compcov.methods.method import Method
+from compcov.notes import Note
 from compcov.stats import montecarlo, needs, resampling
 from compcov.stats.adjustment import adjust
 from compcov.stats.groups import Groups
@@ -18,7 +21,6 @@ from compcov.stats.means.unequal import crossed
 from compcov.stats.means.unequal.bootstrap import bootstrap, least_precise
 from compcov.stats.means.unequal.mats import mats
 from compcov.stats.means.unequal.separate_matrices import (
-    KRISHNAMOORTHY_YU,
     JointPair,
     SeparateMatrices,
     with_adjusted_p_values,
@@ -29,12 +31,6 @@ from compcov.stats.model.welch import Wald, equal_means, wald
 from compcov.stats.montecarlo import Resampled, Seed
 from compcov.stats.result import Result
 from compcov.stats.small_groups import need_a_floor
-
-JOHANSEN = "Johansen"
-MATS = "MATS"
-
-# With fewer rows for each variable, a redrawn group has too few distinct rows for its matrix.
-_ROWS_TO_REDRAW = 3
 
 
 @dataclass(frozen=True)
@@ -185,6 +181,19 @@ def welch(
     Welch
         The `recommended_p_value`, and the `effects` with their `univariate` tests and `pairs`.
 
+    Notes
+    -----
+    For contrasts C of the stacked means m, Wald's statistic is (Cm)'(CVC')⁻¹(Cm), where V has each
+    group's S / n on its diagonal. It is scaled and referred to F, on degrees of freedom that are
+    estimated from the groups' matrices. With one variable, this is Welch's analysis of variance.
+
+    References
+    ----------
+    Welch BL (1951). Biometrika 38, 330-336.
+    Johansen S (1980). Biometrika 67, 85-92.
+    Krishnamoorthy K, Yu J (2004). Statistics & Probability Letters 66, 161-169.
+    Friedrich S, Pauly M (2018). Journal of Multivariate Analysis 165, 166-179.
+
     Examples
     --------
     >>> groups = compcov.read("sample:dental_growth", "sex")
@@ -218,17 +227,39 @@ def welch(
         ]
         cautions += _few_to_redraw(separate.residual)
     elif reason := resampling.why_f_may_fail(separate.residual):
-        cautions.append(Note("assumption", reason, Remedy("Resample", ways.RESAMPLES)))
-    return _result(groups, alpha, cautions, model, separate.residual.variables, effects)
+        cautions.append(messages.should_resample(reason))
+    variables = separate.residual.variables
+    return _result(groups, alpha, cautions, _methods(effects), model, variables, effects)
+
+
+def _methods(effects: list[WelchEffect]) -> tuple[Method, ...]:
+    """The joint test of the first effect, then whatever else ran."""
+    first = effects[0]
+    scheme = first.resampled.method if first.resampled else None
+    used = [methods.joint_test(first.method, scheme)]
+    if others := [effect for effect in effects if effect.method != first.method]:
+        names = [effect.name for effect in others]
+        used.append(methods.joint_test_of(names, others[0].method, scheme))
+    if scheme:
+        used.append(methods.mats_as_well(scheme))
+    if len(first.univariate) > 1:
+        used.append(methods.WELCH_BY_VARIABLE)
+    most_pairs = max((effect.pairs for effect in effects), key=len)
+    if len(most_pairs) > 1:
+        used += methods.pair_tests(pair.method for pair in most_pairs)
+        used += adjustment("holm", len(most_pairs))
+    if most_pairs:
+        used.append(methods.WELCH_INTERVALS)
+    return tuple(used)
 
 
 def _by_mats(
     groups: Groups, refusal: Note, model: str | None, resamples: int, rng: Seed, alpha: float
 ) -> Welch:
     """MATS alone, which has no p-value but a resampled one."""
-    found = mats(groups, model=model, resamples=resamples or None, rng=rng, alpha=alpha)
+    by_mats = mats(groups, model=model, resamples=resamples or None, rng=rng, alpha=alpha)
     effects = []
-    for effect in found.effects:
+    for effect in by_mats.effects:
         assert effect.p_value is not None
         effects.append(
             WelchEffect(
@@ -250,20 +281,17 @@ def _by_mats(
                 confidence_bound=None,
             )
         )
-    instead = Note(
-        "fit",
-        f"{refusal.fact} So the test is MATS, resampled, which needs no matrices. It takes every "
-        "value that a variable has, and ignores correlations.",
-        *([ways.TRUE_RANK] if ways.TRUE_RANK in refusal.remedies else []),
-        ways.USE_COMPARE,
+    cautions = [messages.mats_instead(refusal), *by_mats.cautions]
+    return _result(
+        by_mats.data, alpha, cautions, by_mats.methods, model, by_mats.variables, effects
     )
-    return _result(found.data, alpha, [instead, *found.cautions], model, found.variables, effects)
 
 
 def _result(
     groups: Groups,
     alpha: float,
     cautions: list[Note],
+    used: tuple[Method, ...],
     model: str | None,
     variables: tuple[str, ...],
     effects: list[WelchEffect],
@@ -273,6 +301,7 @@ def _result(
         data=groups,
         alpha=alpha,
         cautions=tuple(cautions),
+        methods=used,
         method=first.method,
         statistic=first.mats if first.method == MATS else first.wts,
         f=first.f,
@@ -288,7 +317,7 @@ def _result(
 
 
 def _walds(separate: SeparateMatrices, weights: Array | None) -> list[Wald]:
-    """For all the variables together, then for each alone."""
+    """Wald's statistics: for all the variables together, then for each alone."""
     matrices, p = separate.residual.covariances, separate.residual.p
     chosen = [slice(None), *(slice(j, j + 1) for j in range(p))]
     if weights is None:
@@ -354,21 +383,13 @@ def _differences(
 
 
 def _few_to_redraw(residual: Groups) -> list[Note]:
-    g = least_precise(residual)
-    if residual.rows is not None and (tiny := need_a_floor(residual.sizes)).any():
-        names = listing(np.array(residual.names)[tiny], 4)
-        fact = f"With so few rows in {names}, even the resampled p-value can be far too small."
-        return [
-            Note(
-                "assumption",
-                fact,
-                Remedy("The guide's test holds", ways.analysis("GUIDE", "guide")),
-            )
-        ]
-    if residual.rows is None or residual.sizes[g] >= _ROWS_TO_REDRAW * residual.p:
+    """A caution where the groups are too small for the bootstrap to hold its level."""
+    if residual.rows is None:
         return []
-    fact = (
-        f"With {residual.sizes[g]} rows in {residual.names[g]} for {residual.p} variables, the "
-        "resampled p-value errs on the large side, and can miss a real difference."
-    )
-    return [Note("assumption", fact, Remedy("Fewer variables help", ways.VARIABLES))]
+    if (small := need_a_floor(residual.sizes)).any():
+        return [messages.bootstrap_is_liberal(np.array(residual.names)[small])]
+    g = least_precise(residual)
+    rows = int(residual.sizes[g])
+    if rows >= resampling.rows_for_bootstrap(residual.p):
+        return []
+    return [messages.bootstrap_is_conservative(residual.names[g], rows, residual.p)]
