@@ -12,7 +12,10 @@ STATS = Path(compcov.stats.__file__).parent
 WORDS = re.compile(r"[A-Za-z][,.:;]? | [A-Za-z]")
 FLAG = re.compile(r"(?<!\w)--[a-z]")
 MENU_CODE = re.compile(r"^[A-Z][A-Z_]{2,}$")
-WRITERS = {"Note", "Remedy", "Way", "Method", "CompcovError", "DegenerateError"}
+WRITERS = {"Note", "Remedy", "Way", "Method"}
+# Public keys and values of results, which scripts compare with.
+RESULT_VALUES = {"DST", "MANOVA", "common axes", "pooled axes", "shared axes"}
+CODE_NAMES = {"NFC", "UNRELATED"}  # a form of Unicode, and a name in `__all__`
 
 
 def wording_in(source):
@@ -24,6 +27,7 @@ def wording_in(source):
         for node in nodes
         if isinstance(node, ast.Constant) and isinstance(node.value, str) and node not in docstrings
     ]
+    texts = [text for text in texts if text not in RESULT_VALUES | CODE_NAMES]
     called = [getattr(node.func, "id", "") for node in nodes if isinstance(node, ast.Call)]
     return [
         *(text for text in texts if any(kind.search(text) for kind in (WORDS, FLAG, MENU_CODE))),

@@ -7,7 +7,7 @@ import numpy as np
 from compcov.analyses.common import figures, options, tables, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Option, Resampling, Section
 from compcov.analyses.common.tables import cautions, matrix, numbered, on_request, table
-from compcov.analyses.means.shared import bound_in_words, claim, interval_headers
+from compcov.analyses.means.shared import bound_in_words, claim
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.render.numbers import number
 from compcov.render.plots import Figure, Panel
@@ -114,8 +114,9 @@ def _contrast_table(result: Manova, contrast: Contrast) -> Table:
     weights = ", ".join(f"{weight:+g} {level}" for weight, level in weighted)
     return table(
         f"The contrast ({weights}), with simultaneous {1 - result.alpha:.0%} intervals",
-        [":t", "estimate", *interval_headers(result.alpha)],
+        [":t", "estimate", "from", "to"],
         zip(result.variables, contrast.estimates, contrast.lower, contrast.upper, strict=True),
+        alpha=result.alpha,
     )
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from compcov.analyses.common import options, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Section
 from compcov.analyses.common.tables import cautions, on_request, table, versus
-from compcov.analyses.means.shared import bound_in_words, interval_headers
+from compcov.analyses.means.shared import bound_in_words
 from compcov.methods.means import BY_VARIABLE
 from compcov.names import count, listing
 from compcov.render.document import Block, Table, Text
@@ -45,9 +45,8 @@ def intervals_table(
         for names, *columns in pairs
         for variable, gap, low, high in zip(variables, *columns, strict=True)
     ]
-    return table(
-        title, ["pair:t", "variable:t", "difference", *interval_headers(alpha), "clear:t"], rows
-    )
+    header = ["pair:t", "variable:t", "difference", "from", "to", "clear:t"]
+    return table(title, header, rows, alpha=alpha)
 
 
 def _pooled_table(result: MeanPairs) -> Table:

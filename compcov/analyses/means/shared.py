@@ -7,12 +7,6 @@ from compcov.render.numbers import number
 from compcov.stats.means.confidence_bounds import ConfidenceBound
 
 
-def interval_headers(alpha: float) -> list[str]:
-    """The headers of a confidence interval's two columns."""
-    interval = f"{100 * (1 - alpha):g}% CI"
-    return [f"{interval} lower", f"{interval} upper"]
-
-
 def claim(name: str, kind: str) -> str:
     if kind == "contrast":
         return "the contrast is not zero"

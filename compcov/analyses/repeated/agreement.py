@@ -74,7 +74,7 @@ def verdict(result: Agreement) -> list[Text]:
 
 
 def sentence(result: Agreement) -> str:
-    """For a methods section."""
+    """The account of the method error, with its numbers, that a paper's methods section needs."""
     measures = [measure for measure in result.variables if not isnan(measure.dahlberg)]
     if not measures:
         return ""
@@ -135,7 +135,7 @@ def correlations_table(result: Agreement) -> Table:
     ]
     header = ["measure:t", "agreement:u", "from:u", "to:u", "consistency:u", "from:u", "to:u"]
     title = f"Intraclass correlations, with {phrases.confidence(result.alpha)} intervals"
-    return table(title, header, rows)
+    return table(title, header, rows, alpha=result.alpha)
 
 
 def _blocks(result: Agreement) -> list[Block]:
@@ -145,7 +145,7 @@ def _blocks(result: Agreement) -> list[Block]:
         error_table(result),
         correlations_table(result),
         Text("Agreement is ICC(2,1). Consistency, ICC(3,1), forgives a constant bias.", "note"),
-        *([Text(f"For your methods: {sentence(result)}", "hint")] if sentence(result) else []),
+        *([Text(f"For your methods: {sentence(result)}", "note")] if sentence(result) else []),
         *figures.bland_altman(result),
     ]
 
