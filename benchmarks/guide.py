@@ -126,7 +126,7 @@ FAULTS: dict[str, Callable[[Generator], bool]] = {
     "The same, where age differs and is allowed for": lambda rng: (
         guided(with_ages(rng), covariates="age").findings.means == "differ"
     ),
-    "Finds unequal means, among normal groups of which some are tiny": false_with_tiny_groups,
+    "Finds unequal means, among normal groups of which some are very small": false_with_tiny_groups,
     "Finds unequal means, where blocks differ and are allowed for": false_in_blocks,
     "Names a variable that does not differ, beside one that does": false_variable,
     "Finds unequal changes, where only their spread differs": false_change,
@@ -134,7 +134,7 @@ FAULTS: dict[str, Callable[[Generator], bool]] = {
     "Misses animals measured twice": missed_repeats,
     "Misses age as a confounder": lambda rng: not flagged(guided(with_ages(rng)), "age"),
     "Raises a check on clean normal data": lambda rng: bool(guided(table(rng, laws=1)).checks),
-    "Raises a check on clean data of any law": lambda rng: bool(guided(table(rng)).checks),
+    "Raises a check on clean data of any distribution": lambda rng: bool(guided(table(rng)).checks),
     "Takes a measurement in whole numbers for a subject": alarm_on_whole_numbers,
 }
 

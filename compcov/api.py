@@ -137,7 +137,7 @@ def read(
     Returns
     -------
     Groups
-        What was done, guessed, dropped or doubted is in its `warnings`.
+        What was done, guessed, dropped or suspected is in its `warnings`.
 
     Examples
     --------

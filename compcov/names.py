@@ -52,7 +52,7 @@ def listing(names: Iterable[object], most: int = 12, *, last: str = "and") -> st
 
 
 def count(number: int, noun: str) -> str:
-    """`1 row`, `2 rows`."""
+    """A number with its noun, singular or plural: `1 row`, `2 rows`."""
     ending = "" if number == 1 else "s"
     return f"{number:,} {noun}{ending}"
 
@@ -67,9 +67,9 @@ def matches(word: str, names: Sequence[str]) -> list[int]:
     word = unicodedata.normalize("NFC", word.strip())
     for key in (str, str.casefold, fold, _as_words):
         wanted = key(word)
-        found = [i for i, name in enumerate(names) if key(name) == wanted]
-        if found:
-            return found
+        positions = [i for i, name in enumerate(names) if key(name) == wanted]
+        if positions:
+            return positions
     if any(isinstance(name, Headed) for name in names):
         return matches(word, [name.without if isinstance(name, Headed) else name for name in names])
     return []
@@ -77,11 +77,11 @@ def matches(word: str, names: Sequence[str]) -> list[int]:
 
 def find(word: str, names: Sequence[str], kind: str) -> int:
     """The position of one name, or an error that offers the nearest."""
-    found = matches(word, names)
-    if len(found) == 1:
-        return found[0]
-    if found:
-        rivals = listing(f"'{names[i]}'" for i in found)
+    positions = matches(word, names)
+    if len(positions) == 1:
+        return positions[0]
+    if positions:
+        rivals = listing(f"'{names[i]}'" for i in positions)
         raise CompcovError(f"'{word}' could be {rivals}. Type the {kind}'s name exactly.")
     folded = {fold(name): name for name in names[:_MOST_COMPARED_NAMES]}
     near = difflib.get_close_matches(fold(word)[:_LONGEST_COMPARED_WORD], folded, n=1)
@@ -146,9 +146,9 @@ def _item(word: str, names: Sequence[str], kind: str) -> list[int]:
 
 
 def _position(word: str, names: Sequence[str]) -> int | None:
-    found = matches(word, names)
-    if found:
-        return found[0] if len(found) == 1 else None
+    positions = matches(word, names)
+    if positions:
+        return positions[0] if len(positions) == 1 else None
     # Among names that are numbers themselves, a position would be mistaken for one of them.
     if re.fullmatch(r"\s*[0-9]{1,9}\s*", word) and not all(name.isdigit() for name in names):
         return int(word) - 1 if 1 <= int(word) <= len(names) else None

@@ -26,7 +26,7 @@ def as_text(result: Result) -> str:
 
 
 def as_fragment(result: Result) -> str:
-    """For a notebook: what the screen shows, or a report's main part, and the first figures."""
+    """HTML for a notebook: the screen's content or a report's main part, and the first figures."""
     document = document_of(result)
     blocks = [*document.main, *(block for block in document.blocks if block.on_screen)]
     if document.conclusions:

@@ -24,7 +24,8 @@ Topic = Literal[
     "fit",  # a computation that is ill defined, or was left out
     "error",
 ]
-# An account says what was done. A caution limits a result. A doubt may make every result wrong.
+# An "account" says what was done, and a "caution" limits a result. A "doubt" is the gravest
+# warning: a fault in the data or the roles that may make every result wrong.
 Severity = Literal["account", "caution", "doubt"]
 
 

@@ -40,7 +40,7 @@ def add_analysis(parser: argparse.ArgumentParser, analysis: Analysis[Any]) -> No
 
 
 def _check_outputs(parsed: argparse.Namespace) -> None:
-    """Before the work, so that none is lost."""
+    """Check the output paths before the analysis runs, so that no work is lost."""
     for path, endings in (
         (parsed.output, saving.REPORTS),
         (parsed.export, saving.TABLES),

@@ -36,7 +36,7 @@ def print_document(document: Document, groups: Groups | None = None) -> None:
         # A note that stands beside the verdict is not said twice.
         beside = {block.text for block in document.blocks if isinstance(block, Text)}
         said = [note for note in groups.warnings if note not in beside]
-        if document.conclusions:  # they start with the doubts
+        if document.conclusions:  # they start with the gravest warnings
             said = [note for note in said if note.severity != "doubt"]
         notes = notes_as_text(said)
         about = Document("", [Text(data_line(groups)), *notes])
@@ -53,16 +53,16 @@ def check_target(path: Path, parsed: argparse.Namespace) -> None:
 def _pick(items: Sequence[Item], which: str | None, kind: str) -> list[Item]:
     if not items:
         raise CompcovError(f"This analysis has no {kind} to save here. Leave out that option.")
-    found = [
+    matching = [
         item
         for number, item in enumerate(items, 1)
         if which is None
         or (which == str(number) if which.isdigit() else which.lower() in item.title.lower())
     ]
-    if not found:
+    if not matching:
         titles = listing((f"{n} {item.title}" for n, item in enumerate(items, 1)), 30)
         raise CompcovError(f"There is no {kind} '{which}'. Choose from {titles}.")
-    return found
+    return matching
 
 
 def save_parts(document: Document, groups: Groups, parsed: argparse.Namespace) -> list[str]:

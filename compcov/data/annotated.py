@@ -34,25 +34,25 @@ class Annotated(NamedTuple):
 
 
 def parse(cell: Cell) -> Annotated | None:
-    """None for a plain number, and for a cell that holds no number."""
+    """A cell's digits, unit and marks. None for a plain number, or for no number at all."""
     if not isinstance(cell, str) or len(cell) > _LONGEST:
         return None
-    found = _ANNOTATED.fullmatch(cells.clean(cell))
-    if not found or found[0] == found["digits"] or not cells.is_number(found["digits"]):
+    match = _ANNOTATED.fullmatch(cells.clean(cell))
+    if not match or match[0] == match["digits"] or not cells.is_number(match["digits"]):
         return None
-    if found["unit"] and not is_unit(found["unit"]):
+    if match["unit"] and not is_unit(match["unit"]):
         return None
-    unit = (found["unit"] or "").translate(_SAME_UNIT)
-    if len(unit) == 1 and unit.isalpha() and not found["space"] and found["digits"].isdigit():
+    unit = (match["unit"] or "").translate(_SAME_UNIT)
+    if len(unit) == 1 and unit.isalpha() and not match["space"] and match["digits"].isdigit():
         return None  # 12g and 3L are more often names
-    marked = any(found[part] for part in ("open", "before", "after"))
-    return Annotated(found["digits"], unit, marked, bool(found["below"]))
+    marked = any(match[part] for part in ("open", "before", "after"))
+    return Annotated(match["digits"], unit, marked, bool(match["below"]))
 
 
 def digits(cell: Cell) -> Cell:
     """The cell without what stands beside its number."""
-    found = parse(cell)
-    return found.digits if found else cell
+    annotation = parse(cell)
+    return annotation.digits if annotation else cell
 
 
 def are_measurements(column: Sequence[Cell]) -> bool:
@@ -65,7 +65,9 @@ def are_measurements(column: Sequence[Cell]) -> bool:
 
 def unit_of(column: Sequence[Cell]) -> str:
     """The commonest unit. Among bare numbers, a rare 12% or 5 cm may be on another scale."""
-    units = Counter(found.unit for found in map(parse, column) if found and found.unit)
+    units = Counter(
+        annotation.unit for annotation in map(parse, column) if annotation and annotation.unit
+    )
     if not units:
         return ""
     unit = units.most_common(1)[0][0]
@@ -76,10 +78,14 @@ def value(
     cell: Cell, decimal: str, unit: str, strip_marks: bool, below_limit: str | None
 ) -> float | None:
     """The number in a column of this `unit`: NaN if it is missing, None if it cannot be read."""
-    found = parse(cell)
-    if not found or found.unit not in ("", unit) or (found.marked and not strip_marks):
+    annotation = parse(cell)
+    if (
+        not annotation
+        or annotation.unit not in ("", unit)
+        or (annotation.marked and not strip_marks)
+    ):
         return None
-    number = cells.number(found.digits, decimal)
-    if number is None or not found.below:
+    number = cells.number(annotation.digits, decimal)
+    if number is None or not annotation.below:
         return number
     return number * BELOW_LIMIT[below_limit] if below_limit else None

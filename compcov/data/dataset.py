@@ -37,14 +37,14 @@ class CellError(CompcovError):
 
 def _diagnosis(text: str, unit: str) -> tuple[str, list[Remedy]]:
     """What is wrong with a cell in a column of this unit, and what to do about it."""
-    found = annotated.parse(text)
-    if found and unit and found.unit not in ("", unit):
-        fault = f"is in {found.unit}, and other cells are in {unit}"
+    annotation = annotated.parse(text)
+    if annotation and unit and annotation.unit not in ("", unit):
+        fault = f"is in {annotation.unit}, and other cells are in {unit}"
         return fault, [Remedy("Convert them to one unit", ways.CORRECT)]
-    if found and found.marked and found.unit in ("", unit):
+    if annotation and annotation.marked and annotation.unit in ("", unit):
         way = Way("--strip-marks", "--strip-marks after the file", "strip_marks=True")
         return "is a marked value", [Remedy("If such values are sound, read them unmarked", way)]
-    if found and found.below and found.unit in ("", unit):
+    if annotation and annotation.below and annotation.unit in ("", unit):
         advice = "Say what such values stand for: half the limit, the limit, or missing"
         return "is below a limit", [Remedy(advice, ways.reading("below-limit", "half"))]
     if text.startswith(("<", ">", "≤", "≥")):  # dropping the extremes would bias every result
@@ -222,7 +222,7 @@ class Dataset:
         return f"{source}, {self.unit} {lines[row]}"
 
     def whereabouts(self, rows: Array, name: str | None = None) -> str:
-        """`place`, for several rows."""
+        """Where several rows stand in the user's file, as `place` says it of one."""
         if self.origin or len(rows) == 1:
             shown = "; ".join(self.place(row, name) for row in rows[:3])
             return shown if len(rows) <= 3 else f"{shown} and {len(rows) - 3:,} more"
@@ -259,7 +259,7 @@ class Dataset:
         )
 
     def with_column(self, new: Column) -> Dataset:
-        """In place of the column of that name, or else after the others."""
+        """The table with a new column, in place of the one of that name or else at the end."""
         columns = {column.name: column for column in self.columns} | {new.name: new}
         return replace(self, columns=tuple(columns.values()))
 

@@ -37,13 +37,13 @@ def model_matrices(model: str, k: int, p: int, rng: np.random.Generator) -> Arra
 
 def _parsed_model(model: str, p: int) -> tuple[str, int]:
     """The model's name in lower case, and how many axes the groups have in common."""
-    found = _MODEL.fullmatch(model)
-    if not found:
+    match = _MODEL.fullmatch(model)
+    if not match:
         raise CompcovError(f"There is no model '{model}'. Choose {MODELS}, as in DSP(2).")
-    if found["name"]:
-        name = found["name"].lower()
+    if match["name"]:
+        name = match["name"].lower()
         return name, 0 if name == "unrelated" else p
-    q = int(found["q"])
+    q = int(match["q"])
     if not 1 <= q <= p - 2:
         raise CompcovError(f"DSP({q}) needs q from 1 and at least q + 2 variables; p is {p}.")
     return "dsp", q

@@ -8,7 +8,7 @@ from compcov.menu.terminal.dialogue import Entry
 
 
 def next_steps(session: Session) -> list[Entry]:
-    """The first is the default."""
+    """The steps to offer next, of which the first is the default."""
     latest = session.outcomes[-1] if session.outcomes else None
     if latest and latest.study is not session.study:
         latest = None

@@ -71,7 +71,7 @@ def _written(session: Session, path: Path, write: Writer) -> bool:
 def _save(
     session: Session, stem: str | None, endings: Sequence[str], write: Writer, typed: str = ""
 ) -> str:
-    """With no `stem`, Enter saves nothing. `typed` is a name that was already given."""
+    """Save under the name `typed`, or ask for one. With no `stem`, Enter saves nothing."""
     while path := _ask_path(session, stem, endings, typed):
         typed, saved = "", False
         try:

@@ -22,7 +22,7 @@ from compcov.study.study import Study
 _LONGEST_NAMES = 18  # characters of the groups' names that the toolbar has room for
 
 
-class Doubt(NamedTuple):
+class CheckKey(NamedTuple):
     """What tells one of the guide's checks from another. `cell` is an individual and a variable."""
 
     data: str
@@ -45,7 +45,7 @@ class Session:
         self.returning = False  # to the same menu, which need not be listed again
         self.suggested: tuple[Outlier, ...] = ()  # those that the user asked to drop or correct
         self.design: list[str] = []  # the options of the latest linear model
-        self.declined: set[Doubt] = set()  # whose remedy the user does not want
+        self.declined: set[CheckKey] = set()  # whose remedy the user does not want
         self.reported: Outcome | None = None  # the latest result when a report was last saved
         self.steps = 0
 

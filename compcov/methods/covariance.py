@@ -55,7 +55,7 @@ def resampled(test: str, scheme: str, *, studentised: bool = False) -> Method:
 
 
 def corrected(test: str, correction: str) -> Method:
-    """`correction` is one of `CORRECTIONS`."""
+    """The method of a corrected p-value. `correction` is one of `CORRECTIONS`."""
     return Method(f"Where chi-square was too rough for {test}, the p-value was found", correction)
 
 

@@ -20,17 +20,19 @@ def plain(value: Any) -> Any:
     if isinstance(value, str):
         return worded(value, FrontEnd.COMMAND)
     if is_dataclass(value):
-        found = {}
+        by_field = {}
         for field in fields(value):
             if field.name == "data" or not field.metadata.get("json", True):
                 continue
             entry = getattr(value, field.name)
             per_individual = "per_individual" in field.metadata and entry is not None
-            found[field.name] = (
+            by_field[field.name] = (
                 None if per_individual and len(entry) > MOST_INDIVIDUALS else plain(entry)
             )
         record_type: type = type(value)
-        return found | {name: plain(getattr(value, name)) for name in released_names(record_type)}
+        return by_field | {
+            name: plain(getattr(value, name)) for name in released_names(record_type)
+        }
     if isinstance(value, np.ndarray | np.generic):
         clean = value.dtype.kind != "f" or np.isfinite(value).all()
         return value.tolist() if clean else plain(value.tolist())

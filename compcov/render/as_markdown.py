@@ -22,7 +22,7 @@ def escape(text: str) -> str:
     """Text that no Markdown reader takes for markup, HTML, a link or a list."""
     text = " ".join(text.split())
     text = _MARKUP.sub(r"\\\g<0>", text)
-    text = re.sub(r"[<>&]", lambda found: _ENTITIES[found[0]], text)
+    text = re.sub(r"[<>&]", lambda match: _ENTITIES[match[0]], text)
     return _LIST_MARK.sub(r"\1\\\2", text)
 
 

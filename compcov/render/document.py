@@ -91,7 +91,7 @@ class Document:
     main: Sequence[Block] = ()
 
     def worded(self, front_end: FrontEnd) -> "Document":
-        """With the remedies of its notes in the words of one front end."""
+        """A copy with the remedies of its notes in the words of one front end."""
         blocks = [
             replace(block, text=worded(block.text, front_end)) if isinstance(block, Text) else block
             for block in self.blocks

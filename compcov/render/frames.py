@@ -15,19 +15,19 @@ _WIDTH = 80
 
 
 def _distinct(names: Sequence[str]) -> list[str]:
-    """A name that comes again gets a number."""
-    found: dict[str, None] = {}
+    """The names made distinct: one that comes again gets a number."""
+    taken: dict[str, None] = {}
     for name in names:
         candidate, number = name, 1
-        while candidate in found:
+        while candidate in taken:
             number += 1
             candidate = f"{name} ({number})"
-        found[candidate] = None
-    return list(found)
+        taken[candidate] = None
+    return list(taken)
 
 
 def _cells(column: TableColumn) -> list[Any]:
-    """Of one type: a column that mixes words with numbers is all words."""
+    """A column's cells in one type: all words, if it mixes words with numbers."""
     cells = [cell.item() if isinstance(cell, np.generic) else cell for cell in column.values]
     if any(isinstance(cell, str) for cell in cells):
         return [None if cell is None else str(cell) for cell in cells]
@@ -37,20 +37,22 @@ def _cells(column: TableColumn) -> list[Any]:
 
 
 def pick(titles: Sequence[str], which: str | int, kind: str) -> int:
-    """By its place from 0, its title, or some words of it."""
+    """The position of a table or figure, given its place from 0, its title, or part of that."""
     if isinstance(which, int):
-        found = [which % len(titles)] if -len(titles) <= which < len(titles) else []
+        positions = [which % len(titles)] if -len(titles) <= which < len(titles) else []
     else:
-        found = [i for i, title in enumerate(titles) if title == which]
-        found = found or [i for i, title in enumerate(titles) if fold(str(which)) in fold(title)]
-    if not found:
+        positions = [i for i, title in enumerate(titles) if title == which]
+        positions = positions or [
+            i for i, title in enumerate(titles) if fold(str(which)) in fold(title)
+        ]
+    if not positions:
         choices = listing(map(repr, titles), 30) or "none"
         raise NoSuchPartError(f"There is no {kind} {which!r}. This result has {choices}.")
-    return found[0]
+    return positions[0]
 
 
 class NoSuchPartError(CompcovError, KeyError):
-    """Also a KeyError, as `in` and `get` expect of a mapping."""
+    """No such table or figure. Also a KeyError, as `in` and `get` expect of a mapping."""
 
 
 class ResultTable:

@@ -105,7 +105,7 @@ def image(figure: Figure, kind: str, dots_per_inch: int) -> bytes:
 
 
 def sheet_of(figure: Figure) -> Sheet:
-    """For the user to change and save."""
+    """The figure drawn by Matplotlib, for the user to change and save."""
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)
         return _drawn(figure)
@@ -143,7 +143,7 @@ def _drawn(figure: Figure) -> Sheet:
 
 
 def _set_margins(sheet: Sheet, across: int, down: int, legend_rows: int) -> None:
-    """From the lengths of the labels. Matplotlib's own layout takes longer than the drawing."""
+    """Set the margins from the labels' lengths, since Matplotlib's own layout is slow."""
     left = max(_room_for(axes.yaxis) for axes in sheet.axes)
     below = max(_room_for(axes.xaxis) for axes in sheet.axes)
     above = _PADDING + _LINE_HEIGHT * any(axes.get_title() for axes in sheet.axes)
@@ -228,7 +228,7 @@ def _look(series: int | None) -> dict[str, Any]:
 
 
 def _draw_layers(axes: Axes, panel: Panel, panel_count: int) -> list[Annotation]:
-    """Returns the labels that may need moving."""
+    """Draw a panel's layers, and return the labels that may need moving."""
     point_count = sum(len(layer.x) for layer in panel.layers if isinstance(layer, Points))
     labels = []
     for layer in panel.layers:

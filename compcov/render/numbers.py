@@ -33,7 +33,7 @@ def p_value(value: float) -> str:
 
 
 def p_phrase(value: float, *, exact: bool = False) -> str:
-    """As journals write it, unless the `exact` size of a small one matters."""
+    """A p-value's phrase as journals write it, unless the `exact` size of a small one matters."""
     if value < (_SMALLEST_P if exact else _SMALLEST_ROUNDED_P):
         return f"p < {_SMALLEST_P if exact else _SMALLEST_ROUNDED_P}"
     if isinstance(value, Bound):
@@ -42,14 +42,14 @@ def p_phrase(value: float, *, exact: bool = False) -> str:
 
 
 def short_p(value: float) -> str:
-    """As journals print it."""
+    """A p-value as journals print it."""
     if value < _SMALLEST_ROUNDED_P:
         return f"<{_SMALLEST_ROUNDED_P}"
     return f"{'≤' if isinstance(value, Bound) else ''}{value:.3f}"
 
 
 def fixed(value: float, decimals: int) -> str:
-    """With exactly these decimals, unless the number is too large or small to be read so."""
+    """Format a number with exactly these decimals, unless it is too large or small for them."""
     if not isfinite(value):
         return ""
     if decimals > _MOST_DECIMALS or abs(value) >= _LARGEST_SCALE:
@@ -58,7 +58,7 @@ def fixed(value: float, decimals: int) -> str:
 
 
 def number(value: float, scale: float | None = None) -> str:
-    """With the decimals that suit `scale`, unless they would hide the value."""
+    """Format a number with the decimals that suit `scale`, unless they would hide it."""
     size = abs(value)
     if scale is None:
         scale = size
@@ -147,12 +147,12 @@ def printed(table: Table) -> list[list[str]]:
     ]
 
 
-def _power_of_ten(found: re.Match[str]) -> str:
-    return f" × 10{(found[1] + found[2]).translate(_RAISED)}"
+def _power_of_ten(exponent: re.Match[str]) -> str:
+    return f" × 10{(exponent[1] + exponent[2]).translate(_RAISED)}"
 
 
 def with_short_p(sentence: str) -> str:
-    """With every small p-value as journals write it."""
+    """The sentence, with every small p-value as journals write it."""
     return _SMALL_P.sub(f"p < {_SMALLEST_ROUNDED_P}", sentence)
 
 

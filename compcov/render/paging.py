@@ -16,7 +16,7 @@ def contents(document: Document) -> dict[int, str]:
 
 
 def widths(table: Table, cells: Sequence[Sequence[str]]) -> list[int]:
-    """Of each column, in characters. A long header may break between its words."""
+    """The width of each column, in characters. A long header may break between its words."""
     longest = (
         max(map(len, [column.name[:_SHORT_HEADER], *column.name.split(), *shown]))
         for column, shown in zip(table.columns, cells, strict=True)

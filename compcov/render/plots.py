@@ -8,7 +8,7 @@ from compcov.stats.linalg import Array
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """With `labels`, the points are landmarks such as group centres, and are named.
+    """A layer of points. With `labels` each is named, as group centres are.
 
     `small` ones are named, but look like any others.
     """
@@ -33,7 +33,7 @@ class Line:
 
 @dataclass(frozen=True, eq=False)
 class Arrows:
-    """From the origin."""
+    """A layer of arrows that start at the origin."""
 
     x: Array
     y: Array

@@ -37,7 +37,7 @@ def _mark(series: int | None) -> _Mark:
 
 
 def _finite_points(across: Array, up: Array) -> Array:
-    """(n, 2) coordinates."""
+    """The (n, 2) coordinates of the points that are finite."""
     points = np.column_stack([across, up])
     return np.asarray(points[np.isfinite(points).all(axis=1)])
 
@@ -100,7 +100,7 @@ class _Canvas:
                 self.scatter(layer)
 
     def lines(self, labels: dict[int, str], margin: int) -> list[StyledLine]:
-        """From the top down, each after its level's label and the upright axis."""
+        """The plot's lines from the top down, each after its label and the upright axis."""
         lines = []
         for level in reversed(range(self.height)):
             line = StyledLine(labels.get(level, "").rjust(margin) + " |")

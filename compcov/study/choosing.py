@@ -25,10 +25,10 @@ def _is_none(asked: str | Sequence[str], columns: Sequence[str]) -> bool:
 
 
 def one_column(asked: str, columns: Sequence[str], role: str) -> str:
-    found = pick(str(asked), columns)
-    if len(found) > 1:
-        raise CompcovError(f"One column is {role}, but {listing(found)} are named. Choose one.")
-    return found[0]
+    named = pick(str(asked), columns)
+    if len(named) > 1:
+        raise CompcovError(f"One column is {role}, but {listing(named)} are named. Choose one.")
+    return named[0]
 
 
 def starts_from_all(asked: str | Sequence[str]) -> bool:
@@ -96,7 +96,9 @@ def _occasions(
     words = tuple(dict.fromkeys(filter(None, (str(word).strip() for word in asked))))
     if len(words) < 2:
         return _occasion_column(words[0] if words else "", columns), ()
-    in_names = any(len(found) > 1 for found in occasions.by_measure(columns, words).values())
+    in_names = any(
+        len(by_occasion) > 1 for by_occasion in occasions.by_measure(columns, words).values()
+    )
     if table is not None and not in_names:
         holders = [
             name

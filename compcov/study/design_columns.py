@@ -12,8 +12,8 @@ _SHORTEST_RUN = 3  # rows in a plot or a group, on average
 _FIRST_ROWS = 50  # enough to dismiss most measurements
 
 
-def found(table: Dataset, groupings: Sequence[Column]) -> dict[str, str]:
-    """What each holds, by name."""
+def counters_and_codes(table: Dataset, groupings: Sequence[Column]) -> dict[str, str]:
+    """For each column of numbers that only counts rows or codes a grouping, which it does."""
     reasons = {}
     for column in table.columns if len(table) >= _FEWEST_ROWS else ():
         numbers = column.numbers
@@ -28,7 +28,7 @@ def found(table: Dataset, groupings: Sequence[Column]) -> dict[str, str]:
 
 
 def counts_again(numbers: Array) -> bool:
-    """1, 2, 3, 1, 2, 3, 4, 1..."""
+    """Whether the numbers count up and start again, as in 1, 2, 3, 1, 2, 3, 4, 1..."""
     if numbers[0] not in (0, 1):
         return False
     starts = numbers == numbers[0]

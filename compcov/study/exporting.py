@@ -62,7 +62,7 @@ def _with_scores(table: Dataset, groups: Groups, ending: str) -> Dataset:
 
 
 def notes_on(study: Study) -> list[Note]:
-    """What was done to make that table."""
+    """The notes on what was done to make the prepared table."""
     table = study.rows_for("The prepared table")
     assert study.preparation is not None
     notes = [*table.notes, *study.preparation.notes]

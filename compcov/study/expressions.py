@@ -80,13 +80,13 @@ def parse(text: str, columns: Sequence[str]) -> Expression:
 
 def split_formula(formula: str) -> tuple[str, str]:
     """The name and the expression of `ANB = SNA - SNB`."""
-    found = re.fullmatch(r"\s*(?:`([^`]+)`\s*|([^=<>!]+))=(?!=)(.*)", formula, re.DOTALL)
-    name = cells.clean(found[1] or found[2]) if found else ""
-    if not found or not name:
+    match = re.fullmatch(r"\s*(?:`([^`]+)`\s*|([^=<>!]+))=(?!=)(.*)", formula, re.DOTALL)
+    name = cells.clean(match[1] or match[2]) if match else ""
+    if not match or not name:
         raise CompcovError(
             f"'{formula[:80]}' does not name its new column. Write it like ANB = SNA - SNB."
         )
-    return name, found[3].strip()
+    return name, match[3].strip()
 
 
 def _is_letter(character: str) -> bool:
@@ -138,11 +138,15 @@ class _Parser:
 
     def chain(self, operators: dict[str, str], operand: Callable[[], Expression]) -> Expression:
         start = self.cursor
-        operands, found = [operand()], []
+        operands, operations = [operand()], []
         while spelling := self.accept(*operators):
-            found.append(operators[spelling])
+            operations.append(operators[spelling])
             operands.append(operand())
-        return Chain(tuple(operands), tuple(found), self.since(start)) if found else operands[0]
+        return (
+            Chain(tuple(operands), tuple(operations), self.since(start))
+            if operations
+            else operands[0]
+        )
 
     def alternatives(self) -> Expression:
         return self.chain({"or": "or", "|": "or"}, self.conjunction)
@@ -174,11 +178,11 @@ class _Parser:
 
     def arguments(self, closing: str) -> tuple[Expression, ...]:
         with self.nested():
-            found = [self.alternatives()]
+            expressions = [self.alternatives()]
             while self.accept(",", ";"):
-                found.append(self.alternatives())
+                expressions.append(self.alternatives())
         self.expect(closing, "a closing bracket")
-        return tuple(found)
+        return tuple(expressions)
 
     def sum(self) -> Expression:
         return self.chain(_SUMS, self.product)
@@ -255,14 +259,14 @@ class _Parser:
         self.cursor += length
         return Reference(column)
 
-    def call(self, found: re.Match[str]) -> Call:
-        start, function = self.cursor, found[1].lower()
+    def call(self, opening: re.Match[str]) -> Call:
+        start, function = self.cursor, opening[1].lower()
         if function not in FUNCTIONS:
             raise UnknownColumnError(
-                f"{self.where()}: there is no function or column '{found[1][:40]}'. The functions "
-                f"are {listing(FUNCTIONS)}, and the columns {listing(self.columns)}."
+                f"{self.where()}: there is no function or column '{opening[1][:40]}'. "
+                f"The functions are {listing(FUNCTIONS)}, and the columns {listing(self.columns)}."
             )
-        self.cursor += found.end()
+        self.cursor += opening.end()
         arguments = self.arguments(")")
         if len(arguments) != FUNCTIONS[function]:
             raise CompcovError(
@@ -274,7 +278,7 @@ class _Parser:
 
 
 def _starts_with(text: str, word: str) -> bool:
-    """In any letter case, and not in the middle of a longer word."""
+    """Whether the text starts with the whole word, in any letter case."""
     if text[: len(word)].casefold() != word.casefold():
         return False
     return not (_is_letter(word[-1]) and _is_letter(text[len(word) : len(word) + 1]))

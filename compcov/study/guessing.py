@@ -109,39 +109,39 @@ def _identifies(column: Column) -> bool:
 
 def counters(table: Dataset) -> dict[str, str]:
     """The columns of numbers that only count or name the rows, and which of the two each does."""
-    found = {}
+    reasons = {}
     for column in table.columns:
         if _counts_up(column):
-            found[column.name] = "row numbers"
+            reasons[column.name] = "row numbers"
         elif _identifies(column):
-            found[column.name] = "an identifier"
+            reasons[column.name] = "an identifier"
         elif column.kind == "number" and holds_blocks(column):
-            found[column.name] = "blocks or pairs"
-    return found | dict(table.counters)
+            reasons[column.name] = "blocks or pairs"
+    return reasons | dict(table.counters)
 
 
 def _of_design(table: Dataset, taken: Collection[str]) -> dict[str, str]:
     """Counters within plots, and codes for a grouping that is `taken`."""
     chosen = [column for column in table.columns if column.name in taken]
     groupings = [column for column in chosen if levels(column) and not holds_subjects(column)]
-    return design_columns.found(table, groupings)
+    return design_columns.counters_and_codes(table, groupings)
 
 
 def unmeasured(table: Dataset, taken: Collection[str]) -> dict[str, str]:
     """The columns, other than those `taken`, that hold no measurement, and what each holds."""
-    found: dict[str, str] = {}
+    reasons: dict[str, str] = {}
     counting = _of_design(table, taken) | counters(table)
     for number, column in enumerate(table.columns, 1):
         margin = column.kind == "empty" and column.name == f"V{number}"
         if column.name in taken or margin:
             continue
         if column.kind == "text" and column.numbers is not None:
-            found[column.name] = LABELLED
+            reasons[column.name] = LABELLED
         elif column.kind != "number":
-            found[column.name] = "dates" if column.kind == "date" else column.kind
+            reasons[column.name] = "dates" if column.kind == "date" else column.kind
         elif column.name in counting:
-            found[column.name] = counting[column.name]
-    return found
+            reasons[column.name] = counting[column.name]
+    return reasons
 
 
 def default_variables(table: Dataset, taken: Collection[str]) -> list[str]:
@@ -173,18 +173,20 @@ def is_sparse(column: Column) -> bool:
 def group_candidates(table: Dataset) -> list[str]:
     """Columns that could tell groups apart, the likeliest first."""
     measured = set(table.landmarks.columns if table.landmarks else ())
-    found = [column for column in table.columns if column.name not in measured and levels(column)]
+    candidates = [
+        column for column in table.columns if column.name not in measured and levels(column)
+    ]
 
-    def doubt(column: Column) -> tuple[bool, bool, bool, int]:
+    def preference(column: Column) -> tuple[bool, bool, bool, int]:
         from_files = column.name == table.origin
         return not from_files, is_sparse(column), column.kind != "text", levels(column) or 0
 
-    return [column.name for column in sorted(found, key=doubt)]
+    return [column.name for column in sorted(candidates, key=preference)]
 
 
 def likely_factors(table: Dataset) -> list[str]:
     """Whole-number columns with few values, in numbers that look planned rather than measured."""
-    found = []
+    factors = []
     for column in table.columns:
         count = levels(column)
         if column.kind != "number" or not count or len(table) < 4 * count:
@@ -193,8 +195,8 @@ def likely_factors(table: Dataset) -> list[str]:
         in_runs = np.count_nonzero(np.diff(codes)) + 1 == count
         balanced = np.ptp(np.bincount(codes[codes >= 0])) == 0
         if count == 2 or in_runs or balanced:
-            found.append(column.name)
-    return found
+            factors.append(column.name)
+    return factors
 
 
 def identifier(table: Dataset, taken: Collection[str]) -> str | None:
@@ -212,11 +214,11 @@ def identifier(table: Dataset, taken: Collection[str]) -> str | None:
 
 def missing_codes(values: Array) -> list[float]:
     """Values such as -999 that lie far outside all the others. `values` may hold NaN."""
-    found = []
+    suspects = []
     far_codes = [code for code in _MISSING_CODES if abs(code) > 900]
     for code in sorted({float(np.fmin.reduce(values)), float(np.fmax.reduce(values))}):
         if code == 0 and _zero_is_far(values):
-            found.append(code)
+            suspects.append(code)
         if code not in _MISSING_CODES and code not in _SINGLE_CODES:
             continue
         known = values[~np.isnan(values)]
@@ -226,8 +228,8 @@ def missing_codes(values: Array) -> list[float]:
         gap = max(rest.min() - code, code - rest.max())
         only_negative = code < 0 <= rest.min() and gap > 1
         if gap > 0.7 * np.ptp(rest) or only_negative:
-            found.append(code)
-    return found
+            suspects.append(code)
+    return suspects
 
 
 def _zero_is_far(values: Array) -> bool:

@@ -175,7 +175,7 @@ def replay(path: Path, *, anyway: bool = False) -> Iterator[Replayed]:
         yield Replayed(replace(record, step=step), states[record.number], place, changed)
 
 
-def _found(file: str, beside: Path) -> str:
+def _present_path(file: str, beside: Path) -> str:
     """A file that has moved is looked for beside the journal, then in the current folder."""
     if file.startswith(PREFIX) or Path(file).exists():
         return file
@@ -186,9 +186,9 @@ def _found(file: str, beside: Path) -> str:
 def _with_present_files(step: steps.Step, beside: Path) -> tuple[steps.Step, tuple[str, ...]]:
     """The step on its files as they are now, and those of them that have changed."""
     recorded = files_of(step)
-    moved = {file: _found(file, beside) for file in recorded}
-    sums = {found: checksum(found) for found in moved.values()}
-    changed = tuple(found for file, found in moved.items() if sums[found] != recorded[file])
+    moved = {file: _present_path(file, beside) for file in recorded}
+    sums = {present: checksum(present) for present in moved.values()}
+    changed = tuple(present for file, present in moved.items() if sums[present] != recorded[file])
     match step:
         case steps.Read(files):
             step = replace(step, files=tuple(moved[file] for file in files), sha256=sums)

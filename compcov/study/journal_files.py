@@ -45,7 +45,7 @@ def folder() -> Path:
 
 
 def journals() -> list[Path]:
-    """From the oldest."""
+    """The paths of the saved journals, from the oldest."""
     try:
         return sorted(folder().glob("compcov-*.jsonl"))
     except OSError:
@@ -72,15 +72,15 @@ def switch(on: bool) -> None:
 
 
 def delete_all() -> int:
-    found = journals()
-    for path in found:
+    paths = journals()
+    for path in paths:
         try:
             path.unlink(missing_ok=True)
         except OSError as error:
             raise CompcovError(
                 f"Cannot delete {path}: {error.strerror}. Check its rights."
             ) from error
-    return len(found)
+    return len(paths)
 
 
 def status() -> str:
@@ -111,7 +111,7 @@ def unfinished() -> Path | None:
 
 
 def mark_ended(path: Path) -> None:
-    """So that a run that was cut short is not offered again."""
+    """Mark a journal as ended, so that a run that was cut short is not offered again."""
     with suppress(OSError), path.open("r+b") as stream:
         stream.seek(stream.read().rfind(b"\n") + 1)  # over a line that the crash cut short
         stream.write(_line(_END))
@@ -214,7 +214,7 @@ class Journal:
         self._size += len(text)
 
     def close(self) -> None:
-        """The run was left on purpose."""
+        """Close the journal of a run that was left on purpose."""
         if self.path is not None and not self.path.exists():
             self.give_up()
         if self._stream is not None:

@@ -72,17 +72,17 @@ def likely_group(table: Dataset, roles: steps.SetRoles) -> str | None:
         and can_group(table, name, roles.subject, roles.occasion)
     ]
 
-    def doubt(name: str) -> tuple[bool, bool, bool]:
+    def preference(name: str) -> tuple[bool, bool, bool]:
         unnamed_codes = table.column(name).kind != "text" and not headers.names_sex(name)
         if name == table.origin or headers.names_group(name):
             return False, False, False
         return True, unnamed_codes, headers.names_sex(name)
 
-    return min(candidates, key=doubt, default=None)
+    return min(candidates, key=preference, default=None)
 
 
 def can_group(table: Dataset, name: str, subject: str | None, occasion: str | None) -> bool:
-    """Not if it changes from one occasion to the next, as the side does in a split-mouth trial.
+    """Whether a column can group subjects: not if it changes by occasion, as a side does.
 
     Nor is a trial in which each subject has every treatment about their sequence, or about sex.
     """
@@ -95,7 +95,7 @@ def can_group(table: Dataset, name: str, subject: str | None, occasion: str | No
 
 
 def numbers_of_occasions(table: Dataset, subject: str) -> list[str]:
-    """Such as the period of a crossover trial, whose treatments are the occasions."""
+    """The columns that number a subject's occasions, such as a crossover trial's period."""
     most_rows = np.bincount(_targets(table, [subject])).max()
     return [
         column.name
@@ -120,13 +120,13 @@ def is_constant(table: Dataset, column: Column, within: Sequence[str]) -> bool:
 
 
 def _repeated_subject(table: Dataset) -> str | None:
-    found = []
+    candidates = []
     for column in table.columns:
         if guessing.holds_subjects(column):
             targets = _targets(table, [column.name])
             if (np.bincount(targets)[targets] > 1).mean() >= _SHARE_REPEATED and targets.max() > 1:
-                found.append((targets.max(), column.name))
-    return max(found)[1] if found else None
+                candidates.append((targets.max(), column.name))
+    return max(candidates)[1] if candidates else None
 
 
 def _occasion(table: Dataset, subject: str) -> str | None:
@@ -138,7 +138,7 @@ def _occasion(table: Dataset, subject: str) -> str | None:
         for column in others
     )
     most_rows = np.bincount(_targets(table, [subject])).max()
-    found = []
+    candidates = []
     for column in others:
         labels = column.categories()[1]
         if not 2 <= len(labels) <= min(most_rows, _MOST_OCCASIONS):
@@ -148,14 +148,14 @@ def _occasion(table: Dataset, subject: str) -> str | None:
         named = headers.names_occasion(column.name) or headers.names_age(column.name)
         once_each = _targets(table, [subject, column.name]).max() + 1 >= _ONCE_EACH * len(table)
         if named or (once_each and column.kind == "text" and has_groups):
-            found.append(column.name)
-    if not found:
+            candidates.append(column.name)
+    if not candidates:
         dated = (column.name for column in others if column.kind == "date")
         varying = (name for name in dated if not is_constant(table, table.column(name), [subject]))
         return next(varying, None) if most_rows <= _MOST_OCCASIONS else None
-    found.sort(key=headers.names_side)  # visits come before sides
+    candidates.sort(key=headers.names_side)  # visits come before sides
     # Each subject has each treatment, on one side or in one period: those are what is compared.
-    alone = _targets(table, [subject, found[0]]).max() + 1 >= _ONCE_EACH * len(table)
+    alone = _targets(table, [subject, candidates[0]]).max() + 1 >= _ONCE_EACH * len(table)
     treatments = (
         column.name
         for column in others
@@ -164,7 +164,7 @@ def _occasion(table: Dataset, subject: str) -> str | None:
         and 2 <= len(column.categories()[1]) <= most_rows
         and _targets(table, [subject, column.name]).max() + 1 >= _ONCE_EACH * len(table)
     )
-    return next(treatments, found[0])
+    return next(treatments, candidates[0])
 
 
 def _repeat(table: Dataset, group: str | None) -> Repeat | None:
@@ -175,7 +175,7 @@ def _repeat(table: Dataset, group: str | None) -> Repeat | None:
     rows = np.flatnonzero((codes >= 0) & ~np.isnan(values).any(axis=1))
     watch = RepeatWatch([group] if group else [])
     watch.add(table, rows, codes[rows], values[rows, 1:])
-    return watch.found(range(codes.max() + 1))
+    return watch.likeliest(range(codes.max() + 1))
 
 
 def _ends(name: str) -> list[str]:
@@ -193,10 +193,10 @@ def _occasion_words(variables: Sequence[str]) -> tuple[str, ...]:
     timed = occasions.in_order(list({fold(end): end for end in ends}.values()))
     for words in [tuple(occasions.in_order(list(numbered))), tuple(timed), *OCCASION_PAIRS]:
         try:
-            found = occasions.by_measure(variables, words)
+            columns_by_measure = occasions.by_measure(variables, words)
         except CompcovError:
             continue
-        whole = [columns for columns in found.values() if len(columns) == len(words)]
+        whole = [columns for columns in columns_by_measure.values() if len(columns) == len(words)]
         if len(words) > 1 and 2 * len(whole) * len(words) > len(variables):
             return words
     return ()

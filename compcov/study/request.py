@@ -110,7 +110,7 @@ class Planner:
             self.study = replace(self.study, preparation=whole)
 
     def follow(self, request: Request) -> None:
-        """What is asked for, and no more."""
+        """Take the steps that the request asks for, and no more."""
         self._join(request)
         if request.pivot is None:  # so that formulas and conditions can use the sizes
             self._landmarks(request)
@@ -310,9 +310,9 @@ def _only_grouping(
 def _table_to_join(file: str, options: ReadOptions) -> Dataset:
     try:
         return joining.read_table(file, options)
-    except AmbiguousError as doubt:
-        if doubt.option != "sheet":
+    except AmbiguousError as ambiguity:
+        if ambiguity.option != "sheet":
             raise
-        sheets = listing(choice for choice in doubt.choices if choice != "all")
+        sheets = listing(choice for choice in ambiguity.choices if choice != "all")
         remedy = Remedy("Say which to join", ways.option("join-sheet"))
-        raise CompcovError(f"{file} has several sheets of data: {sheets}.", remedy) from doubt
+        raise CompcovError(f"{file} has several sheets of data: {sheets}.", remedy) from ambiguity

@@ -15,7 +15,7 @@ def _is_block(name: str) -> bool:
 
 @dataclass(frozen=True)
 class Roles:
-    """Columns, by their exact names.
+    """The part that each column plays in the analysis, by the columns' exact names.
 
     Attributes:
         variables: those chosen to be analysed. One that has another role too serves in that role.

@@ -33,7 +33,7 @@ class State:
 
     @cached_property
     def groups(self) -> Groups:
-        """As the covariance tests take them."""
+        """The groups, as the covariance tests take them."""
         return self.study.groups.to_correlations() if self.correlations else self.study.groups
 
     def after(self, step: steps.Step, number: int) -> State:

@@ -148,7 +148,7 @@ class ChooseVariables(Step):
 
 @dataclass(frozen=True)
 class SetRoles(Step):
-    """See `Roles`."""
+    """The step that gives the columns their `Roles`."""
 
     do = "roles"
     subject: str | None = None
@@ -163,7 +163,7 @@ class SetRoles(Step):
 
 @dataclass(frozen=True)
 class MakeGroups(Step):
-    """See `Partition`."""
+    """The step that divides the rows into groups, by a `Partition`."""
 
     do = "partition"
     kind: PartitionKind = "columns"

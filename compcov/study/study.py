@@ -18,7 +18,7 @@ from compcov.stats.reduction import Components, reduced
 from compcov.stats.scale import standardized
 from compcov.stats.shape.size import without_size
 from compcov.study import accounts, guessing, headers, steps
-from compcov.study.grouping import doubts, occasions
+from compcov.study.grouping import column_warnings, occasions
 from compcov.study.grouping.batch import Batch
 from compcov.study.grouping.building import GroupBuilder
 from compcov.study.grouping.individuals import individuals
@@ -32,7 +32,7 @@ LOGARITHMIC = ("log", "log-shape", "burnaby", "allometry")
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """It is immutable: `after` gives the study that a step leads to.
+    """The data and all that was chosen for them. Immutable: `after` gives the next study.
 
     Attributes:
         preparation, matrices: what was read, as rows or as matrices. The other is None.
@@ -134,7 +134,7 @@ class Study:
 
     @cached_property
     def _by_factors(self) -> dict[tuple[str, ...], Study]:
-        """So that the cells of a model are built once, for all its questions and analyses."""
+        """The cache of `with_factors`, so that the cells of a model are built only once."""
         return {}
 
     def _with_roles(self, **changes: object) -> Study:
@@ -166,7 +166,7 @@ class Study:
 
     @cached_property
     def groups(self) -> Groups:
-        """Until a partition is chosen, all the rows are one group."""
+        """The groups to analyse. Until a partition is chosen, all the rows are one group."""
         if self.matrices is not None:
             return self._finished(self._from_matrices(self.matrices))
         table = self.rows_for("This")
@@ -175,7 +175,7 @@ class Study:
         return self._built([table], notes, inf)
 
     def groups_with(self, more: Iterable[Dataset], row_budget: float) -> Groups:
-        """The same, where this study's table is only the first batch of a file."""
+        """The groups of a long file, of which this study's table is only the first batch."""
         if self.preparation is None:
             return self.groups
         first, pipeline = self.preparation.read, Pipeline(self.preparation.steps)
@@ -199,7 +199,7 @@ class Study:
         two_ways: dict[str, list[tuple[str, str]]] = {name: [] for name in self.roles.structure}
         on_units: dict[Note, None] = {}
         for table in tables:
-            on_units |= dict.fromkeys(doubts.about_units(table))
+            on_units |= dict.fromkeys(column_warnings.about_units(table))
             for name, pairs in two_ways.items():
                 pairs += table.column(name).two_ways
             if len(table):
@@ -210,23 +210,23 @@ class Study:
             raise CompcovError(f"{self.rows_for('This').source} has no rows. Check the file.")
         on_roles = accounts.of_roles(self.rows_for("This"), self.roles)
         on_labels = [
-            doubts.about_two_ways(name, pairs) for name, pairs in two_ways.items() if pairs
+            column_warnings.about_two_ways(name, pairs) for name, pairs in two_ways.items() if pairs
         ]
         earlier = [*notes, *self.guesses, *on_roles, *on_labels, *on_units]
         return self._finished(builder.groups(self.only, earlier))
 
     def _from_matrices(self, matrices: Groups) -> Groups:
         roles = replace(self.roles, variables=self.roles.variables or matrices.variables)
-        measurements, found, notes = list(roles.measurements), None, list[Note]()
+        measurements, arrangement, notes = list(roles.measurements), None, list[Note]()
         if not measurements:
             raise CompcovError("Every variable is a covariate. Keep at least one as a response.")
         if roles.wide:
-            measurements, found, notes = occasions.arranged(measurements, roles.occasions)
+            measurements, arrangement, notes = occasions.arranged(measurements, roles.occasions)
         variables = in_order(roles.variables, measurements, roles.covariates)
         return replace(
             matrices.select(groups=self.only, variables=variables),
             covariates={name: (name,) for name in roles.covariates},
-            occasions=found,
+            occasions=arrangement,
             warnings=(*matrices.warnings, *notes),
         )
 

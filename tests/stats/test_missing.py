@@ -165,7 +165,7 @@ def test_too_few_complete_rows_leave_a_resampled_p_value_only():
     values[range(6), range(6)] = NAN
     values[:12] *= 4
     found = compcov.gaps(read(values, codes), resamples=99)
-    assert found.matrices.steadied
+    assert found.matrices.penalized and found.matrices.steadied
     assert found.matrices.p_value is None
     assert found.matrices.recommended_p_value <= 0.05
     assert found.estimates[0].covariances is None

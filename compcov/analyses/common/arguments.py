@@ -69,7 +69,7 @@ def given(options: Sequence[Option], parsed: argparse.Namespace) -> dict[str, An
 
 
 def parse_options(options: Sequence[Option], words: Sequence[str], command: str) -> dict[str, Any]:
-    """For the menus and journals. `command` is the one whose help lists these options."""
+    """Parse options from a menu or a journal. The help of `command` lists them."""
     parser = Parser(prog=f"compcov {command}", add_help=False, allow_abbrev=False)
     add_options(parser, options)
     return given(options, parser.parse_args(joined_negatives(words)))
@@ -88,7 +88,7 @@ def _with_backslashes_kept(word: re.Match[str]) -> str:
 
 
 def split_words(text: str) -> list[str]:
-    """As a shell would, but a backslash is kept unless it escapes a space or a sign."""
+    """Split text as a shell does, but keep a backslash unless it escapes a space or a sign."""
     try:
         return shlex.split(_WORD.sub(_with_backslashes_kept, text))
     except ValueError as error:

@@ -31,7 +31,7 @@ def level(text: str) -> float:
 
 
 def _items(text: str) -> list[str]:
-    """With semicolons between the items, a comma can be a decimal mark."""
+    """Split a typed list. With semicolons between the items, a comma can be a decimal mark."""
     items = [item for item in re.split(r"[;\s]+" if ";" in text else r"[,\s]+", text) if item]
     if not items:
         raise CompcovError("Give numbers with commas between them, as in 1,3.")
@@ -39,7 +39,7 @@ def _items(text: str) -> list[str]:
 
 
 def reals(text: str) -> list[float]:
-    """Numbers or fractions, as in 1,-1/2,-1/2."""
+    """Read a list of numbers or fractions, as in 1,-1/2,-1/2."""
     values = []
     for item in _items(text):
         top, slash, bottom = item.partition("/")

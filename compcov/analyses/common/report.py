@@ -46,17 +46,17 @@ def report(source: str, parts: Sequence[Part]) -> Document:
     details: list[Block] = []
     for document, groups in parts:
         title = _title(document) + names[_key(groups)]
-        found = list(document.conclusions or document.verdicts)
-        if found and document is not guided and len(parts) > 1:
+        findings = list(document.conclusions or document.verdicts)
+        if findings and document is not guided and len(parts) > 1:
             conclusions.append(Text(title, "subheading"))
-        conclusions += found
+        conclusions += findings
         if document is not guided:
             details.append(Text(title, "subheading") if guided else Heading(title))
         details += _details(document, own_main=document is not guided)
     cited = {references.ROMAIN, *(work for document, _ in parts for work in document.references)}
     blocks = [
         Heading(CONCLUSIONS),
-        *([] if guided else _doubts(every)),
+        *([] if guided else _independence_warnings(every)),
         *(conclusions or [Text("These analyses describe the data, and test nothing.")]),
         Heading("The study"),
         *_account(source, every, conclusions),
@@ -73,7 +73,7 @@ def report(source: str, parts: Sequence[Part]) -> Document:
 
 
 def _title(document: Document) -> str:
-    """Without its menu code."""
+    """The document's title, without its menu code."""
     return document.title.partition(": ")[2] or document.title
 
 
@@ -91,7 +91,7 @@ def _details(document: Document, *, own_main: bool) -> list[Block]:
 
 
 def _as_printed(block: Block) -> Block:
-    """P-values as journals give them. What to type is kept only where the results are in doubt."""
+    """P-values as journals give them. What to type is kept only for the gravest warnings."""
     if isinstance(block, Text):
         text = block.text
         if isinstance(text, Note) and text.severity == "doubt":
@@ -117,10 +117,10 @@ def _kinds(table: Table) -> set[str]:
 
 
 def _in_words(cell: object) -> object:
-    found = _CODE.match(cell) if isinstance(cell, str) else None
-    if found is None or ("{}" in _MODELS[found[1]]) != bool(found[2]):
+    code = _CODE.match(cell) if isinstance(cell, str) else None
+    if code is None or ("{}" in _MODELS[code[1]]) != bool(code[2]):
         return cell
-    return _MODELS[found[1]].format(found[2]) + found.string[found.end() :]
+    return _MODELS[code[1]].format(code[2]) + code.string[code.end() :]
 
 
 def _key(groups: Groups) -> tuple[str, ...]:
@@ -148,10 +148,10 @@ def _names(every: Sequence[Groups]) -> dict[tuple[str, ...], str]:
     }
 
 
-def _doubts(every: Sequence[Groups]) -> list[Block]:
+def _independence_warnings(every: Sequence[Groups]) -> list[Block]:
     notes = (note for groups in every for note in groups.warnings)
-    doubts = (note for note in notes if note.kind == "repeated" and note.severity == "doubt")
-    return [Text(note, "caution") for note in dict.fromkeys(doubts)]
+    warnings = (note for note in notes if note.kind == "repeated" and note.severity == "doubt")
+    return [Text(note, "caution") for note in dict.fromkeys(warnings)]
 
 
 def _account(source: str, every: Sequence[Groups], said: list[Block]) -> list[Block]:

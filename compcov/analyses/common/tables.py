@@ -106,7 +106,7 @@ def mapped_back(result: Result) -> list[Table]:
 
 
 def on_request(*tables: Table) -> list[Table]:
-    """As details: in reports and exports, but on a screen only when they are asked for."""
+    """Mark blocks as details: reports and exports have them, a screen only on request."""
     return [replace(table, on_screen=False) for table in tables]
 
 

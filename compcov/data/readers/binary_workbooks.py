@@ -14,7 +14,7 @@ def is_binary(content: bytes) -> bool:
 
 
 def markups(content: bytes) -> dict[str, Markup]:
-    """By the sheets' titles. Empty for a file that only calamine can open."""
+    """Each sheet's markup, by its title. Empty for a file that only calamine can open."""
     import xlrd
 
     try:

@@ -39,7 +39,7 @@ def votes(column: Iterable[Cell]) -> Counter[Vote]:
 
 
 def elected(column: Counter[Vote], file: Counter[Vote], separator: str) -> str | None:
-    """From the votes of the column, or else of the whole file. None if it cannot be told."""
+    """The decimal mark, by the column's votes or else the file's. None if it cannot be told."""
     if column["point"] and column["comma"]:
         commas = column["comma"] + column["maybe comma"]
         points = column["point"] + column["maybe point"]

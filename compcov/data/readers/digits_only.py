@@ -16,10 +16,10 @@ class _Bare(str):
 
 
 def _bare(cell: Cell) -> Cell:
-    found = annotated.parse(cell)
-    if not found:
+    annotation = annotated.parse(cell)
+    if not annotation:
         return cell
-    digits = _Bare(found.digits)
+    digits = _Bare(annotation.digits)
     digits.written = cell
     return digits
 
@@ -33,7 +33,7 @@ def any_in(column: Sequence[Cell]) -> bool:
 
 
 def rows(table: list[Row]) -> list[Row]:
-    """With bare digits in the columns whose numbers mostly have something beside them."""
+    """The rows, with bare digits in the columns whose numbers mostly have a unit or a mark."""
     sample = table[:: max(1, len(table) // _SAMPLE_ROWS)]
     width = sorted(len(row.cells) for row in sample)[len(sample) // 2] if sample else 0
     chosen = {j for j in range(width) if _mostly_annotated([row.cell(j) for row in sample])}

@@ -52,7 +52,7 @@ def _is_footer(rows: list[Row], position: int, layout: Layout) -> bool:
 
 
 def _beside_an_individual(row: Row, column: int, layout: Layout) -> bool:
-    """With groups side by side, a small group's mean shares its row with a larger group."""
+    """Whether the row also holds an individual, of a larger group that stands alongside."""
     own_names = {j: name.own for j, name in enumerate(layout.names) if isinstance(name, Headed)}
     twins = [j for j, own in own_names.items() if own == own_names.get(column)]
     labels = [cells.label(row.cell(j)) for j in twins if j not in layout.numeric]
@@ -68,7 +68,7 @@ def _words(row: Row) -> list[tuple[int, str]]:
 
 
 def _labels_total(rows: list[Row], column: int, word: str) -> bool:
-    """In a column of individuals' names, Max is a child."""
+    """Whether the word labels a summary row. In a column of names, Max is a child."""
     if not _SUMMARY.fullmatch(fold(word)):
         return False
     if not ALSO_A_NAME.matches(word):

@@ -32,8 +32,8 @@ class _Category(str):
 def from_frame(frame: Any, options: ReadOptions, source: str = "the frame") -> Dataset | Groups:
     """A pandas or polars frame, or a dict of columns. Neither library is imported for it."""
     table = from_columns(_columns_of(frame), source, options)
-    found = matrix_layout.rows_or_matrices(table)
-    return _with_index(found, frame) if isinstance(found, Dataset) else found
+    contents = matrix_layout.rows_or_matrices(table)
+    return _with_index(contents, frame) if isinstance(contents, Dataset) else contents
 
 
 def _with_index(table: Dataset, frame: Any) -> Dataset:
@@ -73,7 +73,7 @@ def _columns_of(frame: Any) -> dict[Any, Any]:
 def from_columns(
     table: Mapping[Any, Any], source: str, options: ReadOptions, first_row: int = 1
 ) -> Dataset:
-    """From columns by name: anything that NumPy can make an array of."""
+    """Read a table from named columns, each anything that NumPy can make an array of."""
     limits.COLUMNS.check(len(table), source)
     names, notes = distinct_names([cells.label(str(name)) for name in table])
     arrays = [_array(values) for values in table.values()]

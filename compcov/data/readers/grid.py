@@ -32,7 +32,7 @@ class MatrixHeader(NamedTuple):
 def read(
     rows: list[Row], source: str, unit: str, options: ReadOptions, sep: str = NO_SEPARATOR
 ) -> Dataset | Groups:
-    """A whole sheet."""
+    """Read a whole sheet of cells, as individuals or as matrices."""
     if options.sizes:
         return unlabelled.read(rows, source, options)
     if options.transpose:
@@ -66,7 +66,7 @@ def individuals(
 
 
 def matrix_header(rows: list[Row]) -> MatrixHeader | None:
-    """None for a file of individuals."""
+    """The header of a file of matrices; None for a file of individuals."""
     for i, row in enumerate(rows[:_SEARCHED_ROWS]):
         for j, cell in enumerate(row.cells[:_SEARCHED_COLUMNS]):
             if cells.label(cell).casefold() in matrix_layout.TYPE_COLUMNS:
@@ -127,5 +127,5 @@ def _with_blank_name(row: Row, type_column: int) -> Row:
 
 
 def _padded(row: Row, width: int) -> Row:
-    """One triangle leaves rows short."""
+    """The row filled out with blanks, since one triangle of a matrix leaves rows short."""
     return Row(row.line, row.cells + [""] * (width - len(row.cells)))

@@ -48,10 +48,10 @@ def _aligned(part: Dataset, first: Dataset) -> list[Column]:
     """The columns of `part`, by name, in the order of `first`. Only remarks may be absent."""
     columns = []
     for model in first.columns:
-        found = matches(model.name, part.names)
-        if found:
-            _check_unit(part, part.columns[found[0]], first, model)
-            columns.append(replace(part.columns[found[0]], name=model.name))
+        positions = matches(model.name, part.names)
+        if positions:
+            _check_unit(part, part.columns[positions[0]], first, model)
+            columns.append(replace(part.columns[positions[0]], name=model.name))
         elif model.kind == "number":
             raise _lacks(part.source, part.names, model.name, first.source)
         else:

@@ -268,7 +268,7 @@ def _given_header(
 
 
 def _header_above(rows: list[Row], body: int, shape: _Shape) -> int | None:
-    """Of the rows that span the table, the one that tells the most columns apart."""
+    """Find the header: the row that spans the table and tells the most columns apart."""
 
     def merit(position: int) -> tuple[bool, bool, bool, int, int]:
         """Each criterion settles the ties of those before it."""

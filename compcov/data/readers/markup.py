@@ -34,7 +34,7 @@ Place = tuple[int, int]  # row and column, from 0
 
 @dataclass
 class Markup:
-    """Of one sheet.
+    """What a workbook says of one sheet beyond the values of its cells.
 
     Attributes:
         extent: the cells up to the last row and the last column with a value.
@@ -65,7 +65,7 @@ def surveyed(content: bytes, source: str) -> tuple[bytes, dict[str, Markup]]:
 
 
 def cell_name(place: Place) -> str:
-    """As a spreadsheet shows it, such as B11."""
+    """A cell's name as a spreadsheet shows it, such as B11."""
     row, column = place
     letters = ""
     while column >= 0:
@@ -83,8 +83,8 @@ def _repacked(archive: zipfile.ZipFile, changed: Mapping[str, bytes]) -> bytes:
 
 
 def _attribute(name: bytes, tag: bytes) -> str:
-    found = re.search(rb"[\s:]" + name + rb"""\s*=\s*(["'])(.*?)\1""", tag)
-    return html.unescape(found[2].decode(errors="replace")) if found else ""
+    match = re.search(rb"[\s:]" + name + rb"""\s*=\s*(["'])(.*?)\1""", tag)
+    return html.unescape(match[2].decode(errors="replace")) if match else ""
 
 
 def _xlsx(archive: zipfile.ZipFile, source: str) -> tuple[dict[str, bytes], dict[str, Markup]]:
@@ -162,7 +162,7 @@ def _place(letters: bytes, digits: bytes) -> Place:
 
 
 def _column_number(letters: bytes) -> int:
-    """A is 1, Z is 26, AA is 27."""
+    """The number of a spreadsheet's column: A is 1, Z is 26, AA is 27."""
     number = 0
     for letter in letters:
         number = 26 * number + letter - ord("A") + 1
@@ -226,5 +226,5 @@ def _ods_sheet(sheet: bytes) -> Markup:
 
 
 def _ods_count(what: bytes, attributes: bytes) -> int:
-    found = what in attributes and re.search(what + rb'="([0-9]{1,12})"', attributes)
-    return int(found[1]) if found else 1
+    match = what in attributes and re.search(what + rb'="([0-9]{1,12})"', attributes)
+    return int(match[1]) if match else 1

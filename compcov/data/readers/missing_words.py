@@ -17,13 +17,13 @@ _FEWEST_ROWS = 3  # fewer are no group
 
 
 def marked(column: Column, written: Sequence[Cell], lines: Array) -> Column:
-    """With the lines of the cells that are missing without being blank."""
+    """The column, with the lines of its cells that are missing without being blank."""
     missing = np.flatnonzero(column.categories()[0] < 0).tolist()
     said = frozenset(int(lines[row]) for row in missing if cells.label(written[row]))
     return replace(column, said_missing=said)
 
 
-def doubts(column: Column, written: Sequence[Cell]) -> list[Note]:
+def possible_label_notes(column: Column, written: Sequence[Cell]) -> list[Note]:
     """NA may be a label if the others are as short, or if its rows stand together as a group's."""
     if column.kind != "text" or column.codes is None:
         return []

@@ -19,7 +19,7 @@ def missing_codes(text: str) -> tuple[str, ...]:
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """None means guess.
+    """How to read a file. An option that is None is guessed.
 
     encoding: a codec's name, such as cp1252.
     sep, decimal: a character, or its name in SEPARATORS or DECIMALS.

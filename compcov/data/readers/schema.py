@@ -74,7 +74,7 @@ class Schema:
         return {cells.clean(word).casefold() for word in self.missing}
 
     def label(self, cell: Cell, j: int = 0) -> str | None:
-        """None for a missing value. `j` is the column's position."""
+        """The label of a cell in column j; None for a missing value."""
         text = cells.label(cell)
         if text and text in self.options.not_missing:
             return text
@@ -83,7 +83,7 @@ class Schema:
         return None if text.casefold() in self._missing_labels else text
 
     def without_codes(self, numbers: Array, mark: str = ".") -> Array:
-        """With NaN for the numbers declared missing."""
+        """The numbers, with NaN for those that were declared missing."""
         readings = [cells.number(word, mark) for word in self.missing]
         codes = [code for code in readings if code is not None]
         if not codes:
@@ -105,9 +105,9 @@ class Schema:
             if self.options.fill_down:
                 column = missing_words.marked(column, written, lines)
             columns.append(column)
-            all_notes += self._doubtful_thousands(column, written, kept)
+            all_notes += self._ambiguous_thousands(column, written, kept)
             all_notes += self.replacements(column, written)
-            all_notes += missing_words.doubts(column, written)
+            all_notes += missing_words.possible_label_notes(column, written)
         return Dataset(self.source, tuple(columns), lines, self.unit, tuple(all_notes))
 
     def _individuals(self, rows: Sequence[Row]) -> tuple[list[Row], list[int]]:
@@ -140,7 +140,7 @@ class Schema:
             )
         return Row(row.line, [row.cell(j) for j in range(width)])
 
-    def _doubtful_thousands(
+    def _ambiguous_thousands(
         self, column: Column, written: Sequence[Cell], rows: list[Row]
     ) -> list[Note]:
         """3,100 among values of about 3 is more likely a slip than three thousand."""
@@ -168,13 +168,13 @@ class Schema:
         strip_marks, below_limit = self.options.strip_marks, self.options.below_limit
         if column.kind != "number" or not (strip_marks or below_limit):
             return []
-        found = [
+        annotations = [
             each for each in map(annotated.parse, set(map(digits_only.as_written, written))) if each
         ]
         facts = []
-        if strip_marks and any(each.marked for each in found):
+        if strip_marks and any(each.marked for each in annotations):
             facts.append("marked values are read without their marks")
-        if below_limit and any(each.below for each in found):
+        if below_limit and any(each.below for each in annotations):
             facts.append(f"values below a limit are {_TAKEN_AS[below_limit]}")
         return [Note("reading", f"In '{column.name}', {f}.", column=column.name) for f in facts]
 
@@ -259,7 +259,7 @@ class Schema:
 
 
 def is_grouped(cell: Cell) -> bool:
-    """Might it hold a thousands separator?"""
+    """Whether the cell might hold a thousands separator."""
     return isinstance(cell, str) and _GROUPED.fullmatch(cells.label(cell)) is not None
 
 

@@ -49,7 +49,7 @@ def locate(path: str | os.PathLike[str]) -> Path:
 
 
 def check_not_among(path: Path, files: Iterable[str | os.PathLike[str]]) -> None:
-    """Nothing that compcov writes may replace what it has read."""
+    """Refuse to write to a path that is one of the files that were read."""
     for file in map(locate, files):
         if path.exists() and file.exists() and path.samefile(file):
             raise CompcovError(f"{path} is the data file itself. Choose another name.")
@@ -74,7 +74,7 @@ def _sized(parts: Iterator[Part], options: ReadOptions) -> Iterator[Part]:
 
 
 def _from_typed(parts: Iterator[Part], options: ReadOptions) -> Iterator[Part]:
-    """From a format whose columns have types, and so are not read as a grid of cells."""
+    """Read a format whose columns have types, and so are not taken as a grid of cells."""
     if options.transpose or options.sizes:
         table = whole(parts)
         if isinstance(table, Groups):

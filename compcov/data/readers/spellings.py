@@ -19,10 +19,10 @@ _DIGITS = {mark: re.compile(rf"([0-9]+)(?:[{mark}]0+|[{mark}]([0-9]+))?") for ma
 
 
 def label(cell: Cell, mark: str) -> str:
-    """As written, but with a decimal point. 2.0 is 2, as programs write it either way."""
-    found = _DIGITS[mark].fullmatch(cell.strip()) if isinstance(cell, str) else None
-    if found:
-        return f"{found[1]}.{found[2]}" if found[2] else found[1]
+    """A cell's label as written, with a decimal point. 2.0 is 2, as programs write either."""
+    match = _DIGITS[mark].fullmatch(cell.strip()) if isinstance(cell, str) else None
+    if match:
+        return f"{match[1]}.{match[2]}" if match[2] else match[1]
     number = cells.number(cell, mark)
     return cells.label(cell if number is None else number)
 
@@ -54,7 +54,7 @@ def matter(column: Iterable[Cell], mark: str, labels: Collection[str]) -> bool:
 
 def lost(column: Iterable[Cell], mark: str) -> dict[str, str]:
     """How the numbers with a needless zero were written, by their plain labels: 1.10 for 1.1."""
-    found = {}
+    spelling_by_label = {}
     for cell in set(column):
         has_zero = isinstance(cell, str) and "0" in (
             cell[:1],
@@ -63,8 +63,8 @@ def lost(column: Iterable[Cell], mark: str) -> dict[str, str]:
         if has_zero and _NEEDLESS_ZERO.fullmatch(str(cell)):
             number = cells.number(cell, mark)
             if number is not None:
-                found[cells.label(number)] = label(cell, mark)
-    return found
+                spelling_by_label[cells.label(number)] = label(cell, mark)
+    return spelling_by_label
 
 
 def are_few(column: Iterable[Cell]) -> bool:
@@ -82,7 +82,7 @@ def may_matter_later(column: Iterable[Cell], mark: str) -> bool:
 
 
 def watched(parts: Iterator[Dataset | Groups]) -> Iterator[Dataset | Groups]:
-    """With `Column.two_ways`, where a batch or a file spells a number unlike an earlier one.
+    """The parts, with `Column.two_ways` set where one spells a number unlike an earlier one.
 
     Two programs often write one dose as 0.5 and 0.50, so such labels are not set apart unasked.
     """

@@ -112,7 +112,7 @@ def _contents(path: Path, kind: str, encoding: str | None) -> _Contents:
 
 
 def _with_dates(read: Callable[..., Any], names: list[str]) -> dict[str, Any]:
-    """Those of the columns that hold no impossible date, found by halving."""
+    """Read the named columns that hold no impossible date, which are found by halving."""
     try:
         return dict(read(usecols=names)[0])
     except (OverflowError, ValueError):

@@ -64,11 +64,12 @@ def _load(
 
     try:
         binary = binary_workbooks.is_binary(content)
-        content, found = _surveyed(content, source, binary=binary)
+        content, sheet_markups = _surveyed(content, source, binary=binary)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         titles = [cells.clean(name) for name in book.sheet_names]
         markups = {
-            cells.clean(name): found.get(name, Markup(unseen=binary)) for name in book.sheet_names
+            cells.clean(name): sheet_markups.get(name, Markup(unseen=binary))
+            for name in book.sheet_names
         }
         asked, notes = _asked(book, titles, options.sheet)
         sheets = {}
@@ -87,8 +88,8 @@ def _load(
 
 def _surveyed(content: bytes, source: str, *, binary: bool) -> tuple[bytes, dict[str, Markup]]:
     if content.startswith(b"PK"):  # an xlsb file too is checked for its unpacked size
-        content, found = surveyed(content, source)
-        return content, {} if binary else found
+        content, sheet_markups = surveyed(content, source)
+        return content, {} if binary else sheet_markups
     return content, binary_workbooks.markups(content)
 
 

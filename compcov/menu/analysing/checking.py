@@ -8,7 +8,7 @@ from compcov.analyses.common.wording import data_line
 from compcov.errors import CompcovError
 from compcov.guided.checks import Check, Kind, checks
 from compcov.menu.preparing import individuals, mending
-from compcov.menu.session import Doubt, Session
+from compcov.menu.session import CheckKey, Session
 from compcov.menu.terminal.prompts import Completing
 from compcov.names import listing
 from compcov.stats.description.outliers import Cell
@@ -19,45 +19,45 @@ _SLIPS = (10, 0.1, 100, 0.01)  # what a misplaced decimal point does to a number
 
 
 def settle_checks(session: Session) -> None:
-    """A remedy may raise or remove other doubts, so the checks are run again after each."""
-    before, asked = session.study, set[Doubt]()
-    study, found = before, checks(before.groups)
+    """A remedy may raise or remove other checks, so all are run again after each."""
+    before, asked = session.study, set[CheckKey]()
+    study, raised = before, checks(before.groups)
     while due := [
         check
-        for check in found
-        if check.mendable and _doubt(session, check) not in asked | session.declined
+        for check in raised
+        if check.mendable and _key(session, check) not in asked | session.declined
     ]:
         first = due[0]
         together = [c for c in due if c.kind == first.kind == "confounder"] or [first]
-        doubts = {_doubt(session, check) for check in together}
+        keys = {_key(session, check) for check in together}
         try:
             _QUESTIONS[first.kind](session, together)
         except CompcovError as error:
             session.screen.refusal(error)
         session.dialogue.forget()
-        asked |= doubts
+        asked |= keys
         if session.study is study:
-            session.declined |= doubts
+            session.declined |= keys
         else:
-            study, found = session.study, checks(session.study.groups)
+            study, raised = session.study, checks(session.study.groups)
     if data_line(study.groups) != data_line(before.groups):
         session.screen.say(data_line(study.groups))
 
 
-def _doubt(session: Session, check: Check) -> Doubt:
+def _key(session: Session, check: Check) -> CheckKey:
     cell = (check.cell.name, check.cell.variable) if check.cell else None
-    return Doubt(session.study.name, check.kind, check.column, cell)
+    return CheckKey(session.study.name, check.kind, check.column, cell)
 
 
-def _agrees(session: Session, found: Sequence[Check], question: str) -> bool:
-    for check in found:
+def _agrees(session: Session, raised: Sequence[Check], question: str) -> bool:
+    for check in raised:
         session.screen.caution(check.message.fact)
     help = "With no, the guide goes on, and its conclusions mention this. Your file is not changed."
     return session.dialogue.confirm(question, True, help)
 
 
-def _value(session: Session, found: Sequence[Check]) -> None:
-    (check,) = found
+def _value(session: Session, raised: Sequence[Check]) -> None:
+    (check,) = raised
     if check.cell:
         session.screen.caution(check.message.fact)
         _correct(session, check.cell)
@@ -97,12 +97,12 @@ def _correct(session: Session, cell: Cell) -> None:
         session.screen.say(f"{values[row]:g} is now {now}. Check that against your records.")
 
 
-def _repeated(session: Session, found: Sequence[Check]) -> None:
-    (check,), study = found, session.study
+def _repeated(session: Session, raised: Sequence[Check]) -> None:
+    (check,), study = raised, session.study
     offered = [remedy.way for remedy in check.message.remedies]
     visits = next((g for g in study.roles.groupings if ways.step("occasion", g) in offered), None)
     if ways.step("subject", check.column) not in offered:  # blocks
-        _confounders(session, found)
+        _confounders(session, raised)
         return
     question = f"Count each {check.column} once, by its mean?"
     plots = (
@@ -115,7 +115,7 @@ def _repeated(session: Session, found: Sequence[Check]) -> None:
         question = "Count each plot once, by its mean?"
     if visits:
         question = f"Compare the groups within each {check.column}, as its occasions?"
-    if not _agrees(session, found, question):
+    if not _agrees(session, raised, question):
         return
     others = (check.column, *study.roles.covariates)
     kept = tuple(name for name in study.roles.variables if name not in others)
@@ -137,30 +137,30 @@ def _repeated(session: Session, found: Sequence[Check]) -> None:
         )
 
 
-def _confounders(session: Session, found: Sequence[Check]) -> None:
-    names = [check.column for check in found if check.column]
+def _confounders(session: Session, raised: Sequence[Check]) -> None:
+    names = [check.column for check in raised if check.column]
     roles = session.study.roles
-    if found[0].crossed:
-        if roles.groupings and _agrees(session, found, f"Make {names[0]} a second factor?"):
+    if raised[0].crossed:
+        if roles.groupings and _agrees(session, raised, f"Make {names[0]} a second factor?"):
             session.take(steps.MakeGroups(columns=(*roles.groupings, *names)))
-    elif _agrees(session, found, f"Allow for {listing(names)}?"):
+    elif _agrees(session, raised, f"Allow for {listing(names)}?"):
         every = (*roles.covariates, *names)
         mending.take_mending(session, choosing.roles(session.study, covariates=every))
 
 
-def _units(session: Session, found: Sequence[Check]) -> None:
-    if _agrees(session, found, "Put the variables on one scale?"):
+def _units(session: Session, raised: Sequence[Check]) -> None:
+    if _agrees(session, raised, "Put the variables on one scale?"):
         session.take(steps.Transform("standardize"))
 
 
-def _size(session: Session, found: Sequence[Check]) -> None:
-    if _agrees(session, found, "Take logarithms?"):
+def _size(session: Session, raised: Sequence[Check]) -> None:
+    if _agrees(session, raised, "Take logarithms?"):
         session.take(steps.Transform("log"))
 
 
-def _gaps(session: Session, found: Sequence[Check]) -> None:
-    (check,) = found
-    if _agrees(session, found, f"Most of them lack only {check.column}. Leave it out?"):
+def _gaps(session: Session, raised: Sequence[Check]) -> None:
+    (check,) = raised
+    if _agrees(session, raised, f"Most of them lack only {check.column}. Leave it out?"):
         roles = session.study.roles
         if check.column in roles.covariates:
             others = [name for name in roles.covariates if name != check.column]

@@ -22,7 +22,7 @@ class WayOut(NamedTuple):
 def _keeping(
     session: Session, error: DegenerateError, analysis: Analysis[Any] | None
 ) -> list[WayOut]:
-    """Those that keep every variable and every group."""
+    """The ways out of a singular matrix that keep every variable and every group."""
     if error.components == "rank":
         entry = Entry("RANK", "Go on at the true rank: nothing is lost")
         return [WayOut(entry, steps.Reduce("rank"))]

@@ -14,7 +14,7 @@ from compcov.menu.terminal.dialogue import Action, Entry
 from compcov.menu.terminal.prompts import Completing
 from compcov.names import listing, matches
 from compcov.study import choosing, guessing, proposal, steps
-from compcov.study.grouping import doubts
+from compcov.study.grouping import column_warnings
 from compcov.study.grouping.partition import Partition
 
 _WAYS = [
@@ -144,7 +144,7 @@ def merge_lookalikes(session: Session, name: str) -> None:
     for alike in guessing.lookalikes(labels)[:_MOST_MERGES]:
         usual = max(alike, key=sizes.__getitem__)
         others = [label for label in alike if label != usual]
-        session.screen.caution(doubts.about_lookalikes(name, alike).fact)
+        session.screen.caution(column_warnings.about_lookalikes(name, alike).fact)
         stray = sum(sizes[label] for label in others) < _STRAY_SHARE * sizes[usual]
         if session.dialogue.confirm(f"Are they one group, '{usual}'?", bool(stray)):
             session.take(steps.Recode(name, dict.fromkeys(others, usual)))

@@ -22,19 +22,19 @@ def _named(answer: str, names: list[str]) -> set[int]:
     places = {name: place for place, name in enumerate(names)}
     numbered = not names[0].isdigit()  # then a number can only mean a place
     items = [answer] if answer in places else filter(None, map(str.strip, answer.split(",")))
-    found = set()
+    chosen = set()
     for item in items:
         span = re.fullmatch(r"([0-9]{1,9})(?:\s*-\s*([0-9]{1,9}))?", item)
         if item in places or not span:
-            found.add(places[item] if item in places else find(item, names, "individual"))
+            chosen.add(places[item] if item in places else find(item, names, "individual"))
             continue
         ends = span[1], span[2] or span[1]
         if numbered and 1 <= int(ends[0]) <= int(ends[1]) <= len(names):
-            found |= set(range(int(ends[0]) - 1, int(ends[1])))
+            chosen |= set(range(int(ends[0]) - 1, int(ends[1])))
         else:
             first, last = sorted(find(end, names, "individual") for end in ends)
-            found |= set(range(first, last + 1))
-    return found
+            chosen |= set(range(first, last + 1))
+    return chosen
 
 
 def _set_dropped(session: Session, positions: Iterable[int]) -> str:

@@ -5,12 +5,12 @@ import numpy as np
 from compcov.analyses.common.options import real
 from compcov.data import annotated, cells
 from compcov.data.dataset import CellError, Column, Dataset
-from compcov.menu.session import Doubt, Session
+from compcov.menu.session import CheckKey, Session
 from compcov.menu.terminal.dialogue import Entry
 from compcov.menu.terminal.prompts import Completing
 from compcov.names import count
 from compcov.study import guessing, steps
-from compcov.study.grouping import doubts
+from compcov.study.grouping import column_warnings
 
 _MISSING = Entry("missing", "Treat them as missing")
 _EACH = Entry("each", "Decide for each cell")
@@ -46,7 +46,7 @@ def mend_covariate(session: Session, name: str) -> None:
 
 
 def mend(session: Session, name: str, *, may_drop: bool) -> bool:
-    """Settle a column's doubtful cells. False if the user would rather leave it out."""
+    """Settle a column's suspect cells. False if the user would rather leave it out."""
     while True:
         try:
             session.study.rows_for("This").values(name)
@@ -70,12 +70,12 @@ def mend_codes(session: Session, name: str, *, likely: bool = False) -> None:
         if code == 0 and not session.screen.interactive:  # a script does not expect the question
             continue
         rows = table.positions[values == code].tolist()
-        session.screen.caution(doubts.about_missing_code(name, code, len(rows)).fact)
+        session.screen.caution(column_warnings.about_missing_code(name, code, len(rows)).fact)
         # -9 and 99 could be real; -99 and 999 hardly.
         if session.dialogue.confirm("Does that mean missing?", likely or code < -50 or code > 900):
             session.take(steps.Correct(name, tuple(rows), None))
         else:
-            session.declined.add(Doubt(session.study.name, "value", name))
+            session.declined.add(CheckKey(session.study.name, "value", name))
 
 
 def _mended_together(session: Session, error: CellError) -> bool:
@@ -102,14 +102,14 @@ def _mended_together(session: Session, error: CellError) -> bool:
 
 def _kind(text: str, column: Column) -> str:
     """What cells share if one remedy serves them all: a mark, a limit, or else their text."""
-    found = annotated.parse(text)
-    if not found or found.unit not in ("", column.unit) or _number(text) is None:
+    annotation = annotated.parse(text)
+    if not annotation or annotation.unit not in ("", column.unit) or _number(text) is None:
         return f"text {text}"
-    return "limit" if found.below else "mark"
+    return "limit" if annotation.below else "mark"
 
 
 def _number(text: str) -> float | None:
-    """None if it depends on the decimal mark, as 1,234 does."""
+    """The number in a cell; None if it depends on the decimal mark, as 1,234 does."""
     digits = annotated.digits(text)
     readings = {cells.number(digits, mark) for mark in ".,"} - {None}
     return readings.pop() if len(readings) == 1 else None

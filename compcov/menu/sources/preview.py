@@ -67,7 +67,7 @@ def _cells(column: Column, rows: Array) -> list[str]:
 
 
 def show_first_rows(session: Session, new: Sequence[str]) -> None:
-    """As many columns as fit a line: the `new` ones, and then the first of the others."""
+    """Show the first rows, in as many columns as fit a line, starting with the `new` ones."""
     table = session.study.rows_for("This")
     first = np.arange(min(_FIRST_ROWS, len(table)))
     columns = {table.unit: TableColumn(table.unit, table.lines[first], "whole")}

@@ -84,8 +84,8 @@ def files_in(answer: str) -> tuple[list[str], ReadOptions]:
 
 def _latest_data_file() -> str:
     try:
-        found = [path for path in Path().iterdir() if path.suffix.lower() in _DATA_ENDINGS]
-        return max(found, key=lambda path: path.stat().st_mtime).name
+        data_files = [path for path in Path().iterdir() if path.suffix.lower() in _DATA_ENDINGS]
+        return max(data_files, key=lambda path: path.stat().st_mtime).name
     except (OSError, ValueError):
         return f"{PREFIX}orthodontic"
 
@@ -149,21 +149,21 @@ def unambiguously(
     while True:
         try:
             return read(options), options
-        except NoSizesError as doubt:
+        except NoSizesError as error:
             if not session.screen.interactive:
                 raise
-            session.screen.caution(doubt.note.fact)
+            session.screen.caution(error.note.fact)
             options = _with_sizes(session, options)
-        except AmbiguousError as doubt:
-            session.screen.caution(doubt.problem)
-            if doubt.option == "header":
+        except AmbiguousError as ambiguity:
+            session.screen.caution(ambiguity.problem)
+            if ambiguity.option == "header":
                 named = session.dialogue.confirm("Does it hold the columns' names?", True)
-                options = replace(options, header=int(doubt.choices[0]) if named else 0)
+                options = replace(options, header=int(ambiguity.choices[0]) if named else 0)
             else:
-                meanings = _MEANINGS.get(doubt.option, {})
-                entries = [Entry(choice, meanings.get(choice, "")) for choice in doubt.choices]
-                choice = session.dialogue.choose(f"Which {doubt.option}?", entries)
-                options = read_options(vars(options) | {doubt.option: choice})
+                meanings = _MEANINGS.get(ambiguity.option, {})
+                entries = [Entry(choice, meanings.get(choice, "")) for choice in ambiguity.choices]
+                choice = session.dialogue.choose(f"Which {ambiguity.option}?", entries)
+                options = read_options(vars(options) | {ambiguity.option: choice})
 
 
 def _with_sizes(session: Session, options: ReadOptions) -> ReadOptions:

@@ -242,9 +242,9 @@ def _lay_out(
 
 
 def _entry(answer: str, entries: Sequence[Entry]) -> Entry | None:
-    found = matches(answer, [entry.code for entry in entries])
-    if found:
-        return entries[found[0]]
+    positions = matches(answer, [entry.code for entry in entries])
+    if positions:
+        return entries[positions[0]]
     if answer.isascii() and answer.isdigit() and len(answer) <= _MOST_DIGITS:
         if not 1 <= int(answer) <= len(entries):
             raise CompcovError(f"The numbers here run from 1 to {len(entries)}.")

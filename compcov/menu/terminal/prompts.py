@@ -61,9 +61,9 @@ def _words(item: str, words: Sequence[str]) -> list[Completion]:
     """Words that complete the whole item, or else its last word, as in "all but se"."""
     last_word = item.rpartition(" ")[2]
     for stem in (item, last_word):
-        found = [word for word in words if word.casefold().startswith(stem.casefold())]
-        if found:
-            return [Completion(word, -len(stem)) for word in found]
+        matching = [word for word in words if word.casefold().startswith(stem.casefold())]
+        if matching:
+            return [Completion(word, -len(stem)) for word in matching]
     return []
 
 
@@ -86,9 +86,9 @@ class TerminalReader:
         @keys.add("tab", filter=Condition(lambda: not self._completer.completing.tabs))
         def _complete(event: KeyPressEvent) -> None:
             buffer = event.current_buffer
-            found = list(self._completer.get_completions(buffer.document, CompleteEvent()))
-            if len(found) == 1:
-                buffer.apply_completion(found[0])
+            completions = list(self._completer.get_completions(buffer.document, CompleteEvent()))
+            if len(completions) == 1:
+                buffer.apply_completion(completions[0])
             else:
                 display_completions_like_readline(event)
 

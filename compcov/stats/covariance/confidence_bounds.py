@@ -70,7 +70,10 @@ def _kurtosis_inflations(groups: Groups) -> tuple[float, Array]:
 def _upper_bound(
     groups: Groups, variable: str | None, logs: Array, variances: Array, alpha: float
 ) -> RatioLimit:
-    """For the group with the largest of the (k,) `logs`, against whichever gives most."""
+    """The upper confidence bound on the variance ratio of the group with the largest of `logs`.
+
+    It is taken against whichever other group gives the highest bound.
+    """
     top = int(np.argmax(logs))
     limits = logs[top] - logs + normal_above(alpha / 2) * np.sqrt(variances[top] + variances)
     limits[top] = -np.inf

@@ -64,7 +64,7 @@ class Comparison(PValues):
 
 @dataclass(frozen=True, kw_only=True)
 class Model(Comparison):
-    """A model against unrelated matrices.
+    """The test of one model against unrelated matrices.
 
     Attributes
     ----------

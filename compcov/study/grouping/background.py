@@ -7,7 +7,7 @@ import numpy as np
 from compcov.data.dataset import Dataset
 from compcov.stats.linalg import Array
 from compcov.study import guessing, headers
-from compcov.study.grouping import doubts
+from compcov.study.grouping import column_warnings
 from compcov.study.grouping.batch import Batch
 from compcov.study.preparation.landmarks import SIZES, coordinates
 from compcov.study.roles import Roles
@@ -33,7 +33,7 @@ def chosen(batch: Batch, roles: Roles) -> list[str]:
         for column in table.columns
         if column.name not in taken
         and not guessing.holds_subjects(column)
-        and not doubts.about_units(replace(table, columns=(column,)))
+        and not column_warnings.about_units(replace(table, columns=(column,)))
     ]
     numeric = [column for column in free if column.kind == "number"]
     usual = [c.name for c in free if headers.names_age(c.name) or headers.names_sex(c.name)]

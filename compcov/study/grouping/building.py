@@ -17,7 +17,7 @@ from compcov.stats.linalg import Array
 from compcov.stats.moments import Moments, cross
 from compcov.stats.rows import Rows
 from compcov.study import guessing
-from compcov.study.grouping import background, doubts, individuals, long_table
+from compcov.study.grouping import background, column_warnings, individuals, long_table
 from compcov.study.grouping.batch import Batch
 from compcov.study.grouping.incomplete import Incomplete, Key
 from compcov.study.grouping.partition import Partition
@@ -64,8 +64,8 @@ class GroupBuilder:
         self.background = background.chosen(first, roles) if row_budget > 0 else []
         self.incomplete = Incomplete()
         self.losses = _Losses()
-        self.doubts = [
-            doubts.about_numbered_blocks(name)
+        self.column_notes = [
+            column_warnings.about_numbered_blocks(name)
             for name in labelled
             if table.column(name).kind != "text"
         ]
@@ -83,7 +83,7 @@ class GroupBuilder:
         if len(rows) < len(table):
             cells, columns = cells[rows], [column[rows] for column in columns]
         if not self.codes:  # the first rows are enough to tell what a column is
-            self._doubt(columns)
+            self._check_columns(columns)
         recoded = np.zeros(len(keys), dtype=np.int64)
         for cell in np.flatnonzero(np.bincount(cells)).tolist():
             recoded[cell] = self.codes.setdefault(keys[cell] or (), len(self.codes))
@@ -138,11 +138,11 @@ class GroupBuilder:
         losses.dropped += individuals.names_of(table, self.naming, np.flatnonzero(~wanted)).tolist()
         return np.flatnonzero(complete)
 
-    def _doubt(self, columns: list[Array]) -> None:
+    def _check_columns(self, columns: list[Array]) -> None:
         for name, values in zip(self.variables, columns, strict=True):
             covariate = name in self.roles.covariates
-            judge = doubts.about_covariate if covariate else doubts.about_variable
-            self.doubts += judge(name, values)
+            judge = column_warnings.about_covariate if covariate else column_warnings.about_variable
+            self.column_notes += judge(name, values)
 
     def _has_room(self, values: int) -> bool:
         self.budget -= values
@@ -210,7 +210,7 @@ class GroupBuilder:
             *self.first.notes,
             *self._notes_on_gaps(lost, left_out),
             *self._notes_on_rows(left_out),
-            *self._doubts([keys[g] for g in inside]),
+            *self._warnings([keys[g] for g in inside]),
         )
         groups = take(groups, inside) if left_out else groups
         groups = replace(groups, dropped_rows=lost.total(), warnings=warnings)
@@ -248,12 +248,12 @@ class GroupBuilder:
         if lost:
             fact = f"Dropped {count(lost.total(), 'row')} with no group, covariate or measurement."
             notes.append(Note("gaps", fact))
-        notes += self._doubts([keys[g] for g in inside])
+        notes += self._warnings([keys[g] for g in inside])
         groups = replace(take(groups, inside), dropped_rows=lost.total(), warnings=tuple(notes))
         return self._sourced(replace(groups, source=groups.observations))
 
     def _sourced(self, groups: Groups) -> Groups:
-        """With the subjects' own rows as their source, where those were averaged."""
+        """The groups, with the subjects' own rows as their source where those were averaged."""
         if self.first.subject_rows is None or groups.observations is None:
             return groups
         return replace(groups, source=long_table.unaveraged(groups.observations, self.first))
@@ -305,12 +305,12 @@ class GroupBuilder:
             notes.append(Note("preparation", fact))
         return notes
 
-    def _doubts(self, kept: list[Key]) -> list[Note]:
-        notes = list(self.doubts)
-        if repeat := self.repeats.found([self.codes[key] for key in kept if key in self.codes]):
+    def _warnings(self, kept: list[Key]) -> list[Note]:
+        notes = list(self.column_notes)
+        if repeat := self.repeats.likeliest([self.codes[key] for key in kept if key in self.codes]):
             notes.append(repeat.note(self.factors[0], self.roles.covariates))
         for (name, code), rows in self.suspect_codes.items():
-            notes.append(doubts.about_missing_code(name, code, rows))
+            notes.append(column_warnings.about_missing_code(name, code, rows))
         emptied = [key for key in self.seen if key not in self.codes]
         labelled: dict[str, Sequence[str]] = dict(
             zip(self.factors, zip(*kept, *emptied, strict=True), strict=True)
@@ -320,9 +320,9 @@ class GroupBuilder:
             labelled[self.roles.occasion] = self.first.occasions.names
         for name, labels in labelled.items():
             for alike in guessing.lookalikes(list(dict.fromkeys(labels))):
-                notes.append(doubts.about_lookalikes(name, alike))
+                notes.append(column_warnings.about_lookalikes(name, alike))
             for alike in guessing.same_numbers(list(dict.fromkeys(labels))):
-                notes.append(doubts.about_lookalikes(name, alike, "zeros"))
+                notes.append(column_warnings.about_lookalikes(name, alike, "zeros"))
         return notes
 
 

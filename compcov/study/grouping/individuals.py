@@ -44,8 +44,10 @@ def individuals(table: Dataset, roles: Roles, dropped: Collection[int], *, log: 
         batch = superimposed(batch, roles, names_of(table, naming, np.arange(len(table))))
         return by_subject(batch, roles) if roles.subject else batch
     if roles.wide:
-        columns, found, notes = occasions.arranged(roles.measurements, roles.occasions)
-        batch = replace(batch, measurements=tuple(columns), occasions=found, notes=tuple(notes))
+        columns, arrangement, notes = occasions.arranged(roles.measurements, roles.occasions)
+        batch = replace(
+            batch, measurements=tuple(columns), occasions=arrangement, notes=tuple(notes)
+        )
     batch = replace(batch, suspect_codes=_suspect_codes(batch, roles.covariates))
     if log:
         batch = _logarithms(batch)
@@ -54,15 +56,15 @@ def individuals(table: Dataset, roles: Roles, dropped: Collection[int], *, log: 
 
 def _suspect_codes(batch: Batch, covariates: Sequence[str]) -> Counter[tuple[str, float]]:
     """Sought in the cells as they are, since a logarithm or a mean would hide them."""
-    found = Counter[tuple[str, float]]()
+    rows_by_code = Counter[tuple[str, float]]()
     for name in (*batch.measurements, *covariates):
         values = batch.table.column(name).numbers
         if values is None or not batch.wanted.any():
             continue
         values = values if batch.wanted.all() else values[batch.wanted]
         for code in guessing.missing_codes(values):
-            found[name, code] = int((values == code).sum())
-    return found
+            rows_by_code[name, code] = int((values == code).sum())
+    return rows_by_code
 
 
 def _logarithms(batch: Batch) -> Batch:
@@ -91,7 +93,7 @@ def naming_column(table: Dataset, roles: Roles) -> str | None:
 
 
 def names_of(table: Dataset, column: str | None, rows: Array) -> Array:
-    """By that column, by the table's own names, or else by their numbers from 1."""
+    """The rows' names: from that column, the table's own names, or their numbers from 1."""
     if column:
         return np.array(table.column(column).texts(rows), dtype=object)
     return table.positions[rows] + 1 if table.row_names is None else table.row_names[rows]

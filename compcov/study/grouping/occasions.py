@@ -29,8 +29,8 @@ def in_order(labels: Sequence[str]) -> list[str]:
 def _by_number(labels: Sequence[str]) -> list[str]:
     numbers = [_NUMBER.findall(label) for label in labels]
     forms = {fold(_NUMBER.sub("#", label)) for label in labels}
-    if len(forms) == 1 and all(len(found) == 1 for found in numbers):
-        values = [float(found[0].replace(",", ".")) for found in numbers]
+    if len(forms) == 1 and all(len(in_label) == 1 for in_label in numbers):
+        values = [float(in_label[0].replace(",", ".")) for in_label in numbers]
     elif have_units(labels) and (times := times_in(labels)):
         values = times
     else:
@@ -77,23 +77,27 @@ def split_name(name: str, words: Sequence[str]) -> tuple[str, str] | None:
 def by_measure(names: Sequence[str], words: Sequence[str]) -> dict[str, dict[str, str]]:
     """For each measure, its column on each occasion that it has."""
     spellings: dict[str, str] = {}
-    found: dict[str, dict[str, str]] = {}
+    columns_by_measure: dict[str, dict[str, str]] = {}
     for name in names:
         if parts := split_name(name, words):
             measure = spellings.setdefault(fold(parts[0]), parts[0])
-            rival = found.setdefault(measure, {}).setdefault(parts[1], name)
+            rival = columns_by_measure.setdefault(measure, {}).setdefault(parts[1], name)
             if rival != name:
                 raise CompcovError(
                     f"'{rival}' and '{name}' are both {measure} on occasion {parts[1]}. Leave one "
                     "of them out."
                 )
-    return found
+    return columns_by_measure
 
 
 def arranged(names: Sequence[str], words: Sequence[str]) -> tuple[list[str], Occasions, list[Note]]:
     """The columns that have every occasion, measure by measure, and notes on the others."""
-    found = by_measure(names, words)
-    whole = {measure: columns for measure, columns in found.items() if len(columns) == len(words)}
+    columns_by_measure = by_measure(names, words)
+    whole = {
+        measure: columns
+        for measure, columns in columns_by_measure.items()
+        if len(columns) == len(words)
+    }
     if not whole:
         raise CompcovError(
             f"No measure has a column for each of {listing(words)}: those words must begin or end "
@@ -104,12 +108,12 @@ def arranged(names: Sequence[str], words: Sequence[str]) -> tuple[list[str], Occ
         f"{listing(words)}, in that order."
     )
     notes = [Note("roles", fact, severity="account")]
-    for measure, columns in found.items():
+    for measure, columns in columns_by_measure.items():
         if absent := [word for word in words if word not in columns]:
             notes.append(
                 Note("roles", f"{measure} is left out: it has no {listing(absent)} column.")
             )
-    placed = {name for columns in found.values() for name in columns.values()}
+    placed = {name for columns in columns_by_measure.values() for name in columns.values()}
     if others := [name for name in names if name not in placed]:
         notes.append(Note("roles", f"Left out, having no occasion: {listing(others)}."))
     ordered = [columns[word] for columns in whole.values() for word in words]

@@ -16,7 +16,7 @@ Factor = tuple[Array, list[str]]  # codes, -1 where missing, and their labels
 
 @dataclass(frozen=True)
 class Partition:
-    """By the labels of `columns`, crossed; by "cuts" or "quantiles" of one; or by "runs" of rows.
+    """How rows form groups: crossed labels of `columns`, "cuts" or "quantiles", or "runs".
 
     `numbers` are the cut points, the number of quantile classes, or the lengths of the runs.
     With no columns, everyone is in one group.
@@ -40,11 +40,11 @@ class Partition:
             return {"group": self._runs(len(table))}
         if self.kind != "columns":
             return {f"{self.columns[0]} class": self._classes(table)}
-        found = {}
+        codes_and_labels = {}
         for name in self.columns:
             codes, labels = table.column(name).categories()
-            found[name] = codes, list(labels)
-        return found or {"group": (np.zeros(len(table), dtype=np.int64), ["all"])}
+            codes_and_labels[name] = codes, list(labels)
+        return codes_and_labels or {"group": (np.zeros(len(table), dtype=np.int64), ["all"])}
 
     def _runs(self, n: int) -> Factor:
         lengths = [int(length) for length in self.numbers]

@@ -97,8 +97,8 @@ class RepeatWatch:
                 )
             )
 
-    def found(self, kept_groups: Sequence[int]) -> Repeat | None:
-        """Of several such columns, one that is named like a subject, and then the finest."""
+    def likeliest(self, kept_groups: Sequence[int]) -> Repeat | None:
+        """The column that shows repeated rows: one named like a subject, or else the finest."""
         ranked = sorted(
             self.watched or [], key=lambda column: (not column.named, -len(column.codes))
         )
@@ -154,7 +154,7 @@ def _could_label(column: Column) -> bool:
 
 
 def _are_tags(numbers: Array) -> bool:
-    """In any order: numbers that nearly all recur, and equally often or far apart."""
+    """Whether numbers look like subjects' tags: nearly all recur, equally often or far apart."""
     values, sizes = np.unique(numbers[~np.isnan(numbers)], return_counts=True)
     if len(values) < _FEWEST_CLUSTERS or (sizes > 1).mean() < _MOSTLY:
         return False
@@ -182,7 +182,7 @@ def _numbers_runs(numbers: Array) -> bool:
 
 
 def _are_clusters(seen: _Sightings, clusters: Array, repeated: Array) -> bool:
-    """For a column whose name says nothing: most labels repeat, and each within one group."""
+    """Whether labels look like clusters of rows: most repeat, and each within one group."""
     count, groups = int(clusters.max()) + 1, len(set(seen.groups))
     nested = count == len(set(seen.labels))
     fewest = 2 * groups if groups > 1 else max(_FEWEST_CLUSTERS, len(clusters) / 10)

@@ -14,7 +14,7 @@ from compcov.stats.linalg import Array
 from compcov.stats.moments import cross
 from compcov.stats.rows import Occasions
 from compcov.study import guessing
-from compcov.study.grouping import dated, doubts
+from compcov.study.grouping import column_warnings, dated
 from compcov.study.grouping import occasions as ordering
 from compcov.study.grouping.batch import Batch, SubjectRows
 from compcov.study.grouping.partition import Factor
@@ -71,7 +71,7 @@ def by_subject(batch: Batch, roles: Roles) -> Batch:
         fact = f"Left out on request, from their subjects' means: {table.whereabouts(partly)}."
         notes.append(Note("preparation", fact, rows=table.lines[partly].tolist()))
     for alike in guessing.lookalikes(column.labels)[:_MOST_LOOKALIKES]:
-        notes.append(doubts.about_lookalikes(column.name, alike))
+        notes.append(column_warnings.about_lookalikes(column.name, alike))
     return Batch(
         table=replace(merged, columns=(*merged.columns, *columns), row_names=names),
         factors={name: (codes[first], labels) for name, (codes, labels) in factors.items()},

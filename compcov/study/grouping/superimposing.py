@@ -43,7 +43,7 @@ def is_of_shapes(layout: Layout | None, roles: Roles) -> bool:
 
 
 def superimposed(batch: Batch, roles: Roles, names: Array) -> Batch:
-    """`names` are those of the rows."""
+    """The batch after Procrustes superimposition of its landmarks. `names` name its rows."""
     table, layout = batch.table, batch.table.landmarks
     assert layout is not None
     rows = np.flatnonzero(batch.wanted)

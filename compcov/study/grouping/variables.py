@@ -47,14 +47,14 @@ class Indicators:
 
     def values(self, table: Dataset, rows: Array) -> list[Array]:
         """The columns so far, on some rows that have every label."""
-        found = {}
+        columns_by_key = {}
         for covariate in self.covariates:
             codes, labels = table.column(covariate).take(rows).categories()
             limits.COVARIATE_LABELS.check(len(labels), f"Column '{covariate}'")
             reference = self.references.setdefault(covariate, labels[0])
             for code, label in enumerate(labels):
                 if label != reference:
-                    found[covariate, label] = codes == code
-        self.columns += [key for key in found if key not in self.columns]
+                    columns_by_key[covariate, label] = codes == code
+        self.columns += [key for key in columns_by_key if key not in self.columns]
         absent = np.zeros(len(rows))
-        return [found.get(key, absent) for key in self.columns]
+        return [columns_by_key.get(key, absent) for key in self.columns]

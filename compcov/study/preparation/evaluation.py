@@ -59,7 +59,7 @@ class Evaluator:
         self.labels_met: dict[tuple[str, str], bool] = {}
 
     def value(self, expression: Expression, rows: Array) -> Value:
-        """Only in the `rows` that are True is an undefined result an error."""
+        """Evaluate an expression. An undefined result is an error only in the True `rows`."""
         match expression:
             case Constant(str(label)):
                 return text_column("", "text", [cells.clean(label)], np.zeros(len(rows), dtype=int))

@@ -79,7 +79,7 @@ class Joining:
         self.rows = self._rows_by_key(step.keys)
         self.renamed: dict[str, str] = {}
         self.unmatched: dict[Key, None] = {}
-        self.found = self.lost = 0
+        self.matched = self.lost = 0
 
     def _rows_by_key(self, names: Sequence[str]) -> dict[Key, int]:
         keys, codes = _keys(self.other, names)
@@ -101,7 +101,7 @@ class Joining:
             keys = [_as_written(key, own, self.keys) for key in keys]
             known = {_as_written(key, self.keys, own): row for key, row in known.items()}
         rows = np.array([known.get(key, -1) for key in keys], dtype=int)[codes]
-        self.found += int((rows >= 0).sum())
+        self.matched += int((rows >= 0).sum())
         self.lost += int((rows < 0).sum())
         if len(self.unmatched) <= _MOST_NAMED:
             self.unmatched |= dict.fromkeys(key for key in keys if key not in known)
@@ -117,7 +117,7 @@ class Joining:
     def notes(self) -> list[Note]:
         source = self.other.source
         strangers = listing((":".join(key) or "blank" for key in self.unmatched), _MOST_NAMED)
-        if not self.found:
+        if not self.matched:
             known = listing((":".join(key) for key in self.rows), 3)
             raise CompcovError(
                 f"No key of {listing(self.on)} ({strangers}) is in {source} ({known}).",

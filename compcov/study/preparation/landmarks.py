@@ -28,11 +28,13 @@ def coordinates(table: Dataset) -> dict[str, dict[str, str]]:
     """For each landmark, its column on each axis: x1, Nasion_x or x_Nasion."""
     best: dict[str, dict[str, str]] = {}
     for pattern in _COORDINATES:
-        found: dict[str, dict[str, str]] = {}
+        columns_by_landmark: dict[str, dict[str, str]] = {}
         for name in table.names:
             if parts := pattern.fullmatch(name):
-                found.setdefault(parts["name"], {})[parts["axis"].lower()] = name
-        best = max(best, found, key=lambda landmarks: sum(map(len, landmarks.values())))
+                columns_by_landmark.setdefault(parts["name"], {})[parts["axis"].lower()] = name
+        best = max(
+            best, columns_by_landmark, key=lambda landmarks: sum(map(len, landmarks.values()))
+        )
     return best
 
 
@@ -49,13 +51,13 @@ class Landmarking:
         self.left_out: list[str] = []
 
     def apply(self, table: Dataset) -> Dataset:
-        found = self._checked(table)
-        names, axes = list(found), "xyz"[: self.step.dimensions]
+        columns_by_landmark = self._checked(table)
+        names, axes = list(columns_by_landmark), "xyz"[: self.step.dimensions]
         self.left_out = [names[find(name, names, "landmark")] for name in self.step.without]
         kept = [name for name in names if name not in self.left_out]
         if len(kept) < _FEWEST:
             raise CompcovError(f"A shape needs {_FEWEST} landmarks, and {len(kept)} are left.")
-        columns = tuple(found[name][axis] for name in kept for axis in axes)
+        columns = tuple(columns_by_landmark[name][axis] for name in kept for axis in axes)
         limits.WIDE_VARIABLES.check(len(columns))
         layout = replace(table.landmarks or Layout(len(axes)), names=tuple(kept), columns=columns)
         values = np.column_stack([table.values(name) for name in columns])
@@ -70,10 +72,10 @@ class Landmarking:
         return replace(table, columns=(*others, *added), landmarks=layout)
 
     def _checked(self, table: Dataset) -> dict[str, dict[str, str]]:
-        dimensions, found = self.step.dimensions, coordinates(table)
+        dimensions, columns_by_landmark = self.step.dimensions, coordinates(table)
         if dimensions not in (2, 3):
             raise CompcovError(f"Landmarks have 2 or 3 dimensions, not {dimensions}.")
-        if not found:
+        if not columns_by_landmark:
             raise CompcovError(
                 f"{table.source} has no columns of coordinates. Name them x1, y1, x2, y2 and so "
                 "on, or Nasion_x, Nasion_y."
@@ -83,13 +85,13 @@ class Landmarking:
             raise CompcovError(
                 f"These landmarks have {likely} dimensions, not {dimensions}.", remedy
             )
-        for name, columns in found.items():
+        for name, columns in columns_by_landmark.items():
             if lacking := [axis for axis in "xyz"[:dimensions] if axis not in columns]:
                 raise CompcovError(
                     f"Landmark {name} has no {listing(lacking)} column beside "
                     f"{listing(columns.values())}. Add it, or rename that column."
                 )
-        return found
+        return columns_by_landmark
 
     def notes(self) -> list[Note]:
         if not self.left_out:

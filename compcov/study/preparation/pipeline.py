@@ -80,7 +80,7 @@ class Preparation:
         return Preparation(self.read, (*self.steps[:place], step, *self.steps[place:]))
 
     def _place_of(self, correction: Correct) -> int:
-        """As early as its column exists, so that filters and formulas see the right value."""
+        """Where a correction goes among the steps: early, so that filters and formulas see it."""
         if not all(0 <= row < len(self.read) for row in correction.rows):
             raise CompcovError(f"Column '{correction.column}' has no such number to correct.")
         place, table = 0, self.read

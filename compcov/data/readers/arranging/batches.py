@@ -27,4 +27,4 @@ def arranged(parts: Iterable[Dataset | Groups], options: ReadOptions) -> Iterato
             table = summaries[""].without(part)
         if filler:
             table = filler.filled(table)
-        yield filling.with_doubts(table) if number == 0 else table
+        yield filling.with_unfilled_notes(table) if number == 0 else table

@@ -22,7 +22,7 @@ def labelled_once(column: Column) -> bool:
     return bool(1 < known.sum() == len(labels))
 
 
-def _doubt(name: str) -> Note:
+def _unfilled_note(name: str) -> Note:
     return Note(
         "reading",
         f"In '{name}' each label stands once, with blank cells under it.",
@@ -32,9 +32,9 @@ def _doubt(name: str) -> Note:
 
 
 def check_filled(column: Column) -> None:
-    """For a grouping, which would have one row in each group."""
+    """Refuse a grouping column that needs filling down: each group would have one row."""
     if labelled_once(column):
-        raise CompcovError(_doubt(column.name))
+        raise CompcovError(_unfilled_note(column.name))
 
 
 def unfilled(table: Dataset) -> list[str]:
@@ -43,8 +43,8 @@ def unfilled(table: Dataset) -> list[str]:
     return [column.name for column in leading if labelled_once(column)]
 
 
-def with_doubts(table: Dataset) -> Dataset:
-    return replace(table, notes=(*table.notes, *map(_doubt, unfilled(table))))
+def with_unfilled_notes(table: Dataset) -> Dataset:
+    return replace(table, notes=(*table.notes, *map(_unfilled_note, unfilled(table))))
 
 
 class Filler:

@@ -55,23 +55,24 @@ class Summaries:
         """`beside` holds, by row, the labels of summaries that stand outside these columns."""
         words = (beside or {}) | words_of(table, self.just_summed)
         before = self.sums, self.counts, self.just_summed
-        dropped, doubtful = self._sort_out(table, words)
+        dropped, possible_means = self._sort_out(table, words)
         # Where most rows with a label are individuals, the others agreed by chance.
         uses, matched = Counter(words.values()), Counter(words[row] for row in dropped)
         ordinary = {label for label, times in matched.items() if 2 * times < uses[label]}
         if ordinary:
             self.sums, self.counts, self.just_summed = before
             others = {row: label for row, label in words.items() if label not in ordinary}
-            dropped, doubtful = self._sort_out(table, others)
-            doubtful += [
+            dropped, possible_means = self._sort_out(table, others)
+            possible_means += [
                 row for row, label in words.items() if label in ordinary and _is_mean(label)
             ]
-            doubtful.sort()
+            possible_means.sort()
         notes = list(table.notes)
-        if doubtful and len(doubtful) * (_FEWEST_SUMMED + 1) < len(table):
-            fact = f"Read as individuals, though they may be means: {_said(table, words, doubtful)}"
+        if possible_means and len(possible_means) * (_FEWEST_SUMMED + 1) < len(table):
+            listed = _said(table, words, possible_means)
+            fact = f"Read as individuals, though they may be means: {listed}"
             remedy = Remedy("If they are, leave them out", ways.step("where"))
-            notes.append(Note("reading", fact, remedy, rows=table.lines[doubtful].tolist()))
+            notes.append(Note("reading", fact, remedy, rows=table.lines[possible_means].tolist()))
         if dropped:
             fact = f"Passed over as summaries of the rows above: {_said(table, words, dropped)}"
             notes.append(Note("reading", fact, rows=table.lines[dropped].tolist()))
@@ -82,7 +83,7 @@ class Summaries:
         """The rows that are summaries, and those that are only labelled as means."""
         numeric = [column.numbers for column in table.columns if column.numbers is not None]
         dropped: list[int] = []
-        doubtful: list[int] = []
+        possible_means: list[int] = []
         start = 0
         for run in _runs(words, self.just_summed):
             self._add([numbers[start : run[0]] for numbers in numeric])
@@ -95,10 +96,10 @@ class Summaries:
                 self.sums, self.counts, self.just_summed = 0.0, 0, True
                 start = run[-1] + 1
             else:
-                doubtful += [row for row in run if _is_mean(words[row])]
+                possible_means += [row for row in run if _is_mean(words[row])]
                 start = run[0]
         self._add([numbers[start:] for numbers in numeric])
-        return dropped, doubtful
+        return dropped, possible_means
 
     def _add(self, columns: list[Array]) -> None:
         if not columns or not len(columns[0]):

@@ -39,7 +39,7 @@ _HEAD = 2000  # bytes
 
 
 def reader_of(path: Path) -> Reader | None:
-    """By its ending or its first words. None for any other file."""
+    """The reader of a landmark file, by its ending or first words. None for any other file."""
     try:
         if not path.is_file():
             return None

@@ -43,7 +43,7 @@ def is_coordinate(word: str) -> bool:
 
 
 def coordinate(word: str, source: str, line: int) -> float:
-    """With either decimal mark."""
+    """Read one coordinate, with either decimal mark."""
     if word.lower() in _MISSING:
         return nan
     value = float(word.replace(",", ".")) if _NUMBER.fullmatch(word) else nan

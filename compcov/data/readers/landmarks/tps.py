@@ -28,8 +28,8 @@ def read_tps(text: str, source: str) -> Contents:
     for number, line in enumerate(text.splitlines(), 1):
         if not line.strip():
             continue
-        found = _KEY.fullmatch(line)
-        key, value = (found[1].upper(), found[2].strip()) if found else ("", "")
+        key_line = _KEY.fullmatch(line)
+        key, value = (key_line[1].upper(), key_line[2].strip()) if key_line else ("", "")
         if key in ("LM", "LM3"):
             landmarks, *name = value.split(maxsplit=1) or [""]
             records.append(_Record(number, whole(landmarks, source, number, "landmarks")))

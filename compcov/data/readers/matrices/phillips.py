@@ -63,7 +63,7 @@ def read(text: str, source: str, first_line: int) -> Groups:
 
 
 def _matrix(lines: list[_Line], mark: str, source: str) -> Array:
-    """From its whole rows, or from its lower triangle."""
+    """Read one matrix from its whole rows, or from its lower triangle."""
     p = len(lines)
     is_triangle = len(lines[0].words) == 1
     matrix = np.full((p, p), np.nan)

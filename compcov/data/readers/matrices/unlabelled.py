@@ -85,7 +85,7 @@ def check_not_matrices(rows: list[Row], source: str, mark: str | None) -> None:
 
 
 def read(rows: list[Row], source: str, options: ReadOptions) -> Groups:
-    """With a size that stands in until `sized` has seen every file."""
+    """Read bare matrices, with a size that stands in until `sized` has seen every file."""
     body = _body(rows)
     matrices = _matrices(_values(body, options.decimal_mark)) if body else None
     if matrices is None:
@@ -119,7 +119,7 @@ def sized(groups: Groups, sizes: Sequence[int]) -> Groups:
             f"but the list has {count(len(sizes), 'size')}.",
             Remedy("Give them in order", ways.reading("sizes")),
         )
-    found = Groups.from_matrices(
+    with_sizes = Groups.from_matrices(
         groups.covariances, sizes, names=groups.names, variables=groups.variables
     )
-    return replace(found, standardized=groups.standardized, warnings=groups.warnings)
+    return replace(with_sizes, standardized=groups.standardized, warnings=groups.warnings)

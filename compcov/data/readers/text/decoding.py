@@ -65,16 +65,16 @@ def _is_binary(head: bytes) -> bool:
 def _plausibility(raw: bytes, encoding: str) -> float:
     """The share of non-ASCII characters that West European text would hold where they stand."""
     text = raw[:_CODE_PAGE_SAMPLE].decode(encoding, "replace")
-    found = _NON_ASCII_IN_CONTEXT.findall(f" {text} ")
-    if not found:
+    in_context = _NON_ASCII_IN_CONTEXT.findall(f" {text} ")
+    if not in_context:
         return 1.0
     plausible = sum(
         character in _COMMON
         and (before.isascii() or after.isascii())
         and not (character.isupper() and before.islower())
-        for before, character, after in found
+        for before, character, after in in_context
     )
-    return plausible / len(found)
+    return plausible / len(in_context)
 
 
 def _codec_name(encoding: str) -> str:
@@ -138,7 +138,7 @@ class Decoder:
             piece = self.stream.read(self._next_size())
 
     def _narrowed(self, pieces: Iterator[bytes], wide_encoding: str) -> Iterator[bytes]:
-        """From UTF-16 or UTF-32 to UTF-8."""
+        """Recode the pieces of a file from UTF-16 or UTF-32 to UTF-8."""
         decoder = codecs.getincrementaldecoder(wide_encoding)()
         try:
             for piece in pieces:

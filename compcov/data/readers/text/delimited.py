@@ -43,10 +43,10 @@ def read_text(
     if options.transpose or options.sizes:
         for block in blocks:
             rows += split(block.text.decode(), separator, source, block.first_line)
-        found = grid.read(rows, source, "line", options, separator)
-        if isinstance(found, Dataset):
-            found = replace(found, notes=(*decoder.notes, *found.notes))
-        yield found
+        contents = grid.read(rows, source, "line", options, separator)
+        if isinstance(contents, Dataset):
+            contents = replace(contents, notes=(*decoder.notes, *contents.notes))
+        yield contents
         return
     header = grid.matrix_header(rows)
     if header is not None:

@@ -64,7 +64,7 @@ def read_quickly(block: Chunk, schema: Schema, separator: str) -> Dataset | None
 
 
 def _evenly_spaced(text: bytes) -> bytes | None:
-    """With one space between cells."""
+    """The text with exactly one space between cells."""
     if not any(spacing in text for spacing in _UNEVEN_SPACING):
         return text
     if b'"' in text:
@@ -73,7 +73,7 @@ def _evenly_spaced(text: bytes) -> bytes | None:
 
 
 def _may_have_needless_zeros(text: bytes, separator: str, mark: str) -> bool:
-    """As in 1.10 or 01. Without them a column is read as numbers, which takes half the time."""
+    """Whether a cell may be written like 1.10 or 01. If none is, reading takes half the time."""
     signs = [mark, *(f"{before}0" for before in (separator, "\n", '"', " "))]
     return text.startswith(b"0") or any(sign.encode() in text for sign in signs)
 
@@ -102,7 +102,7 @@ def _parsed(
 
 
 def _has_short_line(frame: "DataFrame", text: bytes, separator: str) -> bool:
-    """polars pads a short line with nulls."""
+    """Whether a line has too few cells, which polars would pad with nulls in silence."""
     if not frame.get_columns()[-1].has_nulls():
         return False
     return text.count(separator.encode()) != frame.height * (frame.width - 1)

@@ -29,12 +29,12 @@ class Row(NamedTuple):
     cells: list[Cell]
 
     def cell(self, j: int) -> Cell:
-        """Empty beyond the end of the row."""
+        """The cell in column j, which is empty beyond the end of the row."""
         return self.cells[j] if j < len(self.cells) else ""
 
 
 def split(text: str, separator: str, source: str, first_line: int = 1) -> list[Row]:
-    """The rows that are not blank."""
+    """Split text into rows of cells, leaving out the blank ones."""
     if separator == SPACES:
         rows = _split_at_spaces(text, first_line)
     else:
@@ -123,7 +123,7 @@ def guess_separator(text: str) -> str:
 
 
 def _best(scores: dict[str, float]) -> str:
-    """Of separators that tie, the first."""
+    """The separator with the highest score; the first, if several tie."""
     return max(scores, key=lambda separator: scores[separator])
 
 
@@ -154,7 +154,7 @@ def _hides_number(text: str) -> bool:
 
 
 def typed_cells(line: str) -> list[str]:
-    """One line from the keyboard."""
+    """Split one line from the keyboard into cells."""
     rows = split(line, _typed_separator(line), "That line")
     if not rows:
         return []
@@ -162,7 +162,7 @@ def typed_cells(line: str) -> list[str]:
 
 
 def _typed_separator(line: str) -> str:
-    """In `1,5 2,5` the commas are decimal marks."""
+    """The separator of a typed line. In `1,5 2,5` the commas are decimal marks."""
     for separator in "\t;":
         if separator in line:
             return separator

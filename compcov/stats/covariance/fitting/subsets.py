@@ -41,7 +41,7 @@ class Maximum(NamedTuple):
 
 
 def blocks_of(chosen: Array, p: int, joint: bool) -> Array:
-    """(m, q) positions as (m, p) block labels."""
+    """Turn the (m, q) positions of the chosen axes into (m, p) block labels."""
     blocks = np.full((len(chosen), p), -1)
     np.put_along_axis(blocks, chosen, 0 if joint else chosen, axis=1)
     return blocks

@@ -1,4 +1,4 @@
-"""Doubts about the columns that were chosen, which may make every result wrong."""
+"""Warnings about the chosen columns: faults that may make every result wrong."""
 
 from collections.abc import Sequence
 
@@ -17,7 +17,7 @@ _MOST_CODES = 4  # whole values; with more, it may as well be a score
 
 
 def about_variable(name: str, values: Array) -> list[Note]:
-    """From its name and its complete values."""
+    """Warn of a variable whose name or values suggest an age, a date, an identifier or a code."""
     if len(values) < 4:
         return []
     sample = values[:_SAMPLE]
@@ -25,7 +25,7 @@ def about_variable(name: str, values: Array) -> list[Note]:
     if headers.names_age(name):
         remedy = Remedy("To allow for it, make it a covariate", ways.step("covariates", name))
         return [
-            _doubt(
+            _wrong_role(
                 name, "looks like the individuals' age, and is analysed as a measurement", remedy
             )
         ]
@@ -37,16 +37,18 @@ def about_variable(name: str, values: Array) -> list[Note]:
         fact, advice = f"takes only {levels} values", "If it is a code, leave it out"
     else:
         return []
-    return [_doubt(name, fact, Remedy(advice, ways.VARIABLES))]
+    return [_wrong_role(name, fact, Remedy(advice, ways.VARIABLES))]
 
 
 def about_covariate(name: str, values: Array) -> list[Note]:
-    """Two codes come to the same as numbers or as labels. More do not."""
+    """Warn of a numeric covariate that may be three or more codes. Two codes do no harm."""
     levels = _few_codes(values[:_SAMPLE])
     if levels < 3:
         return []
     remedy = Remedy("If they are codes, give them labels", ways.step("recode"))
-    return [_doubt(name, f"takes only {levels} values, and is allowed for as a number", remedy)]
+    return [
+        _wrong_role(name, f"takes only {levels} values, and is allowed for as a number", remedy)
+    ]
 
 
 def about_numbered_blocks(name: str) -> Note:
@@ -55,7 +57,7 @@ def about_numbered_blocks(name: str) -> Note:
 
 
 def about_units(table: Dataset) -> list[Note]:
-    """A column that gives each row's unit, where the rows have different ones."""
+    """Warn of a column that gives each row's unit, where the rows have different ones."""
     notes = []
     for column in table.columns:
         if column.kind != "text" or not headers.names_unit(column.name):
@@ -90,7 +92,7 @@ def about_lookalikes(
 
 
 def about_two_ways(name: str, pairs: Sequence[tuple[str, str]]) -> Note:
-    """`pairs` are spellings of one number, such as 1.1 and 1.10, that stood far apart."""
+    """Warn of `pairs` of spellings, such as 1.1 and 1.10, that were read as one number."""
     first, second = pairs[0]
     spellings = ",".join(dict.fromkeys(text for pair in pairs for text in pair))
     return Note(
@@ -105,7 +107,7 @@ def about_two_ways(name: str, pairs: Sequence[tuple[str, str]]) -> Note:
     )
 
 
-def _doubt(name: str, fact: str, remedy: Remedy) -> Note:
+def _wrong_role(name: str, fact: str, remedy: Remedy) -> Note:
     return Note("roles", f"'{name}' {fact}.", remedy, severity="doubt", column=name)
 
 
@@ -120,7 +122,7 @@ def _are_date_stamps(sample: Array) -> bool:
 
 
 def _are_serial(sample: Array) -> bool:
-    """All different, and mostly consecutive."""
+    """Whether the values are serial numbers: all different, and mostly consecutive."""
     steps = np.diff(np.sort(sample))
     if len(sample) < 10 or not steps.all():
         return False
