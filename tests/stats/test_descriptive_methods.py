@@ -5,7 +5,7 @@ import pytest
 
 import compcov
 from compcov.methods import references
-from compcov.methods.discriminant import LACHENBRUCH, LEDOIT
+from compcov.methods.references import LACHENBRUCH, LEDOIT
 
 
 def simulated(*sizes, p=3):
