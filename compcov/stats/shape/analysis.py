@@ -9,9 +9,9 @@ import numpy as np
 
 from compcov.messages import shape as messages
 from compcov.methods import shape as methods
-from compcov.methods.covariance import adjustment
 from compcov.methods.means import PERMANOVA_PAIRS
 from compcov.methods.method import Method
+from compcov.methods.multiplicity import adjustment
 from compcov.stats import montecarlo, needs, resampling
 from compcov.stats.covariance.null_distributions.tails import close_call
 from compcov.stats.groups import Groups, Reduction, residuals, with_rows

@@ -11,7 +11,7 @@ import numpy as np
 from compcov import limits
 from compcov.messages import permanova as messages
 from compcov.methods import means as methods
-from compcov.methods.covariance import adjustment
+from compcov.methods.multiplicity import adjustment
 from compcov.notes import Note
 from compcov.stats import case_selection, mixed_units, montecarlo, needs, resampling
 from compcov.stats.adjustment import adjust
@@ -195,7 +195,7 @@ def permanova(
             cautions.append(messages.untestable_pairs(untestable))
     used = [methods.permanova(schemes_of(effects))]
     if compared:
-        used += [methods.PERMANOVA_PAIRS, *adjustment("holm", len(compared))]
+        used += [methods.PERMANOVA_PAIRS, *adjustment("holm", len(compared), "pairs")]
     return Permanova(
         data=groups,
         alpha=alpha,

@@ -9,7 +9,7 @@ from compcov import limits
 from compcov.compatibility import released
 from compcov.messages import unequal_matrices as messages
 from compcov.methods import means as methods
-from compcov.methods.covariance import adjustment
+from compcov.methods.multiplicity import adjustment
 from compcov.notes import Note
 from compcov.stats import needs, resampling
 from compcov.stats.adjustment import Adjustment
@@ -142,7 +142,7 @@ def means(groups: Groups, *, adjust: Adjustment = "holm", alpha: float = 0.05) -
     recommended = with_adjusted_p_values([own or pair for own, pair in on_own_matrices], adjust)
     used = [
         *methods.pair_tests(pair.method for pair in recommended),
-        *adjustment(adjust, len(names)),
+        *adjustment(adjust, len(names), "pairs"),
     ]
     if any(pair.method != methods.POOLED for pair in recommended):
         used.append(methods.WELCH_INTERVALS)

@@ -8,9 +8,9 @@ from compcov.compatibility import released
 from compcov.errors import DegenerateError
 from compcov.messages import unequal_matrices as messages
 from compcov.methods import means as methods
-from compcov.methods.covariance import adjustment
 from compcov.methods.means import JOHANSEN, KRISHNAMOORTHY_YU, MATS
 from compcov.methods.method import Method
+from compcov.methods.multiplicity import adjustment
 from compcov.notes import Note
 from compcov.stats import montecarlo, needs, resampling
 from compcov.stats.adjustment import adjust
