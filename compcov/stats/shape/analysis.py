@@ -324,7 +324,7 @@ def _methods_of_anova(anova: Permanova | None) -> list[Method]:
         return []
     used = [methods.procrustes_anova(schemes_of(anova.effects))]
     if anova.pairs:
-        used += [PERMANOVA_PAIRS, *adjustment("holm", len(anova.pairs))]
+        used += [PERMANOVA_PAIRS, *adjustment("holm", len(anova.pairs), "pairs")]
     return used
 
 

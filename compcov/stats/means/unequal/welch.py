@@ -247,7 +247,7 @@ def _methods(effects: list[WelchEffect]) -> tuple[Method, ...]:
     most_pairs = max((effect.pairs for effect in effects), key=len)
     if len(most_pairs) > 1:
         used += methods.pair_tests(pair.method for pair in most_pairs)
-        used += adjustment("holm", len(most_pairs))
+        used += adjustment("holm", len(most_pairs), "pairs")
     if most_pairs:
         used.append(methods.WELCH_INTERVALS)
     return tuple(used)
