@@ -233,6 +233,7 @@ def intervals(result):
             prefix = key.removesuffix("lower")
             names = [(prefix + name).rstrip("_") for name in ESTIMATES]
             estimates = [one[name] for one in (record, outer) for name in names if name in one]
+            estimates = [one["value"] if isinstance(one, dict) else one for one in estimates]
             assert estimates, f"{path}.{key} has no estimate among {names}"
             # With two occasions, the test of equal means is that of the bias.
             p_prefix = "" if prefix == "bias_" and len(record["means"]) == 2 else prefix
@@ -246,11 +247,11 @@ def check_intervals(result):
         assert np.all((lower <= estimate) & (estimate <= upper)), path
         if p_value is None:
             continue
-        excludes_zero, rejects = np.any(lower * upper > 0), p_value < result["alpha"]
-        if lower.ndim:  # simultaneous intervals: a joint test can see what none of them shows
-            assert rejects or not excludes_zero, path
+        excludes_zero, rejects = lower * upper > 0, np.array(p_value) < result["alpha"]
+        if lower.ndim > rejects.ndim:  # simultaneous: a joint test can see what none of them shows
+            assert rejects or not excludes_zero.any(), path
         else:
-            assert rejects == excludes_zero, path
+            assert np.array_equal(rejects, excludes_zero), path
 
 
 @every_case
@@ -290,7 +291,7 @@ def test_p_values_are_probabilities_and_adjusting_never_lowers_one(code, study):
     for path, record, _ in records(result):
         for key, value in record.items():
             if key.endswith("p_value") and value is not None:
-                assert 0 <= value <= 1, f"{path}.{key}"
+                assert 0 <= np.min(value) <= np.max(value) <= 1, f"{path}.{key}"
     for path, raw, adjusted in adjusted_p_values(result):
         assert adjusted >= raw, path
 
