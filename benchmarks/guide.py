@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 import compcov
-from benchmarks.populations import LAWS, Design, draw
+from benchmarks.populations import DISTRIBUTIONS, Design, draw
 from compcov.guided.result import Guide
 
 RUNS = 200
@@ -20,11 +20,15 @@ Generator = np.random.Generator
 Columns = dict[str, Any]
 
 
-def table(rng: Generator, truth: str = "E", departure: str = "", laws: int = len(LAWS)) -> Columns:
+def table(
+    rng: Generator, truth: str = "E", departure: str = "", laws: int = len(DISTRIBUTIONS)
+) -> Columns:
     """2 to 4 groups of 12 to 60, on 3 to 10 variables. Only the first `laws` laws are used."""
     k = int(rng.integers(2, 5))
     sizes = tuple(sorted(rng.integers(12, 61, k).tolist()))
-    design = Design(int(rng.integers(3, 11)), sizes, tuple(rng.choice(LAWS[:laws], k).tolist()))
+    design = Design(
+        int(rng.integers(3, 11)), sizes, tuple(rng.choice(DISTRIBUTIONS[:laws], k).tolist())
+    )
     rows = draw(truth, design, rng, departure).rows
     assert rows is not None
     columns = {f"v{j + 1}": 40 + values for j, values in enumerate(rows.values.T)}

@@ -7,7 +7,7 @@ import numpy as np
 from compcov import Groups
 from compcov.stats.linalg import Array, random_rotations, transpose
 
-LAWS = ("normal", "t(5)", "skewed", "lognormal", "five-point")
+DISTRIBUTIONS = ("normal", "t(5)", "skewed", "lognormal", "five-point")
 _MOST_ROWS, _MOST_IMBALANCE = 500, 10
 _LOG_SPREAD = 0.5  # the standard deviation of a lognormal variable's logarithm
 
@@ -49,7 +49,7 @@ def designs(count: int, seed: int) -> list[Design]:
         smallest = between(p + 3, _MOST_ROWS / 2, 1)[0]
         largest = min(smallest * between(1, _MOST_IMBALANCE, 1)[0], _MOST_ROWS)
         sizes = [smallest, largest, *between(smallest, largest, k - 2)]
-        laws = rng.choice(LAWS, k).tolist()
+        laws = rng.choice(DISTRIBUTIONS, k).tolist()
         found.append(Design(p, tuple(sorted(round(n) for n in sizes)), tuple(laws)))
     return found
 

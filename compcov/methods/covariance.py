@@ -37,8 +37,24 @@ SIMULATION = "simulation of normal samples, with a fixed seed"
 CORRECTIONS = (MATCHED_MOMENTS, EXACT_STATISTIC, EXACT_WITH_MATCHED_MOMENTS, SIMULATION)
 
 
+_HYPOTHESES = {
+    "E": "equality",
+    "P": "proportionality",
+    "DST": "common principal components",
+    "DSP": "partly common components",
+    "ESP_F": "a common subspace",
+    "ESP_S": "a common leading subspace",
+}
+
+
+def _in_words(test: str) -> str:
+    """A paper names the hypothesis, and not its code, such as DSP(2)."""
+    hypothesis = _HYPOTHESES.get(test.partition("(")[0])
+    return f"the test of {hypothesis}" if hypothesis else test
+
+
 def _null_distribution(test: str, name: str) -> Method:
-    return Method(f"The null distribution for {test} was approximated", name)
+    return Method(f"The null distribution for {_in_words(test)} was approximated", name)
 
 
 def chi_square(test: str) -> Method:
@@ -56,7 +72,9 @@ def resampled(test: str, scheme: str, *, studentised: bool = False) -> Method:
 
 def corrected(test: str, correction: str) -> Method:
     """The method of a corrected p-value. `correction` is one of `CORRECTIONS`."""
-    return Method(f"Where chi-square was too rough for {test}, the p-value was found", correction)
+    return Method(
+        f"Where chi-square was too rough for {_in_words(test)}, the p-value was found", correction
+    )
 
 
 # The covariance models. `standardized` says that they were fitted to correlation matrices.

@@ -1,7 +1,7 @@
 """Contrasts of a fit: estimates with confidence intervals and t tests, and Wald's F test."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from math import nan
 from typing import Any, Generic, TypeVar
 
@@ -99,6 +99,11 @@ def on_each_response(fits: Sequence[Fit], contrasts: Array, alpha: float) -> Est
     """(q, p) estimates of the same (q, m) contrasts, from a fit for each of p responses."""
     columns = [estimates(fit, contrasts, alpha).fields() for fit in fits]
     return Estimate(**{name: np.column_stack([c[name] for c in columns]) for name in columns[0]})
+
+
+def bonferroni(several: Estimate[Array], tests: int) -> Estimate[Array]:
+    """Estimates whose intervals are at alpha over the number of `tests`, with p-values to match."""
+    return replace(several, p_value=np.minimum(1, tests * several.p_value))
 
 
 def one_by_one(several: Estimate[Array]) -> list[Estimate[float]]:

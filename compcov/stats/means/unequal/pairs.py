@@ -125,6 +125,7 @@ def means(groups: Groups, *, adjust: Adjustment = "holm", alpha: float = 0.05) -
     names, weights = list(combinations(groups.names, 2)), contrasts.all_pairs(groups.k)
     on_model = weights @ model.levels(model.terms[0])[2]
     estimates = contrasts.on_each_response(model.fits(None), on_model, alpha / (len(names) * p))
+    estimates = contrasts.bonferroni(estimates, len(names) * p)
     d2 = mahalanobis(error_matrix, estimates.value)
     t2 = d2 / model.variances(on_model)
     tests = (f_test(value * (df - p + 1) / (df * p), p, df - p + 1) for value in t2)

@@ -42,8 +42,8 @@ class JointPair:
     p_value, adjusted_p_value : float
         For this pair alone, and allowing for the number of pairs.
     by_variable : Estimate
-        (p,) first less second. Its confidence intervals hold together over every variable and
-        pair, and its p-values are not adjusted.
+        (p,) first less second. Its confidence intervals and p-values hold together over every
+        variable and pair, by Bonferroni's rule.
     """
 
     groups: tuple[str, str]
@@ -102,17 +102,24 @@ class SeparateMatrices:
         residual, regular = self.residual, regular_groups(self.residual)
         variances = diagonal(residual.covariances).T
         fits = [self.model.welch_fit(column, residual.df, j) for j, column in enumerate(variances)]
-        tail = alpha / (len(weights) * residual.p)
+        tests = len(weights) * residual.p
         pairs: list[JointPair | None] = []
         for batch in progress.batches(messages.COMPARING_PAIRS, len(weights), _CONTRASTS_PER_BATCH):
-            estimates = contrasts.row_by_row(contrasts.on_each_response(fits, weights[batch], tail))
+            estimates = contrasts.row_by_row(
+                contrasts.on_each_response(fits, weights[batch], alpha / tests)
+            )
             shares = self.model.variance_weights(weights[batch]).T
             for groups, estimate, parts in zip(names[batch], estimates, shares, strict=True):
-                pairs.append(self._pair(groups, estimate, parts, regular))
+                pairs.append(self._pair(groups, estimate, parts, regular, tests))
         return pairs
 
     def _pair(
-        self, groups: tuple[str, str], estimate: Estimate[Array], parts: Array, regular: Array
+        self,
+        groups: tuple[str, str],
+        estimate: Estimate[Array],
+        parts: Array,
+        regular: Array,
+        tests: int,
     ) -> JointPair | None:
         involved = parts > _NO_PART * parts.max()
         df = self.residual.df[involved]
@@ -130,7 +137,7 @@ class SeparateMatrices:
             df1=test.df1 if test else None,
             df2=test.df2 if test else None,
             p_value=test.p_value if test else bonferroni,
-            by_variable=estimate,
+            by_variable=contrasts.bonferroni(estimate, tests),
         )
 
 
