@@ -11,8 +11,8 @@ import numpy as np
 import compcov
 from compcov.stats.linalg import Array
 
-SIZES = ([2, 20], [3, 20], [4, 20], [5, 20], [4, 4, 4], [4, 12, 12], [3] * 12, [5] * 8)
-MEASURES = (1, 10)
+FEW_GROUPS = ([2, 20], [3, 20], [4, 20], [5, 20], [4, 4, 4], [4, 12, 12])
+DESIGNS = [*((sizes, p) for sizes in FEW_GROUPS for p in (1, 10)), ([3] * 12, 1)]
 SHIFT = 2.0  # standard deviations, in the first group's first measure
 
 
@@ -26,18 +26,17 @@ def main() -> None:
     runs = int(sys.argv[1]) if sys.argv[1:] else 1000
     print("| Sizes | Measures | Level: textbook | default | Power: textbook | default |")
     print("| --- | --: | --: | --: | --: | --: |")
-    for sizes in SIZES:
-        for p in MEASURES:
-            rng = np.random.default_rng([2030, p, *sizes])
-            shifted = np.zeros((sum(sizes), p))
-            shifted[: sizes[0], 0] = SHIFT
-            rates = [
-                np.mean([finds(rng.normal(means), sizes) for _ in range(runs)], axis=0)
-                for means in (0 * shifted, shifted)
-            ]
-            name = f"{len(sizes)} of {sizes[0]}" if len(set(sizes)) == 1 else str(sizes)[1:-1]
-            cells = " | ".join(f"{100 * rate:.1f}" for rate in np.ravel(rates))
-            print(f"| {name} | {p} | {cells} |", flush=True)
+    for sizes, p in DESIGNS:
+        rng = np.random.default_rng([2030, p, *sizes])
+        shifted = np.zeros((sum(sizes), p))
+        shifted[: sizes[0], 0] = SHIFT
+        rates = [
+            np.mean([finds(rng.normal(means), sizes) for _ in range(runs)], axis=0)
+            for means in (0 * shifted, shifted)
+        ]
+        name = f"{len(sizes)} of {sizes[0]}" if len(set(sizes)) == 1 else str(sizes)[1:-1]
+        cells = " | ".join(f"{100 * rate:.1f}" for rate in np.ravel(rates))
+        print(f"| {name} | {p} | {cells} |", flush=True)
 
 
 if __name__ == "__main__":
