@@ -22,6 +22,7 @@ from compcov.notes import Remedy, Way
 from compcov.render import as_json, saving
 from compcov.stats.groups import Groups
 from compcov.stats.result import Result
+from compcov.stats.study_design import Allocation
 from compcov.study.choosing import Names
 from compcov.study.exporting import prepared_table
 from compcov.study.request import Request, load, whole_study
@@ -53,6 +54,11 @@ def read(
     subject: str | None = None,
     occasion: Names = None,
     covariates: Names = None,
+    paired: bool | None = None,
+    control: str | None = None,
+    allocation: Allocation | None = None,
+    baseline: str | None = None,
+    random: Names = None,
     join: Any = None,
     on: Names = None,
     join_sheet: str | None = None,
@@ -100,7 +106,17 @@ def read(
         With `subject`, the column of visits or sides; or else the words that begin or end the
         columns' names, as in "T0,T1".
     covariates : str or list of str, optional
-        Columns of numbers or labels to allow for.
+        Columns of numbers or labels to allow for. They may vary within a subject.
+    paired : bool, optional
+        A subject stands in several groups: a split mouth, a crossover, matched pairs.
+    control : str, optional
+        The group that the others are compared with.
+    allocation : {"random", "severity", "observed"}, optional
+        Subjects were randomised; were assigned by their first values; or came as they were.
+    baseline : str, optional
+        The occasion before treatment, or "none". By default the first.
+    random : str or list of str, optional
+        The columns, such as blocks, to keep for the random terms of `mixed`.
     join, on, join_sheet : optional
         A path or a frame whose columns are added; its key; its sheet.
     recode, derive, where : str or list of str, optional
@@ -155,6 +171,11 @@ def read(
         subject=subject,
         occasion=occasion,
         covariates=covariates,
+        paired=paired,
+        control=control,
+        allocation=allocation,
+        baseline=baseline,
+        random=random,
         join=join,
         on=on,
         join_sheet=join_sheet,

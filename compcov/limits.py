@@ -27,6 +27,10 @@ MATRIX_ENTRIES = Limit(
 )
 PAIRED_GROUPS = Limit(200, "groups to compare in pairs", "Choose fewer groups.")
 DESIGN_COLUMNS = Limit(2_000, "design columns", "Use fewer interactions or fewer levels.")
+VISITS = Limit(12, "occasions in a mixed model", "Name some of them as the occasions.")
+CLUSTER_ROWS = Limit(
+    1_000, "rows in one subject or block", "Average its samples, or make the block a covariate."
+)
 TERMS = Limit(255, "terms in the model", "Cross fewer factors.")
 NESTING = Limit(10, "levels of brackets in the model", "Write the model more simply.")
 EXPRESSION_LENGTH = Limit(2_000, "characters in an expression", "Derive it in several steps.")

@@ -11,6 +11,7 @@ LONG_FILE = Way("--subject ID --occasion Time", "SUBJECT, then OCCASION", "subje
 WIDE_FILE = Way("--occasion T0,T1", "OCCASION T0,T1", "occasion='T0,T1'")
 LEAVE_OUT_GROUP = Way("--only", "RETRAITEMENT", "only=...")
 DETAILS = Way("--details", "DETAILS", "result.tables")
+PAIRED = Way("--paired", "PAIRED yes", "paired=True")
 KEY = Way("--on", "JOIN", "on=...")
 
 

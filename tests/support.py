@@ -16,7 +16,9 @@ from compcov.menu.start import start
 
 ROOT = Path(__file__).parent.parent
 FIXTURES = Path(__file__).parent / "fixtures"
-FOR_PLAIN_ROWS = [one for one in ANALYSES if not (one.needs.occasions or one.needs.landmarks)]
+FOR_PLAIN_ROWS = [
+    one for one in ANALYSES if not (one.needs.occasions or one.needs.landmarks or one.needs.repeats)
+]
 IRIS_E = 146.6632492  # R: heplots::boxM, uncorrected
 
 

@@ -53,7 +53,7 @@ def simulate(needs, study):
         sets = [[f"x{j}", f"y{j}"] for j in range(1, LANDMARKS + 1)]
         centre = np.array([0, 0, 90, 5, 110, 50, 40, 80, -10, 45])
         keywords["landmarks"] = 2
-    elif needs.occasions:
+    elif needs.occasions or needs.repeats:
         visits = ["T0", "T1", "T2"][: 2 if study == "pair" else 3]
         sets = [[f"{measure}_{visit}" for visit in visits] for measure in MEASURES]
         centre = np.repeat([80, 75, 30, 20], len(visits))

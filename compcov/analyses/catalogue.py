@@ -32,6 +32,7 @@ from compcov.analyses.means.stepwise import STEPWISE
 from compcov.analyses.means.welch import WELCH
 from compcov.analyses.measures.comparison import COMPARISON
 from compcov.analyses.missing.gaps import GAPS
+from compcov.analyses.mixed.analysis import MIXED
 from compcov.analyses.repeated.agreement import AGREEMENT
 from compcov.analyses.repeated.change import CHANGE
 from compcov.analyses.shape.analysis import SHAPE
@@ -75,6 +76,7 @@ ANALYSES: tuple[Analysis[Any], ...] = (
     CHANGE,
     AGREEMENT,
     SHAPE,
+    MIXED,
     # FEW
     WIDE_EQUALITY,
     PERMANOVA,

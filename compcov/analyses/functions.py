@@ -29,6 +29,7 @@ from compcov.stats.means.unequal.pairs import means
 from compcov.stats.means.unequal.welch import welch
 from compcov.stats.measures.comparison import compare
 from compcov.stats.missing.gaps import gaps
+from compcov.stats.mixed.analysis import mixed
 from compcov.stats.repeated.agreement import agreement
 from compcov.stats.repeated.change import change
 from compcov.stats.shape.analysis import shape
@@ -53,6 +54,7 @@ __all__ = [
     "leading_subspace",
     "manova",
     "means",
+    "mixed",
     "normality",
     "outliers",
     "pairwise",

@@ -29,10 +29,12 @@ from compcov.stats.means.unequal.pairs import MeanPairs
 from compcov.stats.means.unequal.welch import Welch
 from compcov.stats.measures.comparison import Comparison
 from compcov.stats.missing.gaps import Gaps
+from compcov.stats.mixed.result import Mixed
 from compcov.stats.montecarlo import Resampled
 from compcov.stats.repeated.agreement import Agreement
 from compcov.stats.repeated.change_result import Change
 from compcov.stats.shape.analysis import Shape
+from compcov.stats.study_design import Design
 
 __all__ = [
     "Agreement",
@@ -42,6 +44,7 @@ __all__ = [
     "CommonComponents",
     "Comparison",
     "Correlations",
+    "Design",
     "Dimension",
     "Dispersion",
     "Equality",
@@ -52,6 +55,7 @@ __all__ = [
     "LeadingSubspace",
     "Manova",
     "MeanPairs",
+    "Mixed",
     "Normality",
     "Outliers",
     "Pairwise",

@@ -3,6 +3,7 @@
 import argparse
 
 from compcov.analyses.common import data_options
+from compcov.analyses.common.analysis import Values
 from compcov.analyses.common.arguments import add_options, given
 from compcov.analyses.common.data_options import READING, STUDY
 from compcov.data.readers import sources
@@ -21,12 +22,16 @@ def add_data(parser: argparse.ArgumentParser) -> None:
         help="rows or matrices; several make one group each; - is standard input",
     )
     add_options(parser.add_argument_group("data"), (*data_options.CHOICES, *data_options.ROLES))
+    add_options(parser.add_argument_group("design"), data_options.DESIGN)
     add_options(parser.add_argument_group("preparation, in this order"), data_options.PREPARATION)
     add_reading(parser)
 
 
-def opened(parsed: argparse.Namespace, *, grouped: bool, model: str | None = None) -> Planner:
-    """The study that the command line describes. With `grouped`, it must have groups."""
-    values = given((*STUDY, *READING), parsed) | {"model": model}
+def opened(parsed: argparse.Namespace, *, grouped: bool, terms: Values | None = None) -> Planner:
+    """The study that the command line describes. With `grouped`, it must have groups.
+
+    `terms` are an analysis's options, whose model may name more columns.
+    """
+    values = given((*STUDY, *READING), parsed) | dict(terms or {})
     request = data_options.request_of(values, guess_group=grouped)
     return open_study(sources.read_parts(parsed.files, request.options), request)

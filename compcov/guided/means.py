@@ -94,14 +94,14 @@ def pairs_that_differ(
     """Given that the means differ. The same two looks are taken at each pair."""
     if groups.k == 2:
         return ((groups.names[0], groups.names[1]),)
-    singles: dict[tuple[str, str], list[float]] = {}
+    singles: dict[frozenset[str], list[float]] = {}
     for pairs in by_measure:
         for pair in pairs:
-            singles.setdefault(pair.groups, []).append(pair.p_value * len(by_measure))
+            singles.setdefault(frozenset(pair.groups), []).append(pair.p_value * len(by_measure))
     together = {pair.groups: pair.recommended_p_value for pair in joint.pairs} if joint else {}
     apart = []
     for couple in combinations(groups.names, 2):
-        p_value = combined(together.get(couple), singles.get(couple, []))
+        p_value = combined(together.get(couple), singles.get(frozenset(couple), []))
         if p_value is not None and p_value <= alpha:
             apart.append(couple)
     return tuple(apart)

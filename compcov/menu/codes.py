@@ -14,6 +14,7 @@ from compcov.menu.analysing.running import analyse
 from compcov.menu.flowchart import LIST_AGAIN, SHORTCUTS
 from compcov.menu.next_steps import next_steps
 from compcov.menu.preparing import codes as preparation
+from compcov.menu.preparing import design
 from compcov.menu.session import Session
 from compcov.menu.terminal.dialogue import Action, Entry
 from compcov.menu.terminal.prompts import Completing
@@ -56,6 +57,9 @@ def anywhere(session: Session, answer: str) -> Action | None:
     """What an answer means at any menu once groups exist, as in `E`, `DSP --q 2` or `REPORT`."""
     code, _, rest = answer.partition(" ")
     word = code.upper()
+    # Alone, PAIRED is another name of CHANGE.
+    if word == "PAIRED" and design.is_yes_or_no(rest):
+        return preparation.preparing(session, answer)
     if analysis := by_word(answer) or by_word(code):
         words = [] if by_word(answer) else split_words(rest)
         # Options may well bring what it lacks.

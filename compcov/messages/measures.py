@@ -16,6 +16,7 @@ LOG_UNITS = "log units"
 TOO_FEW_VALUES = "fewer than two groups have two values"
 CONSTANT = "it is constant within the groups"
 CONFOUNDED = "a covariate differs only between the groups"
+NOTHING_WITHIN_SUBJECTS = "too few subjects have two groups, or all differ by the same amount"
 NOTHING_LEFT = "the covariates leave nothing to test"
 
 NO_JOINT_TEST = Note("fit", "Too few subjects are complete to test all the measures together.")

@@ -48,6 +48,20 @@ def welch(k: int) -> Method:
     return Method(_EACH, name, (references.WELCH,))
 
 
+def within_subjects(k: int, *, unstructured: bool, plain: bool) -> Method:
+    """The test of k paired groups. It is `plain` with no gap and no covariate."""
+    if not plain:
+        matrix = "an unstructured" if unstructured else "a compound-symmetric"
+        name = (
+            f"a mixed model with {matrix} covariance matrix within subjects, and Kenward and "
+            "Roger's (1997) degrees of freedom"
+        )
+        return Method(_EACH, name, (references.KENWARD,))
+    if unstructured:
+        return Method(_EACH, "Hotelling's test of the differences within subjects")
+    return Method(_EACH, "a paired t test" if k == 2 else "analysis of variance in complete blocks")
+
+
 def with_variance_floor(method: Method) -> Method:
     name = (
         f"a variance-floor test: {method.name}, but with a small group's variance raised to the "
@@ -92,4 +106,6 @@ def by_variable(tests: Mapping[str, Method | None], purpose: str | None = None) 
 
 MEASURES = "measures"
 CHANGES_COMPARED = "The groups were compared on each measure's last occasion less its first"
+ADJUSTED_COMPARED = "The groups were compared on each measure's change, adjusted for baseline,"
+LEVELS_COMPARED = "The groups were compared on each subject's mean over the occasions"
 BASELINE_ADJUSTED = "That was repeated with the first value as a covariate,"

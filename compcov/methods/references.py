@@ -97,6 +97,10 @@ SEN = (
     "Sen PK, Puri ML (1968). On a class of multivariate multisample rank order tests II: tests for "
     "homogeneity of dispersion matrices. Sankhya 30, 1-22."
 )
+KENWARD = (
+    "Kenward MG, Roger JH (1997). Small sample inference for fixed effects from restricted maximum "
+    "likelihood. Biometrics 53, 983-997."
+)
 SIMES = (
     "Simes RJ (1986). An improved Bonferroni procedure for multiple tests of significance. "
     "Biometrika 73, 751-754."

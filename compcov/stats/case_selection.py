@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from compcov.messages import groups as messages
+from compcov.messages.mixed import PAIRS_IGNORED
 from compcov.stats.groups import Groups, on_measures, variables_by_measure, with_rows, with_warnings
 
 
@@ -27,6 +28,13 @@ def complete_cases(groups: Groups) -> Groups:
         source=groups.observations,
         dropped_rows=groups.dropped_rows + int((~complete).sum()),
     )
+
+
+def with_pairs(groups: Groups) -> Groups:
+    """For an analysis that compares paired groups within subjects, and so needs no such warning."""
+    if PAIRS_IGNORED not in groups.warnings:
+        return groups
+    return replace(groups, warnings=tuple(n for n in groups.warnings if n != PAIRS_IGNORED))
 
 
 def without_ages(groups: Groups) -> Groups:

@@ -19,6 +19,7 @@ from compcov.stats.linalg import Array, diagonal, rescale, weighted_mean
 from compcov.stats.moments import Moments, cross, first_appearance, members
 from compcov.stats.observations import Observations
 from compcov.stats.rows import Occasions, Rows, Shapes, in_groups, index_names
+from compcov.stats.study_design import Design
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,6 +120,8 @@ class Groups:
     source : Observations or None
         The long table that the rows come from, where it holds more than they do: incomplete
         individuals, or several rows for each. Read it as `observations`.
+    design : Design
+        What the user has said of the study.
     """
 
     names: tuple[str, ...]
@@ -135,6 +138,7 @@ class Groups:
     occasions: Occasions | None = None
     scale: Scale = field(default_factory=Scale)
     source: Observations | None = None
+    design: Design = field(default_factory=Design)
 
     @classmethod
     def from_rows(
@@ -432,6 +436,15 @@ def centred_by_group(groups: Groups) -> list[Array]:
     return [values[rows] - means[g] for g, rows in enumerate(members(groups.rows.codes, groups.k))]
 
 
+def controls(groups: Groups) -> tuple[str, ...]:
+    """The groups that are the control, or that have it as their level of some factor."""
+    control = groups.design.control
+    if control in groups.names:
+        return (control,)
+    levels = next((levels for levels in groups.factors.values() if control in levels), ())
+    return tuple(groups.names[g] for g, level in enumerate(levels) if level == control)
+
+
 def variables_by_measure(groups: Groups) -> dict[str, tuple[str, ...]]:
     """For each measure, its variable on each occasion. Without occasions, it is its own."""
     if groups.occasions is None:
@@ -463,6 +476,7 @@ def _long_table(groups: Groups, rows: Rows) -> Observations:
         covariate_values={
             groups.variables[j]: np.repeat(rows.values[:, j], t) for j in np.flatnonzero(~measured)
         },
+        background={name: np.repeat(column, t) for name, column in rows.background.items()},
         individuals=replace(rows, values=np.empty((n, 0))),
         groups=groups.names,
         factors=groups.factors,

@@ -32,6 +32,8 @@ class Observations:
         of its labels but the first.
     covariate_values : mapping of str to ndarray
         The (n,) values of each of those columns.
+    background : mapping of str to ndarray
+        The (n,) columns that describe the rows, as those of `Rows` describe individuals.
     individuals : Rows
         Each one's name, group and place in the file. Its `values` have no columns.
     groups : tuple of str
@@ -53,6 +55,7 @@ class Observations:
     lines: Array
     covariates: Mapping[str, tuple[str, ...]]
     covariate_values: Mapping[str, Array]
+    background: Mapping[str, Array]
     individuals: Rows
     groups: tuple[str, ...]
     factors: Mapping[str, tuple[str, ...]]
@@ -65,18 +68,24 @@ class Observations:
         """(n,) each row's place among `groups`."""
         return np.asarray(self.individuals.codes[self.individual])
 
+    @property
+    def subject(self) -> Array:
+        """(n,) a number for each row's subject, who in a paired study is several individuals."""
+        subjects = self.individuals.subjects
+        return self.individual if subjects is None else np.asarray(subjects[self.individual])
+
     @cached_property
     def courses(self) -> Array:
         """(individuals, measures, occasions) values: the mean where there are several rows."""
         n, t = len(self.individuals.codes), len(self.occasions) or 1
-        table = _cell_means(self.values, self.individual * t + self.occasion, n * t)
+        table = cell_means(self.values, self.individual * t + self.occasion, n * t)
         return table.reshape(n, t, len(self.measures)).swapaxes(1, 2)
 
     @cached_property
     def individual_covariates(self) -> Array:
         """(individuals, columns) each one's mean of the `covariate_values`."""
         columns = np.array(list(self.covariate_values.values())).reshape(-1, len(self.values))
-        return _cell_means(columns.T, self.individual, len(self.individuals.codes))
+        return cell_means(columns.T, self.individual, len(self.individuals.codes))
 
     def take(self, kept: Array) -> Observations:
         """Some of the rows. The individuals stay, even those who have none left."""
@@ -87,6 +96,7 @@ class Observations:
             occasion=self.occasion[kept],
             lines=self.lines[kept],
             covariate_values={name: column[kept] for name, column in self.covariate_values.items()},
+            background={name: column[kept] for name, column in self.background.items()},
         )
 
     def of_groups(self, names: Sequence[str]) -> Observations:
@@ -121,7 +131,7 @@ class Observations:
         )
 
 
-def _cell_means(values: Array, cells: Array, size: int) -> Array:
+def cell_means(values: Array, cells: Array, size: int) -> Array:
     """(size, columns) the mean of the known values in each cell, or NaN if it has none."""
     if np.array_equal(cells, np.arange(size)):
         return values

@@ -33,6 +33,10 @@ class Rows:
     background : mapping of str to ndarray
         The (N,) covariates, and columns that were left out but may describe the individuals:
         numbers with NaN, or labels with "".
+    subjects : ndarray, shape (N,), or None
+        In a paired study, whose it is, from 0. A subject is one individual in each of its groups.
+    subject_column : str or None
+        The column that names the subjects, if one does.
     """
 
     values: Array
@@ -43,6 +47,8 @@ class Rows:
     cell_lines: Mapping[str, Array] = field(default_factory=dict)
     covariates: Array | None = None
     background: Mapping[str, Array] = field(default_factory=dict)
+    subjects: Array | None = None
+    subject_column: str | None = None
 
     def take(self, kept: Array) -> Rows:
         return Rows(
@@ -54,6 +60,8 @@ class Rows:
             cell_lines={name: lines[kept] for name, lines in self.cell_lines.items()},
             covariates=None if self.covariates is None else self.covariates[kept],
             background={name: column[kept] for name, column in self.background.items()},
+            subjects=None if self.subjects is None else self.subjects[kept],
+            subject_column=self.subject_column,
         )
 
 

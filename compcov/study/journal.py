@@ -77,7 +77,7 @@ def to_json(record: Record) -> dict[str, Any]:
     entry = {"step": record.number, "after": record.after, "do": record.step.do}
     for field in _stored(record.step):
         value = getattr(record.step, field.name)
-        if is_dataclass(value):  # reading options: only those that were given
+        if is_dataclass(value):  # reading options, or a design: only those that were given
             given = (
                 option for option in fields(value) if getattr(value, option.name) != option.default
             )

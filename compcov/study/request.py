@@ -15,7 +15,7 @@ from compcov.notes import Note, Remedy
 from compcov.stats import needs
 from compcov.stats.groups import Groups
 from compcov.stats.model import terms
-from compcov.study import choosing, expressions, guessing, proposal, steps
+from compcov.study import choosing, designing, expressions, guessing, proposal, steps
 from compcov.study.choosing import Names
 from compcov.study.preparation import joining
 from compcov.study.preparation.landmarks import coordinates
@@ -27,7 +27,7 @@ from compcov.study.study import Study
 class Request:
     """Each field is the flag of that name, which docs/study.md describes. None changes nothing.
 
-    `model` brings in the columns that a linear model will need. With `guess_group`, the only
+    `model` and `random` bring in the columns that a model will need. With `guess_group`, the only
     column that could be a grouping is taken when none is named. `options` are those with which
     the data were read, and serve for a joined file too.
     """
@@ -38,6 +38,10 @@ class Request:
     subject: str | None = None
     occasion: Names = None
     covariates: Names = None
+    paired: bool | None = None
+    control: str | None = None
+    allocation: str | None = None
+    baseline: str | None = None
     join: str | os.PathLike[str] | Dataset | None = None
     on: str | None = None
     join_sheet: str | None = None
@@ -50,6 +54,7 @@ class Request:
     transform: str | None = None
     reduce: int | str | None = None
     model: str | None = None
+    random: Names = None
     guess_group: bool = False
     options: ReadOptions = field(default_factory=ReadOptions)
 
@@ -130,6 +135,9 @@ class Planner:
             )
         if request.group is not None:
             self._group(request.group)
+        facts = {name: getattr(request, name) for name in designing.FACTS}
+        if any(fact is not None for fact in facts.values()):
+            self.take(steps.SetDesign(designing.with_facts(self.study.roles.design, **facts)))
 
     def complete(self, request: Request, *, defaults: bool = True) -> None:
         """The model's factors, the variables and the groups kept; and defaults where needed."""
@@ -139,6 +147,9 @@ class Planner:
             named = terms.parse(request.model, list(dict.fromkeys([*study.columns, *present])))
             made = set(present) - set(study.roles.groupings)  # classes and runs are no columns
             self.study = study.with_factors(n for n in terms.factors_of(named) if n not in made)
+        if study.table is not None and request.random is not None:
+            columns = terms.factors_of(terms.parse_list(request.random, study.columns))
+            self.study = self.study.with_factors(self.study.roles.factors, columns)
         if defaults and self.study.table is not None and self.study.roles.partition is None:
             self._default_groups(self.study.table, request.guess_group)
         if request.variables is not None or not self.study.roles.variables:

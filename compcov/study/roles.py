@@ -1,10 +1,11 @@
 """Which column is the group, the subject, the occasion, a covariate or a measurement."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from compcov import ways
 from compcov.errors import CompcovError
 from compcov.notes import Remedy
+from compcov.stats.study_design import Design
 from compcov.study import headers
 from compcov.study.grouping.partition import Partition
 
@@ -26,6 +27,8 @@ class Roles:
         occasions: in a wide file, the words that begin or end the columns' names. In a long one,
             the occasions to keep, in their order, if not all.
         covariates: numbers or labels to allow for.
+        random: the columns of a mixed model's random terms.
+        design: what the user has said of the study.
     """
 
     variables: tuple[str, ...] = ()
@@ -35,6 +38,8 @@ class Roles:
     occasion: str | None = None
     occasions: tuple[str, ...] = ()
     covariates: tuple[str, ...] = ()
+    random: tuple[str, ...] = ()
+    design: Design = field(default_factory=Design)
 
     @property
     def groupings(self) -> tuple[str, ...]:
@@ -44,7 +49,7 @@ class Roles:
     @property
     def structure(self) -> tuple[str, ...]:
         """The columns that say whose row it is, and when: they are never variables."""
-        return (*self.groupings, *filter(None, [self.subject, self.occasion]))
+        return (*self.groupings, *filter(None, [self.subject, self.occasion]), *self.random)
 
     @property
     def measurements(self) -> tuple[str, ...]:
@@ -60,6 +65,11 @@ class Roles:
             raise CompcovError(
                 f"'{self.occasion}' says when each row was measured, but not whose it is.",
                 Remedy("Name the column of subjects too", ways.step("subject")),
+            )
+        if self.design.paired and not self.subject:
+            raise CompcovError(
+                "A paired study must say which rows belong together.",
+                Remedy("Name the column of patients, or of matched pairs", ways.step("subject")),
             )
         columns = {
             "a grouping": self.groupings,

@@ -10,6 +10,7 @@ from typing import ClassVar, Literal
 
 from compcov.data.dataset import Dataset
 from compcov.data.readers.options import ReadOptions
+from compcov.stats.study_design import Design
 
 Transformation = Literal["log", "standardize", "log-shape", "burnaby", "allometry"]
 PartitionKind = Literal["columns", "cuts", "quantiles", "runs"]
@@ -159,6 +160,12 @@ class SetRoles(Step):
     @property
     def batchwise(self) -> bool:
         return self.subject is None
+
+
+@dataclass(frozen=True)
+class SetDesign(Step):
+    do = "design"
+    design: Design
 
 
 @dataclass(frozen=True)

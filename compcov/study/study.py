@@ -17,7 +17,7 @@ from compcov.stats.groups import Groups, variables_by_measure, with_warnings
 from compcov.stats.reduction import Components, reduced
 from compcov.stats.scale import standardized
 from compcov.stats.shape.size import without_size
-from compcov.study import accounts, guessing, headers, steps
+from compcov.study import accounts, designing, guessing, headers, steps
 from compcov.study.grouping import column_warnings, occasions
 from compcov.study.grouping.batch import Batch
 from compcov.study.grouping.building import GroupBuilder
@@ -102,14 +102,25 @@ class Study:
             case steps.SetRoles(subject, occasion, order, covariates):
                 if subject or occasion:
                     self.rows_for("A subject")
+                design = replace(roles.design, paired=roles.design.paired and subject is not None)
+                if (occasion, order) != (roles.occasion, roles.occasions):
+                    design = replace(design, baseline=None)
                 return self._with_roles(
-                    subject=subject, occasion=occasion, occasions=order, covariates=covariates
+                    subject=subject,
+                    occasion=occasion,
+                    occasions=order,
+                    covariates=covariates,
+                    design=design,
                 )
+            case steps.SetDesign(design):
+                return self._with_roles(design=design)
             case steps.MakeGroups(kind, columns, numbers):
                 self.rows_for("Making other groups")
                 partition = Partition(kind, columns, numbers)
-                only = self.only if partition == roles.partition else None
-                return replace(self._with_roles(partition=partition), only=only)
+                if roles.partition in (partition, None):
+                    return self._with_roles(partition=partition)
+                design = replace(roles.design, control=None)
+                return replace(self._with_roles(partition=partition, design=design), only=None)
             case steps.KeepGroups(only):
                 return replace(self, only=only)
             case steps.DropIndividuals(dropped):
@@ -123,17 +134,17 @@ class Study:
         assert isinstance(step, steps.TableStep)
         return self._prepared(step)
 
-    def with_factors(self, factors: Iterable[str]) -> Study:
+    def with_factors(self, factors: Iterable[str], random: Iterable[str] = ()) -> Study:
         """The same individuals, with their groups cut into the cells of a model."""
-        names = tuple(factors)
-        if names == self.roles.factors:
+        names = tuple(factors), tuple(random)
+        if names == (self.roles.factors, self.roles.random):
             return self
         if names not in self._by_factors:
-            self._by_factors[names] = self._with_roles(factors=names)
+            self._by_factors[names] = self._with_roles(factors=names[0], random=names[1])
         return self._by_factors[names]
 
     @cached_property
-    def _by_factors(self) -> dict[tuple[str, ...], Study]:
+    def _by_factors(self) -> dict[tuple[tuple[str, ...], ...], Study]:
         """The cache of `with_factors`, so that the cells of a model are built only once."""
         return {}
 
@@ -221,7 +232,9 @@ class Study:
         if not measurements:
             raise CompcovError("Every variable is a covariate. Keep at least one as a response.")
         if roles.wide:
-            measurements, arrangement, notes = occasions.arranged(measurements, roles.occasions)
+            measurements, arrangement, notes = occasions.arranged(
+                measurements, roles.occasions, roles.design.baseline
+            )
         variables = in_order(roles.variables, measurements, roles.covariates)
         return replace(
             matrices.select(groups=self.only, variables=variables),
@@ -245,7 +258,7 @@ class Study:
         return ages if list(roles.measurements) == usual else ()
 
     def _finished(self, groups: Groups) -> Groups:
-        groups = self._described(groups)
+        groups = designing.applied(self._described(groups), self.roles, self.only is not None)
         kind = self.transformation
         if kind == "standardize" and groups.scale.shapes:
             raise CompcovError(

@@ -50,6 +50,7 @@ class Lack(Enum):
     VARIABLES = "needs two variables"
     OCCASIONS = "needs occasions"
     LANDMARKS = "needs landmarks"
+    REPEATS = "needs subjects"
 
 
 class Resampling(Enum):
@@ -65,6 +66,7 @@ class Resampling(Enum):
 class Needs:
     """`correlations`: the analysis can also work on correlation matrices.
 
+    `repeats`: subjects must have several rows, or occasions.
     `matrices`: False if it can do without, where rows have gaps or too many variables.
     """
 
@@ -75,6 +77,7 @@ class Needs:
     correlations: bool = False
     occasions: bool = False
     landmarks: bool = False
+    repeats: bool = False
     groups_or_occasions: bool = False
     matrices: bool = True
 
@@ -91,6 +94,8 @@ class Needs:
             and not (self.groups_or_occasions and groups.occasions),
             Lack.VARIABLES: len(groups.measurements) < self.variables,
             Lack.LANDMARKS: self.landmarks and groups.scale.shapes is None,
+            Lack.REPEATS: self.repeats
+            and not (groups.occasions or (groups.rows and groups.rows.subject_column)),
             Lack.OCCASIONS: self.occasions and groups.occasions is None,
         }
         return [lack for lack, holds in faults.items() if holds]

@@ -35,7 +35,7 @@ CHOICES = (
     Option("only", "keep only these groups", metavar="G1,G2"),
 )
 ROLES = (
-    Option("subject", "rows that share it are one individual, and are averaged", metavar="COL"),
+    Option("subject", "rows that share it are one individual", metavar="COL"),
     Option(
         "occasion",
         "the column of visits or sides, with --subject; or the words that begin or end the "
@@ -43,6 +43,17 @@ ROLES = (
         metavar="COL|T0,T1",
     ),
     Option("covariates", "columns of numbers or labels to allow for", metavar="A,B"),
+)
+DESIGN = (
+    Option("paired", "a subject stands in several groups: split mouth, crossover, pairs", None),
+    Option("control", "the group that the others are compared with", metavar="LABEL"),
+    Option(
+        "allocation",
+        "subjects were randomised, were assigned by their first values, or came as they were "
+        "(default: observed)",
+        metavar="random|severity|observed",
+    ),
+    Option("baseline", "the occasion before treatment (default: the first)", metavar="T0|none"),
 )
 PREPARATION = (
     Option("join", "add the columns of another table", metavar="FILE", names_file=True),
@@ -64,7 +75,7 @@ PREPARATION = (
     ),
     Option("reduce", "work on the first principal components, or on all", metavar="N|rank"),
 )
-STUDY = (*CHOICES, *ROLES, *PREPARATION)
+STUDY = (*CHOICES, *ROLES, *DESIGN, *PREPARATION)
 
 
 def read_options(values: Values) -> ReadOptions:
@@ -75,6 +86,7 @@ def request_of(values: Values, *, guess_group: bool = False) -> Request:
     return Request(
         **_among(STUDY, values),
         model=values.get("model"),
+        random=values.get("random"),
         guess_group=guess_group,
         options=read_options(values),
     )

@@ -13,7 +13,7 @@ from compcov.methods.method import Method
 from compcov.names import count, listing
 from compcov.render.document import Text
 from compcov.render.numbers import fixed, p_phrase
-from compcov.stats.model.contrasts import Pair
+from compcov.stats.model.contrasts import Estimate, Pair
 
 _MOST_RANKED = 4  # groups
 _MOST_QUIET = 30  # measures that are named for showing no difference
@@ -53,8 +53,10 @@ class Standing:
 
     def pairs_of(self, measure: Tested) -> list[Pair]:
         """The pairs of groups that differ in a measure."""
-        named = (pair for pair in measure.pairs if self.pairs is None or pair.groups in self.pairs)
-        return [pair for pair in named if pair.p_value <= self.alpha]
+        clear = [pair for pair in measure.pairs if pair.p_value <= self.alpha]
+        if self.pairs is None:
+            return clear
+        return [pair for pair in clear if set(pair.groups) in map(set, self.pairs)]
 
 
 def label(measure: Written) -> str:
@@ -97,6 +99,30 @@ def confidence(alpha: float) -> str:
 def p_words(p_value: float, alpha: float) -> str:
     close = ", borderline" if wording.borderline(p_value, alpha) else ""
     return f"{p_phrase(p_value)}{close}"
+
+
+def with_interval(
+    estimate: Estimate[float], measure: Written, alpha: float, *, signed: bool = False
+) -> str:
+    """As in 1.3 mm (95% CI 0.7 to 1.9)."""
+    size, interval = (
+        amount(estimate.value, measure, signed=signed),
+        span(estimate.lower, estimate.upper, measure),
+    )
+    return f"{size} ({confidence(alpha)} CI {interval})" if interval else size
+
+
+def difference(pair: Pair, measure: Written, alpha: float) -> str:
+    """As in "CuNiTi is 1.3 mm lower than NiTi (95% CI 0.7 to 1.9)"."""
+    _, _, size, least, most = upright(pair)
+    direction = "higher" if pair.value >= 0 else "lower"
+    interval = span(least, most, measure)
+    if least < 0:
+        other = "lower" if pair.value >= 0 else "higher"
+        ends = (fixed(abs(end), measure.decimals) for end in (least, most))
+        interval = "{} {other} to {} {direction}".format(*ends, other=other, direction=direction)
+    words = f"{pair.groups[0]} is {amount(size, measure)} {direction} than {pair.groups[1]}"
+    return f"{words} ({confidence(alpha)} CI {interval})" if interval else words
 
 
 def upright(pair: Pair) -> tuple[str, str, float, float, float]:

@@ -9,7 +9,7 @@ from compcov.analyses.common import options, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Resampling, RowUse, Section
 from compcov.analyses.common.tables import cautions, on_request, table, versus
 from compcov.analyses.measures import phrases
-from compcov.analyses.measures.comparison import MOST_ACROSS
+from compcov.analyses.measures.comparison import MOST_ACROSS, pairs_table
 from compcov.analyses.measures.phrases import Standing
 from compcov.analyses.repeated import figures
 from compcov.analyses.repeated.words import words_for
@@ -29,6 +29,10 @@ def _ends(result: Change) -> tuple[str, str]:
     return names[0], names[-1]
 
 
+def _is_adjusted(result: Change) -> bool:
+    return bool(result.data.covariates) or result.data.design.adjusts_for_baseline
+
+
 def _in_words(result: Change, measure: MeasureChange, standing: Standing) -> str:
     if result.data.k == 1:
         (group,) = measure.groups
@@ -37,9 +41,12 @@ def _in_words(result: Change, measure: MeasureChange, standing: Standing) -> str
         size = phrases.amount(abs(group.change), measure)
         where = words_for(result.data).preposition
         return f"{size} {direction} {where} {_ends(result)[1]} ({phrases.span(low, high, measure)})"
+    if not result.data.design.has_baseline:
+        means = {group.name: float(group.course.mean()) for group in measure.groups}
+        return phrases.widest_gap(measure, means, standing)
     if result.data.k > 2:
         means = {group.name: group.change for group in measure.groups}
-        if result.data.covariates:  # the adjusted differences may rank the groups otherwise
+        if _is_adjusted(result):  # the adjusted differences may rank the groups otherwise
             noun = words_for(result.data).noun
             return f"in adjusted {noun}, {phrases.widest_gap(measure, means, standing)}"
         return phrases.ranking(measure, means, standing, signed=True)
@@ -49,17 +56,20 @@ def _in_words(result: Change, measure: MeasureChange, standing: Standing) -> str
     ]
     pair = measure.pairs[0]
     gap = phrases.amount(pair.difference, measure, signed=True)
-    adjusted = "adjusted " if result.data.covariates else ""
+    adjusted = "adjusted " if _is_adjusted(result) else ""
     interval = phrases.span(pair.lower, pair.upper, measure)
     return f"{', '.join(changes)}; {adjusted}difference {gap} ({interval})"
 
 
 def _claim(result: Change) -> str:
     (first, last), words = _ends(result), words_for(result.data)
+    if result.data.k > 1 and not result.data.design.has_baseline:
+        return "the groups differ, on average over the occasions,"
     if not words.ordered:
         return f"{words.claim(result.data.k)} ({last} less {first})"
     what = words.between if result.data.k > 1 else "there is a change"
-    return f"{what} from {first} to {last}"
+    adjusted = result.data.k > 1 and result.data.design.adjusts_for_baseline
+    return f"{what} from {first} to {last}" + ", adjusted for baseline," * adjusted
 
 
 def among_conditions(result: Change) -> bool:
@@ -219,6 +229,8 @@ def joint_verdict(result: Change) -> list[Text]:
 
 def variation_verdict(result: Change) -> list[Text]:
     test, (first, last) = result.matrices, _ends(result)
+    if result.data.design.paired and result.data.k > 1:
+        return []
     if test is None or test.recommended_p_value is None:
         return [Text(f"Too few subjects to tell whether they vary alike at {first} and {last}.")]
     where = words_for(result.data).preposition
@@ -258,7 +270,12 @@ def summary_table(result: Change) -> Table:
     if len(measures) > 1:
         adjusted = [measure.adjusted_p_value for measure in measures]
         columns.append(TableColumn("adj. p", adjusted, "short p"))
-    return Table(f"Mean {words_for(result.data).noun} (SD), {last} less {first}", columns)
+    title = f"Mean {words_for(result.data).noun} (SD), {last} less {first}"
+    if groups.k > 1 and groups.design.adjusts_for_baseline:
+        title += ". The p-values are adjusted for baseline"
+    if groups.k > 1 and not groups.design.has_baseline:
+        title += ". The p-values are of the mean over the occasions"
+    return Table(title, columns)
 
 
 def table_note(result: Change) -> Text:
@@ -295,8 +312,8 @@ def groups_table(result: Change, kind: OccasionKind | None = None) -> Table:
 def differences_table(result: Change, *, baseline: bool) -> Table:
     rows, decimals = [], []
     for measure in result.variables:
-        adjusted = measure.baseline_adjusted
-        for pair in adjusted.pairs if baseline and adjusted else measure.pairs:
+        compared = measure.baseline_adjusted if baseline else measure.unadjusted
+        for pair in compared.pairs if compared else ():
             sizes = pair.difference, pair.lower, pair.upper, pair.p_value
             rows.append((phrases.label(measure), versus(pair.groups), *sizes))
             decimals.append(measure.decimals)
@@ -387,7 +404,12 @@ def _blocks(result: Change) -> list[Block]:
     blocks += [*variation_verdict(result), *cautions(result)]
     blocks += [summary_table(result), table_note(result), groups_table(result)]
     if any(measure.pairs for measure in result.variables):
-        blocks += [differences_table(result, baseline=flag) for flag in (False, True)]
+        blocks.append(differences_table(result, baseline=False))
+        if result.data.design.has_baseline:
+            blocks.append(differences_table(result, baseline=True))
+        else:
+            title = "Differences in the mean over the occasions"
+            blocks.append(pairs_table(title, result.variables, result.alpha))
     blocks += [*_course_tables(result), *_joint_tables(result)]
     return [*blocks, *figures.subjects_lines(result), *figures.mean_changes(result)]
 

@@ -9,6 +9,7 @@ from compcov.menu.terminal.dialogue import Entry
 def tests(session: Session) -> str:
     scaled = session.state.correlations
     (guide,) = codes.section(session, Section.START)
+    *by_study, mixed = codes.section(session, Section.MEASURES, headed=True)
     entries = [
         *codes.section(session, Section.TESTS),
         Entry(
@@ -25,8 +26,9 @@ def tests(session: Session) -> str:
         guide,
         codes.MORE,
         codes.SAVE,
-        *codes.section(session, Section.MEASURES, headed=True),
+        *by_study,
         codes.FEW,
+        mixed,  # scripts choose entries by number
     ]
     default = "STOP_TEST" if session.guided or guide.lacking else guide.code
     title = (

@@ -4,11 +4,11 @@ from dataclasses import replace
 from functools import partial
 
 from compcov.analyses.common.arguments import parse_options, split_words
-from compcov.analyses.common.data_options import PREPARATION, READING, ROLES, request_of
+from compcov.analyses.common.data_options import DESIGN, PREPARATION, READING, ROLES, request_of
 from compcov.data.dataset import CellError
 from compcov.menu import saving
 from compcov.menu.nodes.cov import announce
-from compcov.menu.preparing import questions, roles
+from compcov.menu.preparing import design, questions, roles
 from compcov.menu.preparing.mending import mend_cell, take_mending
 from compcov.menu.session import Session
 from compcov.menu.sources.preview import show_first_rows
@@ -32,7 +32,7 @@ _ENTRIES = [
     Entry("TABLE", "Save the prepared table (CSV, xlsx)", heading="Then"),
     Entry("DONE", "Go on"),
 ]
-CODES = ("PREPARE", *(entry.code for entry in _ENTRIES if entry.code != "DONE"))
+CODES = ("PREPARE", *design.CODES, *(entry.code for entry in _ENTRIES if entry.code != "DONE"))
 _FOR_MATRICES = ("TRANSFORM", "REDUCE", "OCCASION", "COVARIATES", "DONE")
 
 
@@ -84,6 +84,8 @@ def _steps(session: Session, code: str, typed: str) -> list[steps.Step]:
     name = code.lower()
     if code == "PREPARE":
         return _from_flags(session, split_words(typed))
+    if code in design.CODES:
+        return [design.step(session, name, typed)]
     if code in ("JOIN", "PIVOT", "TRANSFORM") and " --" in f" {typed}" and not _reads(typed):
         return _from_flags(session, [f"--{name}", *split_words(typed)])
     if code not in questions.QUESTIONS:
@@ -116,7 +118,7 @@ def _unwrapped(text: str) -> str:
 
 
 def _from_flags(session: Session, words: list[str]) -> list[steps.Step]:
-    request = request_of(parse_options((*ROLES, *PREPARATION), words, "prepare"))
+    request = request_of(parse_options((*ROLES, *DESIGN, *PREPARATION), words, "prepare"))
     while True:
         planner = Planner(session.study)
         try:

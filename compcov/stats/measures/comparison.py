@@ -185,6 +185,7 @@ def compare(
     """
     needs.level(alpha)
     groups = case_selection.available_cases(case_selection.without_ages(groups))
+    groups = case_selection.with_pairs(groups)
     needs.means_alone(groups)
     needs.several_groups(groups)
     if ranks:

@@ -1,7 +1,6 @@
 """Do the groups differ in one variable, and by how much?"""
 
 from dataclasses import dataclass, replace
-from itertools import combinations
 from math import exp, lgamma, nan, sqrt
 
 import numpy as np
@@ -12,10 +11,12 @@ from compcov.methods import measures as methods
 from compcov.methods.method import Method
 from compcov.stats.distributions import FTest
 from compcov.stats.linalg import Array
+from compcov.stats.measures.paired import paired_fit
 from compcov.stats.model import contrasts
 from compcov.stats.model.contrasts import Estimate, Pair
 from compcov.stats.model.fit import Fit
 from compcov.stats.model.group_means import GroupMeans
+from compcov.stats.model.reml import NoMaximumError
 from compcov.stats.model.sample import Sample
 from compcov.stats.small_groups import need_a_floor
 
@@ -74,7 +75,8 @@ def differences(
 
     The test is Welch's or, with covariates, an analysis of covariance with robust errors. Small
     groups get the variance floor, and fewer do if this is the `one_test` of its family. With
-    `textbook` there is no floor, and the analysis of covariance is the classical one.
+    `textbook` there is no floor, and the analysis of covariance is the classical one. Paired groups
+    are compared within their subjects.
     """
     if (sample.sizes > 1).sum() < 2:
         return Differences(problem=messages.TOO_FEW_VALUES)
@@ -86,6 +88,8 @@ def differences(
         return Differences(problem=messages.CONFOUNDED)
     if not model.variance > 0:
         return Differences(problem=messages.NOTHING_LEFT)
+    if sample.subjects is not None:
+        return _within_subjects(sample, alpha)
     all_equal = contrasts.against(0, k)
     classical = contrasts.wald_test(model.pooled_fit(), all_equal)
     small = need_a_floor(sample.sizes, one_test=one_test) & (not textbook)
@@ -122,6 +126,29 @@ def differences(
     )
 
 
+def _within_subjects(sample: Sample, alpha: float) -> Differences:
+    try:
+        fit, method = paired_fit(sample)
+    except NoMaximumError:
+        return Differences(problem=messages.NOTHING_WITHIN_SUBJECTS)
+    k = len(sample.names)
+    means = np.eye(k, len(fit.coefficients))
+    test = contrasts.wald_test(fit, means[1:] - means[0])
+    if test is None:
+        return Differences(problem=messages.NOTHING_WITHIN_SUBJECTS)
+    pairs = _pairs(sample, fit, alpha) if k <= MOST_PAIRED else ()
+    adjusted = contrasts.one_by_one(contrasts.estimates(fit, means, alpha))
+    return Differences(
+        **vars(test),
+        method=method,
+        pair_method=methods.TUKEY if len(pairs) > 1 else None,
+        pairs=pairs,
+        adjusted_means=dict(zip(sample.names, adjusted, strict=True))
+        if sample.has_covariates
+        else None,
+    )
+
+
 def _by_welch(model: GroupMeans, small: Array) -> tuple[Fit, FTest | None, Array]:
     """The fit, its test, and which groups got the floor. The p-value is never below Welch's."""
     variances, df = model.sample.variances, model.sample.sizes - 1
@@ -145,11 +172,12 @@ def _robust_fit(model: GroupMeans, small: Array) -> tuple[Fit, Array]:
 
 def _pairs(sample: Sample, fit: Fit, alpha: float) -> tuple[Pair, ...]:
     k = len(sample.names)
-    estimates = contrasts.one_by_one(
-        contrasts.estimates(fit, contrasts.all_pairs(k), alpha, among=k)
-    )
+    couples, weights = contrasts.ordered_pairs(sample.names, sample.controls)
+    weights = weights @ np.eye(k, len(fit.coefficients))
+    estimates = contrasts.one_by_one(contrasts.estimates(fit, weights, alpha, among=k))
     pairs = []
-    for (g, h), estimate in zip(combinations(range(k), 2), estimates, strict=True):
+    for couple, estimate in zip(couples, estimates, strict=True):
+        g, h = map(sample.names.index, couple)
         df = int(sample.sizes[g] + sample.sizes[h]) - 2
         deviation = sqrt((sample.squares[g, 0, 0] + sample.squares[h, 0, 0]) / df)
         if not deviation:  # two constant groups have no test, whatever the floor
@@ -157,7 +185,7 @@ def _pairs(sample: Sample, fit: Fit, alpha: float) -> tuple[Pair, ...]:
         pairs.append(
             Pair(
                 **estimate.fields(),
-                groups=(sample.names[g], sample.names[h]),
+                groups=couple,
                 standard_deviation=deviation,
                 hedges_g=estimate.value / deviation * _hedges_factor(df) if deviation else nan,
             )

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from compcov.stats.groups import Groups, variables_by_measure
+from compcov.stats.groups import Groups, controls, variables_by_measure
 from compcov.stats.linalg import Array, diagonal
 from compcov.stats.model.sample import Sample
 from compcov.stats.moments import members
@@ -24,6 +24,7 @@ class LinearCombinations:
 
     def __init__(self, groups: Groups, *, covariates: bool = True) -> None:
         self._groups, self._with_covariates = groups, covariates
+        self._controls = controls(groups)
         by_measure = variables_by_measure(groups)
         self.measures = tuple(by_measure)
         self._places = {measure: j for j, measure in enumerate(self.measures)}
@@ -60,7 +61,9 @@ class LinearCombinations:
         noise = _EXPLAINED * diagonal(squares) @ weights**2
         combined = _without_noise(weights.T @ squares @ weights, noise)
         means = groups.means[:, columns] @ weights
-        return Sample(groups.names, responses, groups.sizes, means, combined)
+        return Sample(
+            groups.names, responses, groups.sizes, means, combined, controls=self._controls
+        )
 
     def _from_observations(
         self, measures: list[int], occasions: Array, combining: Array, responses: int
@@ -85,7 +88,12 @@ class LinearCombinations:
         sizes = np.bincount(codes, minlength=k)
         noise = _ROUNDING * np.abs(table).max(axis=0, initial=0) @ np.abs(weights)
         squares = _without_noise(squares, sizes[:, None] * noise**2)
-        return Sample(observations.groups, responses, sizes, means, squares, values, codes)
+        paired = observations.individuals.subjects
+        subjects = None if paired is None else paired[complete]
+        moments = sizes, means, squares
+        return Sample(
+            observations.groups, responses, *moments, values, codes, subjects, self._controls
+        )
 
 
 def as_groups(sample: Sample, basis: Array) -> Groups:

@@ -6,6 +6,7 @@ import numpy as np
 
 from compcov.messages import measures as messages
 from compcov.stats.groups import Groups
+from compcov.stats.linalg import Array
 from compcov.stats.model.sample import Sample
 from compcov.vocabulary.units import unit_in
 
@@ -26,9 +27,14 @@ def decimals_of(sample: Sample) -> int:
     """The decimals for the first column: as it was written, and enough to show its spread."""
     variance = sample.squares[:, 0, 0].sum() / max(sample.sizes.sum(), 1)
     size = float(np.sqrt(variance) or np.nan_to_num(np.abs(sample.means[:, 0])).max() or 1)
+    return decimals_for(None if sample.values is None else sample.values[:, 0], size)
+
+
+def decimals_for(values: Array | None, size: float) -> int:
+    """As many as the values were written with, and enough to show a spread of this size."""
     most = max(0, _DIGITS - 1 - floor(log10(size)))
-    if sample.values is None or not most:
+    if values is None or not most:
         return most
-    values = sample.values[:_VALUES_SEEN, 0]
+    values = values[:_VALUES_SEEN]
     coarser = np.allclose(values, values.round(most - 1), rtol=0, atol=size * 1e-6)
     return most - 1 if coarser else most

@@ -1,8 +1,9 @@
 """Contrasts of a fit: estimates with confidence intervals and t tests, and Wald's F test."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, fields, replace
-from math import nan
+from itertools import combinations
+from math import isnan, nan
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -118,12 +119,17 @@ def row_by_row(table: Estimate[Array]) -> list[Estimate[Array]]:
 
 
 def wald_test(fit: Fit, contrasts: Array) -> FTest | None:
-    """The F test that all of (q, m) contrasts are zero. None if some mix of them has no error."""
+    """The F test that all of (q, m) contrasts are zero.
+
+    None if some mix of them has no error, or the fit has no degrees of freedom for them.
+    """
     root = inverse_root(contrasts @ fit.covariance @ contrasts.T)
     if not root.any(axis=0).all():
         return None
     statistic = float(((contrasts @ fit.coefficients @ root) ** 2).sum())
     factor, df = fit.f_approximation(contrasts)
+    if isnan(df):
+        return None
     return f_test(factor * statistic / len(contrasts), len(contrasts), df)
 
 
@@ -131,6 +137,21 @@ def all_pairs(k: int) -> Array:
     """(pairs, k) weights of first less second, in the order of `itertools.combinations`."""
     first, second = np.triu_indices(k, 1)
     return np.asarray(np.eye(k)[first] - np.eye(k)[second])
+
+
+def ordered_pairs(
+    names: Sequence[str], controls: Collection[str] = ()
+) -> tuple[list[tuple[str, str]], Array]:
+    """Every pair of names, and its (pairs, k) weights. A control is second, and its pairs lead."""
+    control = [name in controls for name in names]
+    couples = [
+        (h, g) if control[g] > control[h] else (g, h) for g, h in combinations(range(len(names)), 2)
+    ]
+    couples.sort(key=lambda couple: control[couple[0]] == control[couple[1]])
+    weights = np.zeros((len(couples), len(names)))
+    for row, couple in zip(weights, couples, strict=True):
+        row[list(couple)] = 1, -1
+    return [(names[g], names[h]) for g, h in couples], weights
 
 
 def against(reference: int, k: int) -> Array:

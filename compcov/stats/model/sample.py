@@ -18,6 +18,8 @@ class Sample:
         means: (k, columns), NaN for an empty group.
         squares: (k, columns, columns) sums of squares and products about those means.
         values, codes: the rows and their groups, if rows are known.
+        subjects: whose each row is, if the groups are paired.
+        controls: the groups that the others are compared with.
     """
 
     names: tuple[str, ...]
@@ -27,6 +29,8 @@ class Sample:
     squares: Array
     values: Array | None = None
     codes: Array | None = None
+    subjects: Array | None = None
+    controls: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, groups: Groups) -> "Sample":
@@ -52,7 +56,10 @@ class Sample:
         names = tuple(name for name, inside in zip(self.names, chosen, strict=True) if inside)
         moments = self.sizes[chosen], self.means[chosen], self.squares[chosen]
         if self.values is None or self.codes is None:
-            return Sample(names, self.responses, *moments)
+            return Sample(names, self.responses, *moments, controls=self.controls)
         rows = chosen[self.codes]
         codes = (np.cumsum(chosen) - 1)[self.codes[rows]]
-        return Sample(names, self.responses, *moments, self.values[rows], codes)
+        subjects = None if self.subjects is None else self.subjects[rows]
+        return Sample(
+            names, self.responses, *moments, self.values[rows], codes, subjects, self.controls
+        )

@@ -54,6 +54,17 @@ def parse(text: str, columns: Sequence[str]) -> list[Term]:
     return sorted(terms, key=lambda term: len(term.factors))
 
 
+def parse_list(listed: str | Sequence[str], columns: Sequence[str]) -> list[Term]:
+    """Terms with commas between them, as random ones are. `a/b` is `a, a:b`, as in R."""
+    if isinstance(listed, str):
+        listed = [listed] if listed in columns else listed.split(",")
+    texts = []
+    for text in listed:
+        parts = [text] if text.strip() in columns else text.split("/")
+        texts += [":".join(parts[: i + 1]) for i in range(len(parts))]
+    return _distinct([term for text in texts for term in parse(text, columns)])
+
+
 def factors_of(terms: Sequence[Term]) -> list[str]:
     return list(dict.fromkeys(name for term in terms for name in term.within + term.crossed))
 

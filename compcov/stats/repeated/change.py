@@ -30,6 +30,7 @@ from compcov.stats.repeated import joint
 from compcov.stats.repeated.absences import absences, notes_on
 from compcov.stats.repeated.change_result import Change, GroupChange, MeasureChange
 from compcov.stats.repeated.paired_matrices import paired_matrices
+from compcov.stats.study_design import Design
 from compcov.vocabulary.occasions import likely_kind
 
 
@@ -84,34 +85,43 @@ def change(
     needs.level(alpha)
     montecarlo.check_resamples(resamples or 0)
     groups = case_selection.available_cases(case_selection.without_ages(groups))
-    occasions = needs.occasions(groups)
+    groups, occasions = case_selection.with_pairs(groups), needs.occasions(groups)
     needs.means_alone(groups)
     limits.VARIABLES.check(len(groups.measurements))
     combinations, names = LinearCombinations(groups), occasions.measures
     each, t = combinations.occasions, len(occasions.names)
     compared = partial(differences, alpha=alpha, one_test=len(names) == 1, textbook=textbook)
     changes = {name: combinations.of([name], each[:, [-1]] - each[:, [0]]) for name in names}
-    tests = {name: compared(sample) for name, sample in changes.items() if groups.k > 1}
     measures = _adjusted(
-        [
-            _measure(groups, combinations, name, changes[name], tests.get(name), compared, alpha)
-            for name in names
-        ],
+        [_measure(groups, combinations, name, changes[name], compared, alpha) for name in names],
         adjust,
     )
+    tests = {one.name: test for one in measures if (test := headline(groups.design, one))}
 
     absent = absences(groups)
     notes = [*notes_on(absent), *cautions.of_tests(tests, alpha), *cautions.of_samples(changes)]
     notes += _without_course(groups, measures) if groups.k > 1 else _without_test(measures)
     notes += cautions.of_small_groups(tests, changes, alpha)
-    if groups.k > 1 and likely_kind(occasions) == "visits":
+    if groups.k > 1 and _may_regress(groups):
         notes += _unequal_baselines(combinations, measures, compared, alpha)
     used = [
-        *_methods(measures, tests),
+        *_methods(groups.design, measures, tests),
         *multiplicity.adjustment(adjust, len(names), methods.MEASURES),
     ]
 
     sums = combinations.of(names, np.ones((t, 1)))
+    alone = Change(
+        data=groups,
+        alpha=alpha,
+        cautions=tuple(notes),
+        methods=tuple(used),
+        variables=measures,
+        complete=int(sums.sizes.sum()),
+        absences=absent,
+        adjust=adjust,
+    )
+    if sums.subjects is not None and groups.k > 1:  # the joint tests need independent groups
+        return alone
     steps = joint.fitted(combinations.of(names, joint.orthonormal_contrasts(t)))
     occasion, interaction = joint.on_average(steps), joint.between_groups(steps)
     classical, by_welch = interaction if groups.k > 1 else occasion, None
@@ -133,32 +143,36 @@ def change(
     matrices = paired_matrices(ends, resamples, rng, alpha) if ends else None
     if matrices:
         used.append(methods.paired_matrices(resampled=matrices.resampled is not None))
-    return Change(
-        data=groups,
-        alpha=alpha,
+    return replace(
+        alone,
         cautions=tuple(notes),
         methods=tuple(used),
-        variables=measures,
         level=joint.between_groups(joint.fitted(sums)),
         occasion=occasion,
         interaction=interaction,
         recommended_p_value=recommended,
         resampled=by_welch.resampled if by_welch else None,
         matrices=matrices,
-        complete=int(sums.sizes.sum()),
-        absences=absent,
-        adjust=adjust,
     )
 
 
-def _methods(measures: tuple[MeasureChange, ...], tests: dict[str, Differences]) -> list[Method]:
+def _may_regress(groups: Groups) -> bool:
+    """Whether the first occasion is a baseline, and nothing is known of the allocation."""
+    visits = groups.design.baseline or likely_kind(needs.occasions(groups)) == "visits"
+    return bool(visits) and groups.design.has_baseline and groups.design.allocation is None
+
+
+def _methods(
+    design: Design, measures: tuple[MeasureChange, ...], tests: dict[str, Differences]
+) -> list[Method]:
     """Those of the single measures."""
     adjusted = {one.name: one.baseline_adjusted.method for one in measures if one.baseline_adjusted}
+    purpose = methods.CHANGES_COMPARED if design.has_baseline else methods.LEVELS_COMPARED
+    if design.adjusts_for_baseline:
+        purpose, adjusted = methods.ADJUSTED_COMPARED, {}
     return [
         methods.PAIRED_T,
-        *methods.by_variable(
-            {name: test.method for name, test in tests.items()}, methods.CHANGES_COMPARED
-        ),
+        *methods.by_variable({name: test.method for name, test in tests.items()}, purpose),
         *methods.by_variable(adjusted, methods.BASELINE_ADJUSTED),
         *methods.users_of({name: test.pair_method for name, test in tests.items()}),
         *[methods.GREENHOUSE_GEISSER] * any(one.sphericity for one in measures),
@@ -236,7 +250,6 @@ def _measure(
     combinations: LinearCombinations,
     name: str,
     changes: Sample,
-    test: Differences | None,
     compared: Callable[[Sample], Differences],
     alpha: float,
 ) -> MeasureChange:
@@ -244,25 +257,38 @@ def _measure(
     first, last = each[:, [0]], each[:, [-1]]
     ends = combinations.of([name], np.hstack([first, last]))
     by_group = _group_changes(changes, ends, combinations.of([name], each), alpha)
-    adjusted = level = steps = None
-    if test:
-        adjusted = compared(combinations.of([name], np.hstack([last - first, first]), baselines=1))
+    unadjusted = adjusted = level = steps = None
+    if groups.k > 1:
+        unadjusted = compared(changes)
         level = compared(combinations.of([name], np.full((t, 1), 1 / t)))
-    if t > 2:
+    if groups.k > 1 and groups.design.has_baseline:
+        adjusted = compared(combinations.of([name], np.hstack([last - first, first]), baselines=1))
+    if t > 2 and (changes.subjects is None or groups.k == 1):
         steps = joint.fitted(combinations.of([name], joint.orthonormal_contrasts(t)))
-    return MeasureChange(
+    measure = MeasureChange(
         name=name,
         unit=unit_of(groups, name),
         decimals=max(decimals_of(ends), min(decimals_of(changes), decimals_of(ends) + 1)),
         groups=by_group,
-        p_value=test.p_value if test else by_group[0].p_value,
-        method=test.method if test else methods.PAIRED_T,
+        p_value=by_group[0].p_value,
+        method=methods.PAIRED_T,
         adjusted_p_value=nan,
-        pairs=test.pairs if test else (),
+        pairs=(),
+        unadjusted=unadjusted,
         baseline_adjusted=adjusted,
         sphericity=joint.sphericity(steps) if steps else None,
         level=level,
     )
+    if test := headline(groups.design, measure):
+        return replace(measure, p_value=test.p_value, method=test.method, pairs=test.pairs)
+    return measure
+
+
+def headline(design: Design, measure: MeasureChange) -> Differences | None:
+    """The comparison of the groups that the design calls for."""
+    if not design.has_baseline:
+        return measure.level
+    return measure.baseline_adjusted if design.adjusts_for_baseline else measure.unadjusted
 
 
 def _group_changes(

@@ -66,14 +66,16 @@ class MeasureChange:
         Each group's change.
     p_value : float
         Of the test that the groups' changes are equal or, with one group, that there is none.
+        It is adjusted for baseline if the allocation was random or by severity. In a study with no
+        baseline it is that of `level`.
     method : Method or None
         Which test that is.
     adjusted_p_value : float
         The same, allowing for the number of measures.
     pairs : tuple of Pair
-        The differences between the groups' changes.
-    baseline_adjusted : Differences or None
-        The same, adjusted for baseline. None with one group.
+        The differences between the groups that go with that test.
+    unadjusted, baseline_adjusted : Differences or None
+        Between the groups' changes, as they are and adjusted for baseline. None with one group.
     sphericity : Sphericity or None
         Beyond two occasions, with the tests of the whole course.
     adjusted_course_p_value : float
@@ -93,6 +95,7 @@ class MeasureChange:
     method: Method | None
     adjusted_p_value: float
     pairs: tuple[Pair, ...]
+    unadjusted: Differences | None
     baseline_adjusted: Differences | None
     sphericity: Sphericity | None
     adjusted_course_p_value: float = nan
@@ -127,12 +130,12 @@ class Change(Result):
     """
 
     variables: tuple[MeasureChange, ...]
-    level: Criterion | None
-    occasion: Criterion | None
-    interaction: Criterion | None
-    recommended_p_value: float | None
-    resampled: Resampled | None
-    matrices: PairedMatrices | None
+    level: Criterion | None = None
+    occasion: Criterion | None = None
+    interaction: Criterion | None = None
+    recommended_p_value: float | None = None
+    resampled: Resampled | None = None
+    matrices: PairedMatrices | None = None
     complete: int
     absences: tuple[Absence, ...]
     adjust: str

@@ -27,6 +27,7 @@ def chosen(batch: Batch, roles: Roles) -> list[str]:
         )
         return [*dict.fromkeys([*chosen(others, roles), SIZES[0]])]
     table, taken = batch.table, {*batch.measurements, *roles.structure, *roles.covariates}
+    taken |= {column for columns in batch.row_covariates.values() for column in columns}
     taken |= set(roles.partition.columns if roles.partition else ())
     free = [
         column
@@ -47,7 +48,7 @@ def chosen(batch: Batch, roles: Roles) -> list[str]:
         if column.kind == "text" and 0 < (guessing.levels(column) or 0) <= _MOST_LABELS
     ]
     names = [
-        *roles.covariates,
+        *(name for name in (*roles.random, *roles.covariates) if name in table.names),
         *usual,
         *labels,
         *(numbers if len(numbers) <= _MOST_NUMBERS else []),

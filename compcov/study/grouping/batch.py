@@ -36,6 +36,7 @@ class Batch:
         wanted: (n,) False for the rows that were dropped on request.
         measurements: the columns to analyse.
         notes: on how the roles were applied.
+        row_covariates: for each covariate that varies within subjects, its columns of numbers.
         suspect_codes: how often each column holds each value that looks like a code for a gap.
     """
 
@@ -46,5 +47,6 @@ class Batch:
     occasions: Occasions | None = None
     notes: tuple[Note, ...] = ()
     subject_rows: SubjectRows | None = None
+    row_covariates: dict[str, tuple[str, ...]] = field(default_factory=dict)
     shapes: Shapes | None = None
     suspect_codes: Counter[tuple[str, float]] = field(default_factory=Counter)

@@ -46,8 +46,15 @@ class GroupBuilder:
         table = first.table
         self.roles, self.first = roles, first
         self.factors = list(first.factors)
-        labelled = [name for name in roles.covariates if guessing.holds_labels(table.column(name))]
-        numeric = [name for name in roles.covariates if name not in labelled]
+        self.covariates = {name: (name,) for name in roles.covariates} | first.row_covariates
+        constant = [name for name in roles.covariates if name not in first.row_covariates]
+        labelled = [name for name in constant if guessing.holds_labels(table.column(name))]
+        numeric = [
+            column
+            for name, columns in self.covariates.items()
+            if name not in labelled
+            for column in columns
+        ]
         self.variables = in_order(roles.variables, first.measurements, numeric)
         self.units = _units(first)
         self.indicators = Indicators(labelled)
@@ -141,6 +148,8 @@ class GroupBuilder:
     def _check_columns(self, columns: list[Array]) -> None:
         for name, values in zip(self.variables, columns, strict=True):
             covariate = name in self.roles.covariates
+            if not covariate and name not in self.first.measurements:  # the share of a label
+                continue
             judge = column_warnings.about_covariate if covariate else column_warnings.about_variable
             self.column_notes += judge(name, values)
 
@@ -163,6 +172,9 @@ class GroupBuilder:
     def _rows(self, batch: Batch, rows: Array, values: Array, codes: Array) -> Rows:
         table = batch.table
         moved = [name for name in batch.measurements if table.column(name).places]
+        subject, subjects = self.roles.subject, None
+        if subject and self.roles.design.paired:
+            subjects = table.column(subject).categories()[0][rows]
         return Rows(
             values,
             codes,
@@ -171,6 +183,8 @@ class GroupBuilder:
             lines=table.lines[rows],
             cell_lines={name: table.lines_of(name)[rows] for name in moved},
             background={name: background.values(table, name, rows) for name in self.background},
+            subjects=subjects,
+            subject_column=subject,
         )
 
     def groups(self, only: Only, earlier: Sequence[Note]) -> Groups:
@@ -219,14 +233,13 @@ class GroupBuilder:
     def _named(self, keys: list[Key], indicators: Indicators) -> Groups:
         """Groups with their names and roles, and no numbers yet."""
         variables = (*self.variables, *indicators.names)
-        covariates = {name: (name,) for name in self.roles.covariates}
         return Groups(
             names=_names(keys),
             variables=variables,
             sizes=np.zeros(len(keys)),
             covariances=unknown(len(keys), len(variables)),
             factors=dict(zip(self.factors, zip(*keys, strict=True), strict=True)),
-            covariates=covariates | indicators.names_by_covariate(),
+            covariates=self.covariates | indicators.names_by_covariate(),
             occasions=self.first.occasions,
             scale=Scale(shapes=self.first.shapes, units=self.units),
         )
@@ -256,7 +269,9 @@ class GroupBuilder:
         """The groups, with the subjects' own rows as their source where those were averaged."""
         if self.first.subject_rows is None or groups.observations is None:
             return groups
-        return replace(groups, source=long_table.unaveraged(groups.observations, self.first))
+        return replace(
+            groups, source=long_table.unaveraged(groups.observations, self.first, self.roles)
+        )
 
     def _chosen(self, keys: list[Key], only: Only) -> list[int]:
         """`only` names the study's groups or, failing that, the cells of a model."""
@@ -360,6 +375,7 @@ def _joined(parts: list[Rows], recoded: Array, width: int) -> Rows:
         lacking = width - len(values.T)
         return np.pad(values, [(0, 0), (0, lacking)]) if lacking else values
 
+    subjects = [part.subjects for part in parts if part.subjects is not None]
     return Rows(
         values=joined([widened(part.values) for part in parts]),
         codes=recoded[joined([part.codes for part in parts])],
@@ -372,6 +388,8 @@ def _joined(parts: list[Rows], recoded: Array, width: int) -> Rows:
         background={
             name: joined([part.background[name] for part in parts]) for name in parts[0].background
         },
+        subjects=joined(subjects) if subjects else None,
+        subject_column=parts[0].subject_column,
     )
 
 

@@ -44,7 +44,9 @@ def individuals(table: Dataset, roles: Roles, dropped: Collection[int], *, log: 
         batch = superimposed(batch, roles, names_of(table, naming, np.arange(len(table))))
         return by_subject(batch, roles) if roles.subject else batch
     if roles.wide:
-        columns, arrangement, notes = occasions.arranged(roles.measurements, roles.occasions)
+        columns, arrangement, notes = occasions.arranged(
+            roles.measurements, roles.occasions, roles.design.baseline
+        )
         batch = replace(
             batch, measurements=tuple(columns), occasions=arrangement, notes=tuple(notes)
         )

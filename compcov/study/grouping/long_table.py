@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from compcov.stats.observations import Observations
+from compcov.study.grouping import background
 from compcov.study.grouping.batch import Batch
+from compcov.study.roles import Roles
 
 
-def unaveraged(averaged: Observations, batch: Batch) -> Observations:
+def unaveraged(averaged: Observations, batch: Batch, roles: Roles) -> Observations:
     """The same individuals, with the rows of the user's file in place of their means."""
     assert batch.subject_rows is not None
     table, subjects, wanted, visits = batch.subject_rows
@@ -29,11 +31,17 @@ def unaveraged(averaged: Observations, batch: Batch) -> Observations:
         values = np.column_stack([table.values(name, wanted)[rows] for name in averaged.measures])
         occasion = visits[rows]
     covariates = averaged.individual_covariates[individual[rows]]
+    covariate_values = dict(zip(averaged.covariate_values, covariates.T, strict=True))
+    for columns in batch.row_covariates.values():
+        covariate_values |= {name: table.values(name, wanted)[rows] for name in columns}
+    measured = (*roles.measurements, *batch.measurements)
+    described = background.chosen(replace(batch, table=table, measurements=measured), roles)
     return replace(
         averaged,
         values=values,
         individual=individual[rows],
         occasion=occasion,
         lines=table.lines[rows],
-        covariate_values=dict(zip(averaged.covariate_values, covariates.T, strict=True)),
+        covariate_values=covariate_values,
+        background={name: background.values(table, name, rows) for name in described},
     )

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Sequence
 
+from compcov import ways
 from compcov.errors import CompcovError
-from compcov.names import fold, listing
-from compcov.notes import Note
+from compcov.names import find, fold, listing
+from compcov.notes import Note, Remedy
 from compcov.stats.rows import Occasions
 from compcov.vocabulary.occasions import BEFORE, have_units, stage, times_in
 from compcov.vocabulary.words import CONTROL
@@ -90,8 +91,23 @@ def by_measure(names: Sequence[str], words: Sequence[str]) -> dict[str, dict[str
     return columns_by_measure
 
 
-def arranged(names: Sequence[str], words: Sequence[str]) -> tuple[list[str], Occasions, list[Note]]:
+def from_baseline(order: Sequence[str], baseline: str | None) -> tuple[list[str], list[Note]]:
+    """The occasions from the baseline on. One that stood last was only out of order."""
+    place = find(baseline, order, "occasion") if baseline else 0
+    if place == len(order) - 1:
+        return [order[place], *order[:place]], []
+    fact = f"Left out, being before the baseline {order[place]}: {listing(order[:place])}."
+    remedy = Remedy("If that is wrong, list the occasions in their order", ways.step("occasion"))
+    return list(order[place:]), [Note("roles", fact, remedy)] * bool(place)
+
+
+def arranged(
+    names: Sequence[str], words: Sequence[str], baseline: str | None = None
+) -> tuple[list[str], Occasions, list[Note]]:
     """The columns that have every occasion, measure by measure, and notes on the others."""
+    every_word, (words, on_baseline) = words, from_baseline(words, baseline)
+    parts = {name: split_name(name, every_word) for name in names}
+    names = [name for name, part in parts.items() if part is None or part[1] in words]
     columns_by_measure = by_measure(names, words)
     whole = {
         measure: columns
@@ -107,7 +123,7 @@ def arranged(names: Sequence[str], words: Sequence[str]) -> tuple[list[str], Occ
         f"{'Each of ' * (len(whole) > 1)}{listing(whole)} has a column for each of the occasions "
         f"{listing(words)}, in that order."
     )
-    notes = [Note("roles", fact, severity="account")]
+    notes = [Note("roles", fact, severity="account"), *on_baseline]
     for measure, columns in columns_by_measure.items():
         if absent := [word for word in words if word not in columns]:
             notes.append(

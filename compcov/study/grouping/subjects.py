@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from compcov.stats.linalg import Array
 from compcov.stats.moments import cross
 from compcov.stats.rows import Occasions
 from compcov.study import guessing
-from compcov.study.grouping import column_warnings, dated
+from compcov.study.grouping import column_warnings, dated, row_covariates
 from compcov.study.grouping import occasions as ordering
 from compcov.study.grouping.batch import Batch, SubjectRows
 from compcov.study.grouping.partition import Factor
@@ -35,22 +36,24 @@ def by_subject(batch: Batch, roles: Roles) -> Batch:
     table, column = batch.table, batch.table.column(roles.subject)
     factors = {name: _completed(factor, column) for name, factor in batch.factors.items()}
     targets, first = cross([column.categories()[0], *(codes + 1 for codes, _ in factors.values())])
-    subjects = _Averages(batch, targets, len(first))
     names, reused = _names(column, first, factors)
-    if guessing.holds_blocks(column):  # each stands in every group by design
+    if roles.design.paired or guessing.holds_blocks(column):  # in every group by design
         reused = []
-    for name in roles.covariates:
-        if not (batch.shapes and name in SIZES):  # each digitisation gives another
-            subjects.check_constant(name, names)
+    # Each digitisation gives another size, and their mean is the specimen's.
+    covariates = [name for name in roles.covariates if not (batch.shapes and name in SIZES)]
+    table, by_row, on_covariates = row_covariates.as_numbers(table, covariates, targets, names)
+    subjects = _Averages(replace(batch, table=table), targets, len(first))
     occasions: Occasions | None
     visits: Array | None
     if roles.occasion:
-        columns, occasions, notes = subjects.by_occasion(roles.occasion, roles.occasions)
+        columns, occasions, notes = subjects.by_occasion(
+            roles.occasion, roles.occasions, roles.design.baseline
+        )
         visits = _places(table.column(roles.occasion), occasions.names)
     else:
         columns, occasions, notes, visits = subjects.means(), batch.occasions, [], None
     merged = merging.merged(table, targets, len(first), set(batch.measurements))
-    for name in SIZES if batch.shapes else ():
+    for name in chain(SIZES if batch.shapes else (), *by_row.values()):
         merged = merged.with_column(subjects.mean(name, name, batch.wanted))
     varying = occasions.measures if roles.occasion and occasions else batch.measurements
     fixed = (
@@ -65,6 +68,9 @@ def by_subject(batch: Batch, roles: Roles) -> Batch:
     fact = f"{count(len(table), 'row')} are {count(len(first), 'subject')}, by '{column.name}'."
     if not roles.occasion and len(first) < len(table):
         fact += " Each counts once, by the mean of its rows."
+    if roles.design.paired:
+        number = count(len(column.categories()[1]), "subject")
+        fact = f"{count(len(table), 'row')} are {number}, by '{column.name}', in several groups."
     account = Note("roles", fact, severity="account", column=column.name)
     kept = np.bincount(targets, batch.wanted) > 0
     if len(partly := np.flatnonzero(~batch.wanted & kept[targets])):
@@ -78,7 +84,8 @@ def by_subject(batch: Batch, roles: Roles) -> Batch:
         wanted=kept,
         measurements=tuple(new.name for new in columns),
         occasions=occasions,
-        notes=(*batch.notes, account, *reused, *notes),
+        notes=(*batch.notes, account, *reused, *on_covariates, *notes),
+        row_covariates=by_row,
         subject_rows=SubjectRows(table, targets, batch.wanted, visits),
         suspect_codes=batch.suspect_codes,
         shapes=batch.shapes,
@@ -137,6 +144,7 @@ def _names(column: Column, first: Array, factors: dict[str, Factor]) -> tuple[Ar
         "repeated",
         f"'{column.name}' has {shared} in more than one group, and each is taken as another "
         "subject there. If one is misplaced, correct its group.",
+        Remedy("If each subject had several treatments, say so", ways.PAIRED),
         Remedy("If the groups are visits of the same subjects, say so", ways.step("occasion")),
         column=column.name,
     )
@@ -158,29 +166,15 @@ class _Averages:
         column = self.table.column(measure)
         return merging.averaged(self.table, column, name, self.targets, self.size, among)
 
-    def check_constant(self, covariate: str, names: Array) -> None:
-        varying = self._varying(covariate)
-        if not varying.any():
-            return
-        subject = self.targets[varying.argmax()]
-        rows = np.flatnonzero(self.targets == subject)
-        values = dict.fromkeys(filter(None, self.table.column(covariate).texts(rows)))
-        raise CompcovError(
-            f"{self.table.whereabouts(rows, covariate)}: subject {names[subject]} has "
-            f"{listing(values, 4)} in '{covariate}', but a covariate has one value for each "
-            "subject. Correct it, or use a column that holds its first value.",
-            Remedy("Or leave it out of the covariates", ways.step("covariates")),
-        )
-
     def means(self) -> list[Column]:
         return [self.mean(name, name, self.batch.wanted) for name in self.batch.measurements]
 
     def by_occasion(
-        self, name: str, asked: Sequence[str]
+        self, name: str, asked: Sequence[str], baseline: str | None
     ) -> tuple[list[Column], Occasions, list[Note]]:
         codes, labels = self.table.column(name).categories()
         order = [labels[find(word, labels, "occasion")] for word in asked]
-        order = order or ordering.in_order(labels)
+        order, on_baseline = ordering.from_baseline(order or ordering.in_order(labels), baseline)
         self._check_occasions(name, order)
         measures = [measure for measure in self.batch.measurements if self._varying(measure).any()]
         if not measures:
@@ -198,7 +192,7 @@ class _Averages:
             f"The occasions of '{name}' are {listing(order)}, in that order. Each measure has one "
             "variable for each."
         )
-        notes = [Note("roles", fact, severity="account", column=name)]
+        notes = [Note("roles", fact, severity="account", column=name), *on_baseline]
         if fixed := [measure for measure in self.batch.measurements if measure not in measures]:
             notes.append(
                 Note("roles", f"Left out, being the same on every occasion: {listing(fixed)}.")

@@ -1,0 +1,1 @@
+"""The screens and figures of mixed models."""

@@ -1,0 +1,32 @@
+"""The codes that state a fact of the design, as in `CONTROL untreated` or `PAIRED yes`."""
+
+from compcov.errors import CompcovError
+from compcov.menu.session import Session
+from compcov.study import designing, steps
+
+_QUESTIONS = {
+    "paired": "Does a subject stand in several groups? (yes or no)",
+    "control": "Which group is the control? (or none)",
+    "allocation": "How did subjects come to be in their groups? (random, severity or observed)",
+    "baseline": "Which visit came before treatment? (or none)",
+}
+CODES = tuple(fact.upper() for fact in _QUESTIONS)
+_YES_OR_NO = {"yes": True, "y": True, "no": False, "n": False}
+
+
+def is_yes_or_no(answer: str) -> bool:
+    return answer.strip().lower() in _YES_OR_NO
+
+
+def step(session: Session, fact: str, typed: str) -> steps.SetDesign:
+    """The step for what was `typed` after the code. With nothing typed, it asks."""
+
+    def parse(answer: str) -> steps.SetDesign:
+        design = session.study.roles.design
+        if fact != "paired":
+            return steps.SetDesign(designing.with_facts(design, **{fact: answer}))  # type: ignore[arg-type]
+        if not is_yes_or_no(answer):
+            raise CompcovError("Answer yes or no.")
+        return steps.SetDesign(designing.with_facts(design, paired=_YES_OR_NO[answer.lower()]))
+
+    return parse(typed) if typed else session.dialogue.ask(_QUESTIONS[fact], parse)

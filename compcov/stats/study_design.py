@@ -1,0 +1,46 @@
+"""The design of a study: what the user has told us, and no file can."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Allocation = Literal["random", "severity", "observed"]
+ALLOCATIONS: tuple[Allocation, ...] = ("random", "severity", "observed")
+NO_BASELINE = ""
+
+
+@dataclass(frozen=True)
+class Design:
+    """How the study was done. None stands for what has not been said.
+
+    Attributes
+    ----------
+    paired : bool
+        Whether a subject stands in several groups, as in a split mouth or a crossover.
+    control : str or None
+        The group that the others are compared with, or its level of one factor.
+    allocation : {"random", "severity", "observed"} or None
+        Subjects were randomised; were assigned by their first values; or came as they were, which
+        is what None is taken for.
+    baseline : str or None
+        The occasion before treatment, which is then the first. Empty if there was none, and None
+        for whichever is first.
+    """
+
+    paired: bool = False
+    control: str | None = None
+    allocation: Allocation | None = None
+    baseline: str | None = None
+
+    @property
+    def has_baseline(self) -> bool:
+        """Whether the first occasion, if there are any, came before treatment."""
+        return self.baseline != NO_BASELINE
+
+    @property
+    def adjusts_for_baseline(self) -> bool:
+        """Whether groups that start alike would, untreated, be expected to end alike.
+
+        That holds if the allocation rested on chance or on the first values alone. Populations
+        that came as they were each regress to a mean of their own (Lord 1967).
+        """
+        return self.has_baseline and self.allocation in ("random", "severity")

@@ -1,0 +1,78 @@
+"""A study's design: from the user's words to a step, and from the step to its groups."""
+
+from dataclasses import fields, replace
+
+from compcov import ways
+from compcov.errors import CompcovError
+from compcov.messages.mixed import PAIRS_IGNORED
+from compcov.names import find, listing, matches
+from compcov.notes import Note, Remedy
+from compcov.stats import case_selection, needs
+from compcov.stats.groups import Groups, with_warnings
+from compcov.stats.study_design import ALLOCATIONS, NO_BASELINE, Design
+from compcov.study.roles import Roles
+
+FACTS = tuple(field.name for field in fields(Design))
+
+
+def _is_none(word: object) -> bool:
+    return str(word).strip().lower() in ("", "none")
+
+
+def with_facts(
+    design: Design,
+    *,
+    paired: bool | None = None,
+    control: str | None = None,
+    allocation: str | None = None,
+    baseline: str | None = None,
+) -> Design:
+    """The design, with the facts that are given in place of its own."""
+    if paired is not None:
+        if not isinstance(paired, bool):
+            raise CompcovError(f"paired is {paired!r}, but must be True or False.")
+        design = replace(design, paired=paired)
+    if control is not None:
+        design = replace(design, control=str(control).strip() or None)
+    if allocation is not None:
+        word = str(allocation).strip().lower()
+        needs.one_of(word, ALLOCATIONS, "allocation")
+        design = replace(design, allocation=next(one for one in ALLOCATIONS if one == word))
+    if baseline is not None:
+        design = replace(design, baseline=NO_BASELINE if _is_none(baseline) else str(baseline))
+    return design
+
+
+def applied(groups: Groups, roles: Roles, some_left_out: bool) -> Groups:
+    """The groups with their design, whose labels are spelt as in the data."""
+    design, everyone, notes = roles.design, case_selection.available_cases(groups), []
+    if design.control is not None:
+        levels = (level for column in everyone.factors.values() for level in column)
+        labels = list(dict.fromkeys([*everyone.names, *levels]))
+        control = None
+        if matches(design.control, labels):  # a group may well be called None
+            control = labels[find(design.control, labels, "group")]
+        elif _is_none(design.control) or not (roles.partition or roles.factors or groups.k > 1):
+            pass  # there are no groups yet
+        elif some_left_out:
+            notes.append(Note("roles", f"The control, {design.control}, is no group that is kept."))
+        else:
+            find(design.control, labels, "control group")
+        design = replace(design, control=control)
+    if design.baseline:
+        if groups.occasions is None:
+            raise CompcovError(
+                f"The baseline is '{design.baseline}', but the study has no occasions.",
+                Remedy("Say which visit each value is from", ways.step("occasion")),
+            )
+        design = replace(design, baseline=groups.occasions.names[0])
+    if design.paired and everyone.k > 1 and everyone.rows is not None:
+        subjects = everyone.rows.subjects
+        if subjects is not None and len(set(subjects.tolist())) == len(subjects):
+            raise CompcovError(
+                f"The study is said to be paired, but no '{roles.subject}' stands in more than one "
+                f"of {listing(everyone.names)}. Give the rows of a pair the same label, or do not "
+                "call the study paired."
+            )
+        notes.append(PAIRS_IGNORED)
+    return with_warnings(replace(groups, design=design), *notes)
