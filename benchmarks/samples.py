@@ -51,6 +51,23 @@ def trial(rng: np.random.Generator) -> None:
     save("tracings_simulated.csv", ["Patient", "Tracing", *MEASURES], retraced)
 
 
+def dropouts(rng: np.random.Generator) -> None:
+    """The worse a patient's overjet was at one visit, the likelier they are never to come again."""
+    rows: list[list[object]] = []
+    arms = rng.permutation(["Appliance", "Control"] * 32).tolist()
+    for number, arm in enumerate(arms, 1):
+        treated = arm == "Appliance"
+        response = treated * rng.normal(1, 0.45)
+        state = rng.normal([8.0, 75.5], [1.3, 2.5])
+        for visit in range(4):
+            overjet, snb = (state + rng.normal(0, [0.3, 0.4])).round(1).tolist()
+            rows.append([f"P{number:02}", arm, f"T{visit}", overjet, snb])
+            if visit and rng.random() < 1 / (1 + np.exp(1.4 - 0.7 * (overjet - 7.5))):
+                break
+            state = state + rng.normal([-0.1, 0.15], [0.4, 0.4]) + response * np.array([-1.1, 0.3])
+    save("dropouts_simulated.csv", ["Patient", "Arm", "Visit", "Overjet (mm)", "SNB (°)"], rows)
+
+
 # A profile that faces right, in mm, and how each landmark lies otherwise in Class II.
 LANDMARKS = {
     "Sella": ((0, 0), (0, 0)),
@@ -92,3 +109,4 @@ def cephalograms(rng: np.random.Generator) -> None:
 if __name__ == "__main__":
     trial(np.random.default_rng(1989))
     cephalograms(np.random.default_rng(1989))
+    dropouts(np.random.default_rng(1989))

@@ -31,6 +31,9 @@ SAMPLES = {
     "cephalograms": Sample(
         "cephalograms_simulated.txt", "60 simulated profiles, by 11 landmarks", True
     ),
+    "dropouts": Sample(
+        "dropouts_simulated.csv", "A simulated trial: 64 patients, four visits, dropouts", True
+    ),
 }
 PREFIX = "sample:"
 
