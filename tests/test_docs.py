@@ -8,6 +8,7 @@ import pytest
 import compcov
 from compcov import limits
 from compcov.analyses.catalogue import ANALYSES
+from compcov.data.samples import sample_path
 from tests.support import ROOT, write
 
 PAGES = {
@@ -41,6 +42,11 @@ def test_the_screen_in_the_readme(program):
 
 def test_the_matrix_file():
     assert compcov.read(write("m.csv", blocks("files.md", "csv")[0])).sizes.tolist() == [281, 99]
+
+
+def test_the_rows_in_the_tutorial_on_dropouts():
+    rows = sample_path("dropouts").read_text(encoding="utf-8")
+    assert rows.startswith(blocks("tutorial-dropouts.md", "csv")[0])
 
 
 def test_everything_is_documented():
