@@ -233,7 +233,7 @@ def intervals(result):
             prefix = key.removesuffix("lower")
             names = [(prefix + name).rstrip("_") for name in ESTIMATES]
             estimates = [one[name] for one in (record, outer) for name in names if name in one]
-            estimates = [one["value"] if isinstance(one, dict) else one for one in estimates]
+            estimates = [one.get("value") if isinstance(one, dict) else one for one in estimates]
             assert estimates, f"{path}.{key} has no estimate among {names}"
             # With two occasions, the test of equal means is that of the bias.
             p_prefix = "" if prefix == "bias_" and len(record["means"]) == 2 else prefix

@@ -42,8 +42,9 @@ def awkward(name):
 
 @pytest.mark.parametrize("code", [code for code in BY_CODE if not BY_CODE[code].needs.landmarks])
 def test_text_fits_and_json_is_strict(program, code):
+    needs = BY_CODE[code].needs
     words = [*BY_CODE[code].command.split(), "sample:dental_growth", "--group", "SEX"]
-    words += ["--occasion", "8,10,12,14"] * BY_CODE[code].needs.occasions
+    words += ["--occasion", "8,10,12,14"] * (needs.occasions or needs.repeats)
     text = program(*words)
     assert f"{code}: " in text and max(map(len, text.splitlines())) <= 80
     assert " nan" not in text and "None" not in text

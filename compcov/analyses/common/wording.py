@@ -160,8 +160,11 @@ def data_line(groups: Groups) -> str:
         measured, noun = groups.occasions.measures, "measure"
         when = f" on {len(groups.occasions.names)} occasions"
     width = len(groups.occasions.measures if groups.occasions else groups.measurements)
+    who = f"{count(int(groups.sizes.sum()), 'individual')} in"
+    if groups.rows is not None and groups.rows.subjects is not None and groups.k > 1:
+        who = f"{count(len(set(groups.rows.subjects.tolist())), 'subject')}, paired across"
     line = (
-        f"{count(int(groups.sizes.sum()), 'individual')} in {count(groups.k, 'group')}: {sizes}. "
+        f"{who} {count(groups.k, 'group')}: {sizes}. "
         f"{count(width, noun)}{when}: {listing(measured)}."
     )
     covariates = [*groups.covariates, *groups.allowed_for]

@@ -8,7 +8,7 @@ from compcov.names import count, listing
 from compcov.render.document import Text
 from compcov.render.numbers import p_phrase
 from compcov.stats.adjustment import adjust_known
-from compcov.stats.mixed.result import Mixed, MixedVariable
+from compcov.stats.mixed.result import FixedEffect, Mixed, MixedVariable
 
 _MOST_PAIRS = 3  # that are written out; the table has them all
 
@@ -41,21 +41,37 @@ def answer(result: Mixed) -> list[Text]:
     if len(result.variables) == 1:
         return _of_one(result, tested[0])
     clear = [one for one in tested if one.adjusted_p_value <= alpha]
-    claim = f"{_claim(result, tested[0])} in ".replace("{", "{{").replace("}", "}}") + "{}"
+    pause = "," * ("," in _claim(result, tested[0]))
+    claim = f"{_claim(result, tested[0])}{pause} in ".replace("{", "{{").replace("}", "}}") + "{}"
     lead = phrases.tally(len(clear), tested, "outcome", claim, result.adjust)
     items = [
         Text(f"{phrases.bare(one)}: {_size(result, one)}; {p_words}.", "item")
         for one in clear
         for p_words in [phrases.p_words(one.adjusted_p_value, alpha)]
     ]
-    return [lead, *items, *_at_the_start(result, tested), *_on_the_way(result, tested)]
+    return [
+        lead,
+        *items,
+        *_other_terms(result, tested),
+        *_at_the_start(result, tested),
+        *_on_the_way(result, tested),
+    ]
 
 
 def _claim(result: Mixed, variable: MixedVariable) -> str:
     if len(variable.groups) == 1:
         return "there is a change" if variable.groups[0].change else "the occasions differ"
-    asked = question(result)
-    return f"the groups differ ({asked})" if asked else "the groups differ"
+    terms = _terms(result, variable)
+    by_first_factor = terms and terms[0].pairs == variable.pairs
+    claim = f"the groups differ by {terms[0].name}" if by_first_factor else "the groups differ"
+    return f"{claim} {question(result)}".strip().replace("differ adjusted", "differ, adjusted")
+
+
+def _terms(result: Mixed, variable: MixedVariable) -> list[FixedEffect]:
+    """The factors and their interactions, if there are several."""
+    factors = set(result.data.factors)
+    terms = [one for one in variable.effects if set(one.name.split(":")) <= factors]
+    return terms if len(terms) > 1 else []
 
 
 def _size(result: Mixed, variable: MixedVariable) -> str:
@@ -83,19 +99,31 @@ def _of_one(result: Mixed, variable: MixedVariable) -> list[Text]:
     return [
         Text(f"{name}, from {basis(result, variable)}. {lead}", "verdict"),
         *(Text(f"{item}.", "item") for item in items),
-        *_other_factors(result, variable),
+        *_other_terms(result, [variable]),
         *_at_the_start(result, [variable]),
         *_on_the_way(result, [variable]),
     ]
 
 
-def _other_factors(result: Mixed, variable: MixedVariable) -> list[Text]:
-    factors = set(result.data.factors)
-    effects = [one for one in variable.effects if set(one.name.split(":")) <= factors]
-    if len(effects) < 2:
-        return []
-    tests = (f"{one.name}, {p_phrase(one.p_value)}" for one in effects if not isnan(one.p_value))
-    return [Text(f"Each term, after the others: {'; '.join(tests)}.", "verdict")]
+def _other_terms(result: Mixed, tested: list[MixedVariable]) -> list[Text]:
+    """With several factors, each of them and each interaction is a question of its own."""
+    p_values: dict[str, dict[str, float]] = {}
+    for one in tested:
+        for term in _terms(result, one):
+            if term.pairs != one.pairs and not isnan(term.p_value):
+                p_values.setdefault(term.name, {})[phrases.bare(one)] = term.p_value
+    sentences = []
+    for name, by_outcome in p_values.items():
+        claim = f"there is an interaction {name}" if ":" in name else f"they differ by {name}"
+        adjusted = dict(
+            zip(by_outcome, adjust_known([*by_outcome.values()], result.adjust), strict=True)
+        )
+        clear = [outcome for outcome, p_value in adjusted.items() if p_value <= result.alpha]
+        claim += f", in {listing(clear)}" if clear and len(tested) > 1 else ""
+        sentences.append(
+            Text(wording.evidence(min(adjusted.values()), result.alpha, claim), "verdict")
+        )
+    return sentences
 
 
 def _at_the_start(result: Mixed, tested: list[MixedVariable]) -> list[Text]:

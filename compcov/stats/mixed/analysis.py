@@ -25,6 +25,7 @@ from compcov.stats.mixed.visits import VisitModel
 from compcov.stats.montecarlo import Seed
 
 _OUTCOMES_PER_BATCH = 10
+_SHOWN_ERROR = 10  # in the last decimal: a standard error deserves two digits
 
 
 def mixed(
@@ -121,6 +122,8 @@ def mixed(
                 cautions = [error.note]
             else:
                 decimals = decimals_for(outcome.values, float(np.std(variable.residuals)))
+                if any(pair.se * 10**decimals < _SHOWN_ERROR for pair in variable.pairs):
+                    decimals += 1
                 variable = replace(variable, decimals=decimals)
             variables.append(replace(variable, unit=unit_of(groups, outcome.name)))
             notes += cautions

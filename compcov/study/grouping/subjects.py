@@ -67,7 +67,7 @@ def by_subject(batch: Batch, roles: Roles) -> Batch:
             raise CompcovError(f"There is a column '{new.name}' already. Rename it in the file.")
     fact = f"{count(len(table), 'row')} are {count(len(first), 'subject')}, by '{column.name}'."
     if not roles.occasion and len(first) < len(table):
-        fact += " Each counts once, by the mean of its rows."
+        fact += " Each counts once, by the mean of its rows or in a mixed model."
     if roles.design.paired:
         number = count(len(column.categories()[1]), "subject")
         fact = f"{count(len(table), 'row')} are {number}, by '{column.name}', in several groups."
