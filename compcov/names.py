@@ -12,6 +12,7 @@ _MOST_COMPARED_NAMES = 5000
 _LONGEST_COMPARED_WORD = 200
 _LONGEST_RANGE = 400  # characters searched for the dash of a range
 _LONGEST_QUOTED = 80  # characters of the user's word that a message repeats
+_BRACKETS = re.compile(r"(?<=\S)\s*[(\[][^()\[\]]*[)\]]$")
 
 
 class Headed(str):
@@ -77,7 +78,8 @@ def matches(word: str, names: Sequence[str]) -> list[int]:
 
 def find(word: str, names: Sequence[str], kind: str) -> int:
     """The position of one name, or an error that offers the nearest."""
-    positions = matches(word, names)
+    # The screens call `Overjet (mm)` Overjet.
+    positions = matches(word, names) or matches(word, [_BRACKETS.sub("", name) for name in names])
     if len(positions) == 1:
         return positions[0]
     if positions:

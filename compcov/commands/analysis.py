@@ -5,6 +5,7 @@ import sys
 from math import inf
 from typing import Any
 
+from compcov import ways
 from compcov.analyses.common.analysis import Analysis, RowUse, Values
 from compcov.analyses.common.arguments import add_options, given, options_of
 from compcov.analyses.guided.guide import GUIDE
@@ -82,10 +83,11 @@ def run_analysis(
         print_document(
             Document("", document.conclusions, conclusions=document.conclusions), result.data
         )
+    elif parsed.details:
+        print_document(document.without_hint(ways.DETAILS), result.data)
+        print_document(document.details())
     else:
         print_document(document, result.data)
-        if parsed.details:
-            print_document(document.details())
     for line in saved:
         print(line, file=sys.stderr if parsed.json else sys.stdout)
 

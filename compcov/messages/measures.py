@@ -113,7 +113,8 @@ def missed_occasions(missed: Sequence[tuple[str, Sequence[str]]]) -> Note:
     """`missed` pairs each subject's name with its occasions."""
     names = (f"{_subject(name)} ({', '.join(occasions)})" for name, occasions in missed)
     named = listing(names, _MOST_SUBJECTS_NAMED)
-    return Note("gaps", f"{count(len(missed), 'subject')} missed an occasion: {named}.")
+    remedy = Remedy("A mixed model uses the visits that they have", ways.analysis("MIXED", "mixed"))
+    return Note("gaps", f"{count(len(missed), 'subject')} missed an occasion: {named}.", remedy)
 
 
 def some_value_missing(subjects: Sequence[str]) -> Note:

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from compcov import ways
 from compcov.errors import CompcovError
-from compcov.methods import mixed as methods
 from compcov.names import count, listing
 from compcov.notes import Note, Remedy
 
@@ -144,9 +143,9 @@ def random_term_is_fixed(name: str, term: str) -> CompcovError:
 # An outcome that was fitted otherwise than asked
 
 _STRUCTURES = {
-    methods.SEPARATE: "a matrix for each group",
-    methods.POOLED: "one unstructured matrix",
-    methods.ONE_COVARIANCE: "a variance for each occasion and one covariance",
+    "separate": "a matrix for each group",
+    "pooled": "one unstructured matrix",
+    "one covariance": "a variance for each occasion and one covariance",
 }
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from compcov.notes import FrontEnd, worded
+from compcov.notes import FrontEnd, Note, Way, worded
 from compcov.render.plots import Figure
 from compcov.stats.linalg import Array
 
@@ -97,6 +97,18 @@ class Document:
             for block in self.blocks
         ]
         return replace(self, blocks=blocks)
+
+    def without_hint(self, way: Way) -> "Document":
+        """Without the hints to do what the user has done."""
+
+        def suggests(block: Block) -> bool:
+            if not (
+                isinstance(block, Text) and block.role == "hint" and isinstance(block.text, Note)
+            ):
+                return False
+            return any(remedy.way == way for remedy in block.text.remedies)
+
+        return replace(self, blocks=[block for block in self.blocks if not suggests(block)])
 
     def details(self) -> "Document":
         """What the screen has not shown."""

@@ -16,8 +16,8 @@ from compcov.errors import CompcovError
 from compcov.notes import Remedy, Way
 from compcov.version import __version__
 
-FORMAT = 2
-_READABLE = (1, 2)
+FORMAT = 3
+_READABLE = (1, 2, 3)
 _END = {"do": "end"}
 _OFF = "journals-are-off"
 _LARGEST = 200_000_000  # bytes that are read of a journal

@@ -382,7 +382,7 @@ class TestJournal:
 
     def test_a_later_format(self, program):
         assert "Upgrade" in program.refuses(
-            "replay", write("j.jsonl", '{"journal": "compcov", "format": 3}\n')
+            "replay", write("j.jsonl", '{"journal": "compcov", "format": 4}\n')
         )
 
     def test_a_journal_of_format_1_still_opens(self, program):

@@ -10,6 +10,7 @@ from compcov.analyses.common.tables import cautions, on_request, table, versus
 from compcov.analyses.measures import phrases
 from compcov.analyses.mixed import figures, sentences
 from compcov.render.document import Block, Table, Text
+from compcov.render.numbers import fixed
 from compcov.stats.mixed.analysis import mixed
 from compcov.stats.mixed.result import Mixed, MixedVariable
 from compcov.stats.model.contrasts import Estimate
@@ -91,7 +92,16 @@ def _other_pairs(result: Mixed) -> list[Table]:
 
 def _effects(result: Mixed) -> list[Table]:
     rows: list[Row] = [
-        (one, (effect.name, effect.f, effect.df1, round(effect.df2, 1), effect.p_value))
+        (
+            one,
+            (
+                effect.name,
+                effect.f,
+                effect.df1,
+                fixed(effect.df2, 1).removesuffix(".0"),
+                effect.p_value,
+            ),
+        )
         for one in result.variables
         for effect in one.effects
     ]
@@ -121,6 +131,8 @@ def _matrices(result: Mixed) -> list[Block]:
     if not rows:
         return []
     note = wording.resampling_note(tests[0][1].resampled) if len(rows) == 1 else []
+    if any(test.resampled for _, test in tests):
+        note.append(Text("The statistic is the likelihood ratio; the score is resampled.", "note"))
     shown = wording.test_table("The same matrix over the visits in every group?", [*rows])
     return [*on_request(shown), *(replace(text, on_screen=False) for text in note)]
 

@@ -320,7 +320,8 @@ def differences_table(result: Change, *, baseline: bool) -> Table:
     noun = words_for(result.data).noun
     title = f"Differences in {noun}, with {phrases.confidence(result.alpha)} intervals"
     if baseline:
-        title = f"The same, adjusted for baseline ({_ends(result)[0]})"
+        lead = f"Differences in {noun}" if result.data.design.adjusts_for_baseline else "The same"
+        title = f"{lead}, adjusted for baseline ({_ends(result)[0]})"
     return table(
         title,
         ["measure:t", "pair:t", "difference", "from", "to", "p:s"],
@@ -404,9 +405,10 @@ def _blocks(result: Change) -> list[Block]:
     blocks += [*variation_verdict(result), *cautions(result)]
     blocks += [summary_table(result), table_note(result), groups_table(result)]
     if any(measure.pairs for measure in result.variables):
-        blocks.append(differences_table(result, baseline=False))
-        if result.data.design.has_baseline:
-            blocks.append(differences_table(result, baseline=True))
+        design = result.data.design
+        if design.has_baseline:  # the one that the verdict uses comes first
+            order = (design.adjusts_for_baseline, not design.adjusts_for_baseline)
+            blocks += [differences_table(result, baseline=adjusted) for adjusted in order]
         else:
             title = "Differences in the mean over the occasions"
             blocks.append(pairs_table(title, result.variables, result.alpha))

@@ -24,7 +24,9 @@ def announce(session: Session) -> None:
         if note not in told:
             screen.note(note)
     if groups.with_gaps and screen.interactive:
-        screen.say(f"GUIDE, COMPARE and CHANGE still use all {groups.with_gaps.sizes.sum():,}.")
+        screen.say(
+            f"GUIDE, COMPARE, CHANGE and MIXED still use all {groups.with_gaps.sizes.sum():,}."
+        )
     try:
         needs.regular_matrices(covariates.allowed_for(groups))
     except DegenerateError as error:

@@ -61,7 +61,11 @@ def _prepare(session: Session, code: str, typed: str) -> str:
                 if note not in before.preparation.notes:
                     session.screen.note(note)
         show_first_rows(session, [name for name in study.columns if name not in before.columns])
-    if study.has_groups:
+    if code in design.CODES:
+        session.screen.say(
+            design.in_words(study.groups.design if study.has_groups else study.roles.design)
+        )
+    elif study.has_groups:
         announce(session)
     elif any(isinstance(step, steps.Transform) for step in several):
         session.screen.say(

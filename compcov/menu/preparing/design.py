@@ -2,6 +2,7 @@
 
 from compcov.errors import CompcovError
 from compcov.menu.session import Session
+from compcov.stats.study_design import Design
 from compcov.study import designing, steps
 
 _QUESTIONS = {
@@ -30,3 +31,11 @@ def step(session: Session, fact: str, typed: str) -> steps.SetDesign:
         return steps.SetDesign(designing.with_facts(design, paired=_YES_OR_NO[answer.lower()]))
 
     return parse(typed) if typed else session.dialogue.ask(_QUESTIONS[fact], parse)
+
+
+def in_words(design: Design) -> str:
+    baseline = "the first visit" if design.baseline is None else design.baseline or "none"
+    return (
+        f"Allocation: {design.allocation or 'observed'}. Control: {design.control or 'none'}. "
+        f"Baseline: {baseline}. Paired: {'yes' if design.paired else 'no'}."
+    )

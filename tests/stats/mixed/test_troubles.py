@@ -120,5 +120,5 @@ def test_the_menus_codes_give_the_commands_result_and_replay(menus, program):
     flags = "--group arm --subject patient --occasion visit --paired --control laser"
     expected = program.json("mixed", file, *flags.split(), "--allocation", "random")["result"]
     codes = ["PAIRED yes", "CONTROL laser", "ALLOCATION random", "BASELINE T0", "MIXED", "STOP"]
-    menus("PREPARE --subject patient --occasion visit", "", "arm", *codes, files=[file])
+    menus("PREPARE --subject patient --occasion visit", "", "no", "arm", *codes, files=[file])
     assert program.json("replay", "last")[-1]["result"] == expected
