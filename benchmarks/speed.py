@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -17,6 +18,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 import compcov
+from benchmarks.mixed import courses, named
 from benchmarks.reference import fg_statistic
 from compcov.names import count
 from compcov.stats.linalg import Array, covariance, random_rotations
@@ -36,13 +38,15 @@ ADONIS = (
 )
 
 
-def timed(work: Callable[[], T], repeats: int = 1) -> tuple[float, T]:
+def timed(
+    work: Callable[[], T], repeats: int = 1, clock: Callable[[], float] = time.perf_counter
+) -> tuple[float, T]:
     """The best of several times, and the answer."""
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = clock()
         answer = work()
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     return min(times), answer
 
 
@@ -320,6 +324,58 @@ def procrustes() -> Iterator[str]:
     yield row("Procrustes, 300 specimens of 30 landmarks in 3D", ours, baseline, "50")
 
 
+GLS = """
+d <- read.csv(commandArgs(TRUE)[1], stringsAsFactors = TRUE); library(nlme)
+d$place <- as.integer(d$visit); d$visit <- relevel(d$visit, "T3")
+outcomes <- grep("^y", names(d))
+each <- lapply(d[outcomes], function(y) na.omit(cbind(d[-outcomes], y = y)))
+fit <- function(x) gls(y ~ arm * visit, x, method = "REML",
+  correlation = corSymm(form = ~ place | id), weights = varIdent(form = ~ 1 | visit))
+seconds <- min(replicate(3, sum(system.time(fits <<- lapply(each, fit))[1:2])))
+cat(seconds, sapply(fits, function(f) coef(f)[["armg1"]]), fill = 1000)
+"""
+
+
+def trial_with_gaps(n: int) -> dict[str, Array]:
+    """20 outcomes of n patients in two groups on 4 visits. After the first, 15% are missing."""
+    rng = np.random.default_rng(1)
+    subject, visit = np.indices((n, 4))
+    values = courses(n, 4, 20, rng)
+    values[:, 1:][rng.random((n, 3, 20)) < 0.15] = np.nan
+    labels = {"arm": named("g", subject % 2), "id": named("s", subject), "visit": named("T", visit)}
+    return labels | {f"y{j}": y for j, y in enumerate(values.reshape(-1, 20).T)}
+
+
+def mixed() -> Iterator[str]:
+    """Processor time, with the reading left out on both sides."""
+    import pandas
+
+    def fitting(n: int) -> Callable[[], compcov.Mixed]:
+        table = trial_with_gaps(n)
+        groups = compcov.read(table, "arm", subject="id", occasion="visit", keep_gaps=True)
+        return partial(compcov.mixed, groups, matrices="pooled", resamples=0)
+
+    work = "`MIXED`, 20 outcomes of 60 patients on 4 visits with gaps"
+    ours, fit = timed(fitting(60), 15, time.process_time)
+    if shutil.which("Rscript"):
+        with tempfile.TemporaryDirectory() as folder:
+            pandas.DataFrame(trial_with_gaps(60)).to_csv(path := Path(folder, "a.csv"), index=False)
+            baseline, *peer = map(float, process(["Rscript", "-e", GLS, str(path)])[0].split())
+        last = [variable.groups[1].value - variable.groups[0].value for variable in fit.variables]
+        assert np.allclose(last, peer, rtol=0, atol=1e-4)
+        yield row(work, ours, baseline, "30", f"difference {last[0]:.4f}, {peer[0]:.4f}")
+    else:
+        yield f"| {work} | {ours:.3g} s | | | 30 | not compared: it needs R with nlme |"
+    for n in (600, 6000):
+        ours, _ = timed(fit_all := fitting(n), 3, time.process_time)
+        tracemalloc.start()
+        fit_all()
+        memory = tracemalloc.get_traced_memory()[1] / 1e6
+        tracemalloc.stop()
+        target = "in line with the patients"
+        yield f"| The same, {n:,} patients | {ours:.3g} s | | | {target} | {memory:.1f} MB |"
+
+
 def main() -> None:
     # The baselines start from compiled modules, as pip leaves them; so shall we.
     compileall.compile_dir(Path(compcov.__file__).parent, quiet=1)
@@ -339,6 +395,7 @@ def main() -> None:
         manova,
         permanova,
         procrustes,
+        mixed,
     ):
         if len(sys.argv) == 1 or part.__name__ in sys.argv:
             for line in part():
