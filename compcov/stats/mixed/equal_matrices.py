@@ -65,7 +65,13 @@ def _permuted(pooled: Maximum, groups: Array, k: int, drawing: Drawing) -> Resam
     )
     information += _RIDGE * information.max() * np.eye(q)
 
-    def statistics(labels: Array) -> Array:
+    # A group's residuals share its fitted means, so the sum of its scores varies more than that
+    # of as many strangers: each adds 1 - h, and not (1 - h)², for a subject's mean leverage h.
+    hat = (both[..., :-1] * (units.columns[..., :-1] @ pooled.point.root)).sum(axis=(1, 2))
+    unfitted = np.maximum(1 - hat / (units.rows >= 0).sum(axis=1), _RIDGE)
+    dealt = scores / np.sqrt(unfitted)[:, None]
+
+    def statistics(labels: Array, scores: Array) -> Array:
         inside = (labels[:, None] == np.arange(k)[:, None]).astype(float)
         counts = np.add.reduceat(inside, units.starts, axis=-1)
         sums = (inside @ scores)[..., None]
@@ -74,8 +80,8 @@ def _permuted(pooled: Maximum, groups: Array, k: int, drawing: Drawing) -> Resam
 
     rng = np.random.default_rng(drawing.seed)
     return montecarlo.p_values(
-        statistics(groups[None]),
-        lambda size: statistics(groups[montecarlo.permutations(size, n, rng)]),
+        statistics(groups[None], scores),
+        lambda size: statistics(groups[montecarlo.permutations(size, n, rng)], dealt),
         resamples=resamples,
         level=drawing.alpha,
         values_each=k * (n + q * q),
