@@ -24,8 +24,8 @@ POOLED_IN_UNEQUAL_GROUPS = Note(
 )
 MATRICES_NOT_RESAMPLED = Note(
     "assumption",
-    "The chi-square test of equal matrices needs large groups and normal data.",
-    Remedy("Resampling does not", ways.option("resamples", 999)),
+    "The chi-square test of equal matrices rejects far too often in small or non-normal groups.",
+    Remedy("Resampling needs neither", ways.option("resamples", 999)),
 )
 
 
@@ -144,6 +144,7 @@ def random_term_is_fixed(name: str, term: str) -> CompcovError:
 
 _STRUCTURES = {
     "separate": "a matrix for each group",
+    "proportional": "proportional matrices",
     "pooled": "one unstructured matrix",
     "one covariance": "a variance for each occasion and one covariance",
 }

@@ -7,10 +7,12 @@ from compcov.methods.method import Method
 from compcov.names import listing
 
 SEPARATE, POOLED, ONE_COVARIANCE, INTERCEPTS = "separate", "pooled", "one covariance", "intercepts"
+PROPORTIONAL = "proportional"
 PERMUTATION = "permutation"
 _EACH = "Each outcome was analysed"
 _MATRICES = {
     SEPARATE: "an unstructured covariance matrix for each group",
+    PROPORTIONAL: "unstructured covariance matrices that are proportional between the groups",
     POOLED: "one unstructured covariance matrix",
     ONE_COVARIANCE: "a variance for each occasion and one common covariance",
 }

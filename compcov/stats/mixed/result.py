@@ -143,7 +143,7 @@ class MixedVariable:
     method : Method or None
         The model that was fitted, which may be a fallback.
     structure : str
-        Its covariance: "separate", "pooled", "one covariance" or "intercepts".
+        Its covariance: "separate", "proportional", "pooled", "one covariance" or "intercepts".
     groups : tuple of ModelMean
         The groups' means: on the last occasion, if there are any.
     pairs : tuple of Pair

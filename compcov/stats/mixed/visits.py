@@ -15,6 +15,7 @@ from compcov.stats.linalg import Array
 from compcov.stats.mixed.equal_matrices import Drawing, equal_matrices
 from compcov.stats.mixed.fixed_effects import CellMeans, FixedEffects, differences
 from compcov.stats.mixed.outcome import Outcome, after_baseline, one_row_a_visit
+from compcov.stats.mixed.proportional import proportional_maximum
 from compcov.stats.mixed.result import Component, MixedVariable, ModelMean, Visit, VisitMatrix
 from compcov.stats.model import contrasts, reml, structures
 from compcov.stats.model.fit import Fit
@@ -22,7 +23,7 @@ from compcov.stats.model.kenward_roger import kenward_roger
 from compcov.stats.model.reml import Maximum, NoMaximumError
 
 # From the freest. Each is the fallback of the one before.
-STRUCTURES = (methods.SEPARATE, methods.POOLED, methods.ONE_COVARIANCE)
+STRUCTURES = (methods.SEPARATE, methods.PROPORTIONAL, methods.POOLED, methods.ONE_COVARIANCE)
 _SPARE_SUBJECTS = 1  # complete ones, beyond the fewest with whom a group's matrix is regular
 
 
@@ -53,6 +54,9 @@ class VisitModel:
         @cache
         def maximum(structure: str) -> Maximum | None:
             with suppress(NoMaximumError):
+                if structure == methods.PROPORTIONAL:
+                    pooled = maximum(methods.POOLED) if self._outweighed(tables) else None
+                    return pooled and proportional_maximum(pooled, tables)
                 return reml.maximise(fixed.solution, self._structure(structure, tables))
             return None
 
@@ -71,7 +75,7 @@ class VisitModel:
             raise messages.no_maximum(outcome.name)
         if structure != wanted:
             notes.append(messages.fell_back(outcome.name, wanted, structure, not maximum(wanted)))
-        if structure != methods.SEPARATE and self.asked is None and self._outweighed(tables):
+        if structure in STRUCTURES[2:] and self.asked is None and self._outweighed(tables):
             notes.append(messages.POOLED_IN_UNEQUAL_GROUPS)
         covariances = self._covariances(structure, best, len(outcome.occasions))
         notes += _never_together(outcome, covariances)
@@ -122,7 +126,8 @@ class VisitModel:
             return methods.POOLED
         complete = min(int((rows >= 0).all(axis=1).sum()) for rows in tables)
         enough = complete > len(tables[0].T) + self.adjusted + _SPARE_SUBJECTS
-        return self.asked or (methods.SEPARATE if enough else methods.POOLED)
+        shared = methods.PROPORTIONAL if self._outweighed(tables) else methods.POOLED
+        return self.asked or (methods.SEPARATE if enough else shared)
 
     @staticmethod
     def _outweighed(tables: list[Array]) -> bool:
@@ -140,7 +145,7 @@ class VisitModel:
         )
 
     def _covariances(self, structure: str, best: Maximum, t: int) -> tuple[VisitMatrix, ...]:
-        names = self.groups.names if structure == methods.SEPARATE else ("",)
+        names = self.groups.names if structure in STRUCTURES[:2] else ("",)
         return tuple(
             VisitMatrix(name, _matrix(part, best.theta)[:t, :t])
             for name, part in zip(names, best.point.units, strict=True)
@@ -232,9 +237,8 @@ class VisitModel:
 
 def _matrix(units: reml.Units, theta: Array) -> Array:
     """(r, r) V, with NaN where the data say nothing of it."""
-    return np.asarray(
-        np.where(units.basis != 0, theta[units.parameters, None, None], 0).sum(axis=0)
-    )
+    parts = units.basis * theta[units.parameters, None, None]
+    return np.asarray(np.where(units.basis != 0, parts, 0).sum(axis=0))
 
 
 def _never_together(outcome: Outcome, matrices: tuple[VisitMatrix, ...]) -> list[Note]:

@@ -59,7 +59,8 @@ class KenwardRogerFit(Fit):
 def kenward_roger(maximum: Maximum) -> KenwardRogerFit:
     point, free = maximum.point, maximum.free
     derivatives = point.derivatives
-    spread = inverse_root(derivatives.observed[np.ix_(free, free)] / 2)
+    information = derivatives.expected if maximum.tangent else derivatives.observed
+    spread = inverse_root(information[np.ix_(free, free)] / 2)
     if not spread.any(axis=0).all():  # a saddle, or a ridge
         raise NoMaximumError
     mixing = np.zeros((len(spread), len(free)))

@@ -147,6 +147,7 @@ class Maximum:
             parameter of which the data say nothing.
         informed: (Q,) False for the second kind.
         start: the least-squares fit, whose residuals were divided by `scale`.
+        tangent: whether V is only the linear approximation, at this point, of the model's.
     """
 
     point: Point
@@ -154,6 +155,7 @@ class Maximum:
     informed: Array
     start: RowSolution
     scale: float
+    tangent: bool = False
 
     @property
     def theta(self) -> Array:
@@ -172,17 +174,20 @@ class Maximum:
         return np.asarray(self.scale * self.start.root @ self.point.root)
 
 
-def maximise(start: RowSolution, structure: Structure) -> Maximum:
-    """By Fisher scoring and then Newton's method, from a least-squares fit of full rank."""
+def maximise(start: RowSolution, structure: Structure, theta: Array | None = None) -> Maximum:
+    """By Fisher scoring and then Newton's method, from a least-squares fit of full rank.
+
+    `theta` is where to begin, on the scale of an earlier search. By default V is the identity.
+    """
     n, m = start.basis.shape
     scale = float(np.sqrt(start.residual_sscp[0, 0] / max(n - m, 1)))
     if not scale:
         raise NoMaximumError
     columns = np.hstack([start.basis, start.residuals / scale])
     units = [Units(layout, columns) for layout in structure.layouts]
-    point = Point(units, structure.identity)
-    informed = np.diagonal(point.derivatives.expected) > _NO_INFORMATION
     try:
+        point = Point(units, structure.identity if theta is None else theta)
+        informed = np.diagonal(point.derivatives.expected) > _NO_INFORMATION
         for _ in range(_MOST_STEPS):
             gradient = point.derivatives.gradient
             free = informed & ~(structure.variances & (point.theta <= 0) & (gradient >= 0))
@@ -193,6 +198,12 @@ def maximise(start: RowSolution, structure: Structure) -> Maximum:
     except LinAlgError as error:
         raise NoMaximumError from error
     raise NoMaximumError
+
+
+def point_at(maximum: Maximum, layouts: list[Layout], theta: Array) -> Point:
+    """The same data as those of a maximum, with other layouts and another θ."""
+    columns = np.hstack([maximum.start.basis, maximum.start.residuals / maximum.scale])
+    return Point([Units(layout, columns) for layout in layouts], theta)
 
 
 def _step(derivatives: Derivatives, free: Array) -> tuple[Array, float]:

@@ -25,7 +25,7 @@ def as_file(columns):
 
 
 def test_a_fallback_is_named_in_the_result_and_under_the_table():
-    result, text = fitted(studies.trial(sizes=(4, 20), lost=0), matrices="separate")
+    result, text = fitted(studies.trial(sizes=(4, 5), lost=0), matrices="separate")
     assert {one.structure for one in result.variables} == {"pooled"}
     assert "pain: with so few subjects, the model with a matrix for each group has no max" in text
     assert "p is from a mixed model for repeated measures (REML), with one unstructured" in text
@@ -35,8 +35,14 @@ def test_a_fallback_is_named_in_the_result_and_under_the_table():
 
 def test_the_sizes_choose_the_matrices():
     assert fitted(studies.trial(lost=0.05))[0].variables[0].structure == "separate"
-    result, text = fitted(studies.trial(sizes=(5, 20), lost=0))
-    assert result.variables[0].structure == "pooled" and "If the smaller group varies more" in text
+    assert fitted(studies.trial(sizes=(5, 6), lost=0))[0].variables[0].structure == "pooled"
+    columns = studies.trial(sizes=(5, 20), lost=0)
+    variable = fitted(columns)[0].variables[0]
+    courses = columns["pain"].reshape(-1, 4)
+    scaled = compcov.proportionality(compcov.Groups.from_rows(courses, np.arange(25) >= 5))
+    first, second = (matrix.covariances for matrix in variable.covariances)
+    assert variable.structure == "proportional"
+    assert second / first == pytest.approx(scaled.constants[1] / scaled.constants[0], rel=0.02)
 
 
 def test_one_outcome_that_fails_does_not_stop_the_other():
