@@ -5,6 +5,7 @@ depends on where the user is: a flag, a code of the menus, or a keyword in Pytho
 """
 
 import re
+import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
@@ -116,6 +117,8 @@ def flag(name: str, value: object = None) -> str:
         return f"--{name}"
     text = str(value)
     typed = text if re.fullmatch(r"[\w.,-]+", text) else f'"{text}"'
+    if re.search(r'["$`]|\\$', text):  # a shell would act on these between double quotes
+        typed = shlex.quote(text)
     return f"--{name}={typed}" if text.startswith("-") else f"--{name} {typed}"
 
 

@@ -86,6 +86,8 @@ def value(
     ):
         return None
     number = cells.number(annotation.digits, decimal)
+    if number is None:  # a cell that was typed by hand may have the other decimal mark
+        number = cells.number(annotation.digits, "," if decimal == "." else ".")
     if number is None or not annotation.below:
         return number
     return number * BELOW_LIMIT[below_limit] if below_limit else None

@@ -41,6 +41,11 @@ def _diagnosis(text: str, unit: str) -> tuple[str, list[Remedy]]:
     if annotation and unit and annotation.unit not in ("", unit):
         fault = f"is in {annotation.unit}, and other cells are in {unit}"
         return fault, [Remedy("Convert them to one unit", ways.CORRECT)]
+    if annotation and annotation.marked and annotation.below and annotation.unit in ("", unit):
+        flags = "--strip-marks --below-limit half"
+        way = Way(flags, f"{flags} after the file", "strip_marks=True, below_limit='half'")
+        advice = "Read such values unmarked, and say what they stand for"
+        return "is marked, and below a limit", [Remedy(advice, way)]
     if annotation and annotation.marked and annotation.unit in ("", unit):
         way = Way("--strip-marks", "--strip-marks after the file", "strip_marks=True")
         return "is a marked value", [Remedy("If such values are sound, read them unmarked", way)]
@@ -49,8 +54,10 @@ def _diagnosis(text: str, unit: str) -> tuple[str, list[Remedy]]:
         return "is below a limit", [Remedy(advice, ways.reading("below-limit", "half"))]
     if text.startswith(("<", ">", "≤", "≥")):  # dropping the extremes would bias every result
         return "is not a number", [Remedy("Write the number that it stands for", ways.CORRECT)]
+    if len(text) > 60 or ";" in text:  # no code for a missing value is written so
+        return "is not a number", [Remedy("Correct it", ways.CORRECT)]
     # With a semicolon at its end, a code may hold a comma.
-    code = f"{text[:60]};" if "," in text else text[:60]
+    code = f"{text};" if "," in text else text
     return "is not a number", [
         Remedy("Correct it", ways.CORRECT),
         Remedy("Or declare it missing", ways.reading("missing", code)),
@@ -105,6 +112,17 @@ class Column:
         for row, text in self.faults.items():
             codes[row] = labels.setdefault(text, len(labels))
         return codes, list(labels)
+
+    def as_written(self) -> Column:
+        """The column with its labels as they were typed: 0101, where its number is 101."""
+        if not self.spellings or self.codes is not None:
+            return self
+        # Spellings are those of a long file's first rows. Later numbers are padded as they are.
+        widths = {len(text) for text in self.spellings.values() if text.isdigit()}
+        width = widths.pop() if len(widths) == 1 else 0
+        codes, labels = self.categories()
+        written = [self.spellings.get(x, x.zfill(width) if x.isdigit() else x) for x in labels]
+        return replace(self, codes=codes, labels=written)
 
     def texts(self, rows: Array) -> list[str]:
         if self.codes is not None:

@@ -102,7 +102,7 @@ def _occasions(
     if table is not None and not in_names:
         holders = [
             name
-            for name in guessing.group_candidates(table)
+            for name in guessing.with_few_labels(table)
             if name != subject
             and all(matches(word, table.column(name).categories()[1]) for word in words)
         ]

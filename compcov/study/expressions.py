@@ -123,7 +123,18 @@ class _Parser:
             place = f"at character {self.cursor + 1} ({rest[:20]})"
         return f"In '{self.text[:200]}', {place}"
 
+    def is_decimal_comma(self, place: int) -> bool:
+        return bool(re.fullmatch("[0-9],[0-9]", self.text[max(place - 1, 0) : place + 2]))
+
+    def comma_fault(self) -> CompcovError:
+        return CompcovError(
+            f"In '{self.text[:200]}', a comma stands within a number. Write decimal numbers with "
+            "a point, as in 0.5."
+        )
+
     def fault(self, expected: str) -> CompcovError:
+        if self.is_decimal_comma(self.cursor):
+            return self.comma_fault()
         return CompcovError(f"{self.where()}: {expected} should stand there. Correct it.")
 
     def since(self, start: int) -> str:
@@ -179,7 +190,12 @@ class _Parser:
     def arguments(self, closing: str) -> tuple[Expression, ...]:
         with self.nested():
             expressions = [self.alternatives()]
-            while self.accept(",", ";"):
+            decimal_comma = semicolon = False
+            while separator := self.accept(",", ";"):
+                decimal_comma |= self.is_decimal_comma(self.cursor - 1)
+                semicolon |= separator == ";"
+                if decimal_comma and semicolon:
+                    raise self.comma_fault()
                 expressions.append(self.alternatives())
         self.expect(closing, "a closing bracket")
         return tuple(expressions)

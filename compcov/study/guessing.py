@@ -1,15 +1,19 @@
 """Guessing what columns are for, from their headers and their values."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Sequence
 from decimal import Decimal
+from unicodedata import east_asian_width
 
 import numpy as np
 
+from compcov.data import annotated, cells
 from compcov.data.dataset import Column, Dataset
 from compcov.names import fold
 from compcov.stats.linalg import Array
 from compcov.study import design_columns, headers
+from compcov.vocabulary import redcap
 
 _MISSING_CODES = (-9999, -999, -99, -9, -1, -999.9, -99.9, 99, 999, 9999, 99999, 999.9)
 _SINGLE_CODES = np.array(_MISSING_CODES, dtype=np.float32).tolist()  # in single precision
@@ -22,6 +26,14 @@ _FEWEST_NUMBERED = 8  # values, for a column that does not count from 0 or 1
 _SAMPLE = 5000  # rows that are enough to tell what a column holds
 LABELLED = "labelled numbers"  # as SPSS, SAS and Stata keep both groups and rating scales
 _MOST_BLANK = 0.3  # a column that is emptier holds remarks rather than groups
+_NOTES_BLANK, _RARELY_FILLED = 0.5, 0.8  # shares of the rows
+_FEWEST_IN_GROUP = 5  # rows; a label that is rarer, in a column that is mostly blank, is a remark
+_SENTENCE = 4  # words; the names of people, species and treatments are mostly shorter
+_WORD_IN_IDEOGRAPHS = 2  # characters, in scripts that have no spaces
+# Under any header, this many different codes among numbers are no slips of typing: a few if they
+# are a fair share of the rows, or else many.
+_FEW_CODES, _SHARE_OF_CODES, _MANY_CODES = 5, 0.1, 30
+_MOSTLY_DISTINCT = 0.9
 
 
 def is_whole(numbers: Array) -> bool:
@@ -41,12 +53,67 @@ def _counts_up(column: Column) -> bool:
     return bool(numbers[0] in (0, 1) and (steps == 1).all() and len(numbers) > 7)
 
 
+def _is_code(text: str) -> bool:
+    """Whether a cell is like 12.4/1 or 5021a, rather than a value with a mark, unit or limit."""
+    if not re.search("[0-9]", text) or text.startswith(tuple("<>≤≥")):
+        return False
+    # A spreadsheet turns some measurements into dates, which have one kind of separator.
+    is_date = cells.is_date(text) and len(set(text) & set("-/.")) == 1
+    return not (cells.is_number(text) or is_date or annotated.parse(text))
+
+
+def _partly_numbers(column: Column) -> bool:
+    """Whether a column holds identifiers of which only some spell a number, as catalogues do."""
+    if column.kind != "number" or not column.faults:
+        return False
+    codes = sum(map(_is_code, set(column.faults.values())))
+    if headers.names_subject(column.name) and not headers.names_measurable(column.name):
+        return codes > 0
+    if codes < _FEW_CODES:
+        return False
+    places, labels = column.categories()
+    distinct = len(labels) >= _MOSTLY_DISTINCT * np.count_nonzero(places >= 0)
+    return bool(distinct and codes >= min(_SHARE_OF_CODES * len(labels), _MANY_CODES))
+
+
+def _words(text: str) -> float:
+    ideographs = sum(east_asian_width(character) == "W" for character in text)
+    return max(len(text.split()), ideographs / _WORD_IN_IDEOGRAPHS)
+
+
+def holds_notes(column: Column) -> bool:
+    """Whether a column holds free notes: mostly blank, or sentences that mostly differ."""
+    if column.kind != "text" or column.numbers is not None or not column.labels:
+        return False
+    name = column.name
+    if headers.names_subject(name) or headers.names_group(name) or headers.names_sex(name):
+        return False
+    codes, labels = column.categories()
+    sizes, blank = np.bincount(codes[codes >= 0], minlength=1), (codes < 0).mean()
+    if blank > _NOTES_BLANK:
+        like_groups = len(labels) > 1 and sizes.min() >= _FEWEST_IN_GROUP
+        return bool(blank > _RARELY_FILLED or not like_groups)
+    if 2 * len(labels) <= sizes.sum():
+        return False
+    return bool(np.median([_words(label) for label in labels[:200]]) >= _SENTENCE)
+
+
+def holds_form_status(column: Column) -> bool:
+    """Whether a column is REDCap's record of how far a form was filled in: 0, 1 or 2."""
+    if not redcap.FORM_STATUS.fullmatch(column.name):
+        return False
+    labels = set(column.categories()[1])
+    return labels <= redcap.STATUSES and labels != {"0", "1"}  # those two alone are no and yes
+
+
 def holds_subjects(column: Column) -> bool:
     """Named like a subject, and holding labels or numbers that could be its names."""
     if not headers.names_subject(column.name):
         return False
     if column.kind != "number" or column.numbers is None:
         return column.kind == "text" and not _is_status(column.name, len(column.labels))
+    if _partly_numbers(column):
+        return True
     known = column.numbers[~np.isnan(column.numbers)]
     if not len(known) or not is_whole(known):
         return False
@@ -98,7 +165,7 @@ def _identifies(column: Column) -> bool:
     numbers = column.numbers
     if column.kind != "number" or numbers is None:
         return False
-    if holds_subjects(column):
+    if holds_subjects(column) or _partly_numbers(column):
         return True
     if len(numbers) < 8 or not headers.names_identifier(column.name):
         return False
@@ -117,6 +184,8 @@ def counters(table: Dataset) -> dict[str, str]:
             reasons[column.name] = "an identifier"
         elif column.kind == "number" and holds_blocks(column):
             reasons[column.name] = "blocks or pairs"
+        elif column.kind == "number" and holds_form_status(column):
+            reasons[column.name] = "a form's status"
     return reasons | dict(table.counters)
 
 
@@ -137,6 +206,8 @@ def unmeasured(table: Dataset, taken: Collection[str]) -> dict[str, str]:
             continue
         if column.kind == "text" and column.numbers is not None:
             reasons[column.name] = LABELLED
+        elif holds_notes(column):
+            reasons[column.name] = "notes"
         elif column.kind != "number":
             reasons[column.name] = "dates" if column.kind == "date" else column.kind
         elif column.name in counting:
@@ -172,6 +243,12 @@ def is_sparse(column: Column) -> bool:
 
 def group_candidates(table: Dataset) -> list[str]:
     """Columns that could tell groups apart, the likeliest first."""
+    columns = map(table.column, with_few_labels(table))
+    return [c.name for c in columns if not holds_notes(c) and not holds_form_status(c)]
+
+
+def with_few_labels(table: Dataset) -> list[str]:
+    """The candidates for groups, and among them any notes and statuses that have as few labels."""
     measured = set(table.landmarks.columns if table.landmarks else ())
     candidates = [
         column for column in table.columns if column.name not in measured and levels(column)
@@ -202,9 +279,10 @@ def likely_factors(table: Dataset) -> list[str]:
 def identifier(table: Dataset, taken: Collection[str]) -> str | None:
     """The column that names the individuals, if one does."""
     for column in table.columns:
-        if column.name in taken or not len(table):
+        if column.name in taken or not len(table) or holds_notes(column):
             continue
         named = column.kind == "number" and headers.names_identifier(column.name)
+        named = named or _partly_numbers(column)
         if column.kind == "text" or named or _counts_up(column) or column.name in table.counters:
             codes, labels = column.categories()
             if len(labels) == len(table) and codes.min() >= 0:
@@ -240,6 +318,12 @@ def _zero_is_far(values: Array) -> bool:
     if len(np.unique(rest[:_SAMPLE])) < _FEWEST_MEASURED:
         return False
     return bool(rest.min() > _FAR_ZERO * rest.std())
+
+
+def label_sizes(codes: Array, labels: Sequence[str]) -> Counter[str]:
+    """How many rows have each label."""
+    sizes = np.bincount(codes[codes >= 0], minlength=len(labels)).tolist()
+    return Counter(dict(zip(labels, sizes, strict=True)))
 
 
 def same_numbers(labels: Sequence[str]) -> list[list[str]]:

@@ -11,7 +11,7 @@ from compcov.errors import CompcovError
 from compcov.names import fold
 from compcov.stats.linalg import Array
 from compcov.stats.moments import cross
-from compcov.study import guessing, headers, steps
+from compcov.study import arms, guessing, headers, steps
 from compcov.study.grouping import occasions
 from compcov.study.grouping.dependence import Repeat
 from compcov.study.grouping.repeats import RepeatWatch
@@ -81,6 +81,22 @@ def likely_group(table: Dataset, roles: steps.SetRoles) -> str | None:
     return min(candidates, key=preference, default=None)
 
 
+def groupings(table: Dataset, subject: str | None) -> list[str]:
+    """The candidates for groups. One written once for each subject is no column of notes."""
+    candidates = guessing.group_candidates(table)
+    if subject is None:
+        return candidates
+    subjects = _targets(table, [subject])
+
+    def once_for_each(column: Column) -> bool:
+        filled = np.unique(subjects[column.categories()[0] >= 0])
+        everyone = len(filled) >= _ONCE_EACH * (subjects.max() + 1)
+        return guessing.holds_notes(column) and everyone and is_constant(table, column, [subject])
+
+    few = guessing.with_few_labels(table)
+    return [name for name in few if name in candidates or once_for_each(table.column(name))]
+
+
 def can_group(table: Dataset, name: str, subject: str | None, occasion: str | None) -> bool:
     """Whether a column can group subjects: not if it changes by occasion, as a side does.
 
@@ -132,6 +148,9 @@ def _repeated_subject(table: Dataset) -> str | None:
 def _occasion(table: Dataset, subject: str) -> str | None:
     """A column of which each subject has each label about once."""
     others = [column for column in table.columns if column.name != subject]
+    for column in others:
+        if arms.events_and_arms(column, table.column(subject)):
+            return column.name
     # Otherwise the column may be the groups, each of which numbers its subjects from 1.
     has_groups = any(
         column.kind == "text" and guessing.levels(column) and is_constant(table, column, [subject])

@@ -15,7 +15,7 @@ from compcov.notes import Note, Remedy
 from compcov.stats import needs
 from compcov.stats.groups import Groups
 from compcov.stats.model import terms
-from compcov.study import choosing, designing, expressions, guessing, proposal, steps
+from compcov.study import arms, choosing, designing, expressions, guessing, headers, proposal, steps
 from compcov.study.choosing import Names
 from compcov.study.preparation import joining
 from compcov.study.preparation.landmarks import coordinates
@@ -92,6 +92,7 @@ class Planner:
     def __init__(self, study: Study, more: Iterator[Dataset] | None = None) -> None:
         self.study, self.more = study, more or iter(())
         self.steps: list[steps.Step] = []
+        self.arms: str | None = None  # the column of those parted from the occasions
 
     def take(self, step: steps.Step) -> None:
         if not step.batchwise:
@@ -130,6 +131,7 @@ class Planner:
         if (request.subject, request.occasion, request.covariates) != (None, None, None):
             if request.subject:
                 self.read_all()
+            self._part_arms(request)
             self.take(
                 choosing.roles(self.study, request.subject, request.occasion, request.covariates)
             )
@@ -152,11 +154,26 @@ class Planner:
             self.study = self.study.with_factors(self.study.roles.factors, columns)
         if defaults and self.study.table is not None and self.study.roles.partition is None:
             self._default_groups(self.study.table, request.guess_group)
+        if request.variables is None and self.study.table is not None:
+            # Whether such a column names the rows may show only far down a long file.
+            if any(map(headers.names_subject, choosing.variables(self.study, None))):
+                self.read_all()
         if request.variables is not None or not self.study.roles.variables:
             self.take(steps.ChooseVariables(choosing.variables(self.study, request.variables)))
         if request.only is not None:
             only = request.only if isinstance(request.only, str) else tuple(map(str, request.only))
             self.take(steps.KeepGroups(only))
+
+    def _part_arms(self, request: Request) -> None:
+        table = self.study.table
+        if table is None or request.occasion is None:
+            return
+        roles = choosing.roles(self.study, request.subject, request.occasion)
+        if roles.occasions and not roles.occasion:
+            roles = arms.with_events(table, roles)
+        for step in arms.parting(table, roles):
+            self.take(step)
+            self.arms = arms.column_name(table)
 
     def _join(self, request: Request) -> None:
         if request.join is None:
@@ -247,7 +264,8 @@ class Planner:
     def _default_groups(self, table: Dataset, guess: bool) -> None:
         roles = self.study.roles
         others = [*roles.structure, *roles.covariates]
-        candidates = [name for name in guessing.group_candidates(table) if name not in others]
+        candidates = proposal.groupings(table, roles.subject)
+        candidates = [name for name in candidates if name not in others]
         candidates = [
             name
             for name in candidates
@@ -257,6 +275,8 @@ class Planner:
         columns, notes = list(roles.factors), []
         if not columns and table.origin and table.origin not in others:
             columns = [table.origin]
+        if self.arms in texts:
+            texts = [self.arms]
         if not columns and guess:
             optional = bool(roles.covariates or roles.occasion or roles.occasions)
             columns = _only_grouping(table, candidates, texts, others, optional)
@@ -303,7 +323,7 @@ def _only_grouping(
         single = [
             column for column in table.columns if column.kind == "text" and len(column.labels) == 1
         ]
-        texts = [column.name for column in single if column.name not in others]
+        texts = [c.name for c in single if c.name not in others and not guessing.holds_notes(c)]
     if len(texts) == 1:
         return texts
     if optional:

@@ -199,6 +199,13 @@ class _Shape:
         numbers, texts = self._numbers_and_texts(row)
         return is_comment(row) or (texts > 0 and not numbers)
 
+    def names_some_by_number(self, row: Row) -> bool:
+        """Is the row a header in which a few names are whole numbers, as those of teeth are?"""
+        numbers, texts = self._numbers_and_texts(row)
+        names = [name for name in map(cells.label, row.cells) if name]
+        whole = all(name.isdigit() for name in names if cells.is_number(name))
+        return texts > numbers > 0 and whole and len(set(names)) == len(names)
+
     def is_blank_individual(self, row: Row) -> bool:
         if is_comment(row):
             return False
@@ -282,6 +289,9 @@ def _header_above(rows: list[Row], body: int, shape: _Shape) -> int | None:
     spanning = [
         i for i, row in enumerate(rows[:body]) if shape.spans(row) and shape.could_name(row)
     ]
+    if all(_is_units(rows[i]) or is_comment(rows[i]) for i in spanning):
+        above = [i for i, row in enumerate(rows[:body]) if shape.spans(row)]
+        spanning += [i for i in above if shape.names_some_by_number(rows[i])]
     return max(spanning[-_HEADER_CANDIDATES:], key=merit, default=None)
 
 

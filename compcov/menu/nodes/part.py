@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from compcov.analyses.common.options import reals, whole, wholes
-from compcov.data.dataset import Dataset
+from compcov.data.dataset import Column, Dataset
 from compcov.menu.preparing.mending import take_mending
 from compcov.menu.session import Session
 from compcov.menu.terminal.dialogue import Action, Entry
@@ -45,14 +45,12 @@ def part(session: Session) -> str:
         return "next"
     likely = _likely_columns(session, table)
     ways = [way for way in _WAYS if not matches(way.code, likely)]
-    entries = [
-        Entry(name, f"By this column: {listing(table.column(name).categories()[1], 4)}")
-        for name in likely
-    ]
+    entries = [Entry(name, f"By this column: {_contents(table.column(name))}") for name in likely]
     same = Entry("SAME", "The present groups")
     if roles.partition:
         entries.insert(0, same)
-    default = entries[0].code if entries else "NONE"
+    usual = (name for name in likely if not guessing.holds_notes(table.column(name)))
+    default = same.code if roles.partition else next(usual, "NONE")
     if session.screen.interactive and not roles.partition:
         proposed = proposal.likely_group(table, choosing.roles(session.study))
         default = proposed if proposed in likely else "NONE" if roles.subject else default
@@ -77,15 +75,21 @@ def part(session: Session) -> str:
     )()
 
 
+def _contents(column: Column) -> str:
+    return "free notes" if guessing.holds_notes(column) else listing(column.categories()[1], 4)
+
+
 def _likely_columns(session: Session, table: Dataset) -> list[str]:
     roles, coded = session.study.roles, guessing.likely_factors(table)
     # A subject's number was once a default variable, and scripts count the entries without it.
     numbers = set(roles.variables)
     if numbers == set(guessing.default_variables(table, coded)):
         numbers |= set(guessing.counters(table))
+    # Scripts count a column of notes among the entries too.
+    offered = guessing.group_candidates if session.screen.interactive else guessing.with_few_labels
     return [
         name
-        for name in guessing.group_candidates(table)
+        for name in offered(table)
         if name not in (roles.subject, roles.occasion)
         and (table.column(name).kind == "text" or name in coded or name not in numbers)
     ][:_MOST_OFFERED]
@@ -140,11 +144,11 @@ def _asked(session: Session, table: Dataset, way: str, likely: Sequence[str]) ->
 
 def merge_lookalikes(session: Session, name: str) -> None:
     codes, labels = session.study.rows_for("PART").column(name).categories()
-    sizes = dict(zip(labels, np.bincount(codes[codes >= 0], minlength=len(labels)), strict=True))
+    sizes = guessing.label_sizes(codes, labels)
     for alike in guessing.lookalikes(labels)[:_MOST_MERGES]:
         usual = max(alike, key=sizes.__getitem__)
         others = [label for label in alike if label != usual]
-        session.screen.caution(column_warnings.about_lookalikes(name, alike).fact)
+        session.screen.caution(column_warnings.about_lookalikes(name, alike, sizes).fact)
         stray = sum(sizes[label] for label in others) < _STRAY_SHARE * sizes[usual]
         if session.dialogue.confirm(f"Are they one group, '{usual}'?", bool(stray)):
             session.take(steps.Recode(name, dict.fromkeys(others, usual)))

@@ -9,7 +9,7 @@ from compcov.menu.session import CheckKey, Session
 from compcov.menu.terminal.dialogue import Entry
 from compcov.menu.terminal.prompts import Completing
 from compcov.names import count
-from compcov.study import guessing, steps
+from compcov.study import arms, guessing, steps
 from compcov.study.grouping import column_warnings
 
 _MISSING = Entry("missing", "Treat them as missing")
@@ -26,6 +26,8 @@ _REMEDIES = {
 
 def take_mending(session: Session, *several: steps.Step) -> None:
     """Take steps, once the user has settled each faulty cell that they need."""
+    for roles in [step for step in several if isinstance(step, steps.SetRoles)]:
+        several = (*arms.parting(session.study.table, roles), *several)
     while True:
         try:
             session.take(*several)

@@ -34,6 +34,7 @@ def chosen(batch: Batch, roles: Roles) -> list[str]:
         for column in table.columns
         if column.name not in taken
         and not guessing.holds_subjects(column)
+        and not (guessing.holds_notes(column) or guessing.holds_form_status(column))
         and not column_warnings.about_units(replace(table, columns=(column,)))
     ]
     numeric = [column for column in free if column.kind == "number"]

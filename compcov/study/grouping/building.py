@@ -1,6 +1,6 @@
 """From batches of individuals to Groups, in memory that need not grow with their number."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from math import inf
@@ -77,6 +77,7 @@ class GroupBuilder:
             if table.column(name).kind != "text"
         ]
         self.suspect_codes = Counter[tuple[str, float]]()
+        self.label_sizes: dict[str, Counter[str]] = defaultdict(Counter)
         self.repeats = RepeatWatch(roles.structure, roles.covariates)
 
     def add(self, batch: Batch) -> None:
@@ -85,6 +86,7 @@ class GroupBuilder:
         columns = [table.values(name, batch.wanted) for name in self.variables]
         rows = self._complete_rows(batch, columns, cells, keys)
         self.suspect_codes += batch.suspect_codes
+        self._count_labels(batch)
         if not len(rows):
             return
         if len(rows) < len(table):
@@ -101,6 +103,16 @@ class GroupBuilder:
         self.repeats.add(table, rows, codes, values[:, : len(columns)])
         if self._has_room(values.size):
             self.kept.append(self._rows(batch, rows, values, codes))
+
+    def _count_labels(self, batch: Batch) -> None:
+        labelled: dict[str, tuple[Array, Sequence[str]]] = dict(batch.factors)
+        for name in self.indicators.covariates:
+            if (column := batch.table.column(name)).codes is not None:
+                labelled[name] = column.categories()
+        if (occasion := self.roles.occasion) and batch.subject_rows:
+            labelled[occasion] = batch.subject_rows.table.column(occasion).categories()
+        for name, (codes, labels) in labelled.items():
+            self.label_sizes[name] += guessing.label_sizes(codes, labels)
 
     def _cells(self, batch: Batch) -> tuple[Array, list[Key | None]]:
         """Each row's combination of levels, and their keys: None where a level is missing."""
@@ -335,9 +347,10 @@ class GroupBuilder:
             labelled[self.roles.occasion] = self.first.occasions.names
         for name, labels in labelled.items():
             for alike in guessing.lookalikes(list(dict.fromkeys(labels))):
-                notes.append(column_warnings.about_lookalikes(name, alike))
+                notes.append(column_warnings.about_lookalikes(name, alike, self.label_sizes[name]))
             for alike in guessing.same_numbers(list(dict.fromkeys(labels))):
-                notes.append(column_warnings.about_lookalikes(name, alike, "zeros"))
+                sizes = self.label_sizes[name]
+                notes.append(column_warnings.about_lookalikes(name, alike, sizes, "zeros"))
         return notes
 
 

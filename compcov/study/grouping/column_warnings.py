@@ -1,5 +1,6 @@
 """Warnings about the chosen columns: faults that may make every result wrong."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,6 +11,7 @@ from compcov.names import count, listing
 from compcov.notes import Note, Remedy
 from compcov.stats.linalg import Array
 from compcov.study import guessing, headers
+from compcov.study.preparation.recoding import quoted
 from compcov.vocabulary.units import rival_units
 
 _SAMPLE = 2000  # values that are enough to tell what a column holds
@@ -79,9 +81,14 @@ def about_missing_code(name: str, code: float, rows: int) -> Note:
 
 
 def about_lookalikes(
-    name: str, labels: Sequence[str], difference: str = "letter case, accents or punctuation"
+    name: str,
+    labels: Sequence[str],
+    sizes: Counter[str],
+    difference: str = "letter case, accents or punctuation",
 ) -> Note:
-    merged = ", ".join(f"{label}={labels[0]}" for label in labels[1:])
+    """Warn of labels that may be one. The remedy merges them into the commonest, by `sizes`."""
+    usual = max(labels, key=sizes.__getitem__)
+    merged = ", ".join(f"{quoted(label)}={quoted(usual)}" for label in labels if label != usual)
     return Note(
         "labels",
         f"In '{name}', {listing(repr(label) for label in labels)} differ only in {difference}.",

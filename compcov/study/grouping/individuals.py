@@ -97,5 +97,5 @@ def naming_column(table: Dataset, roles: Roles) -> str | None:
 def names_of(table: Dataset, column: str | None, rows: Array) -> Array:
     """The rows' names: from that column, the table's own names, or their numbers from 1."""
     if column:
-        return np.array(table.column(column).texts(rows), dtype=object)
+        return np.array(table.column(column).as_written().texts(rows), dtype=object)
     return table.positions[rows] + 1 if table.row_names is None else table.row_names[rows]

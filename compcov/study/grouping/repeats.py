@@ -142,6 +142,8 @@ def _pattern(watched: _Watched, seen: _Sightings, cells: Array) -> Pattern | Non
 
 
 def _could_label(column: Column) -> bool:
+    if guessing.holds_notes(column):
+        return False
     if column.kind == "text":
         return guessing.holds_subjects(column) or not guessing.is_sparse(column)
     if column.kind != "number" or column.numbers is None:

@@ -77,7 +77,8 @@ def by_subject(batch: Batch, roles: Roles) -> Batch:
         fact = f"Left out on request, from their subjects' means: {table.whereabouts(partly)}."
         notes.append(Note("preparation", fact, rows=table.lines[partly].tolist()))
     for alike in guessing.lookalikes(column.labels)[:_MOST_LOOKALIKES]:
-        notes.append(column_warnings.about_lookalikes(column.name, alike))
+        sizes = guessing.label_sizes(*column.categories())
+        notes.append(column_warnings.about_lookalikes(column.name, alike, sizes))
     return Batch(
         table=replace(merged, columns=(*merged.columns, *columns), row_names=names),
         factors={name: (codes[first], labels) for name, (codes, labels) in factors.items()},
@@ -128,7 +129,7 @@ def _completed(factor: Factor, subject: Column) -> Factor:
 
 def _names(column: Column, first: Array, factors: dict[str, Factor]) -> tuple[Array, list[Note]]:
     """Each subject's name, with its group where the same one is used in several."""
-    names = np.array(column.texts(first), dtype=object)
+    names = np.array(column.as_written().texts(first), dtype=object)
     codes = column.categories()[0][first]
     reused = np.flatnonzero(np.bincount(codes)[codes] > 1)
     if not len(reused):

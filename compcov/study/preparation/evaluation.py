@@ -22,6 +22,7 @@ from compcov.study.expressions import Call, Chain, Constant, Expression, Referen
 _ROUNDING = 1e-12
 _LARGEST_SLIP = 1e-6  # so that long identifiers stay apart
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d.*")  # the only text whose order means something
+_TIGHT_COMMA = re.compile(r"(?<![\w.])([0-9]+),(?=([0-9]+)(?![\w.]))")
 _ARITHMETIC: dict[str, Callable[..., Array]] = {
     "+": np.add,
     "-": np.subtract,
@@ -154,6 +155,7 @@ class Evaluator:
         return np.where(np.isnan(signs), np.nan, np.isin(signs, _SIGNS[operator]))
 
     def _text_signs(self, left: Column, right: Column, *, ordered: bool) -> Array:
+        left, right = _spelt_like(left, right), _spelt_like(right, left)
         sides = [left.categories(), right.categories()]
         every = sorted({label for _, labels in sides for label in labels})
         if ordered and not all(_ISO_DATE.fullmatch(label) for label in every):
@@ -180,9 +182,10 @@ class Evaluator:
             return Condition(1 - self.truth(first, rows))
         value = self.value(first, rows)
         if call.function == "in":
+            _check_commas(call, value)
             truths = [self._compared(value, "==", self.value(item, rows), rows) for item in others]
             return Condition(_combined(truths, settling=1))
-        codes, labels = as_column(value, "").categories()
+        codes, labels = as_column(value, "").as_written().categories()
         if call.function == "missing":
             return Condition((codes < 0).astype(float))
         pieces = [piece.strip() or None for piece in map(_cutter(call), labels)]
@@ -202,6 +205,27 @@ def _as_text(left: Column, right: Column) -> bool:
     if any(not side.name and side.numbers is not None for side in (left, right)):
         return False
     return left.numbers is None or right.numbers is None
+
+
+def _spelt_like(column: Column, other: Column) -> Column:
+    """An identifier typed as 0101 equals the label '0101', and also '101'."""
+    written = column.as_written()
+    if written is column or set(other.labels).isdisjoint(written.labels):
+        return column
+    return written
+
+
+def _check_commas(call: Call, value: Value) -> None:
+    """Refuse `dose in (0,5)` if there is a dose of 0.5: it would be read as 0 and 5."""
+    if not isinstance(value, Column) or value.numbers is None:
+        return
+    for whole, decimals in _TIGHT_COMMA.findall(call.text):
+        number = float(f"{whole}.{decimals}")
+        if number % 1 and (np.abs(value.numbers) == number).any():
+            raise CompcovError(
+                f"In '{call.text[:200]}', {whole},{decimals} could be one number or two. Write "
+                f"{whole}.{decimals} with a point, or put a space after the comma."
+            )
 
 
 def _negligible(gaps: Array, sizes: Array) -> Array:

@@ -140,6 +140,13 @@ def _split(text: str, separator: str) -> list[str]:
     return pieces
 
 
+def quoted(label: str) -> str:
+    """A label as it is written among the changes of a recoding."""
+    if not set(label) & set(",;=") and label[:1] not in "'\"":
+        return label
+    return f'"{label}"' if "'" in label else f"'{label}'"
+
+
 def _unquoted(label: str) -> str:
     label = label.strip()
     return label[1:-1] if len(label) > 1 and label[0] == label[-1] in "'\"" else label
