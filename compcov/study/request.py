@@ -275,8 +275,8 @@ class Planner:
         columns, notes = list(roles.factors), []
         if not columns and table.origin and table.origin not in others:
             columns = [table.origin]
-        if self.arms in texts:
-            texts = [self.arms]
+        if not columns and self.arms and self.arms not in others:
+            columns = [self.arms]
         if not columns and guess:
             optional = bool(roles.covariates or roles.occasion or roles.occasions)
             columns = _only_grouping(table, candidates, texts, others, optional)

@@ -23,9 +23,9 @@ REFUSED = [
     ("4.6", "compare"),
     ("4.6", "change --group kind --occasion visit"),
     ("4.6", "compare --group kind --paired"),
-    ("4.6", "test --group kind --derive w=x+y"),
+    ("4.6", "test e --group kind --derive w=x+y"),
     ("4.6", "means --group kind --derive w=x+y"),
-    ("4.6", "test --group kind --where who<4"),
+    ("4.6", "test e --group kind --where who<4"),
 ]
 
 
@@ -42,21 +42,22 @@ def test_a_remedy_gets_past_its_refusal(cell, command, capsys, monkeypatch):
             printed.append(remedy.way.command)
         return worded(remedy, front_end)
 
-    def run(words):
-        return main([*words[:1], file, *words[1:]]), capsys.readouterr().err
+    def run(name, words):
+        return main([*name, file, *words]), capsys.readouterr().err
 
     monkeypatch.setattr(notes.Remedy, "worded", recorded)
-    words = command.split()
-    code, refusal = run(words)
+    name, *flags = command.split(" --")
+    name, words = name.split(), [word for flag in flags for word in f"--{flag}".split()]
+    code, refusal = run(name, words)
     assert code == 2
     ways = [shlex.split(way) for way in printed if way.startswith(("--", "compcov "))]
     followed = [way for way in ways if len(way) > 1 or way[0] != "--only"]
     assert followed, refusal
     for way in followed:
         if way[0] == "compcov":
-            code, message = run([way[1], *words[1:], *way[2:]])
+            code, message = run(way[1:], words)
         else:
             value = [VALUES[way[0]]] if len(way) == 1 and way[0] in VALUES else []
-            code, message = run([*words, *way, *value])
+            code, message = run(name, [*words, *way, *value])
         assert code == 0 or message[:60] != refusal[:60], way
         assert "unrecognized" not in message, way
