@@ -58,6 +58,8 @@ def read(
     control: str | None = None,
     allocation: Allocation | None = None,
     baseline: str | None = None,
+    time: Names = None,
+    born: str | None = None,
     random: Names = None,
     join: Any = None,
     on: Names = None,
@@ -85,6 +87,7 @@ def read(
     transpose: bool = False,
     fill_down: Names = None,
     sizes: Sequence[int] = (),
+    dates: Literal["day-first", "month-first"] | None = None,
 ) -> Groups:
     """Read rows, matrices or landmarks, and say what the columns are.
 
@@ -115,6 +118,11 @@ def read(
         Subjects were randomised; were assigned by their first values; or came as they were.
     baseline : str, optional
         The occasion before treatment, or "none". By default the first.
+    time : str or list of str, optional
+        Each occasion's date or age: one column in a long table, or one for each occasion. They give
+        each subject an `age` and an `interval`, in years.
+    born : str, optional
+        The column of dates of birth.
     random : str or list of str, optional
         The columns, such as blocks, to keep for the random terms of `mixed`.
     join, on, join_sheet : optional
@@ -135,6 +143,8 @@ def read(
         Go on even if no row is complete, for the analyses that use every value.
     sheet, sep, decimal, encoding : str, optional
         Each is guessed unless it is given.
+    dates : {"day-first", "month-first"}, optional
+        How to read 03/04/2024, where no date of the table settles it.
     header, skip : int, optional
         The line that holds the names, or 0 for none; the lines to pass over.
     missing, not_missing : list, optional
@@ -160,7 +170,7 @@ def read(
     >>> compcov.read("sample:iris", group="species").sizes.tolist()
     [50, 50, 50]
     """
-    options = _options(encoding, sep, decimal, header, skip, sheet, missing)
+    options = _options(encoding, sep, decimal, header, skip, sheet, missing, dates=dates)
     options = _with_cells(options, not_missing, strip_marks, below_limit)
     options = _laid_out(options, transpose, fill_down, sizes)
     request = _request(
@@ -175,6 +185,8 @@ def read(
         control=control,
         allocation=allocation,
         baseline=baseline,
+        time=time,
+        born=born,
         random=random,
         join=join,
         on=on,
@@ -237,9 +249,11 @@ def _options(
     not_missing: Sequence[str] = (),
     strip_marks: bool = False,
     below_limit: str | None = None,
+    dates: str | None = None,
 ) -> ReadOptions:
     codes = missing_codes(missing) if isinstance(missing, str) else map(str, missing)
     options = ReadOptions(encoding, sep, decimal, header, skip, sheet and str(sheet), tuple(codes))
+    options = dataclasses.replace(options, dates=dates)
     return _with_cells(options, not_missing, strip_marks, below_limit)
 
 

@@ -191,6 +191,7 @@ class Dataset:
         kept_positions: (n,) `positions`, once they are no longer 0, 1, 2, ...
         counters: columns that only numbered the rows before some were filtered out, and how.
         landmarks: which columns are coordinates, if any are.
+        date_order: "day-first" or "month-first", if the user has said how dates are written.
     """
 
     source: str
@@ -203,6 +204,7 @@ class Dataset:
     kept_positions: Array | None = None
     counters: Mapping[str, str] = field(default_factory=dict)
     landmarks: Layout | None = None
+    date_order: str | None = None
 
     def __len__(self) -> int:
         return len(self.lines)

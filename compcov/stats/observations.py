@@ -74,6 +74,15 @@ class Observations:
         subjects = self.individuals.subjects
         return self.individual if subjects is None else np.asarray(subjects[self.individual])
 
+    @property
+    def elapsed(self) -> Array | None:
+        """(n,) years since the subject's first occasion, or NaN. None if no times are known."""
+        years = self.individuals.elapsed
+        if not self.occasions or not set(self.occasions) <= set(years):
+            return None
+        by_occasion = np.array([years[name] for name in self.occasions])
+        return np.asarray(by_occasion[self.occasion, self.individual])
+
     @cached_property
     def courses(self) -> Array:
         """(individuals, measures, occasions) values: the mean where there are several rows."""

@@ -37,6 +37,8 @@ class Rows:
         In a paired study, whose it is, from 0. A subject is one individual in each of its groups.
     subject_column : str or None
         The column that names the subjects, if one does.
+    elapsed : mapping of str to ndarray
+        For each occasion, if the study has times, the (N,) years since the first; NaN if unknown.
     """
 
     values: Array
@@ -49,6 +51,7 @@ class Rows:
     background: Mapping[str, Array] = field(default_factory=dict)
     subjects: Array | None = None
     subject_column: str | None = None
+    elapsed: Mapping[str, Array] = field(default_factory=dict)
 
     def take(self, kept: Array) -> Rows:
         return Rows(
@@ -62,6 +65,7 @@ class Rows:
             background={name: column[kept] for name, column in self.background.items()},
             subjects=None if self.subjects is None else self.subjects[kept],
             subject_column=self.subject_column,
+            elapsed={name: years[kept] for name, years in self.elapsed.items()},
         )
 
 

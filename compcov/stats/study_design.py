@@ -1,6 +1,6 @@
 """The design of a study: what the user has told us, and no file can."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 Allocation = Literal["random", "severity", "observed"]
@@ -24,12 +24,23 @@ class Design:
     baseline : str or None
         The occasion before treatment, which is then the first. Empty if there was none, and None
         for whichever is first.
+    time : tuple of str
+        The columns that say when each occasion was, as dates or as ages.
+    born : str or None
+        The column of dates of birth.
+    age_column, interval_column : str or None
+        In the design of groups that have a `time`: the keys, in `rows.background`, of each
+        subject's age at the first occasion and of the time from the first to the last, in years.
     """
 
     paired: bool = False
     control: str | None = None
     allocation: Allocation | None = None
     baseline: str | None = None
+    time: tuple[str, ...] = ()
+    born: str | None = None
+    age_column: str | None = field(default=None, metadata={"journal": False})
+    interval_column: str | None = field(default=None, metadata={"journal": False})
 
     @property
     def has_baseline(self) -> bool:

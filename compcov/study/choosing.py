@@ -1,6 +1,7 @@
 """Turning the words that name columns for a role into their exact names."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from compcov import ways
 from compcov.errors import CompcovError
@@ -82,6 +83,19 @@ def roles(
     if covariates is not None:
         names = () if _is_none(covariates, columns) else pick(covariates, columns)
     return steps.SetRoles(subject_column, column, order, names)
+
+
+def times(study: Study, time: Names = None, born: str | None = None) -> steps.SetDesign:
+    """The study's design, with the columns of times and of births that are named."""
+    study.rows_for("A time")
+    assert study.preparation is not None
+    design, columns = study.roles.design, study.preparation.table.names
+    if time is not None:
+        design = replace(design, time=() if _is_none(time, columns) else pick(time, columns))
+    if born is not None:
+        absent = _is_none(str(born), columns)
+        design = replace(design, born=None if absent else one_column(born, columns, "the birth"))
+    return steps.SetDesign(design)
 
 
 def _occasions(

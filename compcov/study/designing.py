@@ -1,6 +1,6 @@
 """A study's design: from the user's words to a step, and from the step to its groups."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 
 from compcov import ways
 from compcov.errors import CompcovError
@@ -12,7 +12,7 @@ from compcov.stats.groups import Groups, with_warnings
 from compcov.stats.study_design import ALLOCATIONS, NO_BASELINE, Design
 from compcov.study.roles import Roles
 
-FACTS = tuple(field.name for field in fields(Design))
+FACTS = ("paired", "control", "allocation", "baseline")
 
 
 def _is_none(word: object) -> bool:
@@ -46,6 +46,11 @@ def with_facts(
 def applied(groups: Groups, roles: Roles, some_left_out: bool) -> Groups:
     """The groups with their design, whose labels are spelt as in the data."""
     design, everyone, notes = roles.design, case_selection.available_cases(groups), []
+    if roles.computed:
+        design = replace(design, age_column=roles.computed[0], interval_column=roles.computed[1])
+    elif design.born:
+        fact = f"'{design.born}' gives no age without the dates of the records."
+        notes.append(Note("roles", fact, Remedy("Name them", ways.step("time"))))
     if design.control is not None:
         levels = (level for column in everyone.factors.values() for level in column)
         labels = list(dict.fromkeys([*everyone.names, *levels]))

@@ -20,6 +20,8 @@ from compcov.names import find, listing, matches
 
 # Each function, and how many arguments it takes.
 FUNCTIONS = {"log": 1, "sqrt": 1, "abs": 1, "exp": 1, "missing": 1, "left": 2, "part": 3}
+DURATIONS = ("days", "months", "years")
+FUNCTIONS |= dict.fromkeys(DURATIONS, 2)
 
 _NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?(?![\w.])")
 _WORD = re.compile(r"\w[\w.]*")
@@ -76,6 +78,11 @@ def parse(text: str, columns: Sequence[str]) -> Expression:
     if parser.rest():
         raise parser.fault("an operator, such as +, < or and")
     return expression
+
+
+def may_read_dates(text: str) -> bool:
+    """Whether an expression may need all the rows at once, to tell days from months."""
+    return any(name.lower() in DURATIONS for name in _CALL.findall(text))
 
 
 def split_formula(formula: str) -> tuple[str, str]:
@@ -287,7 +294,8 @@ class _Parser:
         if len(arguments) != FUNCTIONS[function]:
             raise CompcovError(
                 f"In '{self.since(start)[:200]}', {function} has {len(arguments)} arguments but "
-                f"takes {FUNCTIONS[function]}. Write it like log(x), left(ID, 6) or "
+                f"takes {FUNCTIONS[function]}. Write it like log(x), "
+                "years(DOB, Date), left(ID, 6) or "
                 "part(ID, '_', 2), with a point in decimal numbers."
             )
         return Call(function, arguments, self.since(start))

@@ -42,6 +42,8 @@ class Request:
     control: str | None = None
     allocation: str | None = None
     baseline: str | None = None
+    time: Names = None
+    born: str | None = None
     join: str | os.PathLike[str] | Dataset | None = None
     on: str | None = None
     join_sheet: str | None = None
@@ -117,6 +119,8 @@ class Planner:
 
     def follow(self, request: Request) -> None:
         """Take the steps that the request asks for, and no more."""
+        if request.options.dates:
+            self.take(steps.OrderDates(request.options.dates))
         self._join(request)
         if request.pivot is None:  # so that formulas and conditions can use the sizes
             self._landmarks(request)
@@ -128,13 +132,7 @@ class Planner:
             self.take(steps.Transform(TRANSFORMS[request.transform]))
         if request.reduce is not None:
             self.take(reduce_step(request.reduce))
-        if (request.subject, request.occasion, request.covariates) != (None, None, None):
-            if request.subject:
-                self.read_all()
-            self._part_arms(request)
-            self.take(
-                choosing.roles(self.study, request.subject, request.occasion, request.covariates)
-            )
+        self._roles(request)
         if request.group is not None:
             self._group(request.group)
         facts = {name: getattr(request, name) for name in designing.FACTS}
@@ -164,16 +162,7 @@ class Planner:
             only = request.only if isinstance(request.only, str) else tuple(map(str, request.only))
             self.take(steps.KeepGroups(only))
 
-    def _part_arms(self, request: Request) -> None:
-        table = self.study.table
-        if table is None or request.occasion is None:
-            return
-        roles = choosing.roles(self.study, request.subject, request.occasion)
-        if roles.occasions and not roles.occasion:
-            roles = arms.with_events(table, roles)
-        for step in arms.parting(table, roles):
-            self.take(step)
-            self.arms = arms.column_name(table)
+        self._roles(request)
 
     def _join(self, request: Request) -> None:
         if request.join is None:

@@ -29,6 +29,7 @@ class Roles:
         covariates: numbers or labels to allow for.
         random: the columns of a mixed model's random terms.
         design: what the user has said of the study.
+        computed: the columns that the design's times add: the age, the interval, and any others.
     """
 
     variables: tuple[str, ...] = ()
@@ -40,6 +41,7 @@ class Roles:
     covariates: tuple[str, ...] = ()
     random: tuple[str, ...] = ()
     design: Design = field(default_factory=Design)
+    computed: tuple[str, ...] = ()
 
     @property
     def groupings(self) -> tuple[str, ...]:
@@ -47,13 +49,22 @@ class Roles:
         return tuple(dict.fromkeys([*taken, *self.factors]))
 
     @property
+    def times(self) -> tuple[str, ...]:
+        """The columns of dates, ages and intervals: they are variables only if asked for."""
+        return (*self.design.time, *filter(None, [self.design.born]), *self.computed)
+
+    @property
     def structure(self) -> tuple[str, ...]:
-        """The columns that say whose row it is, and when: they are never variables."""
+        """The columns that say whose row it is, and when."""
+        return (*self._placing, *self.times)
+
+    @property
+    def _placing(self) -> tuple[str, ...]:
         return (*self.groupings, *filter(None, [self.subject, self.occasion]), *self.random)
 
     @property
     def measurements(self) -> tuple[str, ...]:
-        others = {*self.structure, *self.covariates}
+        others = {*self._placing, *self.covariates}
         return tuple(name for name in self.variables if name not in others)
 
     @property

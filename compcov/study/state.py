@@ -58,9 +58,11 @@ class State:
         match step:
             case steps.Read(files, _, options):
                 source = sources.whole(sources.read_parts(files, options))
-                return self._with_data(source, listing((Path(file).name for file in files), 2))
+                name = listing((Path(file).name for file in files), 2)
+                return self._with_data(source, name, options.dates)
             case steps.Typed(lines, options):
-                return self._with_data(sources.read_typed("\n".join(lines), options), "typed data")
+                source = sources.read_typed("\n".join(lines), options)
+                return self._with_data(source, "typed data", options.dates)
             case steps.Simulate():
                 return self._with_data(_simulated(step), "simulated data")
             case steps.UseCorrelations(on):
@@ -76,8 +78,10 @@ class State:
                 return self
         return replace(self, study=self.study.after(step))
 
-    def _with_data(self, source: Dataset | Groups, name: str) -> State:
-        return State(Study.of(source, name), alpha=self.alpha, resamples=self.resamples)
+    def _with_data(self, source: Dataset | Groups, name: str, dates: str | None = None) -> State:
+        study = Study.of(source, name)
+        study = study.after(steps.OrderDates(dates)) if dates else study
+        return State(study, alpha=self.alpha, resamples=self.resamples)
 
 
 def _simulated(step: steps.Simulate) -> Dataset:

@@ -11,6 +11,7 @@ from typing import ClassVar, Literal
 from compcov.data.dataset import Dataset
 from compcov.data.readers.options import ReadOptions
 from compcov.stats.study_design import Design
+from compcov.study.expressions import may_read_dates
 
 Transformation = Literal["log", "standardize", "log-shape", "burnaby", "allometry"]
 PartitionKind = Literal["columns", "cuts", "quantiles", "runs"]
@@ -93,11 +94,19 @@ class Derive(Step):
     do = "derive"
     formula: str
 
+    @property
+    def batchwise(self) -> bool:
+        return not may_read_dates(self.formula)
+
 
 @dataclass(frozen=True)
 class Where(Step):
     do = "where"
     condition: str
+
+    @property
+    def batchwise(self) -> bool:
+        return not may_read_dates(self.condition)
 
 
 @dataclass(frozen=True)
@@ -166,6 +175,18 @@ class SetRoles(Step):
 class SetDesign(Step):
     do = "design"
     design: Design
+
+    @property
+    def batchwise(self) -> bool:
+        return not self.design.time
+
+
+@dataclass(frozen=True)
+class OrderDates(Step):
+    """`order` is day-first or month-first: how to read a date such as 03/04/2024."""
+
+    do = "dates"
+    order: str
 
 
 @dataclass(frozen=True)

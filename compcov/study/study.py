@@ -11,6 +11,7 @@ from math import inf
 import numpy as np
 
 from compcov.data.dataset import Dataset
+from compcov.data.readers.options import ReadOptions
 from compcov.errors import CompcovError
 from compcov.notes import Note
 from compcov.stats.groups import Groups, variables_by_measure, with_warnings
@@ -18,7 +19,7 @@ from compcov.stats.reduction import Components, reduced
 from compcov.stats.scale import standardized
 from compcov.stats.shape.size import without_size
 from compcov.study import accounts, designing, guessing, headers, steps
-from compcov.study.grouping import column_warnings, occasions
+from compcov.study.grouping import column_warnings, occasions, timing
 from compcov.study.grouping.batch import Batch
 from compcov.study.grouping.building import GroupBuilder
 from compcov.study.grouping.individuals import individuals
@@ -61,8 +62,14 @@ class Study:
 
     @property
     def table(self) -> Dataset | None:
-        """The prepared table, with every column."""
-        return None if self.preparation is None else self.preparation.table
+        """The prepared table, with every column, and the ages and intervals if it has times."""
+        return None if self.preparation is None else self._timing.table
+
+    @cached_property
+    def _timing(self) -> timing.Timing:
+        assert self.preparation is not None
+        table = self.preparation.table
+        return timing.timed(table, self.roles) if self.roles.computed else timing.Timing(table)
 
     @property
     def columns(self) -> list[str]:
@@ -91,8 +98,22 @@ class Study:
 
     def after(self, step: steps.Step) -> Study:
         """A step that changes nothing gives this same study, whose groups are built already."""
-        study = self._changed(step)
+        study = self._changed(step)._with_computed(self.roles)
         return self if study.identity == self.identity else study
+
+    def _with_computed(self, before: Roles) -> Study:
+        """With the columns that its times add. Those that are new times cease to be variables."""
+        if self.preparation is None or not (self.roles.times or before.times):
+            return self
+        table = self.preparation.table
+        roles = replace(self.roles, computed=timing.computed_names(table, self.roles))
+        gone = set(before.computed) - {*roles.computed, *table.names}
+        unchosen = gone | (set(roles.times) - set(before.times))
+        return self._with_roles(
+            computed=roles.computed,
+            variables=tuple(name for name in roles.variables if name not in unchosen),
+            covariates=tuple(name for name in roles.covariates if name not in gone),
+        )
 
     def _changed(self, step: steps.Step) -> Study:
         roles = self.roles
@@ -113,7 +134,14 @@ class Study:
                     design=design,
                 )
             case steps.SetDesign(design):
+                if design.time or design.born:
+                    self.rows_for("A time")
                 return self._with_roles(design=design)
+            case steps.OrderDates(order):
+                if self.preparation is None:
+                    return self
+                read = replace(self.preparation.read, date_order=ReadOptions(dates=order).dates)
+                return replace(self, preparation=replace(self.preparation, read=read))
             case steps.MakeGroups(kind, columns, numbers):
                 self.rows_for("Making other groups")
                 partition = Partition(kind, columns, numbers)
@@ -154,7 +182,7 @@ class Study:
         return replace(self, roles=roles)
 
     def _prepared(self, step: steps.TableStep) -> Study:
-        before = self.rows_for(f"The step '{step.do}'")
+        self.rows_for(f"The step '{step.do}'")
         assert self.preparation is not None
         preparation = self.preparation.after(step)
         study, table = replace(self, preparation=preparation), preparation.table
@@ -166,7 +194,7 @@ class Study:
         if isinstance(step, steps.Recode) and step.column in self.roles.groupings:
             return replace(study, only=None)
         if isinstance(step, steps.Derive) and self.roles.variables and not table.landmarks:
-            new = table.columns[len(before.columns)]
+            new = table.columns[len(self.preparation.table.columns)]
             if new.kind == "number":
                 return study._with_roles(variables=(*self.roles.variables, new.name))
         return study
@@ -180,15 +208,20 @@ class Study:
         """The groups to analyse. Until a partition is chosen, all the rows are one group."""
         if self.matrices is not None:
             return self._finished(self._from_matrices(self.matrices))
+        return self._of_whole_table(inf)
+
+    def _of_whole_table(self, row_budget: float) -> Groups:
         table = self.rows_for("This")
         assert self.preparation is not None
-        notes = [*table.notes, *self.preparation.notes]
-        return self._built([table], notes, inf)
+        notes = [*table.notes, *self.preparation.notes, *self._timing.notes]
+        return self._built([table], notes, row_budget)
 
     def groups_with(self, more: Iterable[Dataset], row_budget: float) -> Groups:
         """The groups of a long file, of which this study's table is only the first batch."""
         if self.preparation is None:
             return self.groups
+        if self.roles.computed:  # the step that named the times has read all the rows
+            return self._of_whole_table(row_budget)
         first, pipeline = self.preparation.read, Pipeline(self.preparation.steps)
         notes: list[Note] = []
 
@@ -224,7 +257,8 @@ class Study:
             column_warnings.about_two_ways(name, pairs) for name, pairs in two_ways.items() if pairs
         ]
         earlier = [*notes, *self.guesses, *on_roles, *on_labels, *on_units]
-        return self._finished(builder.groups(self.only, earlier))
+        groups = builder.groups(self.only, earlier)
+        return self._finished(self._timing.attached(groups) if self.roles.computed else groups)
 
     def _from_matrices(self, matrices: Groups) -> Groups:
         roles = replace(self.roles, variables=self.roles.variables or matrices.variables)

@@ -11,6 +11,7 @@ READING = (
     Option("sheet", "a workbook's sheet; several, or all, make one group each", metavar="NAME"),
     Option("sep", "comma, semicolon, tab, bar, space, or one character", metavar="SEP"),
     Option("decimal", "the decimal mark", metavar="point|comma"),
+    Option("dates", "how to read 03/04/2024", str.lower, "day-first|month-first"),
     Option("encoding", "such as utf-8, cp1252 or mac_roman", metavar="NAME"),
     Option("header", "the line that holds the names; 0 for none", whole, "LINE"),
     Option("skip", "lines to pass over at the top", whole, "N"),
@@ -54,6 +55,12 @@ DESIGN = (
         metavar="random|severity|observed",
     ),
     Option("baseline", "the occasion before treatment (default: the first)", metavar="T0|none"),
+    Option(
+        "time",
+        "each occasion's date or age: one column in a long table, or one for each occasion",
+        metavar="COL[,COL]",
+    ),
+    Option("born", "the date of birth, which gives the age with dates in --time", metavar="COL"),
 )
 PREPARATION = (
     Option("join", "add the columns of another table", metavar="FILE", names_file=True),

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from numbers import Integral
 
 from compcov.data.annotated import BELOW_LIMIT
+from compcov.data.dates import ORDERS
 from compcov.errors import CompcovError
 
 SPACES = " "
@@ -32,6 +33,7 @@ class ReadOptions:
     below_limit: what <0.01 stands for, as named in BELOW_LIMIT.
     transpose: the individuals are in columns.
     fill_down: the columns in which a label holds for the blank cells under it.
+    dates: day-first or month-first, for dates such as 03/04/2024.
     sizes: the groups' sizes, for files of bare matrices.
     """
 
@@ -48,8 +50,11 @@ class ReadOptions:
     transpose: bool = False
     fill_down: str | None = None
     sizes: tuple[int, ...] = ()
+    dates: str | None = None
 
     def __post_init__(self) -> None:
+        if self.dates not in (None, *ORDERS):
+            raise CompcovError(f"Dates cannot be '{self.dates}'. Say day-first or month-first.")
         separator = self.separator
         if separator is not None and (len(separator) != 1 or separator in '"\r\n'):
             raise CompcovError(

@@ -73,6 +73,7 @@ def _proposed(session: Session, roles: steps.SetRoles) -> list[str]:
         return [name for name in study.columns if name not in roles.covariates]
     partition = study.roles.partition
     others = [name for name in (roles.subject, roles.occasion, *roles.covariates) if name]
+    others += study.roles.times
     if session.screen.interactive:
         others += filter(headers.names_age, table.names)
         if roles.subject and roles.occasion:

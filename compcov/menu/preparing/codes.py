@@ -6,6 +6,7 @@ from functools import partial
 from compcov.analyses.common.arguments import parse_options, split_words
 from compcov.analyses.common.data_options import DESIGN, PREPARATION, READING, ROLES, request_of
 from compcov.data.dataset import CellError
+from compcov.errors import AmbiguousError
 from compcov.menu import saving
 from compcov.menu.nodes.cov import announce
 from compcov.menu.preparing import design, questions, roles
@@ -33,6 +34,10 @@ _ENTRIES = [
     Entry("DONE", "Go on"),
 ]
 CODES = ("PREPARE", *design.CODES, *(entry.code for entry in _ENTRIES if entry.code != "DONE"))
+_DATE_ORDERS = [
+    Entry("day-first", "03/04/2024 is the 3rd of April"),
+    Entry("month-first", "03/04/2024 is March the 4th"),
+]
 _FOR_MATRICES = ("TRANSFORM", "REDUCE", "OCCASION", "COVARIATES", "DONE")
 
 
@@ -52,8 +57,7 @@ def _prepare(session: Session, code: str, typed: str) -> str:
     if code == "TABLE":
         return saving.prepared(session, typed)
     before = session.study
-    several = _steps(session, code, typed)
-    take_mending(session, *several)
+    several = _taken(session, code, typed)
     study = session.study
     if study.preparation is not before.preparation and study.preparation and before.preparation:
         if not study.has_groups:  # otherwise the account of the groups has them
@@ -61,6 +65,8 @@ def _prepare(session: Session, code: str, typed: str) -> str:
                 if note not in before.preparation.notes:
                     session.screen.note(note)
         show_first_rows(session, [name for name in study.columns if name not in before.columns])
+    if code in ("TIME", "BORN") and study.has_groups:
+        announce(session)
     if code in design.CODES:
         session.screen.say(
             design.in_words(study.groups.design if study.has_groups else study.roles.design)
@@ -72,6 +78,22 @@ def _prepare(session: Session, code: str, typed: str) -> str:
             f"The scale of the variables will be: {study.transformation or 'as read'}."
         )
     return "stay" if study.roles.variables else "VAR_SEL"
+
+
+def _taken(session: Session, code: str, typed: str) -> list[steps.Step]:
+    """Take a code's steps. At a terminal, ask how dates are written if the steps depend on it."""
+    several: list[steps.Step] = []
+    while True:
+        try:
+            several = several or _steps(session, code, typed)
+            take_mending(session, *several)
+        except AmbiguousError as ambiguity:
+            if ambiguity.option != "dates" or not session.screen.interactive:
+                raise
+            session.screen.caution(ambiguity.problem)
+            session.take(steps.OrderDates(session.dialogue.choose("Which order?", _DATE_ORDERS)))
+        else:
+            return several
 
 
 def _choose(session: Session) -> str:

@@ -3,13 +3,15 @@
 from compcov.errors import CompcovError
 from compcov.menu.session import Session
 from compcov.stats.study_design import Design
-from compcov.study import designing, steps
+from compcov.study import choosing, designing, steps
 
 _QUESTIONS = {
     "paired": "Does a subject stand in several groups? (yes or no)",
     "control": "Which group is the control? (or none)",
     "allocation": "How did subjects come to be in their groups? (random, severity or observed)",
     "baseline": "Which visit came before treatment? (or none)",
+    "time": "Which columns hold each visit's date or age? (or none)",
+    "born": "Which column holds the date of birth? (or none)",
 }
 CODES = tuple(fact.upper() for fact in _QUESTIONS)
 _YES_OR_NO = {"yes": True, "y": True, "no": False, "n": False}
@@ -24,6 +26,8 @@ def step(session: Session, fact: str, typed: str) -> steps.SetDesign:
 
     def parse(answer: str) -> steps.SetDesign:
         design = session.study.roles.design
+        if fact in ("time", "born"):
+            return choosing.times(session.study, **{fact: answer})
         if fact != "paired":
             return steps.SetDesign(designing.with_facts(design, **{fact: answer}))  # type: ignore[arg-type]
         if not is_yes_or_no(answer):
@@ -35,7 +39,9 @@ def step(session: Session, fact: str, typed: str) -> steps.SetDesign:
 
 def in_words(design: Design) -> str:
     baseline = "the first visit" if design.baseline is None else design.baseline or "none"
+    time = f" Time: {', '.join(design.time)}." if design.time else ""
+    born = f" Born: {design.born}." if design.born else ""
     return (
         f"Allocation: {design.allocation or 'observed'}. Control: {design.control or 'none'}. "
-        f"Baseline: {baseline}. Paired: {'yes' if design.paired else 'no'}."
+        f"Baseline: {baseline}. Paired: {'yes' if design.paired else 'no'}.{time}{born}"
     )

@@ -48,8 +48,9 @@ def chosen(batch: Batch, roles: Roles) -> list[str]:
         for column in free
         if column.kind == "text" and 0 < (guessing.levels(column) or 0) <= _MOST_LABELS
     ]
+    named = (*roles.computed[:2], *roles.random, *roles.covariates)
     names = [
-        *(name for name in (*roles.random, *roles.covariates) if name in table.names),
+        *(name for name in named if name in table.names),
         *usual,
         *labels,
         *(numbers if len(numbers) <= _MOST_NUMBERS else []),

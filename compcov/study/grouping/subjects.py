@@ -34,7 +34,7 @@ def by_subject(batch: Batch, roles: Roles) -> Batch:
     if roles.occasion and not roles.occasions:
         batch = dated.as_visits(batch, roles.subject, roles.occasion)
     table, column = batch.table, batch.table.column(roles.subject)
-    factors = {name: _completed(factor, column) for name, factor in batch.factors.items()}
+    factors = {name: completed(factor, column) for name, factor in batch.factors.items()}
     targets, first = cross([column.categories()[0], *(codes + 1 for codes, _ in factors.values())])
     names, reused = _names(column, first, factors)
     if roles.design.paired or guessing.holds_blocks(column):  # in every group by design
@@ -118,7 +118,7 @@ def _placed_rows(batch: Batch, names: Sequence[str]) -> Batch:
     )
 
 
-def _completed(factor: Factor, subject: Column) -> Factor:
+def completed(factor: Factor, subject: Column) -> Factor:
     """A group that stands on only some of a subject's rows holds for the others."""
     codes, labels = factor
     targets, subjects = subject.categories()

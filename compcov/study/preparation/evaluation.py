@@ -11,12 +11,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from compcov import ways
-from compcov.data import cells
+from compcov.data import cells, dates
 from compcov.data.dataset import Column, Dataset, text_column
 from compcov.errors import CompcovError
 from compcov.notes import Remedy
 from compcov.stats.linalg import Array
-from compcov.study.expressions import Call, Chain, Constant, Expression, Reference
+from compcov.study.expressions import DURATIONS, Call, Chain, Constant, Expression, Reference
 
 # In binary, 82.1 - 78.1 falls just short of 4. Numbers this close, for their size, are equal.
 _ROUNDING = 1e-12
@@ -178,6 +178,11 @@ class Evaluator:
         if call.function in _ARITHMETIC:
             operands = [self.numbers(argument, rows) for argument in call.arguments]
             return Column("", "number", self._calculated(call.function, operands, rows, call.text))
+        if call.function in DURATIONS:
+            values = (self.value(argument, rows) for argument in call.arguments)
+            columns = (v if isinstance(v, Column) else as_column(v, "") for v in values)
+            start, end = (dates.days(self.table, column, rows) for column in columns)
+            return Column("", "number", (end - start) / dates.DAYS_IN[call.function])
         if call.function == "not":
             return Condition(1 - self.truth(first, rows))
         value = self.value(first, rows)
