@@ -64,8 +64,7 @@ def _with_scores(table: Dataset, groups: Groups, ending: str) -> Dataset:
 def notes_on(study: Study) -> list[Note]:
     """The notes on what was done to make the prepared table."""
     table = study.rows_for("The prepared table")
-    assert study.preparation is not None
-    notes = [*table.notes, *study.preparation.notes]
+    notes = study.table_notes
     if study.roles.variables:
         notes += [*study.batch(table).notes, *accounts.of_transformation(study.transformation)]
     return notes

@@ -15,7 +15,7 @@ from compcov.notes import Note, Remedy
 from compcov.stats import needs
 from compcov.stats.groups import Groups
 from compcov.stats.model import terms
-from compcov.study import arms, choosing, designing, expressions, guessing, headers, proposal, steps
+from compcov.study import choosing, designing, expressions, guessing, headers, proposal, steps
 from compcov.study.choosing import Names
 from compcov.study.preparation import joining
 from compcov.study.preparation.landmarks import coordinates

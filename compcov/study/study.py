@@ -211,10 +211,13 @@ class Study:
         return self._of_whole_table(inf)
 
     def _of_whole_table(self, row_budget: float) -> Groups:
-        table = self.rows_for("This")
+        return self._built([self.rows_for("This")], self.table_notes, row_budget)
+
+    @property
+    def table_notes(self) -> list[Note]:
+        """The notes on reading the table, on preparing it, and on its ages and intervals."""
         assert self.preparation is not None
-        notes = [*table.notes, *self.preparation.notes, *self._timing.notes]
-        return self._built([table], notes, row_budget)
+        return [*self._timing.table.notes, *self.preparation.notes, *self._timing.notes]
 
     def groups_with(self, more: Iterable[Dataset], row_budget: float) -> Groups:
         """The groups of a long file, of which this study's table is only the first batch."""

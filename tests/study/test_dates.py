@@ -1,6 +1,7 @@
 """Dates, ages and intervals, against Python's datetime."""
 
 from datetime import date, timedelta
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from compcov.errors import AmbiguousError
 from compcov.study import choosing, journal, steps
 from compcov.study.state import State
 from compcov.study.study import Study
+from tests.support import write
 
 N = 24
 rng = np.random.default_rng(5)
@@ -26,9 +28,9 @@ WIDE = {"group": "arm", "occasion": "T0,T1"}
 LONG = {"group": "arm", "subject": "id", "occasion": "visit"}
 
 
-def wide(write=date.isoformat, **more):
+def wide(spell=date.isoformat, **more):
     days = {"DOB": BORN, "Date T0": FIRST, "Date T1": LAST}
-    written = {name: [write(day) for day in column] for name, column in days.items()}
+    written = {name: [spell(day) for day in column] for name, column in days.items()}
     return {"arm": ARMS, **written, "y T0": Y[0], "y T1": Y[1], **more}
 
 
@@ -140,3 +142,13 @@ def test_the_design_may_come_at_any_step_and_be_changed(place):
     state = state.after(choosing.times(state.study, "none"), 9)
     assert state.groups.observations.elapsed is None
     assert "interval" not in state.groups.rows.background
+
+
+def test_a_terminal_asks_for_the_order_and_the_journal_keeps_it(menus):
+    rows = [f"{i + 1}/3/2010,5/{i + 1}/2021,{i * i % 7}.5" for i in range(12)]
+    file = write("dated.csv", "\n".join(["DOB,Date,y", *rows]))
+    session = menus("TIME Date", "month-first", "BORN DOB", files=[file], terminal=True)
+    expected = [(date(2021, 5, i + 1) - date(2010, i + 1, 3)).days / 365.25 for i in range(12)]
+    assert_allclose(session.study.table.values("age"), expected)
+    *_, last = journal.replay(next(Path("journals").glob("*.jsonl")))
+    assert_allclose(last.state.study.table.values("age"), expected)
