@@ -15,7 +15,7 @@ from compcov.notes import Note, Remedy
 from compcov.stats import needs
 from compcov.stats.groups import Groups
 from compcov.stats.model import terms
-from compcov.study import choosing, designing, expressions, guessing, headers, proposal, steps
+from compcov.study import arms, choosing, designing, expressions, guessing, headers, proposal, steps
 from compcov.study.choosing import Names
 from compcov.study.preparation import joining
 from compcov.study.preparation.landmarks import coordinates
@@ -162,7 +162,30 @@ class Planner:
             only = request.only if isinstance(request.only, str) else tuple(map(str, request.only))
             self.take(steps.KeepGroups(only))
 
-        self._roles(request)
+    def _roles(self, request: Request) -> None:
+        """Times need the occasions, and give the age and the interval, which may be covariates."""
+        subject, occasion, covariates = request.subject, request.occasion, request.covariates
+        if subject:
+            self.read_all()
+        self._part_arms(request)
+        if request.time is not None or request.born is not None:
+            if subject is not None or occasion is not None:
+                self.take(choosing.roles(self.study, subject, occasion))
+            self.take(choosing.times(self.study, request.time, request.born))
+            subject = occasion = None
+        if any(role is not None for role in (subject, occasion, covariates)):
+            self.take(choosing.roles(self.study, subject, occasion, covariates))
+
+    def _part_arms(self, request: Request) -> None:
+        table = self.study.table
+        if table is None or request.occasion is None:
+            return
+        roles = choosing.roles(self.study, request.subject, request.occasion)
+        if roles.occasions and not roles.occasion:
+            roles = arms.with_events(table, roles)
+        for step in arms.parting(table, roles):
+            self.take(step)
+            self.arms = arms.column_name(table)
 
     def _join(self, request: Request) -> None:
         if request.join is None:
