@@ -41,7 +41,7 @@ __all__ = [
 ]
 
 _KEEP_GAPS = Way("", "", "keep_gaps=True")
-_LAYOUT = ("transpose", "fill_down", "sizes")
+_LAYOUT = ("transpose", "fill_down", "sizes", "headings", "sheets_are", "paired")
 _Path = str | os.PathLike[str]
 
 
@@ -75,6 +75,8 @@ def read(
     rows: bool = True,
     keep_gaps: bool = False,
     sheet: str | None = None,
+    sheets_are: Literal["groups", "visits"] | None = None,
+    headings: Names = None,
     sep: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -145,6 +147,10 @@ def read(
         Each is guessed unless it is given.
     dates : {"day-first", "month-first"}, optional
         How to read 03/04/2024, where no date of the table settles it.
+    sheets_are : {"groups", "visits"}, optional
+        What several sheets stand for.
+    headings : str or list of str, optional
+        What each row of the header holds, from the top: "measure", "occasion" or "group".
     header, skip : int, optional
         The line that holds the names, or 0 for none; the lines to pass over.
     missing, not_missing : list, optional
@@ -172,7 +178,7 @@ def read(
     """
     options = _options(encoding, sep, decimal, header, skip, sheet, missing, dates=dates)
     options = _with_cells(options, not_missing, strip_marks, below_limit)
-    options = _laid_out(options, transpose, fill_down, sizes)
+    options = _laid_out(options, transpose, fill_down, sizes, headings, sheets_are, paired)
     request = _request(
         options,
         group=group,
@@ -207,7 +213,9 @@ def read(
     return groups
 
 
-def prepare(source: Any, path: _Path, *, replace: bool = False, **keywords: Any) -> None:
+def prepare(
+    source: Any, path: _Path, *, replace: bool = False, long: bool = False, **keywords: Any
+) -> None:
     """Save the table that `read` would analyse, with every column, as .csv or .xlsx.
 
     Parameters
@@ -218,6 +226,8 @@ def prepare(source: Any, path: _Path, *, replace: bool = False, **keywords: Any)
         Its ending chooses the format.
     replace : bool
         Whether a file that exists may be replaced.
+    long : bool
+        One row for each subject and occasion, as it always is where sheets or a header hold those.
     **keywords
         Those of `read`, but for `rows` and `keep_gaps`.
 
@@ -232,10 +242,13 @@ def prepare(source: Any, path: _Path, *, replace: bool = False, **keywords: Any)
     reading = {name: keywords.pop(name) for name in vars(ReadOptions()) if name in keywords}
     layout = {name: reading.pop(name) for name in _LAYOUT if name in reading}
     options = _laid_out(_options(**reading), **layout)
-    study = whole_study(_parts(source, options), _request(options, **keywords))
+    study = whole_study(
+        _parts(source, options),
+        _request(options, paired=layout.get("paired"), over_occasions=True, **keywords),
+    )
     target = user_path(path)
     sources.check_not_among(target, _paths(source) + _paths(keywords.get("join")))
-    writing.save_rows(prepared_table(study), target, replace=replace)
+    writing.save_rows(prepared_table(study, long=long), target, replace=replace)
 
 
 def _options(
@@ -267,11 +280,25 @@ def _with_cells(
 
 
 def _laid_out(
-    options: ReadOptions, transpose: bool = False, fill_down: Names = None, sizes: Any = ()
+    options: ReadOptions,
+    transpose: bool = False,
+    fill_down: Names = None,
+    sizes: Any = (),
+    headings: Names = None,
+    sheets_are: str | None = None,
+    paired: bool | None = None,
 ) -> ReadOptions:
     columns = fill_down if isinstance(fill_down, str | None) else ",".join(fill_down)
     every_size = tuple(sizes) if isinstance(sizes, Iterable) else (sizes,)
-    return dataclasses.replace(options, transpose=transpose, fill_down=columns, sizes=every_size)
+    return dataclasses.replace(
+        options,
+        transpose=transpose,
+        fill_down=columns,
+        sizes=every_size,
+        headings=headings if isinstance(headings, str | None) else ",".join(headings),
+        sheets_are=sheets_are,
+        paired=bool(paired),
+    )
 
 
 def _request(options: ReadOptions, **keywords: Any) -> Request:

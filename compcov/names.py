@@ -13,23 +13,28 @@ _LONGEST_COMPARED_WORD = 200
 _LONGEST_RANGE = 400  # characters searched for the dash of a range
 _LONGEST_QUOTED = 80  # characters of the user's word that a message repeats
 _BRACKETS = re.compile(r"(?<=\S)\s*[(\[][^()\[\]]*[)\]]$")
+UNNAMED_MEASURE = "value"  # where the columns are named only by their group or occasion
 
 
 class Headed(str):
-    """A column's name made of a heading and of its `own` name, as "After SNA" is.
+    """A column's name, with the `path` of labels above it in a header of several rows.
 
-    It also answers to the name that it has `without` the heading, such as SNA.2.
+    "After SNA" has the path After, SNA. It also answers to the name that it has `without` its
+    headings, such as SNA.2.
     """
 
-    heading: str
-    own: str
+    path: tuple[str, ...]
     without: str
 
     @staticmethod
-    def of(heading: str, own: str, without: str) -> "Headed":
-        name = Headed(f"{heading} {own}")
-        name.heading, name.own, name.without = heading, own, without
-        return name
+    def of(name: str, path: Sequence[str], without: str) -> "Headed":
+        headed = Headed(name)
+        headed.path, headed.without = tuple(path), without
+        return headed
+
+    @property
+    def own(self) -> str:
+        return self.path[-1]
 
 
 def without_accents(name: str) -> str:
@@ -74,6 +79,13 @@ def matches(word: str, names: Sequence[str]) -> list[int]:
     if any(isinstance(name, Headed) for name in names):
         return matches(word, [name.without if isinstance(name, Headed) else name for name in names])
     return []
+
+
+def unused(name: str, names: Sequence[str]) -> str:
+    """The name, changed if need be so that it matches none of the others."""
+    while matches(name, names):
+        name += "_"
+    return name
 
 
 def find(word: str, names: Sequence[str], kind: str) -> int:

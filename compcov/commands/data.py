@@ -27,11 +27,17 @@ def add_data(parser: argparse.ArgumentParser) -> None:
     add_reading(parser)
 
 
-def opened(parsed: argparse.Namespace, *, grouped: bool, terms: Values | None = None) -> Planner:
+def opened(
+    parsed: argparse.Namespace,
+    *,
+    grouped: bool,
+    over_occasions: bool = False,
+    terms: Values | None = None,
+) -> Planner:
     """The study that the command line describes. With `grouped`, it must have groups.
 
     `terms` are an analysis's options, whose model may name more columns.
     """
     values = given((*STUDY, *READING), parsed) | dict(terms or {})
-    request = data_options.request_of(values, guess_group=grouped)
+    request = data_options.request_of(values, guess_group=grouped, over_occasions=over_occasions)
     return open_study(sources.read_parts(parsed.files, request.options), request)

@@ -30,6 +30,7 @@ def run_export(parsed: argparse.Namespace) -> None:
 
 def add_prepare(parser: argparse.ArgumentParser) -> None:
     add_data(parser)
+    parser.add_argument("--long", action="store_true", help="one row for each subject and occasion")
     add_output(parser, "the table, .csv or .xlsx")
 
 
@@ -37,8 +38,8 @@ def run_prepare(parsed: argparse.Namespace) -> None:
     saving.ending(parsed.output, writing.ROW_ENDINGS)
     check_target(parsed.output, parsed)
     with showing_progress("Preparing"):
-        study = opened(parsed, grouped=False).whole()
-        table = prepared_table(study)
+        study = opened(parsed, grouped=False, over_occasions=True).whole()
+        table = prepared_table(study, long=parsed.long)
         writing.save_rows(table, parsed.output, replace=parsed.force)
     size = f"{count(len(table), 'row')}, {count(len(table.columns), 'column')}"
     saved = Text(f"Saved {parsed.output}: {size}.")

@@ -180,6 +180,31 @@ class Layout:
     sized: bool = True
 
 
+@dataclass(frozen=True)
+class Axes:
+    """What the sheets of a table and the rows of its header say of the study.
+
+    Attributes:
+        header: for each row of the header, from the top, its role and its labels.
+        groups: the columns that were made of the axes that are groups.
+        paired: whether each `subject` stands in all of them.
+        occasion: the column that names the sheets, if those are visits.
+        occasions: the labels of the row of the header that holds the occasions, if one does.
+        optional: the columns also make sense as they stand, as "After SNA" does, so only an
+            analysis of occasions takes those.
+        retraced: a sheet of repeat tracings that was left out.
+    """
+
+    header: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    groups: tuple[str, ...] = ()
+    paired: bool = False
+    subject: str | None = None
+    occasion: str | None = None
+    occasions: tuple[str, ...] = ()
+    optional: bool = False
+    retraced: str | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Dataset:
     """Columns of one length. A row keeps its line, position and name through every step.
@@ -192,6 +217,7 @@ class Dataset:
         counters: columns that only numbered the rows before some were filtered out, and how.
         landmarks: which columns are coordinates, if any are.
         date_order: "day-first" or "month-first", if the user has said how dates are written.
+        title: what stood alone above the header.
     """
 
     source: str
@@ -205,6 +231,8 @@ class Dataset:
     counters: Mapping[str, str] = field(default_factory=dict)
     landmarks: Layout | None = None
     date_order: str | None = None
+    title: str = ""
+    axes: Axes = field(default_factory=Axes)
 
     def __len__(self) -> int:
         return len(self.lines)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from contextlib import suppress
 
 from compcov import ways
 from compcov.errors import CompcovError
@@ -110,6 +111,9 @@ def _occasions(
     words = tuple(dict.fromkeys(filter(None, (str(word).strip() for word in asked))))
     if len(words) < 2:
         return _occasion_column(words[0] if words else "", columns), ()
+    if table is not None and table.axes.occasions:  # T1 will do for T1 (pre-treatment)
+        with suppress(CompcovError):
+            return None, pick(words, table.axes.occasions)
     in_names = any(
         len(by_occasion) > 1 for by_occasion in occasions.by_measure(columns, words).values()
     )

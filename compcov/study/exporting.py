@@ -5,15 +5,48 @@ from dataclasses import replace
 import numpy as np
 
 from compcov.data.dataset import Column, Dataset
+from compcov.names import unused
 from compcov.notes import Note
 from compcov.stats.groups import Groups
-from compcov.study import accounts
+from compcov.study import accounts, guessing
 from compcov.study.study import Study
 
 _WITHOUT_SIZE = ("log-shape", "burnaby", "allometry")
 
 
-def prepared_table(study: Study) -> Dataset:
+def prepared_table(study: Study, *, long: bool = False) -> Dataset:
+    """The table of `_by_individual`; or, if `long`, with a row for each occasion of each.
+
+    It is always long where the occasions are those of the file's sheets or header.
+    """
+    table, axes = _by_individual(study), study.rows_for("The prepared table").axes
+    if not study.roles.variables or not (long or axes.occasion or axes.occasions):
+        return table
+    batch = study.batch(study.rows_for("The prepared table"))
+    if batch.occasions is None:
+        return table
+    occasions, t = batch.occasions, len(batch.occasions.names)
+    shared = [column for column in table.columns if column.name not in batch.measurements]
+    if not study.roles.subject and guessing.identifier(table, batch.measurements) is None:
+        shared.insert(0, Column(unused("subject", table.names), "number", table.positions + 1.0))
+    rows = np.repeat(np.arange(len(table)), t)
+    visit = np.tile(np.arange(t), len(table))
+    name = occasions.column or unused("occasion", table.names)
+    values = np.array([table.column(name).numbers for name in batch.measurements])
+    by_measure = values.reshape(-1, t, len(table)).swapaxes(1, 2).reshape(-1, len(rows))
+    columns = (
+        *(column.take(rows) for column in shared),
+        Column(name, "text", codes=visit, labels=occasions.names),
+        *(
+            Column(measure, "number", x)
+            for measure, x in zip(occasions.measures, by_measure, strict=True)
+        ),
+    )
+    attended = np.flatnonzero(~np.isnan(by_measure).all(axis=0))
+    return replace(table.take(rows), columns=columns).take(attended)
+
+
+def _by_individual(study: Study) -> Dataset:
     """Every column, on the rows that are kept, with or without gaps.
 
     Once variables are chosen, they are transformed, and each subject has one row.

@@ -27,6 +27,9 @@ _SHARE_REPEATED = 0.3
 
 def propose(table: Dataset, subject: str | None = None) -> steps.SetRoles:
     """`subject` is given where it is known already."""
+    axes = table.axes
+    if axes.occasion or axes.occasions or axes.paired:
+        return steps.SetRoles(subject or axes.subject, axes.occasion, axes.occasions)
     subject = subject or _repeated_subject(table)
     occasion = _occasion(table, subject) if subject else None
     group = likely_group(table, steps.SetRoles(subject, occasion))

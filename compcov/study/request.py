@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 from math import inf
 
 from compcov import ways
-from compcov.data.dataset import Dataset, stacked
+from compcov.data.dataset import Axes, Dataset, stacked
 from compcov.data.readers.options import ReadOptions
 from compcov.errors import AmbiguousError, CompcovError
-from compcov.names import listing
+from compcov.names import listing, matches
 from compcov.notes import Note, Remedy
 from compcov.stats import needs
 from compcov.stats.groups import Groups
@@ -28,7 +28,8 @@ class Request:
     """Each field is the flag of that name, which docs/study.md describes. None changes nothing.
 
     `model` and `random` bring in the columns that a model will need. With `guess_group`, the only
-    column that could be a grouping is taken when none is named. `options` are those with which
+    column that could be a grouping is taken when none is named. With `over_occasions`, so are those
+    that a header shows. `options` are those with which
     the data were read, and serve for a joined file too.
     """
 
@@ -58,6 +59,7 @@ class Request:
     model: str | None = None
     random: Names = None
     guess_group: bool = False
+    over_occasions: bool = False
     options: ReadOptions = field(default_factory=ReadOptions)
 
 
@@ -74,9 +76,23 @@ def open_study(parts: Iterator[Dataset | Groups], request: Request) -> "Planner"
     planner = Planner(Study.of(first), (part for part in parts if isinstance(part, Dataset)))
     if planner.study.table is not None and planner.study.table.landmarks:
         planner.read_all()
+    if isinstance(first, Dataset):
+        request = _with_axes(request, first.axes)
     planner.follow(request)
     planner.complete(request)
     return planner
+
+
+def _with_axes(request: Request, axes: Axes) -> Request:
+    """The roles that the sheets and the header give, where the user has named none."""
+    named = [request.group] if isinstance(request.group, str) else request.group or ()
+    grouped_by = [name for listed in named for name in str(listed).split(",")]
+    if axes.occasion and matches(axes.occasion, grouped_by):
+        return request
+    subject, occasion = request.subject or axes.subject, request.occasion
+    if occasion is None and (request.over_occasions or not axes.optional):
+        occasion = axes.occasion or axes.occasions or None
+    return replace(request, subject=subject, occasion=occasion)
 
 
 def varied(study: Study, request: Request) -> Study:
@@ -285,10 +301,9 @@ class Planner:
         ]
         texts = [name for name in candidates if table.column(name).kind == "text"]
         columns, notes = list(roles.factors), []
-        if not columns and table.origin and table.origin not in others:
-            columns = [table.origin]
-        if not columns and self.arms and self.arms not in others:
-            columns = [self.arms]
+        if not columns:
+            made = dict.fromkeys([table.origin, *table.axes.groups, self.arms])
+            columns = [name for name in made if name and name not in others]
         if not columns and guess:
             optional = bool(roles.covariates or roles.occasion or roles.occasions)
             columns = _only_grouping(table, candidates, texts, others, optional)
@@ -345,9 +360,12 @@ def _only_grouping(
         if candidates
         else f"None of {listing(table.names)} looks like one."
     )
-    raise CompcovError(
-        f"A column must tell the groups apart. {could}", Remedy("Name it", ways.GROUPS)
-    )
+    remedies = [Remedy("Name it", ways.GROUPS)]
+    if not texts and not table.axes.header:
+        remedies.append(
+            Remedy("If each column is a group, say so", ways.reading("headings", "group"))
+        )
+    raise CompcovError(f"A column must tell the groups apart. {could}", *remedies)
 
 
 def _table_to_join(file: str, options: ReadOptions) -> Dataset:

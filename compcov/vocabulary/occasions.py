@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Literal, Protocol
 
 from compcov.names import fold
@@ -62,6 +63,15 @@ def likely_kind(occasions: NamedOccasions) -> OccasionKind:
 def mentions_occasion(heading: str) -> bool:
     """Whether a heading holds a stage, a side or a numbered visit, as "After treatment" does."""
     return bool(re.search(_MENTION, fold(heading)))
+
+
+def are_numbered(labels: Sequence[str]) -> bool:
+    """Whether labels count upwards after the same word, in any language: T1 (pre), T2 (post)."""
+    parts = [re.match(r"(\D*)([0-9]{1,9}(?:[.,][0-9]+)?)", fold(label)) for label in labels]
+    numbered = [(part[1], float(part[2].replace(",", "."))) for part in parts if part]
+    if len(numbered) < max(len(labels), 2) or len({word for word, _ in numbered}) > 1:
+        return False
+    return all(first < second for first, second in pairwise(numbered))
 
 
 def times_in(labels: Sequence[str]) -> list[float] | None:

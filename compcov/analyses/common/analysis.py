@@ -86,6 +86,11 @@ class Needs:
         """Whether to look for a grouping that was not named. Occasions need none."""
         return self.groups > 1 or (self.means and not self.occasions)
 
+    @property
+    def over_occasions(self) -> bool:
+        """Whether to take the occasions that a header shows, where none are named."""
+        return self.occasions or self.repeats or self.groups_or_occasions
+
     def lacks(self, groups: Groups) -> list[Lack]:
         faults = {
             Lack.ROWS: self.rows is RowUse.NEEDED and groups.rows is None,

@@ -8,7 +8,13 @@ from compcov.data.readers.options import ReadOptions, missing_codes
 from compcov.study.request import Request
 
 READING = (
-    Option("sheet", "a workbook's sheet; several, or all, make one group each", metavar="NAME"),
+    Option("sheet", "a workbook's sheet; several, or all, are groups or visits", metavar="A,B|all"),
+    Option("sheets_are", "what several sheets stand for", str.lower, "groups|visits"),
+    Option(
+        "headings",
+        "what each row of the header holds, from the top: measure, occasion or group",
+        metavar="ROLE,ROLE",
+    ),
     Option("sep", "comma, semicolon, tab, bar, space, or one character", metavar="SEP"),
     Option("decimal", "the decimal mark", metavar="point|comma"),
     Option("dates", "how to read 03/04/2024", str.lower, "day-first|month-first"),
@@ -45,8 +51,9 @@ ROLES = (
     ),
     Option("covariates", "columns of numbers or labels to allow for", metavar="A,B"),
 )
+PAIRED = Option("paired", "a subject stands in several groups: split mouth, crossover, pairs", None)
 DESIGN = (
-    Option("paired", "a subject stands in several groups: split mouth, crossover, pairs", None),
+    PAIRED,
     Option("control", "the group that the others are compared with", metavar="LABEL"),
     Option(
         "allocation",
@@ -86,15 +93,18 @@ STUDY = (*CHOICES, *ROLES, *DESIGN, *PREPARATION)
 
 
 def read_options(values: Values) -> ReadOptions:
-    return ReadOptions(**_among(READING, values))
+    return ReadOptions(**_among((*READING, PAIRED), values))
 
 
-def request_of(values: Values, *, guess_group: bool = False) -> Request:
+def request_of(
+    values: Values, *, guess_group: bool = False, over_occasions: bool = False
+) -> Request:
     return Request(
         **_among(STUDY, values),
         model=values.get("model"),
         random=values.get("random"),
         guess_group=guess_group,
+        over_occasions=over_occasions,
         options=read_options(values),
     )
 

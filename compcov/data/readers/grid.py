@@ -62,7 +62,7 @@ def individuals(
     if not body:
         raise CompcovError(f"{source} has a header but no rows. Check that it was saved whole.")
     schema = infer(body, layout, source, unit, options, sep)
-    return schema, schema.dataset(body, notes)
+    return schema, replace(schema.dataset(body, notes), title=layout.title)
 
 
 def matrix_header(rows: list[Row]) -> MatrixHeader | None:

@@ -9,7 +9,7 @@ import numpy as np
 from compcov.data.dataset import Column, Dataset
 from compcov.data.readers.matrices.matrix_layout import UNNAMED_GROUP
 from compcov.errors import CompcovError
-from compcov.names import listing, matches
+from compcov.names import listing, matches, unused
 from compcov.stats.groups import Groups
 
 
@@ -32,8 +32,7 @@ def joined(members: Sequence[Member], origin: str) -> Iterator[Dataset | Groups]
             else:
                 if first is None:
                     first = part
-                    while matches(origin, first.names):
-                        origin += "_"
+                    origin = unused(origin, first.names)
                 codes = np.zeros(len(part), dtype=int)
                 label = Column(origin, "text", codes=codes, labels=[member.name])
                 yield replace(part, columns=(*_aligned(part, first), label), origin=origin)

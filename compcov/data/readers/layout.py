@@ -8,10 +8,10 @@ from itertools import pairwise
 from compcov import limits, ways
 from compcov.data import cells
 from compcov.data.cells import filled
-from compcov.data.readers.arranging.headings import under_headings
+from compcov.data.readers import stacked_header
 from compcov.data.readers.text.splitting import Row
 from compcov.errors import AmbiguousError, CompcovError
-from compcov.names import listing
+from compcov.names import Headed, listing
 from compcov.notes import Note, Remedy
 from compcov.vocabulary.units import suits_row_of_units
 
@@ -24,7 +24,7 @@ _MOST_LINES_LISTED = 6  # keeps a note short
 class Layout:
     """`header` is as written, or None; `names` are distinct, and `body` starts at that row.
 
-    `numeric` holds the positions of the columns of numbers.
+    `numeric` holds the positions of the columns of numbers. `title` stood alone above the header.
     """
 
     names: list[str]
@@ -32,6 +32,7 @@ class Layout:
     body: int = 0
     numeric: list[int] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
+    title: str = ""
 
 
 def is_comment(row: Row) -> bool:
@@ -75,6 +76,8 @@ def find_layout(rows: list[Row], source: str, unit: str, header_line: int | None
     if labels_only := _layout_of_labels(rows, unit, header_line):
         return labels_only
     shape = _Shape(_typical_rows(rows, source))
+    if header_line is None and (stacked := _stacked_layout(rows, shape, unit)):
+        return stacked
     header_row: int | None
     if header_line is None:
         header_row, body = _guessed_header(rows, shape, source, unit)
@@ -90,11 +93,47 @@ def find_layout(rows: list[Row], source: str, unit: str, header_line: int | None
         return Layout(names, None, body, shape.numeric, notes)
     header = _header_cells(rows[header_row], shape, source, unit)
     names, renamed = distinct_names(header)
-    guessed_below = header_line is None and header_row > 0
-    if guessed_below and (headed := under_headings(rows[header_row - 1], header, names)):
-        skipped.remove(rows[header_row - 1].line)
-        names, renamed, notes = headed, [], passed_over("titles, units or notes", unit, skipped)
-    return Layout(names, header, body, shape.numeric, notes + renamed)
+    return Layout(names, header, body, shape.numeric, notes + renamed, _title(rows[:header_row]))
+
+
+def _title(above: Sequence[Row]) -> str:
+    alone = (row for row in reversed(above) if filled(row.cells) == 1 and not is_comment(row))
+    return next(("".join(map(cells.label, row.cells)) for row in alone), "")
+
+
+def _stacked_layout(rows: list[Row], shape: "_Shape", unit: str) -> Layout | None:
+    """The layout, if the header has several rows."""
+    body = next((i for i, row in enumerate(rows) if shape.is_data(row)), 0)
+    if body and stacked_header.names_times(rows[body], rows[body - 1], shape.width):
+        end = body = body + 1
+    else:
+        # Rows with every number missing or mistyped are individuals too.
+        while body and shape.is_blank_individual(rows[body - 1]):
+            if body > 1 and stacked_header.names_times(rows[body - 1], rows[body - 2], shape.width):
+                break
+            body -= 1
+        end = body - (body > 0 and _is_units(rows[body - 1]))
+    above = [row for row in rows[:end] if not is_comment(row)]
+    stack = stacked_header.paths_of(above, shape.width, shape.used)
+    if stack is None:
+        return None
+    paths, depth = stack
+    header = [path[-1] if path else "" for path in paths]
+    times = Counter(header)
+    # A name takes its headings where it needs them to be told from another.
+    names, renamed = distinct_names(
+        [
+            " ".join(path if times[own] > 1 else path[-1:])
+            for path, own in zip(paths, header, strict=True)
+        ]
+    )
+    names = [
+        Headed.of(name, path, without) if len(path) > 1 else name
+        for name, path, without in zip(names, paths, distinct_names(header)[0], strict=True)
+    ]
+    skipped = [row.line for row in rows[:body] if row not in above[-depth:]]
+    notes = [*passed_over("titles, units or notes", unit, skipped), *renamed]
+    return Layout(names, header, body, shape.numeric, notes, _title(above[:-depth]))
 
 
 def _layout_of_labels(rows: list[Row], unit: str, header_line: int | None) -> Layout | None:

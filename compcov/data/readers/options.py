@@ -10,6 +10,7 @@ from compcov.errors import CompcovError
 SPACES = " "
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": SPACES}
 DECIMALS = {"point": ".", "comma": ","}
+MEASURE, OCCASION, GROUP = "measure", "occasion", "group"
 
 
 def missing_codes(text: str) -> tuple[str, ...]:
@@ -26,7 +27,10 @@ class ReadOptions:
     sep, decimal: a character, or its name in SEPARATORS or DECIMALS.
     header: the number of the line that holds the names, or 0 if none does.
     skip: lines to pass over at the top.
-    sheet: names or numbers of a workbook's sheets, or "all"; several make one group each.
+    sheet: names or numbers of a workbook's sheets, or "all".
+    sheets_are: "groups" or "visits", where several sheets are read.
+    headings: what each row of the header holds, from the top, as in "occasion,measure".
+    paired: the groups in the header or in the sheets have the same subjects.
     missing: more spellings of a missing value, such as -999.
     not_missing: labels to keep as written, such as NA or 1.10.
     strip_marks: read 12.3* and (12.3) as 12.3.
@@ -51,6 +55,9 @@ class ReadOptions:
     fill_down: str | None = None
     sizes: tuple[int, ...] = ()
     dates: str | None = None
+    headings: str | None = None
+    sheets_are: str | None = None
+    paired: bool = False
 
     def __post_init__(self) -> None:
         if self.dates not in (None, *ORDERS):
@@ -66,10 +73,22 @@ class ReadOptions:
             raise CompcovError(
                 f"A value below a limit cannot be '{self.below_limit}'. Say half, limit or missing."
             )
+        if self.sheets_are not in (None, "groups", "visits"):
+            raise CompcovError(f"Sheets cannot be '{self.sheets_are}'. Say groups or visits.")
+        for role in set(self.axis_roles) - {MEASURE, OCCASION, GROUP}:
+            raise CompcovError(
+                f"A row of the header cannot be '{role[:40]}'. Say measure, occasion or group for "
+                "each, from the top, as in occasion,measure."
+            )
         if self.skip < 0 or (self.header or 0) < 0:
             raise CompcovError("Lines are counted from 1: header and skip cannot be negative.")
         if not all(isinstance(size, Integral) and size > 1 for size in self.sizes):
             raise CompcovError("Each size must be a whole number, 2 or more, as in 50,40.")
+
+    @property
+    def axis_roles(self) -> list[str]:
+        words = (self.headings or "").lower().replace(",", " ").split()
+        return [word.removesuffix("s") for word in words]
 
     @property
     def separator(self) -> str | None:

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
+from functools import partial
 from pathlib import Path
 from typing import IO
 
@@ -14,6 +15,7 @@ from compcov.data.dataset import Dataset, stacked
 from compcov.data.readers import address_space, frames, grid, spellings, statistical
 from compcov.data.readers.arranging import turning
 from compcov.data.readers.arranging.batches import arranged
+from compcov.data.readers.arranging.sheets import as_one_table
 from compcov.data.readers.joining import Member, joined
 from compcov.data.readers.landmarks.files import files_in as landmark_files
 from compcov.data.readers.landmarks.files import read_landmarks
@@ -183,6 +185,10 @@ def _from_workbook(content: bytes, source: str, options: ReadOptions) -> Iterato
     sheets = read_workbook(content, source, options)
     if len(sheets) <= 1:
         return arranged(sheets.values(), options)
+    if all(isinstance(sheet, Dataset) for sheet in sheets.values()):
+        tables = {title: whole(arranged([sheet], options)) for title, sheet in sheets.items()}
+        rows = {title: table for title, table in tables.items() if isinstance(table, Dataset)}
+        return as_one_table(rows, options, partial(sheet_source, source))
     members = [
         Member(title, sheet_source(source, title), arranged([sheet], options))
         for title, sheet in sheets.items()

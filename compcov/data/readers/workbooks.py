@@ -145,7 +145,7 @@ def _sheets_with_tables(sheets: Sheets, source: str, *, several: bool) -> tuple[
     if not tables:
         tables = [next(iter(sheets))]
     if len(tables) > 1 and not several:
-        problem = f"{source} has several sheets of data ('all' makes one group of each)."
+        problem = f"{source} has several sheets of data ('all' takes those that belong together)."
         choices = ["all", *tables] if len(tables) > _MOST_BEFORE_ALL else [*tables, "all"]
         raise AmbiguousError(problem, "sheet", choices)
     notes: list[Note] = []

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from compcov.analyses.common.arguments import parse_options, split_words
-from compcov.analyses.common.data_options import READING, read_options
+from compcov.analyses.common.data_options import PAIRED, READING, read_options
 from compcov.analyses.common.options import wholes
 from compcov.data.readers.arranging import filling
 from compcov.data.readers.matrices.unlabelled import NoSizesError
@@ -49,7 +49,7 @@ _MEANINGS = {
         "cp949": "Korean",
     },
     "decimal": {"point": "1.234 is a little over one", "comma": "1,234 is a little over one"},
-    "sheet": {"all": "one group from each sheet"},
+    "sheet": {"all": "those that belong together, as groups or as visits"},
 }
 
 
@@ -77,7 +77,9 @@ def files_in(answer: str) -> tuple[list[str], ReadOptions]:
     options = ReadOptions()
     if " --" in answer and not _is_file(unquoted(answer)):
         answer, _, flags = answer.partition(" --")
-        options = read_options(parse_options(READING, split_words(f"--{flags}"), "describe"))
+        options = read_options(
+            parse_options((*READING, PAIRED), split_words(f"--{flags}"), "describe")
+        )
     several = [unquoted(part) for part in answer.split(",")]
     return several if all(map(_is_file, several)) else [unquoted(answer)], options
 

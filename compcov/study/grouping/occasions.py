@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Sequence
+from itertools import product
 
 from compcov import ways
 from compcov.errors import CompcovError
-from compcov.names import find, fold, listing
+from compcov.names import UNNAMED_MEASURE, find, fold, listing
 from compcov.notes import Note, Remedy
 from compcov.stats.rows import Occasions
 from compcov.vocabulary.occasions import BEFORE, have_units, stage, times_in
@@ -63,15 +64,28 @@ def _without(name: str, word: str) -> str | None:
     return None
 
 
+def _around(name: str, word: str) -> str | None:
+    """What is left of a name that has the word between two separators."""
+    separator = f"[{re.escape(_SEPARATORS)}]"
+    rest = re.sub(f"(?i)(?<=.){separator}{re.escape(word)}(?={separator}.)", "", name, count=1)
+    return rest if rest != name else None
+
+
+def _alone(name: str, word: str) -> str | None:
+    return UNNAMED_MEASURE if fold(name) == fold(word) else None
+
+
 def split_name(name: str, words: Sequence[str]) -> tuple[str, str] | None:
     """A column's measure and occasion. A unit may follow the word, as in `SNA T0 (°)`."""
     forms = [(name, "")]
     if with_unit := _UNIT.fullmatch(name):
         forms.append((with_unit[1], with_unit[2]))
-    for stem, unit in forms:
-        for word in sorted(words, key=len, reverse=True):
-            if measure := _without(stem, word):
-                return measure + unit, word
+    longest_first = sorted(words, key=len, reverse=True)
+    for measure_in, (stem, unit), word in product(
+        (_alone, _without, _around), forms, longest_first
+    ):
+        if measure := measure_in(stem, word):
+            return measure + unit, word
     return None
 
 
@@ -81,14 +95,28 @@ def by_measure(names: Sequence[str], words: Sequence[str]) -> dict[str, dict[str
     columns_by_measure: dict[str, dict[str, str]] = {}
     for name in names:
         if parts := split_name(name, words):
-            measure = spellings.setdefault(fold(parts[0]), parts[0])
-            rival = columns_by_measure.setdefault(measure, {}).setdefault(parts[1], name)
+            measure, word = spellings.setdefault(fold(parts[0]), parts[0]), parts[1]
+            if word in columns_by_measure.get(measure, {}):
+                measure = _with_its_signs(name, word)
+            rival = columns_by_measure.setdefault(measure, {}).setdefault(word, name)
             if rival != name:
                 raise CompcovError(
-                    f"'{rival}' and '{name}' are both {measure} on occasion {parts[1]}. Leave one "
-                    "of them out."
+                    f"'{rival}' and '{name}' are both {measure} on occasion {word}. Leave one of "
+                    "them out."
                 )
+    if len(columns_by_measure) > 1:  # beside SNA_T0, a column T0 holds an age or a date
+        columns_by_measure = {
+            measure: columns
+            for measure, columns in columns_by_measure.items()
+            if not any(fold(name) == fold(word) for word, name in columns.items())
+        }
     return columns_by_measure
+
+
+def _with_its_signs(name: str, word: str) -> str:
+    """The measure of a name such as T0..BOP, which only its signs tell from T0.BOP."""
+    sign, escaped = f"[{re.escape(_SEPARATORS)}]?", re.escape(word)
+    return re.sub(f"(?i)^{escaped}{sign}|{sign}{escaped}$", "", name)
 
 
 def from_baseline(order: Sequence[str], baseline: str | None) -> tuple[list[str], list[Note]]:
