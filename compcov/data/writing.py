@@ -29,6 +29,8 @@ def _batches(table: Dataset) -> Iterator[list[tuple[str | float, ...]]]:
 
 
 def _cells(column: Column, rows: Array) -> Sequence[str | float]:
+    if any(text.isdigit() for text in column.spellings.values()):  # an identifier such as 0101
+        column = column.as_written()
     if column.kind != "number" or column.numbers is None:
         return column.texts(rows)
     if column.codes is not None and all(map(cells.is_number, column.labels)):

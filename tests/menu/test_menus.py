@@ -40,7 +40,8 @@ def test_enter_alone_walks_the_whole_program(sample):
 
 @pytest.mark.parametrize("code", [analysis.code for analysis in ANALYSES])
 def test_every_analysis_runs_on_its_defaults(code, capsys):
-    roles = ["OCCASION sepal,petal"] * by_word(code).needs.occasions
+    needs = by_word(code).needs
+    roles = ["OCCASION sepal,petal"] * (needs.occasions or needs.repeats)
     start = ["sample:cephalograms", *IRIS[1:]] if by_word(code).needs.landmarks else IRIS
     answers = iter([*start, *roles, "SET", "", "0", code, *[""] * 9])
     sessions = []
