@@ -1,8 +1,8 @@
 """Turning the words that name columns for a role into their exact names."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from contextlib import suppress
+from dataclasses import replace
 
 from compcov import ways
 from compcov.errors import CompcovError
