@@ -60,6 +60,8 @@ def read(
     baseline: str | None = None,
     time: Names = None,
     born: str | None = None,
+    scores: Names = None,
+    categories: Names = None,
     random: Names = None,
     join: Any = None,
     on: Names = None,
@@ -125,6 +127,8 @@ def read(
         each subject an `age` and an `interval`, in years.
     born : str, optional
         The column of dates of birth.
+    scores, categories : str or list of str, optional
+        Ordered or very skewed outcomes, compared by ranks; outcomes that are labels, or yes and no.
     random : str or list of str, optional
         The columns, such as blocks, to keep for the random terms of `mixed`.
     join, on, join_sheet : optional
@@ -193,6 +197,8 @@ def read(
         baseline=baseline,
         time=time,
         born=born,
+        scores=scores,
+        categories=categories,
         random=random,
         join=join,
         on=on,
@@ -207,6 +213,7 @@ def read(
         reduce=reduce,
     )
     groups = load(_parts(source, options), request, inf if rows else 0)
+    keep_gaps = keep_gaps or groups.categories is not None
     if groups.no_matrices and groups.no_matrices.kind == "gaps" and not keep_gaps:
         fact, remedies = groups.no_matrices.fact, groups.no_matrices.remedies
         raise CompcovError(fact, remedies[0], Remedy("Or keep them all", _KEEP_GAPS))

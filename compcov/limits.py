@@ -36,6 +36,7 @@ NESTING = Limit(10, "levels of brackets in the model", "Write the model more sim
 EXPRESSION_LENGTH = Limit(2_000, "characters in an expression", "Derive it in several steps.")
 EXPRESSION_NESTING = Limit(20, "levels of nesting in an expression", "Derive it in several steps.")
 COVARIATE_LABELS = Limit(100, "labels in a covariate", "Merge some, or choose another column.")
+CATEGORY_LABELS = Limit(30, "labels in a category or a score", "Merge some with a recoding.")
 PIVOT_CELLS = Limit(100_000_000, "cells in a pivoted table", "Check the column of measures.")
 LINE_BYTES = Limit(1_000_000, "bytes in one line", "Check that this is a table of text.")
 WORKBOOK_BYTES = Limit(500_000_000, "bytes of unpacked workbook", "Save the sheet as CSV.")

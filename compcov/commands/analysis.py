@@ -71,12 +71,7 @@ def run_analysis(
     values = given(options_of(analysis), parsed)
     _check_outputs(parsed)
     with showing_progress(f"Running {analysis.code}"):
-        planner = opened(
-            parsed,
-            grouped=analysis.needs.grouped,
-            over_occasions=analysis.needs.over_occasions,
-            terms=values,
-        )
+        planner = opened(parsed, analysis.needs, values)
         groups = planner.groups(_row_budget(analysis, values, exported=bool(parsed.export)))
         result = perform(analysis, planner.study, groups, values)
         wanted = not parsed.json or parsed.output or parsed.export or parsed.figure

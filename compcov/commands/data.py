@@ -3,7 +3,7 @@
 import argparse
 
 from compcov.analyses.common import data_options
-from compcov.analyses.common.analysis import Values
+from compcov.analyses.common.analysis import Needs, Values
 from compcov.analyses.common.arguments import add_options, given
 from compcov.analyses.common.data_options import READING, STUDY
 from compcov.data.readers import sources
@@ -27,17 +27,11 @@ def add_data(parser: argparse.ArgumentParser) -> None:
     add_reading(parser)
 
 
-def opened(
-    parsed: argparse.Namespace,
-    *,
-    grouped: bool,
-    over_occasions: bool = False,
-    terms: Values | None = None,
-) -> Planner:
-    """The study that the command line describes. With `grouped`, it must have groups.
+def opened(parsed: argparse.Namespace, needs: Needs, terms: Values | None = None) -> Planner:
+    """The study that the command line describes. Its `needs` say what may be guessed.
 
     `terms` are an analysis's options, whose model may name more columns.
     """
     values = given((*STUDY, *READING), parsed) | dict(terms or {})
-    request = data_options.request_of(values, guess_group=grouped, over_occasions=over_occasions)
+    request = data_options.request_of(values, needs)
     return open_study(sources.read_parts(parsed.files, request.options), request)

@@ -2,6 +2,7 @@
 
 import argparse
 
+from compcov.analyses.common.analysis import Needs
 from compcov.analyses.common.wording import notes_as_text
 from compcov.commands.data import add_data, opened
 from compcov.commands.outputs import add_output, check_target, print_document
@@ -23,7 +24,7 @@ def run_export(parsed: argparse.Namespace) -> None:
     saving.ending(parsed.output, ("csv",))
     check_target(parsed.output, parsed)
     with showing_progress("Reading"):
-        groups = opened(parsed, grouped=True).groups(row_budget=0)
+        groups = opened(parsed, Needs()).groups(row_budget=0)
     write_whole(parsed.output, writing.matrices_csv(groups), replace=parsed.force)
     print_document(Document("", [Text(f"Saved {parsed.output}.")]), groups)
 
@@ -38,7 +39,7 @@ def run_prepare(parsed: argparse.Namespace) -> None:
     saving.ending(parsed.output, writing.ROW_ENDINGS)
     check_target(parsed.output, parsed)
     with showing_progress("Preparing"):
-        study = opened(parsed, grouped=False, over_occasions=True).whole()
+        study = opened(parsed, Needs(groups=1, occasions=True)).whole()
         table = prepared_table(study, long=parsed.long)
         writing.save_rows(table, parsed.output, replace=parsed.force)
     size = f"{count(len(table), 'row')}, {count(len(table.columns), 'column')}"

@@ -108,3 +108,10 @@ def new_value_without_logarithm(number: int, value: float, variable: str) -> Com
         f"New individual {number} has {value:g} in '{variable}', which has no logarithm. Correct "
         "it, or leave that individual out."
     )
+
+
+def only_categories(names: Sequence[str]) -> CompcovError:
+    return CompcovError(
+        f"This needs measurements, and there are only categories: {listing(names)}.",
+        Remedy("They can be compared", ways.analysis("COMPARE", "compare")),
+    )

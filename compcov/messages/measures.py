@@ -17,6 +17,12 @@ TOO_FEW_VALUES = "fewer than two groups have two values"
 CONSTANT = "it is constant within the groups"
 CONFOUNDED = "a covariate differs only between the groups"
 NOTHING_WITHIN_SUBJECTS = "too few subjects have two groups, or all differ by the same amount"
+NO_SPREAD = "everyone has the same value"
+ONE_LABEL = "everyone has the same label"
+LABELS_WITHIN_SUBJECTS = (
+    "a subject's rows are not independent, and more than two labels have no mean. Recode them to "
+    "two, or make them a score"
+)
 NOTHING_LEFT = "the covariates leave nothing to test"
 
 NO_JOINT_TEST = Note("fit", "Too few subjects are complete to test all the measures together.")
@@ -133,3 +139,22 @@ def _subject(name: str) -> str:
 def no_icc(measures: Sequence[str]) -> Note:
     fact = f"No intraclass correlation for {listing(measures)}: it needs subjects that differ."
     return Note("fit", fact)
+
+
+def covariates_unused(outcomes: Sequence[str], covariates: Sequence[str]) -> Note:
+    fact = (
+        f"Rank and exact tests take no covariate, so those of {listing(outcomes)} do not allow for "
+        f"{listing(covariates)}."
+    )
+    return Note("assumption", fact)
+
+
+def scores_as_measures(names: Sequence[str]) -> Note:
+    fact = (
+        f"Groups chosen by severity must be compared at equal first values, which ranks cannot do. "
+        f"So {listing(names)} is taken as measured on a scale."
+    )
+    return Note("assumption", fact)
+
+
+BASELINE = "the baseline"

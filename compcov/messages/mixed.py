@@ -29,6 +29,13 @@ MATRICES_NOT_RESAMPLED = Note(
 )
 
 
+def measures_only(scores: Sequence[str], categories: Sequence[str]) -> Note:
+    parts = [f"takes {listing(scores)} as measured on a scale"] * bool(scores)
+    parts += [f"leaves out {listing(categories)}"] * bool(categories)
+    remedy = Remedy("Ranks and exact tests are in COMPARE and CHANGE")
+    return Note("assumption", f"A mixed model {' and '.join(parts)}.", remedy)
+
+
 def subject_mean(baseline: str) -> str:
     return f"subject's mean at {baseline}"
 

@@ -43,6 +43,11 @@ BLAND_ALTMAN = Method(
 )
 
 
+def by_ranks(k: int, *, paired: bool) -> Method:
+    name = "Wilcoxon's signed-rank test" if k == 2 else "Friedman's test"
+    return replace(KRUSKAL_WALLIS, name=name) if paired else KRUSKAL_WALLIS
+
+
 def welch(k: int) -> Method:
     name = "Welch's (1951) analysis of variance" if k > 2 else "Welch's (1951) t test"
     return Method(_EACH, name, (references.WELCH,))

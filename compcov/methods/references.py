@@ -101,6 +101,14 @@ KENWARD = (
     "Kenward MG, Roger JH (1997). Small sample inference for fixed effects from restricted maximum "
     "likelihood. Biometrics 53, 983-997."
 )
+BRUNNER = (
+    "Brunner E, Munzel U (2000). The nonparametric Behrens-Fisher problem: asymptotic theory and a "
+    "small-sample approximation. Biometrical Journal 42, 17-25."
+)
+NEWCOMBE = (
+    "Newcombe RG (1998). Interval estimation for the difference between independent proportions: "
+    "comparison of eleven methods. Statistics in Medicine 17, 873-890."
+)
 SIMES = (
     "Simes RJ (1986). An improved Bonferroni procedure for multiple tests of significance. "
     "Biometrika 73, 751-754."

@@ -30,6 +30,11 @@ def complete_cases(groups: Groups) -> Groups:
     )
 
 
+def quantitative_measures(groups: Groups) -> list[str]:
+    """The measures and scores: none, if the groups have only categories."""
+    return [name for name in variables_by_measure(groups) if name not in groups.design.categories]
+
+
 def with_pairs(groups: Groups) -> Groups:
     """For an analysis that compares paired groups within subjects, and so needs no such warning."""
     if PAIRS_IGNORED not in groups.warnings:

@@ -18,7 +18,7 @@ from compcov.stats import validity
 from compcov.stats.linalg import Array, diagonal, rescale, weighted_mean
 from compcov.stats.moments import Moments, cross, first_appearance, members
 from compcov.stats.observations import Observations
-from compcov.stats.rows import Occasions, Rows, Shapes, in_groups, index_names
+from compcov.stats.rows import Levels, Occasions, Rows, Shapes, in_groups, index_names
 from compcov.stats.study_design import Design
 
 
@@ -73,6 +73,8 @@ class Scale:
         The units of the measurements whose cells had one.
     ages : tuple of str
         The measurements that are plainly the individuals' age, and that nobody asked for.
+    labels : mapping of str to Levels
+        Those of the measures whose values stand for labels.
     """
 
     shapes: Shapes | None = None
@@ -84,6 +86,7 @@ class Scale:
     regression_df: Array | None = None
     units: Mapping[str, str] = field(default_factory=dict)
     ages: tuple[str, ...] = ()
+    labels: Mapping[str, Levels] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -122,6 +125,9 @@ class Groups:
         individuals, or several rows for each. Read it as `observations`.
     design : Design
         What the user has said of the study.
+    categories : Groups or None
+        The same individuals on the outcomes that are labels, which are none of the `variables`
+        unless there is no other.
     """
 
     names: tuple[str, ...]
@@ -139,6 +145,7 @@ class Groups:
     scale: Scale = field(default_factory=Scale)
     source: Observations | None = None
     design: Design = field(default_factory=Design)
+    categories: Groups | None = None
 
     @classmethod
     def from_rows(
@@ -348,6 +355,8 @@ class Groups:
         """Raise `DegenerateError`, with the reason, if the groups have no matrices."""
         if self.no_matrices:
             raise DegenerateError(self.no_matrices)
+        if self.categories and self.variables == self.categories.variables:
+            raise messages.only_categories(self.design.categories)
 
     def select(
         self,
@@ -529,6 +538,9 @@ def take(groups: Groups, kept: list[int]) -> Groups:
         scale=replace(groups.scale, regression_df=None if spent is None else spent[kept]),
         source=groups.source and groups.source.of_groups(names),
     )
+    if others := groups.categories:
+        inside = [g for g, name in enumerate(others.names) if name in names]
+        chosen = replace(chosen, categories=take(others, inside) if inside else None)
     if groups.no_matrices:
         return _summed_again(chosen)
     return replace(chosen, covariances=groups.covariances[kept])

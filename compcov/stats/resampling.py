@@ -63,6 +63,15 @@ def for_null_distribution(groups: Groups) -> int:
     return USUAL if USUAL * seconds_each <= _MOMENT else FEWEST
 
 
+MOST_ENUMERATED = 20_000  # tables or splits: beyond, an exact test draws some at random
+_MOST_DRAWN_CELLS = 500_000
+
+
+def for_exact_test(cells: int) -> int:
+    """The random tables, of so many cells, that stand in for all the possible ones."""
+    return 9_999 if 9_999 * cells <= _MOST_DRAWN_CELLS else 1_999
+
+
 def seconds_for_matrices(groups: Groups, *, axes: bool = False) -> float:
     """One resample of a test of matrices. With `axes`, they are fitted anew by iteration."""
     k, p, n = groups.k, groups.p, _rows_drawn(groups)
@@ -139,6 +148,14 @@ _SHOWS_TAILS = 100  # rows, at the least: the more entries, the slighter the kur
 _FORGIVES_SKEW = 500  # rows: the mean of a larger group is nearly normal, whatever the data
 _SKEW_LEVEL = 0.05
 _ROWS_FOR_RANKS = 200  # in smaller skewed groups, the rank test of spread rejects too often
+
+
+_ENOUGH_UNTIED = 12  # values of a group, beside the commonest one
+
+
+def ranks_need_permuting(sizes: Array, commonest_share: float) -> bool:
+    """Whether groups are too small, or too tied, for a rank statistic to follow Student's t."""
+    return bool(sizes.min() * (1 - commonest_share) < _ENOUGH_UNTIED)
 
 
 def rows_for_chi_square(p: int) -> int:

@@ -130,3 +130,19 @@ def index_names(frame: object) -> Array | None:
         return np.array(list(map(str, index)), dtype=object)
     numbers = np.array(index)
     return None if index.name is None and (numbers == np.arange(len(numbers))).all() else numbers
+
+
+@dataclass(frozen=True)
+class Levels:
+    """The labels of a category or a score, whose values are their places from 0.
+
+    Attributes
+    ----------
+    labels : tuple of str
+        In their order, if they have one, and else alphabetical.
+    ordered : bool
+        Whether they have one, as CS1, CS2 or I, II, III do.
+    """
+
+    labels: tuple[str, ...]
+    ordered: bool

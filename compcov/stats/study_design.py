@@ -28,6 +28,9 @@ class Design:
         The columns that say when each occasion was, as dates or as ages.
     born : str or None
         The column of dates of birth.
+    scores, categories : tuple of str
+        The outcomes that are compared by ranks, and those that are labels. In the design of groups
+        they are measures; in that of a study, their columns.
     age_column, interval_column : str or None
         In the design of groups that have a `time`: the keys, in `rows.background`, of each
         subject's age at the first occasion and of the time from the first to the last, in years.
@@ -39,6 +42,8 @@ class Design:
     baseline: str | None = None
     time: tuple[str, ...] = ()
     born: str | None = None
+    scores: tuple[str, ...] = ()
+    categories: tuple[str, ...] = ()
     age_column: str | None = field(default=None, metadata={"journal": False})
     interval_column: str | None = field(default=None, metadata={"journal": False})
 

@@ -20,9 +20,10 @@ _TRANSFORMED = {
 
 def of_roles(table: Dataset, roles: Roles) -> list[Note]:
     notes = []
-    others = [*roles.structure, *roles.covariates]
+    others = [*roles.structure, *roles.covariates, *roles.scaled]
+    measured = [name for name in roles.measurements if name not in roles.scaled]
     # Where the user chose the variables, the rest needs no mention.
-    if list(roles.measurements) == guessing.default_variables(table, others):
+    if measured == guessing.default_variables(table, others):
         if not table.landmarks and (unused := guessing.unmeasured(table, others)):
             listed = listing(f"{name} ({what})" for name, what in unused.items())
             scales = Remedy("To use labelled numbers, name them as variables", ways.VARIABLES)

@@ -10,6 +10,7 @@ from compcov.notes import Note, Remedy
 from compcov.stats import case_selection, needs
 from compcov.stats.groups import Groups, with_warnings
 from compcov.stats.study_design import ALLOCATIONS, NO_BASELINE, Design
+from compcov.study import scales
 from compcov.study.roles import Roles
 
 FACTS = ("paired", "control", "allocation", "baseline")
@@ -46,6 +47,11 @@ def with_facts(
 def applied(groups: Groups, roles: Roles, some_left_out: bool) -> Groups:
     """The groups with their design, whose labels are spelt as in the data."""
     design, everyone, notes = roles.design, case_selection.available_cases(groups), []
+    if roles.scaled:
+        scores, categories = (
+            scales.by_measure(x, roles) for x in (design.scores, design.categories)
+        )
+        design = replace(design, scores=tuple(scores), categories=tuple(categories))
     if roles.computed:
         design = replace(design, age_column=roles.computed[0], interval_column=roles.computed[1])
     elif design.born:

@@ -15,7 +15,17 @@ from compcov.notes import Note, Remedy
 from compcov.stats import needs
 from compcov.stats.groups import Groups
 from compcov.stats.model import terms
-from compcov.study import arms, choosing, designing, expressions, guessing, headers, proposal, steps
+from compcov.study import (
+    arms,
+    choosing,
+    designing,
+    expressions,
+    guessing,
+    headers,
+    proposal,
+    scales,
+    steps,
+)
 from compcov.study.choosing import Names
 from compcov.study.preparation import joining
 from compcov.study.preparation.landmarks import coordinates
@@ -29,7 +39,7 @@ class Request:
 
     `model` and `random` bring in the columns that a model will need. With `guess_group`, the only
     column that could be a grouping is taken when none is named. With `over_occasions`, so are those
-    that a header shows. `options` are those with which
+    that a header shows. With `of_raters`, labels that are given on each occasion are categories. `options` are those with which
     the data were read, and serve for a joined file too.
     """
 
@@ -43,6 +53,8 @@ class Request:
     control: str | None = None
     allocation: str | None = None
     baseline: str | None = None
+    scores: Names = None
+    categories: Names = None
     time: Names = None
     born: str | None = None
     join: str | os.PathLike[str] | Dataset | None = None
@@ -60,6 +72,7 @@ class Request:
     random: Names = None
     guess_group: bool = False
     over_occasions: bool = False
+    of_raters: bool = False
     options: ReadOptions = field(default_factory=ReadOptions)
 
 
@@ -154,6 +167,24 @@ class Planner:
         facts = {name: getattr(request, name) for name in designing.FACTS}
         if any(fact is not None for fact in facts.values()):
             self.take(steps.SetDesign(designing.with_facts(self.study.roles.design, **facts)))
+        if request.scores is not None or request.categories is not None:
+            self._scales(request.scores, request.categories)
+
+    def _scales(self, scores: Names = None, categories: Names = None) -> None:
+        self.read_all()
+        table = self.study.rows_for("A score or a category")
+        self.take(steps.SetDesign(scales.with_scales(table, self.study.roles, scores, categories)))
+
+    def _variables(self, request: Request) -> None:
+        names, table = choosing.variables(self.study, request.variables), self.study.table
+        roles = self.study.roles
+        if table is not None and request.variables is None and request.categories is None:
+            in_numbers = scales.by_measure([*names, *roles.design.scores], roles)
+            if (request.of_raters or not in_numbers) and (
+                rated := scales.rated_labels(table, roles)
+            ):
+                self._scales(categories=rated)
+        self.take(steps.ChooseVariables(names or self.study.roles.scaled))
 
     def complete(self, request: Request, *, defaults: bool = True) -> None:
         """The model's factors, the variables and the groups kept; and defaults where needed."""
@@ -173,7 +204,7 @@ class Planner:
             if any(map(headers.names_subject, choosing.variables(self.study, None))):
                 self.read_all()
         if request.variables is not None or not self.study.roles.variables:
-            self.take(steps.ChooseVariables(choosing.variables(self.study, request.variables)))
+            self._variables(request)
         if request.only is not None:
             only = request.only if isinstance(request.only, str) else tuple(map(str, request.only))
             self.take(steps.KeepGroups(only))
@@ -291,7 +322,7 @@ class Planner:
 
     def _default_groups(self, table: Dataset, guess: bool) -> None:
         roles = self.study.roles
-        others = [*roles.structure, *roles.covariates]
+        others = [*roles.structure, *roles.covariates, *roles.scaled]
         candidates = proposal.groupings(table, roles.subject)
         candidates = [name for name in candidates if name not in others]
         candidates = [

@@ -30,6 +30,7 @@ class Roles:
         random: the columns of a mixed model's random terms.
         design: what the user has said of the study.
         computed: the columns that the design's times add: the age, the interval, and any others.
+        on_categories: the measurements are the categories, for the groups that hold those.
     """
 
     variables: tuple[str, ...] = ()
@@ -42,6 +43,7 @@ class Roles:
     random: tuple[str, ...] = ()
     design: Design = field(default_factory=Design)
     computed: tuple[str, ...] = ()
+    on_categories: bool = False
 
     @property
     def groupings(self) -> tuple[str, ...]:
@@ -64,8 +66,16 @@ class Roles:
 
     @property
     def measurements(self) -> tuple[str, ...]:
-        others = {*self._placing, *self.covariates}
-        return tuple(name for name in self.variables if name not in others)
+        if self.on_categories:
+            return self.design.categories
+        others = {*self._placing, *self.covariates, *self.design.categories}
+        chosen = dict.fromkeys([*self.variables, *self.design.scores])
+        return tuple(name for name in chosen if name not in others)
+
+    @property
+    def scaled(self) -> tuple[str, ...]:
+        """The columns of scores and of categories."""
+        return (*self.design.scores, *self.design.categories)
 
     @property
     def wide(self) -> bool:
@@ -87,6 +97,7 @@ class Roles:
             "the subject": [self.subject] if self.subject else [],
             "the occasion": [self.occasion] if self.occasion else [],
             "a covariate": self.covariates,
+            "an outcome": self.scaled,
         }
         held: dict[str, str] = {}
         for role, names in columns.items():

@@ -14,11 +14,13 @@ from compcov.data.dataset import Dataset
 from compcov.data.readers.options import ReadOptions
 from compcov.errors import CompcovError
 from compcov.notes import Note
+from compcov.stats import case_selection
 from compcov.stats.groups import Groups, variables_by_measure, with_warnings
 from compcov.stats.reduction import Components, reduced
+from compcov.stats.rows import Levels
 from compcov.stats.scale import standardized
 from compcov.stats.shape.size import without_size
-from compcov.study import accounts, designing, guessing, headers, steps
+from compcov.study import accounts, designing, guessing, headers, scales, steps
 from compcov.study.grouping import column_warnings, occasions, timing
 from compcov.study.grouping.batch import Batch
 from compcov.study.grouping.building import GroupBuilder
@@ -201,6 +203,7 @@ class Study:
 
     def batch(self, table: Dataset) -> Batch:
         """Prepared rows, as individuals."""
+        table = scales.coded(table, self.roles, self._levels) if self.roles.scaled else table
         return individuals(table, self.roles, self.dropped, log=self.transformation in LOGARITHMIC)
 
     @cached_property
@@ -211,7 +214,22 @@ class Study:
         return self._of_whole_table(inf)
 
     def _of_whole_table(self, row_budget: float) -> Groups:
-        return self._built([self.rows_for("This")], self.table_notes, row_budget)
+        table, roles = self.rows_for("This"), self.roles
+        if not roles.design.categories or roles.on_categories:
+            return self._built([table], self.table_notes, inf if roles.scaled else row_budget)
+        roles = replace(roles, covariates=(), on_categories=True)
+        apart = replace(self, roles=roles, transformation=None, components=None)
+        categories = case_selection.available_cases(apart.groups)
+        groups = (
+            self._built([table], self.table_notes, inf) if self.roles.measurements else categories
+        )
+        return with_warnings(
+            replace(groups, categories=categories), *scales.lookalikes(table, roles)
+        )
+
+    @cached_property
+    def _levels(self) -> dict[str, Levels]:
+        return scales.levels(self.rows_for("A score or a category"), self.roles)
 
     @property
     def table_notes(self) -> list[Note]:
@@ -223,7 +241,9 @@ class Study:
         """The groups of a long file, of which this study's table is only the first batch."""
         if self.preparation is None:
             return self.groups
-        if self.roles.computed:  # the step that named the times has read all the rows
+        if (
+            self.roles.computed or self.roles.scaled
+        ):  # the step that named those has read all the rows
             return self._of_whole_table(row_budget)
         first, pipeline = self.preparation.read, Pipeline(self.preparation.steps)
         notes: list[Note] = []
@@ -291,8 +311,9 @@ class Study:
         )
         if not ages or self.table is None:
             return ()
-        usual = guessing.default_variables(self.table, [*roles.structure, *roles.covariates])
-        return ages if list(roles.measurements) == usual else ()
+        others = [*roles.structure, *roles.covariates, *roles.scaled]
+        measured = [name for name in roles.measurements if name not in roles.scaled]
+        return ages if measured == guessing.default_variables(self.table, others) else ()
 
     def _finished(self, groups: Groups) -> Groups:
         groups = designing.applied(self._described(groups), self.roles, self.only is not None)
@@ -313,4 +334,6 @@ class Study:
         logarithms = groups.scale.logarithms or self.transformation in LOGARITHMIC
         scale = replace(groups.scale, logarithms=logarithms, ages=self._ages(groups))
         notes = accounts.of_transformation(self.transformation)
-        return with_warnings(replace(groups, scale=scale), *notes)
+        if self.roles.scaled:  # few distinct values, or many zeros, are no fault of those
+            scale = replace(scale, labels=self._levels)
+        return with_warnings(replace(groups, scale=scale), *notes, unless_about=self.roles.scaled)

@@ -313,3 +313,30 @@ MISSING_NUMBER = MISSING | (
     | {"-nan", "+nan", "-nan(ind)", "nan(ind)"}
     | {"#div/0!", "#value!", "#valeur!", "#ref!", "#num!", "#nombre!", "#name?", "#nom?"}
 )
+
+# ---- The labels of an outcome ----
+
+YES = Concept(
+    en="yes y true present positive pos + 1",
+    fr="oui vrai présent",
+    es="sí si",
+    pt="sim",
+    de="ja",
+    tr="evet",
+)
+# From the least. The words of one step share it.
+GRADES = (
+    Concept(
+        en="none no absent never nil", fr="aucun aucune absente", es="ninguno ausente", de="keine"
+    ),
+    Concept(
+        en="mild slight low poor rarely", fr="léger légère faible", es="leve bajo", de="leicht"
+    ),
+    Concept(
+        en="moderate medium fair sometimes", fr="modéré modérée moyen", es="moderado", de="mittel"
+    ),
+    Concept(
+        en="severe high good often", fr="sévère fort élevé", es="severo grave alto", de="schwer"
+    ),
+    Concept(en="very_severe extreme excellent always", fr="très_sévère extrême", es="muy_grave"),
+)

@@ -66,7 +66,7 @@ class Resampling(Enum):
 class Needs:
     """`correlations`: the analysis can also work on correlation matrices.
 
-    `repeats`: subjects must have several rows, or occasions.
+    `repeats`: subjects must have several rows, or occasions. `raters`: the occasions are those.
     `matrices`: False if it can do without, where rows have gaps or too many variables.
     """
 
@@ -78,6 +78,7 @@ class Needs:
     occasions: bool = False
     landmarks: bool = False
     repeats: bool = False
+    raters: bool = False
     groups_or_occasions: bool = False
     matrices: bool = True
 

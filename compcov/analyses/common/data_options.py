@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from compcov.analyses.common.analysis import Option, Values
+from compcov.analyses.common.analysis import Needs, Option, Values
 from compcov.analyses.common.options import whole, wholes
 from compcov.data.readers.options import ReadOptions, missing_codes
 from compcov.study.request import Request
@@ -68,6 +68,8 @@ DESIGN = (
         metavar="COL[,COL]",
     ),
     Option("born", "the date of birth, which gives the age with dates in --time", metavar="COL"),
+    Option("scores", "ordered or very skewed outcomes, compared by ranks", metavar="A,B"),
+    Option("categories", "outcomes that are labels, or yes and no", metavar="A,B"),
 )
 PREPARATION = (
     Option("join", "add the columns of another table", metavar="FILE", names_file=True),
@@ -96,15 +98,15 @@ def read_options(values: Values) -> ReadOptions:
     return ReadOptions(**_among((*READING, PAIRED), values))
 
 
-def request_of(
-    values: Values, *, guess_group: bool = False, over_occasions: bool = False
-) -> Request:
+def request_of(values: Values, needs: Needs | None = None) -> Request:
+    """What the `needs` of an analysis call for may be guessed."""
     return Request(
         **_among(STUDY, values),
         model=values.get("model"),
         random=values.get("random"),
-        guess_group=guess_group,
-        over_occasions=over_occasions,
+        guess_group=bool(needs and needs.grouped),
+        over_occasions=bool(needs and needs.over_occasions),
+        of_raters=bool(needs and needs.raters),
         options=read_options(values),
     )
 

@@ -158,7 +158,7 @@ AGREEMENT = Analysis(
     help="For subjects measured twice or more: Dahlberg's error, the bias, the limits of agreement "
     "and the intraclass correlations, with the sentence that a methods section needs.",
     section=Section.MEASURES,
-    needs=Needs(RowUse.USED, means=True, groups=1, occasions=True, matrices=False),
+    needs=Needs(RowUse.USED, means=True, groups=1, occasions=True, raters=True, matrices=False),
     run=agreement,
     result=Agreement,
     blocks=_blocks,

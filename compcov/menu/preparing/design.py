@@ -3,7 +3,7 @@
 from compcov.errors import CompcovError
 from compcov.menu.session import Session
 from compcov.stats.study_design import Design
-from compcov.study import choosing, designing, steps
+from compcov.study import choosing, designing, scales, steps
 
 _QUESTIONS = {
     "paired": "Does a subject stand in several groups? (yes or no)",
@@ -12,6 +12,8 @@ _QUESTIONS = {
     "baseline": "Which visit came before treatment? (or none)",
     "time": "Which columns hold each visit's date or age? (or none)",
     "born": "Which column holds the date of birth? (or none)",
+    "scores": "Which outcomes are ordered, or very skewed? (or none)",
+    "categories": "Which outcomes are labels, or yes and no? (or none)",
 }
 CODES = tuple(fact.upper() for fact in _QUESTIONS)
 _YES_OR_NO = {"yes": True, "y": True, "no": False, "n": False}
@@ -28,6 +30,9 @@ def step(session: Session, fact: str, typed: str) -> steps.SetDesign:
         design = session.study.roles.design
         if fact in ("time", "born"):
             return choosing.times(session.study, **{fact: answer})
+        if fact in ("scores", "categories"):
+            table = session.study.rows_for("A score or a category")
+            return steps.SetDesign(scales.with_scales(table, session.study.roles, **{fact: answer}))
         if fact != "paired":
             return steps.SetDesign(designing.with_facts(design, **{fact: answer}))  # type: ignore[arg-type]
         if not is_yes_or_no(answer):
@@ -41,7 +46,9 @@ def in_words(design: Design) -> str:
     baseline = "the first visit" if design.baseline is None else design.baseline or "none"
     time = f" Time: {', '.join(design.time)}." if design.time else ""
     born = f" Born: {design.born}." if design.born else ""
+    kinds = {"Scores": design.scores, "Categories": design.categories}
+    scored = "".join(f" {kind}: {', '.join(names)}." for kind, names in kinds.items() if names)
     return (
         f"Allocation: {design.allocation or 'observed'}. Control: {design.control or 'none'}. "
-        f"Baseline: {baseline}. Paired: {'yes' if design.paired else 'no'}.{time}{born}"
+        f"Baseline: {baseline}. Paired: {'yes' if design.paired else 'no'}.{time}{born}{scored}"
     )

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from math import sqrt
 
+import numpy as np
+
 from compcov import progress
 from compcov.compatibility import released
 from compcov.messages import measures as messages
@@ -13,16 +15,20 @@ from compcov.stats import case_selection, needs
 from compcov.stats.adjustment import Adjustment, adjust_known
 from compcov.stats.distributions import FTest
 from compcov.stats.groups import Groups, variables_by_measure
-from compcov.stats.measures import cautions
+from compcov.stats.measures import cautions, family
 from compcov.stats.measures import ranks as by_rank
+from compcov.stats.measures.categories import Category, ComparedCategory
 from compcov.stats.measures.differences import Differences, differences, group_means
 from compcov.stats.measures.linear_combinations import LinearCombinations
+from compcov.stats.measures.scores import rank_differences
 from compcov.stats.measures.units import decimals_of, unit_of
 from compcov.stats.model.contrasts import Estimate, Pair
 from compcov.stats.model.sample import Sample
 from compcov.stats.result import Result
+from compcov.stats.rows import Levels
 
 _VARIABLES_PER_BATCH = 50
+_FEW_LEVELS = 6  # of a score that is shown by its counts
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +46,9 @@ class GroupSummary(Estimate[float]):
     adjusted : Estimate or None
         The mean at equal covariates, if there are any.
     first_quartile, median, third_quartile : float or None
-        Given with `ranks`.
+        Given for a score, and with `ranks`.
+    counts : tuple of int
+        For a score of few levels, how many have each.
     """
 
     name: str
@@ -50,6 +58,7 @@ class GroupSummary(Estimate[float]):
     first_quartile: float | None = None
     median: float | None = None
     third_quartile: float | None = None
+    counts: tuple[int, ...] = ()
 
     @released
     def mean(self) -> float:
@@ -98,6 +107,11 @@ class ComparedVariable:
         With covariates, the test that they have the same slopes in all groups.
     rank_p_value, adjusted_rank_p_value : float or None
         With `ranks`, Kruskal and Wallis's test: alone, and allowing for the number of variables.
+    is_score : bool
+        Whether it is compared by ranks. Its pairs then have a `superiority`.
+    levels : tuple of str
+        Those of a score that has few, or that is written in labels: its values are then their
+        places, from 0.
     """
 
     name: str
@@ -115,6 +129,8 @@ class ComparedVariable:
     slopes: FTest | None
     rank_p_value: float | None = None
     adjusted_rank_p_value: float | None = None
+    is_score: bool = False
+    levels: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -124,7 +140,9 @@ class Comparison(Result):
     Attributes
     ----------
     variables : tuple of ComparedVariable
-        One for each measurement.
+        One for each measurement or score.
+    categories : tuple of ComparedCategory
+        One for each outcome that is a label. All are adjusted together.
     adjust : str
         How the p-values allow for the number of variables.
     ranks : bool
@@ -132,6 +150,7 @@ class Comparison(Result):
     """
 
     variables: tuple[ComparedVariable, ...]
+    categories: tuple[ComparedCategory, ...] = ()
     adjust: str
     ranks: bool
 
@@ -170,7 +189,7 @@ def compare(
     Satterthwaite's degrees of freedom. Pairs have confidence intervals from the studentized range.
     With covariates the means are adjusted by common slopes, and have robust (HC3) errors. A group
     of under six values may have its variance raised to the pooled one: each variable's `method`
-    says so.
+    says so. Scores are compared by ranks, and categories by exact tests.
 
     References
     ----------
@@ -190,40 +209,101 @@ def compare(
     needs.several_groups(groups)
     if ranks:
         needs.rows(groups)
-    combinations, names = LinearCombinations(groups), groups.measurements
-    cells = [
-        (name, measure, occasion)
-        for measure, variables in variables_by_measure(groups).items()
-        for occasion, name in enumerate(variables)
-    ]
-    samples, tests = {}, {}
+    combinations, measures = (
+        LinearCombinations(groups),
+        case_selection.quantitative_measures(groups),
+    )
+    cells = (
+        [
+            (name, measure, occasion)
+            for measure in measures
+            for occasion, name in enumerate(variables_by_measure(groups)[measure])
+        ]
+        if groups.occasions
+        else [(name, name, 0) for name in measures]
+    )
+    categories = _categories(groups.categories, alpha)
+    one_test = len(cells) + len(categories) == 1
+    samples, tests, scores = {}, {}, {}
     for batch in progress.batches(messages.COMPARING, len(cells), _VARIABLES_PER_BATCH):
         for name, measure, occasion in cells[batch]:
             samples[name] = sample = combinations.on(measure, occasion)
-            tests[name] = differences(sample, alpha, one_test=len(cells) == 1, textbook=textbook)
-    adjusted = adjust_known([test.p_value for test in tests.values()], adjust)
-    variables = [
-        _variable(groups, name, samples[name], tests[name], p_value, alpha)
-        for name, p_value in zip(names, adjusted, strict=True)
-    ]
-    notes = [*cautions.of_tests(tests, alpha), *cautions.of_samples(samples)]
+            if measure in groups.design.scores:
+                scores[name] = rank_differences(sample, alpha)
+            else:
+                tests[name] = differences(sample, alpha, one_test=one_test, textbook=textbook)
+    every = tests | scores
+    adjusted, categories = family.adjusted_together(
+        [every[name].p_value for name in samples], categories, adjust
+    )
+    variables = []
+    for (name, measure, _), p_value in zip(cells, adjusted, strict=True):
+        variable = _variable(groups, name, samples[name], every[name], p_value, alpha)
+        if name in scores:
+            variable = _as_score(variable, samples[name], groups.scale.labels.get(measure))
+        variables.append(variable)
+    measured = {name: samples[name] for name in tests}
+    notes = [*cautions.of_tests(every, alpha), *(cautions.of_samples(measured) if tests else ())]
+    notes += family.notes_on(list(scores), categories, list(groups.covariates))
     used = methods.by_variable({name: test.method for name, test in tests.items()})
     used += methods.users_of({name: test.pair_method for name, test in tests.items()})
+    used += family.methods_of(scores, categories)
     if ranks:
         variables = _with_ranks(variables, list(samples.values()), adjust)
-        used.append(methods.KRUSKAL_WALLIS)
+        used.append(methods.by_ranks(groups.k, paired=groups.design.paired))
         notes += [messages.ranks_ignore(groups.covariates)] if groups.covariates else []
     else:
-        notes += cautions.of_small_groups(tests, samples, alpha)
+        notes += cautions.of_small_groups(tests, measured, alpha)
     return Comparison(
         data=groups,
         alpha=alpha,
         cautions=tuple(notes),
-        methods=(*used, *multiplicity.adjustment(adjust, len(names))),
+        methods=(*used, *multiplicity.adjustment(adjust, len(cells) + len(categories))),
         variables=tuple(variables),
+        categories=categories,
         adjust=adjust,
         ranks=ranks,
     )
+
+
+def _categories(groups: Groups | None, alpha: float) -> tuple[ComparedCategory, ...]:
+    if groups is None:
+        return ()
+    return tuple(
+        Category(groups, measure).compared(name, occasion, alpha)
+        for measure, names in variables_by_measure(groups).items()
+        for occasion, name in enumerate(names)
+    )
+
+
+def _as_score(
+    variable: ComparedVariable, sample: Sample, levels: Levels | None
+) -> ComparedVariable:
+    assert sample.values is not None
+    variable, values = (
+        replace(_with_quartiles(variable, sample), is_score=True),
+        sample.values[:, 0],
+    )
+    steps = np.arange(len(levels.labels)) if levels else np.unique(values)
+    if not np.isin(values, steps).all() or not (levels or len(steps) <= _FEW_LEVELS):
+        return replace(variable, levels=levels.labels if levels else ())
+    counted = (
+        replace(
+            group, counts=tuple((values[sample.codes == g, None] == steps).sum(axis=0).tolist())
+        )
+        for g, group in enumerate(variable.groups)
+    )
+    labels = levels.labels if levels else tuple(f"{step:g}" for step in steps)
+    return replace(variable, groups=tuple(counted), levels=labels)
+
+
+def _with_quartiles(variable: ComparedVariable, sample: Sample) -> ComparedVariable:
+    quartiles = zip(variable.groups, by_rank.quartiles(sample).tolist(), strict=True)
+    summaries = (
+        replace(summary, first_quartile=first, median=median, third_quartile=third)
+        for summary, (first, median, third) in quartiles
+    )
+    return replace(variable, groups=tuple(summaries))
 
 
 def _variable(
@@ -259,21 +339,15 @@ def _variable(
 def _with_ranks(
     variables: list[ComparedVariable], samples: list[Sample], adjust: str
 ) -> list[ComparedVariable]:
-    p_values = [by_rank.kruskal_wallis(sample) for sample in samples]
-    adjusted = adjust_known(p_values, adjust)
-    ranked = []
-    for j, variable in enumerate(variables):
-        quartiles = by_rank.quartiles(samples[j]).tolist()
-        summaries = tuple(
-            replace(summary, first_quartile=first, median=median, third_quartile=third)
-            for summary, (first, median, third) in zip(variable.groups, quartiles, strict=True)
+    p_values = [
+        by_rank.kruskal_wallis(sample)
+        if sample.subjects is None
+        else rank_differences(sample, 0.05).p_value
+        for sample in samples
+    ]
+    return [
+        replace(_with_quartiles(variable, sample), rank_p_value=raw, adjusted_rank_p_value=adjusted)
+        for variable, sample, raw, adjusted in zip(
+            variables, samples, p_values, adjust_known(p_values, adjust), strict=True
         )
-        ranked.append(
-            replace(
-                variable,
-                groups=summaries,
-                rank_p_value=p_values[j],
-                adjusted_rank_p_value=adjusted[j],
-            )
-        )
-    return ranked
+    ]

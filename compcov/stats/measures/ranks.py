@@ -18,13 +18,18 @@ def quartiles(sample: Sample) -> Array:
     )
 
 
+def midranks(values: Array) -> Array:
+    """Ranks from 1, of which tied values share their mean."""
+    _, tie, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return np.asarray((np.cumsum(counts) - (counts - 1) / 2)[tie])
+
+
 def kruskal_wallis(sample: Sample) -> float:
     """Its p-value, allowing for ties. With two groups it is Mann and Whitney's."""
     sample = sample.among(sample.sizes > 0)
     assert sample.values is not None and sample.codes is not None
-    _, tie, counts = np.unique(sample.values[:, 0], return_inverse=True, return_counts=True)
-    if len(counts) < 2 or len(sample.names) < 2:
+    ranks = midranks(sample.values[:, 0]) - (len(sample.values) + 1) / 2
+    if not ranks.any() or len(sample.names) < 2:
         return nan
-    ranks = (np.cumsum(counts) - (counts - 1) / 2)[tie] - (len(tie) + 1) / 2
     between = (np.bincount(sample.codes, ranks) ** 2 / sample.sizes).sum()
     return chi2_tail(between / ranks.var(ddof=1), len(sample.names) - 1)

@@ -9,6 +9,7 @@ import numpy as np
 from compcov import limits, progress
 from compcov.errors import CompcovError
 from compcov.messages import mixed as messages
+from compcov.messages.groups import only_categories
 from compcov.methods import mixed as methods
 from compcov.methods.measures import by_variable
 from compcov.methods.multiplicity import adjustment
@@ -94,6 +95,8 @@ def mixed(
         case_selection.available_cases(case_selection.without_ages(groups))
     )
     needs.rows(groups)
+    if not case_selection.quantitative_measures(groups):
+        raise only_categories(groups.design.categories)
     means, observations = needs.means_alone(groups), groups.observations
     assert observations is not None
     fitting: VisitModel | ClusterModel
@@ -139,6 +142,8 @@ def mixed(
     used += dict.fromkeys(methods.equal_matrices(resampled=bool(test.resampled)) for test in tests)
     if any(test.p_value is not None and not test.resampled for test in tests):
         notes.append(messages.MATRICES_NOT_RESAMPLED)
+    if groups.design.scores or groups.design.categories:
+        notes.append(messages.measures_only(groups.design.scores, groups.design.categories))
     from_baseline = isinstance(fitting, VisitModel) and fitting.adjusted
     return Mixed(
         data=groups,

@@ -52,7 +52,7 @@ def individuals(table: Dataset, roles: Roles, dropped: Collection[int], *, log: 
         )
     batch = replace(batch, suspect_codes=_suspect_codes(batch, roles.covariates))
     if log:
-        batch = _logarithms(batch)
+        batch = _logarithms(batch, roles.scaled)
     return by_subject(batch, roles) if roles.subject else batch
 
 
@@ -69,9 +69,9 @@ def _suspect_codes(batch: Batch, covariates: Sequence[str]) -> Counter[tuple[str
     return rows_by_code
 
 
-def _logarithms(batch: Batch) -> Batch:
+def _logarithms(batch: Batch, scores: Collection[str]) -> Batch:
     table = batch.table
-    for name in batch.measurements:
+    for name in (name for name in batch.measurements if name not in scores):
         values = table.values(name, batch.wanted)
         rows = np.flatnonzero(batch.wanted & (values <= 0))
         if len(rows):

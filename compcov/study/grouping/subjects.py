@@ -46,9 +46,7 @@ def by_subject(batch: Batch, roles: Roles) -> Batch:
     occasions: Occasions | None
     visits: Array | None
     if roles.occasion:
-        columns, occasions, notes = subjects.by_occasion(
-            roles.occasion, roles.occasions, roles.design.baseline
-        )
+        columns, occasions, notes = subjects.by_occasion(roles.occasion, roles)
         visits = _places(table.column(roles.occasion), occasions.names)
     else:
         columns, occasions, notes, visits = subjects.means(), batch.occasions, [], None
@@ -170,14 +168,18 @@ class _Averages:
     def means(self) -> list[Column]:
         return [self.mean(name, name, self.batch.wanted) for name in self.batch.measurements]
 
-    def by_occasion(
-        self, name: str, asked: Sequence[str], baseline: str | None
-    ) -> tuple[list[Column], Occasions, list[Note]]:
+    def by_occasion(self, name: str, roles: Roles) -> tuple[list[Column], Occasions, list[Note]]:
         codes, labels = self.table.column(name).categories()
-        order = [labels[find(word, labels, "occasion")] for word in asked]
-        order, on_baseline = ordering.from_baseline(order or ordering.in_order(labels), baseline)
+        order = [labels[find(word, labels, "occasion")] for word in roles.occasions]
+        order, on_baseline = ordering.from_baseline(
+            order or ordering.in_order(labels), roles.design.baseline
+        )
         self._check_occasions(name, order)
-        measures = [measure for measure in self.batch.measurements if self._varying(measure).any()]
+        measures = [
+            measure
+            for measure in self.batch.measurements
+            if measure in roles.scaled or self._varying(measure).any()
+        ]
         if not measures:
             raise CompcovError(
                 f"No variable changes from one '{name}' to another within a subject.",
