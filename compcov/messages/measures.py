@@ -157,4 +157,8 @@ def scores_as_measures(names: Sequence[str]) -> Note:
     return Note("assumption", fact)
 
 
-BASELINE = "the baseline"
+def baseline_unused(outcomes: Sequence[str], last: str) -> Note:
+    fact = (
+        f"The groups are compared on {listing(outcomes)} at {last} alone: the baseline is unused."
+    )
+    return Note("assumption", fact)

@@ -22,6 +22,7 @@ NEWCOMBE = Method(
     (references.NEWCOMBE,),
 )
 WITHIN_GROUPS = "Within each group, the last occasion was compared with the first"
+SIGNED_RANK_WITHIN = replace(SIGNED_RANK, purpose=f"{WITHIN_GROUPS}, for scores,")
 
 
 def brunner_munzel(*, permuted: bool) -> Method:
@@ -30,7 +31,8 @@ def brunner_munzel(*, permuted: bool) -> Method:
 
 
 def for_pairs(method: Method) -> Method:
-    purpose = f"Pairs of groups in {'scores' if method.purpose == _SCORES else 'categories'} were compared"
+    outcomes = "scores" if method.purpose == _SCORES else "categories"
+    purpose = f"For {outcomes}, pairs of groups were compared"
     return replace(method, purpose=purpose, name=f"{method.name}, with Bonferroni's adjustment")
 
 

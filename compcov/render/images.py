@@ -17,7 +17,7 @@ from matplotlib.lines import Line2D
 from matplotlib.text import Annotation
 
 from compcov.render.lines import printable, wrap
-from compcov.render.plots import Arrows, Figure, HeatMap, Line, Panel, Points
+from compcov.render.plots import Arrows, Bars, Figure, HeatMap, Line, Panel, Points
 
 # Okabe and Ito's colours less the yellow, then Paul Tol's; the marks tell series apart in grey too.
 _COLOURS = (
@@ -74,6 +74,7 @@ _LONGEST_AXIS_LABEL = 60
 _LONGEST_LEGEND_NAME = 40
 _LONGEST_POINT_LABEL = 22
 _LONGEST_TICK = 16
+_KEY_CHARACTERS = 32  # across a panel of bars
 _KEPT_ENDING = 7  # long names often differ only at the end
 
 _DARK_CELL = 0.6  # a stronger correlation has a dark colour, and needs white figures
@@ -234,6 +235,8 @@ def _draw_layers(axes: Axes, panel: Panel, panel_count: int) -> list[Annotation]
     for layer in panel.layers:
         if isinstance(layer, HeatMap):
             _draw_heat_map(axes, layer, panel_count)
+        elif isinstance(layer, Bars):
+            _draw_bars(axes, layer)
         elif isinstance(layer, Line):
             _draw_line(axes, layer)
         elif isinstance(layer, Arrows):
@@ -253,6 +256,31 @@ def _draw_heat_map(axes: Axes, layer: HeatMap, panel_count: int) -> None:
     for (i, j), r in np.ndenumerate(layer.values):
         shade = "white" if abs(r) > _DARK_CELL else "black"
         axes.text(j + 1, i + 1, f"{r:.2f}", ha="center", va="center", size=6.5, color=shade)
+
+
+def _draw_bars(axes: Axes, layer: Bars) -> None:
+    """The shades go from light to dark, so they can be read in grey. The key stands above."""
+    places, bottoms = np.arange(1, len(layer.shares) + 1), np.zeros(len(layer.shares))
+    shades = matplotlib.colormaps["Blues"](np.linspace(0.12, 0.95, len(layer.labels)))
+    for shares, shade in zip(layer.shares.T, shades, strict=True):
+        axes.bar(places, shares, 0.6, bottoms, color=shade, edgecolor="#333333", linewidth=0.5)
+        bottoms = bottoms + shares
+    names = [_short(label, _LONGEST_TICK) for label in layer.labels]
+    across = max(1, min(len(names), _KEY_CHARACTERS // (max(map(len, names)) + 4)))
+    axes.legend(
+        axes.containers,
+        names,
+        loc="upper center",
+        ncols=across,
+        frameon=False,
+        fontsize=7,
+        handlelength=0.8,
+        columnspacing=0.8,
+        handletextpad=0.3,
+        borderpad=0,
+    )
+    axes.set_ylim(0, 104 + 9 * ceil(len(names) / across))
+    axes.set_yticks(range(0, 101, 25))
 
 
 def _draw_line(axes: Axes, layer: Line) -> None:

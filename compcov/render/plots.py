@@ -47,7 +47,15 @@ class HeatMap:
     values: Array
 
 
-Layer = Points | Line | Arrows | HeatMap
+@dataclass(frozen=True, eq=False)
+class Bars:
+    """Stacked bars at 1, 2...: (bars, parts) percentages, and the parts' names."""
+
+    shares: Array
+    labels: Sequence[str]
+
+
+Layer = Points | Line | Arrows | HeatMap | Bars
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,6 @@
 """Outcomes that are scores or categories: choosing their columns, and coding their labels."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -123,8 +124,9 @@ def coded(table: Dataset, roles: Roles, by_name: dict[str, Levels]) -> Dataset:
 
 def lookalikes(table: Dataset, roles: Roles) -> list[Note]:
     """Notes on labels such as yes and Yes, which would count as two."""
-    return [
-        column_warnings.about_lookalikes(name, alike)
-        for name in roles.design.categories
-        for alike in guessing.lookalikes(table.column(name).categories()[1])
-    ]
+    notes = []
+    for name in roles.design.categories:
+        sizes = Counter(filter(None, table.column(name).texts(np.arange(len(table)))))
+        alike = guessing.lookalikes(list(sizes))
+        notes += [column_warnings.about_lookalikes(name, labels, sizes) for labels in alike]
+    return notes

@@ -3,14 +3,18 @@
 from collections.abc import Sequence
 from math import isnan
 
+import numpy as np
+
 from compcov.analyses.common import options
 from compcov.analyses.common.analysis import Analysis, Needs, Option, RowUse, Section
 from compcov.analyses.common.tables import cautions, table, versus
-from compcov.analyses.measures import figures, phrases
-from compcov.methods.measures import KRUSKAL_WALLIS
+from compcov.analyses.measures import figures, outcomes, phrases
+from compcov.analyses.measures.outcomes import Row
+from compcov.methods.measures import by_ranks
 from compcov.names import listing
 from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.render.numbers import fixed
+from compcov.render.plots import Figure
 from compcov.stats.measures.comparison import ComparedVariable, Comparison, GroupSummary, compare
 
 MOST_ACROSS = 3  # groups that fit side by side in 80 columns
@@ -44,56 +48,80 @@ def verdict(result: Comparison, standing: phrases.Standing | None = None) -> lis
     alpha, items = result.alpha, []
     standing = standing or phrases.Standing(alpha)
     tested = [variable for variable in result.variables if not isnan(_judged(result, variable))]
-    if not tested:
+    categories = [one for one in result.categories if not isnan(one.p_value)]
+    if not (tested or categories):
         return [Text("No variable could be tested.", "verdict")]
     for variable in tested:
         if standing.holds(variable, p_value := _judged(result, variable)):
-            how = (
-                _medians_in_words(variable)
-                if result.ranks
-                else phrases.ranking(variable, _means(variable), standing)
-            )
+            if variable.is_score:
+                how = outcomes.score_in_words(
+                    variable.pairs, alpha, paired=result.data.design.paired
+                )
+            elif result.ranks:
+                how = _medians_in_words(variable)
+            else:
+                how = phrases.ranking(variable, _means(variable), standing)
             line = f"{phrases.bare(variable)}: {how}; {phrases.p_words(p_value, alpha)}."
             items.append(Text(line, "item"))
-    lead = phrases.tally(len(items), tested, "variable", "the groups differ in {}", result.adjust)
-    return [lead, *items, *([] if result.ranks else phrases.unseen(tested, standing))]
+    items += outcomes.category_items(categories, standing)
+    every = [*tested, *categories]
+    lead = phrases.tally(len(items), every, "variable", "the groups differ in {}", result.adjust)
+    measured = [] if result.ranks else [one for one in tested if not one.is_score]
+    return [lead, *items, *phrases.unseen(measured, standing)]
 
 
 def _cell(result: Comparison, variable: ComparedVariable, group: GroupSummary) -> str:
-    if not result.ranks:
+    if not (result.ranks or variable.is_score):
         return phrases.with_spread(group.mean, group.sd, variable)
     quartiles = group.median, group.first_quartile, group.third_quartile
     median, first, third = (fixed(value or 0, variable.decimals) for value in quartiles)
     return f"{median} [{first}, {third}]" if group.n else ""
 
 
+def rows_of(result: Comparison) -> list[Row]:
+    """The lines of the table: one for each outcome, and one for each label that is counted."""
+    rows = []
+    for variable in result.variables:
+        counts = np.array([group.counts for group in variable.groups])
+        cells = ["" if counts.size else _cell(result, variable, group) for group in variable.groups]
+        sizes = "/".join(str(group.n) for group in variable.groups)
+        test = "ranks" if result.ranks or variable.is_score else "means"
+        raw = variable.rank_p_value if result.ranks else variable.p_value
+        rows.append(
+            Row(phrases.label(variable), sizes, cells, test, raw, _judged(result, variable))
+        )
+        rows += outcomes.counted(variable.levels, counts) if counts.size else []
+    names = result.data.names
+    return rows + [row for one in result.categories for row in outcomes.category_rows(one, names)]
+
+
 def summary_table(result: Comparison) -> Table:
     """The table that a journal prints. With many groups, only its tests."""
-    variables, groups = result.variables, result.data
-    columns = [TableColumn("variable", [phrases.label(variable) for variable in variables], "text")]
+    rows, groups = rows_of(result), result.data
+    across = groups.k <= MOST_ACROSS or any(not row.test for row in rows)
+    columns = [TableColumn("variable", [row.label for row in rows], "text")]
     title = "Tests of each variable"
-    if groups.k <= MOST_ACROSS:
-        title = f"{'Median [quartiles]' if result.ranks else 'Mean (SD)'} by group"
-        if groups.covariates and not result.ranks:
-            title += f", as measured. The p-values allow for {listing(groups.covariates)}"
-        sizes = ["/".join(str(group.n) for group in variable.groups) for variable in variables]
-        columns.append(TableColumn("n", sizes))
-        for g, name in enumerate(groups.names):
-            cells = [_cell(result, variable, variable.groups[g]) for variable in variables]
-            columns.append(TableColumn(name, cells))
-    raw = [variable.rank_p_value if result.ranks else variable.p_value for variable in variables]
-    columns.append(TableColumn("p", raw, "short p"))
-    if len(variables) > 1:
-        adjusted = [_judged(result, variable) for variable in variables]
-        columns.append(TableColumn("adj. p", adjusted, "short p"))
-    return Table(title, columns)
+    if across:
+        cells = " ".join(cell for row in rows for cell in row.cells)
+        forms = ["mean (SD)"] * any(row.test == "means" for row in rows)
+        forms += ["median [quartiles]"] * ("[" in cells) + ["n (%)"] * ("%" in cells)
+        title = f"{listing(forms, last='or')} by group"
+        title = title if title.startswith("n (") else title[0].upper() + title[1:]
+        if groups.covariates and "mean (SD)" in forms:
+            whose = "p-values" if len(forms) == 1 else "tests of means"
+            title += f", as measured. The {whose} allow for {listing(groups.covariates)}"
+        columns.append(TableColumn("n", [row.sizes for row in rows]))
+        columns += [
+            TableColumn(name, [row.cells[g] for row in rows]) for g, name in enumerate(groups.names)
+        ]
+    return Table(title, [*columns, *outcomes.test_columns(rows)])
 
 
 def _groups_table(result: Comparison) -> Table:
     header = ["variable:t", "group:t", "n:w", "mean", "SD", "from", "to"]
     header += ["adjusted mean", "median", "Q1", "Q3"]
     rows, decimals = [], []
-    for variable in result.variables:
+    for variable in (one for one in result.variables if not one.groups[0].counts):
         for group in variable.groups:
             plain = group.n, group.mean, group.sd, group.lower, group.upper, group.adjusted_mean
             quartiles = group.median, group.first_quartile, group.third_quartile
@@ -106,7 +134,7 @@ def _groups_table(result: Comparison) -> Table:
 
 
 def adjusted_table(result: Comparison) -> Table:
-    variables = result.variables
+    variables = [one for one in result.variables if not one.is_score]
     columns = [TableColumn("variable", [phrases.label(variable) for variable in variables], "text")]
     if result.data.k <= MOST_ACROSS:
         decimals = [variable.decimals for variable in variables]
@@ -143,27 +171,50 @@ def _tests_table(result: Comparison) -> Table:
             test.classical_p_value,
         )
         for test in result.variables
+        if not test.is_score
     ]
     return table("The tests of means in full", header, rows, on_screen=False)
 
 
 def table_note(result: Comparison) -> Text:
-    tests = {one.name: KRUSKAL_WALLIS if result.ranks else one.method for one in result.variables}
+    ranked = by_ranks(result.data.k, paired=result.data.design.paired)
+    tests = {one.name: ranked if result.ranks else one.method for one in result.variables}
+    tests |= {one.name: one.method for one in result.categories}
     return phrases.tests_note(tests, result.adjust, "variables")
 
 
+def bars(result: Comparison) -> list[Figure]:
+    """For the categories, and the scores of few levels."""
+    scores = [
+        (one.name, result.data.names, one.levels, np.array([group.counts for group in one.groups]))
+        for one in result.variables
+        if one.groups[0].counts
+    ]
+    return outcomes.bars([*scores, *outcomes.category_bars(result.categories)])
+
+
 def _blocks(result: Comparison) -> list[Block]:
-    blocks: list[Block] = [*verdict(result), *cautions(result)]
-    blocks += [summary_table(result), table_note(result), _groups_table(result)]
-    if result.data.covariates:
+    measures, alpha = [one for one in result.variables if not one.is_score], result.alpha
+    uncounted = any(not one.groups[0].counts for one in result.variables)
+    blocks: list[Block] = [
+        *verdict(result),
+        *cautions(result),
+        summary_table(result),
+        table_note(result),
+    ]
+    blocks += [_groups_table(result)] if uncounted else []
+    if result.data.covariates and measures:
         blocks.append(adjusted_table(result))
-    if any(variable.pairs for variable in result.variables):
-        blocks.append(pairs_table("Differences of means", result.variables, result.alpha))
+    if any(variable.pairs for variable in measures):
+        blocks.append(pairs_table("Differences of means", measures, alpha))
     return [
         *blocks,
-        _tests_table(result),
+        *outcomes.superiority_table(result.variables, alpha),
+        *outcomes.risks_tables(result.categories, alpha),
+        *([_tests_table(result)] if measures else []),
         *figures.dots(result),
-        *figures.forest("Differences between the groups", result.variables, result.alpha),
+        *bars(result),
+        *figures.forest("Differences between the groups", measures, alpha),
     ]
 
 

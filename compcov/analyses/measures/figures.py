@@ -52,10 +52,15 @@ def to_draw(p_values: Sequence[float], most: int | None = None) -> tuple[list[in
 def dots(result: Comparison, most: int | None = None, named: Sequence[Cell] = ()) -> list[Figure]:
     """The individuals of the `named` cells are labelled."""
     groups = result.data
-    shown, which = to_draw([variable.p_value for variable in result.variables], most)
-    panels = [_dots_panel(result, result.variables[j], named) for j in shown]
+    variables = [one for one in result.variables if not one.groups[0].counts]
+    if not variables:
+        return []
+    shown, which = to_draw([variable.p_value for variable in variables], most)
+    panels = [_dots_panel(result, variables[j], named) for j in shown]
     caption = f"Bars are the means with their {phrases.confidence(result.alpha)} intervals"
     caption += ", as measured." if groups.covariates else "."
+    if any(one.is_score for one in variables):
+        caption += " For a score they are the median and the quartiles."
     if groups.rows is not None:
         caption = f"Each dot is an individual. {caption}"
     if groups.k > MOST_SERIES:
@@ -75,6 +80,11 @@ def _dots_panel(result: Comparison, variable: ComparedVariable, named: Sequence[
             values = rng.permutation(values[~np.isnan(values)])[: MOST_POINTS // groups.k + 1]
             layers.append(Points(g + 1 + rng.uniform(-_JITTER, _JITTER, len(values)), values, g))
             beside = _BESIDE
+        if variable.is_score:
+            ends = np.array([summary.first_quartile, summary.median, summary.third_quartile])
+            at = np.full(3, g + 1 + beside)
+            layers += [Line(at[::2], ends[::2]), Line(at[:1], ends[1:2], marked=True)]
+            continue
         margin = np.nan_to_num([summary.upper - summary.mean])
         layers.append(
             Line(np.array([g + 1 + beside]), np.array([summary.mean]), None, False, True, margin)

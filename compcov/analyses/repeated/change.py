@@ -8,7 +8,7 @@ import numpy as np
 from compcov.analyses.common import options, wording
 from compcov.analyses.common.analysis import Analysis, Needs, Resampling, RowUse, Section
 from compcov.analyses.common.tables import cautions, on_request, table, versus
-from compcov.analyses.measures import phrases
+from compcov.analyses.measures import outcomes, phrases
 from compcov.analyses.measures.comparison import MOST_ACROSS, pairs_table
 from compcov.analyses.measures.phrases import Standing
 from compcov.analyses.repeated import figures
@@ -20,7 +20,7 @@ from compcov.render.numbers import p_phrase
 from compcov.stats import needs
 from compcov.stats.covariance.null_distributions.tails import close_call
 from compcov.stats.repeated.change import change
-from compcov.stats.repeated.change_result import Change, MeasureChange
+from compcov.stats.repeated.change_result import Change, GroupChange, MeasureChange
 from compcov.vocabulary.occasions import OccasionKind
 
 
@@ -33,7 +33,21 @@ def _is_adjusted(result: Change) -> bool:
     return bool(result.data.covariates) or result.data.design.adjusts_for_baseline
 
 
+def _score_in_words(result: Change, measure: MeasureChange) -> str:
+    design, (first, last) = result.data.design, _ends(result)
+    if result.data.k == 1:
+        (group,) = measure.groups
+        way = "higher" if group.change > 0 else "lower"
+        medians = f"{group.median_before:g} at {first} and {group.median_after:g} at {last}"
+        return f"{way} at {last}; the median is {medians}"
+    what = f"is higher at {last}" if design.adjusts_for_baseline else "rose more, or fell less,"
+    what = what if design.has_baseline else "is higher on average"
+    return outcomes.score_in_words(measure.pairs, result.alpha, paired=design.paired, what=what)
+
+
 def _in_words(result: Change, measure: MeasureChange, standing: Standing) -> str:
+    if measure.is_score:
+        return _score_in_words(result, measure)
     if result.data.k == 1:
         (group,) = measure.groups
         direction = "higher" if group.change > 0 else "lower"
@@ -95,7 +109,8 @@ def _by_condition(result: Change, tested: list[MeasureChange], standing: Standin
 def verdict(result: Change, standing: Standing | None = None) -> list[Text]:
     alpha, standing = result.alpha, standing or Standing(result.alpha)
     tested = [measure for measure in result.variables if not isnan(measure.adjusted_p_value)]
-    if not tested:
+    categories = [one for one in result.categories if not isnan(one.p_value)]
+    if not (tested or categories):
         return [Text("No measure could be tested.", "verdict")]
     if among_conditions(result):
         return _by_condition(result, tested, standing)
@@ -109,7 +124,9 @@ def verdict(result: Change, standing: Standing | None = None) -> list[Text]:
         if standing.holds(measure, measure.adjusted_p_value)
     ]
     claim = f"{_claim(result)} in ".replace("{", "{{").replace("}", "}}") + "{}"
-    lead = phrases.tally(len(items), tested, "measure", claim, result.adjust)
+    items += outcomes.category_items(categories, standing)
+    lead = phrases.tally(len(items), [*tested, *categories], "measure", claim, result.adjust)
+    tested = [measure for measure in tested if not measure.is_score]
     midway = [measure.name for measure in _only_midway(result, standing)]
     quiet = [
         measure
@@ -168,7 +185,7 @@ def _within_groups(result: Change, standing: Standing) -> list[Text]:
 def _levels(result: Change) -> list[Text]:
     """Groups that change alike may still differ throughout, as when no visit precedes treatment."""
     gaps = []
-    for measure in result.variables:
+    for measure in (one for one in result.variables if not one.is_score):
         if measure.level and measure.level.pairs and measure.adjusted_level_p_value <= result.alpha:
             means = {group.name: float(group.course.mean()) for group in measure.groups}
             levels = replace(measure, pairs=measure.level.pairs)
@@ -229,7 +246,8 @@ def joint_verdict(result: Change) -> list[Text]:
 
 def variation_verdict(result: Change) -> list[Text]:
     test, (first, last) = result.matrices, _ends(result)
-    if result.data.design.paired and result.data.k > 1:
+    measured = [one for one in result.variables if not one.is_score]
+    if not measured or (result.data.design.paired and result.data.k > 1):
         return []
     if test is None or test.recommended_p_value is None:
         return [Text(f"Too few subjects to tell whether they vary alike at {first} and {last}.")]
@@ -240,7 +258,7 @@ def variation_verdict(result: Change) -> list[Text]:
         j = int(np.nan_to_num(np.abs(np.log(test.variance_ratios)), posinf=0).argmax())
     if test.recommended_p_value <= result.alpha and not result.data.scale.shapes:
         sentence += (
-            f" The variance differs most in {phrases.bare(result.variables[j])}: {where} {last} it "
+            f" The variance differs most in {phrases.bare(measured[j])}: {where} {last} it "
             f"is {wording.times(test.variance_ratios[j], 2)} that {where} {first}."
         )
     if test.resampled is None:
@@ -251,28 +269,42 @@ def variation_verdict(result: Change) -> list[Text]:
     return [Text(sentence, "verdict"), *(Text(note, "caution") for note in borderline)]
 
 
+def _change_cell(measure: MeasureChange, group: GroupChange) -> str:
+    if measure.is_score:
+        return f"{group.median_before:g} to {group.median_after:g}" if group.n else ""
+    return phrases.with_spread(group.change, group.sd, measure)
+
+
 def summary_table(result: Change) -> Table:
     """The table that a journal prints."""
     measures, groups, (first, last) = result.variables, result.data, _ends(result)
-    columns = [TableColumn("measure", [phrases.label(measure) for measure in measures], "text")]
+    rows = [
+        outcomes.Row(
+            phrases.label(one),
+            "/".join(str(group.n) for group in one.groups),
+            [_change_cell(one, group) for group in one.groups],
+            "ranks" if one.is_score else "means",
+            one.p_value,
+            one.adjusted_p_value,
+        )
+        for one in measures
+    ]
+    rows += [row for one in result.categories for row in outcomes.category_rows(one, groups.names)]
+    columns = [TableColumn("measure", [row.label for row in rows], "text")]
     if groups.k <= MOST_ACROSS:
-        sizes = ["/".join(str(group.n) for group in measure.groups) for measure in measures]
-        columns.append(TableColumn("n", sizes))
-        for g, name in enumerate(groups.names):
-            changes = [(measure.groups[g], measure) for measure in measures]
-            cells = [
-                phrases.with_spread(group.change, group.sd, measure) for group, measure in changes
-            ]
-            columns.append(
-                TableColumn(name if groups.k > 1 else words_for(result.data).noun, cells)
-            )
-    columns.append(TableColumn("p", [measure.p_value for measure in measures], "short p"))
-    if len(measures) > 1:
-        adjusted = [measure.adjusted_p_value for measure in measures]
-        columns.append(TableColumn("adj. p", adjusted, "short p"))
+        columns.append(TableColumn("n", [row.sizes for row in rows]))
+        names = groups.names if groups.k > 1 else [words_for(result.data).noun]
+        columns += [
+            TableColumn(name, [row.cells[g] for row in rows]) for g, name in enumerate(names)
+        ]
+    columns += outcomes.test_columns(rows)
     title = f"Mean {words_for(result.data).noun} (SD), {last} less {first}"
+    title += f"; for a score, its median at {first} and {last}" * any(
+        one.is_score for one in measures
+    )
+    title += f"; for a category, n (%) at {last}" * bool(result.categories)
     if groups.k > 1 and groups.design.adjusts_for_baseline:
-        title += ". The p-values are adjusted for baseline"
+        title += ". Tests of means are adjusted for baseline"
     if groups.k > 1 and not groups.design.has_baseline:
         title += ". The p-values are of the mean over the occasions"
     return Table(title, columns)
@@ -280,6 +312,7 @@ def summary_table(result: Change) -> Table:
 
 def table_note(result: Change) -> Text:
     tests = {measure.name: measure.method for measure in result.variables}
+    tests |= {one.name: one.method for one in result.categories}
     return phrases.tests_note(tests, result.adjust, "measures")
 
 
@@ -311,7 +344,7 @@ def groups_table(result: Change, kind: OccasionKind | None = None) -> Table:
 
 def differences_table(result: Change, *, baseline: bool) -> Table:
     rows, decimals = [], []
-    for measure in result.variables:
+    for measure in (one for one in result.variables if not one.is_score):
         compared = measure.baseline_adjusted if baseline else measure.unadjusted
         for pair in compared.pairs if compared else ():
             sizes = pair.difference, pair.lower, pair.upper, pair.p_value
@@ -403,17 +436,23 @@ def _blocks(result: Change) -> list[Block]:
     if len(result.data.measurements) > 2:
         blocks += joint_verdict(result)
     blocks += [*variation_verdict(result), *cautions(result)]
-    blocks += [summary_table(result), table_note(result), groups_table(result)]
-    if any(measure.pairs for measure in result.variables):
+    blocks += [summary_table(result), table_note(result)]
+    blocks += [groups_table(result)] if result.variables else []
+    measured = [one for one in result.variables if not one.is_score]
+    if any(measure.pairs for measure in measured):
         design = result.data.design
         if design.has_baseline:  # the one that the verdict uses comes first
             order = (design.adjusts_for_baseline, not design.adjusts_for_baseline)
             blocks += [differences_table(result, baseline=adjusted) for adjusted in order]
         else:
             title = "Differences in the mean over the occasions"
-            blocks.append(pairs_table(title, result.variables, result.alpha))
+            blocks.append(pairs_table(title, measured, result.alpha))
+    blocks += outcomes.superiority_table(result.variables, result.alpha)
+    blocks += outcomes.risks_tables(result.categories, result.alpha)
     blocks += [*_course_tables(result), *_joint_tables(result)]
-    return [*blocks, *figures.subjects_lines(result), *figures.mean_changes(result)]
+    if result.variables:
+        blocks += [*figures.subjects_lines(result), *figures.mean_changes(result)]
+    return [*blocks, *outcomes.bars(outcomes.category_bars(result.categories))]
 
 
 CHANGE = Analysis(

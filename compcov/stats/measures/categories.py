@@ -121,11 +121,10 @@ class Category:
             samples = list(by_subject(values, subjects, codes, len(names)).T)
         couples = contrasts.ordered_pairs(present, controls(self.groups))[0]
         couples = couples if len(present) <= MOST_PAIRED or clustered else []
+        by_name = dict(zip(names, samples, strict=True))
         tested = [
-            self._pair(
-                couple, *(samples[names.index(x)] for x in couple), alpha / len(couples), clustered
-            )
-            for couple in couples
+            self._pair((a, b), by_name[a], by_name[b], alpha / len(couples), clustered)
+            for a, b in couples
         ]
         pairs = [
             replace(pair, p_value=float(np.minimum(1, len(tested) * pair.p_value)))
@@ -184,8 +183,8 @@ class Category:
         if min(len(first), len(second)) <= clustered:
             method = methods.MCNEMAR
         elif clustered:
-            samples = (first - second, None) if paired else (first, second)
-            estimate, method = proportions.mean_share_difference(*samples, alpha), methods.SHARES
+            one, other = (first - second, None) if paired else (first, second)
+            estimate, method = proportions.mean_share_difference(one, other, alpha), methods.SHARES
         elif self.event is None and paired:
             table = np.bincount((first * size + second).astype(int), minlength=size * size)
             estimate = replace(

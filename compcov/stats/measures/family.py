@@ -39,7 +39,7 @@ def methods_of(
 def notes_on(
     scores: Sequence[str], categories: Sequence[ComparedCategory], covariates: Sequence[str]
 ) -> list[Note]:
-    """On the categories that have no test, and on the covariates that these outcomes cannot take."""
+    """On the categories that have no test, and on the covariates that go unused."""
     notes = [
         messages.no_test([one.name for one in categories if one.problem == problem], problem)
         for problem in dict.fromkeys(one.problem for one in categories if one.problem)

@@ -67,7 +67,7 @@ def referred(
     observed, own = abs(estimate.value) / estimate.se, max(1 - weights.sum(), 0)
     p_value = min(own + weights[ratios >= observed * (1 - _TIE)].sum(), 1.0)
     order = np.argsort(-ratios)
-    beyond = np.searchsorted(own + weights[order].cumsum(), alpha, side="right")
+    beyond = int(np.searchsorted(own + weights[order].cumsum(), alpha, side="right"))
     margin = float(ratios[order][min(beyond, len(order) - 1)]) * estimate.se * (1 + 2 * _TIE)
     lower, upper = estimate.value - margin, estimate.value + margin
     return replace(estimate, lower=lower, upper=upper, p_value=float(p_value))

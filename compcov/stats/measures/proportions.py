@@ -32,7 +32,7 @@ def _margins(events: int, n: int, alpha: float) -> tuple[float, float]:
 def _newcombe(
     events: tuple[int, int], sizes: tuple[int, int], r: float, alpha: float
 ) -> Estimate[float]:
-    """Two proportions with the correlation `r`: their difference, from their Wilson intervals."""
+    """Two proportions with the correlation `r`: their difference, from Wilson intervals."""
     (below, above), (under, over) = (
         _margins(x, n, alpha) for x, n in zip(events, sizes, strict=True)
     )
@@ -51,13 +51,13 @@ def _newcombe(
 def risk_difference(
     events: tuple[int, int], sizes: tuple[int, int], alpha: float
 ) -> Estimate[float]:
-    """With Newcombe's (1998) hybrid score interval, and the p-value of Fisher's exact test."""
+    """With Newcombe's (1998) interval, and the p-value of Fisher's exact test."""
     table = np.array([events, np.subtract(sizes, events)]).T
     return replace(_newcombe(events, sizes, 0, alpha), p_value=fisher(table)[0])
 
 
 def paired_risk_difference(table: Array, alpha: float) -> Estimate[float]:
-    """From (2, 2) counts of subjects, the event first: Newcombe's interval, McNemar's exact test."""
+    """From (2, 2) counts, the event first: Newcombe's interval and McNemar's exact test."""
     (both, first), (second, neither) = table.tolist()
     n, events = int(table.sum()), (both + first, both + second)
     product = events[0] * (n - events[0]) * events[1] * (n - events[1])

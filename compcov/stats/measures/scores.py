@@ -39,7 +39,7 @@ class RankPair(Pair):
 
 
 def rank_differences(sample: Sample, alpha: float) -> Differences:
-    """Compare the groups that have two values or more, on the first response. Covariates are unused.
+    """Compare the groups that have two values or more, on the first response alone.
 
     Each pair's p-value and interval allow for the number of pairs, by Bonferroni's rule.
     """
@@ -128,7 +128,7 @@ def brunner_munzel(first: Array, second: Array, alpha: float) -> tuple[Estimate[
     sizes = np.array([len(first), len(second)])
     df = parts.sum() ** 2 / (parts**2 / (sizes - 1)).sum() if parts.any() else sizes.min() - 1.0
     (estimate,) = contrasts.one_by_one(
-        contrasts.from_variance(*np.array([[value], [variance], [df]]), alpha)
+        contrasts.from_variance(np.array([value]), np.array([variance]), np.array([df]), alpha)
     )
     if parts.any() and not resampling.ranks_need_permuting(
         sizes, np.bincount(codes).max() / len(codes)
@@ -163,7 +163,7 @@ def signed_rank_p_value(differences: Array) -> float:
 
 
 def friedman(table: Array) -> float:
-    """The p-value for (subjects, k) values, on the complete subjects. On 0 and 1 it is Cochran's."""
+    """The p-value for (subjects, k) values, on complete subjects. On 0 and 1 it is Cochran's."""
     table = table[~np.isnan(table).any(axis=1)]
     ranks = np.sign(table[:, :, None] - table[:, None, :]).sum(axis=2)
     if not ranks.any():

@@ -11,7 +11,7 @@ from compcov import limits
 from compcov.errors import CompcovError
 from compcov.messages import measures as messages
 from compcov.methods import measures as methods
-from compcov.methods import multiplicity
+from compcov.methods import multiplicity, outcomes
 from compcov.methods.method import Method
 from compcov.notes import Note
 from compcov.stats import case_selection, covariates, montecarlo, needs, resampling
@@ -19,9 +19,11 @@ from compcov.stats.adjustment import Adjustment, adjust_known
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import diagonal, whitener_at_rank
 from compcov.stats.means.unequal.welch import Welch, welch
-from compcov.stats.measures import cautions
+from compcov.stats.measures import cautions, family
+from compcov.stats.measures.categories import Category, ComparedCategory
 from compcov.stats.measures.differences import Differences, differences, group_means
 from compcov.stats.measures.linear_combinations import LinearCombinations, as_groups
+from compcov.stats.measures.scores import rank_differences, signed_rank_p_value
 from compcov.stats.measures.units import decimals_of, unit_of
 from compcov.stats.model.group_means import GroupMeans
 from compcov.stats.model.sample import Sample
@@ -88,41 +90,72 @@ def change(
     groups, occasions = case_selection.with_pairs(groups), needs.occasions(groups)
     needs.means_alone(groups)
     limits.VARIABLES.check(len(groups.measurements))
-    combinations, names = LinearCombinations(groups), occasions.measures
+    combinations, names = LinearCombinations(groups), case_selection.quantitative_measures(groups)
     each, t = combinations.occasions, len(occasions.names)
     compared = partial(differences, alpha=alpha, one_test=len(names) == 1, textbook=textbook)
     changes = {name: combinations.of([name], each[:, [-1]] - each[:, [0]]) for name in names}
-    measures = _adjusted(
-        [_measure(groups, combinations, name, changes[name], compared, alpha) for name in names],
-        adjust,
+    design = groups.design
+    by_severity = _scores_are_measures(groups)
+    scores = [name for name in names if name in design.scores and not by_severity]
+    measured = [name for name in names if name not in scores]
+    by_ranks = partial(rank_differences, alpha=alpha)
+    each_alone = [
+        _measure(
+            groups,
+            combinations,
+            name,
+            changes[name],
+            compared if name in measured else by_ranks,
+            alpha,
+        )
+        for name in names
+    ]
+    categories, within = _categories(groups.categories, alpha)
+    adjusted, categories = family.adjusted_together(
+        [one.p_value for one in each_alone], categories, adjust
     )
-    tests = {one.name: test for one in measures if (test := headline(groups.design, one))}
+    measures = _adjusted(each_alone, adjusted, adjust)
+    every = {one.name: test for one in measures if (test := headline(design, one))}
+    tests = {name: test for name, test in every.items() if name in measured}
+    changes = {name: changes[name] for name in measured}
 
     absent = absences(groups)
-    notes = [*notes_on(absent), *cautions.of_tests(tests, alpha), *cautions.of_samples(changes)]
+    notes = [*notes_on(absent), *cautions.of_tests(every, alpha)]
+    notes += cautions.of_samples(changes) if changes else []
     notes += _without_course(groups, measures) if groups.k > 1 else _without_test(measures)
     notes += cautions.of_small_groups(tests, changes, alpha)
     if groups.k > 1 and _may_regress(groups):
         notes += _unequal_baselines(combinations, measures, compared, alpha)
+    notes += family.notes_on(scores, categories, list(groups.covariates))
+    if groups.k > 1 and design.has_baseline:
+        at_last = [*scores * design.adjusts_for_baseline, *(one.name for one in categories)]
+        notes += [messages.baseline_unused(at_last, occasions.names[-1])] * bool(at_last)
+    if by_severity and design.scores:
+        notes.append(messages.scores_as_measures(design.scores))
     used = [
-        *_methods(groups.design, measures, tests),
-        *multiplicity.adjustment(adjust, len(names), methods.MEASURES),
+        *(_methods(design, measures, tests) if measured else ()),
+        *[outcomes.SIGNED_RANK_WITHIN] * bool(scores),
+        *within,
+        *family.methods_of({name: every[name] for name in scores if name in every}, categories),
+        *multiplicity.adjustment(adjust, len(names) + len(categories), methods.MEASURES),
     ]
 
-    sums = combinations.of(names, np.ones((t, 1)))
+    sums = combinations.of(measured or occasions.measures, np.ones((t, 1)))
     alone = Change(
         data=groups,
         alpha=alpha,
         cautions=tuple(notes),
         methods=tuple(used),
         variables=measures,
+        categories=categories,
         complete=int(sums.sizes.sum()),
         absences=absent,
         adjust=adjust,
     )
-    if sums.subjects is not None and groups.k > 1:  # the joint tests need independent groups
+    # The joint tests need measures, and independent groups.
+    if not measured or (sums.subjects is not None and groups.k > 1):
         return alone
-    steps = joint.fitted(combinations.of(names, joint.orthonormal_contrasts(t)))
+    steps = joint.fitted(combinations.of(measured, joint.orthonormal_contrasts(t)))
     occasion, interaction = joint.on_average(steps), joint.between_groups(steps)
     classical, by_welch = interaction if groups.k > 1 else occasion, None
     if classical is None:
@@ -139,7 +172,7 @@ def change(
     elif classical:
         used.append(methods.JOINT_WILKS)
 
-    ends = joint.fitted(combinations.of(names, each[:, [0, -1]]))
+    ends = joint.fitted(combinations.of(measured, each[:, [0, -1]]))
     matrices = paired_matrices(ends, resamples, rng, alpha) if ends else None
     if matrices:
         used.append(methods.paired_matrices(resampled=matrices.resampled is not None))
@@ -154,6 +187,32 @@ def change(
         resampled=by_welch.resampled if by_welch else None,
         matrices=matrices,
     )
+
+
+def _scores_are_measures(groups: Groups) -> bool:
+    """Ranks cannot compare at equal first values, which groups chosen by severity need."""
+    return groups.design.allocation == "severity" and groups.design.has_baseline and groups.k > 1
+
+
+def _by_signed_ranks(changes: tuple[GroupChange, ...], ends: Sample) -> tuple[GroupChange, ...]:
+    """With medians and Wilcoxon's test, in place of the t test and its interval."""
+    assert ends.values is not None
+    ranked = []
+    for g, group in enumerate(changes):
+        values = ends.values[ends.codes == g, :2]
+        p_value = signed_rank_p_value(values[:, 1] - values[:, 0]) if group.n > 1 else nan
+        before, after = np.median(values, axis=0).tolist() if group.n else (nan, nan)
+        ranked.append(
+            replace(
+                group,
+                p_value=p_value,
+                lower=nan,
+                upper=nan,
+                median_before=before,
+                median_after=after,
+            )
+        )
+    return tuple(ranked)
 
 
 def _may_regress(groups: Groups) -> bool:
@@ -224,8 +283,33 @@ def _course_p_value(measure: MeasureChange) -> float:
     return test.greenhouse_geisser_p_value if test else nan
 
 
-def _adjusted(measures: list[MeasureChange], adjust: str) -> tuple[MeasureChange, ...]:
-    overall = adjust_known([measure.p_value for measure in measures], adjust)
+def _categories(
+    groups: Groups | None, alpha: float
+) -> tuple[tuple[ComparedCategory, ...], list[Method]]:
+    """The groups on the last occasion, with each one's change; and the tests of those changes."""
+    categories, used = [], []
+    for measure in groups.occasions.measures if groups and groups.occasions else ():
+        assert groups is not None and groups.occasions is not None
+        category = Category(groups, measure)
+        compared = category.compared(measure, len(groups.occasions.names) - 1, alpha)
+        changes = category.changes(alpha)
+        compared = replace(compared, changes=tuple(pair for pair, _ in changes))
+        if groups.k == 1 and changes:
+            compared = replace(
+                compared, p_value=changes[0][0].p_value, method=changes[0][1], problem=None
+            )
+        elif groups.k == 1:
+            compared = replace(compared, problem=messages.LABELS_WITHIN_SUBJECTS)
+        categories.append(compared)
+        used += [
+            replace(method, purpose=outcomes.WITHIN_GROUPS) for _, method in changes[: groups.k - 1]
+        ]
+    return tuple(categories), list(dict.fromkeys(used))
+
+
+def _adjusted(
+    measures: list[MeasureChange], overall: list[float], adjust: str
+) -> tuple[MeasureChange, ...]:
     courses = adjust_known([_course_p_value(measure) for measure in measures], adjust)
     levels = adjust_known([one.level.p_value if one.level else nan for one in measures], adjust)
     paired = np.array([[group.p_value for group in measure.groups] for measure in measures])
@@ -257,13 +341,18 @@ def _measure(
     first, last = each[:, [0]], each[:, [-1]]
     ends = combinations.of([name], np.hstack([first, last]))
     by_group = _group_changes(changes, ends, combinations.of([name], each), alpha)
-    unadjusted = adjusted = level = steps = None
+    unadjusted = adjusted = level = final = steps = None
+    is_score = name in groups.design.scores and not _scores_are_measures(groups)
+    if is_score:
+        by_group = _by_signed_ranks(by_group, ends)
     if groups.k > 1:
         unadjusted = compared(changes)
         level = compared(combinations.of([name], np.full((t, 1), 1 / t)))
-    if groups.k > 1 and groups.design.has_baseline:
+    if groups.k > 1 and is_score:
+        final = compared(combinations.on(name, t - 1))
+    elif groups.k > 1 and groups.design.has_baseline:
         adjusted = compared(combinations.of([name], np.hstack([last - first, first]), baselines=1))
-    if t > 2 and (changes.subjects is None or groups.k == 1):
+    if t > 2 and not is_score and (changes.subjects is None or groups.k == 1):
         steps = joint.fitted(combinations.of([name], joint.orthonormal_contrasts(t)))
     measure = MeasureChange(
         name=name,
@@ -271,7 +360,9 @@ def _measure(
         decimals=max(decimals_of(ends), min(decimals_of(changes), decimals_of(ends) + 1)),
         groups=by_group,
         p_value=by_group[0].p_value,
-        method=methods.PAIRED_T,
+        method=outcomes.SIGNED_RANK if is_score else methods.PAIRED_T,
+        is_score=is_score,
+        final=final,
         adjusted_p_value=nan,
         pairs=(),
         unadjusted=unadjusted,
@@ -288,7 +379,8 @@ def headline(design: Design, measure: MeasureChange) -> Differences | None:
     """The comparison of the groups that the design calls for."""
     if not design.has_baseline:
         return measure.level
-    return measure.baseline_adjusted if design.adjusts_for_baseline else measure.unadjusted
+    adjusted = measure.baseline_adjusted or measure.final
+    return adjusted if design.adjusts_for_baseline else measure.unadjusted
 
 
 def _group_changes(

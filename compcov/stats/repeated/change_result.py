@@ -7,6 +7,7 @@ from compcov.compatibility import released
 from compcov.methods.method import Method
 from compcov.stats.linalg import Array
 from compcov.stats.means.criteria import Criterion
+from compcov.stats.measures.categories import ComparedCategory
 from compcov.stats.measures.differences import Differences
 from compcov.stats.model.contrasts import Estimate, Pair
 from compcov.stats.montecarlo import Resampled
@@ -34,6 +35,8 @@ class GroupChange(Estimate[float]):
         `p_value`, allowing for the number of measures.
     course : ndarray
         (occasions,) the means of those who have every occasion.
+    median_before, median_after : float or None
+        For a score, whose test is Wilcoxon's, and which has no interval.
     """
 
     name: str
@@ -45,6 +48,8 @@ class GroupChange(Estimate[float]):
     sd: float
     adjusted_p_value: float = nan
     course: Array
+    median_before: float | None = None
+    median_after: float | None = None
 
     @released
     def change(self) -> float:
@@ -85,6 +90,10 @@ class MeasureChange:
         Between the groups, in each subject's mean over the occasions. None with one group.
     adjusted_level_p_value : float
         Its p-value, allowing for the number of measures.
+    is_score : bool
+        Whether it is compared by ranks. Its pairs then have a `superiority`.
+    final : Differences or None
+        For a score, between the groups on the last occasion: what a randomised trial compares.
     """
 
     name: str
@@ -101,6 +110,8 @@ class MeasureChange:
     adjusted_course_p_value: float = nan
     level: Differences | None = None
     adjusted_level_p_value: float = nan
+    is_score: bool = False
+    final: Differences | None = None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -110,7 +121,9 @@ class Change(Result):
     Attributes
     ----------
     variables : tuple of MeasureChange
-        One for each measure.
+        One for each measure or score.
+    categories : tuple of ComparedCategory
+        One for each outcome that is a label, on the last occasion. All are adjusted together.
     level, occasion, interaction : Criterion or None
         Wilks's tests of the groups, of the occasions, and of whether the groups change alike. They
         assume equal matrices in the groups.
@@ -130,6 +143,7 @@ class Change(Result):
     """
 
     variables: tuple[MeasureChange, ...]
+    categories: tuple[ComparedCategory, ...] = ()
     level: Criterion | None = None
     occasion: Criterion | None = None
     interaction: Criterion | None = None
