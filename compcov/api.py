@@ -41,7 +41,7 @@ __all__ = [
 ]
 
 _KEEP_GAPS = Way("", "", "keep_gaps=True")
-_LAYOUT = ("transpose", "fill_down", "sizes", "headings", "sheets_are", "paired")
+_LAYOUT = ("transpose", "fill_down", "sizes", "headings", "sheets_are", "paired", "retraced")
 _Path = str | os.PathLike[str]
 
 
@@ -60,6 +60,7 @@ def read(
     baseline: str | None = None,
     time: Names = None,
     born: str | None = None,
+    retraced: _Path | None = None,
     scores: Names = None,
     categories: Names = None,
     random: Names = None,
@@ -127,6 +128,8 @@ def read(
         each subject an `age` and an `interval`, in years.
     born : str, optional
         The column of dates of birth.
+    retraced : str or path, optional
+        A sheet of the same workbook, or a file, with repeat tracings of some subjects' first values.
     scores, categories : str or list of str, optional
         Ordered or very skewed outcomes, compared by ranks; outcomes that are labels, or yes and no.
     random : str or list of str, optional
@@ -182,8 +185,11 @@ def read(
     """
     options = _options(encoding, sep, decimal, header, skip, sheet, missing, dates=dates)
     options = _with_cells(options, not_missing, strip_marks, below_limit)
-    options = _laid_out(options, transpose, fill_down, sizes, headings, sheets_are, paired)
+    options = _laid_out(
+        options, transpose, fill_down, sizes, headings, sheets_are, paired, retraced
+    )
     request = _request(
+        source,
         options,
         group=group,
         variables=variables,
@@ -251,10 +257,12 @@ def prepare(
     options = _laid_out(_options(**reading), **layout)
     study = whole_study(
         _parts(source, options),
-        _request(options, paired=layout.get("paired"), over_occasions=True, **keywords),
+        _request(source, options, paired=layout.get("paired"), over_occasions=True, **keywords),
     )
     target = user_path(path)
-    sources.check_not_among(target, _paths(source) + _paths(keywords.get("join")))
+    sources.check_not_among(
+        target, _paths(source) + _paths(keywords.get("join")) + _paths(options.retraced)
+    )
     writing.save_rows(prepared_table(study, long=long), target, replace=replace)
 
 
@@ -294,7 +302,10 @@ def _laid_out(
     headings: Names = None,
     sheets_are: str | None = None,
     paired: bool | None = None,
+    retraced: _Path | None = None,
 ) -> ReadOptions:
+    if not isinstance(retraced, str | os.PathLike | None):
+        raise CompcovError("retraced takes the name of a sheet, or the path of a file.")
     columns = fill_down if isinstance(fill_down, str | None) else ",".join(fill_down)
     every_size = tuple(sizes) if isinstance(sizes, Iterable) else (sizes,)
     return dataclasses.replace(
@@ -305,10 +316,11 @@ def _laid_out(
         headings=headings if isinstance(headings, str | None) else ",".join(headings),
         sheets_are=sheets_are,
         paired=bool(paired),
+        retraced=None if retraced is None else os.fspath(retraced),
     )
 
 
-def _request(options: ReadOptions, **keywords: Any) -> Request:
+def _request(source: Any, options: ReadOptions, **keywords: Any) -> Request:
     for name in ("recode", "derive", "where"):
         asked = keywords.get(name) or ()
         keywords[name] = [asked] if isinstance(asked, str) else list(asked)
@@ -321,7 +333,8 @@ def _request(options: ReadOptions, **keywords: Any) -> Request:
         if not isinstance(other, Dataset):
             raise CompcovError("The joined frame holds matrices. Give one of individuals.")
         keywords["join"] = other
-    return Request(options=options, **keywords)
+    files = tuple(map(os.fspath, _paths(source)))
+    return Request(options=options, files=files, retraced=options.retraced, **keywords)
 
 
 def _paths(source: Any) -> list[_Path]:

@@ -1,6 +1,7 @@
 """The options on the data, which every command that reads a file takes."""
 
 import argparse
+from dataclasses import replace
 
 from compcov.analyses.common import data_options
 from compcov.analyses.common.analysis import Needs, Values
@@ -34,4 +35,5 @@ def opened(parsed: argparse.Namespace, needs: Needs, terms: Values | None = None
     """
     values = given((*STUDY, *READING), parsed) | dict(terms or {})
     request = data_options.request_of(values, needs)
+    request = replace(request, files=tuple(map(str, parsed.files)))
     return open_study(sources.read_parts(parsed.files, request.options), request)

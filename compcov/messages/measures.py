@@ -31,9 +31,6 @@ JOINT_TEST_POOLED = Note(
     "The groups are too small for a matrix each, so the test of all the measures together assumes "
     "that their changes vary alike. The tests of single measures do not.",
 )
-AGREEMENT_IGNORES_GROUPS = Note(
-    "roles", "Agreement takes all the subjects together, whatever their groups or covariates."
-)
 
 _MOST_SUBJECTS_NAMED = 20
 _TEXTBOOK = Way("--textbook", "--textbook after the code", "textbook=True")
@@ -134,11 +131,6 @@ def some_value_missing(subjects: Sequence[str]) -> Note:
 
 def _subject(name: str) -> str:
     return f"no. {name}" if name.isdigit() else name
-
-
-def no_icc(measures: Sequence[str]) -> Note:
-    fact = f"No intraclass correlation for {listing(measures)}: it needs subjects that differ."
-    return Note("fit", fact)
 
 
 def covariates_unused(outcomes: Sequence[str], covariates: Sequence[str]) -> Note:

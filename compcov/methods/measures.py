@@ -48,6 +48,28 @@ def by_ranks(k: int, *, paired: bool) -> Method:
     return replace(KRUSKAL_WALLIS, name=name) if paired else KRUSKAL_WALLIS
 
 
+BLAND_ALTMAN_REPEATS = Method(
+    "Limits of agreement between single readings were found",
+    "Bland and Altman's (2007) method for repeated readings",
+    (references.BLAND_REPEATS,),
+)
+WITHIN_RATERS = Method(
+    "The error within raters was estimated", "the pooled standard deviation of their repeats"
+)
+QUADRATIC_WEIGHTS = Method(
+    "Disagreements on ordered labels were weighted",
+    "the square of their distance (Cohen 1968)",
+    (references.COHEN_WEIGHTS,),
+)
+
+
+def kappa(raters: int) -> Method:
+    purpose = "Agreement on labels was estimated"
+    if raters == 2:
+        return Method(purpose, "Cohen's (1960) kappa", (references.COHEN_KAPPA,))
+    return Method(purpose, "Fleiss's (1971) kappa", (references.FLEISS_KAPPA,))
+
+
 def welch(k: int) -> Method:
     name = "Welch's (1951) analysis of variance" if k > 2 else "Welch's (1951) t test"
     return Method(_EACH, name, (references.WELCH,))

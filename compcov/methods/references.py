@@ -128,6 +128,22 @@ SHROUT = (
     "Shrout PE, Fleiss JL (1979). Intraclass correlations: uses in assessing rater reliability. "
     "Psychological Bulletin 86, 420-428."
 )
+COHEN_KAPPA = (
+    "Cohen J (1960). A coefficient of agreement for nominal scales. Educational and Psychological "
+    "Measurement 20, 37-46."
+)
+COHEN_WEIGHTS = (
+    "Cohen J (1968). Weighted kappa: nominal scale agreement with provision for scaled "
+    "disagreement or partial credit. Psychological Bulletin 70, 213-220."
+)
+FLEISS_KAPPA = (
+    "Fleiss JL (1971). Measuring nominal scale agreement among many raters. Psychological Bulletin "
+    "76, 378-382."
+)
+BLAND_REPEATS = (
+    "Bland JM, Altman DG (2007). Agreement between methods of measurement with multiple "
+    "observations per individual. Journal of Biopharmaceutical Statistics 17, 571-582."
+)
 BLAND = (
     "Bland JM, Altman DG (1986). Statistical methods for assessing agreement between two methods "
     "of clinical measurement. The Lancet 327, 307-310."

@@ -125,6 +125,9 @@ class Groups:
         individuals, or several rows for each. Read it as `observations`.
     design : Design
         What the user has said of the study.
+    retracings : Groups or None
+        The subjects who were traced again, on two occasions: their first values and the repeats, in
+        the user's own units.
     categories : Groups or None
         The same individuals on the outcomes that are labels, which are none of the `variables`
         unless there is no other.
@@ -145,6 +148,7 @@ class Groups:
     scale: Scale = field(default_factory=Scale)
     source: Observations | None = None
     design: Design = field(default_factory=Design)
+    retracings: Groups | None = None
     categories: Groups | None = None
 
     @classmethod

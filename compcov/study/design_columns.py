@@ -11,6 +11,9 @@ _FEWEST_ROWS = 8  # in fewer, a count could fall into either pattern by chance
 _SHORTEST_RUN = 3  # rows in a plot or a group, on average
 _FIRST_ROWS = 50  # enough to dismiss most measurements
 
+_FEWEST_REPEATED = 3  # cells
+_IN_SEQUENCE = 0.8  # of the rows
+
 
 def counters_and_codes(table: Dataset, groupings: Sequence[Column]) -> dict[str, str]:
     """For each column of numbers that only counts rows or codes a grouping, which it does."""
@@ -46,3 +49,14 @@ def _repeats(numbers: Array, grouping: Column) -> bool:
     of_label[codes[known]] = numbers[known]
     constant = (of_label[codes[known]] == numbers[known]).all()
     return bool(constant and len(np.unique(numbers[known])) == len(labels))
+
+
+def numbers_repeats(column: Column, cells: Array) -> bool:
+    """Whether a column counts 1, 2, 3... within `cells`, though a row here and there is lost."""
+    numbers, sizes = column.numbers, np.bincount(cells)
+    if numbers is None or (sizes > 1).sum() < _FEWEST_REPEATED:
+        return False
+    if not np.isin(numbers, np.arange(1, sizes.max() + 1)).all():
+        return False
+    distinct = len(np.unique(cells * (sizes.max() + 1) + numbers)) == len(numbers)
+    return distinct and bool((numbers <= sizes[cells]).mean() >= _IN_SEQUENCE)

@@ -66,7 +66,9 @@ def checksum(file: str) -> str:
 
 def files_of(step: steps.Step) -> Mapping[str, str]:
     """The files that a step reads, with their checksums."""
-    return step.sha256 if isinstance(step, steps.Read | steps.Join | steps.Analyse) else {}
+    if isinstance(step, steps.Read | steps.Join | steps.Retraced | steps.Analyse):
+        return step.sha256
+    return {}
 
 
 def _stored(kind: Any) -> list[Field[Any]]:
@@ -97,7 +99,7 @@ def from_json(entry: Mapping[str, Any]) -> Record:
         step.files
         if isinstance(step, steps.Read)
         else [step.file]
-        if isinstance(step, steps.Join)
+        if isinstance(step, steps.Join | steps.Retraced) and step.file is not None
         else []
     )
     if not set(named) <= set(files_of(step)):
@@ -192,7 +194,7 @@ def _with_present_files(step: steps.Step, beside: Path) -> tuple[steps.Step, tup
     match step:
         case steps.Read(files):
             step = replace(step, files=tuple(moved[file] for file in files), sha256=sums)
-        case steps.Join(file):
+        case steps.Join(file) | steps.Retraced(str(file)):
             step = replace(step, file=moved[file], sha256=sums)
         case steps.Analyse(options=words):
             pieces = [word.partition("=") for word in words]

@@ -23,6 +23,7 @@ from compcov.study import (
     guessing,
     headers,
     proposal,
+    retracing,
     scales,
     steps,
 )
@@ -39,9 +40,8 @@ class Request:
 
     `model` and `random` bring in the columns that a model will need. With `guess_group`, the only
     column that could be a grouping is taken when none is named. With `over_occasions`, so are those
-    that a header shows. With `of_raters`, labels that are given on each occasion are categories.
-    `options` are those with which
-    the data were read, and serve for a joined file too.
+    that a header shows. With `of_raters`, labels that are given on each occasion are categories. `options` are those with which
+    the data were read from the `files`, and serve for a joined file too.
     """
 
     group: Names = None
@@ -58,6 +58,7 @@ class Request:
     categories: Names = None
     time: Names = None
     born: str | None = None
+    retraced: str | None = None
     join: str | os.PathLike[str] | Dataset | None = None
     on: str | None = None
     join_sheet: str | None = None
@@ -75,6 +76,7 @@ class Request:
     over_occasions: bool = False
     of_raters: bool = False
     options: ReadOptions = field(default_factory=ReadOptions)
+    files: tuple[str, ...] = ()
 
 
 def load(parts: Iterator[Dataset | Groups], request: Request, row_budget: float = inf) -> Groups:
@@ -87,7 +89,8 @@ def whole_study(parts: Iterator[Dataset | Groups], request: Request) -> Study:
 
 def open_study(parts: Iterator[Dataset | Groups], request: Request) -> "Planner":
     first = next(parts)
-    planner = Planner(Study.of(first), (part for part in parts if isinstance(part, Dataset)))
+    study = replace(Study.of(first), reading=steps.Read(request.files, {}, request.options))
+    planner = Planner(study, (part for part in parts if isinstance(part, Dataset)))
     if planner.study.table is not None and planner.study.table.landmarks:
         planner.read_all()
     if isinstance(first, Dataset):
@@ -163,6 +166,8 @@ class Planner:
         if request.reduce is not None:
             self.take(reduce_step(request.reduce))
         self._roles(request)
+        if request.retraced is not None:
+            self.take(retracing.step_for(self.study, request.retraced))
         if request.group is not None:
             self._group(request.group)
         facts = {name: getattr(request, name) for name in designing.FACTS}
@@ -243,16 +248,7 @@ class Planner:
                 )
             return
         table = self.study.rows_for("A join")
-        shared = request.options
-        options = ReadOptions(
-            shared.encoding,
-            decimal=shared.decimal,
-            sheet=request.join_sheet,
-            missing=shared.missing,
-            not_missing=shared.not_missing,
-            strip_marks=shared.strip_marks,
-            below_limit=shared.below_limit,
-        )
+        options = replace(request.options.of_cells, sheet=request.join_sheet)
         if isinstance(request.join, Dataset):
             other, file = request.join, ""
         else:

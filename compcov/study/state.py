@@ -59,7 +59,8 @@ class State:
             case steps.Read(files, _, options):
                 source = sources.whole(sources.read_parts(files, options))
                 name = listing((Path(file).name for file in files), 2)
-                return self._with_data(source, name, options.dates)
+                state = self._with_data(source, name, options.dates)
+                return replace(state, study=replace(state.study, reading=step))
             case steps.Typed(lines, options):
                 source = sources.read_typed("\n".join(lines), options)
                 return self._with_data(source, "typed data", options.dates)

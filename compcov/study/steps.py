@@ -90,6 +90,24 @@ class Join(Step):
 
 
 @dataclass(frozen=True)
+class Retraced(Step):
+    """A table of repeat tracings: a file, or the sheet of it that `options` name. No file is none.
+
+    `table` is that table, where it is at hand already. A journal holds only its file.
+    """
+
+    do = "retraced"
+    file: str | None
+    sha256: dict[str, str] = field(default_factory=dict)
+    options: ReadOptions = field(default_factory=ReadOptions)
+    table: Dataset | None = field(default=None, compare=False, metadata={"journal": False})
+
+    @property
+    def batchwise(self) -> bool:
+        return False
+
+
+@dataclass(frozen=True)
 class Derive(Step):
     do = "derive"
     formula: str

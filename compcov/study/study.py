@@ -21,12 +21,13 @@ from compcov.stats.rows import Levels
 from compcov.stats.scale import standardized
 from compcov.stats.shape.size import without_size
 from compcov.study import accounts, designing, guessing, headers, scales, steps
-from compcov.study.grouping import column_warnings, occasions, timing
+from compcov.study.grouping import column_warnings, occasions, retraced, timing
 from compcov.study.grouping.batch import Batch
 from compcov.study.grouping.building import GroupBuilder
 from compcov.study.grouping.individuals import individuals
 from compcov.study.grouping.partition import Partition
 from compcov.study.grouping.variables import in_order
+from compcov.study.preparation.joining import read_table
 from compcov.study.preparation.pipeline import Pipeline, Preparation
 from compcov.study.roles import Roles
 
@@ -43,6 +44,8 @@ class Study:
         dropped: the positions of the rows that are left out on request.
         components: how many principal components replace the measurements, if any do.
         guesses: notes on what was chosen for the user.
+        reading: the files that the data came from, if any, and how they were read.
+        retraced: the repeat tracings of some subjects, if there are any.
     """
 
     name: str = ""
@@ -54,6 +57,8 @@ class Study:
     transformation: steps.Transformation | None = None
     components: Components | None = None
     guesses: tuple[Note, ...] = ()
+    reading: steps.Read = field(default_factory=lambda: steps.Read((), {}))
+    retraced: steps.Retraced | None = None
 
     @classmethod
     def of(cls, source: Dataset | Groups, name: str = "") -> Study:
@@ -87,7 +92,7 @@ class Study:
     def identity(self) -> tuple[object, ...]:
         """Equal for two studies of the same individuals, groups and variables."""
         choices = self.roles, self.only, self.dropped, self.transformation, self.components
-        return self.preparation, self.matrices, *choices
+        return self.preparation, self.matrices, self.retraced, *choices
 
     def rows_for(self, what: str) -> Dataset:
         if self.matrices is not None:
@@ -151,6 +156,12 @@ class Study:
                     return self._with_roles(partition=partition)
                 design = replace(roles.design, control=None)
                 return replace(self._with_roles(partition=partition, design=design), only=None)
+            case steps.Retraced(file, _, options, table):
+                self.rows_for("Matching retracings")
+                if file is None:
+                    return replace(self, retraced=None)
+                table = read_table(file, options) if table is None else table
+                return replace(self, retraced=replace(step, table=table))
             case steps.KeepGroups(only):
                 return replace(self, only=only)
             case steps.DropIndividuals(dropped):
@@ -190,7 +201,9 @@ class Study:
         study, table = replace(self, preparation=preparation), preparation.table
         if isinstance(step, steps.Pivot):  # other rows and other columns: start again
             roles = Roles(subject=step.subject)
-            return Study(self.name, preparation, roles=roles, transformation=self.transformation)
+            return replace(
+                study, roles=roles, only=None, dropped=frozenset(), components=None, guesses=()
+            )
         if isinstance(step, steps.Landmarks) and self.roles.variables and table.landmarks:
             return study._with_roles(variables=table.landmarks.columns)
         if isinstance(step, steps.Recode) and step.column in self.roles.groupings:
@@ -317,6 +330,7 @@ class Study:
 
     def _finished(self, groups: Groups) -> Groups:
         groups = designing.applied(self._described(groups), self.roles, self.only is not None)
+        groups = self._with_retracings(groups)
         kind = self.transformation
         if kind == "standardize" and groups.scale.shapes:
             raise CompcovError(
@@ -329,6 +343,17 @@ class Study:
         if groups.scale.shapes or groups.scale.without_size is not None:
             return reduced(groups, self.components or "rank", quiet=True)
         return groups if self.components is None else reduced(groups, self.components)
+
+    def _with_retracings(self, groups: Groups) -> Groups:
+        if self.retraced is None or self.retraced.table is None or self.table is None:
+            return groups
+        as_measured = groups
+        if groups.rows is None or self.transformation in LOGARITHMIC:
+            as_measured = replace(self, retraced=None, transformation=None, components=None).groups
+        retracings, notes = retraced.paired(
+            as_measured, self.table, self.roles, self.retraced.table
+        )
+        return with_warnings(replace(groups, retracings=retracings), *notes)
 
     def _described(self, groups: Groups) -> Groups:
         logarithms = groups.scale.logarithms or self.transformation in LOGARITHMIC

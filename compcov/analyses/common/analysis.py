@@ -6,6 +6,7 @@ from enum import Enum
 from typing import Any, Generic, TypeVar
 
 from compcov import ways
+from compcov.analyses.common import method_error
 from compcov.analyses.common.tables import mapped_back
 from compcov.analyses.shape import drawing
 from compcov.names import listing
@@ -13,6 +14,7 @@ from compcov.notes import Note, Remedy
 from compcov.render.document import Block, Document, Heading, Table, Text
 from compcov.stats.description.outliers import Outlier
 from compcov.stats.groups import Groups
+from compcov.stats.repeated.method_error import WithMethodError
 from compcov.stats.result import Result
 
 R = TypeVar("R", bound=Result)
@@ -67,6 +69,7 @@ class Needs:
     """`correlations`: the analysis can also work on correlation matrices.
 
     `repeats`: subjects must have several rows, or occasions. `raters`: the occasions are those.
+    `retracings`: repeat tracings will do for occasions.
     `matrices`: False if it can do without, where rows have gaps or too many variables.
     """
 
@@ -80,6 +83,7 @@ class Needs:
     repeats: bool = False
     raters: bool = False
     groups_or_occasions: bool = False
+    retracings: bool = False
     matrices: bool = True
 
     @property
@@ -102,7 +106,8 @@ class Needs:
             Lack.LANDMARKS: self.landmarks and groups.scale.shapes is None,
             Lack.REPEATS: self.repeats
             and not (groups.occasions or (groups.rows and groups.rows.subject_column)),
-            Lack.OCCASIONS: self.occasions and groups.occasions is None,
+            Lack.OCCASIONS: self.occasions
+            and not (groups.occasions or (self.retracings and groups.retracings)),
         }
         return [lack for lack, holds in faults.items() if holds]
 
@@ -201,8 +206,10 @@ class Analysis(Generic[R]):
 
     def document(self, result: R) -> Document:
         """The result laid out, with the sentences and references of the methods that it records."""
-        methods = [method.sentence for method in result.methods]
-        cited = [work for method in result.methods for work in method.references]
+        retraced = result.agreement if isinstance(result, WithMethodError) else None
+        ran = [*result.methods, *(retraced.methods if retraced else ())]
+        methods = [method.sentence for method in ran]
+        cited = [work for method in ran for work in method.references]
         if drawn := getattr(result, "resampled", None):
             methods.append(
                 f"Resampled p-values of {self.code} came from {drawn.asked:,} resamples with seed "
@@ -211,6 +218,7 @@ class Analysis(Generic[R]):
             )
         blocks = [
             *_with_reminders(self.blocks(result), result.data),
+            *(method_error.briefly(retraced) if retraced else ()),
             *drawing.mapped_back(result),
             *mapped_back(result),
         ]

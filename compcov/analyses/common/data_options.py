@@ -52,6 +52,12 @@ ROLES = (
     Option("covariates", "columns of numbers or labels to allow for", metavar="A,B"),
 )
 PAIRED = Option("paired", "a subject stands in several groups: split mouth, crossover, pairs", None)
+RETRACED = Option(
+    "retraced",
+    "repeat tracings of some subjects' first values, for the method error",
+    metavar="SHEET|FILE",
+    names_file=True,
+)
 DESIGN = (
     PAIRED,
     Option("control", "the group that the others are compared with", metavar="LABEL"),
@@ -70,6 +76,7 @@ DESIGN = (
     Option("born", "the date of birth, which gives the age with dates in --time", metavar="COL"),
     Option("scores", "ordered or very skewed outcomes, compared by ranks", metavar="A,B"),
     Option("categories", "outcomes that are labels, or yes and no", metavar="A,B"),
+    RETRACED,
 )
 PREPARATION = (
     Option("join", "add the columns of another table", metavar="FILE", names_file=True),
@@ -95,7 +102,7 @@ STUDY = (*CHOICES, *ROLES, *DESIGN, *PREPARATION)
 
 
 def read_options(values: Values) -> ReadOptions:
-    return ReadOptions(**_among((*READING, PAIRED), values))
+    return ReadOptions(**_among((*READING, PAIRED, RETRACED), values))
 
 
 def request_of(values: Values, needs: Needs | None = None) -> Request:

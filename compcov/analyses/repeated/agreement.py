@@ -3,6 +3,7 @@
 from math import isnan
 
 from compcov.analyses.common.analysis import Analysis, Needs, RowUse, Section
+from compcov.analyses.common.method_error import bias_in_words, correlations, extremes
 from compcov.analyses.common.tables import cautions, table
 from compcov.analyses.measures import phrases
 from compcov.analyses.repeated import figures
@@ -14,13 +15,6 @@ from compcov.stats.repeated.agreement import Agreement, MeasureAgreement, agreem
 _GOOD = 0.75  # an intraclass correlation below it is moderate at best (Koo and Li 2016)
 
 
-def _bias_in_words(result: Agreement, measure: MeasureAgreement) -> str:
-    names = needs.occasions(result.data).names
-    high, low = int(measure.means.argmax()), int(measure.means.argmin())
-    gap = phrases.amount(measure.means[high] - measure.means[low], measure)
-    return f"'{names[high]}' reads {gap} higher than '{names[low]}'"
-
-
 def _interval(measure: MeasureAgreement) -> str:
     if len(measure.means) > 2 or isnan(measure.bias_lower):
         return ""
@@ -28,21 +22,9 @@ def _interval(measure: MeasureAgreement) -> str:
     return f" ({phrases.span(lower, upper, measure)})"
 
 
-def _extremes(measures: list[MeasureAgreement]) -> str:
-    """Errors in different units cannot be ranked together."""
-    spans = []
-    for unit in dict.fromkeys(measure.unit for measure in measures):
-        alike = sorted((one for one in measures if one.unit == unit), key=lambda one: one.dahlberg)
-        ends = [f"{phrases.amount(one.dahlberg, one)} ({phrases.bare(one)})" for one in alike]
-        spans.append(f"from {ends[0]} to {ends[-1]}" if len(ends) > 1 else ends[0])
-    return listing(spans)
-
-
-def _correlations(measures: list[MeasureAgreement]) -> str:
-    values = sorted(measure.icc.value for measure in measures if not isnan(measure.icc.value))
-    if len(values) < 2:
-        return f"{values[0]:.2f}" if values else "undefined"
-    return f"from {values[0]:.2f} to {values[-1]:.2f}"
+def _repeated(result: Agreement) -> list[MeasureAgreement]:
+    """The measures that some rater read more than once."""
+    return [measure for measure in result.variables if not isnan(measure.within_rater_error)]
 
 
 def verdict(result: Agreement) -> list[Text]:
@@ -52,7 +34,7 @@ def verdict(result: Agreement) -> list[Text]:
         return [Text("No measure was repeated on two subjects.", "verdict")]
     items = [
         Text(
-            f"{phrases.bare(measure)}: {_bias_in_words(result, measure)}{_interval(measure)}; "
+            f"{phrases.bare(measure)}: {bias_in_words(result, measure)}{_interval(measure)}; "
             f"{phrases.p_words(measure.adjusted_p_value, alpha)}.",
             "item",
         )
@@ -63,9 +45,15 @@ def verdict(result: Agreement) -> list[Text]:
         len(items), measures, "measure", "there is a systematic error in {}", "holm"
     )
     random = (
-        f"Dahlberg's error is {_extremes(measures)}, and the intraclass correlation "
-        f"{_correlations(measures)}."
+        f"Dahlberg's error is {extremes(measures)}, and the intraclass correlation "
+        f"{correlations(measures)}."
     )
+    if repeated := _repeated(result):
+        random = (
+            f"The error of one reading is {extremes(repeated, 'within_rater_error')} within a "
+            f"rater, and {extremes(measures)} between raters. Its intraclass correlation is "
+            f"{correlations(measures)}."
+        )
     if weak := [phrases.bare(measure) for measure in measures if measure.icc.value < _GOOD]:
         random += (
             f" It is under {_GOOD}, which is poor to moderate, for {listing(weak, len(weak))}."
@@ -81,7 +69,7 @@ def sentence(result: Agreement) -> str:
     t = len(needs.occasions(result.data).names)
     subjects = count(max(measure.n for measure in measures), "subject")
     biased = [
-        f"{phrases.bare(measure)} ({_bias_in_words(result, measure)})"
+        f"{phrases.bare(measure)} ({bias_in_words(result, measure)})"
         for measure in measures
         if measure.adjusted_p_value <= result.alpha
     ]
@@ -91,20 +79,28 @@ def sentence(result: Agreement) -> str:
     outcome = (
         f"a systematic error in {listing(biased, len(biased))}" if biased else "no systematic error"
     )
+    errors = f"{times}. Dahlberg's (1940) error was {extremes(measures)}"
+    if repeated := _repeated(result):
+        errors = (
+            f"by {t} raters, with repeats. Dahlberg's (1940) error of one reading was "
+            f"{extremes(repeated, 'within_rater_error')} within raters, and {extremes(measures)} "
+            "between them"
+        )
     return (
-        f"To assess the method error, {subjects} were measured {times}. "
-        f"Dahlberg's (1940) error was {_extremes(measures)}. The intraclass correlation (two-way "
+        f"To assess the method error, {subjects} were measured {errors}. The intraclass correlation (two-way "
         "random, absolute agreement, single measurement; Shrout and Fleiss 1979) was "
-        f"{_correlations(measures)}. {test}{adjusted} found {outcome}."
+        f"{correlations(measures)}. {test}{adjusted} found {outcome}."
     )
 
 
 def error_table(result: Agreement) -> Table:
     first, *_, last = needs.occasions(result.data).names
+    repeated = bool(_repeated(result))
     rows = [
         (
             phrases.label(measure),
             measure.n,
+            measure.within_rater_error if repeated else None,
             measure.dahlberg,
             measure.bias,
             measure.p_value,
@@ -117,7 +113,8 @@ def error_table(result: Agreement) -> Table:
     header = [
         "measure:t",
         "n:w",
-        "Dahlberg",
+        "within",
+        "between" if repeated else "Dahlberg",
         "bias",
         "p:s",
         "adj. p:s",
@@ -125,6 +122,7 @@ def error_table(result: Agreement) -> Table:
         "upper limit",
     ]
     title = f"Method error, bias ('{last}' less '{first}') and 95% limits of agreement"
+    title = title.replace("Method error", "Error within and between raters") if repeated else title
     return table(title, header, rows, [measure.decimals for measure in result.variables])
 
 

@@ -84,4 +84,6 @@ def bland_altman(result: Agreement) -> list[Figure]:
             ]
             panels.append(Panel(layers, "mean of the two", "difference", phrases.label(measure)))
     caption = f"{last} less {first}. Solid: the bias. Dashed: the 95% limits of agreement."
+    if any(not np.isnan(measure.within_rater_error) for measure in result.variables):
+        caption += " Points are means of repeats, and the limits are those of single readings."
     return sheets("Bland-Altman plots", panels, (), caption + which) if panels else []

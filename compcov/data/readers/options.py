@@ -31,6 +31,7 @@ class ReadOptions:
     sheets_are: "groups" or "visits", where several sheets are read.
     headings: what each row of the header holds, from the top, as in "occasion,measure".
     paired: the groups in the header or in the sheets have the same subjects.
+    retraced: a sheet of repeat tracings, which is no data.
     missing: more spellings of a missing value, such as -999.
     not_missing: labels to keep as written, such as NA or 1.10.
     strip_marks: read 12.3* and (12.3) as 12.3.
@@ -58,6 +59,7 @@ class ReadOptions:
     headings: str | None = None
     sheets_are: str | None = None
     paired: bool = False
+    retraced: str | None = None
 
     def __post_init__(self) -> None:
         if self.dates not in (None, *ORDERS):
@@ -84,6 +86,18 @@ class ReadOptions:
             raise CompcovError("Lines are counted from 1: header and skip cannot be negative.")
         if not all(isinstance(size, Integral) and size > 1 for size in self.sizes):
             raise CompcovError("Each size must be a whole number, 2 or more, as in 50,40.")
+
+    @property
+    def of_cells(self) -> "ReadOptions":
+        """Those that say how cells are written, and so serve for a second table too."""
+        return ReadOptions(
+            self.encoding,
+            decimal=self.decimal,
+            missing=self.missing,
+            not_missing=self.not_missing,
+            strip_marks=self.strip_marks,
+            below_limit=self.below_limit,
+        )
 
     @property
     def axis_roles(self) -> list[str]:

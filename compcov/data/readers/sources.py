@@ -24,7 +24,7 @@ from compcov.data.readers.options import ReadOptions
 from compcov.data.readers.parquet import read_parquet
 from compcov.data.readers.text.delimited import read_text
 from compcov.data.readers.transport import read_transport
-from compcov.data.readers.workbooks import read_workbook, sheet_source
+from compcov.data.readers.workbooks import read_workbook, sheet_source, sheet_titles
 from compcov.data.samples import PREFIX, sample_path
 from compcov.errors import CompcovError
 from compcov.files import user_path
@@ -142,6 +142,14 @@ def opened(path: Path) -> Iterator[io.BufferedReader]:
             f"Cannot read {path}: {error.strerror or error}. "
             "Check that you may open it, and that no other program holds it."
         ) from error
+
+
+def sheets_in(file: str) -> list[str]:
+    """The sheets of a file that has been read, if it is a workbook that can be read again."""
+    if file == STANDARD_INPUT or not locate(file).is_file():
+        return []
+    with opened(locate(file)) as stream:
+        return sheet_titles(stream.read()) if stream.peek(8).startswith(_WORKBOOK) else []
 
 
 def _nearest(path: Path) -> str:

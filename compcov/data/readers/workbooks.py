@@ -17,7 +17,7 @@ from compcov.data.readers.markup import Markup, cell_name, surveyed
 from compcov.data.readers.options import ReadOptions
 from compcov.data.readers.text.splitting import Row
 from compcov.errors import AmbiguousError, CompcovError
-from compcov.names import choose, listing
+from compcov.names import choose, listing, matches
 from compcov.notes import Note, Remedy
 from compcov.stats.groups import Groups
 
@@ -72,6 +72,7 @@ def _load(
             for name in book.sheet_names
         }
         asked, notes = _asked(book, titles, options.sheet)
+        asked = _without_retracings(asked, titles, options.retraced)
         sheets = {}
         for i in asked:
             markup = markups[titles[i]]
@@ -114,6 +115,23 @@ def _asked(
     hidden = [titles[i] for i in grids if i not in shown]
     remedy = Remedy("To read one, name it", ways.reading("sheet", hidden[0]))
     return shown, [Note("reading", f"Passed over as hidden: sheet {listing(hidden)}.", remedy)]
+
+
+def _without_retracings(asked: list[int], titles: list[str], retraced: str | None) -> list[int]:
+    aside = matches(retraced, titles) if retraced else []
+    if kept := [i for i in asked if i not in aside]:
+        return kept
+    raise CompcovError(
+        f"Sheet {titles[asked[0]]} cannot be both the data and their retracings.",
+        Remedy("Choose another sheet of data", ways.reading("sheet")),
+    )
+
+
+def sheet_titles(content: bytes) -> list[str]:
+    """Those of a workbook that has been read already."""
+    from python_calamine import CalamineWorkbook
+
+    return [cells.clean(x) for x in CalamineWorkbook.from_filelike(io.BytesIO(content)).sheet_names]
 
 
 def _markup_notes(markup: Markup, lines: Sequence[int], place: str) -> list[Note]:

@@ -13,8 +13,9 @@ from compcov.menu.preparing import design, questions, roles
 from compcov.menu.preparing.mending import mend_cell, take_mending
 from compcov.menu.session import Session
 from compcov.menu.sources.preview import show_first_rows
+from compcov.menu.sources.reading import unquoted
 from compcov.menu.terminal.dialogue import Action, Entry
-from compcov.study import journal, steps
+from compcov.study import journal, retracing, steps
 from compcov.study.preparation.recoding import parse_recoding
 from compcov.study.request import Planner
 
@@ -33,7 +34,12 @@ _ENTRIES = [
     Entry("TABLE", "Save the prepared table (CSV, xlsx)", heading="Then"),
     Entry("DONE", "Go on"),
 ]
-CODES = ("PREPARE", *design.CODES, *(entry.code for entry in _ENTRIES if entry.code != "DONE"))
+CODES = (
+    "PREPARE",
+    "RETRACED",
+    *design.CODES,
+    *(entry.code for entry in _ENTRIES if entry.code != "DONE"),
+)
 _DATE_ORDERS = [
     Entry("day-first", "03/04/2024 is the 3rd of April"),
     Entry("month-first", "03/04/2024 is March the 4th"),
@@ -110,6 +116,8 @@ def _steps(session: Session, code: str, typed: str) -> list[steps.Step]:
     name = code.lower()
     if code == "PREPARE":
         return _from_flags(session, split_words(typed))
+    if code == "RETRACED":
+        return [_retraced(session, typed)]
     if code in design.CODES:
         return [design.step(session, name, typed)]
     if code in ("JOIN", "PIVOT", "TRANSFORM") and " --" in f" {typed}" and not _reads(typed):
@@ -130,6 +138,17 @@ def _steps(session: Session, code: str, typed: str) -> list[steps.Step]:
         case "PIVOT":
             return [questions.pivot(session, typed)]
     return _from_flags(session, [f"--{name}={typed}"])
+
+
+def _retraced(session: Session, typed: str) -> steps.Retraced:
+    def parse(answer: str) -> steps.Retraced:
+        return retracing.step_for(session.study, unquoted(answer))
+
+    if typed:
+        return parse(typed)
+    recognised = session.study.rows_for("Matching retracings").axes.retraced
+    question = "Which sheet or file holds the repeat tracings? (or none)"
+    return session.dialogue.ask(question, parse, default=recognised or "none")
 
 
 def _reads(typed: str) -> bool:

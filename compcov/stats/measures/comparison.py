@@ -24,7 +24,7 @@ from compcov.stats.measures.scores import rank_differences
 from compcov.stats.measures.units import decimals_of, unit_of
 from compcov.stats.model.contrasts import Estimate, Pair
 from compcov.stats.model.sample import Sample
-from compcov.stats.result import Result
+from compcov.stats.repeated.method_error import WithMethodError
 from compcov.stats.rows import Levels
 
 _VARIABLES_PER_BATCH = 50
@@ -134,7 +134,7 @@ class ComparedVariable:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Comparison(Result):
+class Comparison(WithMethodError):
     """The groups, compared on each variable alone.
 
     Attributes

@@ -11,7 +11,7 @@ from compcov.stats.linalg import Array
 from compcov.stats.measures.differences import Differences
 from compcov.stats.model.contrasts import Estimate, Pair
 from compcov.stats.recommended import PValues
-from compcov.stats.result import Result
+from compcov.stats.repeated.method_error import WithMethodError
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -199,7 +199,7 @@ class MixedVariable:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Mixed(Result):
+class Mixed(WithMethodError):
     """A mixed model of each outcome.
 
     Attributes

@@ -6,12 +6,12 @@ from math import nan, sqrt
 import numpy as np
 
 from compcov.compatibility import released
-from compcov.messages import measures as messages
+from compcov.messages import agreement as messages
 from compcov.methods import measures as methods
 from compcov.methods import multiplicity
 from compcov.stats import case_selection, needs
 from compcov.stats.adjustment import adjust_known
-from compcov.stats.distributions import f_above, f_tail
+from compcov.stats.distributions import f_tail
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
 from compcov.stats.measures.linear_combinations import LinearCombinations
@@ -20,26 +20,14 @@ from compcov.stats.model import contrasts
 from compcov.stats.model.contrasts import Estimate
 from compcov.stats.model.fit import OrdinaryFit
 from compcov.stats.model.sample import Sample
+from compcov.stats.repeated import intraclass
 from compcov.stats.repeated.absences import Absence, absences, notes_on
+from compcov.stats.repeated.intraclass import Intraclass, MeanSquares
+from compcov.stats.repeated.readings import repeats_of
 from compcov.stats.result import Result
 
 _LIMITS = 1.96  # standard deviations, as Bland and Altman have it
 _ROUNDING = 1e-13  # of the subjects' mean square: a smaller one is zero
-
-
-@dataclass(frozen=True)
-class Intraclass:
-    """An intraclass correlation for a single measurement.
-
-    Attributes
-    ----------
-    value, lower, upper : float
-        The estimate and its confidence limits. NaN where they do not exist.
-    """
-
-    value: float = nan
-    lower: float = nan
-    upper: float = nan
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -57,7 +45,10 @@ class MeasureAgreement:
     means : ndarray
         (occasions,) their means.
     dahlberg : float
-        The standard deviation of one subject's repeats, bias included.
+        The standard deviation of one subject's repeats, bias included. Where raters repeat, it is
+        the error between raters: that of single readings, each by another rater.
+    within_rater_error : float
+        The standard deviation of one rater's readings of one subject. NaN if no rater repeats.
     mean_difference : Estimate
         The bias: the mean of last less first.
     p_value : float
@@ -78,6 +69,7 @@ class MeasureAgreement:
     n: int
     means: Array
     dahlberg: float = nan
+    within_rater_error: float = nan
     mean_difference: Estimate[float] = contrasts.UNKNOWN
     p_value: float = nan
     adjusted_p_value: float = nan
@@ -125,7 +117,7 @@ def agreement(groups: Groups, *, alpha: float = 0.05) -> Agreement:
     ----------
     groups : Groups
         From `read`, with the tracings or the raters as `occasion`. All the groups are taken
-        together.
+        together. If they have `retracings`, it is those that are compared with the first values.
     alpha : float, default 0.05
         The significance level.
 
@@ -140,11 +132,15 @@ def agreement(groups: Groups, *, alpha: float = 0.05) -> Agreement:
     root of (C + (n - 1) E) / n, and ICC(2,1) = (R - E) / (R + (k - 1) E + k (C - E) / n). The
     limits of agreement are the bias, give or take 1.96 standard deviations of the differences.
 
+    Where raters repeat, those mean squares are of each rater's means. A mean of m readings lacks
+    1 - 1/m of the variance within raters, which is put back: every figure is that of one reading.
+
     References
     ----------
     Dahlberg G (1940). Statistical Methods for Medical and Biological Students.
     Shrout PE, Fleiss JL (1979). Psychological Bulletin 86, 420-428.
     Bland JM, Altman DG (1986). The Lancet 327, 307-310.
+    Bland JM, Altman DG (2007). Journal of Biopharmaceutical Statistics 17, 571-582.
 
     Examples
     --------
@@ -153,7 +149,9 @@ def agreement(groups: Groups, *, alpha: float = 0.05) -> Agreement:
     0.31
     """
     needs.level(alpha)
-    groups = case_selection.available_cases(case_selection.without_ages(groups))
+    groups = case_selection.available_cases(
+        case_selection.without_ages(groups.retracings or groups)
+    )
     occasions = needs.occasions(groups)
     needs.means_alone(groups)
     combinations = LinearCombinations(groups, covariates=False)
@@ -167,7 +165,10 @@ def agreement(groups: Groups, *, alpha: float = 0.05) -> Agreement:
     if undefined := [measure.name for measure in measures if np.isnan(measure.icc.value)]:
         notes.append(messages.no_icc(undefined))
     if groups.k > 1 or groups.covariates:
-        notes.append(messages.AGREEMENT_IGNORES_GROUPS)
+        notes.append(messages.IGNORES_GROUPS)
+    repeated = any(not np.isnan(measure.within_rater_error) for measure in measures)
+    if repeated:
+        groups = _unaveraged(groups)
     return Agreement(
         data=groups,
         alpha=alpha,
@@ -177,7 +178,8 @@ def agreement(groups: Groups, *, alpha: float = 0.05) -> Agreement:
             methods.ICC,
             methods.bias(len(occasions.names)),
             *multiplicity.adjustment("holm", len(measures), methods.MEASURES),
-            methods.BLAND_ALTMAN,
+            methods.BLAND_ALTMAN_REPEATS if repeated else methods.BLAND_ALTMAN,
+            *[methods.WITHIN_RATERS] * repeated,
         ),
         variables=tuple(
             replace(measure, adjusted_p_value=p_value)
@@ -185,6 +187,12 @@ def agreement(groups: Groups, *, alpha: float = 0.05) -> Agreement:
         ),
         absences=absent,
     )
+
+
+def _unaveraged(groups: Groups) -> Groups:
+    """The groups, without the warning that a rater's repeats were averaged."""
+    kept = tuple(note for note in groups.warnings if not messages.says_averaged(note))
+    return replace(groups, warnings=(*kept, messages.REPEATS_KEPT_APART))
 
 
 def _measure(groups: Groups, name: str, sample: Sample, alpha: float) -> MeasureAgreement:
@@ -213,10 +221,14 @@ def _measure(groups: Groups, name: str, sample: Sample, alpha: float) -> Measure
     [bias] = contrasts.one_by_one(contrasts.estimates(fit, last_less_first, alpha))
     if not variance:  # the same difference in every subject, but for rounding
         bias = replace(contrasts.UNKNOWN, value=bias.value)
+    repeats = repeats_of(groups, name)
+    averaged_out = float(repeats.averaged_out.mean())
+    variance += float(repeats.averaged_out[[0, -1]].sum())
     measure = replace(
         measure,
         means=means,
-        dahlberg=sqrt((raters + (n - 1) * error) / n),
+        dahlberg=sqrt((raters + (n - 1) * error) / n + averaged_out),
+        within_rater_error=repeats.error,
         mean_difference=bias,
         p_value=f_tail(raters / error, k - 1, (n - 1) * (k - 1)) if error else float(not raters),
         lower_limit=bias.value - _LIMITS * sqrt(variance),
@@ -224,38 +236,13 @@ def _measure(groups: Groups, name: str, sample: Sample, alpha: float) -> Measure
     )
     if subjects <= floor:
         return measure
+    squares = MeanSquares(n, k, subjects, raters, error, averaged_out, int(repeats.df.sum()))
     return replace(
         measure,
-        icc=_absolute(subjects, raters, error, n, k, alpha),
-        consistency=_consistency(subjects, error, n, k, alpha),
+        icc=intraclass.absolute(squares, alpha),
+        consistency=intraclass.consistency(squares, alpha),
     )
 
 
 def _beyond(floor: float, square: float) -> float:
     return square if square > floor else 0.0
-
-
-def _consistency(subjects: float, error: float, n: int, k: int, alpha: float) -> Intraclass:
-    df1, df2 = n - 1, (n - 1) * (k - 1)
-    factors = 1, 1 / f_above(alpha / 2, df1, df2), f_above(alpha / 2, df2, df1)
-    return Intraclass(*((f * subjects - error) / (f * subjects + (k - 1) * error) for f in factors))
-
-
-def _absolute(
-    subjects: float, raters: float, error: float, n: int, k: int, alpha: float
-) -> Intraclass:
-    """The limits are Fleiss and Shrout's (1978), on Satterthwaite's degrees of freedom."""
-    others = k * raters + (k * n - k - n) * error
-    value = n * (subjects - error) / (others + n * subjects)
-    if not (raters or error):
-        return Intraclass(1, 1, 1)
-    a = k * value / (n * (1 - value))
-    b = 1 + a * (n - 1)
-    parts = (a * raters) ** 2 / (k - 1) + (b * error) ** 2 / ((n - 1) * (k - 1))
-    df = (a * raters + b * error) ** 2 / parts if parts else 0
-    if df < 0.1:  # a negative estimate, for which the approximation breaks down
-        return Intraclass(value)
-    factors = 1 / f_above(alpha / 2, n - 1, df), f_above(alpha / 2, df, n - 1)
-    return Intraclass(
-        value, *(n * (f * subjects - error) / (others + n * f * subjects) for f in factors)
-    )

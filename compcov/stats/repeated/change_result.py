@@ -13,8 +13,8 @@ from compcov.stats.model.contrasts import Estimate, Pair
 from compcov.stats.montecarlo import Resampled
 from compcov.stats.repeated.absences import Absence
 from compcov.stats.repeated.joint import Sphericity
+from compcov.stats.repeated.method_error import WithMethodError
 from compcov.stats.repeated.paired_matrices import PairedMatrices
-from compcov.stats.result import Result
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -115,7 +115,7 @@ class MeasureChange:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Change(Result):
+class Change(WithMethodError):
     """The joint tests take the `complete` subjects, and are None where they cannot be made.
 
     Attributes

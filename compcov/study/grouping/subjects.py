@@ -9,12 +9,13 @@ import numpy as np
 from compcov import ways
 from compcov.data.dataset import Column, Dataset
 from compcov.errors import CompcovError
+from compcov.messages.agreement import averaged
 from compcov.names import count, find, listing
 from compcov.notes import Note, Remedy
 from compcov.stats.linalg import Array
 from compcov.stats.moments import cross
 from compcov.stats.rows import Occasions
-from compcov.study import guessing
+from compcov.study import design_columns, guessing
 from compcov.study.grouping import column_warnings, dated, row_covariates
 from compcov.study.grouping import occasions as ordering
 from compcov.study.grouping.batch import Batch, SubjectRows
@@ -180,6 +181,14 @@ class _Averages:
             for measure in self.batch.measurements
             if measure in roles.scaled or self._varying(measure).any()
         ]
+        cells = cross([self.targets, codes])[0]
+        counters = [
+            measure
+            for measure in measures
+            if design_columns.numbers_repeats(self.table.column(measure), cells)
+        ]
+        fixed = [measure for measure in self.batch.measurements if measure not in measures]
+        measures = [measure for measure in measures if measure not in counters]
         if not measures:
             raise CompcovError(
                 f"No variable changes from one '{name}' to another within a subject.",
@@ -196,7 +205,11 @@ class _Averages:
             "variable for each."
         )
         notes = [Note("roles", fact, severity="account", column=name), *on_baseline]
-        if fixed := [measure for measure in self.batch.measurements if measure not in measures]:
+        if counters:
+            notes.append(
+                Note("roles", f"Left out, only numbering the repeats: {listing(counters)}.")
+            )
+        if fixed:
             notes.append(
                 Note("roles", f"Left out, being the same on every occasion: {listing(fixed)}.")
             )
@@ -232,5 +245,4 @@ class _Averages:
         if not twice.any():
             return []
         rows = np.flatnonzero(twice)
-        fact = f"Averaged, being one subject on one occasion: {self.table.whereabouts(rows)}."
-        return [Note("repeated", fact, rows=self.table.lines[rows].tolist())]
+        return [averaged(self.table.whereabouts(rows), self.table.lines[rows].tolist())]

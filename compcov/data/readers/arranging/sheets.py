@@ -38,7 +38,8 @@ def as_one_table(
     if retraced:
         sheets = {title: table for title, table in sheets.items() if title != retraced}
         fact = f"Sheet {retraced} repeats some subjects' values, like retracings, and is no group."
-        notes.append(Note("reading", fact, severity="account"))
+        remedy = Remedy("For the method error, name it", ways.step("retraced", retraced))
+        notes.append(Note("reading", fact, remedy, severity="account"))
     first = next(iter(sheets.values()))
     axes = replace(first.axes, retraced=retraced)
     if len(sheets) == 1:
