@@ -129,7 +129,7 @@ def read(
     born : str, optional
         The column of dates of birth.
     retraced : str or path, optional
-        A sheet of the same workbook, or a file, with repeat tracings of some subjects' first values.
+        A sheet of the workbook, or a file, with repeat tracings of some subjects' first values.
     scores, categories : str or list of str, optional
         Ordered or very skewed outcomes, compared by ranks; outcomes that are labels, or yes and no.
     random : str or list of str, optional
@@ -333,7 +333,7 @@ def _request(source: Any, options: ReadOptions, **keywords: Any) -> Request:
         if not isinstance(other, Dataset):
             raise CompcovError("The joined frame holds matrices. Give one of individuals.")
         keywords["join"] = other
-    files = tuple(map(os.fspath, _paths(source)))
+    files = tuple(os.fspath(path) for path in _paths(source))
     return Request(options=options, files=files, retraced=options.retraced, **keywords)
 
 

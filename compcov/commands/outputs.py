@@ -45,7 +45,7 @@ def print_document(document: Document, groups: Groups | None = None) -> None:
 
 
 def check_target(path: Path, parsed: argparse.Namespace) -> None:
-    others = [getattr(parsed, option, None) for option in ("join", "new")]
+    others = [getattr(parsed, option, None) for option in ("join", "new", "retraced")]
     sources.check_not_among(path, [*parsed.files, *filter(None, others)])
     check_free(path, parsed.force)
 

@@ -68,4 +68,6 @@ def _as_measured(groups: Groups) -> Groups:
         return groups
     every_component = len(variables_by_measure(groups)) == len(reduction.axes)
     same = np.array_equal(groups.sizes, source.sizes) and groups.covariates == source.covariates
-    return source if every_component and same and groups.names == source.names else groups
+    if every_component and same and groups.names == source.names:
+        return replace(source, retracings=groups.retracings)
+    return groups

@@ -40,8 +40,9 @@ class Request:
 
     `model` and `random` bring in the columns that a model will need. With `guess_group`, the only
     column that could be a grouping is taken when none is named. With `over_occasions`, so are those
-    that a header shows. With `of_raters`, labels that are given on each occasion are categories. `options` are those with which
-    the data were read from the `files`, and serve for a joined file too.
+    that a header shows. With `of_raters`, labels that are given on each occasion are categories.
+    `options` are those with which the data were read from the `files`, and serve for a joined file
+    too.
     """
 
     group: Names = None

@@ -227,11 +227,21 @@ class Study:
         return self._of_whole_table(inf)
 
     def _of_whole_table(self, row_budget: float) -> Groups:
+        if self.retraced is None or self.retraced.table is None:
+            return self._with_categories(row_budget)
+        groups = as_measured = self._with_categories(inf)
+        if self.transformation or self.components:
+            as_measured = replace(self, transformation=None, components=None)._with_categories(inf)
+        table = self.rows_for("This")
+        retracings, notes = retraced.paired(as_measured, table, self.roles, self.retraced.table)
+        return with_warnings(replace(groups, retracings=retracings), *notes)
+
+    def _with_categories(self, row_budget: float) -> Groups:
         table, roles = self.rows_for("This"), self.roles
         if not roles.design.categories or roles.on_categories:
             return self._built([table], self.table_notes, inf if roles.scaled else row_budget)
         roles = replace(roles, covariates=(), on_categories=True)
-        apart = replace(self, roles=roles, transformation=None, components=None)
+        apart = replace(self, roles=roles, retraced=None, transformation=None, components=None)
         categories = case_selection.available_cases(apart.groups)
         groups = (
             self._built([table], self.table_notes, inf) if self.roles.measurements else categories
@@ -255,7 +265,7 @@ class Study:
         if self.preparation is None:
             return self.groups
         if (
-            self.roles.computed or self.roles.scaled
+            self.roles.computed or self.roles.scaled or self.retraced
         ):  # the step that named those has read all the rows
             return self._of_whole_table(row_budget)
         first, pipeline = self.preparation.read, Pipeline(self.preparation.steps)
@@ -330,7 +340,6 @@ class Study:
 
     def _finished(self, groups: Groups) -> Groups:
         groups = designing.applied(self._described(groups), self.roles, self.only is not None)
-        groups = self._with_retracings(groups)
         kind = self.transformation
         if kind == "standardize" and groups.scale.shapes:
             raise CompcovError(
@@ -343,17 +352,6 @@ class Study:
         if groups.scale.shapes or groups.scale.without_size is not None:
             return reduced(groups, self.components or "rank", quiet=True)
         return groups if self.components is None else reduced(groups, self.components)
-
-    def _with_retracings(self, groups: Groups) -> Groups:
-        if self.retraced is None or self.retraced.table is None or self.table is None:
-            return groups
-        as_measured = groups
-        if groups.rows is None or self.transformation in LOGARITHMIC:
-            as_measured = replace(self, retraced=None, transformation=None, components=None).groups
-        retracings, notes = retraced.paired(
-            as_measured, self.table, self.roles, self.retraced.table
-        )
-        return with_warnings(replace(groups, retracings=retracings), *notes)
 
     def _described(self, groups: Groups) -> Groups:
         logarithms = groups.scale.logarithms or self.transformation in LOGARITHMIC

@@ -69,7 +69,6 @@ class Needs:
     """`correlations`: the analysis can also work on correlation matrices.
 
     `repeats`: subjects must have several rows, or occasions. `raters`: the occasions are those.
-    `retracings`: repeat tracings will do for occasions.
     `matrices`: False if it can do without, where rows have gaps or too many variables.
     """
 
@@ -83,7 +82,6 @@ class Needs:
     repeats: bool = False
     raters: bool = False
     groups_or_occasions: bool = False
-    retracings: bool = False
     matrices: bool = True
 
     @property
@@ -107,7 +105,7 @@ class Needs:
             Lack.REPEATS: self.repeats
             and not (groups.occasions or (groups.rows and groups.rows.subject_column)),
             Lack.OCCASIONS: self.occasions
-            and not (groups.occasions or (self.retracings and groups.retracings)),
+            and not (groups.occasions or (self.raters and groups.retracings)),
         }
         return [lack for lack, holds in faults.items() if holds]
 

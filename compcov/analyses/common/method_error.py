@@ -11,6 +11,7 @@ from compcov.notes import Note, Remedy
 from compcov.render.document import Block, Table, Text
 from compcov.stats import needs
 from compcov.stats.repeated.agreement import Agreement, MeasureAgreement
+from compcov.stats.repeated.kappa import CategoryAgreement, Kappa
 
 
 def bias_in_words(result: Agreement, measure: MeasureAgreement) -> str:
@@ -37,11 +38,26 @@ def correlations(measures: list[MeasureAgreement]) -> str:
     return f"from {values[0]:.2f} to {values[-1]:.2f}"
 
 
+def kappa_in_words(rated: CategoryAgreement, alpha: float) -> str:
+    def words(name: str, kappa: Kappa) -> str:
+        interval = f" ({phrases.confidence(alpha)} CI {kappa.lower:.2f} to {kappa.upper:.2f})"
+        return f"{name} {kappa.value:.2f}{'' if isnan(kappa.lower) else interval}"
+
+    plain, weighted = words("kappa", rated.kappa), rated.weighted_kappa
+    return f"{words('weighted kappa', weighted)}, and {plain}" if weighted else plain
+
+
 def briefly(result: Agreement) -> list[Block]:
     """A few sentences, and a table on request."""
     measures = [measure for measure in result.variables if not isnan(measure.dahlberg)]
+    kappas = [
+        Text(f"Method error of {one.name}: {kappa_in_words(one, result.alpha)}.", "note")
+        for one in result.categories
+        if not isnan(one.kappa.value)
+    ]
     if not measures:
-        return [Text("No method error: no measure was retraced on two subjects.", "caution")]
+        lacking = Text("No method error: no measure was retraced on two subjects.", "caution")
+        return [*kappas, *cautions(result), *[lacking] * bool(result.variables)]
     biased = [
         f"{phrases.bare(measure)} ({bias_in_words(result, measure)})"
         for measure in measures
@@ -54,7 +70,12 @@ def briefly(result: Agreement) -> list[Block]:
         f"{bias}"
     )
     remedy = Remedy("To see it in full", ways.analysis("AGREE", "agreement"))
-    return [Text(Note("fit", fact, remedy), "note"), *cautions(result), *on_request(_table(result))]
+    return [
+        Text(Note("fit", fact, remedy), "note"),
+        *kappas,
+        *cautions(result),
+        *on_request(_table(result)),
+    ]
 
 
 def _table(result: Agreement) -> Table:

@@ -6,7 +6,7 @@ from compcov.analyses.common.analysis import Analysis, Needs, RowUse, Section
 from compcov.analyses.common.method_error import bias_in_words, correlations, extremes
 from compcov.analyses.common.tables import cautions, table
 from compcov.analyses.measures import phrases
-from compcov.analyses.repeated import figures
+from compcov.analyses.repeated import figures, kappa
 from compcov.names import count, listing
 from compcov.render.document import Block, Table, Text
 from compcov.stats import needs
@@ -28,6 +28,11 @@ def _repeated(result: Agreement) -> list[MeasureAgreement]:
 
 
 def verdict(result: Agreement) -> list[Text]:
+    verdicts = [*(_on_measures(result) if result.variables else ()), *kappa.verdicts(result)]
+    return verdicts or [Text("Agreement cannot be estimated from these ratings.", "verdict")]
+
+
+def _on_measures(result: Agreement) -> list[Text]:
     alpha = result.alpha
     measures = [measure for measure in result.variables if not isnan(measure.dahlberg)]
     if not measures:
@@ -87,9 +92,9 @@ def sentence(result: Agreement) -> str:
             "between them"
         )
     return (
-        f"To assess the method error, {subjects} were measured {errors}. The intraclass correlation (two-way "
-        "random, absolute agreement, single measurement; Shrout and Fleiss 1979) was "
-        f"{correlations(measures)}. {test}{adjusted} found {outcome}."
+        f"To assess the method error, {subjects} were measured {errors}. The intraclass "
+        "correlation (two-way random, absolute agreement, single measurement; Shrout and Fleiss "
+        f"1979) was {correlations(measures)}. {test}{adjusted} found {outcome}."
     )
 
 
@@ -137,15 +142,14 @@ def correlations_table(result: Agreement) -> Table:
 
 
 def _blocks(result: Agreement) -> list[Block]:
-    return [
-        *verdict(result),
-        *cautions(result),
-        error_table(result),
-        correlations_table(result),
-        Text("Agreement is ICC(2,1). Consistency, ICC(3,1), forgives a constant bias.", "note"),
-        *([Text(f"For your methods: {sentence(result)}", "note")] if sentence(result) else []),
-        *figures.bland_altman(result),
-    ]
+    blocks: list[Block] = [*verdict(result), *cautions(result)]
+    if result.variables:
+        note = "Agreement is ICC(2,1). Consistency, ICC(3,1), forgives a constant bias."
+        blocks += [error_table(result), correlations_table(result), Text(note, "note")]
+    blocks += kappa.tables(result)
+    if account := f"{sentence(result)} {kappa.sentence(result)}".strip():
+        blocks.append(Text(f"For your methods: {account}", "note"))
+    return [*blocks, *(figures.bland_altman(result) if result.variables else ())]
 
 
 AGREEMENT = Analysis(
@@ -154,7 +158,8 @@ AGREEMENT = Analysis(
     aliases=("dahlberg", "icc"),
     title="Method error: do repeated tracings or raters agree?",
     help="For subjects measured twice or more: Dahlberg's error, the bias, the limits of agreement "
-    "and the intraclass correlations, with the sentence that a methods section needs.",
+    "and the intraclass correlations, or kappa for labels, with the sentence that a methods "
+    "section needs.",
     section=Section.MEASURES,
     needs=Needs(RowUse.USED, means=True, groups=1, occasions=True, raters=True, matrices=False),
     run=agreement,

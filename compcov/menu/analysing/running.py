@@ -6,7 +6,7 @@ from typing import Any
 from compcov.analyses.catalogue import by_word
 from compcov.analyses.common.analysis import Analysis, Section
 from compcov.analyses.common.arguments import parse_words
-from compcov.analyses.common.data_options import STUDY
+from compcov.analyses.common.data_options import RETRACED, STUDY
 from compcov.errors import DegenerateError
 from compcov.menu.analysing.checking import settle_checks
 from compcov.menu.analysing.questions import ask_options, resamples_apply
@@ -14,7 +14,8 @@ from compcov.menu.analysing.remedies import offer_remedy
 from compcov.menu.session import Session
 from compcov.render.document import Document, Table
 from compcov.stats import montecarlo
-from compcov.study import journal, steps
+from compcov.study import journal, retracing, steps
+from compcov.study.study import Study
 
 
 def analyse(session: Session, analysis: Analysis[Any], typed: list[str]) -> str:
@@ -61,7 +62,7 @@ def analyse(session: Session, analysis: Analysis[Any], typed: list[str]) -> str:
 
 
 def run_and_show(session: Session, analysis: Analysis[Any], words: list[str]) -> None:
-    session.take(_step(analysis, words), label=f"Running {analysis.code}")
+    session.take(_step(analysis, words, session.study), label=f"Running {analysis.code}")
     outcome = session.outcomes[-1]
     # Options on the data hold for this analysis alone, so what they did is said here.
     told = session.study.groups.warnings
@@ -71,9 +72,12 @@ def run_and_show(session: Session, analysis: Analysis[Any], words: list[str]) ->
     session.show(outcome.document)
 
 
-def _step(analysis: Analysis[Any], words: list[str]) -> steps.Analyse:
+def _step(analysis: Analysis[Any], words: list[str], study: Study) -> steps.Analyse:
     """A journal names a file by its full path, with its checksum."""
     values, words, sums = parse_words(analysis, words), list(words), {}
+    retraced = values.get(RETRACED.name)
+    if retraced and (retraced.lower() == "none" or retracing.sheet_named(study, retraced)):
+        del values[RETRACED.name]  # it names no file but the one that was read
     for option in (*analysis.options, *STUDY):
         if option.names_file and option.name in values:
             file = journal.absolute(values[option.name])

@@ -9,6 +9,7 @@ from compcov.compatibility import released
 from compcov.messages import agreement as messages
 from compcov.methods import measures as methods
 from compcov.methods import multiplicity
+from compcov.methods.method import Method
 from compcov.stats import case_selection, needs
 from compcov.stats.adjustment import adjust_known
 from compcov.stats.distributions import f_tail
@@ -23,6 +24,8 @@ from compcov.stats.model.sample import Sample
 from compcov.stats.repeated import intraclass
 from compcov.stats.repeated.absences import Absence, absences, notes_on
 from compcov.stats.repeated.intraclass import Intraclass, MeanSquares
+from compcov.stats.repeated.kappa import CategoryAgreement
+from compcov.stats.repeated.rated_labels import rated_labels
 from compcov.stats.repeated.readings import repeats_of
 from compcov.stats.result import Result
 
@@ -75,8 +78,8 @@ class MeasureAgreement:
     adjusted_p_value: float = nan
     lower_limit: float = nan
     upper_limit: float = nan
-    icc: Intraclass = Intraclass()
-    consistency: Intraclass = Intraclass()
+    icc: Intraclass = intraclass.UNKNOWN
+    consistency: Intraclass = intraclass.UNKNOWN
 
     @released
     def bias(self) -> float:
@@ -102,11 +105,14 @@ class Agreement(Result):
     ----------
     variables : tuple of MeasureAgreement
         One for each measure.
+    categories : tuple of CategoryAgreement
+        One for each category, and for each score of few levels.
     absences : tuple of Absence
         The subjects who lack some value.
     """
 
     variables: tuple[MeasureAgreement, ...]
+    categories: tuple[CategoryAgreement, ...] = ()
     absences: tuple[Absence, ...]
 
 
@@ -124,7 +130,8 @@ def agreement(groups: Groups, *, alpha: float = 0.05) -> Agreement:
     Returns
     -------
     Agreement
-        Its `variables` hold each measure's `dahlberg`, `bias` and `icc`.
+        Its `variables` hold each measure's `dahlberg`, `bias` and `icc`, and its `categories`
+        each one's `kappa` and `weighted_kappa`.
 
     Notes
     -----
@@ -135,12 +142,17 @@ def agreement(groups: Groups, *, alpha: float = 0.05) -> Agreement:
     Where raters repeat, those mean squares are of each rater's means. A mean of m readings lacks
     1 - 1/m of the variance within raters, which is put back: every figure is that of one reading.
 
+    Kappa is (observed - chance) / (1 - chance), of the shares of pairs of ratings that agree.
+    Chance comes from each rater's own labels with two raters, and from all together with more.
+
     References
     ----------
     Dahlberg G (1940). Statistical Methods for Medical and Biological Students.
     Shrout PE, Fleiss JL (1979). Psychological Bulletin 86, 420-428.
     Bland JM, Altman DG (1986). The Lancet 327, 307-310.
     Bland JM, Altman DG (2007). Journal of Biopharmaceutical Statistics 17, 571-582.
+    Cohen J (1960). Educational and Psychological Measurement 20, 37-46.
+    Fleiss JL (1971). Psychological Bulletin 76, 378-382.
 
     Examples
     --------
@@ -152,40 +164,51 @@ def agreement(groups: Groups, *, alpha: float = 0.05) -> Agreement:
     groups = case_selection.available_cases(
         case_selection.without_ages(groups.retracings or groups)
     )
-    occasions = needs.occasions(groups)
+    raters = len(needs.occasions(groups).names)
     needs.means_alone(groups)
     combinations = LinearCombinations(groups, covariates=False)
     measures = [
         _measure(groups, name, combinations.of([name], combinations.occasions), alpha)
-        for name in occasions.measures
+        for name in case_selection.quantitative_measures(groups)
     ]
     adjusted = adjust_known([measure.p_value for measure in measures])
     absent = absences(groups)
     notes = notes_on(absent)
     if undefined := [measure.name for measure in measures if np.isnan(measure.icc.value)]:
         notes.append(messages.no_icc(undefined))
+    categories, on_labels = rated_labels(groups, alpha)
+    notes += on_labels
     if groups.k > 1 or groups.covariates:
         notes.append(messages.IGNORES_GROUPS)
     repeated = any(not np.isnan(measure.within_rater_error) for measure in measures)
-    if repeated:
+    if repeated or (any(map(messages.says_averaged, groups.warnings)) and not measures):
         groups = _unaveraged(groups)
     return Agreement(
         data=groups,
         alpha=alpha,
         cautions=tuple(notes),
         methods=(
-            methods.DAHLBERG,
-            methods.ICC,
-            methods.bias(len(occasions.names)),
-            *multiplicity.adjustment("holm", len(measures), methods.MEASURES),
-            methods.BLAND_ALTMAN_REPEATS if repeated else methods.BLAND_ALTMAN,
-            *[methods.WITHIN_RATERS] * repeated,
+            *(_methods(len(measures), raters, repeated=repeated) if measures else ()),
+            *[methods.kappa(raters)] * bool(categories),
+            *[methods.QUADRATIC_WEIGHTS] * any(one.weighted_kappa for one in categories),
         ),
+        categories=categories,
         variables=tuple(
             replace(measure, adjusted_p_value=p_value)
             for measure, p_value in zip(measures, adjusted, strict=True)
         ),
         absences=absent,
+    )
+
+
+def _methods(measures: int, raters: int, *, repeated: bool) -> tuple[Method, ...]:
+    return (
+        methods.DAHLBERG,
+        methods.ICC,
+        methods.bias(raters),
+        *multiplicity.adjustment("holm", measures, methods.MEASURES),
+        methods.BLAND_ALTMAN_REPEATS if repeated else methods.BLAND_ALTMAN,
+        *[methods.WITHIN_RATERS] * repeated,
     )
 
 
@@ -222,12 +245,14 @@ def _measure(groups: Groups, name: str, sample: Sample, alpha: float) -> Measure
     if not variance:  # the same difference in every subject, but for rounding
         bias = replace(contrasts.UNKNOWN, value=bias.value)
     repeats = repeats_of(groups, name)
-    averaged_out = float(repeats.averaged_out.mean())
+    # Raters cannot agree better with each other than with themselves, though a sample may say so.
+    within = float(np.nan_to_num(repeats.error)) ** 2
+    averaged_out = max(float(repeats.averaged_out.mean()), within - error)
     variance += float(repeats.averaged_out[[0, -1]].sum())
     measure = replace(
         measure,
         means=means,
-        dahlberg=sqrt((raters + (n - 1) * error) / n + averaged_out),
+        dahlberg=sqrt(max((raters + (n - 1) * error) / n + averaged_out, within)),
         within_rater_error=repeats.error,
         mean_difference=bias,
         p_value=f_tail(raters / error, k - 1, (n - 1) * (k - 1)) if error else float(not raters),

@@ -23,6 +23,9 @@ class Intraclass:
     upper: float = nan
 
 
+UNKNOWN = Intraclass()
+
+
 @dataclass(frozen=True)
 class MeanSquares:
     """Those of a table of n subjects by k raters, each of whose cells is a mean of readings.

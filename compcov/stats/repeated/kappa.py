@@ -66,7 +66,7 @@ class CategoryAgreement:
 def category_agreement(
     name: str, codes: Array, labels: Sequence[str], places: Array | None, alpha: float
 ) -> CategoryAgreement:
-    """`codes` (subjects, raters) point into `labels`, whose `places` on a scale give the weights."""
+    """`codes` (subjects, raters) point into `labels`, whose `places` give the weights."""
     size = len(labels)
     counts = np.zeros((size, size), dtype=np.int64)
     for first, second in combinations(codes.T, 2):

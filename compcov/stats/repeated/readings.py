@@ -42,7 +42,7 @@ def repeats_of(groups: Groups, measure: str) -> Repeats:
         return Repeats(np.zeros(k), np.zeros(k), np.zeros(k))
     j = table.measures.index(measure)
     means = table.courses[:, j]
-    complete = ~np.isnan(means).any(axis=1)
+    complete = np.asarray(~np.isnan(means).any(axis=1))
     kept = complete[table.individual] & ~np.isnan(table.values[:, j])
     subject, rater = table.individual[kept], table.occasion[kept]
     counts = np.bincount(subject * k + rater, minlength=means.size).reshape(-1, k)[complete]

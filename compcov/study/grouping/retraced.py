@@ -1,6 +1,7 @@
 """Pairing repeat tracings with the first values of the same subjects."""
 
 from collections import Counter, defaultdict
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,10 +10,12 @@ from compcov.data.dataset import Dataset
 from compcov.errors import CompcovError
 from compcov.names import Headed, count, fold, listing, matches
 from compcov.notes import Note, Remedy
+from compcov.stats import case_selection
 from compcov.stats.groups import Groups, Scale, unknown, variables_by_measure, with_rows
 from compcov.stats.linalg import Array
 from compcov.stats.observations import Observations
-from compcov.stats.rows import Occasions, Rows
+from compcov.stats.rows import Levels, Occasions, Rows
+from compcov.stats.study_design import Design
 from compcov.study import guessing
 from compcov.study.grouping import column_warnings
 from compcov.study.roles import Roles
@@ -30,49 +33,85 @@ def paired(
 
     `groups` are those of the `table`, untransformed.
     """
-    first = groups.observations
-    assert first is not None
-    if groups.scale.shapes:
+    if table.landmarks:
         raise CompcovError(
             "Landmarks cannot take retracings from another table. Put each digitisation in the "
             "same file, and name the subject and the occasion."
         )
     keys = _keys(table, roles, retraced)
     retraced, notes = _of_first_occasion(retraced, groups)
-    columns, on_columns = _columns(groups, table, retraced, set(keys.values()))
+    measures = labels = None
+    notes = [*retraced.notes, *notes]
+    if case_selection.quantitative_measures(groups):
+        measures = _two_tracings(groups, table, retraced, keys, notes)
+    if groups.categories:
+        labels = _two_tracings(groups.categories, table, retraced, keys, notes)
+    both = measures or labels
+    if both is None:
+        fact = f"There is no method error: {retraced.source} repeats no value that is analysed."
+        return None, [*dict.fromkeys(notes), Note("roles", fact, severity="doubt")]
+    fact = (
+        f"{retraced.source} has repeat tracings of the first values of "
+        f"{count(int(both.sizes.sum()), 'subject')}, matched by '{next(iter(keys))}'."
+    )
+    notes = [Note("roles", fact, severity="account"), *dict.fromkeys(notes)]
+    return replace(both, categories=labels, warnings=tuple(notes)), notes
+
+
+def _two_tracings(
+    groups: Groups, table: Dataset, retraced: Dataset, keys: dict[str, str], notes: list[Note]
+) -> Groups | None:
+    """The first values beside their repeats. What does not match is added to the `notes`."""
+    first = groups.observations
+    assert first is not None
     originals, rows, on_subjects = _subjects(first, table, retraced, keys)
-    notes = [*retraced.notes, *notes, *on_subjects, *on_columns]
+    columns, on_columns = _columns(groups, table, retraced, set(keys.values()))
+    notes += [*on_subjects, *on_columns]
     if not columns or not len(rows):
-        lacking = "no subject" if columns else "no measure"
-        fact = f"There is no method error: {retraced.source} shares {lacking} with the analysis."
-        return None, [*notes, Note("roles", fact, severity="doubt")]
-    wanted = np.isin(np.arange(len(retraced)), rows)
-    values, units = [], {}
+        return None
+    values, units, levels = [], {}, {}
     for name, (measure, column) in columns.items():
-        repeats = retraced.values(column, wanted)[rows]
+        if measure in groups.scale.labels:
+            levels[name] = groups.scale.labels[measure]
+            repeats = _coded(retraced, column, rows, levels[name])
+        else:
+            repeats = retraced.values(column, np.isin(np.arange(len(retraced)), rows))[rows]
         values += [first.values[originals, first.measures.index(measure)], repeats]
-        units[name] = groups.units.get(measure) or unit_in(measure)
+        if measure in groups.units:
+            units[name] = groups.units[measure]
         for code in guessing.missing_codes(repeats):
             note = column_warnings.about_missing_code(column, code, int((repeats == code).sum()))
             notes.append(note.prefixed(f"{retraced.source}:"))
-    fact = (
-        f"{retraced.source} has repeat tracings of the first values of "
-        f"{count(len(rows), 'subject')}, matched by {listing(map(repr, keys))}."
+    scores, categories = (
+        tuple(name for name, (measure, _) in columns.items() if measure in scaled)
+        for scaled in (groups.design.scores, groups.design.categories)
     )
-    notes.insert(0, Note("roles", fact, severity="account"))
     named = Groups(
         names=("all",),
         variables=tuple(f"{name}_{tracing}" for name in columns for tracing in TRACINGS),
         sizes=np.zeros(1),
         covariances=unknown(1, len(values)),
-        warnings=tuple(notes),
         occasions=Occasions(TRACINGS, tuple(columns)),
-        scale=Scale(units={name: unit for name, unit in units.items() if unit}),
+        scale=Scale(units=units, labels=levels),
+        design=Design(scores=scores, categories=categories),
     )
     who = first.individuals.take(first.individual[originals])
     codes = np.zeros(len(rows), dtype=np.int64)
-    both = Rows(np.column_stack(values), codes, who.names, who.positions, retraced.lines[rows])
-    return with_rows(named, both), notes
+    return with_rows(
+        named, Rows(np.column_stack(values), codes, who.names, who.positions, retraced.lines[rows])
+    )
+
+
+def _coded(retraced: Dataset, column: str, rows: Array, levels: Levels) -> Array:
+    """The place of each row's label among those that the study has."""
+    codes, labels = retraced.column(column).take(rows).categories()
+    places = [matches(label, levels.labels) for label in labels]
+    if strange := [label for label, at in zip(labels, places, strict=True) if not at]:
+        raise CompcovError(
+            f"'{column}' of {retraced.source} has {listing(strange)}, where the study has only "
+            f"{listing(levels.labels)}. Write the labels alike, or leave that column out of it."
+        )
+    return np.asarray(np.array([*(at[0] for at in places), np.nan])[codes])
 
 
 def _keys(table: Dataset, roles: Roles, retraced: Dataset) -> dict[str, str]:
@@ -127,7 +166,7 @@ def _columns(
     offered = [
         column.name
         for column in retraced.columns
-        if column.kind == "number" and column.name not in keys
+        if column.kind != "empty" and column.name not in keys
     ]
     columns: dict[str, tuple[str, str]] = {}
     seen, lacking = set[str](), []
@@ -139,14 +178,14 @@ def _columns(
         places = (
             matches(variable, offered) or matches(name, offered) or _but_for_unit(name, offered)
         )
-        if len(places) == 1 and measure not in groups.scale.labels:
+        if len(places) == 1:
             columns[name] = measure, offered[places[0]]
             _check_units(groups.units.get(measure) or unit_in(name), retraced, offered[places[0]])
         else:
             lacking.append(name)
     notes = []
     if lacking:
-        fact = f"{retraced.source} has no column of numbers for {listing(lacking)}."
+        fact = f"{retraced.source} has no column for {listing(lacking)}."
         notes.append(Note("roles", fact))
     return columns, notes
 

@@ -185,7 +185,8 @@ class _Averages:
         counters = [
             measure
             for measure in measures
-            if design_columns.numbers_repeats(self.table.column(measure), cells)
+            if measure not in roles.scaled
+            and design_columns.numbers_repeats(self.table.column(measure), cells)
         ]
         fixed = [measure for measure in self.batch.measurements if measure not in measures]
         measures = [measure for measure in measures if measure not in counters]
