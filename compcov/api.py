@@ -41,7 +41,7 @@ __all__ = [
 ]
 
 _KEEP_GAPS = Way("", "", "keep_gaps=True")
-_LAYOUT = ("transpose", "fill_down", "sizes", "headings", "sheets_are", "paired", "retraced")
+_LAYOUT = ("transpose", "fill_down", "sizes", "headings", "sheets_are", "paired", "retraced", "rows_are")
 _Path = str | os.PathLike[str]
 
 
@@ -79,6 +79,7 @@ def read(
     keep_gaps: bool = False,
     sheet: str | None = None,
     sheets_are: Literal["groups", "visits"] | None = None,
+    rows_are: Literal["individuals", "groups", "measures"] | None = None,
     headings: Names = None,
     sep: str | None = None,
     decimal: str | None = None,
@@ -156,6 +157,8 @@ def read(
         How to read 03/04/2024, where no date of the table settles it.
     sheets_are : {"groups", "visits"}, optional
         What several sheets stand for.
+    rows_are : {"individuals", "groups", "measures"}, optional
+        What the rows are, in a table with columns such as n, mean and SD.
     headings : str or list of str, optional
         What each row of the header holds, from the top: "measure", "occasion" or "group".
     header, skip : int, optional
@@ -186,7 +189,7 @@ def read(
     options = _options(encoding, sep, decimal, header, skip, sheet, missing, dates=dates)
     options = _with_cells(options, not_missing, strip_marks, below_limit)
     options = _laid_out(
-        options, transpose, fill_down, sizes, headings, sheets_are, paired, retraced
+        options, transpose, fill_down, sizes, headings, sheets_are, paired, retraced, rows_are
     )
     request = _request(
         source,
@@ -303,6 +306,7 @@ def _laid_out(
     sheets_are: str | None = None,
     paired: bool | None = None,
     retraced: _Path | None = None,
+    rows_are: str | None = None,
 ) -> ReadOptions:
     if not isinstance(retraced, str | os.PathLike | None):
         raise CompcovError("retraced takes the name of a sheet, or the path of a file.")
@@ -317,6 +321,7 @@ def _laid_out(
         sheets_are=sheets_are,
         paired=bool(paired),
         retraced=None if retraced is None else os.fspath(retraced),
+        rows_are=rows_are,
     )
 
 

@@ -13,6 +13,7 @@ from compcov.errors import CompcovError
 from compcov.names import listing
 from compcov.stats.groups import Groups
 from compcov.stats.result import Result
+from compcov.study.norms import read_norms
 
 _WHOLE = ("resamples", "rng", "q", "axes", "ss_type", "p", "skip", "header", "landmarks", "reduce")
 _REAL = ("alpha", "enter", "remove", "shift")
@@ -85,6 +86,8 @@ def _fitted(name: str, keyword: str, value: Any) -> Any:
         )
     elif value is None or (keyword == "reduce" and isinstance(value, str)):
         return value
+    elif keyword == "against":
+        return read_norms(value)
     elif keyword in _WHOLE and not isinstance(value, Integral):
         if keyword == "rng" and not isinstance(value, str | Real):
             return value  # a generator, or anything that NumPy takes for a seed

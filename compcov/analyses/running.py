@@ -44,7 +44,7 @@ def perform(analysis: Analysis[Any], study: Study, groups: Groups, values: Value
     options = {}
     for option in options_of(analysis):
         if option.name in values:
-            value = values[option.name]
+            value = option.reads(values[option.name]) if option.reads else values[option.name]
             options[option.name] = (
                 read_newcomers(value, study, groups) if option.names_file else value
             )

@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from dataclasses import replace
 from math import inf
 from typing import Any
 
@@ -71,7 +72,8 @@ def run_analysis(
     values = given(options_of(analysis), parsed)
     _check_outputs(parsed)
     with showing_progress(f"Running {analysis.code}"):
-        planner = opened(parsed, analysis.needs, values)
+        needs = replace(analysis.needs, groups=1, means=False) if "against" in values else None
+        planner = opened(parsed, needs or analysis.needs, values)
         groups = planner.groups(_row_budget(analysis, values, exported=bool(parsed.export)))
         result = perform(analysis, planner.study, groups, values)
         wanted = not parsed.json or parsed.output or parsed.export or parsed.figure

@@ -115,3 +115,16 @@ def only_categories(names: Sequence[str]) -> CompcovError:
         f"This needs measurements, and there are only categories: {listing(names)}.",
         Remedy("They can be compared", ways.analysis("COMPARE", "compare")),
     )
+
+
+def no_correlations(variables: Sequence[str]) -> Note:
+    if len(variables) == 1:
+        fact = f"The table has no n, mean and SD of {variables[0]} for some group."
+    else:
+        fact = "A table of n, mean and SD has no correlations, and this needs them."
+    return Note(
+        "fit",
+        fact,
+        Remedy("Compare the groups measure by measure", ways.analysis("COMPARE", "compare")),
+        Remedy("Or choose one measure that every group has", ways.VARIABLES),
+    )

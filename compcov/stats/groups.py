@@ -131,6 +131,9 @@ class Groups:
     categories : Groups or None
         The same individuals on the outcomes that are labels, which are none of the `variables`
         unless there is no other.
+    summary_sizes : ndarray, shape (k, p), or None
+        From a table of n, mean and SD, each variable's own n; 0 where there is none. `sizes` are
+        then the largest, and `covariances` are NaN off their diagonals.
     """
 
     names: tuple[str, ...]
@@ -150,6 +153,7 @@ class Groups:
     design: Design = field(default_factory=Design)
     retracings: Groups | None = None
     categories: Groups | None = None
+    summary_sizes: Array | None = None
 
     @classmethod
     def from_rows(
@@ -322,7 +326,9 @@ class Groups:
 
     @cached_property
     def no_matrices(self) -> Note | None:
-        """Why `covariances` are NaN, if they are: the rows have gaps, or too many variables."""
+        """Why `covariances` are NaN, if they are: gaps, too many variables, or only SDs."""
+        if self.summary_sizes is not None and np.isnan(self.covariances).any():
+            return messages.no_correlations(self.variables)
         if self.rows is None or not np.isnan(self.covariances[0, 0, 0]):
             return None
         gaps = np.isnan(self.rows.values)
@@ -541,11 +547,12 @@ def take(groups: Groups, kept: list[int]) -> Groups:
         factors={name: tuple(levels[g] for g in kept) for name, levels in groups.factors.items()},
         scale=replace(groups.scale, regression_df=None if spent is None else spent[kept]),
         source=groups.source and groups.source.of_groups(names),
+        summary_sizes=None if groups.summary_sizes is None else groups.summary_sizes[kept],
     )
     if others := groups.categories:
         inside = [g for g, name in enumerate(others.names) if name in names]
         chosen = replace(chosen, categories=take(others, inside) if inside else None)
-    if groups.no_matrices:
+    if groups.no_matrices and groups.rows:
         return _summed_again(chosen)
     return replace(chosen, covariances=groups.covariances[kept])
 
@@ -587,7 +594,10 @@ def _on_columns(groups: Groups, names: Sequence[str]) -> Groups:
             if set(columns) <= set(names)
         },
     )
-    if groups.no_matrices:
+    if groups.summary_sizes is not None:
+        sizes = groups.summary_sizes[:, kept]
+        chosen = replace(chosen, summary_sizes=sizes, sizes=sizes.max(axis=1))
+    elif groups.no_matrices:
         return _summed_again(chosen)
     return replace(chosen, covariances=groups.covariances[:, kept][:, :, kept])
 

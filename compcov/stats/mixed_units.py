@@ -5,7 +5,7 @@ import numpy as np
 from compcov.messages import mixed_units as messages
 from compcov.notes import Note
 from compcov.stats.groups import Groups, residuals
-from compcov.stats.linalg import Array
+from compcov.stats.linalg import Array, diagonal
 
 _FAR_APART = 20  # a ratio of standard deviations: the smaller variable then has 1/400 of the weight
 _DOMINANT = 0.5  # of the total variance, on the largest tenth of the variables
@@ -16,6 +16,10 @@ def _pooled_sds(groups: Groups) -> Array:
     measured = np.isin(groups.variables, groups.measurements)
     if not groups.no_matrices:
         return np.asarray(np.sqrt(np.diag(groups.pooled))[measured])
+    if groups.summary_sizes is not None:
+        weights = np.maximum(groups.summary_sizes - 1, 0)
+        squares = np.nansum(diagonal(groups.covariances) * weights, axis=0)
+        return np.asarray(np.sqrt(squares / np.maximum(weights.sum(axis=0), 1)))
     centred = residuals(groups)[:, measured]
     df = np.maximum(np.isfinite(centred).sum(axis=0) - groups.k, 1)
     return np.asarray(np.sqrt(np.nansum(centred**2, axis=0) / df))

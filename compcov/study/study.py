@@ -315,6 +315,8 @@ class Study:
             measurements, arrangement, notes = occasions.arranged(
                 measurements, roles.occasions, roles.design.baseline
             )
+        if roles.covariates or self.components or self.transformation:
+            matrices.select(variables=[*measurements, *roles.covariates]).check_matrices()
         variables = in_order(roles.variables, measurements, roles.covariates)
         return replace(
             matrices.select(groups=self.only, variables=variables),

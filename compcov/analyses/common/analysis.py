@@ -134,6 +134,8 @@ class Option:
     suggest: the default answer. `choices` explain the answers, where they are few.
     terminal_only: a script of answers does not expect its question.
     names_file: a journal keeps its checksum. An analysis gets the individuals in it.
+    reads: from a value to what the analysis gets. A value that is text names a file, and a journal
+        keeps its checksum.
     """
 
     name: str
@@ -149,6 +151,7 @@ class Option:
     repeatable: bool = False
     terminal_only: bool = False
     names_file: bool = False
+    reads: Callable[[Any], Any] | None = None
 
     @property
     def flag(self) -> str:

@@ -15,6 +15,12 @@ READING = (
         "what each row of the header holds, from the top: measure, occasion or group",
         metavar="ROLE,ROLE",
     ),
+    Option(
+        "rows_are",
+        "what the rows are, in a table with columns such as n, mean and SD",
+        str.lower,
+        "individuals|groups|measures",
+    ),
     Option("sep", "comma, semicolon, tab, bar, space, or one character", metavar="SEP"),
     Option("decimal", "the decimal mark", metavar="point|comma"),
     Option("dates", "how to read 03/04/2024", str.lower, "day-first|month-first"),

@@ -8,7 +8,7 @@ import numpy as np
 from compcov.analyses.common import options
 from compcov.analyses.common.analysis import Analysis, Needs, Option, RowUse, Section
 from compcov.analyses.common.tables import cautions, table, versus
-from compcov.analyses.measures import figures, outcomes, phrases
+from compcov.analyses.measures import figures, norms, outcomes, phrases
 from compcov.analyses.measures.outcomes import Row
 from compcov.methods.measures import by_ranks
 from compcov.names import listing
@@ -16,6 +16,7 @@ from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.render.numbers import fixed
 from compcov.render.plots import Figure
 from compcov.stats.measures.comparison import ComparedVariable, Comparison, GroupSummary, compare
+from compcov.study.norms import number_or_path, read_norms
 
 MOST_ACROSS = 3  # groups that fit side by side in 80 columns
 
@@ -194,6 +195,8 @@ def bars(result: Comparison) -> list[Figure]:
 
 
 def _blocks(result: Comparison) -> list[Block]:
+    if result.against is not None:
+        return norms.blocks(result)
     measures, alpha = [one for one in result.variables if not one.is_score], result.alpha
     uncounted = any(not one.groups[0].counts for one in result.variables)
     blocks: list[Block] = [
@@ -227,6 +230,13 @@ COMPARISON = Analysis(
     section=Section.MEASURES,
     needs=Needs(RowUse.USED, means=True, matrices=False),
     options=(
+        Option(
+            "against",
+            "compare each group with a number, or with a file of norms (measure, n, mean, SD)",
+            number_or_path,
+            "NUMBER|FILE",
+            reads=read_norms,
+        ),
         Option("ranks", "medians, and a rank test for the verdict", None),
         options.ADJUST,
         options.TEXTBOOK,

@@ -17,7 +17,7 @@ from compcov.stats.montecarlo import FIXED_SEED
 
 _MOST_PANELS = 16
 _MOST_FIGURES = 3  # of one kind
-_MOST_IN_FOREST = 30  # measures
+MOST_IN_FOREST = 30  # measures
 _MOST_PAIRS = 6
 _JITTER = 0.16  # groups are one unit apart
 _BESIDE = 0.3  # where the mean stands, to the right of its group's dots
@@ -110,7 +110,7 @@ def of_data(groups: Groups) -> list[Figure]:
 
 def forest(title: str, measures: Sequence[phrases.Tested], alpha: float) -> list[Figure]:
     """In standard deviations, so that measures in different units share one axis."""
-    shown, which = to_draw([measure.adjusted_p_value for measure in measures], _MOST_IN_FOREST)
+    shown, which = to_draw([measure.adjusted_p_value for measure in measures], MOST_IN_FOREST)
     drawn = [measures[j] for j in reversed(shown)]
     couples = list(dict.fromkeys(pair.groups for measure in drawn for pair in measure.pairs))
     if not couples:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from compcov.data import cells
 from compcov.data.dataset import Dataset
-from compcov.data.readers import digits_only
+from compcov.data.readers import digits_only, summary_tables
 from compcov.data.readers.arranging.turning import transposed
 from compcov.data.readers.footer import trim_footer
 from compcov.data.readers.layout import Layout, distinct_names, find_layout, is_comment
@@ -42,6 +42,8 @@ def read(
     header = matrix_header(rows)
     if header is not None:
         return matrices(rows, header, source, unit, options, NO_SEPARATOR)
+    if summaries := summary_tables.read(rows, source, unit, options):
+        return summaries
     _, table = individuals(rows, source, unit, options, NO_SEPARATOR)
     return table
 

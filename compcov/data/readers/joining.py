@@ -88,6 +88,12 @@ def _check_has_all(member: Member, other: Member, matrices: dict[Member, Groups]
 
 
 def _joined_matrices(matrices: dict[Member, Groups]) -> Groups:
+    for member, groups in matrices.items():
+        if groups.summary_sizes is not None:
+            raise CompcovError(
+                f"{member.source} is a table of n, mean and SD, which is read alone. Put every "
+                "group in one table."
+            )
     first_member, *later_members = matrices
     for member in later_members:
         _check_has_all(member, first_member, matrices)

@@ -30,6 +30,7 @@ class ReadOptions:
     sheet: names or numbers of a workbook's sheets, or "all".
     sheets_are: "groups" or "visits", where several sheets are read.
     headings: what each row of the header holds, from the top, as in "occasion,measure".
+    rows_are: "individuals"; or in a table of means and SDs, "groups", "measures" or "norms".
     paired: the groups in the header or in the sheets have the same subjects.
     retraced: a sheet of repeat tracings, which is no data.
     missing: more spellings of a missing value, such as -999.
@@ -60,6 +61,7 @@ class ReadOptions:
     sheets_are: str | None = None
     paired: bool = False
     retraced: str | None = None
+    rows_are: str | None = None
 
     def __post_init__(self) -> None:
         if self.dates not in (None, *ORDERS):
@@ -77,6 +79,10 @@ class ReadOptions:
             )
         if self.sheets_are not in (None, "groups", "visits"):
             raise CompcovError(f"Sheets cannot be '{self.sheets_are}'. Say groups or visits.")
+        if self.rows_are not in (None, "individuals", "groups", "measures", "norms"):
+            raise CompcovError(
+                f"Rows cannot be '{self.rows_are}'. Say individuals, groups or measures."
+            )
         for role in set(self.axis_roles) - {MEASURE, OCCASION, GROUP}:
             raise CompcovError(
                 f"A row of the header cannot be '{role[:40]}'. Say measure, occasion or group for "

@@ -7,12 +7,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import IO
 
 from compcov.data import cells
 from compcov.data.dataset import Dataset, stacked
-from compcov.data.readers import address_space, frames, grid, spellings, statistical
+from compcov.data.readers import address_space, frames, grid, spellings, statistical, summary_tables
 from compcov.data.readers.arranging import turning
 from compcov.data.readers.arranging.batches import arranged
 from compcov.data.readers.arranging.sheets import as_one_table
@@ -82,7 +83,18 @@ def _from_typed(parts: Iterator[Part], options: ReadOptions) -> Iterator[Part]:
         if isinstance(table, Groups):
             raise CompcovError("These matrices have their sizes. Read them as they are.")
         parts = iter([grid.read(turning.as_rows(table), table.source, table.unit, options)])
-    return arranged(parts, options)
+    return arranged(_or_summaries(parts, options), options)
+
+
+def _or_summaries(parts: Iterator[Part], options: ReadOptions) -> Iterator[Part]:
+    """The parts as they are, unless they are one table of n, mean and SD."""
+    first = list(islice(parts, 2))
+    table = first[0] if len(first) == 1 else None
+    if isinstance(table, Dataset) and summary_tables.could_be(table):
+        rows = turning.as_rows(table)
+        first = [summary_tables.read(rows, table.source, table.unit, options) or table]
+    yield from first
+    yield from parts
 
 
 def _files(paths: Sequence[str | os.PathLike[str]], options: ReadOptions) -> Iterator[Part]:

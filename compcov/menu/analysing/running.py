@@ -79,7 +79,7 @@ def _step(analysis: Analysis[Any], words: list[str], study: Study) -> steps.Anal
     if retraced and (retraced.lower() == "none" or retracing.sheet_named(study, retraced)):
         del values[RETRACED.name]  # it names no file but the one that was read
     for option in (*analysis.options, *STUDY):
-        if option.names_file and option.name in values:
+        if (option.names_file or option.reads) and isinstance(values.get(option.name), str):
             file = journal.absolute(values[option.name])
             sums[file] = journal.checksum(file)
             place = max(i for i, word in enumerate(words) if word.partition("=")[0] == option.flag)

@@ -36,8 +36,9 @@ def show_data(session: Session) -> str:
 
 def _of_matrices(name: str, groups: Groups) -> list[Block]:
     variances = np.diagonal(groups.covariances, axis1=1, axis2=2)[:, :_MOST_VARIANCES]
+    held = f"matrices, {'without' if groups.means is None else 'with'} means"
     return [
-        Text(f"Read {name}: matrices, {'without' if groups.means is None else 'with'} means."),
+        Text(f"Read {name}: {held if groups.summary_sizes is None else 'n, mean and SD'}."),
         Text(data_line(groups)),
         *notes_as_text(groups.warnings),
         matrix("Variances", groups.names, groups.variables[:_MOST_VARIANCES], variances, preview=4),

@@ -15,7 +15,7 @@ from compcov.stats import case_selection, needs
 from compcov.stats.adjustment import Adjustment, adjust_known
 from compcov.stats.distributions import FTest
 from compcov.stats.groups import Groups, variables_by_measure
-from compcov.stats.measures import cautions, family
+from compcov.stats.measures import cautions, family, norms
 from compcov.stats.measures import ranks as by_rank
 from compcov.stats.measures.categories import Category, ComparedCategory
 from compcov.stats.measures.differences import Differences, differences, group_means
@@ -147,17 +147,21 @@ class Comparison(WithMethodError):
         How the p-values allow for the number of variables.
     ranks : bool
         Whether medians and the rank test were asked for.
+    against : str or None
+        The number or "the norm", if each group was compared with that and not with the others.
     """
 
     variables: tuple[ComparedVariable, ...]
     categories: tuple[ComparedCategory, ...] = ()
     adjust: str
     ranks: bool
+    against: str | None = None
 
 
 def compare(
     groups: Groups,
     *,
+    against: float | Groups | None = None,
     ranks: bool = False,
     textbook: bool = False,
     adjust: Adjustment = "holm",
@@ -169,6 +173,9 @@ def compare(
     ----------
     groups : Groups
         The data, from `read`.
+    against : float, path or frame, optional
+        Compare each group with a number, or with a table of norms (measure, n, mean, SD): by a
+        one-sample t test, or by Welch's where the norm has an n. One group is then enough.
     ranks : bool, default False
         Add medians and Kruskal and Wallis's test, which the verdict then uses.
     textbook : bool, default False
@@ -206,6 +213,8 @@ def compare(
     groups = case_selection.available_cases(case_selection.without_ages(groups))
     groups = case_selection.with_pairs(groups)
     needs.means_alone(groups)
+    if against is not None:
+        return _against(groups, against, adjust, alpha, ranks=ranks)
     needs.several_groups(groups)
     if ranks:
         needs.rows(groups)
@@ -263,6 +272,37 @@ def compare(
         categories=categories,
         adjust=adjust,
         ranks=ranks,
+    )
+
+
+def _against(
+    groups: Groups, against: float | Groups, adjust: str, alpha: float, *, ranks: bool
+) -> Comparison:
+    by_variable = norms.matched(groups, against)
+    combinations = LinearCombinations(groups, covariates=False)
+    samples, scores = {}, []
+    for measure, names in variables_by_measure(groups).items():
+        for occasion, name in enumerate(names):
+            if name in by_variable:
+                samples[name] = combinations.on(measure, occasion)
+                scores += [name] if ranks or measure in groups.design.scores else []
+    if scores:
+        needs.rows(groups)
+    tests = norms.tests(samples, by_variable, scores, adjust, alpha)
+    used = methods.by_variable({name: test.method for name, test in tests.items()})
+    pairs = [pair for test in tests.values() for pair in test.pairs]
+    return Comparison(
+        data=groups,
+        alpha=alpha,
+        cautions=tuple(norms.cautions(groups, by_variable, tests, scores)),
+        methods=(*used, *multiplicity.adjustment(adjust, len(pairs))),
+        variables=tuple(
+            _variable(groups, name, samples[name], test, norms.adjusted_p_value(test), alpha)
+            for name, test in tests.items()
+        ),
+        adjust=adjust,
+        ranks=ranks,
+        against=pairs[0].groups[1],
     )
 
 

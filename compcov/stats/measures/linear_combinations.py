@@ -1,10 +1,11 @@
 """Linear combinations of a measure's occasions, such as a change, on whoever has them all."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from compcov.stats.groups import Groups, controls, variables_by_measure
+from compcov.stats.groups import Groups, controls, on_variables, variables_by_measure
 from compcov.stats.linalg import Array, diagonal
 from compcov.stats.model.sample import Sample
 from compcov.stats.moments import members
@@ -52,11 +53,17 @@ class LinearCombinations:
         self, measures: list[int], occasions: Array, combining: Array, responses: int
     ) -> Sample:
         groups = self._groups
-        assert groups.means is not None
         measured = np.isin(groups.variables, groups.measurements)
         chosen = np.flatnonzero(measured).reshape(len(self.measures), -1)[measures][:, occasions]
         columns = [*chosen.ravel(), *np.flatnonzero(~measured & self._with_covariates)]
         weights = _beside_identity(combining, len(columns) - len(combining))
+        if groups.summary_sizes is not None:
+            groups = on_variables(groups, [groups.variables[j] for j in columns])
+            columns = list(range(groups.p))
+            if groups.p > 1:
+                groups.check_matrices()
+            groups = replace(groups, covariances=np.nan_to_num(groups.covariances))
+        assert groups.means is not None
         squares = groups.covariances[:, columns][:, :, columns] * groups.df[:, None, None]
         noise = _EXPLAINED * diagonal(squares) @ weights**2
         combined = _without_noise(weights.T @ squares @ weights, noise)

@@ -21,7 +21,7 @@ _MOST_NAMED = 6  # unmatched keys
 
 
 def read_table(file: str, options: ReadOptions) -> Dataset:
-    table = sources.whole(sources.read_parts([file], options))
+    table = sources.whole(sources.read_parts([file], replace(options, rows_are="individuals")))
     if not isinstance(table, Dataset):
         raise CompcovError(f"{file} holds matrices. Give a file with one row for each individual.")
     return table

@@ -9,7 +9,7 @@ from typing import IO
 
 from compcov import progress
 from compcov.data.dataset import Dataset
-from compcov.data.readers import digits_only, grid
+from compcov.data.readers import digits_only, grid, summary_headers, summary_tables
 from compcov.data.readers.footer import trim_footer
 from compcov.data.readers.matrices import phillips
 from compcov.data.readers.options import ReadOptions
@@ -38,7 +38,7 @@ def read_text(
         rest = "".join(block.text.decode() for block in blocks)
         yield phillips.read(text + rest, source, first_line)
         return
-    separator = separator or guess_separator(text)
+    separator = separator or summary_headers.separator(text) or guess_separator(text)
     rows = split(text, separator, source, first_line)
     if options.transpose or options.sizes:
         for block in blocks:
@@ -56,6 +56,9 @@ def read_text(
         yield replace(groups, warnings=(*decoder.notes, *groups.warnings))
         return
     second = next(blocks, None)
+    if second is None and (summaries := summary_tables.read(rows, source, "line", options)):
+        yield replace(summaries, warnings=(*decoder.notes, *summaries.warnings))
+        return
     schema, head = grid.individuals(rows, source, "line", options, separator, whole=second is None)
     yield replace(head, notes=(*decoder.notes, *head.notes))
     if second is not None:
