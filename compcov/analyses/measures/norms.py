@@ -30,7 +30,7 @@ def _verdict(result: Comparison, rows: list[Row]) -> list[Text]:
     if not tested:
         return [Text("No variable could be tested.", "verdict")]
     clear = [row for row in rows if row[1].adjusted_p_value <= result.alpha]
-    claim = f"{'some' if result.data.k > 1 else 'the'} group differs from {result.against} in {{}}"
+    claim = f"{'a' if result.data.k > 1 else 'the'} group differs from {result.against} in {{}}"
     differing = len({variable.name for variable, _ in clear})
     return [
         phrases.tally(differing, tested, "variable", claim, result.adjust),
@@ -80,6 +80,10 @@ def _differences(result: Comparison, rows: list[Row]) -> Table:
 def blocks(result: Comparison) -> list[Block]:
     variables = result.variables
     rows = [(one, pair) for one in variables for pair in one.pairs if isinstance(pair, NormPair)]
+    tests = {
+        f"{one.name} of {pair.groups[0]}" if result.data.k > 1 else one.name: one.method
+        for one, pair in rows
+    }
     family = "variables and groups" if result.data.k > 1 else "variables"
     caption = (
         f"With {phrases.confidence(result.alpha)} intervals. The SD is the norm's, where it has "
@@ -92,7 +96,7 @@ def blocks(result: Comparison) -> list[Block]:
         *cautions(result),
         _summaries(result, rows),
         _differences(result, rows),
-        phrases.tests_note({one.name: one.method for one in variables}, result.adjust, family),
+        phrases.tests_note(tests, result.adjust, family),
         *(replace(figure, caption=caption + which) for figure in forest),
         *figures.dots(result),
     ]
