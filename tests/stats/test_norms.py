@@ -58,3 +58,10 @@ def test_signed_ranks(frame):
 def test_norms_of_other_measures_are_refused(frame):
     with pytest.raises(compcov.CompcovError, match="norms are of FMA"):
         compcov.compare(compcov.read(frame), against={"measure": ["FMA"], "mean": [25]})
+
+
+def test_a_score_gets_the_signed_rank_test(frame):
+    result = compcov.compare(compcov.read(frame, scores="SNB"), against=80)
+    expected = stats.wilcoxon(known(frame["SNB"]) - 80, method="exact").pvalue
+    assert result.variables[1].p_value == pytest.approx(expected)
+    assert "signed-rank" in str(result)
