@@ -41,7 +41,16 @@ __all__ = [
 ]
 
 _KEEP_GAPS = Way("", "", "keep_gaps=True")
-_LAYOUT = ("transpose", "fill_down", "sizes", "headings", "sheets_are", "paired", "retraced", "rows_are")
+_LAYOUT = (
+    "transpose",
+    "fill_down",
+    "sizes",
+    "headings",
+    "sheets_are",
+    "paired",
+    "retraced",
+    "rows_are",
+)
 _Path = str | os.PathLike[str]
 
 
