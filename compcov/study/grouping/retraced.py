@@ -41,7 +41,7 @@ def paired(
     keys = _keys(table, roles, retraced)
     retraced, notes = _of_first_occasion(retraced, groups)
     measures = labels = None
-    notes = [*retraced.notes, *notes]
+    notes = [*(note.prefixed("In the retracings:") for note in retraced.notes), *notes]
     if case_selection.quantitative_measures(groups):
         measures = _two_tracings(groups, table, retraced, keys, notes)
     if groups.categories:
