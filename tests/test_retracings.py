@@ -72,3 +72,14 @@ def test_the_step_survives_a_journal_with_its_checksum(book):
     assert written["sha256"] == {book: journal.checksum(book)}
     groups = state.after(journal.from_json(written).step, 4).study.groups
     assert compcov.agreement(groups).variables[0].dahlberg == approx(DAHLBERG)
+
+
+def test_names_from_a_journal_match_under_a_stacked_header(tmp_path):
+    header = [["", "", "T1", "", "T2", ""], ["Patient", "Arm", "SNA", "SNB", "SNA", "SNB"]]
+    rows = [[*row[:3], row[2] - 4.5, row[3], row[3] - 3.5] for row in STUDY[1:]]
+    book = workbook(tmp_path / "stacked.xlsx", Data=header + rows, Again=AGAIN)
+    state = State().after(steps.Read((book,), {}, steps.ReadOptions(sheet="Data")), 1)
+    state = state.after(steps.ChooseVariables(("T1 SNA", "T2 SNA")), 2)
+    groups = state.after(retracing.step_for(state.study, "Again"), 3).study.groups
+    [sna] = compcov.agreement(groups).variables
+    assert (sna.name, sna.dahlberg) == ("SNA", approx(DAHLBERG))

@@ -155,6 +155,7 @@ def _of_first_occasion(retraced: Dataset, groups: Groups) -> tuple[Dataset, list
 
 
 def _without_occasion(name: str, table: Dataset) -> str:
+    name = table.column(name).name if name in table.names else name  # a journal's has no path
     path = name.path if isinstance(name, Headed) else (name,)
     return " ".join(label for label in path if label not in table.axes.occasions) or name
 
