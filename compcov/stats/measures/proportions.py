@@ -82,7 +82,7 @@ def risk_ratio(
     if discordant is not None:
         variance = discordant / (events[0] * events[1])
     ratio, factor = events[0] / sizes[0] / (events[1] / sizes[1]), exp(_z(alpha) * sqrt(variance))
-    return ratio, ratio / factor, ratio * factor
+    return (ratio, ratio / factor, ratio * factor) if variance > 0 else (ratio, nan, nan)
 
 
 def sign_test(first: int, second: int) -> float:

@@ -19,6 +19,9 @@ from compcov.stats.model.sample import Sample
 from compcov.stats.model.structures import table_of_rows
 
 _MOST_EXACT = 300  # differences: with more, the signed-rank sum is as good as normal
+# The largest group over the smallest. Beyond it, Kruskal and Wallis's test rejects too often when
+# a small group has the wider spread.
+_MOST_IMBALANCE = 1.25
 _DIGITS = 12  # of a difference, so that 0.3 - 0.1 ties with 0.2
 
 
@@ -63,26 +66,30 @@ def rank_differences(sample: Sample, alpha: float) -> Differences:
             )
             permuted |= drawn
         else:
-            estimate = _within_subjects(table[:, g] - table[:, h], level)
+            estimate = _within_subjects(rounded(table[:, g] - table[:, h], values), level)
         pairs.append(_as_pair(estimate, couple, len(couples)))
+    by_pair = methods.brunner_munzel(permuted=permuted) if table is None else methods.SIGNED_RANK
     if k == 2:
-        p_value = pairs[0].p_value
+        p_value, method = pairs[0].p_value, by_pair
+    elif table is not None:
+        p_value, method = friedman(table), methods.FRIEDMAN
+    elif pairs and sample.sizes.max() > _MOST_IMBALANCE * sample.sizes.min():
+        p_value, method = min(pair.p_value for pair in pairs), methods.clearest(by_pair)
     else:
-        p_value = kruskal_wallis(sample) if table is None else friedman(table)
+        p_value, method = kruskal_wallis(sample), methods.KRUSKAL_WALLIS
     if np.isnan(p_value):
         return Differences(problem=messages.NOTHING_WITHIN_SUBJECTS)
-    by_pair = methods.brunner_munzel(permuted=permuted) if table is None else methods.SIGNED_RANK
-    overall = methods.KRUSKAL_WALLIS if table is None else methods.FRIEDMAN
     return Differences(
         p_value=p_value,
-        method=by_pair if k == 2 else overall,
+        method=method,
         pair_method=methods.for_pairs(by_pair) if len(pairs) > 1 else None,
         pairs=tuple(pairs),
     )
 
 
-def rounded(values: Array) -> Array:
-    scale = np.nanmax(np.abs(values), initial=0) or 1
+def rounded(values: Array, source: Array | None = None) -> Array:
+    """Without the noise of arithmetic. Differences have that of their `source`."""
+    scale = np.nanmax(np.abs(values if source is None else source), initial=0) or 1
     return np.asarray(np.round(values, _DIGITS - int(np.ceil(np.log10(scale)))))
 
 

@@ -23,7 +23,7 @@ from compcov.stats.measures import cautions, family
 from compcov.stats.measures.categories import Category, ComparedCategory
 from compcov.stats.measures.differences import Differences, differences, group_means
 from compcov.stats.measures.linear_combinations import LinearCombinations, as_groups
-from compcov.stats.measures.scores import rank_differences, signed_rank_p_value
+from compcov.stats.measures.scores import rank_differences, rounded, signed_rank_p_value
 from compcov.stats.measures.units import decimals_of, unit_of
 from compcov.stats.model.group_means import GroupMeans
 from compcov.stats.model.sample import Sample
@@ -200,7 +200,11 @@ def _by_signed_ranks(changes: tuple[GroupChange, ...], ends: Sample) -> tuple[Gr
     ranked = []
     for g, group in enumerate(changes):
         values = ends.values[ends.codes == g, :2]
-        p_value = signed_rank_p_value(values[:, 1] - values[:, 0]) if group.n > 1 else nan
+        p_value = (
+            signed_rank_p_value(rounded(values[:, 1] - values[:, 0], values))
+            if group.n > 1
+            else nan
+        )
         before, after = np.median(values, axis=0).tolist() if group.n else (nan, nan)
         ranked.append(
             replace(
