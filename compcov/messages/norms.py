@@ -16,6 +16,14 @@ def not_a_norm(value: object) -> CompcovError:
     )
 
 
+def no_means() -> CompcovError:
+    return not_a_norm("matrices without means")
+
+
+def in_group(measure: str, group: str) -> str:
+    return f"{measure} of {group}"
+
+
 def only_categories() -> CompcovError:
     return CompcovError("A category has no mean to compare. Choose a measure or a score.")
 

@@ -81,7 +81,7 @@ def matched(groups: Groups, against: float | Groups) -> Norms:
             raise messages.only_categories()
         return {name: dict.fromkeys(groups.names, norm) for name in names}
     if against.means is None or against.standardized:
-        raise messages.not_a_norm("matrices without means")
+        raise messages.no_means()
     if groups.scale.logarithms or groups.scale.standards or groups.scale.reduction:
         raise messages.other_scale()
     sets = [fold(name) for name in against.names]
@@ -198,7 +198,9 @@ def cautions(
     }
     outcomes = [*groups.measurements, *groups.design.categories]
     lacking = [name for name in dict.fromkeys(outcomes) if name not in norms]
-    lacking += [f"{name} of {g}" for name in norms for g in groups.names if g not in norms[name]]
+    lacking += [
+        messages.in_group(name, g) for name in norms for g in groups.names if g not in norms[name]
+    ]
     exact = [name for name, some in published.items() if not all(norm.n for norm in some)]
     ranked = [name for name in scores if published.get(name)]
     untested = [name for name, test in results.items() if test.problem]
