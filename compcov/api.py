@@ -22,7 +22,7 @@ from compcov.notes import Remedy, Way
 from compcov.render import as_json, saving
 from compcov.stats.groups import Groups
 from compcov.stats.result import Result
-from compcov.stats.study_design import Allocation
+from compcov.stats.study_design import Allocation, StudyKind
 from compcov.study.choosing import Names
 from compcov.study.exporting import prepared_table
 from compcov.study.request import Request, load, whole_study
@@ -67,6 +67,8 @@ def read(
     control: str | None = None,
     allocation: Allocation | None = None,
     baseline: str | None = None,
+    kind: StudyKind | None = None,
+    primary: str | None = None,
     time: Names = None,
     born: str | None = None,
     retraced: _Path | None = None,
@@ -133,6 +135,10 @@ def read(
         Subjects were randomised; were assigned by their first values; or came as they were.
     baseline : str, optional
         The occasion before treatment, or "none". By default the first.
+    kind : {"once", "follow", "paired", "factors", "raters"}, optional
+        The kind of study, which says what the occasions are. By default their names tell.
+    primary : str, optional
+        The main outcome. Its p-value is the guide's verdict, and is not adjusted for the others.
     time : str or list of str, optional
         Each occasion's date or age: one column in a long table, or one for each occasion. They give
         each subject an `age` and an `interval`, in years.
@@ -213,6 +219,8 @@ def read(
         control=control,
         allocation=allocation,
         baseline=baseline,
+        kind=kind,
+        primary=primary,
         time=time,
         born=born,
         scores=scores,

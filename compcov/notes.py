@@ -116,10 +116,13 @@ def flag(name: str, value: object = None) -> str:
     if value is None:
         return f"--{name}"
     text = str(value)
-    typed = text if re.fullmatch(r"[\w.,-]+", text) else f'"{text}"'
+    return f"--{name}{'=' if text.startswith('-') else ' '}{shell_word(text)}"
+
+
+def shell_word(text: str) -> str:
     if re.search(r'["$`]|\\$', text):  # a shell would act on these between double quotes
-        typed = shlex.quote(text)
-    return f"--{name}={typed}" if text.startswith("-") else f"--{name} {typed}"
+        return shlex.quote(text)
+    return text if re.fullmatch(r"[\w.,-]+", text) else f'"{text}"'
 
 
 def keyword(name: str, value: object = None) -> str:

@@ -49,9 +49,10 @@ def columns(groups: Groups) -> dict[str, Array]:
         return {}
     by_name = dict(groups.rows.background)
     if groups.ages and len(groups.ages) < len(groups.measurements):
-        age = groups.ages[0]
-        by_name[measure_of(groups, age)] = groups.rows.values[:, groups.variables.index(age)]
-    return by_name
+        for age in groups.ages:
+            column = groups.rows.values[:, groups.variables.index(age)]
+            by_name.setdefault(measure_of(groups, age), column)
+    return {name: x for name, x in by_name.items() if x.dtype == object or not np.isnan(x).all()}
 
 
 def trait(groups: Groups, name: str, column: Array) -> Trait:
@@ -62,6 +63,22 @@ def trait(groups: Groups, name: str, column: Array) -> Trait:
     return replace(
         described, uneven=_balance(column[known], groups.rows.codes[known], described) <= _UNEVEN
     )
+
+
+def imbalance(groups: Groups, described: Trait) -> str:
+    """The two groups that differ most in it."""
+    if described.counts is None:
+        assert described.means is not None
+        values, words = described.means, [f"{mean:.3g}" for mean in described.means]
+    else:
+        shares = described.counts / np.maximum(described.counts.sum(axis=1, keepdims=True), 1)
+        j = int(np.ptp(shares, axis=0).argmax())
+        values, words = (
+            shares[:, j],
+            [f"{share:.0%} {described.labels[j]}" for share in shares[:, j]],
+        )
+    ends = int(np.nanargmax(values)), int(np.nanargmin(values))
+    return ", ".join(f"{words[g]} in {groups.names[g]}" for g in ends)
 
 
 def _known(column: Array) -> Array:
@@ -122,7 +139,7 @@ def _predicting(
     if by_group:
         others = np.hstack([others, design])
         design = (design[:, :, None] * membership[:, None]).reshape(len(design), -1)
-    return _prediction(centred[:, measured], design, others)
+    return prediction(centred[:, measured], design, others)
 
 
 def _balance(values: Array, codes: Array, described: Trait) -> float:
@@ -140,7 +157,7 @@ def _balance(values: Array, codes: Array, described: Trait) -> float:
     return f_tail((values.var() * len(values) - within) / df1 / (within / df2), df1, df2)
 
 
-def _prediction(responses: Array, design: Array, others: Array) -> float:
+def prediction(responses: Array, design: Array, others: Array) -> float:
     """The p-value of `design` after `others`: the least among the responses and their sum, times
     their number."""
     reduced = least_squares.from_rows(others, np.nan_to_num(responses))

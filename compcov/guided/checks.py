@@ -1,22 +1,23 @@
 """What could make every conclusion wrong, sought before anything is tested."""
 
 from collections import Counter
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import replace
 
 import numpy as np
 
 from compcov import ways
 from compcov.guided import background
-from compcov.guided.occasions import changes_of
+from compcov.guided.findings import Check
+from compcov.guided.occasions import compared_on
+from compcov.guided.untold import untold
 from compcov.names import count, listing
 from compcov.notes import Note, Remedy
-from compcov.stats import case_selection, mixed_units
+from compcov.stats import case_selection, mixed_units, needs
 from compcov.stats.description.outliers import Cell, suspect_cells
-from compcov.stats.groups import Groups, measure_of
+from compcov.stats.description.suspect_values import screen_values
+from compcov.stats.groups import Groups, measure_of, variables_by_measure
 from compcov.stats.linalg import Array
-
-Kind = Literal["value", "repeated", "confounder", "units", "size", "gaps"]
+from compcov.study import headers
 
 MANY_LOST = 0.15  # of the rows, to gaps
 _MOST_VALUES = 10  # that are named; OUTLIERS has them all
@@ -27,42 +28,18 @@ _FEWEST_ROWS = 4
 _MOSTLY = 0.5  # of the lost rows, that come back without one variable
 
 
-@dataclass(frozen=True)
-class Check:
-    """Something to look into.
-
-    Attributes
-    ----------
-    kind : {"value", "repeated", "confounder", "units", "size", "gaps"}
-        Which check found it.
-    column : str or None
-        The one concerned, if one is.
-    message : Note
-        What was found, with its remedies.
-    cell : Cell or None
-        For a single suspect value, which.
-    mendable : bool
-        Whether its first remedy is worth taking by default.
-    crossed : bool
-        For a confounder, whether it should be a second factor, and not a covariate.
-    """
-
-    kind: Kind
-    column: str | None
-    message: Note
-    cell: Cell | None = None
-    mendable: bool = True
-    crossed: bool = False
-
-
 def checks(groups: Groups) -> tuple[Check, ...]:
     """From the one that matters most. Without rows, only units can be checked."""
-    everyone = case_selection.available_cases(groups)
+    everyone = case_selection.available_cases(case_selection.with_pairs(groups))
     measured = case_selection.available_cases(case_selection.without_ages(groups))
+    if not case_selection.quantitative_measures(measured):
+        return tuple(_repeats(everyone))
+    responses = case_selection.available_cases(compared_on(measured))
     return (
         *_values(everyone),
         *_repeats(everyone),
-        *(_second_factor(everyone, measured) or _confounders(everyone, measured)),
+        *untold(everyone, responses),
+        *(_second_factor(everyone, measured) or _confounders(everyone, responses)),
         *(_size(measured) or _units(measured)),
         *_gaps(measured),
     )
@@ -81,7 +58,7 @@ def _values(groups: Groups) -> list[Check]:
         return [*(Check("units", note.column, note, mendable=False) for note in mixed), *raised]
     if groups.rows is None or groups.scale.reduction or groups.scale.without_size is not None:
         return raised
-    cells = suspect_cells(groups)[0]
+    cells = _beyond_skew(groups, suspect_cells(groups)[0])
     raised += _too_many_slips(
         groups, [c for c in cells if c.variable not in {f.column for f in raised}]
     )
@@ -97,6 +74,22 @@ def _values(groups: Groups) -> list[Check]:
             note = Note("value", fact, *remedies, severity="doubt", column=column, rows=[cell.line])
             raised.append(Check("value", column, note, cell))
     return raised
+
+
+def _beyond_skew(groups: Groups, cells: list[Cell]) -> list[Cell]:
+    """Without scores, and without high values that are usual among the logarithms."""
+    rows, scale = needs.rows(groups), groups.scale
+    cells = [c for c in cells if measure_of(groups, c.variable) not in groups.design.scores]
+    if scale.logarithms or scale.standards:
+        return cells
+    usual = set()
+    for variable in {cell.variable for cell in cells}:
+        column = rows.values[:, groups.variables.index(variable)]
+        if np.nanmin(column) >= 0:
+            logs = np.log(np.where(column > 0, column, np.nan))
+            far = {one.row for one in screen_values(logs[:, None], rows.codes).suspects}
+            usual |= {(variable, row) for row in range(len(column)) if row not in far}
+    return [c for c in cells if c.value < c.usual_high or (c.variable, c.index) not in usual]
 
 
 def _too_many_slips(groups: Groups, cells: list[Cell]) -> list[Check]:
@@ -124,6 +117,18 @@ def _without(groups: Groups, cell: Cell) -> Remedy:
         return Remedy("Or take it as missing", ways.reading("missing", value))
     condition = f"{_column_of(groups, cell.variable)} != {value}"
     return Remedy("Or leave that row out", ways.step("where", condition))
+
+
+def without_cells(groups: Groups, cells: list[Cell]) -> Groups:
+    """The groups with those cells missing."""
+    rows = groups.observations
+    assert rows is not None
+    values = rows.values.copy()
+    for j, names in enumerate(variables_by_measure(groups).values()):
+        for cell in (cell for cell in cells if cell.variable in names):
+            here = rows.occasion == names.index(cell.variable)
+            values[here & (rows.individual == cell.index), j] = np.nan
+    return case_selection.on_observations(groups, replace(rows, values=values))
 
 
 def _column_of(groups: Groups, variable: str) -> str:
@@ -179,16 +184,15 @@ def sharpening(groups: Groups, raised: tuple[Check, ...]) -> list[Note]:
     return [Note("roles", fact, Remedy("Allow for that", ways.step("covariates", every)))]
 
 
-def _confounders(everyone: Groups, measured: Groups) -> list[Check]:
-    if everyone.k < 2 or everyone.rows is None:
+def _confounders(everyone: Groups, responses: Groups) -> list[Check]:
+    """In a randomised trial an imbalance is chance, for which the tests allow."""
+    design = everyone.design
+    if everyone.k < 2 or everyone.rows is None or design.allocation == "random":
         return []
-    responses = (
-        case_selection.available_cases(changes_of(measured)) if measured.occasions else measured
-    )
     traits = [
         described
         for name, column in background.columns(everyone).items()
-        if name not in everyone.covariates
+        if name not in (*everyone.covariates, design.interval_column)
         and not (name == "centroid_size" and "log_size" in everyone.covariates)
         and background.confounds(
             responses, column, described := background.trait(everyone, name, column)
@@ -199,33 +203,19 @@ def _confounders(everyone: Groups, measured: Groups) -> list[Check]:
     remedy = Remedy("Allow for it", ways.step("covariates", every))
     raised = []
     for described in traits:
+        ends = background.imbalance(everyone, described)
         fact = (
-            f"'{described.name}' differs between the groups ({imbalance(everyone, described)}) "
+            f"'{described.name}' differs between the groups ({ends}) "
             "and goes with the measurements, so it could pass for an effect of the groups."
         )
         note = Note("roles", fact, remedy, severity="doubt", column=described.name)
-        raised.append(Check("confounder", described.name, note))
+        is_interval = headers.names_interval(described.name)
+        raised.append(Check("design" if is_interval else "confounder", described.name, note))
     return raised
 
 
-def imbalance(groups: Groups, described: background.Trait) -> str:
-    """The two groups that differ most in it."""
-    if described.counts is None:
-        assert described.means is not None
-        values, words = described.means, [f"{mean:.3g}" for mean in described.means]
-    else:
-        shares = described.counts / np.maximum(described.counts.sum(axis=1, keepdims=True), 1)
-        j = int(np.ptp(shares, axis=0).argmax())
-        values, words = (
-            shares[:, j],
-            [f"{share:.0%} {described.labels[j]}" for share in shares[:, j]],
-        )
-    ends = int(np.nanargmax(values)), int(np.nanargmin(values))
-    return ", ".join(f"{words[g]} in {groups.names[g]}" for g in ends)
-
-
 def _units(groups: Groups) -> list[Check]:
-    if groups.occasions or not groups.df.any():
+    if groups.occasions or groups.design.scores or not groups.df.any():
         return []
     notes = mixed_units.cautions(groups, "Directions of variation then mean little")
     return [Check("units", note.column, note) for note in notes]
@@ -279,7 +269,8 @@ def _gaps(groups: Groups) -> list[Check]:
         return []
     gaps = np.isnan(groups.rows.values)
     lost = int(gaps.any(axis=1).sum())
-    if lost < MANY_LOST * len(gaps):
+    by_mixed_model = groups.occasions and len(groups.occasions.names) > 2
+    if lost < MANY_LOST * len(gaps) or by_mixed_model:
         return []
     regained = gaps[gaps.sum(axis=1) == 1].sum(axis=0)
     j = int(np.lexsort([gaps.sum(axis=0), regained])[-1])

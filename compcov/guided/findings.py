@@ -3,6 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from compcov.notes import Note
+from compcov.stats.description.outliers import Cell
+
+Kind = Literal["value", "repeated", "confounder", "units", "size", "gaps", "design"]
 Answer = Literal["differ", "no evidence", "not tested"]
 
 
@@ -24,6 +28,34 @@ class Findings:
     matrices: Answer
     variables: tuple[str, ...]
     pairs: tuple[tuple[str, str], ...]
+
+
+@dataclass(frozen=True)
+class Check:
+    """Something to look into.
+
+    Attributes
+    ----------
+    kind : {"value", "repeated", "confounder", "units", "size", "gaps", "design"}
+        Which check found it.
+    column : str or None
+        The one concerned, if one is.
+    message : Note
+        What was found, with its remedies.
+    cell : Cell or None
+        For a single suspect value, which.
+    mendable : bool
+        Whether its first remedy is worth taking by default.
+    crossed : bool
+        For a confounder, whether it should be a second factor, and not a covariate.
+    """
+
+    kind: Kind
+    column: str | None
+    message: Note
+    cell: Cell | None = None
+    mendable: bool = True
+    crossed: bool = False
 
 
 def answer(p_value: float | None, alpha: float) -> Answer:

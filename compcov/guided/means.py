@@ -9,10 +9,12 @@ from compcov.bounds import like
 from compcov.guided.attempts import Settings, has_matrices
 from compcov.guided.checks import MANY_LOST
 from compcov.stats import case_selection, covariates, resampling
+from compcov.stats.adjustment import adjust_known
 from compcov.stats.groups import Groups
 from compcov.stats.means.unequal.mats import Mats, mats
 from compcov.stats.means.unequal.pairs import MeanPairs
 from compcov.stats.means.unequal.welch import Welch, welch
+from compcov.stats.mixed.result import Mixed
 from compcov.stats.model.contrasts import Pair
 from compcov.stats.small_groups import need_a_floor
 
@@ -115,6 +117,23 @@ def crossed_model(groups: Groups) -> str | None:
     varying = all(len(set(levels)) > 1 for levels in groups.factors.values())
     crossed = len(groups.factors) > 1 and varying and cells == groups.k
     return "*".join(groups.factors) if crossed else None
+
+
+def modelled_effects(result: Mixed, alpha: float) -> tuple[Effect, ...]:
+    """Where subjects stand in several groups: each term's clearest outcome, by Holm's rule."""
+    factors, primary = set(result.data.factors), result.data.design.primary
+    judged = [one for one in result.variables if one.name == primary] or result.variables
+    by_term: dict[str, dict[str, float]] = {}
+    for one in judged:
+        for term in one.effects:
+            if set(term.name.split(":")) <= factors and not isnan(term.p_value):
+                by_term.setdefault(term.name, {})[one.name] = term.p_value
+    tested = []
+    for name, p_values in by_term.items():
+        adjusted = dict(zip(p_values, adjust_known([*p_values.values()], "holm"), strict=True))
+        clear = tuple(outcome for outcome, p_value in adjusted.items() if p_value <= alpha)
+        tested.append(Effect(name, name not in factors, min(adjusted.values()), clear))
+    return tuple(tested)
 
 
 def effects(groups: Groups, test: Welch | Mats, alpha: float) -> tuple[Effect, ...]:

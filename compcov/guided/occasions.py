@@ -1,4 +1,4 @@
-"""The changes between a study's occasions, as groups of their own."""
+"""A study's changes, or its means over the occasions, as groups of their own."""
 
 from dataclasses import replace
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from compcov.stats import case_selection, needs
 from compcov.stats.groups import Groups, transformed, with_rows
+from compcov.stats.linalg import Array
 
 
 def change_name(measure: str, later: str) -> str:
@@ -13,20 +14,30 @@ def change_name(measure: str, later: str) -> str:
     return f"{measure} at {later}"
 
 
-def changes_of(groups: Groups) -> Groups:
-    """The same subjects, on each later occasion's value less the first."""
-    occasions, groups = needs.occasions(groups), case_selection.available_cases(groups)
-    m, t = len(occasions.measures), len(occasions.names)
-    names = list(occasions.measures)
-    if t > 2:
-        names = [change_name(name, later) for name in names for later in occasions.names[1:]]
+def compared_on(groups: Groups, *, last_only: bool = False) -> Groups:
+    """The measurements; each later occasion less the first; or, with no baseline, their mean."""
+    if groups.occasions is None:
+        return groups
+    names, t = list(groups.occasions.measures), len(groups.occasions.names)
+    if not groups.design.has_baseline and groups.k > 1:
+        return _combined(groups, np.full((t, 1), 1 / t), names)
+    from_first = np.vstack([-np.ones(t - 1), np.eye(t - 1)])
+    if t == 2 or last_only:
+        return _combined(groups, from_first[:, -1:], names)
+    later = groups.occasions.names[1:]
+    return _combined(groups, from_first, [change_name(name, at) for name in names for at in later])
+
+
+def _combined(groups: Groups, weights: Array, names: list[str]) -> Groups:
+    """The same subjects, on (t, q) combinations of each measure's occasions."""
+    m, groups = len(needs.occasions(groups).measures), case_selection.available_cases(groups)
     if groups.rows is None:
-        from_first = np.vstack([-np.ones(t - 1), np.eye(t - 1)])
-        return transformed(groups, np.kron(np.eye(m), from_first), names)
+        return transformed(groups, np.kron(np.eye(m), weights), names)
     measured = np.isin(groups.variables, groups.measurements)
-    courses = groups.rows.values[:, measured].reshape(-1, m, t)
-    changes = (courses[..., 1:] - courses[..., :1]).reshape(len(courses), -1)
-    values = np.hstack([changes, groups.rows.values[:, ~measured]])
+    courses = groups.rows.values[:, measured].reshape(-1, m, len(weights))
+    lacking = np.isnan(courses) @ (weights != 0)
+    combined = np.where(lacking, np.nan, np.nan_to_num(courses) @ weights)
+    values = np.hstack([combined.reshape(len(courses), -1), groups.rows.values[:, ~measured]])
     named = replace(
         groups,
         variables=(*names, *groups.covariate_columns),

@@ -3,17 +3,27 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from math import isnan
 
 import numpy as np
 
 from compcov import ways
 from compcov.errors import CompcovError
-from compcov.guided import background, means, variation
+from compcov.guided import background, means, untold, variation
 from compcov.guided.attempts import Settings, at_true_rank
-from compcov.guided.checks import checks, sharpening
+from compcov.guided.checks import checks, sharpening, without_cells
 from compcov.guided.findings import Findings, answer
+from compcov.guided.headlines import at_least, headlines
 from compcov.guided.heterogeneity import heterogeneity
-from compcov.guided.occasions import changes_of
+from compcov.guided.occasions import compared_on
+from compcov.guided.question import (
+    Question,
+    for_mixed_model,
+    kind_of_occasions,
+    question_of,
+    with_categories,
+    with_interval,
+)
 from compcov.guided.result import Guide
 from compcov.methods import description
 from compcov.methods import guide as methods
@@ -33,98 +43,153 @@ from compcov.stats.means.discriminant.stepwise import stepwise
 from compcov.stats.means.manova import manova
 from compcov.stats.means.unequal.pairs import means as pairs_of_means
 from compcov.stats.means.unequal.welch import Welch
-from compcov.stats.measures.comparison import compare
+from compcov.stats.measures.comparison import Comparison, compare
 from compcov.stats.measures.differences import MOST_PAIRED
+from compcov.stats.mixed.analysis import mixed
 from compcov.stats.montecarlo import Seed
 from compcov.stats.repeated.agreement import agreement
 from compcov.stats.repeated.change import change
+from compcov.stats.repeated.change_result import Change
 from compcov.stats.result import Result
 from compcov.stats.scale import unstandardized
 from compcov.stats.shape.analysis import shape
-from compcov.vocabulary.occasions import KINDS, OccasionKind, likely_kind
+from compcov.vocabulary.occasions import KINDS, OccasionKind
 
 
 @dataclass(frozen=True, eq=False)
 class _Study:
-    """`groups` have no age among their measurements."""
+    """`given` has no age among its measurements."""
 
-    groups: Groups
+    given: Groups
     kind: OccasionKind | None
+    question: Question
     settings: Settings
 
     @cached_property
+    def groups(self) -> Groups:
+        """With the interval as a covariate, where the design calls for it."""
+        interval = self.question.interval
+        return with_interval(self.given, interval) if interval else self.given
+
+    @cached_property
     def responses(self) -> Groups:
-        """What the groups are compared on: the measurements, or their changes."""
-        return changes_of(self.groups) if self.kind else self.groups
+        """What the groups' matrices are of: the measurements, or their changes."""
+        return compared_on(self.groups)
 
     @cached_property
     def full(self) -> Groups:
         """The complete rows of those, at their true rank."""
-        return self.settings.attempt(lambda: at_true_rank(self.responses)) or self.responses
+        return self.at_true_rank(self.responses)
+
+    def at_true_rank(self, groups: Groups) -> Groups:
+        return self.settings.attempt(lambda: at_true_rank(groups)) or groups
 
     @property
     def compares_groups(self) -> bool:
         return case_selection.available_cases(self.groups).k > 1 and self.kind != "tracings"
 
+    @property
+    def has_joint_tests(self) -> bool:
+        """They need measures, in independent groups."""
+        measures = case_selection.quantitative_measures(self.groups)
+        return self.compares_groups and bool(measures) and not self.groups.design.paired
+
 
 def _each_measure(study: _Study, result: Guide) -> Guide:
     """In the user's own units."""
-    groups, settings = unstandardized(study.groups), study.settings
+    groups, settings, alpha = unstandardized(study.groups), study.settings, result.alpha
     if groups.means is None:
         settings.attempt(lambda: compare(groups), "The means were not compared.")
         return result
     if study.kind == "tracings":
-        return replace(result, agreement=agreement(groups, alpha=result.alpha))
+        return replace(result, agreement=agreement(groups, alpha=alpha))
+    alone: Change | Comparison
     if study.kind:
-        changes = change(
-            groups, resamples=settings.resamples, rng=settings.seed, alpha=result.alpha
-        )
-        return replace(result, change=changes)
-    return replace(result, comparison=compare(groups, alpha=result.alpha))
+        # With several groups, nothing rests on its joint tests.
+        resamples = 0 if study.compares_groups else settings.resamples
+        alone = change(groups, resamples=resamples, rng=settings.seed, alpha=alpha)
+        result = replace(result, change=alone)
+    else:
+        alone = compare(groups, alpha=alpha)
+        result = replace(result, comparison=alone)
+    modelled = None
+    if study.question.by_mixed_model or (groups.design.paired and len(groups.factors) > 1):
+        long = for_mixed_model(unstandardized(study.given), study.question)
+        modelled = settings.attempt(lambda: mixed(long, resamples=0, alpha=alpha))
+    estimates = headlines(study.question, alone, modelled, ordered=study.kind == "visits")
+    return replace(result, mixed=modelled, agreement=alone.agreement, estimates=estimates)
 
 
 def _means(study: _Study, result: Guide) -> Guide:
-    alone = result.comparison or result.change or result.agreement
-    if alone is None:
-        return result
-    joint_p_value = result.change.recommended_p_value if result.change else None
-    if study.compares_groups:
-        joint = means.joint_test(study.responses, study.full, study.settings)
-        joint_p_value = joint.recommended_p_value if joint else None
-        result = (
-            replace(result, welch=joint)
-            if isinstance(joint, Welch)
-            else replace(result, mats=joint)
+    tested = [one for one in result.estimates if not isnan(one.p_value)]
+    singles = [one.adjusted_p_value for one in tested]
+    if study.kind == "tracings" and result.agreement:
+        singles = [one.adjusted_p_value for one in result.agreement.variables]
+    primary = next((one for one in tested if one.name == study.groups.design.primary), None)
+    if primary or len(tested) == 1:
+        p_value: float | None = (primary or tested[0]).p_value
+    else:
+        result = _joint(study, result) if tested else result
+        p_value = means.combined(result.joint_p_value, singles)
+    return replace(
+        result,
+        means_p_value=p_value,
+        estimates=result.estimates if primary else at_least(result.estimates, p_value or 0),
+        findings=replace(result.findings, means=answer(p_value, result.alpha)),
+    )
+
+
+def _joint(study: _Study, result: Guide) -> Guide:
+    """All the outcomes together, where a test of them asks what their headlines do."""
+    if result.change and not study.compares_groups:
+        ends_only = len(needs.occasions(study.groups).names) == 2 or study.kind != "visits"
+        return replace(
+            result, joint_p_value=result.change.recommended_p_value if ends_only else None
         )
-    p_value = means.combined(joint_p_value, [one.adjusted_p_value for one in alone.variables])
-    findings = replace(result.findings, means=answer(p_value, result.alpha))
-    return replace(result, means_p_value=p_value, joint_p_value=joint_p_value, findings=findings)
+    if not study.has_joint_tests or study.question.contrast == "adjusted":
+        return result
+    responses = compared_on(study.groups, last_only=True)
+    joint = means.joint_test(responses, study.at_true_rank(responses), study.settings)
+    result = replace(result, joint_p_value=joint.recommended_p_value if joint else None)
+    return replace(result, welch=joint) if isinstance(joint, Welch) else replace(result, mats=joint)
 
 
-def _overlooked(study: _Study, result: Guide) -> Guide:
-    if result.findings.means == "no evidence" and result.comparison:
+def _untold(study: _Study, result: Guide) -> Guide:
+    if result.change and study.kind == "visits":
+        result = replace(result, checks=(*result.checks, *untold.baselines(result.change)))
+    if result.findings.means == "no evidence" and result.comparison and study.has_joint_tests:
         study.settings.skipped.extend(sharpening(study.groups, result.checks))
     return result
 
 
-def _which_measures_and_groups(study: _Study, result: Guide) -> Guide:
-    alone, alpha = result.comparison or result.change or result.agreement, result.alpha
-    if alone is None or result.findings.means != "differ":
+def _without_suspects(study: _Study, result: Guide) -> Guide:
+    cells = [check.cell for check in result.checks if check.cell]
+    if not cells or not result.estimates:
         return result
-    names = tuple(
-        one.name
-        for one in alone.variables
-        if one.adjusted_p_value <= alpha or getattr(one, "adjusted_course_p_value", 1) <= alpha
+    settings = replace(study.settings, skipped=[])
+
+    def verdict() -> float | None:
+        again = replace(study, given=without_cells(study.given, cells), settings=settings)
+        return _means(again, _each_measure(again, result)).means_p_value
+
+    return replace(result, p_value_without_suspects=settings.attempt(verdict))
+
+
+def _which_measures_and_groups(study: _Study, result: Guide) -> Guide:
+    alpha, every = result.alpha, result.estimates
+    measures = (
+        result.agreement.variables if study.kind == "tracings" and result.agreement else every
     )
+    names = tuple(one.name for one in measures if one.adjusted_p_value <= alpha)
     result = replace(result, findings=replace(result.findings, variables=names))
-    compared = result.comparison or result.change
-    if not (compared and study.compares_groups):
+    if not study.compares_groups or result.findings.means != "differ":
         return result
     joint = None
-    if result.welch and 2 < study.full.k <= MOST_PAIRED:
-        joint = study.settings.attempt(lambda: pairs_of_means(study.full, alpha=alpha))
-    by_measure = [one.pairs for one in compared.variables]
-    pairs = means.pairs_that_differ(compared.data, by_measure, joint, alpha)
+    if result.welch and 2 < result.welch.data.k <= MOST_PAIRED:
+        full = result.welch.data
+        joint = study.settings.attempt(lambda: pairs_of_means(full, alpha=alpha))
+    judged = every[:1] if every[0].name == study.groups.design.primary else every
+    pairs = means.pairs_that_differ(result.data, [one.pairs for one in judged], joint, alpha)
     return replace(result, pairs=joint, findings=replace(result.findings, pairs=pairs))
 
 
@@ -137,10 +202,15 @@ def _factors(study: _Study, result: Guide) -> Guide:
         study.settings.skipped.append(Note("fit", fact, remedy))
     if model is None or not study.compares_groups or study.groups.means is None:
         return result
-    test = means.joint_test(study.responses, study.full, study.settings, model)
-    return replace(
-        result, effects=means.effects(study.responses, test, result.alpha) if test else ()
-    )
+    if not study.has_joint_tests:
+        effects = means.modelled_effects(result.mixed, result.alpha) if result.mixed else ()
+        return replace(result, effects=effects)
+    responses = compared_on(study.groups, last_only=True)
+    if (primary := study.groups.design.primary) in responses.measurements:
+        everyone = case_selection.available_cases(responses).select(variables=[str(primary)])
+        responses = case_selection.complete_cases(everyone) if everyone.rows else everyone
+    test = means.joint_test(responses, study.at_true_rank(responses), study.settings, model)
+    return replace(result, effects=means.effects(responses, test, result.alpha) if test else ())
 
 
 def _shapes(study: _Study, result: Guide) -> Guide:
@@ -158,6 +228,8 @@ def _matrices(study: _Study, result: Guide) -> Guide:
         return _with_variation(
             result, variation.Variation(paired.recommended_p_value if paired else None)
         )
+    if not study.has_joint_tests:
+        return result
     equal = variation.equal_matrices(study.responses, study.full, study.settings)
     study.settings.skipped.extend(variation.left_out(study.responses, equal))
     result = _with_variation(result, variation.with_models(equal, study.settings))
@@ -176,7 +248,7 @@ def _with_variation(result: Guide, tests: variation.Variation) -> Guide:
 def _diagnostics(study: _Study, result: Guide) -> Guide:
     """Outliers, with the two verdicts again without them; and normality."""
     groups, attempt, alpha = study.groups, study.settings.attempt, result.alpha
-    if groups.rows is None or groups.no_matrices or study.kind:
+    if groups.rows is None or groups.no_matrices or study.kind or not study.has_joint_tests:
         return result
     screened = attempt(lambda: find_outliers(groups, alpha=alpha), "Outliers were not sought.")
     if screened and screened.outliers:
@@ -187,7 +259,7 @@ def _diagnostics(study: _Study, result: Guide) -> Guide:
         def rerun(_: Groups) -> Verdicts:
             kept = rows.take(~np.isin(rows.positions, flagged))
             rest = case_selection.complete_cases(with_rows(everyone, kept))
-            again = _Study(rest, None, replace(study.settings, skipped=[]))
+            again = _Study(rest, None, Question("once"), replace(study.settings, skipped=[]))
             equal = variation.equal_matrices(again.responses, again.full, again.settings)
             return _verdicts(
                 _with_variation(_means(again, _each_measure(again, result)), equal), result
@@ -215,9 +287,9 @@ def _verdicts(result: Guide, first: Guide) -> Verdicts:
 
 def _classical(study: _Study, result: Guide) -> Guide:
     """Descriptions, and the analyses that readers expect beside the findings."""
-    attempt, alpha, full = study.settings.attempt, result.alpha, study.full
-    if not study.compares_groups or full.no_matrices:
+    if not study.has_joint_tests or study.full.no_matrices:
         return result
+    attempt, alpha, full = study.settings.attempt, result.alpha, study.full
     result = replace(
         result,
         summary=attempt(lambda: describe(study.responses, alpha=alpha)),
@@ -237,7 +309,8 @@ def _classical(study: _Study, result: Guide) -> Guide:
 _STAGES: tuple[Callable[[_Study, Guide], Guide], ...] = (
     _each_measure,
     _means,
-    _overlooked,
+    _untold,
+    _without_suspects,
     _which_measures_and_groups,
     _factors,
     _shapes,
@@ -268,7 +341,7 @@ def guide(
     alpha : float, default 0.05
         The significance level.
     occasions_are : {"visits", "sides", "tracings", "conditions"}, optional
-        What the occasions are. By default it is told from their names.
+        What the occasions are. By default the kind of study tells, or else their names.
 
     Returns
     -------
@@ -291,9 +364,8 @@ def guide(
         )
     everyone, kind = case_selection.available_cases(groups), None
     if occasions_are or groups.occasions:
-        kind = occasions_are or likely_kind(needs.occasions(groups))
+        kind = kind_of_occasions(groups, occasions_are)
         needs.one_of(kind, KINDS, "kind of occasion")
-        needs.occasions(groups)
     else:
         needs.several_groups(everyone)
     measured = case_selection.without_ages(groups)
@@ -301,9 +373,11 @@ def guide(
         measured = case_selection.complete_cases(measured.with_gaps)
     known = groups.covariances if everyone.means is None else everyone.means
     seed = montecarlo.seed_from(everyone.sizes, known) if rng is None else montecarlo.seed_of(rng)
-    study = _Study(measured, kind, Settings(resamples, seed, alpha))
+    measured = case_selection.with_pairs(with_categories(measured))
+    study = _Study(measured, kind, question_of(measured, kind), Settings(resamples, seed, alpha))
     result = Guide(
-        data=case_selection.available_cases(measured),
+        data=case_selection.available_cases(study.groups),
+        question=study.question,
         alpha=alpha,
         findings=Findings("not tested", "not tested", (), ()),
         checks=checks(groups),
@@ -332,7 +406,9 @@ def _methods(result: Guide) -> tuple[Method, ...]:
         return [method for part in parts if part for method in part.methods]
 
     alone = result.comparison or result.change
-    used = of(alone, result.agreement, result.shape, result.welch, result.mats, result.pairs)
+    used = of(
+        result.mixed, alone, result.agreement, result.shape, result.welch, result.mats, result.pairs
+    )
     if alone and len(alone.variables) > 1 and result.joint_p_value is not None:
         used.append(methods.TWO_LOOKS)
     if result.effects:

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 from compcov.compatibility import released
 from compcov.guided.background import Trait
-from compcov.guided.checks import Check
-from compcov.guided.findings import Findings
+from compcov.guided.findings import Check, Findings
+from compcov.guided.headlines import Headline
 from compcov.guided.heterogeneity import Heterogeneity
 from compcov.guided.means import Effect
+from compcov.guided.question import Question
 from compcov.stats.covariance.equality import Equality
 from compcov.stats.covariance.hierarchy import Hierarchy
 from compcov.stats.covariance.leading_subspace import LeadingSubspace
@@ -26,6 +27,7 @@ from compcov.stats.means.unequal.mats import Mats
 from compcov.stats.means.unequal.pairs import MeanPairs
 from compcov.stats.means.unequal.welch import Welch
 from compcov.stats.measures.comparison import Comparison
+from compcov.stats.mixed.result import Mixed
 from compcov.stats.repeated.agreement import Agreement
 from compcov.stats.repeated.change_result import Change
 from compcov.stats.result import Result
@@ -41,6 +43,10 @@ class Guide(Result):
     ----------
     findings : Findings
         The answers.
+    question : Question
+        What the design calls for.
+    estimates : tuple of Headline
+        Each outcome's answer to it.
     checks : tuple of Check
         What could make them wrong.
     traits : tuple of Trait
@@ -48,7 +54,9 @@ class Guide(Result):
     occasions_are : {"visits", "sides", "tracings", "conditions"} or None
         What the occasions were taken for, if there are any.
     means_p_value : float or None
-        From `welch` or `mats`, together with the clearest single measure.
+        That of the main outcome or the only one; or else of all the outcomes together.
+    p_value_without_suspects : float or None
+        The same, with the suspect values of the `checks` taken as missing.
     joint_p_value : float or None
         From the joint test alone.
     matrices_p_value : float or None
@@ -66,7 +74,9 @@ class Guide(Result):
     seed : int or None
         The seed of those resamples, if there were any.
     comparison, change, agreement : Comparison, Change, Agreement or None
-        Each measure alone, by the one that suits the roles.
+        Each measure alone, by the one that suits the roles. With retracings, `agreement` is theirs.
+    mixed : Mixed or None
+        The mixed models, with three visits or more, or several rows for a subject.
     shape : Shape or None
         For landmarks, the mean shapes, allometry and digitising error.
     welch, mats, pairs : Welch, Mats, MeanPairs or None
@@ -84,10 +94,13 @@ class Guide(Result):
     """
 
     findings: Findings
+    question: Question
+    estimates: tuple[Headline, ...] = ()
     checks: tuple[Check, ...]
     traits: tuple[Trait, ...] = ()
     occasions_are: OccasionKind | None = None
     means_p_value: float | None = None
+    p_value_without_suspects: float | None = None
     joint_p_value: float | None = None
     matrices_p_value: float | None = None
     effects: tuple[Effect, ...] = ()
@@ -99,6 +112,7 @@ class Guide(Result):
     comparison: Comparison | None = None
     change: Change | None = None
     agreement: Agreement | None = None
+    mixed: Mixed | None = None
     shape: Shape | None = None
     welch: Welch | None = None
     mats: Mats | None = None

@@ -5,6 +5,9 @@ from enum import Enum
 
 class Node(Enum):
     LECT = "LECT"
+    KIND = "KIND"  # these three are put only at a terminal, in place of the next four
+    DESIGN = "DESIGN"
+    STUDY = "STUDY"
     VAR_SEL = "VAR_SEL"
     T_MULT = "T_MULT"
     PART = "PART"
@@ -17,6 +20,15 @@ class Node(Enum):
 # (where we are, how that node ended) -> where we go. STOP ends the program from anywhere.
 TRANSITIONS: dict[tuple[Node, str], Node] = {
     (Node.LECT, "read"): Node.VAR_SEL,
+    (Node.LECT, "study"): Node.KIND,
+    (Node.KIND, "next"): Node.DESIGN,
+    (Node.DESIGN, "next"): Node.STUDY,
+    (Node.STUDY, "KIND"): Node.KIND,
+    (Node.STUDY, "GROUPS"): Node.DESIGN,
+    (Node.STUDY, "accepted"): Node.TESTS,
+    (Node.KIND, "analysed"): Node.TESTS,
+    (Node.DESIGN, "analysed"): Node.TESTS,
+    (Node.STUDY, "analysed"): Node.TESTS,
     (Node.LECT, "RESUME"): Node.COV,
     (Node.VAR_SEL, "rows"): Node.T_MULT,  # the paper's path C1
     (Node.VAR_SEL, "matrices"): Node.TESTS,  # its path C2
@@ -34,11 +46,13 @@ TRANSITIONS: dict[tuple[Node, str], Node] = {
     (Node.RETRAITEMENT, "TESTS"): Node.TESTS,
 }
 
+ASKING = (Node.KIND, Node.DESIGN, Node.STUDY)
 LIST_AGAIN = "MENU"  # the code, and the event, that lists the present menu in full
 
 # Once groups exist, these codes lead to their node from any menu.
 SHORTCUTS: dict[str, Node] = {
     "LECT": Node.LECT,
+    "STUDY": Node.STUDY,
     "VAR_SEL": Node.VAR_SEL,
     "PART": Node.PART,
     "TESTS": Node.TESTS,

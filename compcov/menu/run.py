@@ -6,12 +6,24 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
+from compcov.analyses.catalogue import by_word
 from compcov.data.readers.options import ReadOptions
 from compcov.errors import CompcovError
 from compcov.menu.codes import anywhere
 from compcov.menu.first_question import Source
-from compcov.menu.flowchart import LIST_AGAIN, SHORTCUTS, Node, following
-from compcov.menu.nodes import cov, descriptive, lect, part, retraitement, t_mult, tests, var_sel
+from compcov.menu.flowchart import ASKING, LIST_AGAIN, SHORTCUTS, Node, following
+from compcov.menu.nodes import (
+    cov,
+    descriptive,
+    lect,
+    part,
+    read_back,
+    retraitement,
+    study,
+    t_mult,
+    tests,
+    var_sel,
+)
 from compcov.menu.preparing.codes import preparing
 from compcov.menu.session import Session
 from compcov.menu.sources.reading import read_files
@@ -23,6 +35,9 @@ Handler = Callable[[Session], str]
 
 _HANDLERS: dict[Node, Handler] = {
     Node.LECT: lect.lect,
+    Node.KIND: study.kind,
+    Node.DESIGN: study.design,
+    Node.STUDY: read_back.read_back,
     Node.VAR_SEL: var_sel.var_sel,
     Node.T_MULT: t_mult.t_mult,
     Node.PART: part.part,
@@ -87,7 +102,7 @@ def _visit(session: Session, handler: Handler, *, strict: bool = False) -> None:
     session.dialogue.forget()
     session.node = following(node, event)
     listed = event == LIST_AGAIN or (screen.interactive and event in SHORTCUTS)
-    session.returning = session.node is node and not listed
+    session.returning = (session.node is node or node in ASKING) and not listed
     # COV asks nothing that is worth coming back to.
     if node is not Node.COV and (session.node is not node or session.state is not state):
         session.history.append((node, state))
@@ -106,7 +121,23 @@ def _elsewhere(session: Session, answer: str) -> Action | None:
     # While data are being typed, a stray letter must not throw them away.
     if not session.study.name or (session.node is Node.LECT and session.dialogue.under_way):
         return None
+    code = answer.partition(" ")[0]
+    if session.node in ASKING and code.upper() in ("VAR_SEL", "LECT"):
+        return code.upper
+    if session.node in ASKING and (by_word(code) or code.upper() in SHORTCUTS):
+        if not preparing(session, answer):
+            return partial(_straight_on, session, answer)
     return anywhere(session, answer) if session.study.has_groups else preparing(session, answer)
+
+
+def _straight_on(session: Session, answer: str) -> str:
+    """Someone who came for one test is not held up by the questions."""
+    if not session.study.has_groups:
+        study.take_defaults(session)
+        cov.announce(session)
+    action = anywhere(session, answer)
+    event = action() if action else "stay"
+    return "analysed" if event == "stay" else event
 
 
 def _explained(error: BaseException) -> str:

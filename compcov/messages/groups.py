@@ -63,7 +63,7 @@ def some_rows_incomplete() -> Note:
 
 def ages_left_out(ages: Sequence[str], *, repeated: bool) -> Note:
     remedy = Remedy("To allow for it, make it a covariate", ways.step("covariates", ages[0]))
-    fact = f"Left out, being the individuals' age: {listing(ages)}."
+    fact = f"Left out, being an age, a time or a number that names the rows: {listing(ages)}."
     return Note("roles", fact, *([] if repeated else [remedy]), column=ages[0])
 
 

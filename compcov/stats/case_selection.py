@@ -6,7 +6,16 @@ import numpy as np
 
 from compcov.messages import groups as messages
 from compcov.messages.mixed import PAIRS_IGNORED
-from compcov.stats.groups import Groups, on_measures, variables_by_measure, with_rows, with_warnings
+from compcov.notes import Note
+from compcov.stats.groups import (
+    Groups,
+    on_measures,
+    variables_by_measure,
+    wide_view,
+    with_rows,
+    with_warnings,
+)
+from compcov.stats.observations import Observations
 
 
 def available_cases(groups: Groups) -> Groups:
@@ -30,6 +39,13 @@ def complete_cases(groups: Groups) -> Groups:
     )
 
 
+def on_observations(groups: Groups, source: Observations) -> Groups:
+    """The groups on another long table of the same measures, with any covariates that it adds."""
+    everyone = wide_view(available_cases(groups), source)
+    assert everyone.rows is not None
+    return complete_cases(everyone) if np.isnan(everyone.rows.values).any() else everyone
+
+
 def quantitative_measures(groups: Groups) -> list[str]:
     """The measures and scores: none, if the groups have only categories."""
     return [name for name in variables_by_measure(groups) if name not in groups.design.categories]
@@ -39,7 +55,12 @@ def with_pairs(groups: Groups) -> Groups:
     """For an analysis that compares paired groups within subjects, and so needs no such warning."""
     if PAIRS_IGNORED not in groups.warnings:
         return groups
-    return replace(groups, warnings=tuple(n for n in groups.warnings if n != PAIRS_IGNORED))
+
+    def others(notes: tuple[Note, ...]) -> tuple[Note, ...]:
+        return tuple(note for note in notes if note != PAIRS_IGNORED)
+
+    source = groups.source and replace(groups.source, warnings=others(groups.source.warnings))
+    return replace(groups, warnings=others(groups.warnings), source=source)
 
 
 def without_ages(groups: Groups) -> Groups:

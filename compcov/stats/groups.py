@@ -72,7 +72,7 @@ class Scale:
     units : mapping of str to str
         The units of the measurements whose cells had one.
     ages : tuple of str
-        The measurements that are plainly the individuals' age, and that nobody asked for.
+        The measurements that are plainly an age, a time or a serial number, and were not asked for.
     labels : mapping of str to Levels
         Those of the measures whose values stand for labels.
     """
@@ -322,7 +322,7 @@ class Groups:
         """A view of `observations` as groups, if it has individuals that these lack."""
         if self.source is None or len(self.source.individuals.codes) == self.sizes.sum():
             return None
-        return _wide_view(self, self.source)
+        return wide_view(self, self.source)
 
     @cached_property
     def no_matrices(self) -> Note | None:
@@ -358,7 +358,7 @@ class Groups:
 
     @property
     def ages(self) -> tuple[str, ...]:
-        """The measurements that are plainly the individuals' age, and that nobody asked for."""
+        """The measurements that are plainly an age, a time or a serial number, unasked for."""
         return self.scale.ages
 
     def check_matrices(self) -> None:
@@ -505,7 +505,7 @@ def _long_table(groups: Groups, rows: Rows) -> Observations:
     )
 
 
-def _wide_view(groups: Groups, source: Observations) -> Groups:
+def wide_view(groups: Groups, source: Observations) -> Groups:
     """One row for each individual of `source`, with the variables in the order of `groups`."""
     # A covariate may have labels, and so columns, that no complete individual has.
     variables = tuple(dict.fromkeys([*groups.variables, *source.covariate_values]))
@@ -563,7 +563,7 @@ def on_variables(groups: Groups, names: Sequence[str]) -> Groups:
     if groups.occasions and chosen.measurements != groups.measurements:
         chosen = replace(chosen, occasions=None)
         source = (
-            source and replace(_wide_view(groups, source), occasions=None, source=None).observations
+            source and replace(wide_view(groups, source), occasions=None, source=None).observations
         )
     measures = list(variables_by_measure(chosen))
     return replace(chosen, source=source and source.of_columns(measures, chosen.covariates))

@@ -5,6 +5,8 @@ from typing import Literal
 
 Allocation = Literal["random", "severity", "observed"]
 ALLOCATIONS: tuple[Allocation, ...] = ("random", "severity", "observed")
+StudyKind = Literal["once", "follow", "paired", "factors", "raters"]
+STUDY_KINDS: tuple[StudyKind, ...] = ("once", "follow", "paired", "factors", "raters")
 NO_BASELINE = ""
 
 
@@ -31,6 +33,13 @@ class Design:
     scores, categories : tuple of str
         The outcomes that are compared by ranks, and those that are labels. In the design of groups
         they are measures; in that of a study, their columns.
+    kind : {"once", "follow", "paired", "factors", "raters"} or None
+        Groups measured once; followed over time; every treatment in each subject; factors combined;
+        or the same things measured again. It says what the occasions are.
+    primary : str or None
+        The main outcome, whose p-value is the guide's verdict.
+    untold_time : tuple of str
+        In the design of groups that have no `time`: the columns that seem to give one.
     age_column, interval_column : str or None
         In the design of groups that have a `time`: the keys, in `rows.background`, of each
         subject's age at the first occasion and of the time from the first to the last, in years.
@@ -44,6 +53,9 @@ class Design:
     born: str | None = None
     scores: tuple[str, ...] = ()
     categories: tuple[str, ...] = ()
+    kind: StudyKind | None = None
+    primary: str | None = None
+    untold_time: tuple[str, ...] = field(default=(), metadata={"journal": False})
     age_column: str | None = field(default=None, metadata={"journal": False})
     interval_column: str | None = field(default=None, metadata={"journal": False})
 

@@ -8,12 +8,12 @@ from compcov.messages.mixed import PAIRS_IGNORED
 from compcov.names import find, listing, matches
 from compcov.notes import Note, Remedy
 from compcov.stats import case_selection, needs
-from compcov.stats.groups import Groups, with_warnings
-from compcov.stats.study_design import ALLOCATIONS, NO_BASELINE, Design
+from compcov.stats.groups import Groups, variables_by_measure, with_warnings
+from compcov.stats.study_design import ALLOCATIONS, NO_BASELINE, STUDY_KINDS, Design
 from compcov.study import scales
 from compcov.study.roles import Roles
 
-FACTS = ("paired", "control", "allocation", "baseline")
+FACTS = ("paired", "control", "allocation", "baseline", "kind", "primary")
 
 
 def _is_none(word: object) -> bool:
@@ -27,6 +27,8 @@ def with_facts(
     control: str | None = None,
     allocation: str | None = None,
     baseline: str | None = None,
+    kind: str | None = None,
+    primary: str | None = None,
 ) -> Design:
     """The design, with the facts that are given in place of its own."""
     if paired is not None:
@@ -41,6 +43,12 @@ def with_facts(
         design = replace(design, allocation=next(one for one in ALLOCATIONS if one == word))
     if baseline is not None:
         design = replace(design, baseline=NO_BASELINE if _is_none(baseline) else str(baseline))
+    if kind is not None:
+        word = str(kind).strip().lower()
+        needs.one_of(word, STUDY_KINDS, "kind of study")
+        design = replace(design, kind=next(one for one in STUDY_KINDS if one == word))
+    if primary is not None:
+        design = replace(design, primary=None if _is_none(primary) else str(primary).strip())
     return design
 
 
@@ -77,6 +85,9 @@ def applied(groups: Groups, roles: Roles, some_left_out: bool) -> Groups:
                 Remedy("Say which visit each value is from", ways.step("occasion")),
             )
         design = replace(design, baseline=groups.occasions.names[0])
+    if design.primary is not None and not roles.on_categories:
+        outcomes = list(dict.fromkeys([*variables_by_measure(groups), *design.categories]))
+        design = replace(design, primary=outcomes[find(design.primary, outcomes, "main outcome")])
     if design.paired and everyone.k > 1 and everyone.rows is not None:
         subjects = everyone.rows.subjects
         if subjects is not None and len(set(subjects.tolist())) == len(subjects):

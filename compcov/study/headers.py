@@ -26,6 +26,10 @@ _AGE = re.compile(
     rf"(?:[ _.-](?:{words.AT.pattern}\W)?{(words.BEFORE | words.ENTRY).pattern})?"
     rf"(?:[ _.-]*[(\[]?(?:{words.IN.pattern} )?{_TIME_UNIT.pattern}[)\]]?)?"
 )
+_INTERVAL = re.compile(
+    rf"(?:{(words.FOLLOW_UP | words.INTERVAL).clear_pattern}[ _.-]*[(\[]?(?:{words.IN.pattern} )?)"
+    rf"{_TIME_UNIT.pattern}[)\]]?|{words.INTERVAL.pattern}"
+)
 _GROUP = re.compile(
     rf"{_ANY_START}{(words.GROUP | words.TREATMENT | words.CLASSIFICATION).pattern}"
     rf"|{words.ARM.pattern}|{words.DOSE.pattern}(?: ?[(\[].*[)\]])?"
@@ -66,6 +70,15 @@ def names_patient(name: str) -> bool:
 def names_age(name: str) -> bool:
     """Whether a header is an age, as `âge (ans)` is. `age8` is a measurement made at that age."""
     return bool(_AGE.fullmatch(fold(name)))
+
+
+def names_interval(name: str) -> bool:
+    """Whether a header is the length of the follow-up, as `follow-up (months)` is."""
+    return bool(_INTERVAL.fullmatch(fold(name)))
+
+
+def names_time_unit(name: str) -> bool:
+    return bool(re.fullmatch(_TIME_UNIT.clear_pattern, fold(name)))
 
 
 def names_sex(name: str) -> bool:

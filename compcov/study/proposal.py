@@ -89,7 +89,7 @@ def groupings(table: Dataset, subject: str | None) -> list[str]:
     candidates = guessing.group_candidates(table)
     if subject is None:
         return candidates
-    subjects = _targets(table, [subject])
+    subjects = combinations_of(table, [subject])
 
     def once_for_each(column: Column) -> bool:
         filled = np.unique(subjects[column.categories()[0] >= 0])
@@ -109,13 +109,13 @@ def can_group(table: Dataset, name: str, subject: str | None, occasion: str | No
         return True
     if headers.names_sequence(name) or (headers.names_sex(name) and headers.names_group(occasion)):
         return False
-    numbered_anew = _targets(table, [subject, occasion]).max() + 1 < _ONCE_EACH * len(table)
+    numbered_anew = combinations_of(table, [subject, occasion]).max() + 1 < _ONCE_EACH * len(table)
     return bool(numbered_anew or is_constant(table, table.column(name), [subject]))
 
 
 def numbers_of_occasions(table: Dataset, subject: str) -> list[str]:
     """The columns that number a subject's occasions, such as a crossover trial's period."""
-    most_rows = np.bincount(_targets(table, [subject])).max()
+    most_rows = np.bincount(combinations_of(table, [subject])).max()
     return [
         column.name
         for column in table.columns
@@ -129,12 +129,13 @@ def _is_usual_covariate(column: Column) -> bool:
     return headers.names_sex(column.name) and bool(guessing.levels(column))
 
 
-def _targets(table: Dataset, names: Sequence[str]) -> Array:
+def combinations_of(table: Dataset, names: Sequence[str]) -> Array:
+    """(n,) a code for each row's combination of labels."""
     return cross([merging.cell_codes(table.column(name)) + 1 for name in names])[0]
 
 
 def is_constant(table: Dataset, column: Column, within: Sequence[str]) -> bool:
-    targets = _targets(table, within)
+    targets = combinations_of(table, within)
     return not merging.disagreeing(merging.cell_codes(column), targets, targets.max() + 1).any()
 
 
@@ -142,7 +143,7 @@ def _repeated_subject(table: Dataset) -> str | None:
     candidates = []
     for column in table.columns:
         if guessing.holds_subjects(column):
-            targets = _targets(table, [column.name])
+            targets = combinations_of(table, [column.name])
             if (np.bincount(targets)[targets] > 1).mean() >= _SHARE_REPEATED and targets.max() > 1:
                 candidates.append((targets.max(), column.name))
     return max(candidates)[1] if candidates else None
@@ -159,7 +160,7 @@ def _occasion(table: Dataset, subject: str) -> str | None:
         column.kind == "text" and guessing.levels(column) and is_constant(table, column, [subject])
         for column in others
     )
-    most_rows = np.bincount(_targets(table, [subject])).max()
+    most_rows = np.bincount(combinations_of(table, [subject])).max()
     candidates = []
     for column in others:
         labels = column.categories()[1]
@@ -168,7 +169,9 @@ def _occasion(table: Dataset, subject: str) -> str | None:
         if is_constant(table, column, [subject]):
             continue
         named = headers.names_occasion(column.name) or headers.names_age(column.name)
-        once_each = _targets(table, [subject, column.name]).max() + 1 >= _ONCE_EACH * len(table)
+        once_each = combinations_of(table, [subject, column.name]).max() + 1 >= _ONCE_EACH * len(
+            table
+        )
         if named or (once_each and column.kind == "text" and has_groups):
             candidates.append(column.name)
     if not candidates:
@@ -177,14 +180,14 @@ def _occasion(table: Dataset, subject: str) -> str | None:
         return next(varying, None) if most_rows <= _MOST_OCCASIONS else None
     candidates.sort(key=headers.names_side)  # visits come before sides
     # Each subject has each treatment, on one side or in one period: those are what is compared.
-    alone = _targets(table, [subject, candidates[0]]).max() + 1 >= _ONCE_EACH * len(table)
+    alone = combinations_of(table, [subject, candidates[0]]).max() + 1 >= _ONCE_EACH * len(table)
     treatments = (
         column.name
         for column in others
         if alone
         and headers.names_group(column.name)
         and 2 <= len(column.categories()[1]) <= most_rows
-        and _targets(table, [subject, column.name]).max() + 1 >= _ONCE_EACH * len(table)
+        and combinations_of(table, [subject, column.name]).max() + 1 >= _ONCE_EACH * len(table)
     )
     return next(treatments, candidates[0])
 

@@ -55,6 +55,8 @@ class Request:
     control: str | None = None
     allocation: str | None = None
     baseline: str | None = None
+    kind: str | None = None
+    primary: str | None = None
     scores: Names = None
     categories: Names = None
     time: Names = None
@@ -108,7 +110,8 @@ def _with_axes(request: Request, axes: Axes) -> Request:
     if axes.occasion and matches(axes.occasion, grouped_by):
         return request
     subject, occasion = request.subject or axes.subject, request.occasion
-    if occasion is None and (request.over_occasions or not axes.optional):
+    over_occasions = request.over_occasions or str(request.kind).lower() in ("follow", "raters")
+    if occasion is None and (over_occasions or not axes.optional):
         occasion = axes.occasion or axes.occasions or None
     return replace(request, subject=subject, occasion=occasion)
 
@@ -187,7 +190,7 @@ class Planner:
         roles = self.study.roles
         if table is not None and request.variables is None and request.categories is None:
             in_numbers = scales.by_measure([*names, *roles.design.scores], roles)
-            if (request.of_raters or not in_numbers) and (
+            if (request.of_raters or roles.design.kind == "raters" or not in_numbers) and (
                 rated := scales.rated_labels(table, roles)
             ):
                 self._scales(categories=rated)

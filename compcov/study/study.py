@@ -27,6 +27,7 @@ from compcov.study.grouping.building import GroupBuilder
 from compcov.study.grouping.individuals import individuals
 from compcov.study.grouping.partition import Partition
 from compcov.study.grouping.variables import in_order
+from compcov.study.likely_times import likely_times
 from compcov.study.preparation.joining import read_table
 from compcov.study.preparation.pipeline import Pipeline, Preparation
 from compcov.study.roles import Roles
@@ -304,7 +305,26 @@ class Study:
         ]
         earlier = [*notes, *self.guesses, *on_roles, *on_labels, *on_units]
         groups = builder.groups(self.only, earlier)
-        return self._finished(self._timing.attached(groups) if self.roles.computed else groups)
+        if self.roles.computed:
+            return self._finished(self._timing.attached(groups))
+        return self._with_untold_times(self._finished(groups))
+
+    def _with_untold_times(self, groups: Groups) -> Groups:
+        """So that the guide can say if the groups were followed for different times."""
+        table, rows = self.rows_for("This"), case_selection.available_cases(groups).rows
+        if (
+            not groups.occasions
+            or rows is None
+            or not np.isin(rows.positions, table.positions).all()
+        ):
+            return groups
+        if not (time := likely_times(table, self.roles).time):
+            return groups
+        try:
+            timed = self.after(steps.SetDesign(replace(self.roles.design, time=time)))._timing
+        except CompcovError:
+            return groups
+        return replace(timed.attached(groups), design=replace(groups.design, untold_time=time))
 
     def _from_matrices(self, matrices: Groups) -> Groups:
         roles = replace(self.roles, variables=self.roles.variables or matrices.variables)
@@ -326,12 +346,14 @@ class Study:
         )
 
     def _ages(self, groups: Groups) -> tuple[str, ...]:
-        """Ages that are measurements only because every column of numbers is."""
+        """Ages, times and serial numbers that are measurements only because all numbers are."""
         roles, measures = self.roles, variables_by_measure(groups)
         ages = tuple(
             name
             for measure, names in measures.items()
             if headers.names_age(measure)
+            or headers.names_interval(measure)
+            or self._only_places(names[0])
             for name in names
         )
         if not ages or self.table is None:
@@ -339,6 +361,12 @@ class Study:
         others = [*roles.structure, *roles.covariates, *roles.scaled]
         measured = [name for name in roles.measurements if name not in roles.scaled]
         return ages if measured == guessing.default_variables(self.table, others) else ()
+
+    def _only_places(self, name: str) -> bool:
+        if self.table is None or name not in self.table.names or name in self.roles.scaled:
+            return False
+        numbers = self.table.column(name).numbers
+        return numbers is not None and column_warnings.are_dates_or_serial(numbers)
 
     def _finished(self, groups: Groups) -> Groups:
         groups = designing.applied(self._described(groups), self.roles, self.only is not None)

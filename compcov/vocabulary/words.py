@@ -146,6 +146,9 @@ AFTER = Concept(
 FOLLOW_UP = Concept(
     en="follow_up", fr="suivi", es="seguimiento", ambiguous="fu retention contention"
 )
+INTERVAL = Concept(
+    en="interval observation_period", fr="intervalle", es="intervalo", de="Intervall"
+)
 # After a stage, as in "pre-op" and "posttreatment".
 OF_TREATMENT = Concept(
     en="treat* test* op* tx* surg* interv* therap*", fr="trait*", es="trat*", de="behandl*"

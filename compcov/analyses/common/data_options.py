@@ -80,6 +80,13 @@ DESIGN = (
         metavar="COL[,COL]",
     ),
     Option("born", "the date of birth, which gives the age with dates in --time", metavar="COL"),
+    Option(
+        "kind",
+        "groups measured once, followed over time, paired, factors combined, or the same things "
+        "measured again",
+        metavar="once|follow|paired|factors|raters",
+    ),
+    Option("primary", "the main outcome, whose p-value is the guide's verdict", metavar="VAR"),
     Option("scores", "ordered or very skewed outcomes, compared by ranks", metavar="A,B"),
     Option("categories", "outcomes that are labels, or yes and no", metavar="A,B"),
     RETRACED,

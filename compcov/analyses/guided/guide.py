@@ -53,7 +53,7 @@ _OCCASIONS = options.choice(
         "conditions": "Treatments that each subject had, or the members of matched pairs",
     },
     question="What are the occasions?",
-    when=lambda groups, values: groups.occasions is not None,
+    when=lambda groups, values: groups.occasions is not None and not groups.design.kind,
     terminal_only=True,
 )
 

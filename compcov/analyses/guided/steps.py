@@ -19,6 +19,7 @@ from compcov.analyses.means.canonical import CANONICAL
 from compcov.analyses.means.pairs import MEAN_PAIRS
 from compcov.analyses.means.welch import WELCH
 from compcov.analyses.measures.comparison import COMPARISON
+from compcov.analyses.mixed.analysis import MIXED
 from compcov.analyses.repeated.agreement import AGREEMENT
 from compcov.analyses.repeated.change import CHANGE, groups_table
 from compcov.analyses.repeated.words import words_for
@@ -36,6 +37,7 @@ def parts(result: Guide) -> Iterator[tuple[Analysis[Any], Result, int | None]]:
     """Each analysis that was run, with how many of its tables are worth showing: None for all."""
     axes_tested = result.hierarchy if result.subspaces else None
     planned: list[tuple[Analysis[Any], Result | None, int | None]] = [
+        (MIXED, result.mixed, None),
         (COMPARISON, result.comparison, None),
         (CHANGE, result.change, None),
         (AGREEMENT, result.agreement, None),

@@ -12,6 +12,7 @@ from compcov.guided.result import Guide
 from compcov.names import listing
 from compcov.render.numbers import number, p_phrase
 from compcov.stats import needs
+from compcov.stats.case_selection import quantitative_measures
 from compcov.stats.covariance.proportionality import Proportionality
 
 
@@ -19,9 +20,10 @@ def variation(result: Guide) -> list[str]:
     if result.change and result.data.k == 1:
         return [text.text for text in variation_verdict(result.change)]
     if result.matrices_p_value is None:
-        return ["It could not be compared."]
+        applies = quantitative_measures(result.data) and not result.data.design.paired
+        return ["It could not be compared."] if applies else []
     what = "the groups"
-    if result.change:
+    if result.change and result.question.contrast != "level":
         what += f"' {words_for(result.data, result.occasions_are).plural}"
     sentences = [
         wording.evidence(result.matrices_p_value, result.alpha, f"{what} vary differently")
@@ -88,7 +90,7 @@ def _compared(result: Guide) -> dict[str, tuple[phrases.Written, str]]:
         measures = result.comparison.variables if result.comparison else ()
         return {one.name: (one, phrases.bare(one)) for one in measures}
     _, *later = needs.occasions(result.data).names
-    if len(later) == 1:
+    if len(later) == 1 or result.question.contrast == "level":
         return {one.name: (one, phrases.bare(one)) for one in result.change.variables}
     return {
         change_name(one.name, occasion): (one, f"the change of {phrases.bare(one)} by {occasion}")

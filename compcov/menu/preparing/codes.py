@@ -8,6 +8,7 @@ from compcov.analyses.common.data_options import DESIGN, PREPARATION, READING, R
 from compcov.data.dataset import CellError
 from compcov.errors import AmbiguousError
 from compcov.menu import saving
+from compcov.menu.flowchart import ASKING
 from compcov.menu.nodes.cov import announce
 from compcov.menu.preparing import design, questions, roles
 from compcov.menu.preparing.mending import mend_cell, take_mending
@@ -71,6 +72,8 @@ def _prepare(session: Session, code: str, typed: str) -> str:
                 if note not in before.preparation.notes:
                     session.screen.note(note)
         show_first_rows(session, [name for name in study.columns if name not in before.columns])
+    if session.node in ASKING:  # the study is read back
+        return "stay"
     if code in ("TIME", "BORN") and study.has_groups:
         announce(session)
     if code in design.CODES:

@@ -10,6 +10,8 @@ _QUESTIONS = {
     "control": "Which group is the control? (or none)",
     "allocation": "How did subjects come to be in their groups? (random, severity or observed)",
     "baseline": "Which visit came before treatment? (or none)",
+    "kind": "What kind of study is it? (once, follow, paired, factors or raters)",
+    "primary": "Which is the main outcome? (or none)",
     "time": "Which columns hold each visit's date or age? (or none)",
     "born": "Which column holds the date of birth? (or none)",
     "scores": "Which outcomes are ordered, or very skewed? (or none)",
@@ -46,7 +48,11 @@ def in_words(design: Design) -> str:
     baseline = "the first visit" if design.baseline is None else design.baseline or "none"
     time = f" Time: {', '.join(design.time)}." if design.time else ""
     born = f" Born: {design.born}." if design.born else ""
-    kinds = {"Scores": design.scores, "Categories": design.categories}
+    kinds = {
+        "Scores": design.scores,
+        "Categories": design.categories,
+        "Main outcome": tuple(filter(None, [design.primary])),
+    }
     scored = "".join(f" {kind}: {', '.join(names)}." for kind, names in kinds.items() if names)
     return (
         f"Allocation: {design.allocation or 'observed'}. Control: {design.control or 'none'}. "

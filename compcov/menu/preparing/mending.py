@@ -63,8 +63,8 @@ def mend(session: Session, name: str, *, may_drop: bool) -> bool:
     return True
 
 
-def mend_codes(session: Session, name: str, *, likely: bool = False) -> None:
-    """Ask about numbers that may mean missing. If that is `likely`, it is always the default."""
+def mend_codes(session: Session, name: str) -> None:
+    """Ask about numbers that may mean missing."""
     table = session.study.rows_for("This")
     values = table.values(name)
     known = values[~np.isnan(values)]
@@ -74,7 +74,7 @@ def mend_codes(session: Session, name: str, *, likely: bool = False) -> None:
         rows = table.positions[values == code].tolist()
         session.screen.caution(column_warnings.about_missing_code(name, code, len(rows)).fact)
         # -9 and 99 could be real; -99 and 999 hardly.
-        if session.dialogue.confirm("Does that mean missing?", likely or code < -50 or code > 900):
+        if session.dialogue.confirm("Does that mean missing?", code < -50 or code > 900):
             session.take(steps.Correct(name, tuple(rows), None))
         else:
             session.declined.add(CheckKey(session.study.name, "value", name))

@@ -77,7 +77,7 @@ def show_roles(session: Session, variables: Sequence[str], roles: steps.SetRoles
     if unused:
         rows["Not used"] = listing(unused)
     session.screen.write(
-        [line for role in rows.items() for line in _lines(*role, session.screen.width)]
+        [line for role in rows.items() for line in labelled_lines(*role, session.screen.width)]
     )
     session.screen.say(
         "Enter accepts. Or list other variables; or type COVARIATES, SUBJECT or OCCASION to "
@@ -85,7 +85,7 @@ def show_roles(session: Session, variables: Sequence[str], roles: steps.SetRoles
     )
 
 
-def _lines(role: str, columns: str, width: int) -> list[StyledLine]:
+def labelled_lines(role: str, columns: str, width: int) -> list[StyledLine]:
     first, *others = wrap(columns, width - _MARGIN)
     leading = StyledLine.assemble((f"{role:<{_MARGIN}}", "bold"), first)
     return [leading, *(StyledLine(" " * _MARGIN + line) for line in others)]

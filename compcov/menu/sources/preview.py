@@ -12,6 +12,7 @@ from compcov.names import count
 from compcov.render.document import Block, Document, Table, TableColumn, Text
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
+from compcov.study.preparation.landmarks import likely_dimensions
 
 _FIRST_ROWS = 3
 _MOST_COLUMNS = 60
@@ -27,10 +28,10 @@ def show_data(session: Session) -> str:
     table = study.rows_for("This")
     size = f"{count(len(table), 'row')}, {count(len(table.columns), 'column')}"
     session.show(Document("", [Text(f"Read {study.name}: {size}."), *notes_as_text(table.notes)]))
-    if session.screen.interactive:  # VAR_SEL names every column next, on the same screen
+    if session.screen.interactive:
         show_first_rows(session, ())
-    else:
-        session.show(Document("", [_columns(table)]))
+        return "read" if table.landmarks or likely_dimensions(table) else "study"
+    session.show(Document("", [_columns(table)]))
     return "read"
 
 

@@ -19,7 +19,7 @@ from compcov.menu.session import Session
 from compcov.menu.sources.preview import show_data
 from compcov.menu.terminal.dialogue import Entry
 from compcov.menu.terminal.prompts import Completing
-from compcov.names import listing
+from compcov.names import choose, listing
 from compcov.study import journal, steps
 
 T = TypeVar("T")
@@ -157,6 +157,8 @@ def unambiguously(
             session.screen.caution(error.note.fact)
             options = _with_sizes(session, options)
         except AmbiguousError as ambiguity:
+            if ambiguity.option == "sheet" and session.screen.interactive:
+                return _from_sheets(session, read, options, ambiguity.choices)
             session.screen.caution(ambiguity.problem)
             if ambiguity.option == "header":
                 named = session.dialogue.confirm("Does it hold the columns' names?", True)
@@ -166,6 +168,30 @@ def unambiguously(
                 entries = [Entry(choice, meanings.get(choice, "")) for choice in ambiguity.choices]
                 choice = session.dialogue.choose(f"Which {ambiguity.option}?", entries)
                 options = read_options(vars(options) | {ambiguity.option: choice})
+
+
+def _from_sheets(
+    session: Session, read: Callable[[ReadOptions], T], options: ReadOptions, choices: Sequence[str]
+) -> tuple[T, ReadOptions]:
+    titles = [title for title in choices if title != "all"]
+
+    def parse(answer: str) -> str:
+        if answer.lower() == "all" and "all" in choices:
+            return "all"
+        return ",".join(titles[j] for j in choose(answer, titles, "sheet"))
+
+    session.screen.heading("Which sheets hold the study?")
+    session.screen.say(listing((f"{i} {title}" for i, title in enumerate(titles, 1)), 30) + ".")
+    sheet = session.dialogue.ask(
+        "Sheets",
+        parse,
+        default="all" if "all" in choices else titles[0],
+        shown="those that belong together" if "all" in choices else None,
+        help="Numbers or names, with commas between them. Sheets may be groups, or visits of the "
+        "same patients. By default, those of notes or of repeat tracings are set aside.",
+        completing=Completing(titles),
+    )
+    return unambiguously(session, read, replace(options, sheet=sheet))
 
 
 def _with_sizes(session: Session, options: ReadOptions) -> ReadOptions:

@@ -17,6 +17,7 @@ Action = Callable[[], str]  # does what was chosen, and returns the event for th
 KEYS = "Enter takes the [default]. ? explains, back goes back, STOP leaves, Tab completes."
 CANCELLED = "Cancelled; your work is kept. STOP or Ctrl-D leaves."
 
+_CHOICE = "Your choice"
 _ROOM_TO_ANSWER = 12  # columns; a question that leaves fewer gets a line to itself
 _MOST_DIGITS = 5  # a longer number is no entry's, and is looked up as a name
 _NUMBER_WIDTH = 3  # an entry's number, and the space after it
@@ -146,9 +147,16 @@ class Dialogue:
             question, parse, default="yes" if default else "no", help=help, completing=words
         )
 
-    def choose(self, title: str, entries: Sequence[Entry], default: str | None = None) -> str:
+    def choose(
+        self,
+        title: str,
+        entries: Sequence[Entry],
+        default: str | None = None,
+        *,
+        prompt: str = _CHOICE,
+    ) -> str:
         """The code of the entry chosen."""
-        return self.menu(title, entries, lambda entry: entry.code, default=default)
+        return self.menu(title, entries, lambda entry: entry.code, default=default, prompt=prompt)
 
     def menu(
         self,
@@ -161,6 +169,7 @@ class Dialogue:
         completing: Completing | None = None,
         brief: bool = False,
         instead: Sequence[Entry] = (),
+        prompt: str = _CHOICE,
     ) -> T:
         """`otherwise` may accept an answer that is no entry. `brief` shows the codes alone.
 
@@ -187,7 +196,7 @@ class Dialogue:
         completing = completing or Completing()
         words = list(dict.fromkeys([*codes, *completing.words]))
         return self.ask(
-            "Your choice",
+            prompt,
             parse,
             default=default or codes[0],
             help=explain,

@@ -50,6 +50,13 @@ class Screen:
     def say(self, words: str, style: str = "", prefix: str = "") -> None:
         self.write(text.paragraph(worded(words, FrontEnd.MENUS), self.width, style, prefix))
 
+    def verbatim(self, line: str) -> None:
+        """Left for the terminal to wrap, so that it can be copied as one line."""
+        self.write([])
+        if not self.muted:
+            self.console.print(StyledLine(text.printable(line)), soft_wrap=True)
+            self._unread += len(line) // self.width + 1
+
     def heading(self, words: str) -> None:
         self.write([StyledLine(), *text.paragraph(words, self.width, "bold underline")])
 

@@ -335,7 +335,7 @@ class GroupBuilder:
     def _warnings(self, kept: list[Key]) -> list[Note]:
         notes = list(self.column_notes)
         if repeat := self.repeats.likeliest([self.codes[key] for key in kept if key in self.codes]):
-            notes.append(repeat.note(self.factors[0], self.roles.covariates))
+            notes.append(repeat.note(self.roles.covariates))
         for (name, code), rows in self.suspect_codes.items():
             notes.append(column_warnings.about_missing_code(name, code, rows))
         emptied = [key for key in self.seen if key not in self.codes]

@@ -124,6 +124,13 @@ def _few_codes(sample: Array) -> int:
     return distinct if 1 < distinct <= min(_MOST_CODES, len(sample) / 6) else 0
 
 
+def are_dates_or_serial(values: Array) -> bool:
+    sample = values[:_SAMPLE]
+    if len(sample) < 4 or (sample[:4] % 1).any() or (sample % 1).any():
+        return False
+    return _are_date_stamps(sample) or _are_serial(sample)
+
+
 def _are_date_stamps(sample: Array) -> bool:
     return bool(((sample >= 19000101) & (sample <= 21001231) & (sample % 100 <= 31)).all())
 

@@ -25,8 +25,8 @@ class Repeat(NamedTuple):
     unit: str
     lines: list[int]
 
-    def note(self, grouping: str, covariates: Sequence[str]) -> Note:
-        remedies = self._remedies(grouping, covariates)
+    def note(self, covariates: Sequence[str]) -> Note:
+        remedies = self._remedies(covariates)
         return Note(
             "repeated",
             self._fact(),
@@ -55,10 +55,10 @@ class Repeat(NamedTuple):
             "may be wrong."
         )
 
-    def _remedies(self, grouping: str, covariates: Sequence[str]) -> list[Remedy]:
+    def _remedies(self, covariates: Sequence[str]) -> list[Remedy]:
         subject = ways.step("subject", self.column)
         allowing = ways.step("covariates", ",".join(dict.fromkeys([*covariates, self.column])))
-        as_occasions = Remedy("The groups are then its occasions", ways.step("occasion", grouping))
+        paired = Remedy("And say that the study is paired", ways.PAIRED)
         return {
             "subjects": [
                 Remedy("To count each once, by its mean, make it the subject", subject),
@@ -66,10 +66,10 @@ class Repeat(NamedTuple):
                     "If its rows are visits or sides, name their column too", ways.step("occasion")
                 ),
             ],
-            "occasions": [Remedy("Make it the subject", subject), as_occasions],
+            "occasions": [Remedy("Make it the subject", subject), paired],
             "pairs": [
                 Remedy("To compare within pairs, make it the subject", subject),
-                as_occasions,
+                paired,
             ],
             "blocks": [Remedy("Allow for it", allowing)],
             "plots": [

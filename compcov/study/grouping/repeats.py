@@ -127,7 +127,7 @@ def _pattern(watched: _Watched, seen: _Sightings, cells: Array) -> Pattern | Non
     once_each = not repeated.any()
     if watched.named and once_each:
         return "occasions" if _resemble_across_groups(seen, _RESEMBLANCE) else None
-    if watched.named or _are_clusters(seen, cells, repeated):
+    if watched.named or _are_clusters(seen, cells, repeated, watched.numeric):
         return "subjects"
     crossed = cells.max() + 1 >= _CROSSED * len(set(seen.labels))
     if not crossed or not (watched.blocks or once_each):
@@ -183,12 +183,17 @@ def _numbers_runs(numbers: Array) -> bool:
     return bool(one_run_each and (not is_sorted or np.median(np.abs(jumps)) > _TAG_GAP))
 
 
-def _are_clusters(seen: _Sightings, clusters: Array, repeated: Array) -> bool:
-    """Whether labels look like clusters of rows: most repeat, and each within one group."""
+def _are_clusters(seen: _Sightings, clusters: Array, repeated: Array, numeric: bool) -> bool:
+    """Whether labels look like clusters of rows, each within one group.
+
+    Most numbers must repeat, since a few may be equal by chance. Of names, a few are enough.
+    """
     count, groups = int(clusters.max()) + 1, len(set(seen.groups))
     nested = count == len(set(seen.labels))
     fewest = 2 * groups if groups > 1 else max(_FEWEST_CLUSTERS, len(clusters) / 10)
-    return bool(nested and count >= fewest and repeated.mean() >= 0.5)
+    return bool(
+        nested and count >= fewest and (repeated.mean() >= 0.5 if numeric else repeated.any())
+    )
 
 
 def _resemble_across_groups(seen: _Sightings, level: float) -> bool:

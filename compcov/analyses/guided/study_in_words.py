@@ -1,0 +1,89 @@
+"""A study in plain sentences, each under the code that changes it."""
+
+import numpy as np
+
+from compcov.guided import background
+from compcov.guided.question import kind_of_occasions, question_of
+from compcov.names import count, listing
+from compcov.stats import case_selection, needs
+from compcov.stats.groups import Groups, variables_by_measure
+
+_ALLOCATED = {
+    "random": "They were randomised.",
+    "severity": "They were assigned by their first values.",
+    "observed": "They were not randomised.",
+}
+_MOST_OUTCOMES = 8
+
+
+def study_in_words(groups: Groups) -> dict[str, str]:
+    groups = case_selection.available_cases(groups)
+    design = groups.design
+    lines = {"GROUPS": _who(groups), **_when(groups)}
+    if groups.k > 1:
+        lines["ALLOCATION"] = _ALLOCATED[design.allocation or "observed"]
+    if design.control:
+        lines["CONTROL"] = f"The others are compared with {design.control}."
+    measures = [
+        n for n in variables_by_measure(groups) if n not in (*design.scores, *design.categories)
+    ]
+    if measures:
+        lines["OUTCOMES"] = (
+            f"{count(len(measures), 'measure')}: {listing(measures, _MOST_OUTCOMES)}."
+        )
+    if design.scores:
+        lines["SCORES"] = f"Compared by ranks: {listing(design.scores)}."
+    if design.categories:
+        lines["CATEGORIES"] = f"Counted: {listing(design.categories)}."
+    if design.primary:
+        lines["PRIMARY"] = f"The main outcome is {design.primary}."
+    if groups.k > 1:
+        allowed = listing(groups.covariates) or "No other column"
+        lines["COVARIATES"] = f"{allowed} will be allowed for."
+    if groups.retracings:
+        retraced = case_selection.available_cases(groups.retracings).sizes.sum()
+        lines["RETRACED"] = f"{count(int(retraced), 'subject')} traced again give the method error."
+    return lines
+
+
+def _who(groups: Groups) -> str:
+    rows, total = groups.observations, int(groups.sizes.sum())
+    sizes = listing(
+        (f"{name} ({n:,})" for name, n in zip(groups.names, groups.sizes, strict=True)), 8
+    )
+    sentence = f"{groups.k} groups: {sizes}." if groups.k > 1 else f"One group of {total:,}."
+    if rows is None:
+        return sentence
+    if rows.individuals.subjects is not None and groups.k > 1:
+        subjects = len(np.unique(rows.individuals.subjects))
+        sentence = f"The same {subjects:,} subjects had each treatment: {sizes}."
+    if not rows.occasions and len(rows.values) > total:
+        whose = rows.individuals.subject_column
+        sentence += f" The {len(rows.values):,} rows are grouped by {whose}, which is the unit."
+    return sentence
+
+
+def _when(groups: Groups) -> dict[str, str]:
+    if groups.occasions is None:
+        return {"OCCASION": "Each was measured once."}
+    names, kind = groups.occasions.names, kind_of_occasions(groups, None)
+    times = "twice" if len(names) == 2 else f"{len(names)} times"
+    lead = {"visits": f"Measured {times}", "tracings": f"Measured {times}, to see if they agree"}
+    lines = {"OCCASION": f"{lead.get(kind, 'Each subject had')}: {listing(names)}."}
+    if kind != "visits":
+        return lines
+    before = names[0] if groups.design.has_baseline else "No visit"
+    lines["BASELINE"] = f"{before} came before treatment."
+    if (name := groups.design.interval_column) and groups.k > 1:
+        described = background.trait(groups, name, needs.rows(groups).background[name])
+        if described.means is not None and not np.isnan(described.means).all():
+            differs = "varies"
+            if described.uneven:
+                ends = background.imbalance(groups, described)
+                differs = f"differs between the groups (in years, {ends})"
+            allowed = question_of(groups, kind).interval or name in groups.covariates
+            fate = "will be allowed for" if allowed else "will only be described"
+            lines["TIME"] = (
+                f"The interval, from {listing(groups.design.time)}, {differs}, and {fate}."
+            )
+    return lines

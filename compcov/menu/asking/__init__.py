@@ -1,0 +1,1 @@
+"""The questions about the study, which only a terminal puts."""
