@@ -125,7 +125,9 @@ def _same_subjects(groups: Groups) -> list[Check]:
     rows = needs.rows(groups)
     if rows.subject_column is None or rows.subjects is not None:
         return []
-    _, labels, sizes = np.unique(rows.names.astype(str), return_inverse=True, return_counts=True)
+    named = zip(rows.names, rows.codes, strict=True)  # a shared label has its group after it
+    bare = [str(name).removesuffix(f" ({groups.names[g]})") for name, g in named]
+    _, labels, sizes = np.unique(bare, return_inverse=True, return_counts=True)
     shared, df1 = sizes[labels] > 1, int((sizes > 1).sum()) - 1
     if df1 + 1 < _FEWEST_SHARED or rows.subject_column in groups.covariates:
         return []
