@@ -160,6 +160,8 @@ def start() -> Iterator[str]:
 
 def guide() -> Iterator[str]:
     """Whole processes. The targets are the most that each may take, in imports of scipy.stats."""
+    import polars as pl
+
     baseline, _ = timed(lambda: process([sys.executable, "-c", "import scipy.stats"]), 5)
     with tempfile.TemporaryDirectory() as folder:
         report = ["-o", str(Path(folder, "report.html")), "--force"]
@@ -179,6 +181,14 @@ def guide() -> Iterator[str]:
             )
             work = f"`compcov {command[0]}`, {k} groups of {n} by {p} variables"
             yield row(work, ours, baseline, f"{1 / most:.2f}", f"{ours / baseline:.1f} imports")
+        path = Path(folder, "trial.csv")
+        pl.DataFrame(trial_with_gaps(60)).fill_nan(None).write_csv(path, float_precision=2)
+        roles = ["--group", "arm", "--subject", "id", "--occasion", "visit"]
+        trial = [*COMPCOV, "guide", str(path), *roles, "--allocation", "random"]
+        ours, (output, _) = timed(partial(process, trial), 3)
+        assert "mixed model" in " ".join(output.split())
+        work = "`compcov guide`, a trial of 60 patients, 4 visits and 20 outcomes with gaps"
+        yield row(work, ours, baseline, f"{1 / 1.5:.2f}", f"{ours / baseline:.1f} imports")
 
 
 def write_rows(path: Path, rows: int) -> None:
