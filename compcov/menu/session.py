@@ -13,7 +13,9 @@ from compcov.render.console import showing_progress
 from compcov.render.document import Document
 from compcov.render.lines import printable
 from compcov.render.terminal import sections
+from compcov.stats import case_selection
 from compcov.stats.description.outliers import Outlier
+from compcov.stats.groups import variables_by_measure
 from compcov.study import journal, steps
 from compcov.study.journal_files import Journal
 from compcov.study.state import State
@@ -70,8 +72,10 @@ class Session:
         study = self.study
         parts = [study.name[:24]]
         if study.has_groups:
-            groups, names = study.groups, ", ".join(study.groups.names)
-            parts += [f"N={groups.sizes.sum():,}", count(len(groups.measurements), "variable")]
+            groups = case_selection.available_cases(study.groups)
+            names, subjects = ", ".join(groups.names), groups.rows and groups.rows.subjects
+            n = groups.sizes.sum() if subjects is None else len(set(subjects.tolist()))
+            parts += [f"N={n:,}", count(len(variables_by_measure(groups)), "variable")]
             parts.append(names if len(names) <= _LONGEST_NAMES else f"{groups.k} groups")
         elif study.table is not None:
             parts.append(f"N={len(study.table):,}")

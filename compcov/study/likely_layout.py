@@ -18,7 +18,7 @@ from compcov.stats.rows import Occasions
 from compcov.stats.study_design import StudyKind
 from compcov.study import guessing, headers, proposal, steps
 from compcov.study.grouping import occasions
-from compcov.vocabulary.occasions import are_numbered, likely_kind
+from compcov.vocabulary.occasions import are_numbered, likely_kind, tells_time
 from compcov.vocabulary.words import CONTROL
 
 _FEWEST_SUBJECTS, _MOST_OCCASIONS = 4, 12
@@ -40,10 +40,21 @@ def likely_study(table: Dataset) -> StudyKind:
     roles = proposal.propose(table)
     if table.axes.paired:
         return "paired"
+    if roles.subject and roles.occasion:  # as a treatment and its period, or its side
+        within = _within(table, roles.subject)
+        alone = [name for name in within if _identify(table, [roles.subject, name])]
+        if any(_cells(table, a) ** 2 == _cells(table, a, b) for a, b in combinations(alone, 2)):
+            return "paired"
+    if len(_named_by_time(table)) > 1:
+        return "follow"
     if roles.occasion or roles.occasions:
         kind = likely_kind(Occasions(occasion_names(table, roles), (), roles.occasion))
         return "follow" if kind == "visits" else "raters" if kind == "tracings" else "paired"
     return "factors" if len(table.axes.groups) > 1 or _crossed(table, roles) else "once"
+
+
+def _cells(table: Dataset, *names: str) -> int:
+    return int(proposal.combinations_of(table, names).max()) + 1
 
 
 def occasion_names(table: Dataset, roles: steps.SetRoles) -> tuple[str, ...]:
@@ -182,7 +193,7 @@ def _subject(table: Dataset) -> str | None:
 
 def _within(table: Dataset, subject: str) -> list[str]:
     """The columns with a few labels, of which most subjects have most."""
-    subjects, names = proposal.combinations_of(table, [subject]).max() + 1, []
+    subjects, names = _cells(table, subject), []
     for column in table.columns:
         labels = len(column.categories()[1])
         if (
@@ -190,14 +201,14 @@ def _within(table: Dataset, subject: str) -> list[str]:
             and 1 < labels <= _MOST_OCCASIONS
             and not guessing.holds_notes(column)
         ):
-            each = (proposal.combinations_of(table, [subject, column.name]).max() + 1) / subjects
+            each = _cells(table, subject, column.name) / subjects
             if each > max(1.3, labels / 2):
                 names.append(column.name)
     return names
 
 
 def _identify(table: Dataset, names: Sequence[str]) -> bool:
-    return bool(proposal.combinations_of(table, names).max() + 1 >= _NEARLY_ALL * len(table))
+    return _cells(table, *names) >= _NEARLY_ALL * len(table)
 
 
 def _is_timed(table: Dataset, name: str) -> bool:
@@ -252,6 +263,8 @@ def _occasions_in_names(table: Dataset) -> tuple[str, ...]:
     """The words by which columns of one measure differ; or the columns' whole names."""
     names = [n for n in guessing.default_variables(table, ()) if not headers.names_age(n)]
     bare = [_UNIT.sub("", name) for name in names]
+    if len(timed := _named_by_time(table)) > 1:
+        return tuple(occasions.in_order(timed))
     tokens = [_TOKEN.findall(name) for name in bare]
     splits = [
         [(" ".join(words[:-1]), words[-1]) for words in tokens if words[1:]],
@@ -271,6 +284,10 @@ def _occasions_in_names(table: Dataset) -> tuple[str, ...]:
     if best:
         return tuple(occasions.in_order(best))
     return tuple(_alike(table, names))
+
+
+def _named_by_time(table: Dataset) -> list[str]:
+    return [c.name for c in table.columns if c.kind == "number" and tells_time(c.name)]
 
 
 def _merit(table: Dataset, names: Sequence[str], words: Sequence[str]) -> tuple[int, float]:

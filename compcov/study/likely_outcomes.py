@@ -1,14 +1,17 @@
 """Which columns are most likely outcomes, on which scale, and which should be allowed for."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from compcov.data.dataset import Column, Dataset
-from compcov.study import guessing, headers, proposal, scales
+from compcov.study import guessing, headers, proposal, scales, steps
 from compcov.study.grouping import column_warnings
+from compcov.study.likely_times import likely_times
 from compcov.study.roles import Roles
+from compcov.study.study import Study
 from compcov.vocabulary import grades
 
 _MOST_LEVELS = 6  # of a score in whole numbers, and of a category
@@ -52,6 +55,22 @@ def likely_outcomes(table: Dataset, roles: Roles) -> Outcomes:
 
     variables = tuple(name for name in columns("measure", "score") if name in numbers)
     return Outcomes(variables, columns("score"), columns("category"))
+
+
+def with_new_outcomes(study: Study, roles: steps.SetRoles) -> list[steps.Step]:
+    """The steps to other occasions, which make other columns the outcomes."""
+    plain = replace(study.roles.design, scores=(), categories=(), primary=None, time=(), born=None)
+    several: list[steps.Step] = [steps.ChooseVariables(()), steps.SetDesign(plain), roles]
+    for step in several:
+        study = study.after(step)
+    variables, scores, categories = likely_outcomes(study.rows_for("This"), study.roles)
+    time, born = likely_times(study.rows_for("This"), study.roles)
+    design = replace(study.roles.design, scores=scores, categories=categories, time=time, born=born)
+    return [
+        *several,
+        steps.SetDesign(design),
+        steps.ChooseVariables(variables or (*scores, *categories)),
+    ]
 
 
 def _places(column: Column) -> bool:

@@ -132,7 +132,7 @@ class Study:
                 if subject or occasion:
                     self.rows_for("A subject")
                 design = replace(roles.design, paired=roles.design.paired and subject is not None)
-                if (occasion, order) != (roles.occasion, roles.occasions):
+                if design.baseline and (occasion, order) != (roles.occasion, roles.occasions):
                     design = replace(design, baseline=None)
                 return self._with_roles(
                     subject=subject,

@@ -42,7 +42,7 @@ def why(result: Guide) -> str:
         if design.paired:
             return f"Each subject had several treatments, so they are compared{how[1:]}."
         if result.mixed:
-            return f"A subject's rows are alike, so the groups are compared{how[1:]}."
+            return f"Rows of one subject are not independent, so the groups are compared{how[1:]}."
         return f"All this allows for {listing(groups.covariates)}." if groups.covariates else ""
     first, *_, last = needs.occasions(groups).names
     if contrast == "level":
@@ -194,7 +194,9 @@ def _unseen(result: Guide, others: list[Headline], *, alone: bool) -> list[Text]
     quiet = [one for one in others if one.name not in result.findings.variables]
     if not quiet:
         return []
-    lead = "" if alone else f"No evidence for {listing(map(phrases.bare, quiet), 30)}. "
+    lead = (
+        "" if alone else f"No evidence of a difference in {listing(map(phrases.bare, quiet), 30)}. "
+    )
     measured = [one for one in quiet if one.scale == "measure" and one.pairs]
     sizes = [(max(-x.lower, x.upper), one, x) for one in measured for x in one.pairs if x.se > 0]
     if not sizes:

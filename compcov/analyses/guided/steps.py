@@ -36,10 +36,13 @@ _DEFAULT_ALPHA = 0.05
 def parts(result: Guide) -> Iterator[tuple[Analysis[Any], Result, int | None]]:
     """Each analysis that was run, with how many of its tables are worth showing: None for all."""
     axes_tested = result.hierarchy if result.subspaces else None
+    # One question gets one answer: the mixed model's, where it gave every headline.
+    modelled = {one.method for one in result.mixed.variables} if result.mixed else set()
+    simpler = any(one.method not in modelled for one in result.estimates)
     planned: list[tuple[Analysis[Any], Result | None, int | None]] = [
         (MIXED, result.mixed, None),
-        (COMPARISON, result.comparison, None),
-        (CHANGE, result.change, None),
+        (COMPARISON, result.comparison if simpler else None, None),
+        (CHANGE, result.change if simpler else None, None),
         (AGREEMENT, result.agreement, None),
         (WELCH, result.welch, 1),
         (MEAN_PAIRS, result.pairs, 1),

@@ -25,7 +25,7 @@ _KINDS = [
     ),
     Entry(
         "PAIRED",
-        "Each subject had every treatment",
+        "Each subject had every treatment: split mouth, crossover",
         "A split mouth, a crossover trial, left against right, or matched pairs.",
     ),
     Entry(
@@ -35,7 +35,7 @@ _KINDS = [
     ),
     Entry(
         "RATERS",
-        "The same things measured again",
+        "The same things measured again: raters, methods, tracings",
         "Two raters, two methods or two tracings of the same radiographs: do they agree?",
     ),
 ]
@@ -65,8 +65,10 @@ def kind(session: Session, likely: StudyKind) -> StudyKind:
     return cast(StudyKind, code.lower())
 
 
-def allocation(session: Session, present: Allocation | None) -> Allocation:
+def allocation(session: Session, present: Allocation | None, *, paired: bool) -> Allocation:
     title = "How did the subjects come to be in their groups?"
+    if paired:
+        title = "How was it decided which side, or which period, had which treatment?"
     default = (present or "observed").upper()
     code = session.dialogue.choose(title, _ALLOCATIONS, default, prompt="Allocation")
     return cast(Allocation, code.lower())
@@ -110,7 +112,9 @@ def _one_or_none(
             return choosing.pick(answer, names, "choice")[0]
         return names[find(answer, names, "choice")]
 
-    numbered = listing((f"{number} {name}" for number, name in enumerate(names, 1)), 30, last="or")
+    numbered = listing(
+        (f"({number}) {name}" for number, name in enumerate(names, 1)), 30, last="or"
+    )
     session.screen.heading(title)
     session.screen.say(f"{numbered}; or none.")
     completing = Completing([*names, "none"])

@@ -11,8 +11,9 @@ from compcov.menu.session import Session
 from compcov.menu.terminal.prompts import Completing
 from compcov.names import listing
 from compcov.stats import case_selection
-from compcov.study import choosing, steps
+from compcov.study import choosing, guessing, scales, steps
 from compcov.study.as_command import as_command
+from compcov.study.study import Study
 
 _HELP = (
     "Each line starts with the code that changes it: type COVARIATES age,sex, or CONTROL alone to "
@@ -36,14 +37,7 @@ def read_back(session: Session) -> str:
         ):
             screen.note(note)
     lines = study_in_words(groups)
-    roles = study.roles
-    used = (*roles.structure, *roles.measurements, *roles.scaled, *roles.covariates)
-    if unused := [
-        column.name
-        for column in table.columns
-        if column.name not in used and column.kind != "empty"
-    ]:
-        lines[""] = f"Not used: {listing(unused, 8)}."
+    lines |= _left_out(study)
     screen.heading("Your study, as compcov understands it")
     screen.write([x for line in lines.items() for x in labelled_lines(*line, screen.width)])
     screen.say("Enter accepts. To change a line, type its code.")
@@ -68,6 +62,21 @@ def read_back(session: Session) -> str:
         screen.say("To repeat this as one command:")
         screen.verbatim(as_command(study, "guide") or "compcov replay last")
     return event
+
+
+def _left_out(study: Study) -> dict[str, str]:
+    table, roles = study.rows_for("This"), study.roles
+    outcomes = scales.by_measure([*roles.measurements, *roles.scaled], roles).values()
+    whole = (names for names in outcomes if not roles.wide or len(names) == len(roles.occasions))
+    used = [*roles.structure, *roles.covariates, *(name for names in whole for name in names)]
+    unused = [c.name for c in table.columns if c.name not in used and c.kind != "empty"]
+    sentence = f"Not used: {listing(unused, 8)}."
+    if roles.wide:
+        last = max(table.names.index(name) for name in roles.measurements or roles.scaled)
+        once = [n for n in unused if table.names.index(n) > last]
+        if once := [name for name in once if not guessing.holds_notes(table.column(name))]:
+            sentence += f" {listing(once, 4)} has no visits: to compare it, run again as KIND ONCE."
+    return {"": sentence} if unused else {}
 
 
 def _outcomes(session: Session, typed: str) -> str:

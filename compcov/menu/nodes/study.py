@@ -59,7 +59,9 @@ def design(session: Session) -> str:
     names = likely_layout.occasion_names(table, layout.roles)
     told = Design(kind=chosen, paired=layout.paired and bool(layout.groups))
     if labels:
-        told = replace(told, allocation=questions.allocation(session, present.allocation))
+        told = replace(
+            told, allocation=questions.allocation(session, present.allocation, paired=told.paired)
+        )
     if names and (chosen == "follow" or told.paired):
         baseline = questions.baseline(session, names, present.baseline)
         told = replace(told, baseline=baseline or NO_BASELINE)

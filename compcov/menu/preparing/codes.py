@@ -8,7 +8,7 @@ from compcov.analyses.common.data_options import DESIGN, PREPARATION, READING, R
 from compcov.data.dataset import CellError
 from compcov.errors import AmbiguousError
 from compcov.menu import saving
-from compcov.menu.flowchart import ASKING
+from compcov.menu.flowchart import ASKING, Node
 from compcov.menu.nodes.cov import announce
 from compcov.menu.preparing import design, questions, roles
 from compcov.menu.preparing.mending import mend_cell, take_mending
@@ -17,6 +17,7 @@ from compcov.menu.sources.preview import show_first_rows
 from compcov.menu.sources.reading import unquoted
 from compcov.menu.terminal.dialogue import Action, Entry
 from compcov.study import journal, retracing, steps
+from compcov.study.likely_outcomes import with_new_outcomes
 from compcov.study.preparation.recoding import parse_recoding
 from compcov.study.request import Planner
 
@@ -126,7 +127,10 @@ def _steps(session: Session, code: str, typed: str) -> list[steps.Step]:
     if code in ("JOIN", "PIVOT", "TRANSFORM") and " --" in f" {typed}" and not _reads(typed):
         return _from_flags(session, [f"--{name}", *split_words(typed)])
     if code not in questions.QUESTIONS:
-        return [roles.with_role(session, name, typed) if typed else roles.ask_role(session, name)]
+        step = roles.with_role(session, name, typed) if typed else roles.ask_role(session, name)
+        if code == "OCCASION" and session.node is Node.STUDY:
+            return with_new_outcomes(session.study, step)
+        return [step]
     if not typed:
         return [questions.QUESTIONS[code](session)]
     match code:

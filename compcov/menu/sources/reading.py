@@ -181,7 +181,7 @@ def _from_sheets(
         return ",".join(titles[j] for j in choose(answer, titles, "sheet"))
 
     session.screen.heading("Which sheets hold the study?")
-    session.screen.say(listing((f"{i} {title}" for i, title in enumerate(titles, 1)), 30) + ".")
+    session.screen.say(listing((f"({i}) {title}" for i, title in enumerate(titles, 1)), 30) + ".")
     sheet = session.dialogue.ask(
         "Sheets",
         parse,
