@@ -73,7 +73,7 @@ class Session:
         parts = [study.name[:24]]
         if study.has_groups:
             groups = case_selection.available_cases(study.groups)
-            names, subjects = ", ".join(groups.names), groups.rows and groups.rows.subjects
+            names, subjects = ", ".join(groups.names), groups.rows.subjects if groups.rows else None
             n = groups.sizes.sum() if subjects is None else len(set(subjects.tolist()))
             parts += [f"N={n:,}", count(len(variables_by_measure(groups)), "variable")]
             parts.append(names if len(names) <= _LONGEST_NAMES else f"{groups.k} groups")

@@ -25,6 +25,7 @@ _FEWEST_SUBJECTS, _MOST_OCCASIONS = 4, 12
 _NEARLY_ALL = 0.9
 _TOKEN = re.compile(r"[^ _./:-]+")
 _UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
+_AMOUNT = re.compile(r"\d+(?:[.,]\d+)?\.? ?[^\W\d_]+")
 _NUMBERED = re.compile(r"(.*?\D)[ _.-]?(\d+)$")
 
 
@@ -167,7 +168,9 @@ def _crossed(table: Dataset, roles: steps.SetRoles, *, planned: bool = True) -> 
             sizes = np.bincount(proposal.combinations_of(table, chosen))
             cells = np.prod([len(table.column(name).categories()[1]) for name in chosen])
             even = sizes.min() > 1 and np.ptp(sizes) <= 0.2 * sizes.max()
-            if len(sizes) == cells and (even or not evenly):
+            # A third column of numbers mostly counts the plots of each combination.
+            named = size < 3 or all(table.column(name).kind == "text" for name in chosen)
+            if len(sizes) == cells and named and (even or not evenly):
                 return chosen
     return ()
 
@@ -287,7 +290,9 @@ def _occasions_in_names(table: Dataset) -> tuple[str, ...]:
 
 
 def _named_by_time(table: Dataset) -> list[str]:
-    return [c.name for c in table.columns if c.kind == "number" and tells_time(c.name)]
+    """Such as Before and After, or a number with its unit in any language: 6 h, 3 gün."""
+    numbers = (column.name for column in table.columns if column.kind == "number")
+    return [name for name in numbers if tells_time(name) or _AMOUNT.fullmatch(name)]
 
 
 def _merit(table: Dataset, names: Sequence[str], words: Sequence[str]) -> tuple[int, float]:

@@ -119,6 +119,7 @@ def answer(result: Guide) -> list[Text]:
         verb = ("differ" if main else "show") + "s" * (len(clear) == 1) + " it" * (not main)
         tally = f"{len(clear)} of {len(others)} {noun} {verb}, allowing for so many tests:"
         if main:
+            tally = tally if others[1:] else "The other outcome differs:"
             blocks.append(Text(tally, "verdict"))
         else:
             sentences.append(tally)
