@@ -152,8 +152,10 @@ def _balance(values: Array, codes: Array, described: Trait) -> float:
     membership = codes[:, None] == np.unique(codes)
     within = least_squares.from_rows(membership.astype(float), values[:, None]).residual_sscp[0, 0]
     df1, df2 = len(membership.T) - 1, len(values) - len(membership.T)
-    if not (df1 and df2 and within):
+    if not (df1 and df2 and np.ptp(values)):
         return 1.0
+    if within <= 0:  # each group has one value of its own
+        return 0.0
     return f_tail((values.var() * len(values) - within) / df1 / (within / df2), df1, df2)
 
 

@@ -73,6 +73,9 @@ def headlines(
     else:
         every = [_of_change(one, alone.data, question, ordered) for one in alone.variables]
     fitted = {one.name: one for one in (modelled.variables if modelled else ()) if not one.problem}
+    if question.contrast in ("change", "adjusted") and alone.data.occasions:
+        last = alone.data.occasions.names[-1]  # a model leaves out a visit that a group lacks
+        fitted = {name: one for name, one in fitted.items() if one.occasions[-1].name == last}
     every = [
         _of_model(one, fitted[one.name], question)
         if one.name in fitted and one.scale == "measure"

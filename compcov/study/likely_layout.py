@@ -5,6 +5,7 @@ The structure proposes and words only break ties, so all this works in any langu
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
@@ -17,7 +18,7 @@ from compcov.errors import CompcovError
 from compcov.stats.rows import Occasions
 from compcov.stats.study_design import StudyKind
 from compcov.study import guessing, headers, proposal, steps
-from compcov.study.grouping import occasions
+from compcov.study.grouping import dated, occasions
 from compcov.vocabulary.occasions import are_numbered, likely_kind, tells_time
 from compcov.vocabulary.words import CONTROL
 
@@ -61,7 +62,13 @@ def _cells(table: Dataset, *names: str) -> int:
 def occasion_names(table: Dataset, roles: steps.SetRoles) -> tuple[str, ...]:
     if roles.occasions or not roles.occasion:
         return roles.occasions
-    return tuple(occasions.in_order(table.column(roles.occasion).categories()[1]))
+    column = table.column(roles.occasion)
+    if column.kind == "date" and roles.subject:
+        with suppress(CompcovError):  # ambiguous dates are refused when the roles are taken
+            column, _ = dated.numbered(
+                table, column, proposal.combinations_of(table, [roles.subject])
+            )
+    return tuple(occasions.in_order(column.categories()[1]))
 
 
 def readings_for(kind: StudyKind, table: Dataset, options: ReadOptions) -> list[ReadOptions]:
@@ -162,7 +169,11 @@ def _in_runs(column: Column) -> bool:
 
 def _crossed(table: Dataset, roles: steps.SetRoles, *, planned: bool = True) -> tuple[str, ...]:
     """Two columns, or three, of which every combination occurs: if `planned`, about as often."""
-    names = [n for n in candidates(table, roles) if not (planned and headers.names_sex(n))][:5]
+    names = [
+        name
+        for name in candidates(table, roles)
+        if not (planned and (headers.names_sex(name) or headers.names_block(name)))
+    ][:5]
     for size, evenly in ((3, True), (2, True), *[(2, False)] * (not planned)):
         for chosen in combinations(names, size):
             sizes = np.bincount(proposal.combinations_of(table, chosen))

@@ -84,7 +84,8 @@ def _places(column: Column) -> bool:
 
 def _could_be_outcome(column: Column) -> bool:
     few = column.kind == "text" and 0 < (guessing.levels(column) or 0) <= _MOST_LEVELS
-    described = headers.names_sex(column.name) or headers.names_side(column.name)
+    name = column.name
+    described = headers.names_sex(name) or headers.names_side(name) or headers.names_unit(name)
     return few and not (described or guessing.holds_notes(column) or guessing.is_sparse(column))
 
 
