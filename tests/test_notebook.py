@@ -18,7 +18,7 @@ from tests.support import ROOT, close
 def groups_for(name):
     if name == "shape":
         return compcov.read("sample:cephalograms", "class")
-    occasion = "8,10,12,14" if name in ("change", "agreement") else None
+    occasion = "8,10,12,14" if name in ("change", "agreement", "mixed") else None
     return compcov.read("sample:dental_growth", "sex", occasion=occasion)
 
 

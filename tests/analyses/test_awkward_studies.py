@@ -50,7 +50,8 @@ def test_shared_growth_is_no_difference_when_one_group_skips_a_visit():
 
 def test_a_difference_midway_is_not_one_between_the_ends():
     text = said(compcov.guide(followed({"a": (0, 0, 0), "b": (0, 6, 0)}), resamples=99))
-    assert "changed differently after T0" in text and "in a from T0 to T1" in text
+    assert "No evidence that the groups changed differently from T0 to T2" in text
+    assert "Over all the visits, the groups' courses differ in x" in text
     text = said(compcov.change(followed({"a": (0, -6, 0)}), resamples=0))
     assert "a change in x (-" in text and " in x or " not in text
 
@@ -106,7 +107,8 @@ def test_the_spread_of_a_change_is_not_called_that_of_a_visit():
 def test_missed_visits_are_not_said_to_cost_the_means_nothing():
     groups = followed({"a": (0, 5, 10), "b": (0, 5, 10)}, skipped=[("a", 2)])
     text = said(compcov.guide(groups, resamples=99))
-    assert "lack some value" in text and "use every value" not in text
+    assert "T2 is left out, since a has no value there" in text and "use every value" not in text
+    assert "Changes. They could not be tested." in text
 
 
 def test_fewer_variables_are_no_remedy_for_the_wide_test():

@@ -16,8 +16,8 @@ from compcov.study.grouping.occasions import in_order
 from tests.support import close, run_menus
 
 
-def by_enter(columns):
-    """The guide's result, when every question at a terminal gets its default."""
+def by_enter(columns, **answers):
+    """The guide's result, when every question at a terminal but the `answers` gets its default."""
     pd.DataFrame(columns).round(2).to_csv(Path("study.csv"), index=False)
     sessions, asked = [], []
 
@@ -25,7 +25,7 @@ def by_enter(columns):
         asked.append(prompt)
         if sessions[-1].guided or len(asked) > 12:
             raise EOFError
-        return ""
+        return answers.get(prompt.partition(" ")[0], "")
 
     session = run_menus(reader, ["study.csv"], terminal=True, sessions=sessions)
     return session.outcomes[-1].result
@@ -82,12 +82,12 @@ def test_matched_pairs_are_compared_within_pairs():
     columns = {
         "Pair": np.repeat(np.arange(1, 31), 2),
         "Status": ["Case", "Control"] * 30,
-        "Age": 40 + 5 * noise(60, 2),
+        "Age": np.repeat(40 + 5 * noise(30, 2), 2),
         "BMI": values.ravel(),
     }
     found = by_enter(columns)
-    assert found.occasions_are == "conditions" and "higher in Case" in said(found)
-    assert found.change.variables[0].p_value == close(stats.ttest_rel(*values.T).pvalue)
+    assert found.data.design.paired and "higher than Control" in said(found)
+    assert found.estimates[0].p_value == close(stats.ttest_rel(*values.T).pvalue)
 
 
 @pytest.mark.parametrize(
@@ -102,8 +102,10 @@ def test_each_subject_has_both_treatments(within):
     values = (np.repeat(5 + noise(24), 2) + 0.5 * treated + noise(48, 1) / 4).round(2)
     columns = {"Patient": np.repeat(np.arange(1, 25), 2), "Sex": np.repeat(["F", "M"], 24)} | within
     columns |= {"Treatment": np.where(treated, "Laser", "Control"), "Move": values}
-    expected = stats.ttest_rel(values[treated], values[~treated]).pvalue
-    assert by_enter(columns).change.variables[0].p_value == close(expected)
+    # With the side or the period allowed for, it is the t test of Hills and Armitage (1979).
+    steps = values[::2] - values[1::2]
+    expected = stats.ttest_ind(steps[::2], steps[1::2]).pvalue
+    assert by_enter(columns).estimates[0].p_value == close(expected)
 
 
 def test_a_second_factor_that_reverses_the_ranks():
@@ -136,7 +138,7 @@ def test_values_in_two_units_are_not_corrected_as_slips(named):
 
 
 @pytest.mark.parametrize("effect", [0, -15])
-def test_regression_to_the_mean_is_named(effect):
+def test_regression_to_the_mean_is_no_effect_in_groups_chosen_by_severity(effect):
     level = 50 + 7 * noise(120)
     before = level + 7 * noise(120, 1)
     treated = before > 50
@@ -145,7 +147,8 @@ def test_regression_to_the_mean_is_named(effect):
         "Pain_pre": before,
         "Pain_post": level + 7 * noise(120, 2) + effect * treated,
     }
-    assert ("regression to the mean" in said(by_enter(columns))) == (effect == 0)
+    assert (by_enter(columns, Allocation="SEVERITY").findings.means == "differ") == bool(effect)
+    assert "Among those who started alike" in said(by_enter(columns))
 
 
 @pytest.mark.parametrize(
@@ -221,10 +224,8 @@ def test_a_crossover_of_three_treatments_names_them_all():
     found = by_enter(
         pd.DataFrame(columns | {"Treatment": treatments, "SBP": pressure})[:-1].drop(4)
     )
-    assert found.data.occasions.measures == found.findings.variables == ("SBP",)
-    assert re.search(
-        r"SBP: [\d.]+ in (B|Placebo), [\d.]+ in (B|Placebo), [\d.]+ in A;", said(found)
-    )
+    assert found.findings.variables == ("SBP",)
+    assert re.search(r"SBP: A is [\d.]+ lower than Placebo .*; B is [\d.]+ \w+ than", said(found))
 
 
 @pytest.mark.parametrize("form", ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y"])
@@ -253,7 +254,8 @@ def test_dates_whose_order_is_ambiguous_are_refused():
 def test_groups_that_differ_on_every_visit_are_said_to():
     milk = (30 + noise((24, 3)) + 3 * (np.arange(24) < 12)[:, None]).round(2)
     columns = {"Cow": np.repeat(np.arange(1, 25), 3), "Diet": np.repeat(["a", "b"], 36)}
-    found = by_enter(columns | {"Week": [1, 2, 3] * 24, "Milk": milk.ravel()})
+    found = by_enter(columns | {"Week": [1, 2, 3] * 24, "Milk": milk.ravel()}, Baseline="none")
     expected = stats.ttest_ind(milk[:12].mean(axis=1), milk[12:].mean(axis=1), equal_var=False)
     assert found.change.variables[0].level.p_value == close(expected.pvalue)
-    assert "the groups do differ: in Milk, a exceeds b" in said(found)
+    assert found.findings.means == "differ"
+    assert found.estimates[0].pairs[0].value == close(milk[:12].mean() - milk[12:].mean())

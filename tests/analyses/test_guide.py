@@ -33,7 +33,7 @@ def test_the_papers_example(orthodontic):
     assert (found.findings.means, found.findings.matrices) == ("differ", "differ")
     assert found.findings.variables == ("upper_lip", "facial_height", "ramus", "corpus")
     for words in (
-        "basque exceeds non_basque by 1.92 (1.26 to 2.58)",
+        "non_basque is 1.92 lower than basque (95% CI 1.26 to 2.58)",
         "not only a matter of overall spread",
         "Borderline (p = 0.045",
         "may still be shared (p = 0.52)",

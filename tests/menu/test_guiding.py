@@ -9,7 +9,8 @@ from compcov.study.study import Study
 from tests.support import run_menus, write
 
 N = 40  # simulated individuals in each of two groups
-TO_THE_MENU = ("study.csv", "", "", "")
+OLD_FLOW = ("study.csv", "VAR_SEL")
+TO_THE_MENU = (*OLD_FLOW, "", "", "")
 GROUP = np.repeat(["a", "b"], N)
 
 
@@ -46,23 +47,32 @@ def study(values, **more):
     write("study.csv", [list(columns), *([c if c == c else "" for c in row] for row in rows)])
 
 
-def test_enter_alone_corrects_a_slip_and_saves_the_report(terminal):
+def test_a_slip_is_corrected_on_request_and_the_report_says_so(terminal):
     values = measures()
     values[5, 1] = 10.13
     study(values)
-    session, asked = terminal(*TO_THE_MENU, "", "", "", "report.md")
-    assert "[101.3]" in asked[5] and "[REPORT]" in asked[6]
+    session, asked = terminal(*TO_THE_MENU, "", "101.3", "", "report.md")
+    assert "[keep]" in asked[6] and "[REPORT]" in asked[7]
     assert session.study.table.values("mb")[5] == 101.3
     assert [outcome.analysis.code for outcome in session.outcomes] == ["GUIDE"]
     assert "corrected to 101.3" in Path("report.md").read_text("utf-8")
+
+
+def test_enter_keeps_a_suspect_value(terminal, capsys):
+    values = measures()
+    values[5, 1] = 10.13
+    study(values)
+    session, asked = terminal(*TO_THE_MENU, "", "")
+    assert "[keep]" in asked[6] and "it would be 101.3" in capsys.readouterr().out
+    assert session.study.table.values("mb")[5] == 10.13 and session.outcomes
 
 
 def test_a_value_of_a_long_file_becomes_missing(terminal):
     values = measures()
     values[7, 0] = 163.1
     study(values, patient=np.repeat(np.arange(N), 2), visit=np.tile(["T0", "T1"], N))
-    session, asked = terminal(*TO_THE_MENU, "", "")
-    assert "[missing]" in asked[5]
+    session, asked = terminal(*TO_THE_MENU, "", "missing")
+    assert "[keep]" in asked[6]
     assert np.flatnonzero(np.isnan(session.study.table.values("ma"))).tolist() == [7]
 
 
@@ -72,7 +82,7 @@ def test_what_is_declined_is_not_asked_again(terminal, code):
     values[5, 1] = code
     study(values)
     # VAR_SEL asks about a missing code; kept, it raises a doubt about units instead.
-    answers = (*TO_THE_MENU, "", "no") if code > 0 else ("study.csv", "", "no", "", "", "", "no")
+    answers = (*TO_THE_MENU, "", "no") if code > 0 else (*OLD_FLOW, "", "no", "", "", "", "no")
     session, asked = terminal(*answers, "GUIDE")
     assert len(session.outcomes) == 2 and len(asked) == len(answers) + 2
     assert session.study.table.values("mb")[5] == code
@@ -85,28 +95,29 @@ def test_units_are_standardized(terminal):
 
 def test_spread_that_grows_with_size_gets_logarithms(terminal):
     study(measures() * np.repeat([1, 3], N)[:, None])
-    assert terminal(*TO_THE_MENU, "", "")[0].study.transformation == "log"
+    assert terminal(*TO_THE_MENU, "", "yes")[0].study.transformation == "log"
+    assert terminal(*TO_THE_MENU, "", "")[0].study.transformation is None
 
 
 def test_a_variable_with_many_gaps_is_left_out(terminal):
     values = measures()
     values[::3, 2] = np.nan
     study(values)
-    assert terminal(*TO_THE_MENU, "", "")[0].study.roles.variables == ("ma", "mb")
+    assert terminal(*TO_THE_MENU, "", "yes")[0].study.roles.variables == ("ma", "mb")
 
 
 def test_confounders_share_one_question(terminal):
     rng, shift = np.random.default_rng(2), np.repeat([0, 2], N)
     age, weight = (rng.normal(12, 1, (2, 2 * N)) + shift).round(1)
     study(measures() + 4 * (age + weight)[:, None], age=age, weight=weight)
-    session, asked = terminal("study.csv", "COVARIATES none", "ma,mb,mc", "", "", "", "")
-    assert "Allow for age and weight?" in asked[6]
+    session, asked = terminal(*OLD_FLOW, "COVARIATES none", "ma,mb,mc", "", "", "", "")
+    assert "Allow for age and weight?" in asked[7]
     assert session.study.roles.covariates == ("age", "weight") and session.outcomes
 
 
 def test_a_repeated_column_becomes_the_subject(terminal):
     study(measures(), patient=np.repeat(np.arange(N), 2))
-    session, _ = terminal("study.csv", "SUBJECT none", "", "", "", "", "")
+    session, _ = terminal(*OLD_FLOW, "SUBJECT none", "", "", "", "", "")
     assert session.study.roles.subject == "patient" and session.outcomes
 
 

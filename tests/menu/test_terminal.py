@@ -92,7 +92,21 @@ WALK = [
     ("stay", ["AD", ""], "0.3985"),
     ("STOP_A_DESC", ["", ""], "what shall change"),
     ("LECT", ["LECT"], "where are the data"),
-    ("read", ["2", "2"], "380 rows"),
+    ("study", ["2", "2"], "380 rows"),
+    ("analysed", ["E --resamples 0"], "Box's chi-square"),
+    (None, ["STUDY"], "as compcov understands it"),
+    ("KIND", ["KIND"], "What kind of study"),
+    ("next", [""], "What makes the groups?"),
+    ("analysed", ["E --resamples 0"], "Box's chi-square"),
+    (None, ["STUDY"], "as compcov understands it"),
+    ("analysed", ["E --resamples 0"], "Box's chi-square"),
+    (None, ["STUDY"], "as compcov understands it"),
+    ("GROUPS", ["GROUPS"], "What makes the groups?"),
+    ("next", ["", "", "", ""], "They were not randomised"),
+    ("accepted", [""], "compcov guide"),
+    (None, ["LECT"], "where are the data"),
+    ("study", ["2", "2"], "380 rows"),
+    (None, ["VAR_SEL"], "which variables"),
     ("rows", ["all"], "Mixed groups"),
     ("next", ["yes"], "Henze-Zirkler"),
     ("next", [""], "non_basque (281)"),
@@ -146,7 +160,8 @@ def test_completion_help_back_and_ctrl_d():
     write("flowers.csv", sample_rows("iris"))
     terminal = Terminal(NO_COLOR="1")
     assert "150 rows" in terminal.answer("FILE", "flo\t")
-    assert "all but" in terminal.answer("?")
+    assert "Kind [ONCE]" in terminal.line
+    assert "all but" in terminal.answer("VAR_SEL", "?")
     assert "no column 'sepl'" in terminal.answer("sepl")
     terminal.answer("sepal_w\t,petal_l\t", "n", "")
     assert re.search(r"flowers.csv \| N=150 \| 2 variables \| 3 groups \| test menu", terminal.text)
@@ -159,7 +174,7 @@ def test_completion_help_back_and_ctrl_d():
 
 def test_ctrl_c_cancels_and_keeps_the_work():
     terminal = Terminal("sample:iris")
-    terminal.answer("", "n", "", "DSP")
+    terminal.answer("VAR_SEL", "", "n", "", "DSP")
     terminal.press("\x03")
     assert "Cancelled" in terminal.text
     terminal.child.send("DST --resamples 999999\r")
