@@ -144,7 +144,7 @@ def test_every_edge_of_the_flowchart_and_resuming_after_a_kill():
     assert "[RESUME]" in terminal.line
     follow("RESUME", [""], "rows 1-281 (276)")
     assert taken == set(TRANSITIONS)
-    assert "DST and AD" in terminal.answer("REPORT")
+    assert "DST, AD and E" in terminal.answer("REPORT")
     terminal.leave()
     assert journal.unfinished() is None
 
