@@ -156,7 +156,11 @@ def _joint(study: _Study, result: Guide) -> Guide:
 
 def _untold(study: _Study, result: Guide) -> Guide:
     if result.change and study.kind == "visits":
-        result = replace(result, checks=(*result.checks, *untold.baselines(result.change)))
+        raised = untold.baselines(result.change)
+        if study.groups.design.allocation is None:
+            result = replace(result, checks=(*result.checks, *raised))
+        else:
+            study.settings.skipped.extend(check.message for check in raised)
     if result.findings.means == "no evidence" and result.comparison and study.has_joint_tests:
         study.settings.skipped.extend(sharpening(study.groups, result.checks))
     return result

@@ -154,7 +154,7 @@ def _same_subjects(groups: Groups) -> list[Check]:
 def baselines(result: Change) -> list[Check]:
     """Where the groups start apart, change and adjusted change can disagree (Lord 1967)."""
     design, alpha = result.data.design, result.alpha
-    if result.data.k < 2 or design.allocation is not None or not design.has_baseline:
+    if result.data.k < 2 or design.adjusts_for_baseline or not design.has_baseline:
         return []
     combinations, level = LinearCombinations(result.data), alpha / max(len(result.variables), 1)
     names = [
@@ -176,6 +176,13 @@ def baselines(result: Change) -> list[Check]:
         Remedy("If they were randomised, say so", ways.step("allocation", "random")),
         Remedy("Or assigned by those first values", ways.step("allocation", "severity")),
     ]
+    if design.allocation:  # the user has said that they were not
+        remedies = [
+            Remedy(
+                "If they were chosen by those values, that is regression to the mean",
+                ways.step("allocation", "severity"),
+            )
+        ]
     if design.baseline is None:
         remedies.append(Remedy(f"Or treated by {first}", ways.step("baseline", "none")))
     return [replace(_check(None, fact, *remedies), mendable=False)]

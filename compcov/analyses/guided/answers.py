@@ -8,6 +8,7 @@ import numpy as np
 from compcov.analyses.common import wording
 from compcov.analyses.measures import outcomes, phrases
 from compcov.analyses.measures.phrases import Standing
+from compcov.analyses.repeated import change
 from compcov.analyses.repeated.words import words_for
 from compcov.analyses.shape import moves
 from compcov.analyses.shape.analysis import further_verdicts, widest
@@ -33,7 +34,7 @@ def why(result: Guide) -> str:
     design, ways = groups.design, []
     if design.paired and groups.k > 1:
         ways.append("within subjects")
-    if result.mixed:
+    if result.mixed and result.means_p_value is not None:
         ways.append("by a mixed model of every value")
     if groups.covariates:
         ways.append(f"allowing for {listing(groups.covariates)}")
@@ -79,13 +80,14 @@ def claim(result: Guide) -> str:
 
 def _claim(result: Guide) -> str:
     who, contrast = _who(result), result.question.contrast
+    they = who if who.endswith(" groups") else f"the groups {who}"
     if contrast == "once":
         if any(one.scale != "measure" for one in result.estimates):
-            return f"{who} differ"
+            return f"{they} differ"
         return f"the {'mean shapes' if result.shape else 'means'} of {who} differ"
     first, *between, last = needs.occasions(result.data).names
     if contrast != "change":
-        return f"{who} differ {'over the visits' if contrast == 'level' else f'at {last}'}"
+        return f"{they} differ {'over the visits' if contrast == 'level' else f'at {last}'}"
     words = words_for(result.data, result.occasions_are)
     what = words.claim(result.data.k)
     if not words.ordered:
@@ -128,11 +130,13 @@ def answer(result: Guide) -> list[Text]:
             "No single measure shows it clearly: the difference lies in their pattern."
         )
     blocks += [item(result, one) for one in clear]
+    parallel = result.question.contrast == "change" and not differ
     return [
         Text(f"{topic}. {' '.join(sentences)}", "verdict"),
         *blocks,
         *_unseen(result, others, alone=not (main or clear)),
         *courses(result),
+        *(change.levels(result.change) if result.change and parallel else ()),
     ]
 
 
@@ -208,7 +212,7 @@ def _unseen(result: Guide, others: list[Headline], *, alone: bool) -> list[Text]
     relative = "" if isnan(deviations) else f" ({deviations:.1f} SD)"
     return [
         Text(
-            f"{lead}That does not prove equality: the data cannot exclude a difference of "
+            f"{lead}The data cannot exclude a difference of "
             f"{phrases.amount(size, one)} in {phrases.bare(one)}{relative}{between}."
         )
     ]

@@ -159,7 +159,7 @@ def _blocks(result: Mixed) -> list[Block]:
 MIXED = Analysis(
     code="MIXED",
     command="mixed",
-    title="Dropouts, teeth within patients, split mouths or plots",
+    title="Mixed model: dropouts, teeth in patients, split mouths, plots",
     help="A mixed model of each outcome, on every value that there is: for visits with gaps, for "
     "several rows of one subject, and for treatments that are compared within subjects or blocks.",
     section=Section.MEASURES,

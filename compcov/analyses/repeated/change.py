@@ -144,7 +144,7 @@ def verdict(result: Change, standing: Standing | None = None) -> list[Text]:
         *_on_the_way(result, standing),
         *unseen,
         *_within_groups(result, standing),
-        *([] if items else _levels(result)),
+        *([] if items else levels(result)),
     ]
 
 
@@ -182,7 +182,7 @@ def _within_groups(result: Change, standing: Standing) -> list[Text]:
     return [Text(sentence, "verdict")] if changed else []
 
 
-def _levels(result: Change) -> list[Text]:
+def levels(result: Change) -> list[Text]:
     """Groups that change alike may still differ throughout, as when no visit precedes treatment."""
     gaps = []
     for measure in (one for one in result.variables if not one.is_score):

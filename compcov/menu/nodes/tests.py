@@ -9,7 +9,9 @@ from compcov.menu.terminal.dialogue import Entry
 def tests(session: Session) -> str:
     scaled = session.state.correlations
     (guide,) = codes.section(session, Section.START)
-    *by_study, mixed = codes.section(session, Section.MEASURES, headed=True)
+    *by_study, mixed = codes.section(
+        session, Section.MEASURES, headed=not session.screen.interactive
+    )
     entries = [
         *codes.section(session, Section.TESTS),
         Entry(
