@@ -1,7 +1,7 @@
 """Do the means differ? By tests that hold whatever the matrices, chosen from the design alone."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import combinations
 from math import isnan
 
@@ -14,8 +14,11 @@ from compcov.stats.groups import Groups
 from compcov.stats.means.unequal.mats import Mats, mats
 from compcov.stats.means.unequal.pairs import MeanPairs
 from compcov.stats.means.unequal.welch import Welch, welch
+from compcov.stats.measures.comparison import Comparison
+from compcov.stats.measures.main_effects import between_levels
 from compcov.stats.mixed.result import Mixed
 from compcov.stats.model.contrasts import Pair
+from compcov.stats.repeated.change_result import Change
 from compcov.stats.small_groups import need_a_floor
 
 # With fewer rows for each variable, a group's matrix is too rough to invert, and MATS sees more.
@@ -36,12 +39,15 @@ class Effect:
         Of the joint test on all the variables.
     variables : tuple of str
         Those that differ by it, where that can be told.
+    pairs : dict of str to tuple of Pair
+        For a factor, by measure, the differences between its levels, averaged over the others.
     """
 
     name: str
     interaction: bool
     p_value: float
     variables: tuple[str, ...]
+    pairs: dict[str, tuple[Pair, ...]] = field(default_factory=dict)
 
 
 def joint_test(
@@ -134,6 +140,23 @@ def modelled_effects(result: Mixed, alpha: float) -> tuple[Effect, ...]:
         clear = tuple(outcome for outcome, p_value in adjusted.items() if p_value <= alpha)
         tested.append(Effect(name, name not in factors, min(adjusted.values()), clear))
     return tuple(tested)
+
+
+def with_sizes(effect: Effect, alone: Comparison | Change) -> Effect:
+    """Covariates would make the cells' means depend on each other, so then it has none."""
+    groups, design = alone.data, alone.data.design
+    plain = isinstance(alone, Comparison) or (
+        design.has_baseline and not design.adjusts_for_baseline
+    )
+    if effect.interaction or groups.covariates or not plain:
+        return effect
+    levels = groups.factors[effect.name]
+    pairs = {
+        one.name: between_levels(one.groups, levels, design.control, alone.alpha)
+        for one in alone.variables
+        if not one.is_score
+    }
+    return replace(effect, pairs=pairs)
 
 
 def effects(groups: Groups, test: Welch | Mats, alpha: float) -> tuple[Effect, ...]:

@@ -214,7 +214,10 @@ def _factors(study: _Study, result: Guide) -> Guide:
         everyone = case_selection.available_cases(responses).select(variables=[str(primary)])
         responses = case_selection.complete_cases(everyone) if everyone.rows else everyone
     test = means.joint_test(responses, study.at_true_rank(responses), study.settings, model)
-    return replace(result, effects=means.effects(responses, test, result.alpha) if test else ())
+    effects = means.effects(responses, test, result.alpha) if test else ()
+    if alone := result.comparison or result.change:
+        effects = tuple(means.with_sizes(effect, alone) for effect in effects)
+    return replace(result, effects=effects)
 
 
 def _shapes(study: _Study, result: Guide) -> Guide:

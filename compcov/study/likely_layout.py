@@ -124,7 +124,7 @@ def likely_layout(kind: StudyKind, table: Dataset) -> Layout:
             name for name in within if table.column(name).kind == "text" and name not in groups
         ]
         return Layout(steps.SetRoles(subject, covariates=tuple(sites)), groups)
-    if kind == "paired" and subject and (layout := _paired(table, subject, within, by_name)):
+    if kind == "paired" and subject and (layout := _paired(table, subject, within)):
         return layout
     roles = by_name
     if not (roles.occasion or roles.occasions):
@@ -236,9 +236,7 @@ def _occasion(table: Dataset, subject: str, within: Sequence[str]) -> str | None
     return next(iter(alone or ranked), None)
 
 
-def _paired(
-    table: Dataset, subject: str, within: list[str], by_name: steps.SetRoles
-) -> Layout | None:
+def _paired(table: Dataset, subject: str, within: list[str]) -> Layout | None:
     """In a long table: the treatment, any visits, and the side or period that goes with it."""
 
     def preference(name: str) -> tuple[bool, ...]:
@@ -262,7 +260,9 @@ def _paired(
     visits = [n for n in others if n not in fixed and _identify(table, [subject, treatment, n])]
     several = not _identify(table, [subject, treatment])
     occasion = _occasion(table, subject, visits) if several else None
-    words = () if occasion else by_name.occasions * (by_name.occasion is None)
+    words = (
+        () if occasion else proposal.occasion_words(guessing.default_variables(table, [subject]))
+    )
     # A side that always goes with one treatment cannot be told from it.
     covariates = [n for n in fixed if not proposal.is_constant(table, table.column(n), [treatment])]
     covariates = [

@@ -47,7 +47,7 @@ def propose(table: Dataset, subject: str | None = None) -> steps.SetRoles:
             occasion = _occasion(table, subject)
         group = likely_group(table, steps.SetRoles(subject, occasion))
     taken = [name for name in (subject, occasion, group) if name]
-    words = () if occasion else _occasion_words(guessing.default_variables(table, taken))
+    words = () if occasion else occasion_words(guessing.default_variables(table, taken))
     units = [subject] if occasion else [subject, group]
     covariates = [
         column.name
@@ -209,7 +209,7 @@ def _ends(name: str) -> list[str]:
     return [words[0], words[-1]] if words[1:] else []
 
 
-def _occasion_words(variables: Sequence[str]) -> tuple[str, ...]:
+def occasion_words(variables: Sequence[str]) -> tuple[str, ...]:
     """Words such as T0 and T1, if most of the variables' names have them."""
     numbered = Counter(
         word.upper() for name in variables for word in re.findall(r"(?i)(?<![a-z])t[0-9]+", name)

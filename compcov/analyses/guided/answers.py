@@ -118,7 +118,8 @@ def answer(result: Guide) -> list[Text]:
     blocks = [*(item(result, one) for one in main), *_beside(result, main)]
     if clear:
         noun = "other outcomes" if main else "measures"
-        verb = ("differ" if main else "show") + "s" * (len(clear) == 1) + " it" * (not main)
+        shows = not (main or result.effects)
+        verb = ("show" if shows else "differ") + "s" * (len(clear) == 1) + " it" * shows
         tally = f"{len(clear)} of {len(others)} {noun} {verb}, allowing for so many tests:"
         if main:
             tally = tally if others[1:] else "The other outcome differs:"
@@ -158,11 +159,20 @@ def in_words(result: Guide, one: Headline) -> str:
     if not one.pairs:
         ranked = sorted(one.means.items(), key=lambda mean: -mean[1])[:_MOST_PAIRS]
         return ", ".join(f"{phrases.amount(mean, one)} in {name}" for name, mean in ranked)
+    if by_factor := main_effects(result, one):
+        return "; ".join(phrases.difference(pair, one, alpha) for pair in by_factor)
     changes = result.question.contrast == "change" and groups.k > 1
     shown = list(one.pairs) if len(one.pairs) == 1 else _against_control(result, one)
     if not shown:
         standing = Standing(alpha, result.findings.variables, result.findings.pairs or None)
-        return phrases.ranking(one, one.means, standing, signed=changes)
+        ranking = phrases.ranking(one, one.means, standing, signed=changes)
+        if " > " not in ranking:
+            return ranking
+        _, _, size, least, most = phrases.upright(
+            max(one.pairs, key=lambda x: np.nan_to_num(abs(x.value)))
+        )
+        interval = f"{phrases.confidence(alpha)} CI {phrases.span(least, most, one)}"
+        return f"{ranking}, a range of {phrases.amount(size, one)} ({interval})"
     if not changes:
         return "; ".join(phrases.difference(pair, one, alpha) for pair in shown)
     if len(one.pairs) > 1:
@@ -175,6 +185,15 @@ def in_words(result: Guide, one: Headline) -> str:
     )
     gap = phrases.with_interval(shown[0], one, alpha, signed=True)
     return f"{', '.join(each)}; {'adjusted ' * bool(groups.covariates)}difference {gap}"
+
+
+def main_effects(result: Guide, one: Headline) -> list[Pair]:
+    """The levels that differ, where no interaction makes their average misleading."""
+    clear = [effect for effect in result.effects if effect.p_value <= result.alpha]
+    if any(effect.interaction for effect in clear):
+        return []
+    pairs = (pair for effect in clear for pair in effect.pairs.get(one.name, ()))
+    return [pair for pair in pairs if pair.p_value <= result.alpha][:_MOST_PAIRS]
 
 
 def _against_control(result: Guide, one: Headline) -> list[Pair]:

@@ -40,9 +40,9 @@ def conclusions(result: Guide) -> list[Text]:
 
 
 def _unevenly(result: Guide) -> list[str]:
-    groups = result.data
+    groups, interval = result.data, result.data.design.interval_column
     uneven = [
-        f"{trait.name} ({imbalance(groups, trait)})"
+        f"{trait.name} ({'in years, ' * (trait.name == interval)}{imbalance(groups, trait)})"
         for trait in result.traits
         if trait.uneven and trait.name in groups.covariates
     ]
@@ -74,7 +74,8 @@ def _suspects(result: Guide) -> list[Note]:
         same = (without <= result.alpha) == (result.findings.means == "differ")
         outcome = "stays" if same else "turns"
         facts.append(
-            f"Without {'them' if notes[1:] else 'it'}, the verdict {outcome} ({p_phrase(without)})."
+            f"Without {'them' if notes[1:] else 'it'}, the verdict on the means {outcome} "
+            f"({p_phrase(without)})."
         )
     remedies = notes[0].remedies[: 1 if notes[1:] else None]
     return [Note("value", " ".join(facts), *remedies, severity="doubt")]
@@ -84,6 +85,8 @@ def _decisive(result: Guide) -> list[Note]:
     """Outliers that turn a verdict."""
     screened = result.outliers
     changed = [test for test in screened.sensitivity if test.changed] if screened else []
+    if result.p_value_without_suspects is not None:  # what they do to the means has been said
+        changed = [test for test in changed if test.name == "E"]
     if not screened or not changed:
         return []
     who = listing((f"{one.name} ({one.variable} = {one.value:g})" for one in screened.outliers), 3)
@@ -99,7 +102,9 @@ def _decisive(result: Guide) -> list[Note]:
 
 def _to_check_first(result: Guide) -> list[Note]:
     raised = [check for check in result.checks if not check.cell]
-    notes = _suspects(result) or _decisive(result)
+    if result.findings.matrices != "differ":  # several units matter only to the directions
+        raised = [check for check in raised if not (check.kind == "units" and check.mendable)]
+    notes = [*_suspects(result), *_decisive(result)]
     notes += [check.message for check in raised if check.kind != "gaps" or check.mendable]
     notes += [
         note for note in (*result.data.warnings, *_of_the_tests(result)) if note.severity == "doubt"

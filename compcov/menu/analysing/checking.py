@@ -29,7 +29,8 @@ def settle_checks(session: Session) -> None:
     while due := [
         check
         for check in raised
-        if check.mendable and _key(session, check) not in asked | session.declined
+        if check.mendable and not (check.kind == "units" and study.roles.design.kind)
+        if _key(session, check) not in asked | session.declined
     ]:
         first = due[0]
         together = [c for c in due if c.kind == first.kind == "confounder"] or [first]

@@ -25,7 +25,7 @@ _KINDS = [
     ),
     Entry(
         "PAIRED",
-        "Each subject had every treatment: split mouth, crossover",
+        "Each subject had every treatment (split mouth), at one visit or more",
         "A split mouth, a crossover trial, left against right, or matched pairs.",
     ),
     Entry(
@@ -47,7 +47,7 @@ _ALLOCATIONS = [
     ),
     Entry(
         "SEVERITY",
-        "By their first values",
+        "By how severe they were at the start",
         "Those with an overjet over 7 mm were treated, and the others were watched.",
     ),
     Entry(
