@@ -37,9 +37,9 @@ class Rate(NamedTuple):
     power: float
 
 
-def rejections(test: str, design: Design, runs: int, departs: bool) -> float:
+def rejections(test: str, design: Design, runs: int, departs: bool, stream: int = 0) -> float:
     """In percent of the runs that gave a p-value. NaN if most did not."""
-    rng = np.random.default_rng([zlib.crc32(f"{test} {design}".encode()), departs])
+    rng = np.random.default_rng([zlib.crc32(f"{test} {design}".encode()), stream + departs])
     found = []
     for _ in range(runs):
         try:

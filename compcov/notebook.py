@@ -6,7 +6,7 @@ from compcov.analyses import catalogue
 from compcov.analyses.measures.figures import of_data as figures_of_data
 from compcov.notes import FrontEnd
 from compcov.render import as_html, terminal
-from compcov.render.document import Document
+from compcov.render.document import Document, for_screen
 from compcov.render.frames import Tables, pick
 from compcov.render.pictures import matplotlib_figure
 from compcov.render.plots import Figure
@@ -28,7 +28,7 @@ def as_text(result: Result) -> str:
 def as_fragment(result: Result) -> str:
     """HTML for a notebook: the screen's content or a report's main part, and the first figures."""
     document = document_of(result)
-    blocks = [*document.main, *(block for block in document.blocks if block.on_screen)]
+    blocks = [*document.main, *(for_screen(block) for block in document.blocks if block.on_screen)]
     if document.conclusions:
         blocks = [*document.conclusions, *document.main]
     shown = [block for block in blocks if not isinstance(block, Figure)]

@@ -59,6 +59,8 @@ class Table:
 
     With `alpha`, columns named "from" and "to" are the ends of a confidence interval at that level.
     A reader sees them as one column, "95% CI", and an export keeps the two numbers.
+
+    A screen shows the `brief` columns, if there are any, and the whole table is then a detail.
     """
 
     title: str
@@ -66,12 +68,32 @@ class Table:
     preview: int = 500
     on_screen: bool = True
     alpha: float | None = None
+    brief: Sequence[TableColumn] = ()
 
     def __len__(self) -> int:
         return len(self.columns[0].values)
 
 
 Block = Heading | Text | Table | Figure
+
+
+def for_screen(block: Block) -> Block:
+    """The block, or a table's brief form."""
+    if isinstance(block, Table) and block.brief:
+        return replace(block, columns=block.brief, brief=())
+    return block
+
+
+def in_full(block: Block) -> Block:
+    """The block as it is shown on request."""
+    if isinstance(block, Table):
+        return replace(block, on_screen=True, brief=())
+    return replace(block, on_screen=True)
+
+
+def has_details(block: Block) -> bool:
+    """Whether a screen leaves out the block, or a part of it."""
+    return not block.on_screen or (isinstance(block, Table) and bool(block.brief))
 
 
 @dataclass(frozen=True)
@@ -115,9 +137,9 @@ class Document:
         hidden = [
             block
             for block in (*self.main, *self.blocks)
-            if not (block.on_screen or isinstance(block, Figure))
+            if has_details(block) and not isinstance(block, Figure)
         ]
-        return Document("", [replace(block, on_screen=True) for block in hidden])
+        return Document("", [in_full(block) for block in hidden])
 
     @property
     def tables(self) -> list[Table]:

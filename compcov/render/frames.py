@@ -59,7 +59,7 @@ class ResultTable:
     """One table of a result, whole and at full precision. It prints as on the screen."""
 
     def __init__(self, table: Table) -> None:
-        self._table = replace(table, on_screen=True)
+        self._table = replace(table, on_screen=True, brief=())
         self.title = table.title
 
     def to_dict(self) -> dict[str, list[Any]]:

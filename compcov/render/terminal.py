@@ -7,7 +7,7 @@ from rich.cells import cell_len
 from rich.text import Text as StyledLine
 
 from compcov.render import numbers
-from compcov.render.document import Block, Document, Heading, Table, Text
+from compcov.render.document import Block, Document, Heading, Table, Text, for_screen
 from compcov.render.lines import CAUTION, WIDEST, paragraph, printable, wrap
 from compcov.render.plots import Figure
 from compcov.render.terminal_plot import draw
@@ -32,7 +32,7 @@ def sections(document: Document, width: int) -> Iterator[list[StyledLine]]:
     if document.title:
         yield _heading(document.title, width)
     previous: Block | None = None
-    for block in document.blocks:
+    for block in map(for_screen, document.blocks):
         if not block.on_screen:
             continue
         if isinstance(block, Heading):

@@ -11,7 +11,7 @@ from compcov.analyses.common.tables import mapped_back
 from compcov.analyses.shape import drawing
 from compcov.names import listing
 from compcov.notes import Note, Remedy
-from compcov.render.document import Block, Document, Heading, Table, Text
+from compcov.render.document import Block, Document, Heading, Table, Text, has_details
 from compcov.stats.description.outliers import Outlier
 from compcov.stats.groups import Groups
 from compcov.stats.repeated.method_error import WithMethodError
@@ -223,7 +223,7 @@ class Analysis(Generic[R]):
             *drawing.mapped_back(result),
             *mapped_back(result),
         ]
-        if any(isinstance(block, Table) and not block.on_screen for block in blocks):
+        if any(isinstance(block, Table) and has_details(block) for block in blocks):
             blocks.append(Text(_ON_REQUEST, "hint"))
         return Document(f"{self.code}: {self.title}", blocks, methods, tuple(cited))
 

@@ -1,6 +1,7 @@
 """Verdicts in words. Not rejecting is never proof, and a close call is called one."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from math import isnan
 
 from compcov import ways
@@ -10,7 +11,7 @@ from compcov.methods.covariance import CORRECTIONS
 from compcov.methods.method import Method
 from compcov.names import count, listing
 from compcov.notes import Note, Remedy
-from compcov.render.document import Block, Table, Text
+from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.render.numbers import number, p_phrase
 from compcov.stats.covariance.equality import Equality
 from compcov.stats.covariance.hierarchy import Hierarchy
@@ -89,6 +90,28 @@ def p_cells(test: PValues) -> tuple[float | None, ...]:
     return test.p_value, test.corrected_p_value, None
 
 
+def with_one_p(whole: Table, rows: Sequence[int] | None = None) -> Table:
+    """The table, with a brief form that gives each test only the p-value to report.
+
+    That is the last that it has of `P_COLUMNS`. `rows` are the places of the tests to keep, where
+    the others are further ways to test the same hypothesis.
+    """
+    names = [heading.partition(":")[0] for heading in P_COLUMNS]
+    kept = range(len(whole)) if rows is None else rows
+    p_columns = [column for column in whole.columns if column.name in names]
+    if len(p_columns) < 2 and len(kept) == len(whole):
+        return whole
+    brief = []
+    for column in whole.columns:
+        if column not in p_columns:
+            brief.append(replace(column, values=[column.values[row] for row in kept]))
+        elif column is p_columns[0]:
+            by_test = ([one.values[row] for one in reversed(p_columns)] for row in kept)
+            reported = [next((p for p in cells if p is not None), None) for cells in by_test]
+            brief.append(TableColumn("p", reported, "p"))
+    return replace(whole, brief=brief)
+
+
 def correction_note(*tests: PValues, methods: Iterable[Method] = ()) -> list[Text]:
     """Says that a verdict uses a corrected p-value, and which of the `methods` gave it."""
     if all(test.resampled or test.corrected_p_value is None for test in tests):
@@ -111,10 +134,16 @@ def variance_ratio_bounds(result: Equality) -> str:
     return f"The data cannot exclude {', nor '.join(phrases)}."
 
 
-def test_table(title: str, rows: list[tuple[object, ...]]) -> Table:
-    """A table of statistics, df and `P_COLUMNS`. A row may end before its last p-values."""
+def test_table(
+    title: str, rows: list[tuple[object, ...]], shown: Sequence[int] | None = None
+) -> Table:
+    """A table of statistics, df and `P_COLUMNS`. A row may end before its last p-values.
+
+    A screen has one p-value a row, and only the rows whose places are `shown`, if any are named.
+    """
     header = [":t", "statistic", "df:w", *P_COLUMNS]
-    return table(title, header, [(*row, *[None] * (len(header) - len(row))) for row in rows])
+    padded = [(*row, *[None] * (len(header) - len(row))) for row in rows]
+    return with_one_p(table(title, header, padded), shown)
 
 
 def test_blocks(
@@ -128,12 +157,14 @@ def test_blocks(
 ) -> list[Block]:
     """The hypothesis, the statistics and the verdict of a covariance model."""
     drawn = result.resampled
+    by_chi_square = not drawn and result.corrected_p_value is None and result.p_value is not None
     first = (label, result.statistic, result.df, *p_cells(result))
     return [
         Text(f"Hypothesis for {listing(result.data.names, 6)}: {hypothesis}"),
         verdict(result.recommended_p_value, result.alpha, difference, otherwise),
         *([Text(bounds)] if bounds else []),
-        test_table(f"Test of {result.model}", [first, *more]),
+        test_table(f"Test of {result.model}", [first, *more], shown=[0]),
+        *([Text("The p-value is from chi-square.", "note")] if by_chi_square else []),
         *resampling_note(drawn),
         *correction_note(result, methods=result.methods),
         *([Text(NORMAL_ONLY, "note")] if result.data.rows is None and not drawn else []),

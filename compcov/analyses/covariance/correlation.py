@@ -46,6 +46,7 @@ def _blocks(result: Correlations) -> list[Block]:
         _verdict(result.larntz_perlman, result.alpha, "some single correlation differs"),
         wording.test_table("Tests of equal correlation matrices", rows),
         *wording.resampling_note(result.resampled),
+        *wording.correction_note(result.jennrich, result.larntz_perlman, methods=result.methods),
         *cautions(result),
         _pairs_table(result),
         *figures.heat_maps(groups),

@@ -25,7 +25,7 @@ def _blocks(result: Dispersion) -> list[Block]:
     if published and adjusted:
         rows.append(("Sen-Puri ranks", published.statistic, published.df, published.p_value))
         drawn = resampled_p(result.resampled)
-        name = "The same, allowing for skewness"
+        name = "Sen-Puri, allowing for skewness"
         rows.append((name, adjusted.statistic, adjusted.df, adjusted.p_value, None, drawn))
     if result.recommended_p_value is not None:
         difference = "the dispersion matrices differ"
@@ -39,7 +39,9 @@ def _blocks(result: Dispersion) -> list[Block]:
     verdicts.append(wording.verdict(levene.p_value, result.alpha, difference))
     return [
         *verdicts,
-        wording.test_table("Tests of equal spread", rows),
+        wording.test_table(
+            "Tests of equal spread", rows, shown=[1, 2] if published and adjusted else None
+        ),
         *notes,
         *cautions(result),
         table(

@@ -70,7 +70,7 @@ def _models_table(result: Hierarchy) -> Table:
             axes = ",".join(str(axis) for axis in model.components or ())
             row += [model.flury_statistic, axes]
         rows.append(row)
-    return table("Each model against unrelated matrices", header, rows)
+    return wording.with_one_p(table("Each model against unrelated matrices", header, rows))
 
 
 def _steps_table(result: Hierarchy) -> Table:

@@ -38,7 +38,7 @@ def _blocks(result: Pairwise) -> list[Block]:
     ]
     blocks: list[Block] = [
         Text(differing(judged, result.alpha, f"depart from {result.model}"), "verdict"),
-        table(f"{result.model} on each pair of groups", header, rows),
+        wording.with_one_p(table(f"{result.model} on each pair of groups", header, rows)),
     ]
     drawn = result.resampled
     if drawn:

@@ -39,7 +39,8 @@ def _effect_table(title: str, effect: WelchEffect) -> Table:
     ]
     if effect.mats_resampled:
         rows.append(("MATS", effect.mats, None, None, None, None, effect.mats_resampled.p_value))
-    return table(title, [":t", "statistic", "F", "df1:w", "df2:w", "p:p", "resampled p:p"], rows)
+    header = [":t", "statistic", "F", "df1:w", "df2:w", "p:p", "resampled p:p"]
+    return wording.with_one_p(table(title, header, rows), rows=[0])
 
 
 def _verdict(result: Welch, effect: WelchEffect) -> list[Block]:
