@@ -25,6 +25,7 @@ class Settings:
     seed: int
     alpha: float
     skipped: list[Note] = field(default_factory=list)
+    seed_given: bool = False
 
     def drawing(self, *, due: bool, seconds: float) -> dict[str, Any]:
         """The keywords of a test whose resamples each take `seconds`."""

@@ -22,12 +22,18 @@ class Findings:
         Those whose means differ, allowing for their number.
     pairs : tuple of (str, str)
         The groups whose means differ, allowing for the number of pairs.
+    spreads : tuple of str
+        The measures whose spread differs, allowing for their number.
+    widest : str or None
+        The group that varies most where the difference lies, if that can be told.
     """
 
     means: Answer
     matrices: Answer
     variables: tuple[str, ...]
     pairs: tuple[tuple[str, str], ...]
+    spreads: tuple[str, ...] = ()
+    widest: str | None = None
 
 
 @dataclass(frozen=True)

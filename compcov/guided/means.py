@@ -1,15 +1,14 @@
-"""Do the means differ? By tests that hold whatever the matrices, chosen from the design alone."""
+"""The factors and the pairs of groups; and the joint test where no bootstrap can be drawn."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 from math import isnan
 
-from compcov.bounds import like
 from compcov.guided.attempts import Settings, has_matrices
 from compcov.guided.checks import MANY_LOST
 from compcov.stats import case_selection, covariates, resampling
-from compcov.stats.adjustment import adjust_known
+from compcov.stats.adjustment import adjust_known, simes
 from compcov.stats.groups import Groups
 from compcov.stats.means.unequal.mats import Mats, mats
 from compcov.stats.means.unequal.pairs import MeanPairs
@@ -89,8 +88,7 @@ def combined(joint: float | None, singles: Iterable[float]) -> float | None:
     looks = [p_value for p_value in singles if not isnan(p_value)]
     if joint is None or len(looks) < 2:
         return joint if joint is not None else min(looks, default=None)
-    smaller, larger = sorted([joint, min(looks)])
-    return like(smaller, 2 * smaller) if 2 * smaller < larger else like(larger, min(1.0, larger))
+    return simes(joint, min(looks))
 
 
 def pairs_that_differ(

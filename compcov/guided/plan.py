@@ -9,11 +9,11 @@ import numpy as np
 
 from compcov import ways
 from compcov.errors import CompcovError
-from compcov.guided import background, means, untold, variation
+from compcov.guided import background, means, together, untold, variation
 from compcov.guided.attempts import Settings, at_true_rank
 from compcov.guided.checks import checks, sharpening, without_cells
 from compcov.guided.findings import Findings, answer
-from compcov.guided.headlines import at_least, headlines
+from compcov.guided.headlines import Headline, at_least, headlines
 from compcov.guided.heterogeneity import heterogeneity
 from compcov.guided.occasions import compared_on
 from compcov.guided.question import (
@@ -25,12 +25,12 @@ from compcov.guided.question import (
     with_interval,
 )
 from compcov.guided.result import Guide
-from compcov.methods import description
+from compcov.methods import covariance, description
 from compcov.methods import guide as methods
 from compcov.methods.method import Method
 from compcov.names import listing
 from compcov.notes import Note, Remedy
-from compcov.stats import case_selection, montecarlo, needs
+from compcov.stats import case_selection, montecarlo, needs, resampling
 from compcov.stats.description.normality import normality
 from compcov.stats.description.outliers import find_outliers
 from compcov.stats.description.principal_components import pca
@@ -42,6 +42,7 @@ from compcov.stats.means.discriminant.dimension import dimension
 from compcov.stats.means.discriminant.stepwise import stepwise
 from compcov.stats.means.manova import manova
 from compcov.stats.means.unequal.pairs import means as pairs_of_means
+from compcov.stats.means.unequal.three_looks import ThreeLooks
 from compcov.stats.means.unequal.welch import Welch
 from compcov.stats.measures.comparison import Comparison, compare
 from compcov.stats.measures.differences import MOST_PAIRED
@@ -126,10 +127,16 @@ def _means(study: _Study, result: Guide) -> Guide:
     if study.kind == "tracings" and result.agreement:
         singles = [one.adjusted_p_value for one in result.agreement.variables]
     primary = next((one for one in tested if one.name == study.groups.design.primary), None)
+    measures = [one for one in tested if one.scale == "measure"]
+    result = _welch_or_mats(study, result) if measures else result
     if primary or len(tested) == 1:
         p_value: float | None = (primary or tested[0]).p_value
+    elif joint := _three_looks(study, measures):
+        others = [one for one in tested if one.scale != "measure"]
+        p_value = together.with_the_others(joint[0], len(measures), others)
+        result = replace(result, joint_p_value=joint[0], looks=joint[1], by_three_looks=True)
     else:
-        result = _joint(study, result) if tested else result
+        result = _without_bootstrap(study, result) if len(measures) == len(tested) > 1 else result
         p_value = means.combined(result.joint_p_value, singles)
     return replace(
         result,
@@ -139,19 +146,43 @@ def _means(study: _Study, result: Guide) -> Guide:
     )
 
 
-def _joint(study: _Study, result: Guide) -> Guide:
-    """All the outcomes together, where a test of them asks what their headlines do."""
+def _three_looks(study: _Study, measures: list[Headline]) -> tuple[float, ThreeLooks | None] | None:
+    among_conditions = (
+        study.kind != "visits" and study.groups.occasions and study.groups.occasions.names[2:]
+    )
+    if len(measures) < 2 or among_conditions:
+        return None
+    responses = together.responses_of(study.groups, study.question, [one.name for one in measures])
+    if responses is None:
+        return None
+    return study.settings.attempt(lambda: together.of_measures(responses, measures, study.settings))
+
+
+def _welch_or_mats(study: _Study, result: Guide, *, decisive: bool = False) -> Guide:
+    """Welch's test is resampled only if the verdict rests on it."""
+    if not study.has_joint_tests or study.question.contrast == "adjusted":
+        return result
+    responses = compared_on(study.groups, last_only=True)
+    full, settings = study.at_true_rank(responses), study.settings
+    if not decisive:
+        resamples = 0 if means.suits_welch(responses, full) else resampling.FEWEST
+        settings = replace(settings, resamples=resamples)
+    joint = means.joint_test(responses, full, settings)
+    return replace(result, welch=joint) if isinstance(joint, Welch) else replace(result, mats=joint)
+
+
+def _without_bootstrap(study: _Study, result: Guide) -> Guide:
+    """For matrices without rows, and for tiny groups. Dropouts leave only the single measures."""
     if result.change and not study.compares_groups:
         ends_only = len(needs.occasions(study.groups).names) == 2 or study.kind != "visits"
         return replace(
             result, joint_p_value=result.change.recommended_p_value if ends_only else None
         )
-    if not study.has_joint_tests or study.question.contrast == "adjusted":
+    if result.mixed and result.change:
         return result
-    responses = compared_on(study.groups, last_only=True)
-    joint = means.joint_test(responses, study.at_true_rank(responses), study.settings)
-    result = replace(result, joint_p_value=joint.recommended_p_value if joint else None)
-    return replace(result, welch=joint) if isinstance(joint, Welch) else replace(result, mats=joint)
+    result = _welch_or_mats(study, result, decisive=True)
+    joint = result.welch or result.mats
+    return replace(result, joint_p_value=joint.recommended_p_value if joint else None)
 
 
 def _untold(study: _Study, result: Guide) -> Guide:
@@ -186,6 +217,9 @@ def _which_measures_and_groups(study: _Study, result: Guide) -> Guide:
     )
     names = tuple(one.name for one in measures if one.adjusted_p_value <= alpha)
     result = replace(result, findings=replace(result.findings, variables=names))
+    if result.findings.means == "differ" and not names:
+        measured = [one for one in every if one.scale == "measure"]
+        result = replace(result, pattern=together.pattern(measured))
     if not study.compares_groups or result.findings.means != "differ":
         return result
     joint = None
@@ -248,7 +282,13 @@ def _matrices(study: _Study, result: Guide) -> Guide:
 def _with_variation(result: Guide, tests: variation.Variation) -> Guide:
     parts = dict(vars(tests))
     p_value = parts.pop("p_value")
-    findings = replace(result.findings, matrices=answer(p_value, result.alpha))
+    names, widest = variation.findings(tests, result.alpha)
+    findings = replace(
+        result.findings,
+        matrices=answer(p_value, result.alpha),
+        spreads=() if result.data.scale.reduction else names,
+        widest=widest,
+    )
     return replace(result, findings=findings, matrices_p_value=p_value, **parts)
 
 
@@ -381,7 +421,12 @@ def guide(
     known = groups.covariances if everyone.means is None else everyone.means
     seed = montecarlo.seed_from(everyone.sizes, known) if rng is None else montecarlo.seed_of(rng)
     measured = case_selection.with_pairs(with_categories(measured))
-    study = _Study(measured, kind, question_of(measured, kind), Settings(resamples, seed, alpha))
+    study = _Study(
+        measured,
+        kind,
+        question_of(measured, kind),
+        Settings(resamples, seed, alpha, seed_given=rng is not None),
+    )
     result = Guide(
         data=case_selection.available_cases(study.groups),
         question=study.question,
@@ -413,18 +458,22 @@ def _methods(result: Guide) -> tuple[Method, ...]:
         return [method for part in parts if part for method in part.methods]
 
     alone = result.comparison or result.change
-    used = of(
-        result.mixed, alone, result.agreement, result.shape, result.welch, result.mats, result.pairs
-    )
-    if alone and len(alone.variables) > 1 and result.joint_p_value is not None:
-        used.append(methods.TWO_LOOKS)
+    used = of(result.mixed, alone, result.agreement, result.shape)
+    if result.by_three_looks:
+        used.append(methods.three_looks(list(result.looks.p_values) if result.looks else []))
+    elif result.joint_p_value is not None:
+        used += [*of(result.welch, result.mats), methods.TWO_LOOKS]
+    used += of(result.pairs)
     if result.effects:
         used.append(methods.factorial(result.data.factors))
-    used += of(result.equality, result.wide, result.proportionality)
+    used += of(result.equality, result.wide)
     by_spreads = result.data.k > 1 and not (result.equality or result.wide)
     if by_spreads and result.matrices_p_value is not None:
         used.append(methods.SPREADS_ALONE)
-    used += of(result.hierarchy if result.subspaces else None, *result.subspaces)
+    elif result.spreads and len(result.spreads.by_variable) > 1:
+        used.append(covariance.SPREADS)
+    if result.hierarchy and result.findings.matrices == "differ":
+        used += [covariance.hierarchy(standardized=False), covariance.RECOMMENDED]
     used += of(result.canonical, result.outliers, result.normality)
     return tuple(dict.fromkeys(used))
 
@@ -435,8 +484,12 @@ def _resamples(result: Guide) -> int:
     tests = (
         result.equality,
         result.wide,
-        result.welch,
+        result.looks,
         paired,
-        *(result.mats.effects if result.mats else ()),
+        *(
+            ()
+            if result.by_three_looks or result.joint_p_value is None
+            else (result.welch, result.mats)
+        ),
     )
     return max((test.resampled.asked for test in tests if test and test.resampled), default=0)

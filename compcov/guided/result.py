@@ -1,6 +1,6 @@
 """The result of the guided analysis."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from compcov.compatibility import released
 from compcov.guided.background import Trait
@@ -9,11 +9,13 @@ from compcov.guided.headlines import Headline
 from compcov.guided.heterogeneity import Heterogeneity
 from compcov.guided.means import Effect
 from compcov.guided.question import Question
+from compcov.guided.together import Pattern
 from compcov.stats.covariance.equality import Equality
 from compcov.stats.covariance.hierarchy import Hierarchy
 from compcov.stats.covariance.leading_subspace import LeadingSubspace
 from compcov.stats.covariance.proportionality import Proportionality
 from compcov.stats.covariance.similarity import Similarity
+from compcov.stats.covariance.spreads import Spreads
 from compcov.stats.covariance.wide import WideEquality
 from compcov.stats.description.normality import Normality
 from compcov.stats.description.outliers import Outliers
@@ -25,6 +27,7 @@ from compcov.stats.means.discriminant.stepwise import Stepwise
 from compcov.stats.means.manova import Manova
 from compcov.stats.means.unequal.mats import Mats
 from compcov.stats.means.unequal.pairs import MeanPairs
+from compcov.stats.means.unequal.three_looks import ThreeLooks
 from compcov.stats.means.unequal.welch import Welch
 from compcov.stats.measures.comparison import Comparison
 from compcov.stats.mixed.result import Mixed
@@ -58,13 +61,21 @@ class Guide(Result):
     p_value_without_suspects : float or None
         The same, with the suspect values of the `checks` taken as missing.
     joint_p_value : float or None
-        From the joint test alone.
+        Of the measures together, without the scores and categories.
+    looks : ThreeLooks or None
+        The bootstrap that gave it. None where one measure made it plain, or none could be drawn.
+    by_three_looks : bool
+        Whether the verdict is theirs, drawn or not. JSON leaves it out.
+    pattern : Pattern or None
+        What differs, where no single measure does.
+    spreads : Spreads or None
+        The tests of each measure's and each axis's variance.
     matrices_p_value : float or None
-        From `equality` or `wide`; failing both, from each variable's spread.
+        From `equality` or `wide`, together with `spreads`.
     effects : tuple of Effect
         Of each factor and interaction, where the groups are crossed.
     model : str or None
-        The simplest of the hierarchy that was not rejected.
+        The one that the hierarchy recommends.
     heterogeneity : tuple of Heterogeneity
         The spreads and the correlation that differ most, if the matrices do.
     reason_to_resample : str or None
@@ -80,7 +91,7 @@ class Guide(Result):
     shape : Shape or None
         For landmarks, the mean shapes, allometry and digitising error.
     welch, mats, pairs : Welch, Mats, MeanPairs or None
-        The joint tests of means that the findings use.
+        Other joint tests of means. The verdict rests on them only where no bootstrap applies.
     equality, wide : Equality, WideEquality or None
         The test of equal matrices, by the one that suits the data.
     proportionality, hierarchy, similarity : Proportionality, Hierarchy, Similarity or None
@@ -102,7 +113,11 @@ class Guide(Result):
     means_p_value: float | None = None
     p_value_without_suspects: float | None = None
     joint_p_value: float | None = None
+    looks: ThreeLooks | None = None
+    pattern: Pattern | None = None
+    spreads: Spreads | None = None
     matrices_p_value: float | None = None
+    by_three_looks: bool = field(default=False, metadata={"json": False})
     effects: tuple[Effect, ...] = ()
     model: str | None = None
     heterogeneity: tuple[Heterogeneity, ...] = ()

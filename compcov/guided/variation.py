@@ -1,27 +1,29 @@
-"""Do the groups vary in the same way? Only the models that the answer needs are resampled."""
+"""Do the groups vary in the same way? If not, which varies most, and in what?"""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import partial
 
 from compcov.errors import CompcovError
 from compcov.guided.attempts import Settings, has_matrices
 from compcov.names import listing
 from compcov.notes import Note
-from compcov.stats import case_selection, covariates, mixed_units, resampling
+from compcov.stats import case_selection, covariates, mixed_units
+from compcov.stats.adjustment import simes
+from compcov.stats.covariance.alike import vary_alike
 from compcov.stats.covariance.dispersion import single_spreads, with_a_spread
 from compcov.stats.covariance.equality import Equality, equality
-from compcov.stats.covariance.fitting.axes import find_axes
 from compcov.stats.covariance.hierarchy import (
     UNRELATED,
     Hierarchy,
-    hierarchy,
-    resample_rung,
+    fit_hierarchy,
     with_models_tested,
+    with_recommendation,
 )
 from compcov.stats.covariance.leading_subspace import LeadingSubspace, leading_subspace
 from compcov.stats.covariance.proportionality import Proportionality, proportionality
 from compcov.stats.covariance.similarity import Similarity, similarity
+from compcov.stats.covariance.spreads import Spreads, spreads
 from compcov.stats.covariance.wide import WideEquality, wide_equality
 from compcov.stats.groups import Groups
 from compcov.stats.recommended import PValues
@@ -29,7 +31,7 @@ from compcov.stats.scale import standardized
 
 _SPARE_ROWS = 2  # beyond the variables: with fewer df, E sees less than the test of wide matrices
 _MOST_FOR_AXES = 60  # variables: beyond, the models with common axes take too long to fit unasked
-_DST_RUNG = 2
+_MOST_FOR_SUBSPACES = 10  # variables: beyond, their null distribution takes seconds to draw
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,7 @@ class Variation:
     subspaces: tuple[LeadingSubspace, ...] = ()
     similarity: Similarity | None = None
     reason_to_resample: str | None = None
+    spreads: Spreads | None = None
 
 
 def equal_matrices(groups: Groups, full: Groups, settings: Settings) -> Variation:
@@ -52,20 +55,27 @@ def equal_matrices(groups: Groups, full: Groups, settings: Settings) -> Variatio
     if has_matrices(full):
         residual = covariates.allowed_for(full)
         if residual.rows is None or residual.df.min() >= residual.p + _SPARE_ROWS:
-            reason = resampling.why_chi_square_may_fail(residual)
-            drawing = settings.drawing(
-                due=bool(reason), seconds=resampling.seconds_for_matrices(residual)
-            )
-            if equal := settings.attempt(lambda: equality(residual, **drawing)):
-                return Variation(equal.recommended_p_value, equal, reason_to_resample=reason)
+            seed = settings.seed if settings.seed_given else None  # or else the one that HIER takes
+            run = partial(vary_alike, residual, settings.resamples, seed, settings.alpha)
+            if alike := settings.attempt(run):
+                reason = alike.reason_to_resample
+                return Variation(
+                    alike.p_value, alike.equality, reason_to_resample=reason, spreads=alike.spreads
+                )
     lead = "The matrices were not compared."
     if groups.rows is None:
         settings.attempt(lambda: equality(full), lead)
         return Variation()
+    single = spreads(case_selection.available_cases(groups), settings.alpha, axes=False)
+    if groups.scale.reduction:  # components that were chosen for their variance
+        single = None
     if not groups.with_gaps or groups.with_gaps.k == groups.k:
-        if wide := settings.attempt(lambda: _wide(groups, settings)):
-            return Variation(wide.recommended_p_value, wide=wide)
-    return Variation(settings.attempt(lambda: single_spreads(groups), lead))
+        wide = settings.attempt(lambda: _wide(groups, settings))
+        if wide and (p_value := wide.recommended_p_value) is not None:
+            return Variation(
+                simes(p_value, single.p_value) if single else p_value, wide=wide, spreads=single
+            )
+    return Variation(settings.attempt(lambda: single_spreads(groups), lead), spreads=single)
 
 
 def left_out(groups: Groups, tests: Variation) -> list[Note]:
@@ -89,43 +99,43 @@ def _wide(groups: Groups, settings: Settings) -> WideEquality:
 
 
 def with_models(tests: Variation, settings: Settings) -> Variation:
-    """Down the hierarchy, for as long as its models are rejected."""
+    """The model that HIER recommends. The tests beside it are for programs, and not resampled."""
     equal, alpha = tests.equality, settings.alpha
     if equal is None or tests.p_value is None:
         return tests
-    groups, due = equal.data, bool(tests.reason_to_resample)
-    differ = tests.p_value <= alpha
+    groups, differ = equal.data, tests.p_value <= alpha
     tests = replace(tests, model=UNRELATED if differ else "E")
     if groups.p == 1:
         return tests
     ladder = None
     if groups.p <= _MOST_FOR_AXES:
-        ladder = settings.attempt(lambda: hierarchy(groups, alpha=alpha), "No axes were compared.")
+        ladder = settings.attempt(lambda: fit_hierarchy(groups, alpha), "No axes were compared.")
     if ladder:
-        ladder = _answered(ladder, 0, equal)
+        ladder = with_recommendation(_answered(ladder, 0, equal), tests.p_value)
     if not differ:
         return replace(tests, hierarchy=ladder)
-    drawing = settings.drawing(due=due, seconds=resampling.seconds_for_matrices(groups))
-    scaled = settings.attempt(lambda: proportionality(groups, **drawing))
-    if ladder and scaled:
-        ladder = _answered(ladder, 1, scaled)
-    tests = replace(tests, hierarchy=ladder, proportionality=scaled)
-    if scaled and (scaled.recommended_p_value or 0) > alpha:
-        return replace(tests, model="P")
-    if ladder is None:
-        return replace(tests, model=None)
-    ladder, model = _common_axes(
-        ladder,
-        settings.drawing(due=due, seconds=resampling.seconds_for_matrices(groups, axes=True)),
-    )
-    orders = [q for q in (1, 2) if q < groups.p]
+    orders = [q for q in (1, 2) if q < groups.p <= _MOST_FOR_SUBSPACES and ladder]
     return replace(
         tests,
         hierarchy=ladder,
-        model=model,
-        subspaces=tuple(leading_subspace(groups, q, **drawing) for q in orders),
+        model=ladder.recommended if ladder else None,
+        proportionality=settings.attempt(lambda: proportionality(groups, alpha=alpha)),
+        subspaces=tuple(leading_subspace(groups, q, alpha=alpha) for q in orders),
         similarity=settings.attempt(lambda: similarity(groups, alpha=alpha)),
     )
+
+
+def findings(tests: Variation, alpha: float) -> tuple[tuple[str, ...], str | None]:
+    """The measures whose spread differs, and the group that varies most where they differ."""
+    if tests.p_value is None or tests.p_value > alpha or tests.spreads is None:
+        return (), None
+    by_variable, widest = tests.spreads.by_variable, tests.spreads.clearest.group
+    if len(by_variable) == 1:
+        return tuple(by_variable), widest
+    names = tuple(name for name, p_value in by_variable.items() if p_value <= alpha)
+    if tests.model == "P" and (scaled := tests.proportionality):
+        return names, scaled.data.names[int(scaled.constants.argmax())]
+    return names, widest if names or tests.spreads.p_value <= alpha else None
 
 
 def _answered(ladder: Hierarchy, rung: int, test: PValues) -> Hierarchy:
@@ -140,24 +150,3 @@ def _answered(ladder: Hierarchy, rung: int, test: PValues) -> Hierarchy:
 def _of_the_fit(ladder: Hierarchy) -> tuple[Note, ...]:
     """The guide resamples where the hierarchy alone would advise it."""
     return tuple(note for note in ladder.cautions if note.kind != "assumption")
-
-
-def _common_axes(ladder: Hierarchy, drawing: dict[str, Any]) -> tuple[Hierarchy, str]:
-    """DST; failing that, the most common axes that are not rejected, counting up from one."""
-    groups, models, alpha = ladder.data, list(ladder.models), ladder.alpha
-    axes = find_axes(groups).axes if drawing["resamples"] else None
-
-    def holds(rung: int) -> bool:
-        if axes is not None:
-            drawn = resample_rung(
-                groups, False, rung, axes, drawing["resamples"], drawing["rng"], alpha
-            )
-            models[rung] = replace(models[rung], resampled=drawn[0])
-        return (models[rung].recommended_p_value or 0) > alpha
-
-    chosen = _DST_RUNG
-    if not holds(_DST_RUNG):
-        chosen = len(models) - 1
-        while chosen - 1 > _DST_RUNG and holds(chosen - 1):
-            chosen -= 1
-    return with_models_tested(ladder, models), models[chosen].name

@@ -205,3 +205,16 @@ def wide_equality(k: int) -> Method:
         f"Li and Chen's (2012) statistic{summed}",
         (references.LI,),
     )
+
+
+SPREADS = Method(
+    "The variance of each measure and of each principal axis was also compared",
+    "Brown and Forsythe's (1974) test, checked against one that allows for kurtosis, with "
+    "Bonferroni's and Simes's (1986) rules",
+    (references.BROWN, references.SIMES),
+)
+RECOMMENDED = Method(
+    "Equal matrices were kept unless Box's test, or that of one measure or axis, rejected them. "
+    "Otherwise the model was chosen",
+    "the lowest AIC",
+)

@@ -1,6 +1,6 @@
 """The methods that the guide adds to those of the analyses that it runs."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from compcov.methods import references
 from compcov.methods.method import Method
@@ -16,5 +16,25 @@ SPREADS_ALONE = Method(
 )
 
 
+def three_looks(drawn: Sequence[str]) -> Method:
+    """`drawn` are the looks that were resampled: none, if one measure made the answer plain."""
+    purpose = "The measures were compared together"
+    if not drawn:
+        return Method(purpose, "the clearest single one, with Bonferroni's bound for three looks")
+    if len(drawn) == 1:
+        return Method(purpose, "a wild bootstrap of the squared distances between the mean shapes")
+    shrunk = "a Wald statistic with shrunken correlations, " * ("pattern" in drawn)
+    return Method(
+        purpose,
+        f"one wild bootstrap of {shrunk}the MATS of Friedrich and Pauly (2018) and the largest "
+        "single Welch statistic, whose smallest p-value was referred to its own resampled "
+        "distribution",
+        (references.FRIEDRICH,),
+    )
+
+
 def factorial(factors: Iterable[str]) -> Method:
-    return Method(f"The model {' * '.join(factors)} was tested", "the same joint test")
+    return Method(
+        f"The model {' * '.join(factors)} was tested",
+        "a joint test that does not assume equal variances (Welch-James or MATS)",
+    )

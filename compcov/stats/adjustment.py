@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from compcov.bounds import like
 from compcov.messages import needs as messages
 from compcov.stats import needs
 from compcov.stats.linalg import Array
@@ -53,3 +54,9 @@ def _hommel(ascending: Array) -> Array:
         simes = (size * ascending[m - size :] / np.arange(1, size + 1)).min()
         adjusted = np.maximum(adjusted, np.minimum(size * ascending, simes))
     return adjusted
+
+
+def simes(first: float, second: float) -> float:
+    """One p-value from two looks, by Simes's (1986) rule: it finds whatever both find."""
+    smaller, larger = sorted([first, second])
+    return like(smaller, 2 * smaller) if 2 * smaller < larger else like(larger, min(1.0, larger))

@@ -1,5 +1,7 @@
 """HIER: Flury's hierarchy of covariance models."""
 
+from dataclasses import astuple
+
 import numpy as np
 
 from compcov import ways
@@ -8,9 +10,9 @@ from compcov.analyses.common.analysis import Analysis, Needs, Option, Section
 from compcov.analyses.common.tables import cautions, on_request, table, versus
 from compcov.analyses.covariance.shared import WELCH_HINT, where_chi_square_may_fail
 from compcov.methods import covariance as methods
-from compcov.names import listing
 from compcov.notes import Note, Remedy
 from compcov.render.document import Block, Table, Text
+from compcov.render.numbers import p_phrase
 from compcov.render.plots import Figure, Line, Panel
 from compcov.stats import resampling
 from compcov.stats.covariance.hierarchy import Hierarchy, hierarchy
@@ -23,33 +25,30 @@ _NO_CHOICE = Note(
 )
 
 
-def choices(result: Hierarchy) -> dict[str, list[str]]:
-    """Each model that is chosen, and what chooses it."""
-    selected = result.selected
-    by_criterion = {
-        "AIC": selected.aic,
-        "BIC": selected.bic,
-        "step-up": selected.step_up,
-        "jump-up": selected.jump_up,
-    }
-    chosen: dict[str, list[str]] = {}
-    for criterion, model in by_criterion.items():
-        if model is not None:
-            chosen.setdefault(model, []).append(criterion)
-    return chosen
-
-
 def selection_sentence(result: Hierarchy) -> str:
-    clauses = []
-    for model, criteria in choices(result).items():
-        verb = "chooses" if len(criteria) == 1 else "choose"
-        clauses.append(
-            f"{listing(criteria)} {verb} {model} ({wording.model_in_words(result, model)})"
-        )
-    if not clauses:
+    """The one model to report, and why."""
+    if (model := result.recommended) is None:
         return _NO_CHOICE
-    verb = "agree" if len(clauses) == 1 else "disagree"
-    return f"The criteria {verb}: {'; '.join(clauses)}."
+    lead = f"The recommended model is {model} ({wording.model_in_words(result, model)}):"
+    if result.alike_p_value is None:
+        return f"{lead} it is the simplest that the tests do not reject."
+    shown = p_phrase(result.alike_p_value)
+    if model == result.models[0].name:
+        return f"{lead} there is no evidence that the groups vary differently ({shown})."
+    return (
+        f"{lead} the groups vary differently ({shown}), and of the models that allow for that, "
+        "this one fits best for its size (the lowest AIC)."
+    )
+
+
+def _criteria_table(result: Hierarchy) -> Table:
+    rules = ("AIC", "BIC", "step-up", "jump-up")
+    chosen = zip(rules, astuple(result.selected), strict=True)
+    return table(
+        "What each criterion alone would choose",
+        ["criterion:t", "model:t"],
+        [x for x in chosen if x[1]],
+    )
 
 
 def _models_table(result: Hierarchy) -> Table:
@@ -118,7 +117,6 @@ def _blocks(result: Hierarchy) -> list[Block]:
         Text(selection_sentence(result), "verdict"),
         _models_table(result),
         Text("E equal, P proportional, DST all axes common, DSP(q) q axes common.", "note"),
-        Text("Step-up tests each model against the next below, jump-up against unrelated.", "note"),
         *_resampling_notes(result),
     ]
     equal = result.models[0]
@@ -129,7 +127,7 @@ def _blocks(result: Hierarchy) -> list[Block]:
     if result.exact:
         blocks += _fitting_notes(result)
     blocks += cautions(result)
-    blocks += on_request(_steps_table(result))
+    blocks += [*on_request(_steps_table(result)), *on_request(_criteria_table(result))]
     if equal.aic is not None:
         blocks.append(_criteria_figure(result))
     return blocks
@@ -140,7 +138,7 @@ HIERARCHY = Analysis(
     command="hierarchy",
     title="Which of these models fits best?",
     help="Fits every model from equal to unrelated, splits the chi-square of E into steps, and "
-    "chooses by AIC, BIC and two sequences of tests.",
+    "recommends one.",
     section=Section.TESTS,
     needs=Needs(variables=2, correlations=True),
     options=(

@@ -127,18 +127,36 @@ def answer(result: Guide) -> list[Text]:
         else:
             sentences.append(tally)
     elif differ and not main:
-        sentences.append(
-            "No single measure shows it clearly: the difference lies in their pattern."
-        )
+        sentences.append(_pattern(result))
     blocks += [item(result, one) for one in clear]
     parallel = result.question.contrast == "change" and not differ
     return [
         Text(f"{topic}. {' '.join(sentences)}", "verdict"),
         *blocks,
-        *_unseen(result, others, alone=not (main or clear)),
+        *(() if result.pattern else _unseen(result, others, alone=not (main or clear))),
         *courses(result),
         *(change.levels(result.change) if result.change and parallel else ()),
     ]
+
+
+def _pattern(result: Guide) -> str:
+    lead, pattern = (
+        "No single measure shows it clearly: the difference lies in their pattern",
+        result.pattern,
+    )
+    if pattern is None:
+        return f"{lead}."
+    bare = {one.name: phrases.bare(one) for one in result.estimates}
+    of = "the change in " * (result.question.contrast == "change" and result.data.k > 1)
+    clauses = [
+        f"{of}{listing(map(bare.__getitem__, names))} {'are' if names[1:] and not of else 'is'} "
+        + word
+        for names, word in ((pattern.larger, "larger"), (pattern.smaller, "smaller"))
+        if names
+    ]
+    return (
+        f"{lead}. In {pattern.groups[0]}, against {pattern.groups[1]}, {' while '.join(clauses)}."
+    )
 
 
 def item(result: Guide, one: Headline) -> Text:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from compcov.analyses.common import figures
+from compcov.analyses.guided.variation import pattern_in_words
 from compcov.analyses.measures import comparison
 from compcov.analyses.measures import figures as measure_figures
 from compcov.analyses.repeated import agreement, change
@@ -16,7 +17,7 @@ from compcov.render.document import Block, Heading, Table, TableColumn
 from compcov.render.numbers import fixed, number
 from compcov.render.plots import Figure, Layer, Panel, Points
 from compcov.stats.linalg import covariance
-from compcov.stats.recommended import PValues
+from compcov.stats.montecarlo import FIXED_SEED
 
 _MOST_PANELS = 16  # one figure; the appendix has the other measures
 _MOST_TRAITS = 6
@@ -136,26 +137,33 @@ def _clouds(result: Guide) -> list[Figure]:
     return [Figure("How each group spreads", [panel], names, caption)]
 
 
-def variation(result: Guide) -> list[Block]:
-    if result.matrices_p_value is None:
+def _widest(result: Guide) -> list[Figure]:
+    """The individuals of each group, on the measure or the axis where their spreads differ most."""
+    if result.findings.widest is None or result.spreads is None:
         return []
-    questions = [("Do they vary in the same way?", result.matrices_p_value)]
-    if result.change and result.data.k == 1:
-        questions = [("Do the subjects vary alike on both occasions?", result.matrices_p_value)]
-    scaled = result.proportionality
-    if scaled and scaled.recommended_p_value is not None:
-        questions.append(("Do they differ only in overall spread?", scaled.recommended_p_value))
-    if result.hierarchy and result.subspaces:
-        common = next(model for model in result.hierarchy.models if model.name == "DST")
-        named: dict[str, PValues] = {"Do they share all their directions of variation?": common}
-        for test, words in zip(result.subspaces, ("direction", "plane"), strict=False):
-            named[f"Do they share the main {words}?"] = test
-        questions += [(ask, test.recommended_p_value or np.nan) for ask, test in named.items()]
-    answers = ["no" if p_value <= result.alpha else "not rejected" for _, p_value in questions]
-    columns = [
-        TableColumn("question", [question for question, _ in questions], "text"),
-        TableColumn("answer", answers, "text"),
-        TableColumn("p", [p_value for _, p_value in questions], "short p"),
-    ]
-    tests = Table("Tests of the covariance matrices", columns)
-    return [Heading("How the groups vary"), tests, *_clouds(result)]
+    spread, rng = result.spreads.clearest, np.random.default_rng(FIXED_SEED)
+    names = (result.equality.data if result.equality else result.data).names[: figures.MOST_SERIES]
+    if not spread.scores or spread.group != result.findings.widest:
+        return []
+    layers: list[Layer] = []
+    for g, scores in enumerate(spread.scores[: len(names)]):
+        shown = scores[~np.isnan(scores)][: figures.MOST_POINTS // len(names)]
+        layers.append(Points(g + 1 + rng.uniform(-0.2, 0.2, len(shown)), shown, g))
+    what = spread.variable or pattern_in_words(result, spread) or "one pattern"
+    label = (
+        f"{spread.variable}, less its group's mean" if spread.variable else "score on the pattern"
+    )
+    caption = f"Each dot is an individual, on {what}. The means are aligned, to show the spreads."
+    panel = Panel(layers, y_label=label, x_ticks=names)
+    return [Figure(f"Where {spread.group} varies most", [panel], (), caption)]
+
+
+def spread_figure(result: Guide) -> list[Figure]:
+    if result.findings.matrices != "differ":
+        return []
+    return _widest(result) or _clouds(result)
+
+
+def variation(result: Guide) -> list[Block]:
+    shown = spread_figure(result)
+    return [Heading("How the groups vary"), *shown] if shown else []

@@ -10,8 +10,6 @@ from compcov.analyses.common import tables
 from compcov.analyses.common.analysis import Analysis
 from compcov.analyses.covariance.equality import EQUALITY
 from compcov.analyses.covariance.hierarchy import HIERARCHY
-from compcov.analyses.covariance.leading_subspace import LEADING_SUBSPACE
-from compcov.analyses.covariance.proportionality import PROPORTIONALITY
 from compcov.analyses.covariance.wide import WIDE_EQUALITY
 from compcov.analyses.description.normality import NORMALITY
 from compcov.analyses.description.outliers import OUTLIERS
@@ -27,15 +25,19 @@ from compcov.guided.result import Guide
 from compcov.notes import Note, Remedy, Way, flag, keyword
 from compcov.render.document import Block, Table, Text
 from compcov.render.plots import Figure
-from compcov.stats.covariance.leading_subspace import LeadingSubspace
 from compcov.stats.result import Result
 
 _DEFAULT_ALPHA = 0.05
+_LOOKS = {
+    "pattern": "A pattern against the correlations",
+    "sum": "All the measures, summed",
+    "single": "The clearest single measure",
+}
 
 
 def parts(result: Guide) -> Iterator[tuple[Analysis[Any], Result, int | None]]:
     """Each analysis that was run, with how many of its tables are worth showing: None for all."""
-    axes_tested = result.hierarchy if result.subspaces else None
+    axes_tested = result.hierarchy if result.findings.matrices == "differ" else None
     # One question gets one answer: the mixed model's, where it gave every headline.
     modelled = {one.method for one in result.mixed.variables} if result.mixed else set()
     simpler = any(one.method not in modelled for one in result.estimates)
@@ -44,13 +46,11 @@ def parts(result: Guide) -> Iterator[tuple[Analysis[Any], Result, int | None]]:
         (COMPARISON, result.comparison if simpler else None, None),
         (CHANGE, result.change if simpler else None, None),
         (AGREEMENT, result.agreement, None),
-        (WELCH, result.welch, 1),
+        (WELCH, result.welch if _by_welch_or_mats(result) else None, 1),
         (MEAN_PAIRS, result.pairs, 1),
         (EQUALITY, result.equality, 1),
         (WIDE_EQUALITY, result.wide, None),
-        (PROPORTIONALITY, result.proportionality, 2),
         (HIERARCHY, axes_tested, 1),
-        *((LEADING_SUBSPACE, test, 1) for test in result.subspaces),
         (CANONICAL, result.canonical, 1),
         (OUTLIERS, result.outliers, None),
         (NORMALITY, result.normality, 1),
@@ -58,11 +58,13 @@ def parts(result: Guide) -> Iterator[tuple[Analysis[Any], Result, int | None]]:
     return ((analysis, part, most) for analysis, part, most in planned if part is not None)
 
 
+def _by_welch_or_mats(result: Guide) -> bool:
+    return result.joint_p_value is not None and not result.by_three_looks
+
+
 def _settings(result: Result) -> dict[str, object]:
     """The keywords that give this result again."""
     settings: dict[str, object] = {}
-    if isinstance(result, LeadingSubspace):
-        settings["q"] = result.q
     resampled = getattr(result, "resampled", None)
     if resampled:
         settings["resamples"] = resampled.asked
@@ -84,7 +86,11 @@ def _way(analysis: Analysis[Any], settings: dict[str, object]) -> Way:
 
 def _one_answer(result: Guide) -> list[Block]:
     alone = result.comparison or result.change
-    if alone is None or result.joint_p_value is None or len(alone.variables) < 2:
+    if result.looks:
+        looks = [(_LOOKS[name], p_value) for name, p_value in result.looks.p_values.items()]
+        looks.append(("The one to report, allowing for every look", result.means_p_value or np.nan))
+        return [tables.table("Where the p-value for the means comes from", [":t", "p:p"], looks)]
+    if alone is None or not _by_welch_or_mats(result):
         return []
     singles = [one.adjusted_p_value for one in alone.variables]
     rows = [
@@ -99,7 +105,7 @@ def _one_answer(result: Guide) -> list[Block]:
 
 
 def _mats(result: Guide) -> list[Block]:
-    if result.mats is None:
+    if result.mats is None or not _by_welch_or_mats(result):
         return []
     rows = [("MATS", effect.mats, effect.p_value) for effect in result.mats.effects]
     return [

@@ -10,10 +10,13 @@ from compcov.guided.heterogeneity import Heterogeneity
 from compcov.guided.occasions import change_name
 from compcov.guided.result import Guide
 from compcov.names import listing
-from compcov.render.numbers import number, p_phrase
+from compcov.render.numbers import number
 from compcov.stats import needs
 from compcov.stats.case_selection import quantitative_measures
 from compcov.stats.covariance.proportionality import Proportionality
+from compcov.stats.covariance.spreads import Spread
+
+_MOST_NAMED = 4  # measures of a pattern
 
 
 def variation(result: Guide) -> list[str]:
@@ -32,12 +35,52 @@ def variation(result: Guide) -> list[str]:
         return [*sentences, *_unseen(result)]
     scaled = result.proportionality
     if scaled and result.model == "P":
-        return [*sentences, _magnified(scaled), *_where(result, spreads_only=True)[:1]]
-    if scaled and scaled.recommended_p_value is not None:
+        return [*sentences, _magnified(scaled)]
+    return [*sentences, *(_widest(result) or _where(result)), *_model(result)]
+
+
+def pattern_in_words(result: Guide, spread: Spread) -> str:
+    """As in "high Co-Gn with low Overjet", from the measures that go most with the axis."""
+    if result.data.scale.reduction or not set(spread.correlations) <= set(_compared(result)):
+        return ""
+    strongest = max(map(abs, spread.correlations.values()))
+    named = [x for x in spread.correlations.items() if abs(x[1]) > strongest / 2][:_MOST_NAMED]
+    if len(named) == 1:
+        return f"chiefly {_bare(result, named[0][0])}"
+    high, low = ([_bare(result, name) for name, r in named if r * sign > 0] for sign in (1, -1))
+    return f"high {listing(high)}" + (f" with low {listing(low)}" if low else "")
+
+
+def _widest(result: Guide) -> list[str]:
+    if result.findings.widest is None or result.spreads is None:
+        return []
+    spread, names = result.spreads.clearest, result.findings.spreads
+    others = [name for name in result.data.names if name != spread.group]
+    than, theirs = ("the others", "theirs") if others[1:] else (others[0], f"that of {others[0]}")
+    if spread.variable and spread.variable in _compared(result) and not result.data.scale.reduction:
+        where = f"in {_bare(result, spread.variable)}"
+    else:
+        where = ", ".join(filter(None, ["along one pattern", pattern_in_words(result, spread)]))
+    picked = ", descriptive" * (len(result.spreads.by_variable) > 1)
+    interval = f"{phrases.confidence(result.alpha)} CI {spread.lower:.1f} to {spread.upper:.1f}"
+    sentences = [
+        f"{spread.group} varies more than {than} {where}: its SD there is {spread.ratio:.1f} "
+        f"times {theirs} ({interval}{picked})."
+    ]
+    if also := [_bare(result, name) for name in names if name != spread.variable]:
         sentences.append(
-            f"It is not only a matter of overall spread ({p_phrase(scaled.recommended_p_value)})."
+            f"The spread {'also ' * bool(spread.variable)}differs in {listing(also, 6)}."
         )
-    return [*sentences, *_where(result), *_directions(result)]
+    return sentences
+
+
+def _model(result: Guide) -> list[str]:
+    ladder = result.hierarchy
+    if ladder is None or result.model is None or any(c.kind == "units" for c in result.checks):
+        return []
+    return [
+        f"The model that fits best is {result.model} ({wording.model_in_words(ladder, result.model)})."
+    ]
 
 
 def _unseen(result: Guide) -> list[str]:
@@ -59,21 +102,19 @@ def _magnified(test: Proportionality) -> str:
     least, *others = np.argsort(test.constants)
     ratios = np.sqrt(test.constants / test.constants[least])
     wider = listing((f"{wording.times(ratios[g], 2)} in {names[g]}" for g in reversed(others)), 3)
-    assert test.recommended_p_value is not None
-    shown = p_phrase(test.recommended_p_value)
     return (
-        f"The data are compatible with one pattern, magnified ({shown}): "
-        f"against {names[least]}, standard deviations are about {wider}."
+        f"The best account is one pattern, magnified (model P): against {names[least]}, standard "
+        f"deviations are about {wider}."
     )
 
 
-def _where(result: Guide, *, spreads_only: bool = False) -> list[str]:
+def _where(result: Guide) -> list[str]:
     if result.data.scale.shapes:
         return []
     spreads = [_spread(result, one) for one in result.heterogeneity if len(one.variables) == 1]
     sentences = [f"The standard deviation differs most in {listing(spreads)}."] if spreads else []
     for one in result.heterogeneity:
-        if len(one.variables) == 2 and not spreads_only:
+        if len(one.variables) == 2:
             names = listing(_bare(result, name) for name in one.variables)
             if names.startswith("the change of "):
                 names = f"T{names[1:]}"
@@ -110,25 +151,3 @@ def _spread(result: Guide, one: Heterogeneity) -> str:
         for value, name in zip(one.values, one.groups, strict=True)
     ]
     return f"{words} ({', '.join(sizes)})"
-
-
-def _directions(result: Guide) -> list[str]:
-    """A direction is a combination of the measurements, along which the individuals differ."""
-    if result.hierarchy is None or any(check.kind == "units" for check in result.checks):
-        return []
-    alpha, sentences = result.alpha, []
-    common = next(model for model in result.hierarchy.models if model.name == "DST")
-    if common.recommended_p_value is not None:
-        claim = "the directions in which individuals vary are not all shared"
-        otherwise = "the same directions of variation, in other amounts"
-        sentences.append(wording.evidence(common.recommended_p_value, alpha, claim, otherwise))
-    first = result.subspaces[0] if result.subspaces else None
-    p_value = first.recommended_p_value if first else None
-    if first is None or p_value is None:
-        return sentences
-    reserve = ", though it is poorly defined" if first.ill_defined else ""
-    if p_value <= alpha:
-        sentences.append(f"The main direction of variation differs ({p_phrase(p_value)}){reserve}.")
-    elif result.model != "DST":
-        sentences.append(f"The main one may still be shared ({p_phrase(p_value)}){reserve}.")
-    return sentences

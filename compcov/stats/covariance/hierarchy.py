@@ -13,6 +13,7 @@ from compcov.messages import covariance_fitting as fitting_messages
 from compcov.methods import covariance as methods
 from compcov.notes import Note
 from compcov.stats import covariates, montecarlo, needs
+from compcov.stats.covariance.alike import vary_alike
 from compcov.stats.covariance.fitting import subsets
 from compcov.stats.covariance.fitting.axes import (
     find_axes,
@@ -40,7 +41,14 @@ from compcov.stats.montecarlo import Resampled, Seed
 from compcov.stats.recommended import PValues
 from compcov.stats.result import Result
 
-__all__ = ["UNRELATED", "Hierarchy", "hierarchy", "resample_rung"]
+__all__ = [
+    "UNRELATED",
+    "Hierarchy",
+    "fit_hierarchy",
+    "hierarchy",
+    "resample_rung",
+    "with_recommendation",
+]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -133,6 +141,10 @@ class Hierarchy(Result):
         E, P, DST, DSP(p - 2) to DSP(1), and unrelated.
     steps : tuple of NestedTest
         Each model against the next. Their chi-squares decompose that of E.
+    recommended : str or None
+        E, unless the groups vary differently; or else the other model with the lowest AIC.
+    alike_p_value : float or None
+        Of that verdict, which joins E to the tests of each measure's and each axis's variance.
     selected : Selected
         The model that each of four rules chooses.
     exact : bool
@@ -143,6 +155,8 @@ class Hierarchy(Result):
 
     models: tuple[Model, ...]
     steps: tuple[NestedTest, ...]
+    recommended: str | None = None
+    alike_p_value: float | None = None
     selected: Selected
     exact: bool
     search: str | None
@@ -161,7 +175,7 @@ def hierarchy(
     rng: Seed = None,
     alpha: float = 0.05,
 ) -> Hierarchy:
-    """Fit E, P, DST and each DSP(q), and choose among them in four ways.
+    """Fit E, P, DST and each DSP(q), and recommend one.
 
     Parameters
     ----------
@@ -181,7 +195,7 @@ def hierarchy(
     Returns
     -------
     Hierarchy
-        The `models`, the `steps` from each to the next, and the models `selected`.
+        The `models`, the `steps` from each to the next, and the one `recommended`.
 
     Notes
     -----
@@ -205,6 +219,36 @@ def hierarchy(
     >>> result.models[0].name, round(result.models[0].aic, 2)
     ('E', 146.66)
     """
+    fitted = fit_hierarchy(groups, alpha, exact=exact, best=best, resamples=resamples, rng=rng)
+    if fitted.data.standardized:  # correlations have no AIC, and no spreads
+        return replace(fitted, recommended=fitted.selected.jump_up)
+    verdict = vary_alike(fitted.data, None, None, alpha).p_value
+    return replace(
+        with_recommendation(fitted, verdict), methods=(*fitted.methods, methods.RECOMMENDED)
+    )
+
+
+def with_recommendation(fitted: Hierarchy, alike_p_value: float | None) -> Hierarchy:
+    """Criteria alone often leave equal matrices, so a test decides between E and the rest."""
+    equal, *others = fitted.models
+    if alike_p_value is None:
+        return fitted
+    name: str | None = equal.name
+    if alike_p_value <= fitted.alpha:
+        name = _lowest(others, [model.aic for model in others])
+    return replace(fitted, recommended=name, alike_p_value=alike_p_value)
+
+
+def fit_hierarchy(
+    groups: Groups,
+    alpha: float,
+    *,
+    exact: bool = False,
+    best: bool = False,
+    resamples: int = 0,
+    rng: Seed = None,
+) -> Hierarchy:
+    """The models and their tests, as yet without a recommendation."""
     groups = covariates.allowed_for(groups)
     cautions = needs.comparable_matrices(groups, axes=True)
     montecarlo.check_resamples(resamples)

@@ -135,3 +135,8 @@ def independent_columns(held: Array, block: Array) -> Array:
             basis = np.column_stack([basis, rest / length])
             kept.append(j)
     return block[:, kept]
+
+
+def weights(designs: Array) -> Array:
+    """(..., m, n) those that give each coefficient from the responses, for (..., n, m) designs."""
+    return np.asarray(np.linalg.pinv(designs, rcond=1e-10))
