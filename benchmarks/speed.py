@@ -166,9 +166,9 @@ def guide() -> Iterator[str]:
     with tempfile.TemporaryDirectory() as folder:
         report = ["-o", str(Path(folder, "report.html")), "--force"]
         for k, n, p, command, most in (
-            (3, 24, 14, ["guide"], 2.5),
+            (3, 24, 14, ["guide"], 1.5),
             (3, 24, 14, ["report", *report], 4),
-            (5, 66, 35, ["guide"], 8),
+            (5, 66, 35, ["guide"], 3),
         ):
             path = Path(folder, f"{p}.csv")
             drawn = compcov.simulate("DST", sizes=[n] * k, p=p, shift=1, rng=1)

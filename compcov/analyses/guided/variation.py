@@ -78,9 +78,8 @@ def _model(result: Guide) -> list[str]:
     ladder = result.hierarchy
     if ladder is None or result.model is None or any(c.kind == "units" for c in result.checks):
         return []
-    return [
-        f"The model that fits best is {result.model} ({wording.model_in_words(ladder, result.model)})."
-    ]
+    words = wording.model_in_words(ladder, result.model)
+    return [f"The model that fits best is {result.model} ({words})."]
 
 
 def _unseen(result: Guide) -> list[str]:

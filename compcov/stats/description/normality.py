@@ -1,6 +1,5 @@
 """Tests of multivariate normality. None builds an N x N matrix."""
 
-import warnings
 from dataclasses import dataclass, replace
 from math import exp, log, sqrt
 
@@ -12,6 +11,7 @@ from compcov.messages import description as messages
 from compcov.methods import description as methods
 from compcov.notes import Note
 from compcov.stats import covariates, needs
+from compcov.stats.description.shapiro_wilk import shapiro_wilk
 from compcov.stats.distributions import chi2_above, chi2_tail, normal_tail
 from compcov.stats.groups import Groups, centred_by_group, take
 from compcov.stats.linalg import Array, to_correlation, whitener
@@ -274,12 +274,8 @@ def _henze_zirkler(white: Array) -> NormalityTest:
 
 def _royston(centred: Array) -> NormalityTest:
     """Royston's test, which combines the Shapiro-Wilk tests of the centred variables."""
-    from scipy.stats import shapiro
-
     n, p = centred.shape
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        p_values = np.array([shapiro(column / column.std()).pvalue for column in centred.T])
+    p_values = shapiro_wilk(centred)
     r = np.clip(to_correlation(centred.T @ centred), -1, 1)[np.triu_indices(p, 1)]
     # Royston's fitted formula for how much two variables' tests share.
     power = 0.21364 + 0.015124 * log(n) ** 2 - 0.0018034 * log(n) ** 3
