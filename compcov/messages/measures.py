@@ -25,6 +25,10 @@ LABELS_WITHIN_SUBJECTS = (
 )
 NOTHING_LEFT = "the covariates leave nothing to test"
 
+# Words that complete the caution on a close call.
+TEST_OF_PAIRED_MATRICES = "The test of the first and last occasions' matrices"
+FEW_AND_SKEWED = "subjects are few for the measures and the data are skewed"
+
 NO_JOINT_TEST = Note("fit", "Too few subjects are complete to test all the measures together.")
 JOINT_TEST_POOLED = Note(
     "assumption",

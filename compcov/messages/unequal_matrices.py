@@ -104,6 +104,13 @@ def pairs_pooled(pairs: Iterable[tuple[str, str]]) -> Note:
     return Note("assumption", fact)
 
 
+PAIRS_MAY_BE_SKEWED = Note(
+    "assumption",
+    "A small group beside a much larger one can be skewed without showing it. The pair's test then "
+    "rejects up to three times too often, so a narrowly significant pair is weak evidence.",
+)
+
+
 def pairs_skewed(groups: Iterable[str]) -> Note:
     fact = f"The data are skewed in {listing(groups, 4)}, so p-values can be too small."
     remedy = Remedy("Welch's test of two groups resamples", ways.analysis("WELCH", "welch"))

@@ -216,6 +216,11 @@ def why_f_may_fail(groups: Groups) -> str | None:
     return messages.f_in_skewed_groups(skewed) if skewed else None
 
 
+def may_hide_skew(sizes: Array) -> bool:
+    """Whether the smaller of two groups is too small to show skew, yet rules their test."""
+    return bool(sizes.min() < _LARGE_GROUP and 2 * sizes.min() <= sizes.max())
+
+
 def skewed_groups(groups: Groups) -> list[str]:
     """The groups that fail Mardia's test of skewness, and are too small to be forgiven it."""
     if groups.rows is None or groups.sizes.min() > _FORGIVES_SKEW:

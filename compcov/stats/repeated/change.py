@@ -16,6 +16,7 @@ from compcov.methods.method import Method
 from compcov.notes import Note
 from compcov.stats import case_selection, covariates, montecarlo, needs, resampling
 from compcov.stats.adjustment import Adjustment, adjust_known
+from compcov.stats.covariance.null_distributions.tails import close_call
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import diagonal, whitener_at_rank
 from compcov.stats.means.unequal.welch import Welch, welch
@@ -176,6 +177,13 @@ def change(
     matrices = paired_matrices(ends, resamples, rng, alpha) if ends else None
     if matrices:
         used.append(methods.paired_matrices(resampled=matrices.resampled is not None))
+        if groups.sizes.min() < resampling.rows_for_bootstrap(len(measured)):
+            notes += close_call(
+                matrices.recommended_p_value,
+                alpha,
+                messages.TEST_OF_PAIRED_MATRICES,
+                messages.FEW_AND_SKEWED,
+            )
     return replace(
         alone,
         cautions=tuple(notes),

@@ -36,6 +36,11 @@ def cautions(groups: Groups, df: int) -> list[Note]:
     return [messages.HEAVY_TAILS]
 
 
+def is_close_call(p_value: float | None, alpha: float) -> bool:
+    """Whether a p-value is significant, but by less than a liberal test may err."""
+    return p_value is not None and alpha / _SAFETY < p_value <= alpha
+
+
 def close_call(
     p_value: float | None,
     alpha: float,
@@ -46,6 +51,4 @@ def close_call(
 
     The defaults suit a test that permutes rows among groups, and so takes their tails as alike.
     """
-    if p_value is None or not alpha / _SAFETY < p_value <= alpha:
-        return []
-    return [messages.close_call(test, where)]
+    return [messages.close_call(test, where)] if is_close_call(p_value, alpha) else []

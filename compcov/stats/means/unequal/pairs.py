@@ -13,6 +13,7 @@ from compcov.methods.multiplicity import adjustment
 from compcov.notes import Note
 from compcov.stats import needs, resampling
 from compcov.stats.adjustment import Adjustment
+from compcov.stats.covariance.null_distributions.tails import is_close_call
 from compcov.stats.distributions import f_test
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import mahalanobis
@@ -150,7 +151,7 @@ def means(groups: Groups, *, adjust: Adjustment = "holm", alpha: float = 0.05) -
     return MeanPairs(
         data=groups,
         alpha=alpha,
-        cautions=(*hypothesis.cautions, *_cautions(separate.residual, recommended)),
+        cautions=(*hypothesis.cautions, *_cautions(separate.residual, recommended, alpha)),
         methods=(*used, methods.MAHALANOBIS),
         variables=model.variables,
         pairs=tuple(
@@ -173,10 +174,17 @@ def means(groups: Groups, *, adjust: Adjustment = "holm", alpha: float = 0.05) -
     )
 
 
-def _cautions(residual: Groups, pairs: list[JointPair]) -> list[Note]:
+def _cautions(residual: Groups, pairs: list[JointPair], alpha: float) -> list[Note]:
     cautions = []
     if pooled := [pair.groups for pair in pairs if pair.method == methods.POOLED]:
         cautions.append(messages.pairs_pooled(pooled))
     if regular_groups(residual).all() and (skewed := resampling.skewed_groups(residual)):
         cautions.append(messages.pairs_skewed(skewed))
+    elif any(_narrowly_differs_on_few_rows(residual, pair, alpha) for pair in pairs):
+        cautions.append(messages.PAIRS_MAY_BE_SKEWED)
     return cautions
+
+
+def _narrowly_differs_on_few_rows(groups: Groups, pair: JointPair, alpha: float) -> bool:
+    sizes = groups.sizes[[groups.names.index(name) for name in pair.groups]]
+    return is_close_call(pair.adjusted_p_value, alpha) and resampling.may_hide_skew(sizes)
