@@ -34,9 +34,9 @@ def test_the_papers_example(orthodontic):
     assert found.findings.variables == ("upper_lip", "facial_height", "ramus", "corpus")
     for words in (
         "non_basque is 1.92 lower than basque (95% CI 1.26 to 2.58)",
-        "not only a matter of overall spread",
-        "Borderline (p = 0.045",
-        "may still be shared (p = 0.52)",
+        "non_basque varies more than basque along one pattern, chiefly ramus",
+        "The spread differs in upper_lip and ramus",
+        "The model that fits best is DSP(1)",
     ):
         assert words in text
     assert not found.resamples and str(found).count("\n") <= 24 and "eigen" not in text
@@ -63,14 +63,17 @@ def test_proportional_matrices_come_with_their_factor():
 def test_swapped_axes_are_reported_though_they_are_common():
     groups = compcov.Groups.from_matrices([np.diag([9, 3, 1]), np.diag([3, 10, 1])], [200, 200])
     found = compcov.guide(groups)
-    assert found.model == "DST" and "main direction of variation differs" in conclusions(found)
+    assert found.model == "DST" and found.findings.spreads == groups.variables[:2]
+    wider = f"{groups.names[1]} varies more than {groups.names[0]} in {groups.variables[1]}"
+    assert f"{wider}: its SD there is {np.sqrt(10 / 3):.1f} times" in conclusions(found)
 
 
 def test_heavy_tails_lead_to_resampling_that_repeats():
     groups = draw("E", "t(5)", (80, 80, 80), np.random.default_rng(0))
     found = compcov.guide(groups)
     assert found.equality.p_value < 0.05 and found.model == "E"
-    assert found.hierarchy.models[0].recommended_p_value == found.matrices_p_value
+    assert found.hierarchy.models[0].recommended_p_value == found.equality.resampled.p_value
+    assert found.hierarchy.alike_p_value == found.matrices_p_value
     assert compcov.to_dict(compcov.guide(groups)) == compcov.to_dict(found)
 
 
@@ -158,10 +161,12 @@ def test_each_step_says_how_to_run_it_alone(iris, front_end, name):
     assert f"{name} --resamples 19 --seed 1" in text
 
 
-def test_the_methods_are_those_of_the_analyses_that_ran(iris):
+def test_the_methods_are_those_that_the_verdicts_rest_on(iris):
     result = compcov.guide(iris, resamples=0)
     document = GUIDE.document(result)
-    for part in (result.comparison, result.welch, result.equality, result.outliers):
+    assert any("Bonferroni's bound for three looks" in text for text in document.methods)
+    assert result.welch.methods[0].sentence not in document.methods  # no verdict rests on it
+    for part in (result.comparison, result.equality, result.outliers):
         assert part.methods
         for method in part.methods:
             assert method.sentence in document.methods

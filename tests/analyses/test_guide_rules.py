@@ -23,13 +23,22 @@ def by_group(labels, values):
     return [values[labels == name] for name in np.unique(labels)]
 
 
-def test_the_guide_looks_at_the_clearest_measure_after_adjustment():
+def test_the_guide_draws_no_bootstrap_where_one_measure_is_plain():
     labels, values = simulated([30, 30], 6)
-    values[labels == "a", 0] += 1
+    values[labels == "a", 0] += 2
     raw = stats.ttest_ind(*by_group(labels, values), equal_var=False).pvalue
     result = compcov.guide(read(labels, values), resamples=0)
+    # Bonferroni's bound, over three looks and six measures.
+    assert result.looks is None and result.means_p_value / raw.min() == close(3 * 6)
+
+
+def test_without_a_bootstrap_the_guide_joins_mats_to_the_clearest_measure():
+    labels, values = simulated([4, 4], 6)
+    values[labels == "a", 0] += 4
+    raw = stats.ttest_ind(*by_group(labels, values), equal_var=False).pvalue
+    result = compcov.guide(read(labels, values), resamples=999, rng=1)
     # Simes's p-value is the smallest of Benjamini and Hochberg's.
-    looks = [result.joint_p_value, 6 * raw.min()]
+    looks = [result.mats.recommended_p_value, 6 * raw.min()]
     assert result.means_p_value == close(stats.false_discovery_control(looks).min())
 
 
@@ -69,4 +78,5 @@ def test_the_guide_compares_the_changes_from_the_first_occasion(occasions):
     changes = (courses[..., 1:] - courses[..., :1]).reshape(60, -1)
     result = compcov.guide(groups, resamples=0, occasions_are="visits")
     means = [part.mean(axis=0) for part in by_group(labels, changes)]
-    assert result.welch.data.means == close(means)
+    assert result.equality.data.means == close(means)
+    assert result.welch.data.means == close(np.reshape(means, (2, 2, -1))[..., -1])

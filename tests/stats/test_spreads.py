@@ -49,7 +49,10 @@ def test_a_wide_measure_is_named_with_its_ratio_of_standard_deviations():
 
 
 def with_a_wide_axis():
-    parts = [x + 3 * np.random.default_rng(g).standard_normal((len(x), 1)) for g, x in enumerate(simulated())]
+    parts = [
+        x + 3 * np.random.default_rng(g).standard_normal((len(x), 1))
+        for g, x in enumerate(simulated())
+    ]
     parts[2] += np.outer(np.random.default_rng(9).normal(0, 2, 35), [1, -1, 0, 0])
     return parts
 
@@ -71,7 +74,7 @@ def test_units_and_the_order_of_the_groups_change_nothing():
     others = [x * [0.01, 1, 25.4, 1000] + 50 for x in reversed(parts)]
     one, other = (spreads(read(x), 0.05, axes=True) for x in (parts, others))
     assert np.log(other.p_value) == close(np.log(one.p_value))
-    assert other.by_variable == close(one.by_variable)
+    assert other.by_variable == pytest.approx(one.by_variable)
     assert (other.clearest.group, other.clearest.ratio) == ("a", close(one.clearest.ratio))
 
 

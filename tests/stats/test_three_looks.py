@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 import compcov
+from compcov.stats.means.unequal.mats import mats
 from compcov.stats.means.unequal.three_looks import Responses, _Looks, three_looks
 from tests.support import close
 
@@ -50,7 +51,7 @@ def test_with_two_groups_the_single_look_is_welchs_t_squared_and_the_sum_is_mats
     looks = statistics(codes, values)
     assert looks["single"] == close((t**2).max())
     assert looks["sum"] == close((t**2).sum())
-    assert looks["sum"] == close(compcov.mats(read(codes, values), resamples=0).effects[0].statistic)
+    assert looks["sum"] == close(mats(read(codes, values), resamples=0).effects[0].mats)
 
 
 @pytest.mark.parametrize("sizes", [(14, 23), (12, 20, 15)], ids=str)
@@ -73,7 +74,9 @@ def test_covariates_are_allowed_for_with_hc2_errors(with_baselines):
     covariates = rng.normal(10, 2, (47, 2)) + codes[:, None]
     baselines = values + rng.standard_normal(values.shape) if with_baselines else None
     values = values + covariates[:, :1]
-    held = [covariates if baselines is None else np.c_[covariates, baselines[:, j]] for j in range(4)]
+    held = [
+        covariates if baselines is None else np.c_[covariates, baselines[:, j]] for j in range(4)
+    ]
     each = [hc2_wald(codes, y, x) for y, x in zip(values.T, held, strict=True)]
     looks = statistics(codes, values, covariates, baselines=baselines)
     assert [looks["sum"], looks["single"]] == close([sum(each), max(each)])
@@ -88,7 +91,7 @@ def test_one_group_is_compared_with_zero():
 def test_units_and_the_order_of_the_groups_change_nothing():
     codes, values = simulated([12, 20, 15])
     others = (codes + 1) % 3, values * [1e-4, -1, 25.4, 1e5] + [0, 100, -7, 1e6]
-    assert statistics(*others) == close(statistics(codes, values))
+    assert statistics(*others) == pytest.approx(statistics(codes, values))
     one, other = (three_looks(responses(*x), 199, 1, 0.05) for x in [(codes, values), others])
     assert (one.p_values, one.resampled.p_value) == (other.p_values, other.resampled.p_value)
 
@@ -98,7 +101,7 @@ def test_landmarks_get_one_look_which_no_rotation_changes():
     turned = values @ stats.ortho_group.rvs(4, random_state=1)
     looks = statistics(codes, values, isotropic=True)
     assert list(looks) == ["sum"]
-    assert statistics(codes, turned, isotropic=True) == close(looks)
+    assert statistics(codes, turned, isotropic=True) == pytest.approx(looks)
 
 
 def test_more_measures_than_rows_leave_two_looks():

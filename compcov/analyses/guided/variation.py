@@ -41,7 +41,7 @@ def variation(result: Guide) -> list[str]:
 
 def pattern_in_words(result: Guide, spread: Spread) -> str:
     """As in "high Co-Gn with low Overjet", from the measures that go most with the axis."""
-    if result.data.scale.reduction or not set(spread.correlations) <= set(_compared(result)):
+    if not spread.correlations or not _are_measures(result, set(spread.correlations)):
         return ""
     strongest = max(map(abs, spread.correlations.values()))
     named = [x for x in spread.correlations.items() if abs(x[1]) > strongest / 2][:_MOST_NAMED]
@@ -51,13 +51,21 @@ def pattern_in_words(result: Guide, spread: Spread) -> str:
     return f"high {listing(high)}" + (f" with low {listing(low)}" if low else "")
 
 
+def _are_measures(result: Guide, names: set[str]) -> bool:
+    """Not components or shape coordinates. Matrices without means have no comparison to tell by."""
+    scale = result.data.scale
+    if result.data.means is None and not scale.shapes:
+        return not scale.reduction
+    return not scale.reduction and names <= set(_compared(result))
+
+
 def _widest(result: Guide) -> list[str]:
     if result.findings.widest is None or result.spreads is None:
         return []
     spread, names = result.spreads.clearest, result.findings.spreads
     others = [name for name in result.data.names if name != spread.group]
     than, theirs = ("the others", "theirs") if others[1:] else (others[0], f"that of {others[0]}")
-    if spread.variable and spread.variable in _compared(result) and not result.data.scale.reduction:
+    if spread.variable and _are_measures(result, {spread.variable}):
         where = f"in {_bare(result, spread.variable)}"
     else:
         where = ", ".join(filter(None, ["along one pattern", pattern_in_words(result, spread)]))
