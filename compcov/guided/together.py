@@ -13,6 +13,7 @@ from compcov.guided.question import Question
 from compcov.stats import case_selection, resampling
 from compcov.stats.groups import Groups
 from compcov.stats.means.unequal.three_looks import Responses, ThreeLooks, three_looks
+from compcov.stats.observations import Observations
 from compcov.stats.small_groups import need_a_floor
 
 _LOOKS = 3
@@ -45,6 +46,8 @@ def responses_of(groups: Groups, question: Question, names: Sequence[str]) -> Re
     rows, long = compared.rows, groups.observations
     if rows is None or long is None:
         return None
+    if question.contrast == "once" and _covariates_vary_within_subjects(long):
+        return None
     values = rows.values[:, [compared.variables.index(name) for name in names]]
     covariates, baselines = (
         rows.values[:, ~np.isin(compared.variables, compared.measurements)],
@@ -70,6 +73,16 @@ def responses_of(groups: Groups, question: Question, names: Sequence[str]) -> Re
         responses = _within_pairs(responses, rows.subjects)
     sizes = responses.sizes
     return None if sizes.min() < _FEWEST or need_a_floor(sizes).any() else responses
+
+
+def _covariates_vary_within_subjects(long: Observations) -> bool:
+    """As the kind of tooth does. A subject's mean loses what tells its effect from the group's."""
+    return any(
+        not np.allclose(column, own[long.individual], equal_nan=True)
+        for column, own in zip(
+            long.covariate_values.values(), long.individual_covariates.T, strict=True
+        )
+    )
 
 
 def _within_pairs(responses: Responses, subjects: np.ndarray) -> Responses:

@@ -101,7 +101,9 @@ def test_the_spread_of_a_change_is_not_called_that_of_a_visit():
     rows = steady.rows
     rows.values[rows.codes == 1, 2] += np.linspace(-15, 15, 14)
     groups = with_rows(steady, rows)
-    assert "differs most in the change of x by T2" in said(compcov.guide(groups, resamples=99))
+    assert "b varies more than a in the change of x by T2" in said(
+        compcov.guide(groups, resamples=99)
+    )
 
 
 def test_missed_visits_are_not_said_to_cost_the_means_nothing():

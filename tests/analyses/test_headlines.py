@@ -298,4 +298,5 @@ def test_a_suspect_value_is_kept_and_its_weight_is_told(shift, depends):
     assert_is_welchs_test(result, values)
     assert result.p_value_without_suspects == close(without)
     assert (result.means_p_value > 0.05) == depends
-    assert ("the verdict turns" in said(result)) == depends
+    assert ("the verdict on the means stays" in said(result)) != depends
+    assert "the verdict turns" in said(result) or not depends

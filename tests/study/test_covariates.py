@@ -82,6 +82,7 @@ def test_results_do_not_change_with_a_covariates_effect(patients, program):
     for analysis in FOR_PLAIN_ROWS:
         flags = ["--group=group", "--vars=SNA,SNB,length", "--covariates=age,sex"]
         flags += ["--resamples=0"] if analysis.takes("resamples") else []
+        flags += ["--seed=1"] if analysis.code == "GUIDE" else []  # or it comes from the means
         texts = [
             program(*analysis.command.split(), x, *flags) for x in ("patients.csv", "shifted.csv")
         ]
