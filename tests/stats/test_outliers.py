@@ -156,7 +156,7 @@ def test_resampled_tests_are_rerun_with_their_seed(slipped):
 
 def test_the_guide_reruns_the_tests_that_gave_its_verdicts(slipped):
     def verdicts(guide):
-        return [guide.equality.recommended_p_value, guide.means_p_value]
+        return [guide.matrices_p_value, guide.means_p_value]
 
     found = compcov.guide(slipped, resamples=99, rng=4)
     without = compcov.guide(without_rows(slipped, [3]), resamples=99, rng=4)
