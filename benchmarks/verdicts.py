@@ -17,6 +17,7 @@ from benchmarks.populations import noise
 from compcov.stats import covariates
 from compcov.stats.covariance.alike import vary_alike
 from compcov.stats.linalg import Array
+from compcov.stats.means.criteria import hotelling_lawley
 from compcov.stats.means.unequal.mats import mats
 from compcov.stats.means.unequal.three_looks import Responses, three_looks
 from compcov.stats.means.unequal.welch import welch
@@ -82,10 +83,19 @@ def by_group(drawn: Responses) -> list[Array]:
     return [drawn.values[drawn.codes == g] for g in range(drawn.k)]
 
 
+def hotelling(drawn: Responses) -> float:
+    """The Hotelling-Lawley trace, which assumes equal matrices."""
+    (n, p), k = drawn.values.shape, drawn.k
+    within = sum((len(x) - 1) * np.cov(x.T) for x in by_group(drawn))
+    roots = np.linalg.eigvals(np.linalg.solve(within, (n - 1) * np.cov(drawn.values.T))).real - 1
+    return hotelling_lawley(roots, p, k - 1, n - k).p_value
+
+
 def of_means(drawn: Responses, seed: int, rivals: bool) -> PValues:
     p_values: PValues = {"Verdict": three_looks(drawn, RESAMPLES, seed, ALPHA).resampled.p_value}
     if rivals:
         groups, each = groups_of(drawn), stats.f_oneway(*by_group(drawn), equal_var=False).pvalue
+        p_values["Hotelling"] = hotelling(drawn)
         p_values["WELCH"] = welch(groups).recommended_p_value
         p_values["MATS"] = mats(groups, resamples=RESAMPLES, rng=seed).recommended_p_value
         p_values["Holm"] = each.min() * len(each)
@@ -142,7 +152,9 @@ VARIATION_NULL = [
 ]
 VARIATION_DEPARTURES = {
     "All SDs × 1.5": Study((22, 30), 6, departure=lambda x: 1.5 * x),
-    "One SD × 2.2": Study((26, 30, 34), 8, "t(5)", departure=lambda x: x * (1 + 1.2 * np.eye(8)[3])),
+    "One SD × 2.2": Study(
+        (26, 30, 34), 8, "t(5)", departure=lambda x: x * (1 + 1.2 * np.eye(8)[3])
+    ),
     "SD of the sum × 1.9": Study((28, 36), 7, departure=wider_along_the_sum),
     "One measure reversed": Study((18, 24), 5, departure=lambda x: x * [-1, 1, 1, 1, 1]),
 }

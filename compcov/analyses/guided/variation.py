@@ -75,6 +75,8 @@ def _widest(result: Guide) -> list[str]:
         f"{spread.group} varies more than {than} {where}: its SD there is {spread.ratio:.1f} "
         f"times {theirs} ({interval}{picked})."
     ]
+    if np.isinf(spread.ratio):
+        sentences = [f"Only {spread.group} varies {where}."]
     if also := [_bare(result, name) for name in names if name != spread.variable]:
         sentences.append(
             f"The spread {'also ' * bool(spread.variable)}differs in {listing(also, 6)}."

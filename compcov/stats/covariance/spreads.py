@@ -33,7 +33,8 @@ class Spread:
         If it is an axis, its correlation with each measure, the strongest first.
     ratio, lower, upper : float
         The group's SD over that of the others pooled, and a confidence interval. They describe it,
-        and do not allow for its having been picked as the largest.
+        and do not allow for its having been picked as the largest. Where the others are constant,
+        the ratio is infinite and `lower` is NaN.
     scores : tuple of ndarray
         By group, the individuals on it, about their group's mean. JSON leaves them out.
     """
@@ -82,15 +83,17 @@ def spreads(groups: Groups, alpha: float, *, axes: bool) -> Spreads | None:
         variances = np.hstack([diagonal(groups.covariances), along])
         weights = np.broadcast_to(groups.df[:, None] / (_NORMAL_KURTOSIS - 1), variances.shape)
         df, by_deviations = weights * (_NORMAL_KURTOSIS - 1), np.zeros(len(variances.T))
+        floored = variances
     else:
         parts = [np.hstack([x, x @ directions]) if directions.size else x for x in parts]
         df, variances, weights = _moments(parts)
         by_deviations = _brown_forsythe(parts)
-    testable = ((variances > 0) & (df >= _FEWEST - 1)).all(axis=0) & ~np.isnan(by_deviations)
+        floored = _above_zero(variances, parts)
+    testable = ((floored > 0) & (df >= _FEWEST - 1)).all(axis=0) & ~np.isnan(by_deviations)
     if not testable.any():
         return None
     p_values = np.ones(len(testable))
-    by_logarithms = _log_variances(variances[:, testable], weights[:, testable])
+    by_logarithms = _log_variances(floored[:, testable], weights[:, testable])
     p_values[testable] = np.maximum(by_logarithms, by_deviations[testable])
     j, tested = int(np.where(testable, p_values, 2).argmin()), testable[: len(names)].sum()
     correlations = {}
@@ -148,6 +151,15 @@ def _moments(parts: list[Array]) -> tuple[Array, Array, Array]:
     return df, second / df * units**2, df / (kurtosis - 1)
 
 
+def _above_zero(variances: Array, parts: list[Array]) -> Array:
+    """A constant group takes the variance that rounding to the others' finest step could hide."""
+    if variances.all():
+        return variances
+    steps = np.vstack([np.diff(np.sort(x, axis=0), axis=0) for x in parts])
+    finest = np.where(steps > 0, steps, np.inf).min(axis=0, initial=np.inf)
+    return np.where(variances > 0, variances, np.minimum(finest**2 / 12, variances.max(axis=0)))
+
+
 def _log_variances(variances: Array, weights: Array) -> Array:
     logs = np.log(variances) + 1 / (2 * weights)
     statistics = (weights * (logs - np.average(logs, axis=0, weights=weights)) ** 2).sum(axis=0)
@@ -177,6 +189,8 @@ def _widest(variances: Array, df: Array, weights: Array, alpha: float) -> tuple[
     """That group, and the ratio of its SD to the others' with its limits."""
     g = int(variances.argmax())
     others = np.arange(len(df)) != g
+    if not variances[others].any():
+        return g, [np.inf, np.nan, np.inf]
     ratio = variances[g] / np.average(variances[others], weights=df[others])
     margin = t_above(alpha / 2, df.sum(keepdims=True))[0] * np.sqrt(
         1 / weights[g] + 1 / weights[others].sum()
