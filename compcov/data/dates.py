@@ -9,11 +9,11 @@ import numpy as np
 from compcov import ways
 from compcov.data import cells
 from compcov.data.dataset import Column, Dataset
+from compcov.data.readers.options import ORDERS
 from compcov.errors import AmbiguousError, CompcovError
 from compcov.notes import Remedy
 from compcov.stats.linalg import Array
 
-ORDERS = ("day-first", "month-first")
 DAYS_IN = {"days": 1.0, "weeks": 7.0, "months": 365.25 / 12, "years": 365.25}
 
 _EXCEL_ORIGIN = date(1899, 12, 30).toordinal()

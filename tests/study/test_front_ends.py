@@ -115,14 +115,14 @@ def test_a_remedy_is_worded_for_the_front_end(visits, program, menus):
 
 def test_enter_accepts_the_proposed_roles_at_a_terminal(visits, menus):
     for file in ("visits.csv", "wide.csv"):
-        session = menus("", "n", "", files=[file], terminal=True)
+        session = menus(*[""] * 7, files=[file], terminal=True)
         groups = session.study.groups
         assert groups.sizes.tolist() == [14, 16, 15]
         assert (set(groups.covariates), groups.occasions.names) == ({"age", "sex"}, ("T0", "T1"))
         assert groups.occasions.measures == ("SNA", "SNB", "length")
-    session = menus("COVARIATES none", "", "n", "", files=["visits.csv"], terminal=True)
+    session = menus(*[""] * 6, "COVARIATES none", files=["visits.csv"], terminal=True)
     assert (session.study.roles.covariates, session.study.roles.subject) == ((), "ID")
-    session = menus("", "n", "sex", files=["patients.csv"], terminal=True)
+    session = menus("", "sex", "", "", "", files=["patients.csv"], terminal=True)
     assert session.study.roles.covariates == ("age",)
 
 

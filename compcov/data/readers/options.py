@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from numbers import Integral
 
 from compcov.data.annotated import BELOW_LIMIT
-from compcov.data.dates import ORDERS
 from compcov.errors import CompcovError
 
+ORDERS = ("day-first", "month-first")
 SPACES = " "
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": SPACES}
 DECIMALS = {"point": ".", "comma": ","}
