@@ -71,6 +71,11 @@ def responses_of(groups: Groups, question: Question, names: Sequence[str]) -> Re
         if compared.k > 2 or baselines is not None:
             return None
         responses = _within_pairs(responses, rows.subjects)
+    membership = np.eye(responses.k)[responses.codes]
+    if responses.k > 1 and _rank(membership, responses.covariates) < responses.k - 1 + _rank(
+        membership.sum(axis=1), responses.covariates
+    ):
+        return None  # a covariate tells the groups apart
     sizes = responses.sizes
     return None if sizes.min() < _FEWEST or need_a_floor(sizes).any() else responses
 
@@ -83,6 +88,11 @@ def _covariates_vary_within_subjects(long: Observations) -> bool:
             long.covariate_values.values(), long.individual_covariates.T, strict=True
         )
     )
+
+
+def _rank(*columns: np.ndarray) -> int:
+    table = np.column_stack(columns)
+    return int(np.linalg.matrix_rank(table / np.maximum(np.abs(table).max(axis=0), 1e-300)))
 
 
 def _within_pairs(responses: Responses, subjects: np.ndarray) -> Responses:

@@ -61,9 +61,9 @@ class Responses:
 
     @property
     def sees_patterns(self) -> bool:
-        """Resamples stay within the span of the residuals, so each group must span the measures."""
-        p = len(self.values.T)
-        few = 1 < p < self.sizes.min() - len(self.covariates.T) / self.k
+        """Resamples stay within the span of the residuals, which must be well over the measures."""
+        p, df = len(self.values.T), self.sizes.sum(axis=0).min() - self.k - len(self.covariates.T)
+        few = 1 < p <= df / 2
         return bool(few and not self.isotropic and p * (self.k - 1) <= _MOST_CONTRASTS)
 
     @property
@@ -81,8 +81,8 @@ class ThreeLooks:
     Attributes
     ----------
     p_values : dict of str to float
-        Of each look alone: "pattern", "sum" and "single". The first needs more rows in each group
-        than measures, and landmarks have only the second.
+        Of each look alone: "pattern", "sum" and "single". The first needs twice as many rows
+        as measures, and landmarks have only the second.
     resampled : Resampled
         The p-value of them together.
     """
