@@ -137,7 +137,7 @@ MEANS_DEPARTURES = {
         (22, 30), 6, departure=lambda x: x + 0.25 * (-1) ** np.arange(6)
     ),
     "The same by 0.2 SD, rho 0.9": Study(
-        (14, 34), 16, rho=0.9, departure=lambda x: x + 0.2 * (-1) ** np.arange(12)
+        (14, 34), 16, rho=0.9, departure=lambda x: x + 0.2 * (-1) ** np.arange(16)
     ),
 }
 VARIATION_NULL = [

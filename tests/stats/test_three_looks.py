@@ -105,7 +105,7 @@ def test_landmarks_get_one_look_which_no_rotation_changes():
 
 
 def test_more_measures_than_rows_leave_two_looks():
-    assert set(statistics(*simulated([8, 30], p=12))) == {"sum", "single"}
+    assert set(statistics(*simulated([8, 10], p=12))) == {"sum", "single"}
 
 
 def test_the_p_value_of_the_looks_lies_between_the_smallest_and_bonferronis():
