@@ -33,6 +33,8 @@ class Trait:
         (k, labels) how many individuals have each.
     uneven : bool
         Whether it seems to differ between the groups.
+    p_value : float
+        Of the analysis of variance, or of Pearson's chi-square, that says so.
     """
 
     name: str
@@ -41,6 +43,7 @@ class Trait:
     labels: tuple[str, ...] = ()
     counts: Array | None = None
     uneven: bool = False
+    p_value: float = np.nan
 
 
 def columns(groups: Groups) -> dict[str, Array]:
@@ -60,9 +63,8 @@ def trait(groups: Groups, name: str, column: Array) -> Trait:
     described, known = _summary(groups, name, column), _known(column)
     if not known.any():
         return described
-    return replace(
-        described, uneven=_balance(column[known], groups.rows.codes[known], described) <= _UNEVEN
-    )
+    p_value = _balance(column[known], groups.rows.codes[known], described)
+    return replace(described, uneven=p_value <= _UNEVEN, p_value=p_value)
 
 
 def imbalance(groups: Groups, described: Trait) -> str:

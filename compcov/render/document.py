@@ -101,8 +101,8 @@ class Document:
     """`methods` and `references` are for a report's methods paragraph.
 
     Blocks that are not `on_screen` are details, shown on request. A report takes `conclusions`
-    where there are any, and otherwise the verdicts. If there is a `main` part, the blocks follow
-    it as an appendix.
+    where there are any, and otherwise the verdicts. A `paper` is the main part of a report,
+    whose tables and figures are `main`; the blocks follow it as an appendix.
     """
 
     title: str
@@ -111,6 +111,7 @@ class Document:
     references: Sequence[str] = ()
     conclusions: Sequence[Block] = ()
     main: Sequence[Block] = ()
+    paper: Sequence[Block] = ()
 
     def worded(self, front_end: FrontEnd) -> "Document":
         """A copy with the remedies of its notes in the words of one front end."""

@@ -1,4 +1,4 @@
-"""A report: conclusions, the study, the findings, methods; and for the guide, an appendix."""
+"""A report: the guide's paper with an appendix; or else conclusions, the study and methods."""
 
 import platform
 import re
@@ -15,6 +15,7 @@ from compcov.names import count, listing
 from compcov.notes import Note
 from compcov.render.document import APPENDIX, Block, Document, Heading, Table, Text
 from compcov.render.numbers import with_short_p
+from compcov.render.plots import Figure
 from compcov.stats.groups import Groups
 from compcov.version import __version__
 
@@ -41,32 +42,52 @@ def report(source: str, parts: Sequence[Part]) -> Document:
     data = {_key(groups): groups for _, groups in reversed(parts)}
     every = [data[key] for key in dict.fromkeys(_key(groups) for _, groups in parts)]
     names = _names(every)
-    guided = next((document for document, _ in parts if document.main), None)
+    guided = next((document for document, _ in parts if document.paper), None)
     conclusions: list[Block] = []
     details: list[Block] = []
     for document, groups in parts:
         title = _title(document) + names[_key(groups)]
         findings = list(document.conclusions or document.verdicts)
-        if findings and document is not guided and len(parts) > 1:
+        if document is guided:
+            own = _details(document, own_main=False)
+            details += [block for block in own if not isinstance(block, Figure)]
+            continue
+        if findings and len(parts) > 1:
             conclusions.append(Text(title, "subheading"))
         conclusions += findings
-        if document is not guided:
-            details.append(Text(title, "subheading") if guided else Heading(title))
-        details += _details(document, own_main=document is not guided)
+        details.append(Text(title, "subheading") if guided else Heading(title))
+        details += _details(document, own_main=True)
     cited = {references.ROMAIN, *(work for document, _ in parts for work in document.references)}
-    blocks = [
-        Heading(CONCLUSIONS),
-        *([] if guided else _independence_warnings(every)),
-        *(conclusions or [Text("These analyses describe the data, and test nothing.")]),
-        Heading("The study"),
-        *_account(source, every, conclusions),
-        *(guided.main if guided else details),
-        Heading("Methods"),
-        Text(_methods(parts)),
-        Heading("References"),
-        *(Text(reference, "note") for reference in sorted(cited)),
-        *([Heading(APPENDIX), *details] if guided and details else []),
-    ]
+    works = [Heading("References"), *(Text(reference, "note") for reference in sorted(cited))]
+    blocks: list[Block]
+    if guided:
+        told = {block.text for block in guided.paper if isinstance(block, Text)}
+        account = _account(every, list(guided.conclusions))
+        blocks = [
+            *[Text("These data are simulated.")] * samples.is_simulated(source),
+            *guided.paper,
+            *([Heading("Other analyses"), *conclusions] if conclusions else []),
+            *works,
+            Heading(APPENDIX),
+            Text("How the data were read", "subheading"),
+            *(block for block in account if getattr(block, "text", "") not in told),
+            Text("Methods of the appendix", "subheading"),
+            Text(_methods(parts)),
+            *details,
+        ]
+    else:
+        blocks = [
+            Heading(CONCLUSIONS),
+            *_independence_warnings(every),
+            *(conclusions or [Text("These analyses describe the data, and test nothing.")]),
+            Heading("The study"),
+            *[Text("These data are simulated.")] * samples.is_simulated(source),
+            *_account(every, conclusions),
+            *details,
+            Heading("Methods"),
+            Text(_methods(parts)),
+            *works,
+        ]
     repeated = all(groups.k == 1 and groups.occasions for groups in every)
     subject = "How the occasions differ" if repeated else "How the groups differ"
     return Document(f"{subject}: {source}", [_as_printed(block) for block in blocks])
@@ -154,8 +175,8 @@ def _independence_warnings(every: Sequence[Groups]) -> list[Block]:
     return [Text(note, "caution") for note in dict.fromkeys(warnings)]
 
 
-def _account(source: str, every: Sequence[Groups], said: list[Block]) -> list[Block]:
-    blocks: list[Block] = [Text("These data are simulated.")] * samples.is_simulated(source)
+def _account(every: Sequence[Groups], said: list[Block]) -> list[Block]:
+    blocks: list[Block] = []
     told = {getattr(block.text, "column", None) for block in said if isinstance(block, Text)}
     for groups in every:
         blocks.append(Text(data_line(groups)))
@@ -196,7 +217,7 @@ def _methods(parts: Sequence[Part]) -> str:
         if groups.dropped_rows and not groups.no_matrices:
             sentences.append("Individuals with a missing value were left out.")
         if any(note.kind == "preparation" for note in groups.warnings):
-            sentences.append("Corrections and other preparation are listed under 'The study'.")
+            sentences.append("Corrections and other preparation are listed above.")
     import scipy  # here, since a command that writes no report starts sooner without it
 
     sentences.append(

@@ -6,13 +6,15 @@ from compcov import ways
 from compcov.analyses.common import options
 from compcov.analyses.common.analysis import Analysis, Needs, Resampling, RowUse, Section
 from compcov.analyses.common.report import CONCLUSIONS
-from compcov.analyses.guided import main_part, methods
+from compcov.analyses.guided import methods
 from compcov.analyses.guided.conclusions import conclusions
 from compcov.analyses.guided.steps import steps
+from compcov.analyses.paper.outline import paper
 from compcov.guided.plan import guide
 from compcov.guided.result import Guide
 from compcov.notes import Note, Remedy
-from compcov.render.document import Block, Document, Heading, Text
+from compcov.render.document import Block, Document, Heading, Table, Text
+from compcov.render.plots import Figure
 from compcov.vocabulary.occasions import likely_kind
 
 _ON_REQUEST = Note("fit", "", Remedy("The tables behind this can be shown", ways.DETAILS))
@@ -22,12 +24,9 @@ _ON_REQUEST = Note("fit", "", Remedy("The tables behind this can be shown", ways
 class _Guided(Analysis[Guide]):
     def document(self, result: Guide) -> Document:
         concluded = conclusions(result)
-        main: list[Block] = [
-            main_part.study_table(result),
-            *main_part.measurements(result),
-            *main_part.variation(result),
-        ]
-        main = [replace(block, on_screen=False) for block in main]
+        printed = paper(result, concluded)
+        shown = (block for block in printed if isinstance(block, Table | Figure))
+        main: list[Block] = [replace(block, on_screen=False) for block in shown]
         return Document(
             f"{self.code}: {self.title}",
             [
@@ -40,6 +39,7 @@ class _Guided(Analysis[Guide]):
             methods.cited(result),
             conclusions=concluded,
             main=main,
+            paper=printed,
         )
 
 

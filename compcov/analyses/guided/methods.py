@@ -2,14 +2,19 @@
 
 import numpy as np
 
+from compcov.analyses.guided.steps import parts
+from compcov.analyses.paper.prose import shown_methods
 from compcov.guided.result import Guide
+from compcov.methods.method import Method
 from compcov.names import count, listing
 
 
 def methods(result: Guide) -> list[str]:
-    sentences = [_checks(result), *(method.sentence for method in result.methods)]
+    """Those of the appendix. The main part states its own."""
+    stated = {method.name for method in shown_methods(result)}
+    others = [method for method in _in_the_report(result) if method.name not in stated]
+    sentences = [_checks(result), *(method.sentence for method in others)]
     sentences += [*_rank(result), _gaps(result), *(note.fact for note in result.cautions)]
-    sentences.append(f"The significance level was {result.alpha:g}.")
     if result.resamples:
         sentences.append(
             f"Resampled p-values came from {result.resamples:,} resamples with seed {result.seed}: "
@@ -20,7 +25,13 @@ def methods(result: Guide) -> list[str]:
 
 def cited(result: Guide) -> list[str]:
     """The works that the methods name."""
-    return [work for method in result.methods for work in method.references]
+    every = (*shown_methods(result), *_in_the_report(result))
+    return [work for method in every for work in method.references]
+
+
+def _in_the_report(result: Guide) -> list[Method]:
+    shown = {method for _, part, _ in parts(result) for method in part.methods}
+    return [method for method in result.methods if method in shown]
 
 
 def _checks(result: Guide) -> str:

@@ -19,7 +19,7 @@ from compcov.analyses.means.welch import WELCH
 from compcov.analyses.measures.comparison import COMPARISON
 from compcov.analyses.mixed.analysis import MIXED
 from compcov.analyses.repeated.agreement import AGREEMENT
-from compcov.analyses.repeated.change import CHANGE, groups_table
+from compcov.analyses.repeated.change import CHANGE
 from compcov.analyses.repeated.words import words_for
 from compcov.guided.result import Guide
 from compcov.notes import Note, Remedy, Way, flag, keyword
@@ -132,8 +132,6 @@ def steps(result: Guide, shown: list[Block]) -> list[Block]:
         block.text if isinstance(block, Text) else getattr(block, "title", "") for block in shown
     }
     blocks: list[Block] = []
-    if result.change:  # the main part has this table, under its own title if these are sides
-        seen.add(groups_table(result.change).title)
     for analysis, part, most in parts(result):
         kept: list[Block] = []
         diagnostic = analysis in (OUTLIERS, NORMALITY)

@@ -19,7 +19,8 @@ from compcov.stats.covariance.spreads import Spread
 _MOST_NAMED = 4  # measures of a pattern
 
 
-def variation(result: Guide) -> list[str]:
+def variation(result: Guide, *, codes: bool = True) -> list[str]:
+    """A report's reader does not know the models' `codes`."""
     if result.change and result.data.k == 1:
         return [text.text for text in variation_verdict(result.change)]
     if result.matrices_p_value is None:
@@ -35,8 +36,8 @@ def variation(result: Guide) -> list[str]:
         return [*sentences, *_unseen(result)]
     scaled = result.proportionality
     if scaled and result.model == "P":
-        return [*sentences, _magnified(scaled)]
-    return [*sentences, *(_widest(result) or _where(result)), *_model(result)]
+        return [*sentences, _magnified(scaled, codes)]
+    return [*sentences, *(_widest(result) or _where(result)), *_model(result, codes)]
 
 
 def pattern_in_words(result: Guide, spread: Spread) -> str:
@@ -84,11 +85,13 @@ def _widest(result: Guide) -> list[str]:
     return sentences
 
 
-def _model(result: Guide) -> list[str]:
+def _model(result: Guide, codes: bool) -> list[str]:
     ladder = result.hierarchy
     if ladder is None or result.model is None or any(c.kind == "units" for c in result.checks):
         return []
     words = wording.model_in_words(ladder, result.model)
+    if not codes:
+        return [f"The model that fits best is that of {words}."]
     return [f"The model that fits best is {result.model} ({words})."]
 
 
@@ -106,14 +109,14 @@ def _unseen(result: Guide) -> list[str]:
     ]
 
 
-def _magnified(test: Proportionality) -> str:
+def _magnified(test: Proportionality, codes: bool) -> str:
     names = test.data.names
     least, *others = np.argsort(test.constants)
     ratios = np.sqrt(test.constants / test.constants[least])
     wider = listing((f"{wording.times(ratios[g], 2)} in {names[g]}" for g in reversed(others)), 3)
     return (
-        f"The best account is one pattern, magnified (model P): against {names[least]}, standard "
-        f"deviations are about {wider}."
+        f"The best account is one pattern, magnified{' (model P)' * codes}: against "
+        f"{names[least]}, standard deviations are about {wider}."
     )
 
 

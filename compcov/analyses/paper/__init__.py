@@ -1,0 +1,1 @@
+"""The main part of the guide's report, as a journal asks for it."""

@@ -1,0 +1,67 @@
+"""The sections of the main part, in their order. Those that do not apply are left out."""
+
+from collections.abc import Sequence
+
+from compcov.analyses.guided import answers, main_part
+from compcov.analyses.guided.variation import variation
+from compcov.analyses.paper import prose
+from compcov.analyses.paper.figures import figures
+from compcov.analyses.paper.main_table import main_tables
+from compcov.analyses.paper.participants import at_the_start, who_was_analysed
+from compcov.analyses.repeated import agreement
+from compcov.guided.result import Guide
+from compcov.notes import Note
+from compcov.render.document import Block, Heading, Text
+
+_MOST_ITEMS = 5  # outcomes in the answer
+
+
+def paper(result: Guide, concluded: Sequence[Text]) -> list[Block]:
+    """`concluded` is what the screen shows."""
+    of_raters = result.question.contrast == "agreement"
+    plain = bool(result.estimates) and not result.data.scale.shapes
+    outcomes = [*main_tables(result), *figures(result)] if plain else main_part.measurements(result)
+    varying = [] if of_raters else variation(result, codes=False)
+    error: list[Block] = []
+    if result.agreement and not of_raters:
+        error = [
+            Text(agreement.sentence(result.agreement)),
+            agreement.error_table(result.agreement),
+        ]
+        error = error if result.agreement.variables else []
+    results = prose.results(result)
+    if of_raters and result.agreement:
+        results = agreement.sentence(result.agreement) or results
+    sections: dict[str, Sequence[Block]] = {
+        "The answer": _answer(result, concluded),
+        "Who was analysed": [
+            *who_was_analysed(result),
+            *([] if of_raters else at_the_start(result)),
+        ],
+        "The outcomes": outcomes,
+        "How the groups vary": [Text(" ".join(varying)), *main_part.spread_figure(result)]
+        if varying
+        else [],
+        "The method error": error,
+        "Statistical analysis": [Text(prose.statistical_analysis(result))],
+        "Results": [Text(results)],
+    }
+    return [x for title, blocks in sections.items() if blocks for x in (Heading(title), *blocks)]
+
+
+def _answer(result: Guide, concluded: Sequence[Text]) -> list[Block]:
+    """With every caution, but not what to type about it."""
+    cautions = [
+        Text(text.text.fact if isinstance(text.text, Note) else text.text, "caution")
+        for text in concluded
+        if text.role == "caution"
+    ]
+    if result.question.contrast == "agreement":
+        return [*(text for text in concluded if text.role != "caution"), *cautions]
+    blocks = answers.answer(result)
+    items = [text for text in blocks if text.role == "item"]
+    if more := items[_MOST_ITEMS:]:
+        place = blocks.index(more[0])
+        blocks[place : place + len(more)] = [Text(f"And {len(more)} more, in the table.", "item")]
+    why = answers.why(result)
+    return [*blocks, *[Text(why)] * bool(why), *cautions]

@@ -1,0 +1,116 @@
+"""Who was analysed, and the groups at the start."""
+
+import numpy as np
+
+from compcov.analyses.measures import outcomes, phrases
+from compcov.analyses.paper.cells import Cells, by_group
+from compcov.guided.background import Trait
+from compcov.guided.result import Guide
+from compcov.names import count
+from compcov.render.document import Block, Table, Text
+from compcov.render.numbers import fixed, number, short_p
+from compcov.stats.measures.differences import differences
+from compcov.stats.measures.linear_combinations import LinearCombinations
+
+_MOST_TRAITS = 6
+_MOST_BASELINES = 8  # outcomes; more are left to the main table
+
+
+def who_was_analysed(result: Guide) -> list[Block]:
+    groups, rows = result.data, result.data.observations
+    lines = [("Subjects included", [f"{n:,}" for n in groups.sizes])]
+    if rows is not None and rows.occasions:
+        seen = np.asarray(~np.isnan(rows.courses).all(axis=1))
+        for name, attended in zip(rows.occasions, seen.T, strict=True):
+            sizes = np.bincount(rows.individuals.codes[attended], minlength=groups.k)
+            shares = [
+                outcomes.share(n, total) for n, total in zip(sizes, groups.sizes, strict=True)
+            ]
+            lines.append((f"Measured at {name}", shares))
+    elif rows is not None and len(rows.values) > groups.sizes.sum():
+        lines.append(("Rows measured", [f"{n:,}" for n in np.bincount(rows.group)]))
+    if groups.rows is not None and (gaps := np.isnan(groups.rows.values).any(axis=1)).any():
+        lacking = np.bincount(groups.rows.codes[gaps], minlength=groups.k)
+        lines.append(("With some value missing", [f"{n:,}" for n in lacking]))
+    blocks: list[Block] = [Text(f"{analysed(result)}.")]
+    if lines[1:]:
+        blocks.append(by_group("Who was analysed", groups.names, lines))
+    changes = [note for note in groups.warnings if note.kind in ("preparation", "gaps")]
+    return [*blocks, *(Text(note.fact, "note") for note in changes)]
+
+
+def analysed(result: Guide) -> str:
+    groups = result.data
+    if groups.rows is not None and groups.rows.subjects is not None and groups.k > 1:
+        subjects = count(len(np.unique(groups.rows.subjects)), "subject")
+        return f"The analysis included {subjects}, who served as their own controls"
+    sentence = f"The analysis included {count(int(groups.sizes.sum()), 'subject')}"
+    if groups.k == 1:
+        return sentence
+    if groups.k > 6:
+        return f"{sentence} in {groups.k} groups"
+    sizes = (f"{n:,} in {name}" for name, n in zip(groups.names, groups.sizes, strict=True))
+    return f"{sentence}: {', '.join(sizes)}"
+
+
+def at_the_start(result: Guide) -> list[Block]:
+    """A randomised trial has no p-values here: any difference is known to be chance."""
+    groups, design = result.data, result.data.design
+    paired = design.paired and groups.k > 1
+    lines: list[tuple[str, list[str]]] = []
+    p_values: list[float] = []
+    for trait in result.traits[:_MOST_TRAITS]:
+        own = _of_trait(result, trait)
+        if paired and any(len(set(cells)) > 1 for _, cells in own):
+            continue
+        lines += own
+        p_values += [trait.p_value, *[np.nan] * len(own[1:])][: len(own)]
+    shown = [one for one in result.estimates if one.scale == "measure"]
+    if result.occasions_are == "visits" and design.has_baseline and len(shown) <= _MOST_BASELINES:
+        cells, combinations = Cells(result), LinearCombinations(groups, covariates=False)
+        for one in shown:
+            label = f"{phrases.label(one)} at {cells.occasions[0]}"
+            lines.append((label, [cells.of(one, g, 0) for g in range(groups.k)]))
+            p_values.append(differences(combinations.on(one.name), result.alpha).p_value)
+    if not lines:
+        return []
+    lines.insert(0, ("n", [f"{n:,}" for n in groups.sizes]))
+    note, tests = "Values are mean (SD) or n (%).", None
+    if design.allocation != "random" and groups.k > 1 and not paired:
+        tests = ["" if np.isnan(p) else short_p(p) for p in (np.nan, *p_values)]
+        note += " p is from an analysis of variance, or from Pearson's chi-square test."
+    table: Table = by_group("The groups at the start", groups.names, lines, tests)
+    return [table, Text(note, "note")]
+
+
+def title_of(result: Guide, column: str) -> str:
+    """The age and the interval that were computed from dates, under names with their unit."""
+    design = result.data.design
+    computed = {design.age_column: "Age (years)", design.interval_column: "Interval (years)"}
+    return computed.get(column, column)
+
+
+def _of_trait(result: Guide, trait: Trait) -> list[tuple[str, list[str]]]:
+    if trait.counts is not None:
+        totals = trait.counts.sum(axis=1)
+        return [
+            (
+                f"{trait.name}: {label}",
+                [outcomes.share(*x) for x in zip(sizes, totals, strict=True)],
+            )
+            for label, sizes in zip(trait.labels, trait.counts.T, strict=True)
+        ]
+    assert trait.means is not None and trait.deviations is not None
+    if np.isnan(trait.means).all():
+        return []
+    typical = np.fmax.reduce(trait.deviations)
+    decimals = max(0, 1 - int(np.floor(np.log10(typical)))) if typical > 0 else None
+    cells = [
+        ""
+        if np.isnan(mean)
+        else number(mean)
+        if decimals is None or np.isnan(deviation)
+        else f"{fixed(mean, decimals)} ({fixed(deviation, decimals)})"
+        for mean, deviation in zip(trait.means, trait.deviations, strict=True)
+    ]
+    return [(title_of(result, trait.name), cells)]
