@@ -34,7 +34,8 @@ def figures(result: Guide) -> list[Figure]:
     bars = comparison.bars(result.comparison)[:1] if result.comparison else []
     which = " The outcomes with the smallest p-values are shown." * (many and not forest)
     level = phrases.confidence(result.alpha)
-    means = f"Points are the means as measured, with their {level} CI.{which}"if not measures:
+    means = f"Points are the means as measured, with their {level} CI.{which}"
+    if not measures:
         return bars or (
             measure_figures.dots(result.comparison, _MOST_PANELS) if result.comparison else []
         )
