@@ -3,6 +3,7 @@
 import dataclasses
 import inspect
 import os
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from math import inf
 from typing import Any, Literal
@@ -396,7 +397,8 @@ def report(
             'A report takes results, as in compcov.report(compcov.guide(groups), "a.docx").'
         )
     document = assemble(title, [(document_of(result), result.data) for result in every])
-    saving.save_report(document, user_path(path), replace=replace)
+    if caution := saving.save_report(document, user_path(path), replace=replace):
+        warnings.warn(caution, stacklevel=2)
 
 
 def write_matrices(groups: Groups, path: _Path, *, replace: bool = False) -> None:

@@ -4,7 +4,7 @@ import argparse
 import sys
 
 from compcov.analyses.running import replay, report_of
-from compcov.commands.outputs import add_output, print_document
+from compcov.commands.outputs import add_output, print_document, print_font_caution
 from compcov.data.readers import sources
 from compcov.errors import CompcovError
 from compcov.files import check_free, user_path
@@ -55,7 +55,8 @@ def run_replay(parsed: argparse.Namespace) -> None:
         print(f"Replayed {count(len(done), 'step')}.")
     if parsed.output:
         document = report_of(outcomes).worded(FrontEnd.COMMAND)
-        saving.save_report(document, parsed.output, replace=parsed.force)
+        if caution := saving.save_report(document, parsed.output, replace=parsed.force):
+            print_font_caution(caution)
 
 
 def add_journals(parser: argparse.ArgumentParser) -> None:

@@ -15,6 +15,7 @@ from compcov.notes import FrontEnd
 from compcov.render import saving
 from compcov.render.console import open_console, show
 from compcov.render.document import Document, Table, Text
+from compcov.render.lines import CAUTION, paragraph
 from compcov.render.plots import Figure
 from compcov.render.terminal import lines
 from compcov.stats.groups import Groups
@@ -69,6 +70,7 @@ def save_parts(document: Document, groups: Groups, parsed: argparse.Namespace) -
     tables = _pick(document.tables, parsed.table, "table") if parsed.export else []
     figures = _pick(document.figures, parsed.plot, "figure") if parsed.figure else []
     saved = []
+    caution = ""
     if tables:
         written = saving.save_tables(tables, parsed.export, replace=parsed.force)
         rest = (
@@ -79,12 +81,21 @@ def save_parts(document: Document, groups: Groups, parsed: argparse.Namespace) -
         titles = listing((table.title for table in tables[:written]), 3)
         saved.append(f"Saved {parsed.export}: {titles}.{rest}")
     if figures:
-        saving.save_figure(figures[0], parsed.figure, replace=parsed.force)
+        caution = saving.save_figure(figures[0], parsed.figure, replace=parsed.force)
         rest = f" --plot picks another of the {len(document.figures)}." if figures[1:] else ""
         saved.append(f"Saved {parsed.figure}: {figures[0].title}.{rest}")
     if parsed.output:
         source = listing(Path(file).name for file in parsed.files)
         whole = report(source, [(document, groups)]).worded(FrontEnd.COMMAND)
-        saving.save_report(whole, parsed.output, replace=parsed.force)
+        caution = saving.save_report(whole, parsed.output, replace=parsed.force) or caution
         saved.append(f"Saved {parsed.output}.")
+    if caution and parsed.json:
+        print_font_caution(caution)
+    elif caution:
+        saved.append(caution)
     return saved
+
+
+def print_font_caution(caution: str) -> None:
+    """On standard error, so that it shows beside JSON too."""
+    show(open_console(stderr=True), paragraph(caution, 80, CAUTION, "! "))

@@ -21,7 +21,7 @@ from compcov.render import saving
 from compcov.render.console import showing_progress
 from compcov.study.exporting import prepared_table
 
-Writer = Callable[[Path, bool], object]  # takes the path, and whether to replace a file there
+Writer = Callable[[Path, bool], str | None]  # takes the path, and whether to replace a file there
 _MOST_FIGURES = 18  # that fit a screen
 
 
@@ -59,12 +59,14 @@ def _ask_path(
 def _written(session: Session, path: Path, write: Writer) -> bool:
     try:
         with showing_progress("Saving"):
-            write(path, False)
+            caution = write(path, False)
     except ExistsError as error:
         if not session.dialogue.confirm(f"{error.path} exists. Replace it?", False):
             return False
         with showing_progress("Saving"):
-            write(path, True)
+            caution = write(path, True)
+    if caution:
+        session.screen.caution(caution)
     return True
 
 
@@ -135,9 +137,10 @@ def report(session: Session, typed: str = "") -> str:
             outcomes += earlier
     document = report_of(outcomes).worded(FrontEnd.MENUS)
 
-    def write(path: Path, replace: bool) -> None:
-        saving.save_report(document, path, replace=replace)
+    def write(path: Path, replace: bool) -> str:
+        caution = saving.save_report(document, path, replace=replace)
         session.reported = session.outcomes[-1]
+        return caution
 
     endings = list(saving.REPORTS)
     stem = re.sub(r"[^\w.-]+", "-", Path(session.study.name).stem) + "-report"
@@ -187,7 +190,7 @@ def figure(session: Session) -> str:
     choice = session.dialogue.choose("Which figure of the present data?", entries)
     drawn = named[latest[int(choice[1:]) - 1]]
 
-    def write(path: Path, replace: bool) -> None:
-        saving.save_figure(drawn, path, replace=replace)
+    def write(path: Path, replace: bool) -> str:
+        return saving.save_figure(drawn, path, replace=replace)
 
     return _save(session, "figure", saving.FIGURES, write)

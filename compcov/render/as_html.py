@@ -29,12 +29,15 @@ def _environment() -> "Environment":
     )
     environment.filters |= {
         "kind": lambda block: type(block).__name__,
-        "cells": lambda table: list(zip(*numbers.printed(table), strict=True)),
+        "cells": numbers.printed,
+        "pieces": paging.pieces,
+        "subheadings": paging.subheadings,
         "for_reading": numbers.for_reading,
         "shortened": numbers.shortened,
         "contents": paging.contents,
         "svg": _svg,
     }
+    environment.globals["INDENT"] = paging.INDENT
     return environment
 
 

@@ -57,7 +57,7 @@ def _pieces(table: Table) -> Iterator[str]:
     needed = [max(map(len, [name, *own])) + _GAP for name, own in zip(names, cells, strict=True)]
     pieces = [
         (shown, slice(start, start + _PAGE_ROWS))
-        for shown in paging.side_by_side(needed, _PAGE_CHARACTERS)
+        for shown in paging.side_by_side(table, needed, _PAGE_CHARACTERS)
         for start in range(0, len(table) or 1, _PAGE_ROWS)
     ]
     for i, (shown, rows) in enumerate(pieces):
@@ -81,7 +81,8 @@ def _pieces(table: Table) -> Iterator[str]:
 
 
 def _row(cells: Sequence[str]) -> str:
-    return " & ".join(map(_escaped, cells)) + r" \\"
+    indent = r"\quad" if cells[0].startswith(paging.INDENT) else ""
+    return indent + " & ".join(map(_escaped, cells)) + r" \\"
 
 
 def _escaped(text: str) -> str:

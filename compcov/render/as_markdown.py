@@ -34,7 +34,16 @@ def _table(table: Table) -> str:
     table = numbers.for_reading(table)
     header = _row(escape(column.name) for column in table.columns)
     rule = _row("---" if column.kind == "text" else "--:" for column in table.columns)
-    body = [_row(map(escape, row)) for row in zip(*numbers.printed(table), strict=True)]
+    cells = numbers.printed(table)
+    subheadings = paging.subheadings(cells)
+    body = []
+    for i, row in enumerate(zip(*cells, strict=True)):
+        first, *others = map(escape, row)
+        if i in subheadings:
+            first = f"**{first}**"
+        elif row[0].startswith(paging.INDENT):
+            first = f"&emsp;{first}"
+        body.append(_row([first, *others]))
     return "\n".join([header, rule, *body])
 
 
@@ -42,7 +51,7 @@ def markdown(document: Document, figure_paths: Sequence[str]) -> str:
     paths = iter(figure_paths)
     parts = [f"# {escape(document.title)}"]
     if headings := paging.contents(document).values():
-        parts += ["**Contents**", "\n".join(f"- {escape(text)}" for text in headings)]
+        parts.append(f"**Contents:** {' · '.join(map(escape, headings))}")
     tables, figures = count(1), count(1)
     for block in document.blocks:
         if isinstance(block, Heading):

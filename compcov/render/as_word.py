@@ -14,7 +14,7 @@ from docx.oxml.ns import qn
 from docx.shared import Mm, Pt, RGBColor
 
 from compcov.render import numbers, paging
-from compcov.render.document import APPENDIX, Document, Heading, Table, Text
+from compcov.render.document import APPENDIX, Block, Document, Heading, Table, Text
 from compcov.render.lines import printable
 from compcov.render.plots import Figure
 
@@ -24,6 +24,7 @@ _TEXT_WIDTH = Mm(170)
 _FIGURE_SCALE = 0.85  # of the size as drawn, so that a figure shares its page
 _TALLEST_FIGURE = Mm(215)  # leaves room for the caption
 _CHARACTER_WIDTH = Mm(2.3)  # generous, for a table that does not fill the page
+_INDENT = Mm(3)  # of a sub-row
 _MOST_UNBROKEN_ROWS = 25  # a longer table may run over the end of a page
 _NOT_IN_XML = re.compile("[\ud800-\udfff\ufffe\uffff]")
 
@@ -39,7 +40,7 @@ _STYLES = {
     "Note": (8.5, 3, 3),
     "Table Text": (8.5, 1, 1),
     "Table Number": (8.5, 1, 1),
-    "toc 1": (9, 0, 0),
+    "Contents": (8, 0, 0),
 }
 _ROLES = {"subheading": "Heading 2", "item": "List Bullet", "note": "Note"}
 
@@ -53,14 +54,20 @@ def word(document: Document, pictures: Sequence[bytes]) -> bytes:
         if isinstance(block, Heading):
             writer.heading(block, place)
         elif isinstance(block, Text):
-            writer.text(block)
+            after = document.blocks[place + 1 : place + 2]
+            writer.text(block, noted=_is_note(block) and any(map(_is_note, after)))
         elif isinstance(block, Table):
-            writer.table(block)
+            after = document.blocks[place + 1 : place + 2]
+            writer.table(block, noted=any(map(_is_note, after)))
         else:
             writer.figure(block, next(waiting))
     stream = io.BytesIO()
     writer.file.save(stream)
     return stream.getvalue()
+
+
+def _is_note(block: Block) -> bool:
+    return isinstance(block, Text) and block.role == "note"
 
 
 def _plain(text: str) -> str:
@@ -124,16 +131,15 @@ class _Writer:
         self.file.add_paragraph(_plain(title), "Title")
 
     def contents(self, headings: dict[int, str]) -> None:
-        """Links without page numbers, which only a word processor can know."""
+        """Links in one small paragraph, so that the answer stays at the top of the first page."""
         if not headings:
             return
-        self.file.add_paragraph().add_run("Contents").bold = True
-        lines = [self.file.add_paragraph(style="toc 1") for _ in headings]
-        _open_field(lines[0], r'TOC \o "1-1" \h \n')
-        for line, (place, text) in zip(lines, headings.items(), strict=True):
+        line = self.file.add_paragraph(style="Contents")
+        line.add_run("Contents:").bold = True
+        for i, (place, text) in enumerate(headings.items()):
+            line.add_run(" · " if i else " ")
             link = _add(line._p, "hyperlink", anchor=f"_Toc{place}")
             link.append(line.add_run(_plain(text)).element)
-        _close_field(lines[-1])
 
     def heading(self, heading: Heading, place: int) -> None:
         paragraph = self.file.add_paragraph(style="Heading 1")
@@ -142,17 +148,21 @@ class _Writer:
         paragraph.add_run(_plain(heading.text))
         _add(paragraph._p, "bookmarkEnd", id=place)
 
-    def text(self, text: Text) -> None:
+    def text(self, text: Text, *, noted: bool = False) -> None:
+        """What is `noted` has a note after it, and stays on the page of that note."""
         paragraph = self.file.add_paragraph(style=_ROLES.get(text.role))
         if text.role == "caution":
             paragraph.add_run("Caution. ").bold = True
         paragraph.add_run(_plain(text.text))
-        if text.role == "verdict":
+        if noted:
+            paragraph.paragraph_format.keep_with_next = True
+        if text.role in ("verdict", "note"):
             paragraph.paragraph_format.keep_together = True
 
     def _caption(self, kind: str, title: str) -> Any:
         self.counts[kind] += 1
         paragraph = self.file.add_paragraph(f"{kind} ", "Caption")
+        paragraph.paragraph_format.keep_together = True
         _field(paragraph, rf"SEQ {kind} \* ARABIC", self.counts[kind])
         paragraph.add_run(f". {_plain(title)}")
         return paragraph
@@ -169,11 +179,13 @@ class _Writer:
         caption = self._caption("Figure", f"{figure.title}. ")
         caption.add_run(_plain(figure.caption)).bold = False
 
-    def table(self, table: Table) -> None:
+    def table(self, table: Table, *, noted: bool) -> None:
         table = numbers.for_reading(table)
         cells = numbers.printed(table)
         needed = paging.widths(table, cells)
-        for i, piece in enumerate(paging.side_by_side(needed)):
+        pieces = paging.side_by_side(table, needed)
+        shortened = numbers.shortened(table)
+        for i, piece in enumerate(pieces):
             if i == 0:
                 caption = self._caption("Table", table.title)
             else:
@@ -187,11 +199,21 @@ class _Writer:
                     for j in piece
                 ],
                 [needed[j] for j in piece],
+                {row + 1 for row in paging.subheadings(cells)},
+                noted=piece is pieces[-1] and (noted or bool(shortened)),
             )
-        if note := numbers.shortened(table):
-            self.text(Text(note, "note"))
+        if shortened:
+            self.text(Text(shortened, "note"), noted=noted)
 
-    def _grid(self, columns: list[list[str]], styles: list[str], needed: list[int]) -> None:
+    def _grid(
+        self,
+        columns: list[list[str]],
+        styles: list[str],
+        needed: list[int],
+        subheadings: set[int],
+        *,
+        noted: bool,
+    ) -> None:
         """Ruled above and below the header and at the foot, as journals do."""
         grid = self.file.add_table(0, len(columns))
         grid.autofit = False
@@ -204,14 +226,26 @@ class _Writer:
             _add(row._tr.get_or_add_trPr(), "cantSplit")
             if i == 0:
                 _add(row._tr.trPr, "tblHeader")
-            for cell, text, style in zip(row.cells, texts, styles, strict=True):
+            if i in subheadings:
+                row.cells[0].merge(row.cells[-1])
+            stays_with_next = (
+                noted
+                if i == last
+                else i in (0, last - 1, *subheadings) or last <= _MOST_UNBROKEN_ROWS
+            )
+            shown = texts[:1] if i in subheadings else texts
+            for j, (cell, text, style) in enumerate(zip(row.cells, shown, styles, strict=False)):
                 paragraph = cell.paragraphs[0]
                 paragraph._p.style = self.style_ids[style]  # by name is a search for every cell
+                if j == 0 and text.startswith(paging.INDENT):
+                    paragraph.paragraph_format.left_indent = _INDENT
+                    text = text.lstrip()
                 run = paragraph.add_run(_plain(text))
-                if i == 0:
+                if i == 0 or i in subheadings:
                     run.bold = True
+                if i == 0:
                     _rule(cell, "top", "bottom")
                 elif i == last:
                     _rule(cell, "bottom")
-                if i == 0 or i < last <= _MOST_UNBROKEN_ROWS:
+                if stays_with_next:
                     paragraph.paragraph_format.keep_with_next = True

@@ -16,6 +16,7 @@ from matplotlib.figure import Figure as Sheet
 from matplotlib.lines import Line2D
 from matplotlib.text import Annotation
 
+from compcov.render import fonts
 from compcov.render.lines import printable, wrap
 from compcov.render.plots import Arrows, Bars, Figure, HeatMap, Line, Panel, Points
 
@@ -25,6 +26,16 @@ _COLOURS = (
     *("#000000", "#882255", "#999933", "#332288", "#44AA99", "#888888"),
 )
 _MARKS = "o^sDvPX*<>ph"
+# Lengths of ink and gap. None is the even dash of a `dashed` line, which has a meaning of its own.
+_DASHES = (
+    (),
+    (1, 1.3),
+    (6, 1.5, 1, 1.5),
+    (10, 2),
+    (5, 1.3, 1, 1.3, 1, 1.3),
+    (1, 3.5),
+    (9, 2, 3, 2),
+)
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 9,
@@ -95,11 +106,15 @@ class _Shown(Sheet):
         return stream.getvalue()
 
 
+def _style(figure: Figure) -> dict[Any, Any]:
+    return _STYLE | {"font.family": fonts.families(figure)}
+
+
 def image(figure: Figure, kind: str, dots_per_inch: int) -> bytes:
     logging.getLogger("matplotlib").setLevel(logging.ERROR)
     stream = io.BytesIO()
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)  # glyphs that the font lacks
+    with matplotlib.rc_context(_style(figure)), warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # `fonts.missing` names the glyphs once
         sheet = _drawn(figure)
         sheet.savefig(stream, format=kind, dpi=dots_per_inch, metadata=_METADATA.get(kind))
     return stream.getvalue()
@@ -107,7 +122,7 @@ def image(figure: Figure, kind: str, dots_per_inch: int) -> bytes:
 
 def sheet_of(figure: Figure) -> Sheet:
     """The figure drawn by Matplotlib, for the user to change and save."""
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+    with matplotlib.rc_context(_style(figure)), warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)
         return _drawn(figure)
 
@@ -133,7 +148,7 @@ def _drawn(figure: Figure) -> Sheet:
         sheet.set_layout_engine("constrained")
         sheet.colorbar(heat_maps[0], ax=sheet.axes, shrink=0.6, label="correlation")
     if len(legend) > 1:
-        _draw_legend(sheet, legend)
+        _draw_legend(sheet, legend, any(map(_has_dashes, figure.panels)))
     if not heat_maps:
         _set_margins(sheet, across, down, legend_rows if len(legend) > 1 else 0)
     for axes, labels in zip(sheet.axes, labels_by_panel, strict=False):
@@ -206,11 +221,23 @@ def _legend_columns(legend: Sequence[str]) -> int:
     return max(1, min(len(legend), _MOST_LEGEND_COLUMNS, fitting))
 
 
-def _draw_legend(sheet: Sheet, legend: Sequence[str]) -> None:
-    marks = [Line2D([], [], **_look(i), linestyle="", markersize=5) for i in range(len(legend))]
+def _draw_legend(sheet: Sheet, legend: Sequence[str], with_dashes: bool) -> None:
+    marks = [
+        Line2D([], [], **_look(i), linestyle=_dash(i) if with_dashes else "", lw=1.1, markersize=5)
+        for i in range(len(legend))
+    ]
     names = [_short(name, _LONGEST_LEGEND_NAME) for name in legend]
     columns = _legend_columns(legend)
-    sheet.legend(marks, names, loc="lower center", ncols=columns, frameon=False)
+    length = 3.2 if with_dashes else 2  # long enough to show a pattern beside the mark
+    sheet.legend(
+        marks,
+        names,
+        loc="lower center",
+        ncols=columns,
+        frameon=False,
+        handlelength=length,
+        columnspacing=1,
+    )
 
 
 def _short(text: str, most: int) -> str:
@@ -228,9 +255,30 @@ def _look(series: int | None) -> dict[str, Any]:
     return {"color": _COLOURS[i], "marker": _MARKS[(i + turn) % len(_MARKS)]}
 
 
+def _dash(series: int) -> Any:
+    pattern = _DASHES[series % len(_DASHES)]
+    return (0, pattern) if pattern else "-"
+
+
+def _series_lines(panel: Panel) -> list[Line]:
+    """The lines that must be told apart in grey: none, if the panel has only one series of them."""
+    lines = [one for one in panel.layers if isinstance(one, Line) and one.series is not None]
+    return lines if len({line.series for line in lines}) > 1 else []
+
+
+def _is_curve(line: Line) -> bool:
+    """A curve, such as an ellipse, shows its series by marks, and a shorter line by dashes."""
+    return len(line.x) > _MOST_MARKED and bool(np.isfinite(line.y).all())
+
+
+def _has_dashes(panel: Panel) -> bool:
+    return any(not (line.dashed or _is_curve(line)) for line in _series_lines(panel))
+
+
 def _draw_layers(axes: Axes, panel: Panel, panel_count: int) -> list[Annotation]:
     """Draw a panel's layers, and return the labels that may need moving."""
     point_count = sum(len(layer.x) for layer in panel.layers if isinstance(layer, Points))
+    several_series = bool(_series_lines(panel))
     labels = []
     for layer in panel.layers:
         if isinstance(layer, HeatMap):
@@ -238,7 +286,7 @@ def _draw_layers(axes: Axes, panel: Panel, panel_count: int) -> list[Annotation]
         elif isinstance(layer, Bars):
             _draw_bars(axes, layer)
         elif isinstance(layer, Line):
-            _draw_line(axes, layer)
+            _draw_line(axes, layer, several_series)
         elif isinstance(layer, Arrows):
             _draw_arrows(axes, layer)
             labels += _draw_labels(axes, layer, "normal")
@@ -283,9 +331,15 @@ def _draw_bars(axes: Axes, layer: Bars) -> None:
     axes.set_yticks(range(0, 101, 25))
 
 
-def _draw_line(axes: Axes, layer: Line) -> None:
+def _draw_line(axes: Axes, layer: Line, several_series: bool) -> None:
     look = _look(layer.series)
-    if not layer.marked:
+    marked, dash = layer.marked, "-"
+    if several_series and layer.series is not None:
+        if _is_curve(layer):
+            marked = True
+        else:
+            dash = _dash(layer.series)
+    if not marked:
         look["marker"] = ""
     if layer.errors is not None:
         ends = np.column_stack([layer.y - layer.errors, layer.y + layer.errors])
@@ -295,7 +349,7 @@ def _draw_line(axes: Axes, layer: Line) -> None:
     axes.plot(
         layer.x,
         layer.y,
-        linestyle="--" if layer.dashed else "-",
+        linestyle="--" if layer.dashed else dash,
         linewidth=0.6 if layer.faint else 1.1,
         alpha=0.4 if layer.faint else 1,
         markersize=4,

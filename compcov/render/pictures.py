@@ -2,9 +2,12 @@
 
 import os
 import sys
+import warnings
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
+from compcov.names import listing
 from compcov.render.plots import Figure
 
 PRINT_DOTS_PER_INCH = 300  # what journals ask of a figure
@@ -34,8 +37,26 @@ def picture(figure: Figure, kind: str, dots_per_inch: int = PRINT_DOTS_PER_INCH)
     return image(figure, kind, dots_per_inch)
 
 
+def font_caution(figures: Sequence[Figure]) -> str:
+    """One message on the characters that cannot be drawn, or "" if all can."""
+    if not figures:
+        return ""
+    _load_matplotlib()
+    from compcov.render import fonts
+
+    if not (missing := fonts.missing(figures)):
+        return ""
+    named = (f"{one if one.isprintable() else ''} (U+{ord(one):04X})".strip() for one in missing)
+    return (
+        f"No font on this computer has {listing(named, 12)}, so the figures show boxes instead. "
+        "Install a font for that script, such as one of the Noto fonts, and start again."
+    )
+
+
 def matplotlib_figure(figure: Figure) -> Any:
     _load_matplotlib()
     from compcov.render.images import sheet_of
 
+    if caution := font_caution([figure]):
+        warnings.warn(caution, stacklevel=4)  # at the user's call of `plot`
     return sheet_of(figure)

@@ -11,7 +11,7 @@ from compcov.render import as_html, spreadsheets
 from compcov.render.as_latex import latex
 from compcov.render.as_markdown import markdown
 from compcov.render.document import Document, Table
-from compcov.render.pictures import PAGE_DOTS_PER_INCH, PRINT_DOTS_PER_INCH, picture
+from compcov.render.pictures import PAGE_DOTS_PER_INCH, PRINT_DOTS_PER_INCH, font_caution, picture
 from compcov.render.plots import Figure
 
 REPORTS = ("docx", "html", "md", "htm")
@@ -27,21 +27,25 @@ def ending(path: Path, allowed: Sequence[str]) -> str:
     return kind
 
 
-def save_report(document: Document, path: Path, *, replace: bool = False) -> None:
-    """One Word or HTML file, or Markdown with its figures in a folder beside it."""
+def save_report(document: Document, path: Path, *, replace: bool = False) -> str:
+    """One Word or HTML file, or Markdown with its figures in a folder beside it.
+
+    Returns a caution about characters that the figures cannot show, or "".
+    """
     kind = ending(path, REPORTS)
     check_free(path, replace)
     if kind == "md":
         _save_markdown(document, path, replace)
-        return
+        return font_caution(document.figures)
     if kind == "docx":
         from compcov.render.as_word import word  # which loads python-docx
 
         pictures = _pictures(document.figures, PAGE_DOTS_PER_INCH)
         write_whole(path, word(document, pictures), replace=replace)
-        return
+        return font_caution(document.figures)
     with progress.task("Drawing the figures"):
         write_whole(path, as_html.page(document).encode(errors="replace"), replace=replace)
+    return ""  # the reader's browser picks the fonts
 
 
 def _pictures(figures: Sequence[Figure], dots_per_inch: int) -> list[bytes]:
@@ -80,7 +84,9 @@ def save_tables(tables: Sequence[Table], path: Path, *, replace: bool = False) -
     return len(tables)
 
 
-def save_figure(figure: Figure, path: Path, *, replace: bool = False) -> None:
+def save_figure(figure: Figure, path: Path, *, replace: bool = False) -> str:
+    """Returns a caution as `save_report` does. The text of an SVG file is drawn by its viewer."""
     kind = ending(path, FIGURES)
     check_free(path, replace)
     write_whole(path, picture(figure, kind), replace=replace)
+    return "" if kind == "svg" else font_caution([figure])

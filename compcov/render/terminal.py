@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from rich.cells import cell_len
 from rich.text import Text as StyledLine
 
-from compcov.render import numbers
+from compcov.render import numbers, paging
 from compcov.render.document import Block, Document, Heading, Table, Text, for_screen
 from compcov.render.lines import CAUTION, WIDEST, paragraph, printable, wrap
 from compcov.render.plots import Figure
@@ -83,14 +83,17 @@ class _Column:
 
 
 def _table(table: Table, width: int) -> Iterator[list[StyledLine]]:
-    """Columns that do not fit go into further blocks, each led by the first column again."""
+    """Columns that do not fit go into further blocks, each led by the rows' names again."""
     table = numbers.for_reading(table)
     columns = [
         _Column(printable(column.name), list(map(printable, cells)), column.kind == "text")
         for column, cells in zip(table.columns, numbers.formatted(table), strict=True)
     ]
     _set_widths(columns, width)
-    parts = _parts(columns, width)
+    _fold_names(columns, paging.leading(table), width)
+    needed = [column.width + len(_GAP) for column in columns]
+    pieces = paging.side_by_side(table, needed, width + len(_GAP))
+    parts = [[columns[j] for j in piece] for piece in pieces]
     shortened = numbers.shortened(table)
     for part in parts:
         title = table.title if part is parts[0] else f"{table.title} (continued)"
@@ -131,14 +134,16 @@ def _set_widths(columns: list[_Column], width: int) -> None:
         first.width = narrower
 
 
-def _parts(columns: list[_Column], width: int) -> list[list[_Column]]:
-    first, *others = columns
-    parts = [[first]]
-    for column in others:
-        if len(parts[-1]) > 1 and _total_width([*parts[-1], column]) > width:
-            parts.append([first])
-        parts[-1].append(column)
-    return parts
+def _fold_names(columns: list[_Column], lead: int, width: int) -> None:
+    """Narrow the `lead` columns that name the rows, until any other column fits beside them."""
+    if lead == 1:
+        return
+    names, widest_other = columns[:lead], max(columns[lead:], key=lambda column: column.width)
+    while _total_width([*names, widest_other]) > width:
+        widest = max(names, key=lambda column: column.width)
+        if widest.width <= _NARROWEST_NAMES:
+            return
+        widest.width -= 1
 
 
 def _row(cells: list[str], columns: list[_Column], *, header: bool = False) -> list[StyledLine]:

@@ -54,9 +54,9 @@ def test_word_has_real_tables_captions_and_figures(dental):
     assert sum(text.startswith("Figure") for text in captions) == len(file.inline_shapes) == 1
     contents, headings = (
         [one.text for one in file.paragraphs if one.style.name == style]
-        for style in ("toc 1", "Heading 1")
+        for style in ("Contents", "Heading 1")
     )
-    assert contents == headings and headings[0] == "Conclusions"
+    assert contents == ["Contents: " + " · ".join(headings)] and headings[0] == "Conclusions"
 
 
 def test_word_takes_control_characters_and_wide_tables():
@@ -77,7 +77,7 @@ def test_word_takes_control_characters_and_wide_tables():
 def test_a_journals_conventions(program, words):
     program(*words, "-o", "r.md")
     text = Path("r.md").read_text(encoding="utf-8")
-    assert "**Contents**\n\n- Conclusions\n" in text and "Test of equal matrices" in text
+    assert "**Contents:** " in text and "Test of equal matrices" in text
     assert not re.search(r"\de-\d|0\.000\d|--[a-z]|\b(DST|DSP|ESP_S)\b", text)
     titles = re.findall(r"\*\*Table \d+\. (.*)", text)
     assert len(titles) == len(set(titles))
