@@ -4,7 +4,7 @@ import argparse
 import sys
 
 from compcov.analyses.running import replay, report_of
-from compcov.commands.outputs import add_output, print_document, print_font_caution
+from compcov.commands.outputs import add_output, print_document
 from compcov.data.readers import sources
 from compcov.errors import CompcovError
 from compcov.files import check_free, user_path
@@ -12,7 +12,7 @@ from compcov.names import count
 from compcov.notes import FrontEnd
 from compcov.render import as_json, saving
 from compcov.render.console import showing_progress
-from compcov.render.lines import printable
+from compcov.render.lines import printable, wrap
 from compcov.study import journal, journal_files
 
 
@@ -56,7 +56,7 @@ def run_replay(parsed: argparse.Namespace) -> None:
     if parsed.output:
         document = report_of(outcomes).worded(FrontEnd.COMMAND)
         if caution := saving.save_report(document, parsed.output, replace=parsed.force):
-            print_font_caution(caution)
+            print(*wrap(caution, 80), sep="\n", file=sys.stderr)
 
 
 def add_journals(parser: argparse.ArgumentParser) -> None:

@@ -15,7 +15,7 @@ from compcov.notes import FrontEnd
 from compcov.render import saving
 from compcov.render.console import open_console, show
 from compcov.render.document import Document, Table, Text
-from compcov.render.lines import CAUTION, paragraph
+from compcov.render.lines import wrap
 from compcov.render.plots import Figure
 from compcov.render.terminal import lines
 from compcov.stats.groups import Groups
@@ -89,13 +89,4 @@ def save_parts(document: Document, groups: Groups, parsed: argparse.Namespace) -
         whole = report(source, [(document, groups)]).worded(FrontEnd.COMMAND)
         caution = saving.save_report(whole, parsed.output, replace=parsed.force) or caution
         saved.append(f"Saved {parsed.output}.")
-    if caution and parsed.json:
-        print_font_caution(caution)
-    elif caution:
-        saved.append(caution)
-    return saved
-
-
-def print_font_caution(caution: str) -> None:
-    """On standard error, so that it shows beside JSON too."""
-    show(open_console(stderr=True), paragraph(caution, 80, CAUTION, "! "))
+    return saved + wrap(caution, 80) if caution else saved

@@ -40,7 +40,7 @@ def test_one_message_names_what_no_font_has(program):
     )
     assert program("cda", "a.csv", "-o", "c.docx").count("U+0378") == 1
     with pytest.warns(UserWarning, match="U.0378") as caught:
-        compcov.report(compcov.cda(compcov.read("a.csv")), "r.docx")
+        compcov.report(compcov.cda(compcov.read("a.csv", group="g")), "r.docx")
     assert len(caught) == 1
 
 
