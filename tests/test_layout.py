@@ -47,6 +47,7 @@ def test_only_what_is_slow_to_load_is_imported_inside_a_function():
         "compcov.commands.dispatch",
         "compcov.menu.run",
         "compcov.menu.start",  # for prompt_toolkit
+        "compcov.render.fonts",
         "compcov.render.images",  # for matplotlib
         "compcov.render.as_word",  # for python-docx
     }
