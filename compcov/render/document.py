@@ -112,6 +112,7 @@ class Document:
     conclusions: Sequence[Block] = ()
     main: Sequence[Block] = ()
     paper: Sequence[Block] = ()
+    paper_references: Sequence[str] = ()
 
     def worded(self, front_end: FrontEnd) -> "Document":
         """A copy with the remedies of its notes in the words of one front end."""

@@ -62,17 +62,20 @@ def report(source: str, parts: Sequence[Part]) -> Document:
     blocks: list[Block]
     if guided:
         told = {block.text for block in guided.paper if isinstance(block, Text)}
+        in_paper = {references.ROMAIN, *guided.paper_references}
         account = _account(every, list(guided.conclusions))
         blocks = [
             *[Text("These data are simulated.")] * samples.is_simulated(source),
             *guided.paper,
             *([Heading("Other analyses"), *conclusions] if conclusions else []),
-            *works,
+            Heading("References"),
+            *(Text(reference, "note") for reference in sorted(in_paper)),
             Heading(APPENDIX),
             Text("How the data were read", "subheading"),
             *(block for block in account if getattr(block, "text", "") not in told),
             Text("Methods of the appendix", "subheading"),
             Text(_methods(parts)),
+            *(Text(reference, "note") for reference in sorted(cited - in_paper)),
             *details,
         ]
     else:

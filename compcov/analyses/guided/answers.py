@@ -262,8 +262,10 @@ def courses(result: Guide) -> list[Text]:
         return []
     what = "the groups' courses differ" if result.data.k > 1 else "there is a change"
     if len(tested) == 1:
-        sentence = wording.evidence(tested[0].course_p_value, result.alpha, what)
-        return [Text(f"Over all the visits: {sentence[0].lower()}{sentence[1:]}")]
+        sentence = wording.evidence(
+            tested[0].course_p_value, result.alpha, f"{what} over the visits"
+        )
+        return [Text(sentence)]
     names = [
         f"{phrases.bare(one)} ({p_phrase(one.course_p_value)})"
         for one in tested

@@ -10,6 +10,7 @@ from compcov.analyses.guided import methods
 from compcov.analyses.guided.conclusions import conclusions
 from compcov.analyses.guided.steps import steps
 from compcov.analyses.paper.outline import paper
+from compcov.analyses.paper.prose import shown_methods
 from compcov.guided.plan import guide
 from compcov.guided.result import Guide
 from compcov.notes import Note, Remedy
@@ -40,6 +41,7 @@ class _Guided(Analysis[Guide]):
             conclusions=concluded,
             main=main,
             paper=printed,
+            paper_references=[work for one in shown_methods(result) for work in one.references],
         )
 
 

@@ -1,5 +1,6 @@
 """The main table: each outcome by group and visit, then its effect with the CI and p-value."""
 
+import re
 from collections.abc import Sequence
 from math import isnan
 from typing import NamedTuple
@@ -41,6 +42,11 @@ def pairs_to_report(result: Guide, one: Headline) -> Sequence[Pair]:
     """Those against the control; a factor's levels; or else all, if they are few."""
     if len(control := controls(result.data)) == 1:
         return [pair for pair in one.pairs if pair.groups[1] == control[0]]
+    if any(effect.interaction and effect.p_value <= result.alpha for effect in result.effects):
+        # No average will do, so the last factor is compared at each level of the others.
+        *others, _ = result.data.factors.values()
+        levels = dict(zip(result.data.names, zip(*others, strict=True), strict=True))
+        return [pair for pair in one.pairs if levels[pair.groups[0]] == levels[pair.groups[1]]]
     by_factor = [pair for effect in result.effects for pair in effect.pairs.get(one.name, ())]
     return by_factor or (one.pairs if len(one.pairs) <= _MOST_PAIRS else ())
 
@@ -147,10 +153,13 @@ def _by_visit(result: Guide, cells: Cells, *, with_effects: bool) -> Table:
 
 def _side_by_side(result: Guide, cells: Cells) -> Table:
     lines = [(one, label) for one in result.estimates for label in cells.labels(one)]
+    visits = [re.sub(r"\s*\(.*\)$", "", visit) for visit in cells.occasions]
+    if len(set(filter(None, visits))) < len(visits):
+        visits = list(cells.occasions)
     columns = [
         TableColumn(f"{name}, {visit}", [cells.of(one, g, t, label) for one, label in lines])
         for g, name in enumerate(result.data.names)
-        for t, visit in enumerate(cells.occasions)
+        for t, visit in enumerate(visits)
     ]
     names = TableColumn("Outcome", [_name(*line) for line in lines], "text")
     return Table("The outcomes by group and visit", [names, *columns])
@@ -235,7 +244,8 @@ def _effects_note(result: Guide) -> str:
         sentences.append("For a category, it is the difference of risks, in percentage points.")
     if allowed and scales != {"measure"}:
         sentences.append("Scores and categories are not adjusted.")
-    if any(effect.pairs for effect in result.effects) and len(controls(groups)) != 1:
+    reported = {pair for one in result.estimates for pair in pairs_to_report(result, one)}
+    if any(pair.groups[0] not in groups.names for pair in reported) and result.effects:
         sentences.append("A factor's levels are averaged over the other factors.")
     if groups.k > 2:
         sentences.append("The intervals allow for the number of pairs, and p tests all the groups.")

@@ -58,7 +58,8 @@ def _answer(result: Guide, concluded: Sequence[Text]) -> list[Block]:
     ]
     if result.question.contrast == "agreement":
         return [*(text for text in concluded if text.role != "caution"), *cautions]
-    blocks = answers.answer(result)
+    first, *others = answers.answer(result)
+    blocks = [Text(first.text.partition(". ")[2], "verdict"), *others]  # without its topic
     items = [text for text in blocks if text.role == "item"]
     if more := items[_MOST_ITEMS:]:
         place = blocks.index(more[0])

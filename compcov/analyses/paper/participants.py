@@ -3,12 +3,14 @@
 import numpy as np
 
 from compcov.analyses.measures import outcomes, phrases
-from compcov.analyses.paper.cells import Cells, by_group
+from compcov.analyses.paper.cells import MOST_ACROSS, Cells, by_group
 from compcov.guided.background import Trait
 from compcov.guided.result import Guide
-from compcov.names import count
+from compcov.names import count, listing
 from compcov.render.document import Block, Table, Text
 from compcov.render.numbers import fixed, number, short_p
+from compcov.stats.groups import Groups
+from compcov.stats.linalg import Array
 from compcov.stats.measures.differences import differences
 from compcov.stats.measures.linear_combinations import LinearCombinations
 
@@ -18,25 +20,29 @@ _MOST_BASELINES = 8  # outcomes; more are left to the main table
 
 def who_was_analysed(result: Guide) -> list[Block]:
     groups, rows = result.data, result.data.observations
-    lines = [("Subjects included", [f"{n:,}" for n in groups.sizes])]
+    sentences = [f"{analysed(result)}."]
     if rows is not None and rows.occasions:
         seen = np.asarray(~np.isnan(rows.courses).all(axis=1))
         for name, attended in zip(rows.occasions, seen.T, strict=True):
-            sizes = np.bincount(rows.individuals.codes[attended], minlength=groups.k)
-            shares = [
-                outcomes.share(n, total) for n, total in zip(sizes, groups.sizes, strict=True)
-            ]
-            lines.append((f"Measured at {name}", shares))
+            if not attended.all():
+                sizes = np.bincount(rows.individuals.codes[attended], minlength=groups.k)
+                sentences.append(f"At {name}, {_out_of(groups, sizes)} were measured.")
+        sentences += ["All were measured on every occasion."] * bool(seen.all())
     elif rows is not None and len(rows.values) > groups.sizes.sum():
-        lines.append(("Rows measured", [f"{n:,}" for n in np.bincount(rows.group)]))
+        sentences.append(f"They gave {len(rows.values):,} observations.")
     if groups.rows is not None and (gaps := np.isnan(groups.rows.values).any(axis=1)).any():
         lacking = np.bincount(groups.rows.codes[gaps], minlength=groups.k)
-        lines.append(("With some value missing", [f"{n:,}" for n in lacking]))
-    blocks: list[Block] = [Text(f"{analysed(result)}.")]
-    if lines[1:]:
-        blocks.append(by_group("Who was analysed", groups.names, lines))
+        sentences.append(f"Some value was missing for {_out_of(groups, lacking)}.")
+    blocks: list[Block] = [Text(" ".join(sentences))]
     changes = [note for note in groups.warnings if note.kind in ("preparation", "gaps")]
     return [*blocks, *(Text(note.fact, "note") for note in changes)]
+
+
+def _out_of(groups: Groups, sizes: Array) -> str:
+    if not 1 < groups.k <= MOST_ACROSS:
+        return f"{sizes.sum():,} of {groups.sizes.sum():,}"
+    each = zip(sizes, groups.sizes, groups.names, strict=True)
+    return listing(f"{n:,} of {total:,} in {name}" for n, total, name in each)
 
 
 def analysed(result: Guide) -> str:
@@ -47,10 +53,13 @@ def analysed(result: Guide) -> str:
     sentence = f"The analysis included {count(int(groups.sizes.sum()), 'subject')}"
     if groups.k == 1:
         return sentence
-    if groups.k > 6:
-        return f"{sentence} in {groups.k} groups"
+    if groups.k > MOST_ACROSS or len(groups.factors) > 1:
+        sizes_from = " to ".join(
+            dict.fromkeys(f"{n:,}" for n in (groups.sizes.min(), groups.sizes.max()))
+        )
+        return f"{sentence}, in {groups.k} groups of {sizes_from}"
     sizes = (f"{n:,} in {name}" for name, n in zip(groups.names, groups.sizes, strict=True))
-    return f"{sentence}: {', '.join(sizes)}"
+    return f"{sentence}: {listing(sizes)}"
 
 
 def at_the_start(result: Guide) -> list[Block]:
