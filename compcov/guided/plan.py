@@ -242,7 +242,9 @@ def _factors(study: _Study, result: Guide) -> Guide:
         return result
     if not study.has_joint_tests:
         effects = means.modelled_effects(result.mixed, result.alpha) if result.mixed else ()
-        return replace(result, effects=effects)
+        return replace(
+            result, effects=effects, methods=(methods.factorial(factors, None),) * bool(effects)
+        )
     responses = compared_on(study.groups, last_only=True)
     if (primary := study.groups.design.primary) in responses.measurements:
         everyone = case_selection.available_cases(responses).select(variables=[str(primary)])
@@ -251,7 +253,8 @@ def _factors(study: _Study, result: Guide) -> Guide:
     effects = means.effects(responses, test, result.alpha) if test else ()
     if alone := result.comparison or result.change:
         effects = tuple(means.with_sizes(effect, alone) for effect in effects)
-    return replace(result, effects=effects)
+    used = (methods.factorial(factors, test.methods[0]),) if test else ()
+    return replace(result, effects=effects, methods=used)
 
 
 def _shapes(study: _Study, result: Guide) -> Guide:
@@ -464,8 +467,7 @@ def _methods(result: Guide) -> tuple[Method, ...]:
     elif result.joint_p_value is not None:
         used += [*of(result.welch, result.mats), methods.TWO_LOOKS]
     used += of(result.pairs)
-    if result.effects:
-        used.append(methods.factorial(result.data.factors))
+    used += result.methods  # those of the factors
     used += of(result.equality, result.wide)
     by_spreads = result.data.k > 1 and not (result.equality or result.wide)
     if by_spreads and result.matrices_p_value is not None:

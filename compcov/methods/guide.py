@@ -1,9 +1,11 @@
 """The methods that the guide adds to those of the analyses that it runs."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from compcov.methods import references
 from compcov.methods.method import Method
+from compcov.names import listing
 
 TWO_LOOKS = Method(
     "The joint test's p-value was combined with the clearest single measure's adjusted one",
@@ -20,7 +22,7 @@ def three_looks(drawn: Sequence[str]) -> Method:
     """`drawn` are the looks that were resampled: none, if one measure made the answer plain."""
     purpose = "The measures were compared together"
     if not drawn:
-        return Method(purpose, "the clearest single one, with Bonferroni's bound for three looks")
+        return Method(purpose, "their smallest p-value, with a conservative Bonferroni correction")
     if len(drawn) == 1:
         return Method(purpose, "a wild bootstrap of the squared distances between the mean shapes")
     shrunk = "a Wald statistic with shrunken correlations, " * ("pattern" in drawn)
@@ -33,8 +35,7 @@ def three_looks(drawn: Sequence[str]) -> Method:
     )
 
 
-def factorial(factors: Iterable[str]) -> Method:
-    return Method(
-        f"The model {' * '.join(factors)} was tested",
-        "a joint test that does not assume equal variances (Welch-James or MATS)",
-    )
+def factorial(factors: Iterable[str], test: Method | None) -> Method:
+    """`test` is the joint one, or None where the mixed model gave the terms."""
+    purpose = f"The factors {listing(factors)} and their interaction were tested"
+    return replace(test, purpose=purpose) if test else Method(purpose, "the mixed model")

@@ -26,6 +26,9 @@ MISSING_AT_RANDOM = Method(
     "Missing values were assumed to be missing at random, and were allowed for",
     "the likelihood, without imputation",
 )
+COURSES = Method(
+    "The groups' courses were compared", "the F test of the group by visit interaction"
+)
 TUKEY_KRAMER = Method("Pairs of groups were compared", "the Tukey-Kramer method")
 
 

@@ -10,6 +10,7 @@ _PAGE_CHARACTERS = 100  # across a page, in a table's small type
 INDENT = "  "  # a first cell that starts so makes its row a sub-row
 _GAP = 2  # characters between columns
 _SHORT_HEADER = 11  # characters; so many stay on one line
+_COMFORTABLE, _WRAPPED = 85, 22  # characters across a page, and of a name in a wider table
 _LONGEST_LINE = 40  # characters; a longer cell goes on to further lines
 
 
@@ -35,7 +36,12 @@ def widths(table: Table, cells: Sequence[Sequence[str]]) -> list[int]:
         body = [text for i, text in enumerate(shown) if i not in spanning]
         longest = max(map(cell_len, [column.name[:_SHORT_HEADER], *column.name.split(), *body]))
         needed.append(min(longest, _LONGEST_LINE) + _GAP)
-    return needed
+    # Names may go on to a second line, which is better than a table in two pieces.
+    names = [j for j, column in enumerate(table.columns) if column.kind == "text"]
+    narrow = [
+        min(width, _WRAPPED + _GAP) if j in names else width for j, width in enumerate(needed)
+    ]
+    return narrow if sum(needed) > _COMFORTABLE and sum(narrow) <= _PAGE_CHARACTERS else needed
 
 
 def leading(table: Table) -> int:

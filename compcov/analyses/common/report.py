@@ -58,7 +58,10 @@ def report(source: str, parts: Sequence[Part]) -> Document:
         details.append(Text(title, "subheading") if guided else Heading(title))
         details += _details(document, own_main=True)
     cited = {references.ROMAIN, *(work for document, _ in parts for work in document.references)}
-    works = [Heading("References"), *(Text(reference, "note") for reference in sorted(cited))]
+    works: list[Block] = [
+        Heading("References"),
+        *(Text(reference, "note") for reference in sorted(cited)),
+    ]
     blocks: list[Block]
     if guided:
         told = {block.text for block in guided.paper if isinstance(block, Text)}
@@ -67,7 +70,8 @@ def report(source: str, parts: Sequence[Part]) -> Document:
         blocks = [
             *[Text("These data are simulated.")] * samples.is_simulated(source),
             *guided.paper,
-            *([Heading("Other analyses"), *conclusions] if conclusions else []),
+            *[Heading("Other analyses")] * bool(conclusions),
+            *conclusions,
             Heading("References"),
             *(Text(reference, "note") for reference in sorted(in_paper)),
             Heading(APPENDIX),

@@ -160,7 +160,9 @@ def _pattern(result: Guide) -> str:
 
 
 def item(result: Guide, one: Headline) -> Text:
-    p_words = phrases.p_words(one.adjusted_p_value, result.alpha)
+    p_words = "overall " * (len(one.pairs) > 1) + phrases.p_words(
+        one.adjusted_p_value, result.alpha
+    )
     return Text(f"{phrases.bare(one)}: {in_words(result, one)}; {p_words}.", "item")
 
 
@@ -186,11 +188,12 @@ def in_words(result: Guide, one: Headline) -> str:
         ranking = phrases.ranking(one, one.means, standing, signed=changes)
         if " > " not in ranking:
             return ranking
+        ranking = "adjusted means " * bool(groups.covariates and not changes) + ranking
         _, _, size, least, most = phrases.upright(
             max(one.pairs, key=lambda x: np.nan_to_num(abs(x.value)))
         )
         interval = f"{phrases.confidence(alpha)} CI {phrases.span(least, most, one)}"
-        return f"{ranking}, a range of {phrases.amount(size, one)} ({interval})"
+        return f"{ranking}, the largest difference being {phrases.amount(size, one)} ({interval})"
     if not changes:
         return "; ".join(phrases.difference(pair, one, alpha) for pair in shown)
     if len(one.pairs) > 1:

@@ -91,6 +91,7 @@ def _model(result: Guide, codes: bool) -> list[str]:
         return []
     words = wording.model_in_words(ladder, result.model)
     if not codes:
+        words = words.replace("all axes common", "common principal components")
         return [f"The model that fits best is that of {words}."]
     return [f"The model that fits best is {result.model} ({words})."]
 

@@ -130,7 +130,8 @@ def _by_visit(result: Guide, cells: Cells, *, with_effects: bool) -> Table:
             add(_name(one, label), blank)
             at_last = result.question.contrast == "adjusted" or one.scale == "category"
             for visit, line in zip(cells.occasions, lines, strict=True):
-                add(f"  {visit}", line, own if at_last and visit == cells.occasions[-1] else None)
+                visit += _sizes(cells, one, cells.occasions.index(visit))
+                add(f"  {visit}", line, own if at_last and line is lines[-1] else None)
             if not at_last and (with_effects or one.scale == "measure"):
                 summary = (
                     "Mean over the visits" if result.question.contrast == "level" else "Change"
@@ -144,11 +145,22 @@ def _by_visit(result: Guide, cells: Cells, *, with_effects: bool) -> Table:
                 add(f"  {summary}", means if known else blank, own)
     columns = [TableColumn("Outcome", labels, "text")]
     for g, name in enumerate(groups.names):
-        columns.append(TableColumn(f"{name} (n = {groups.sizes[g]:,})", [row[g] for row in rows]))
+        columns.append(
+            TableColumn(
+                name + f" (n = {groups.sizes[g]:,})" * (not groups.occasions),
+                [row[g] for row in rows],
+            )
+        )
     if with_effects:
         sizes = [size_of(one, one.pairs[0]) if one and one.pairs else None for one in tested]
         columns += [*_size_columns(result, sizes), _p_column(tested)]
     return Table("The outcomes" + " by group" * (groups.k > 1), columns)
+
+
+def _sizes(cells: Cells, one: Headline, t: int) -> str:
+    if one.scale == "category":  # its cells have them
+        return ""
+    return f" (n = {', '.join(map(str, cells.sample(one.name, t).sizes))})"
 
 
 def _side_by_side(result: Guide, cells: Cells) -> Table:
@@ -184,12 +196,13 @@ def _turned(result: Guide, cells: Cells) -> Table:
 
 
 def _effects(result: Guide) -> Table:
+    """Several groups have one line for their overall test, so that no pair seems to have it."""
     names, couples, sizes, tested = [], [], list[Size | None](), list[Headline | None]()
     for one in result.estimates:
-        pairs: Sequence[Pair | None] = pairs_to_report(result, one) or [None]
-        for place, pair in enumerate(pairs):
+        overall: list[Pair | None] = [None] * (len(one.pairs) != 1)
+        for place, pair in enumerate([*overall, *pairs_to_report(result, one)]):
             names.append("" if place else phrases.label(one))
-            couples.append(" less ".join(pair.groups) if pair else "All the groups")
+            couples.append(" less ".join(pair.groups) if pair else "Overall")
             sizes.append(size_of(one, pair) if pair else None)
             tested.append(None if place else one)
     columns = [TableColumn("Outcome", names, "text"), TableColumn("Comparison", couples, "text")]
@@ -235,7 +248,9 @@ def _effects_note(result: Guide) -> str:
     within = f", in {what}" if (what := quantity(result)) and groups.k > 1 else ""
     allowed = f", adjusted for {listing(names)}" if (names := adjusted_for(result)) else ""
     sentences = [f"A difference is {order}{within}{allowed}."] * ("measure" in scales)
-    if "score" in scales and groups.k > 1:
+    if any(
+        isinstance(x, RankPair) for one in result.estimates for x in pairs_to_report(result, one)
+    ):
         sentences.append(
             "For a score, the effect is the probability that the first is higher, with ties "
             "counting half: 0.50 is no difference."
@@ -248,8 +263,11 @@ def _effects_note(result: Guide) -> str:
     if any(pair.groups[0] not in groups.names for pair in reported) and result.effects:
         sentences.append("A factor's levels are averaged over the other factors.")
     if groups.k > 2:
-        sentences.append("The intervals allow for the number of pairs, and p tests all the groups.")
+        sentences.append("The intervals allow for the number of pairs.")
     if result.estimates[1:]:
         main = ", but for that of the main outcome" * bool(groups.design.primary)
-        sentences.append(f"Each p allows for the number of outcomes{main}.")
+        sentences.append(
+            f"Each p allows for the number of outcomes{main}. The intervals do not, so one may "
+            "exclude zero where p is large."
+        )
     return " ".join(sentences)

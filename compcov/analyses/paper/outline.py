@@ -12,6 +12,7 @@ from compcov.analyses.repeated import agreement
 from compcov.guided.result import Guide
 from compcov.notes import Note
 from compcov.render.document import Block, Heading, Text
+from compcov.stats.covariance.null_distributions.tails import close_call
 
 _MOST_ITEMS = 5  # outcomes in the answer
 
@@ -39,7 +40,10 @@ def paper(result: Guide, concluded: Sequence[Text]) -> list[Block]:
             *([] if of_raters else at_the_start(result)),
         ],
         "The outcomes": outcomes,
-        "How the groups vary": [Text(" ".join(varying)), *main_part.spread_figure(result)]
+        "How the groups vary": [
+            Text(" ".join([*varying, *(note.fact for note in _on_variation(result))])),
+            *main_part.spread_figure(result),
+        ]
         if varying
         else [],
         "The method error": error,
@@ -49,12 +53,16 @@ def paper(result: Guide, concluded: Sequence[Text]) -> list[Block]:
     return [x for title, blocks in sections.items() if blocks for x in (Heading(title), *blocks)]
 
 
+def _on_variation(result: Guide) -> list[Note]:
+    return list(close_call(result.matrices_p_value, result.alpha)) if result.wide else []
+
+
 def _answer(result: Guide, concluded: Sequence[Text]) -> list[Block]:
     """With every caution, but not what to type about it."""
     cautions = [
         Text(text.text.fact if isinstance(text.text, Note) else text.text, "caution")
         for text in concluded
-        if text.role == "caution"
+        if text.role == "caution" and text.text not in _on_variation(result)
     ]
     if result.question.contrast == "agreement":
         return [*(text for text in concluded if text.role != "caution"), *cautions]

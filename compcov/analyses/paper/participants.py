@@ -7,7 +7,7 @@ from compcov.analyses.paper.cells import MOST_ACROSS, Cells, by_group
 from compcov.guided.background import Trait
 from compcov.guided.result import Guide
 from compcov.names import count, listing
-from compcov.render.document import Block, Table, Text
+from compcov.render.document import Block, Text
 from compcov.render.numbers import fixed, number, short_p
 from compcov.stats.groups import Groups
 from compcov.stats.linalg import Array
@@ -83,12 +83,17 @@ def at_the_start(result: Guide) -> list[Block]:
             p_values.append(differences(combinations.on(one.name), result.alpha).p_value)
     if not lines:
         return []
+    if paired and all(len(set(cells)) == 1 for _, cells in lines):
+        same = [(label, cells[:1]) for label, cells in lines]
+        table = by_group("The subjects", [f"n = {groups.sizes.max():,}"], same)
+        return [table, Text("Values are mean (SD) or n (%).", "note")]
     lines.insert(0, ("n", [f"{n:,}" for n in groups.sizes]))
     note, tests = "Values are mean (SD) or n (%).", None
     if design.allocation != "random" and groups.k > 1 and not paired:
         tests = ["" if np.isnan(p) else short_p(p) for p in (np.nan, *p_values)]
         note += " p is from an analysis of variance, or from Pearson's chi-square test."
-    table: Table = by_group("The groups at the start", groups.names, lines, tests)
+    title = "The groups at the start" if groups.occasions else "The characteristics of the groups"
+    table = by_group(title, groups.names, lines, tests)
     return [table, Text(note, "note")]
 
 

@@ -2,6 +2,9 @@
 
 from math import isnan
 
+import numpy as np
+
+from compcov.analyses.common import wording
 from compcov.analyses.measures import phrases
 from compcov.analyses.paper.main_table import adjusted_for, pairs_to_report, quantity, size_of
 from compcov.analyses.paper.participants import analysed
@@ -17,6 +20,10 @@ from compcov.version import __version__
 
 _MOST_WRITTEN = 8  # outcomes; the table has them all
 _MOST_PAIRS = 3
+_OF_PAIRS = (
+    measures.GAMES_HOWELL.purpose,
+    *(outcomes.for_pairs(method).purpose for method in (outcomes.KRUSKAL_WALLIS, outcomes.FISHER)),
+)
 _FORMED = {
     "random": "Treatments were allocated at random.",
     "severity": "The subjects were assigned to the groups by their first values.",
@@ -41,10 +48,12 @@ def shown_methods(result: Guide) -> list[Method]:
     headline_methods = {one.method for one in result.estimates}
     modelled = {one.method for one in result.mixed.variables} if result.mixed else set()
     if headline_methods & modelled:
-        beside = (mixed.KENWARD_ROGER, mixed.MISSING_AT_RANDOM, mixed.TUKEY_KRAMER)
+        gaps = result.data.rows is not None and bool(np.isnan(result.data.rows.values).any())
+        beside = (mixed.KENWARD_ROGER, mixed.TUKEY_KRAMER, *[mixed.MISSING_AT_RANDOM] * gaps)
         used += [method for method in of(result.mixed) if method in beside]
+        used += [mixed.COURSES] * _reports_course(result)
     elif not result.shape:
-        used += [x for x in of(alone) if x.purpose == measures.GAMES_HOWELL.purpose]
+        used += [x for x in of(alone) if x.purpose in _OF_PAIRS]
     used += [method for method in of(alone) if method == outcomes.NEWCOMBE]
     used += multiplicity.adjustment(
         "holm", 0 if result.shape else len(result.estimates), "outcomes"
@@ -53,6 +62,11 @@ def shown_methods(result: Guide) -> list[Method]:
         alone, result.mixed, result.pairs, result.canonical, result.outliers, result.normality
     )
     return list(dict.fromkeys([*used, *(x for x in result.methods if x not in elsewhere)]))
+
+
+def _reports_course(result: Guide) -> bool:
+    one, *others = result.estimates
+    return not others and result.data.k > 1 and not isnan(one.course_p_value)
 
 
 def statistical_analysis(result: Guide) -> str:
@@ -72,6 +86,8 @@ def statistical_analysis(result: Guide) -> str:
         sentences += [f"The {who} were compared{within}{what}{allowed}."] * bool(
             what or allowed or within
         )
+    if result.question.interval:
+        sentences.append("Adjusting for the interval assumed that change was steady over time.")
     sentences += [method.sentence for method in shown_methods(result)]
     sentences.append(
         f"Tests were two-sided, at a significance level of {result.alpha:g}. The analyses were run "
@@ -101,11 +117,14 @@ def _outcome(result: Guide, one: Headline) -> str:
             if one.adjusted_p_value <= result.alpha
             else "no difference was shown"
         )
-    return f"For {phrases.bare(one)}, {sizes}; {p_phrase(one.adjusted_p_value)}."
+    overall = "overall " * (len(one.pairs) > 1)
+    return f"For {phrases.bare(one)}, {sizes}; {overall}{p_phrase(one.adjusted_p_value)}."
 
 
 def _tested(p_value: float, alpha: float, what: str) -> str:
     lead = "There was evidence" if p_value <= alpha else "There was no evidence"
+    if wording.borderline(p_value, alpha):
+        lead = "There was weak evidence"
     return f"{lead} {what} ({p_phrase(p_value)})."
 
 
@@ -140,7 +159,8 @@ def results(result: Guide) -> str:
         sentences.append(f"The groups also differed in {listing(more, len(more))}.")
     if quiet := [phrases.bare(one) for one in tested if one not in written]:
         sentences.append(f"No difference was shown in {listing(quiet, 30)}.")
-    if len(tested) == 1 and not isnan(course := tested[0].course_p_value) and groups.k > 1:
+    if tested and _reports_course(result):
+        course = tested[0].course_p_value
         sentences.append(_tested(course, alpha, "that the courses over the visits differed"))
     if result.matrices_p_value is not None and groups.k > 1:
         sentences.append(
