@@ -90,15 +90,17 @@ def main_tables(result: Guide) -> list[Block]:
     groups, cells = result.data, Cells(result)
     k, t = groups.k, len(cells.occasions)
     wide = t > 1 and k * t <= _MOST_COLUMNS and len(result.estimates) > _MOST_WITH_VISITS
+    earlier: list[Table] = []
     if k > MOST_ACROSS:
         described = _turned(result, cells)
     elif wide:
-        described = _side_by_side(result, cells)
+        *earlier, described = _side_by_side(result, cells)
     else:
         described = _by_visit(result, cells, with_effects=k <= 2)
         if k <= 2:
             return [described, Text(f"{_values_note(result)} {_effects_note(result)}", "note")]
     return [
+        *earlier,
         described,
         Text(_values_note(result), "note"),
         _effects(result),
@@ -163,7 +165,8 @@ def _sizes(cells: Cells, one: Headline, t: int) -> str:
     return f" (n = {', '.join(map(str, cells.sample(one.name, t).sizes))})"
 
 
-def _side_by_side(result: Guide, cells: Cells) -> Table:
+def _side_by_side(result: Guide, cells: Cells) -> list[Table]:
+    """One table or, where that would not fit the page, one for each visit."""
     lines = [(one, label) for one in result.estimates for label in cells.labels(one)]
     visits = [re.sub(r"\s*\(.*\)$", "", visit) for visit in cells.occasions]
     if len(set(filter(None, visits))) < len(visits):
@@ -174,7 +177,12 @@ def _side_by_side(result: Guide, cells: Cells) -> Table:
         for t, visit in enumerate(visits)
     ]
     names = TableColumn("Outcome", [_name(*line) for line in lines], "text")
-    return Table("The outcomes by group and visit", [names, *columns])
+    if len(columns) <= MOST_ACROSS:
+        return [Table("The outcomes by group and visit", [names, *columns])]
+    return [
+        Table(f"The outcomes at {visit}", [names, *columns[t :: len(visits)]])
+        for t, visit in enumerate(cells.occasions)
+    ]
 
 
 def _turned(result: Guide, cells: Cells) -> Table:
