@@ -164,10 +164,10 @@ def guide() -> Iterator[str]:
 
     baseline, _ = timed(lambda: process([sys.executable, "-c", "import scipy.stats"]), 5)
     with tempfile.TemporaryDirectory() as folder:
-        report = ["-o", str(Path(folder, "report.html")), "--force"]
+        report = ["-o", str(Path(folder, "report.docx")), "--force"]
         for k, n, p, command, most in (
             (3, 24, 14, ["guide"], 1.5),
-            (3, 24, 14, ["report", *report], 4),
+            (3, 24, 14, ["report", *report], 2.5),
             (5, 66, 35, ["guide"], 3),
         ):
             path = Path(folder, f"{p}.csv")

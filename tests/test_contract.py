@@ -221,7 +221,7 @@ def test_every_kind_of_file_takes_the_result_and_leaves_it_as_it_was(code):
 
 # Intervals and p-values
 
-ESTIMATES = ("", "unbiased", "value", "difference", "differences", "change", "mean")
+ESTIMATES = ("", "unbiased", "value", "difference", "differences", "change", "mean", "ratio")
 
 
 def intervals(result):

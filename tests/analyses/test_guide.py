@@ -3,6 +3,7 @@ import pytest
 
 import compcov
 from compcov.analyses.guided.guide import GUIDE
+from compcov.methods.guide import three_looks
 from compcov.notes import FrontEnd
 from compcov.render.document import Text
 from tests.populations import draw
@@ -164,12 +165,14 @@ def test_each_step_says_how_to_run_it_alone(iris, front_end, name):
 def test_the_methods_are_those_that_the_verdicts_rest_on(iris):
     result = compcov.guide(iris, resamples=0)
     document = GUIDE.document(result)
-    assert any("Bonferroni's bound for three looks" in text for text in document.methods)
-    assert result.welch.methods[0].sentence not in document.methods  # no verdict rests on it
+    paper = [block.text for block in document.paper if isinstance(block, Text)]
+    written = " ".join([*paper, *document.methods])
+    assert three_looks(()).name in written
+    assert result.welch.methods[0].sentence not in written  # no verdict rests on it
     for part in (result.comparison, result.equality, result.outliers):
         assert part.methods
         for method in part.methods:
-            assert method.sentence in document.methods
+            assert method.name in written
             assert set(method.references) <= set(document.references)
 
 
