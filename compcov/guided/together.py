@@ -144,4 +144,6 @@ def pattern(measures: Sequence[Headline]) -> Pattern | None:
     # What runs against the others is what makes it a pattern.
     if len({t > 0 for _, t in named}) == 1:
         named += [(name, t) for name, t in leaning if t * named[0][1] < 0][:1]
+    if named[0][1] < 0:  # the clearest measure is told as larger, whichever group came first
+        couple, named = (couple[1], couple[0]), [(name, -t) for name, t in named]
     return Pattern(couple, tuple(n for n, t in named if t > 0), tuple(n for n, t in named if t < 0))

@@ -15,6 +15,7 @@ from compcov.stats.measures.differences import differences
 from compcov.stats.measures.linear_combinations import LinearCombinations
 
 _MOST_TRAITS = 6
+_MOSTLY = 0.7  # of the subjects have a label, in a column that describes them
 _MOST_BASELINES = 8  # outcomes; more are left to the main table
 
 
@@ -107,6 +108,11 @@ def title_of(result: Guide, column: str) -> str:
 def _of_trait(result: Guide, trait: Trait) -> list[tuple[str, list[str]]]:
     if trait.counts is not None:
         totals = trait.counts.sum(axis=1)
+        if (
+            totals.sum() < _MOSTLY * result.data.sizes.sum()
+            and trait.name not in result.data.covariates
+        ):
+            return []  # remarks
         return [
             (
                 f"{trait.name}: {label}",

@@ -35,7 +35,9 @@ class Correcting:
         faults = {row: text for row, text in old.faults.items() if row not in mended}
         outcome = "treated as missing" if step.value is None else f"corrected to {step.value:g}"
         where = table.place(rows[0], old.name) if len(rows) == 1 else f"{len(rows)} cells"
-        self.done.append(account(f"{where}, column '{old.name}': {outcome}.", old.name))
+        before = np.unique(old.numbers[rows])
+        was = f" It was {before[0]:g}." if len(before) == 1 and np.isfinite(before[0]) else ""
+        self.done.append(account(f"{where}, column '{old.name}': {outcome}.{was}", old.name))
         new = replace(old, numbers=numbers, faults=faults)
         if old.codes is not None and old.kind == "number":  # its labels follow its numbers
             codes = old.codes.copy()

@@ -164,10 +164,12 @@ def three_looks(responses: Responses, resamples: int, seed: int, alpha: float) -
         [looks(looks.observed)],
         max(resamples, ceil(_DRAWS_WITHIN_LEVEL / alpha) - 1),
     )
+    # Each row's place in the draws goes by its residuals, so the order of the file does not matter.
+    places = np.argsort(np.argsort((residuals**2).sum(axis=(0, 1)).round(9), kind="stable"))
     first = min(resampling.FEWEST, most)
     for more in (first, most - first):
         for size in montecarlo.batch_sizes(more, n * p * max(responses.k - 1, 1)):
-            statistics.append(looks(residuals * montecarlo.signs(size, n, rng)))
+            statistics.append(looks(residuals * montecarlo.signs(size, n, rng)[:, places]))
         each = _p_values(np.concatenate(statistics))
         smallest, total = each.min(axis=1), len(each) - 1
         p_value = float((smallest <= smallest[0]).mean())
