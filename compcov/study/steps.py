@@ -143,11 +143,16 @@ class Pivot(Step):
 
 @dataclass(frozen=True)
 class Landmarks(Step):
-    """The columns x1, y1, x2... are coordinates. The landmarks in `without` are left out."""
+    """The `columns` are coordinates, in order; without them, those named x1, y1, x2... are.
+
+    The landmarks in `without` are left out. With `reflect`, mirrored specimens are turned over.
+    """
 
     do = "landmarks"
     dimensions: int
     without: tuple[str, ...] = ()
+    reflect: bool = False
+    columns: tuple[str, ...] = ()
 
     @property
     def batchwise(self) -> bool:
