@@ -4,12 +4,20 @@ import csv
 import io
 import os
 import re
+import stat
+import sys
+import time
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
+from compcov import locks
 from compcov.errors import CompcovError
 from compcov.notes import Remedy, Way
+
+_DRAFT = re.compile(r"\.compcov-[0-9a-f]{12}\.part")
+_SECONDS_TO_SETTLE = 60  # a draft is unlocked for a moment when it is made, and when it is renamed
+_WINDOWS_DEVICE = re.compile(r"(CON|PRN|AUX|NUL|CONIN\$|CONOUT\$|(COM|LPT)[1-9¹²³]) *(\.|$)", re.I)
 
 
 class ExistsError(CompcovError):
@@ -25,10 +33,13 @@ def user_path(text: str | os.PathLike[str]) -> Path:
     """A path as typed: `~` is the home folder."""
     if "\0" in os.fspath(text):
         raise CompcovError("A file name cannot hold a NUL character. Type it again.")
-    try:
-        return Path(text).expanduser()
-    except RuntimeError:
-        return Path(text)
+    path = Path(text)
+    with suppress(RuntimeError, OSError):
+        # Windows makes a home of any name after a `~`, even of the file `~old.csv`.
+        first = Path(*path.parts[:1])
+        if first.name == "~" or first.expanduser().is_dir():
+            return path.expanduser()
+    return path
 
 
 def is_windows_path(text: str) -> bool:
@@ -38,6 +49,8 @@ def is_windows_path(text: str) -> bool:
 
 def check_free(path: Path, replace: bool) -> None:
     """Refuse early a path that `write_whole` would refuse."""
+    if sys.platform == "win32":
+        _check_windows_name(path.name)
     try:
         if path.is_dir():
             raise CompcovError(f"{path} is a folder. Give the name of a file.")
@@ -49,6 +62,17 @@ def check_free(path: Path, replace: bool) -> None:
             raise ExistsError(path)
     except OSError as error:
         raise cannot_write(path, error) from error
+
+
+def _check_windows_name(name: str) -> None:
+    """Windows would write to a device, to a hidden part of another file, or under another name."""
+    if device := _WINDOWS_DEVICE.match(name):
+        raise CompcovError(f"Windows keeps the name {device[1]} for a device. Choose another name.")
+    if re.search(r'[<>:"|?*\x00-\x1f]|[^.][. ]+$', name):
+        raise CompcovError(
+            f"Windows does not allow the name '{name}'. Leave out < > : \" | ? * and any dot or "
+            "space at its end."
+        )
 
 
 def cannot_write(path: Path, error: OSError) -> CompcovError:
@@ -64,9 +88,11 @@ def write_whole(path: Path, content: bytes | Iterable[bytes], *, replace: bool =
     """Write beside `path`, then rename, so that a failure leaves the old state."""
     check_free(path, replace)
     target = Path(os.path.realpath(path))  # a symbolic link stays, and its file is replaced
+    _clear_stale_drafts(target.parent)
     draft = target.with_name(f".compcov-{os.urandom(6).hex()}.part")
     try:
         with draft.open("xb") as stream:
+            locks.hold(stream)
             stream.writelines([content] if isinstance(content, bytes) else content)
             stream.flush()
             os.fsync(stream.fileno())
@@ -77,7 +103,33 @@ def write_whole(path: Path, content: bytes | Iterable[bytes], *, replace: bool =
         raise cannot_write(path, error) from error
     finally:
         with suppress(OSError):
-            draft.unlink(missing_ok=True)
+            _delete(draft)
+
+
+def _delete(draft: Path) -> None:
+    if sys.platform == "win32":  # which cannot delete a read-only file
+        draft.chmod(stat.S_IWRITE)
+    draft.unlink()
+
+
+def _clear_stale_drafts(folder: Path) -> None:
+    """A save that was killed leaves its draft, with the user's data in it."""
+    with suppress(OSError):
+        for draft in folder.glob(".compcov-*.part"):
+            with suppress(OSError):
+                if _DRAFT.fullmatch(draft.name) and _is_stale(draft):
+                    _delete(draft)
+
+
+def _is_stale(draft: Path) -> bool:
+    """Whether it is an ordinary file of this user's, which no run is writing."""
+    status = draft.lstat()
+    if not stat.S_ISREG(status.st_mode) or time.time() - status.st_mtime < _SECONDS_TO_SETTLE:
+        return False
+    if sys.platform != "win32" and status.st_uid != os.getuid():
+        return False
+    with draft.open("rb") as stream:
+        return not locks.is_held(stream)
 
 
 def csv_lines(rows: Iterable[Iterable[object]]) -> bytes:

@@ -6,6 +6,7 @@ depends on where the user is: a flag, a code of the menus, or a keyword in Pytho
 
 import re
 import shlex
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
@@ -112,17 +113,29 @@ def _sentence(fact: str, remedies: Sequence[Remedy], front_end: FrontEnd) -> str
 
 
 def flag(name: str, value: object = None) -> str:
-    """A flag as it is typed in a shell."""
-    if value is None:
+    """A flag as it is typed in a shell. True stands for a flag that takes no value."""
+    if value is None or value is True:
         return f"--{name}"
     text = str(value)
     return f"--{name}{'=' if text.startswith('-') else ' '}{shell_word(text)}"
 
 
 def shell_word(text: str) -> str:
-    if re.search(r'["$`]|\\$', text):  # a shell would act on these between double quotes
-        return shlex.quote(text)
-    return text if re.fullmatch(r"[\w.,-]+", text) else f'"{text}"'
+    """Text as one word of a command, for the shells of this system."""
+    if re.fullmatch(r"[\w.,-]+", text):
+        return text
+    if sys.platform == "win32":
+        return _windows_word(text)
+    # A shell would act on these between double quotes.
+    return shlex.quote(text) if re.search(r'["$`]|\\$', text) else f'"{text}"'
+
+
+def _windows_word(text: str) -> str:
+    """In double quotes, the only ones that cmd knows, unless PowerShell would act on the text."""
+    if re.search(r"`|\$[\w({$?^]", text):
+        return "'" + text.replace("'", "''") + "'"
+    text = re.sub(r'(\\+)(?="|$)', r"\1\1", text)  # or they would escape the quote that follows
+    return '"' + text.replace('"', '""') + '"'
 
 
 def keyword(name: str, value: object = None) -> str:

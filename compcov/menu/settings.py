@@ -41,9 +41,10 @@ def journals(session: Session) -> str:
         journal_files.mark_ended(session.resumable)
         session.resumable = None
     elif code == "DELETE" and session.dialogue.confirm("Delete them for good?", False):
-        journal_files.delete_all()
+        session.journal.close()  # Windows cannot delete a file that is open
         session.journal.give_up()
         session.resumable = None
+        journal_files.delete_all()
     if code != "KEEP":
         session.screen.say(journal_files.status())
     return "stay"

@@ -37,7 +37,7 @@ def as_command(study: Study, command: str) -> str | None:
             return None
     values |= _roles(study)
     flags = [
-        flag(name, None if value is True else _joined(value))
+        flag(name, _joined(value))
         for name, value in values.items()
         if value or (name == "header" and value == 0)
     ]

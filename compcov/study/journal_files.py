@@ -6,12 +6,12 @@ that was cut short from one that is still going on.
 
 import json
 import os
-import sys
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 from typing import IO, Any
 
+from compcov import locks
 from compcov.errors import CompcovError
 from compcov.notes import Remedy, Way
 from compcov.version import __version__
@@ -21,19 +21,6 @@ _READABLE = (1, 2, 3)
 _END = {"do": "end"}
 _OFF = "journals-are-off"
 _LARGEST = 200_000_000  # bytes that are read of a journal
-
-
-def _lock(stream: IO[bytes], *, wait: bool) -> None:
-    """Raises OSError if another run holds the lock."""
-    if sys.platform == "win32":
-        import msvcrt
-
-        stream.seek(_LARGEST)  # Windows forbids reading a locked byte, so take one far beyond
-        msvcrt.locking(stream.fileno(), msvcrt.LK_LOCK if wait else msvcrt.LK_NBLCK, 1)
-    else:
-        import fcntl
-
-        fcntl.flock(stream, fcntl.LOCK_EX if wait else fcntl.LOCK_SH | fcntl.LOCK_NB)
 
 
 def folder() -> Path:
@@ -72,14 +59,19 @@ def switch(on: bool) -> None:
 
 
 def delete_all() -> int:
+    """One that cannot go, as on Windows while its run goes on, does not keep the others."""
     paths = journals()
+    kept = []
     for path in paths:
         try:
             path.unlink(missing_ok=True)
         except OSError as error:
-            raise CompcovError(
-                f"Cannot delete {path}: {error.strerror}. Check its rights."
-            ) from error
+            kept.append(f"{path}: {error.strerror}")
+    if kept:
+        raise CompcovError(
+            f"Deleted {len(paths) - len(kept)} of {len(paths)} journals. Cannot delete {kept[0]}. "
+            "Close any other run of compcov, or check the file's rights."
+        )
     return len(paths)
 
 
@@ -93,16 +85,9 @@ def _is_cut_short(path: Path) -> bool:
         with path.open("rb") as stream:
             stream.seek(max(0, path.stat().st_size - 100))
             tail = stream.read()
-            if not tail or tail.endswith(_line(_END)):
-                return False
-            with suppress(OSError):  # a file system without locks cannot tell
-                try:
-                    _lock(stream, wait=False)
-                except (BlockingIOError, PermissionError):
-                    return False
+            return bool(tail) and not tail.endswith(_line(_END)) and not locks.is_held(stream)
     except OSError:
         return False
-    return True
 
 
 def unfinished() -> Path | None:
@@ -196,8 +181,7 @@ class Journal:
         path = folder() / f"compcov-{datetime.now():%Y%m%d-%H%M%S-%f}.jsonl"
         flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
         stream = os.fdopen(os.open(path, flags, 0o600), "wb", buffering=0)
-        with suppress(OSError):
-            _lock(stream, wait=True)
+        locks.hold(stream)
         self.path = path
         return stream
 

@@ -87,6 +87,8 @@ def files_in(answer: str) -> tuple[list[str], ReadOptions]:
 def _latest_data_file() -> str:
     try:
         data_files = [path for path in Path().iterdir() if path.suffix.lower() in _DATA_ENDINGS]
+        # Beside a workbook that is open, Excel keeps a hidden file whose name starts with ~$.
+        data_files = [path for path in data_files if not path.name.startswith("~$")]
         return max(data_files, key=lambda path: path.stat().st_mtime).name
     except (OSError, ValueError):
         return f"{PREFIX}orthodontic"

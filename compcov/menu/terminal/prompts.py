@@ -1,5 +1,6 @@
 """Reading one answer: with completion and a toolbar on a terminal, else from standard input."""
 
+import locale
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple, Protocol
@@ -36,7 +37,7 @@ def read_piped(prompt: str, completing: Completing) -> str:
     try:
         line = raw.decode("utf-8-sig")
     except UnicodeDecodeError:
-        line = raw.decode("cp1252", "replace")
+        line = raw.decode(locale.getencoding() if sys.platform == "win32" else "cp1252", "replace")
     if not (sys.stdin and sys.stdin.isatty()):
         print("".join(letter if letter.isprintable() else " " for letter in line).rstrip())
     if not raw:

@@ -1,5 +1,6 @@
 """Output that waits before it scrolls out of sight, and the answers that are still to be used."""
 
+import os
 import sys
 from collections import deque
 from collections.abc import Callable, Iterable
@@ -129,4 +130,9 @@ class Screen:
 
 
 def on_a_terminal() -> bool:
+    if sys.platform == "win32":  # where NUL also calls itself a terminal, but has no size
+        try:
+            os.get_terminal_size(sys.stdout.fileno())
+        except (OSError, ValueError):
+            return False
     return bool(sys.stdin and sys.stdin.isatty() and sys.stdout.isatty())
