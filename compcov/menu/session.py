@@ -90,7 +90,7 @@ class Session:
         state, done = self.state, []
         with showing_progress(label):
             for number, step in enumerate(several, self.steps + 1):
-                record = journal.Record(step, number, after=state.number)
+                record = journal.record_of(step, number, state)
                 outcome = run_step(state, step) if isinstance(step, steps.Analyse) else None
                 state = state.after(step, number)
                 done.append((record, state, outcome))

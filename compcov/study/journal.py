@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator, Mapping
-from dataclasses import MISSING, Field, dataclass, fields, is_dataclass, replace
+from dataclasses import MISSING, Field, asdict, dataclass, fields, is_dataclass, replace
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin
@@ -13,7 +13,7 @@ from compcov.data.samples import PREFIX
 from compcov.errors import CompcovError
 from compcov.files import user_path
 from compcov.notes import Remedy, Way
-from compcov.study import journal_files, steps
+from compcov.study import journal_files, recognising, steps
 from compcov.study.state import State
 
 _KINDS = {kind.do: kind for kind in steps.Step.__subclasses__()}
@@ -21,11 +21,19 @@ _KINDS = {kind.do: kind for kind in steps.Step.__subclasses__()}
 
 @dataclass(frozen=True)
 class Record:
-    """A step, its number, and the number of the step whose state it starts from."""
+    """A step, its number, and the number of the step whose state it starts from.
+
+    `marks` tell the rows that it drops or corrects. Formats 1 and 2 have none.
+    """
 
     step: steps.Step
     number: int
     after: int
+    marks: recognising.Marks | None = None
+
+
+def record_of(step: steps.Step, number: int, before: State) -> Record:
+    return Record(step, number, before.number, recognising.marks_of(step, before.study))
 
 
 @dataclass(frozen=True)
@@ -85,6 +93,8 @@ def to_json(record: Record) -> dict[str, Any]:
             )
             value = {option.name: getattr(value, option.name) for option in given}
         entry[field.name] = value
+    if record.marks:
+        entry["marks"] = asdict(record.marks)
     return entry
 
 
@@ -94,6 +104,7 @@ def from_json(entry: Mapping[str, Any]) -> Record:
     if not isinstance(name, str) or name not in _KINDS:
         raise CompcovError(f"there is no kind of step '{str(name)[:40]}'.")
     number, after = (_checked(details.pop(key, None), int, key) for key in ("step", "after"))
+    marks = _checked(details.pop("marks", None), recognising.Marks | None, "marks")
     step = _checked(details, _KINDS[name], name)
     named = (
         step.files
@@ -104,7 +115,7 @@ def from_json(entry: Mapping[str, Any]) -> Record:
     )
     if not set(named) <= set(files_of(step)):
         raise CompcovError("a file has no checksum.")
-    return Record(step, number, after)
+    return Record(step, number, after, marks)
 
 
 def _checked(value: Any, kind: Any, name: str) -> Any:
@@ -164,17 +175,65 @@ def read(path: Path) -> list[tuple[str, Record]]:
 def replay(path: Path, *, anyway: bool = False) -> Iterator[Replayed]:
     """Each step, with the state that it leads to. Analyses are left to the caller."""
     states = {0: State()}
+    edited = {0: _Edited()}
     for place, record in read(path):
+        before = states[record.after]
         try:
             step, changed = _with_present_files(record.step, path.parent)
             if changed and not anyway:
                 raise ChangedError(changed[0])
-            states[record.number] = states[record.after].after(step, record.number)
+            step = _with_present_rows(replace(record, step=step), before, edited[record.after])
+            states[record.number] = before.after(step, record.number)
+            edited[record.number] = edited[record.after].after(step, bool(changed))
+            marks = recognising.marks_of(step, before.study)
         except ChangedError:
             raise
         except CompcovError as error:
             raise CompcovError(error.note.prefixed(f"{place}:")) from error
-        yield Replayed(replace(record, step=step), states[record.number], place, changed)
+        yield Replayed(
+            replace(record, step=step, marks=marks), states[record.number], place, changed
+        )
+
+
+@dataclass(frozen=True)
+class _Edited:
+    """Whether a state's `rows` may have moved since the journal was written, or its `values`."""
+
+    rows: bool = False
+    values: bool = False
+
+    def after(self, step: steps.Step, changed: bool) -> "_Edited":
+        match step:
+            case steps.Read() | steps.Typed() | steps.Simulate():
+                return _Edited(changed, changed)
+            case steps.Join():
+                return _Edited(self.rows, self.values or changed)
+            case steps.Pivot():
+                return _Edited(self.values, self.values)
+        return self
+
+
+def _with_present_rows(record: Record, before: State, edited: _Edited) -> steps.Step:
+    """The step on the rows that it was meant for. A row's number holds only in the same file."""
+    step = record.step
+    match step:
+        case steps.Correct(column) if edited.values:
+            action = f"corrects '{column}'"
+        case steps.DropIndividuals(dropped) if dropped and edited.rows:
+            action = "drops individuals"
+        case steps.MakeGroups("runs") if edited.values:
+            action = "makes groups of consecutive rows"
+        case _:
+            return step
+    try:
+        if record.marks is None or isinstance(step, steps.MakeGroups):
+            raise CompcovError("it holds only the numbers of its rows, which may have moved.")
+        return recognising.on_present_rows(step, record.marks, before.study)
+    except CompcovError as error:
+        raise CompcovError(
+            f"step {record.number}, which {action}, cannot be taken on the changed data: {error} "
+            "Restore the file, or read it afresh and take the step again."
+        ) from error
 
 
 def _present_path(file: str, beside: Path) -> str:

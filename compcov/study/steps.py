@@ -2,7 +2,8 @@
 
 The menus, the commands, Python and replay all build these. `do` is a step's name in a journal,
 and its fields are the other keys there: docs/reports.md lists them. No step writes a file or runs
-code. Rows are named by their position, from 0, in the table as it was read.
+code. Rows are named by their position, from 0, in the table as it was read; a journal
+adds what `recognising` needs to find them in a file that has changed.
 """
 
 from dataclasses import dataclass, field

@@ -70,6 +70,15 @@ def test_a_journal_of_format_2_still_opens(program):
     assert found[1]["result"]["means"] == close([[2, 4], [4.5, 8]])
 
 
+def test_a_journal_of_format_3_opens():
+    *_, (last, outcome) = replay(FIXTURES / "journal_format_3.jsonl")
+    study = last.state.study
+    assert outcome.analysis.code == "MANOVA"
+    assert (study.roles.design.control, study.roles.design.allocation) == ("Female", "observed")
+    assert study.table.values("age8")[2] == 23.5
+    assert (study.dropped, study.groups.sizes.sum()) == ({8}, 26)
+
+
 def test_a_joined_file_that_changed_is_noticed(patients, menus, program):
     write(
         "sites.csv", [["ID", "site"], *([name, "pq"[i % 2]] for i, name in enumerate(patients.ID))]

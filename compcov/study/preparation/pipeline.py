@@ -76,10 +76,10 @@ class Preparation:
     def after(self, step: TableStep) -> Preparation:
         if isinstance(step, Join) and step.table is None:
             step = replace(step, table=read_table(step.file, step.options))
-        place = self._place_of(step) if isinstance(step, Correct) else len(self.steps)
+        place = self.place_of(step) if isinstance(step, Correct) else len(self.steps)
         return Preparation(self.read, (*self.steps[:place], step, *self.steps[place:]))
 
-    def _place_of(self, correction: Correct) -> int:
+    def place_of(self, correction: Correct) -> int:
         """Where a correction goes among the steps: early, so that filters and formulas see it."""
         if not all(0 <= row < len(self.read) for row in correction.rows):
             raise CompcovError(f"Column '{correction.column}' has no such number to correct.")
