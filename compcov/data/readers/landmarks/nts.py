@@ -1,10 +1,16 @@
-"""The NTSYS format, with one row for each specimen."""
+"""The NTSYS format, with one row for each specimen. The Landmark editor saves it as .dta."""
 
 import re
 
 import numpy as np
 
-from compcov.data.readers.landmarks.specimens import Contents, Specimen, coordinate, fault
+from compcov.data.readers.landmarks.specimens import (
+    Contents,
+    Specimen,
+    coordinate,
+    fault,
+    name_from_file,
+)
 from compcov.errors import CompcovError
 
 _HEADER = re.compile(
@@ -26,6 +32,9 @@ def read_nts(text: str, source: str) -> Contents:
     words = [(number, word) for number, line in lines[1:] for word in line.split()]
     row_labels = n * bool(header["row_labels"])
     labels = row_labels + width * bool(header["column_labels"])
+    after_names = sum(len(line.split()) for _, line in lines[1 + row_labels :])
+    if after_names == labels - row_labels + n * width:  # a name to a line, which may hold spaces
+        words = lines[1 : 1 + row_labels] + words[len(words) - after_names :]
     if len(words) != labels + n * width or not n * width:
         problem = f"{labels + n * width:,} entries are announced, and there are {len(words):,}."
         raise fault(source, start, f"{problem} Correct one or the other.")
@@ -37,8 +46,7 @@ def read_nts(text: str, source: str) -> Contents:
         if width not in (2, 3):
             raise fault(source, start, "the header gives no dimension. Add DIM=2 or DIM=3.")
         # Its rows are then the landmarks of one specimen.
-        name = source.rsplit(".", 1)[0]
-        return Contents([Specimen(name, source, start, values.reshape(n, width))])
+        return Contents([Specimen(name_from_file(source), source, start, values.reshape(n, width))])
     if width % (dimensions := int(header["dimensions"])):
         raise fault(source, start, f"{width} columns are no multiple of {dimensions}. Correct it.")
     names = [word for _, word in words[:row_labels]] or [str(i + 1) for i in range(n)]

@@ -15,7 +15,10 @@ _LARGEST = 1e100  # so that squares stay finite
 
 @dataclass(frozen=True, eq=False)
 class Specimen:
-    """`points` are (landmarks, dimensions), with NaN where one is missing."""
+    """`points` are (landmarks, dimensions), with NaN where one is missing.
+
+    `labels` describe the specimen, and `point_labels` name its points, if the format does.
+    """
 
     name: str
     source: str
@@ -23,19 +26,29 @@ class Specimen:
     points: Array
     scale: float | None = None
     labels: Mapping[str, str] = field(default_factory=dict)
+    point_labels: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class Contents:
-    """`wireframe` joins landmarks, from 1. `curve_points` were passed over."""
+    """`wireframe` joins landmarks, from 1. `curve_points` were passed over.
+
+    `converted_from` are the units that the file's coordinates had, other than millimetres.
+    """
 
     specimens: list[Specimen]
     wireframe: tuple[tuple[int, int], ...] = ()
     curve_points: int = 0
+    converted_from: tuple[str, ...] = ()
 
 
 def fault(source: str, line: int, problem: str) -> CompcovError:
     return CompcovError(f"{source}, line {line}: {problem}")
+
+
+def name_from_file(source: str) -> str:
+    """A file's name, without its folders and its ending."""
+    return re.sub(r"(?i)(\.mrk)?\.[^.]*$", "", source.rsplit("/", 1)[-1])
 
 
 def is_coordinate(word: str) -> bool:

@@ -11,6 +11,11 @@ from compcov.names import count
 _KEY = re.compile(r"\s*([A-Za-z][A-Za-z0-9]*)\s*=\s*(.*)")
 _FOLLOWED_BY_POINTS = ("CURVES", "POINTS", "OUTLINES")
 _MISSING = -1  # in every coordinate of a landmark. Other negative values are real
+_CURVES_ALONE = (
+    "has curves or outlines, and no landmarks. Sliding semilandmarks are not supported. Slide them "
+    "in tpsRelw or geomorph and save them as landmarks, or append the curves to the landmarks in "
+    "tpsUtil to use them as fixed points."
+)
 
 
 @dataclass
@@ -34,6 +39,8 @@ def read_tps(text: str, source: str) -> Contents:
             landmarks, *name = value.split(maxsplit=1) or [""]
             records.append(_Record(number, whole(landmarks, source, number, "landmarks")))
             records[-1].keys["LM"], in_curves = "".join(name), False
+        elif not records and key in _FOLLOWED_BY_POINTS:
+            raise fault(source, number, f"the first specimen {_CURVES_ALONE}")
         elif not records:
             raise fault(source, number, "a TPS file starts with LM=. Delete what stands before.")
         elif key:
@@ -51,6 +58,8 @@ def _specimen(record: _Record, number: int, source: str) -> Specimen:
     keys, line = record.keys, record.line
     image = re.split(r"[\\/]", keys.get("IMAGE", ""))[-1].rsplit(".", 1)[0]
     name = keys.get("ID") or keys["LM"] or image or str(number)
+    if record.curve_points and not record.landmarks and not record.points:
+        raise fault(source, line, f"specimen {name} {_CURVES_ALONE}")
     if len(record.points) != record.landmarks or not record.points:
         raise fault(
             source,

@@ -44,7 +44,7 @@ class Chunk(NamedTuple):
     lines: int
 
 
-def _wide_encoding(head: bytes) -> str | None:
+def utf16_or_32(head: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if head.startswith(mark):
             return encoding
@@ -118,7 +118,7 @@ class Decoder:
     def _pieces(self) -> Iterator[bytes]:
         """Pieces in which a line end is one ASCII byte, or two."""
         head = self.stream.read(FIRST_BLOCK)
-        self.encoding = self.encoding or _wide_encoding(head)
+        self.encoding = self.encoding or utf16_or_32(head)
         if self.encoding and self.encoding.startswith(("utf-16", "utf-32")):
             wide_encoding = self.encoding
             self.encoding = "utf-8"
