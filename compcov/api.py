@@ -85,6 +85,7 @@ def read(
     pivot: Names = None,
     landmarks: int | None = None,
     without_landmarks: Names = None,
+    reflect: bool = False,
     transform: Transformation | Literal["none"] | None = None,
     reduce: int | Literal["rank"] | None = None,
     rows: bool = True,
@@ -158,7 +159,10 @@ def read(
     pivot : str, optional
         With `subject`, the columns of measures and of values, as in "measure,value".
     landmarks, without_landmarks : optional
-        2 or 3, if the columns x1, y1... are coordinates; the landmarks to leave out.
+        2 or 3, if the `variables` are coordinates; the landmarks to leave out. Columns are paired
+        by names such as x1, y1, and otherwise in order.
+    reflect : bool, default False
+        Whether to turn over the specimens that are mirror images of the majority.
     transform : {"log", "standardize", "log-shape", "burnaby", "allometry"}, optional
         Another scale for all the measurements.
     reduce : int or "rank", optional
@@ -236,6 +240,7 @@ def read(
         pivot=pivot,
         landmarks=landmarks,
         without_landmarks=without_landmarks,
+        reflect=reflect,
         transform=transform,
         reduce=reduce,
     )

@@ -18,6 +18,7 @@ Topic = Literal[
     "roles",  # what a column was taken for
     "value",  # a cell that looks wrong
     "digitising",  # a specimen whose landmarks look wrong
+    "mirrored",  # specimens that are mirror images of the others
     "labels",  # labels that may be misspelt
     "gaps",  # rows lost to missing values
     "repeated",  # rows that are not independent

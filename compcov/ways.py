@@ -12,6 +12,7 @@ WIDE_FILE = Way("--occasion T0,T1", "OCCASION T0,T1", "occasion='T0,T1'")
 LEAVE_OUT_GROUP = Way("--only", "RETRAITEMENT", "only=...")
 DETAILS = Way("--details", "DETAILS", "result.tables")
 PAIRED = Way("--paired", "PAIRED yes", "paired=True")
+REFLECT = Way("--reflect", "REFLECT", "reflect=True")
 KEY = Way("--on", "JOIN", "on=...")
 
 

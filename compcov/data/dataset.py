@@ -171,6 +171,8 @@ class Layout:
         columns: each landmark's coordinates in turn.
         wireframe: pairs of landmarks to join, by name.
         sized: whether all the specimens are in one unit, so that their sizes can be compared.
+        chosen: the columns that the user gave as coordinates, with those of landmarks left out.
+        reflect: whether mirrored specimens are to be turned over.
     """
 
     dimensions: int
@@ -178,6 +180,8 @@ class Layout:
     columns: tuple[str, ...] = ()
     wireframe: tuple[tuple[str, str], ...] = ()
     sized: bool = True
+    chosen: tuple[str, ...] = ()
+    reflect: bool = False
 
 
 @dataclass(frozen=True)

@@ -49,7 +49,7 @@ def _values(groups: Groups) -> list[Check]:
     raised = [
         Check("value", note.column, note, mendable=note.kind == "value")
         for note in groups.warnings
-        if note.kind in ("value", "digitising") and note.severity == "doubt"
+        if note.kind in ("value", "digitising", "mirrored") and note.severity == "doubt"
     ]
     if mixed := [
         note for note in groups.warnings if note.kind == "units" and note.severity == "doubt"

@@ -111,12 +111,15 @@ class Shapes:
     repeats : (float, int) or None
         Where specimens were digitised again, the sum of squares among their repeats, and its
         degrees of freedom.
+    reflect : bool
+        Whether mirrored specimens are turned over.
     """
 
     landmarks: tuple[str, ...]
     mean: Array
     wireframe: tuple[tuple[int, int], ...] = ()
     repeats: tuple[float, int] | None = None
+    reflect: bool = False
 
 
 def index_names(frame: object) -> Array | None:

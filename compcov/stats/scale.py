@@ -9,7 +9,7 @@ from compcov.messages import groups as messages
 from compcov.stats import validity
 from compcov.stats.groups import Groups, Scale, grand_mean, variables_by_measure
 from compcov.stats.linalg import Array, rescale
-from compcov.stats.shape import procrustes
+from compcov.stats.shape import digitising, procrustes
 
 
 def standardized(groups: Groups) -> Groups:
@@ -76,6 +76,8 @@ def on_scale(values: Array, variables: Sequence[str], scale: Scale) -> Array:
             row = int(np.isnan(values).any(axis=1).argmax())
             raise messages.new_specimen_lacks_landmark(row + 1)
         specimens = procrustes.preshapes(values.reshape(-1, *scale.shapes.mean.shape))
+        if scale.shapes.reflect:
+            specimens = digitising.facing(specimens, scale.shapes.mean)
         values = procrustes.in_tangent_space(specimens, scale.shapes.mean).reshape(values.shape)
     if scale.logarithms:
         if (values <= 0).any():

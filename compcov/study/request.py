@@ -28,8 +28,7 @@ from compcov.study import (
     steps,
 )
 from compcov.study.choosing import Names
-from compcov.study.preparation import joining
-from compcov.study.preparation.landmarks import coordinates
+from compcov.study.preparation import joining, landmarks
 from compcov.study.preparation.recoding import parse_recoding
 from compcov.study.study import Study
 
@@ -71,6 +70,7 @@ class Request:
     pivot: Names = None
     landmarks: int | None = None
     without_landmarks: Names = None
+    reflect: bool = False
     transform: str | None = None
     reduce: int | str | None = None
     model: str | None = None
@@ -188,6 +188,13 @@ class Planner:
     def _variables(self, request: Request) -> None:
         names, table = choosing.variables(self.study, request.variables), self.study.table
         roles = self.study.roles
+        if (
+            table is not None
+            and table.landmarks
+            and names
+            and set(names) == set(table.landmarks.chosen)
+        ):
+            names = table.landmarks.columns  # less the landmarks that are left out
         if table is not None and request.variables is None and request.categories is None:
             in_numbers = scales.by_measure([*names, *roles.design.scores], roles)
             if (request.of_raters or roles.design.kind == "raters" or not in_numbers) and (
@@ -262,19 +269,46 @@ class Planner:
         self.take(steps.Join(file, on, keys, options=options, table=other))
 
     def _landmarks(self, request: Request) -> None:
-        if request.landmarks is None and request.without_landmarks is None:
+        if request.landmarks is None and request.without_landmarks is None and not request.reflect:
             return
+        self.read_all()
+        if request.landmarks:
+            self.take(self.coordinates(request, request.landmarks))
         table = self.study.rows_for("Superimposing landmarks")
-        dimensions = request.landmarks or (table.landmarks.dimensions if table.landmarks else None)
-        if dimensions is None:
+        if table.landmarks is None:
             raise CompcovError(
                 "No landmarks are known.",
                 Remedy("Give their dimensions", ways.step("landmarks", 2)),
             )
-        without: tuple[str, ...] = ()
-        if request.without_landmarks:
-            without = choosing.pick(request.without_landmarks, list(coordinates(table)), "landmark")
-        self.take(steps.Landmarks(dimensions, without))
+        step = present = landmarks.present_step(table)
+        if request.without_landmarks is not None:
+            asked, names = request.without_landmarks, list(landmarks.coordinates(table))
+            step = replace(step, without=choosing.pick(asked, names, "landmark") if asked else ())
+        if (step := replace(step, reflect=step.reflect or request.reflect)) != present:
+            self.take(step)
+
+    def coordinates(self, request: Request, dimensions: int) -> steps.Landmarks:
+        """The step that takes the chosen columns, or the usual ones, as coordinates."""
+        table = self.study.rows_for("Superimposing landmarks")
+        roles, variables = self.study.roles, self.study.roles.variables
+        others = [*roles.structure, *roles.covariates]
+        for asked in (request.group, request.subject, request.occasion, request.covariates):
+            others += self._present(asked)
+        usual = guessing.default_variables(table, others)
+        if request.variables is not None:
+            variables = self._present(request.variables)
+            if choosing.starts_from_all(request.variables):
+                variables = tuple(name for name in variables if name in usual)
+        columns = landmarks.chosen_columns(table, dimensions, variables, usual)
+        reflect = bool(table.landmarks and table.landmarks.reflect)
+        return steps.Landmarks(dimensions, reflect=reflect, columns=columns)
+
+    def _present(self, asked: Names) -> tuple[str, ...]:
+        """The columns asked for, if all exist yet. A later step makes or refuses the others."""
+        try:
+            return choosing.pick(asked, self.study.columns) if asked else ()
+        except CompcovError:
+            return ()
 
     def _prepare(self, request: Request) -> None:
         for recoding in request.recode:

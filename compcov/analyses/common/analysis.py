@@ -230,6 +230,8 @@ class Analysis(Generic[R]):
 
 def _with_reminders(blocks: list[Block], groups: Groups) -> list[Block]:
     """What changes the meaning of a verdict stands beside it, however far the data's account is."""
+    if not any(isinstance(block, Heading) for block in blocks):  # these spoil every verdict
+        blocks = [*(Text(n, "caution") for n in groups.warnings if n.kind == "mirrored"), *blocks]
     verdicts = [i for i, block in enumerate(blocks) if isinstance(block, Text) and block.concludes]
     if not verdicts or any(isinstance(block, Heading) for block in blocks):  # it has conclusions
         return blocks

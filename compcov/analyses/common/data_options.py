@@ -101,8 +101,9 @@ PREPARATION = (
         "where", "keep rows: \"age >= 12 and sex == 'F'\"", metavar="CONDITION", repeatable=True
     ),
     Option("pivot", "with --subject, for one row for each value", metavar="MEASURE,VALUE"),
-    Option("landmarks", "the columns x1, y1, x2... are coordinates", whole, "2|3"),
+    Option("landmarks", "the variables are coordinates, in order or as x1, y1...", whole, "2|3"),
     Option("without_landmarks", "landmarks to leave out", metavar="3,7"),
+    Option("reflect", "turn over the specimens that are mirrored", None),
     Option(
         "transform",
         "log or standardize; or without size: log-shape, burnaby or allometry",

@@ -85,7 +85,7 @@ def report(source: str, parts: Sequence[Part]) -> Document:
     else:
         blocks = [
             Heading(CONCLUSIONS),
-            *_independence_warnings(every),
+            *_first_warnings(every),
             *(conclusions or [Text("These analyses describe the data, and test nothing.")]),
             Heading("The study"),
             *[Text("These data are simulated.")] * samples.is_simulated(source),
@@ -176,9 +176,11 @@ def _names(every: Sequence[Groups]) -> dict[tuple[str, ...], str]:
     }
 
 
-def _independence_warnings(every: Sequence[Groups]) -> list[Block]:
+def _first_warnings(every: Sequence[Groups]) -> list[Block]:
     notes = (note for groups in every for note in groups.warnings)
-    warnings = (note for note in notes if note.kind == "repeated" and note.severity == "doubt")
+    warnings = (
+        note for note in notes if note.kind in ("repeated", "mirrored") and note.severity == "doubt"
+    )
     return [Text(note, "caution") for note in dict.fromkeys(warnings)]
 
 

@@ -104,7 +104,8 @@ def _to_check_first(result: Guide) -> list[Note]:
     raised = [check for check in result.checks if not check.cell]
     if result.findings.matrices != "differ":  # several units matter only to the directions
         raised = [check for check in raised if not (check.kind == "units" and check.mendable)]
-    notes = [*_suspects(result), *_decisive(result)]
+    notes = [note for note in result.data.warnings if note.kind == "mirrored"]
+    notes += [*_suspects(result), *_decisive(result)]
     notes += [check.message for check in raised if check.kind != "gaps" or check.mendable]
     notes += [
         note for note in (*result.data.warnings, *_of_the_tests(result)) if note.severity == "doubt"

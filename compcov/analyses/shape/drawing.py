@@ -14,6 +14,7 @@ MOST_CHANGES = 3  # in one figure
 _SHOWN_MOVE = 0.12  # of the shape's extent: the largest displacement, once magnified
 _GRID_LINES, _GRID_POINTS, _GRID_MARGIN = 14, 40, 0.1
 _MOST_NAMED = 30  # landmarks
+_MOST_FOLLOWED = 300  # landmarks, by a grid: its spline takes memory as their square
 
 
 def thin_plate(source: Array, target: Array, points: Array) -> Array:
@@ -53,6 +54,17 @@ def _displacements(shapes: Shapes, start: Array, end: Array, title: str) -> Pane
     return Panel(layers, title=title, same_scale=True, bare=True)
 
 
+def _spread_out(points: Array) -> Array:
+    """The places of the points that a grid follows: each is the furthest from those before it."""
+    if len(points) <= _MOST_FOLLOWED:
+        return np.arange(len(points))
+    places, gaps = [], np.full(len(points), np.inf)
+    for _ in range(_MOST_FOLLOWED):
+        places.append(int(gaps.argmax()))
+        gaps = np.minimum(gaps, np.linalg.norm(points - points[places[-1]], axis=1))
+    return np.array(places)
+
+
 def _grid(shapes: Shapes, start: Array, end: Array) -> Panel:
     extent = np.ptp(start, axis=0).max()
     low, high = start.min(axis=0) - _GRID_MARGIN * extent, start.max(axis=0) + _GRID_MARGIN * extent
@@ -63,7 +75,8 @@ def _grid(shapes: Shapes, start: Array, end: Array) -> Panel:
             line = np.linspace(low, high, _GRID_POINTS)
             line[:, axis] = level
             lines.append(line)
-    bent = thin_plate(start, end, np.vstack(lines)).reshape(len(lines), -1, 2)
+    followed = _spread_out(start)
+    bent = thin_plate(start[followed], end[followed], np.vstack(lines)).reshape(len(lines), -1, 2)
     layers = [_broken(bent, faint=True), *wires(shapes, end, 1), Points(end[:, 0], end[:, 1], 1)]
     return Panel(layers, same_scale=True, bare=True)
 
@@ -94,7 +107,8 @@ def changes(
             panels.append(_grid(shapes, start, end))
     caption += " Dots are the mean shape's landmarks, and strokes their displacements."
     if dimensions == 2:
-        caption += " The grid bends as little as it can to follow them."
+        some = f"{_MOST_FOLLOWED} of " if len(shapes.mean) > _MOST_FOLLOWED else ""
+        caption += f" The grid bends as little as it can to follow {some}them."
     if len(moves) > MOST_CHANGES:
         caption += f" The first {MOST_CHANGES} of {len(moves)}."
     return Figure(title, panels, caption=caption.strip(), on_screen=on_screen, across=dimensions)

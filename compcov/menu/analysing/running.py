@@ -67,7 +67,7 @@ def run_and_show(session: Session, analysis: Analysis[Any], words: list[str]) ->
     # Options on the data hold for this analysis alone, so what they did is said here.
     told = session.study.groups.warnings
     for note in outcome.result.data.warnings:
-        if note not in told and note.kind not in ("repeated", "digitising"):
+        if note not in told and note.kind not in ("repeated", "digitising", "mirrored"):
             session.screen.note(note)
     session.show(outcome.document)
 

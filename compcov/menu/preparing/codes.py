@@ -39,6 +39,7 @@ _ENTRIES = [
 CODES = (
     "PREPARE",
     "RETRACED",
+    "REFLECT",
     *design.CODES,
     *(entry.code for entry in _ENTRIES if entry.code != "DONE"),
 )
@@ -120,11 +121,17 @@ def _steps(session: Session, code: str, typed: str) -> list[steps.Step]:
     name = code.lower()
     if code == "PREPARE":
         return _from_flags(session, split_words(typed))
+    if code == "REFLECT":
+        return _from_flags(session, ["--reflect", *split_words(typed)])
     if code == "RETRACED":
         return [_retraced(session, typed)]
     if code in design.CODES:
         return [design.step(session, name, typed)]
-    if code in ("JOIN", "PIVOT", "TRANSFORM") and " --" in f" {typed}" and not _reads(typed):
+    if (
+        code in ("JOIN", "PIVOT", "TRANSFORM", "LANDMARKS")
+        and " --" in f" {typed}"
+        and not _reads(typed)
+    ):
         return _from_flags(session, [f"--{name}", *split_words(typed)])
     if code not in questions.QUESTIONS:
         step = roles.with_role(session, name, typed) if typed else roles.ask_role(session, name)

@@ -1,11 +1,13 @@
 """The questions that only landmarks raise."""
 
+from dataclasses import replace
+
 from compcov.menu.session import Session
 from compcov.menu.terminal.dialogue import Entry
 from compcov.names import count, listing
 from compcov.study import steps
 from compcov.study.grouping.superimposing import MissingLandmarksError
-from compcov.study.preparation.landmarks import coordinates, likely_dimensions
+from compcov.study.preparation.landmarks import likely_dimensions, present_step
 
 
 def offer_landmarks(session: Session) -> None:
@@ -40,18 +42,22 @@ def mend_missing(session: Session) -> None:
         ):
             session.take(steps.DropIndividuals((*sorted(study.dropped), *specimens)))
         else:
-            earlier = [name for name in coordinates(table) if name not in layout.names]
-            session.take(steps.Landmarks(layout.dimensions, (*earlier, *error.landmarks)))
+            step = present_step(table)
+            session.take(replace(step, without=(*step.without, *error.landmarks)))
 
 
 def mend_slips(session: Session) -> None:
-    """At a terminal, offer to leave out each specimen that looks wrongly digitised."""
+    """At a terminal, offer to turn over mirrored specimens, and to leave out other slips."""
     study, table = session.study, session.study.table
     if table is None or table.landmarks is None or study.roles.variables:
         return
     notes = study.after(steps.ChooseVariables(table.landmarks.columns)).batch(table).notes
     for note in notes if session.screen.interactive else ():
-        if note.kind == "digitising":
+        if note.kind == "mirrored":
+            session.screen.caution(note.fact)
+            if session.dialogue.confirm("Turn over what is mirrored?", True):
+                session.take(replace(present_step(table), reflect=True))
+        elif note.kind == "digitising":
             session.screen.caution(note.fact)
             if session.dialogue.confirm("Leave it out, until it is digitised again?", True):
                 positions = table.positions[table.lines == note.rows[0]].tolist()

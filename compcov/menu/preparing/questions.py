@@ -17,7 +17,7 @@ from compcov.names import listing, matches
 from compcov.study import choosing, expressions, guessing, headers, journal, steps
 from compcov.study.preparation import joining, recoding
 from compcov.study.preparation.landmarks import likely_dimensions
-from compcov.study.request import TRANSFORMS, reduce_step
+from compcov.study.request import TRANSFORMS, Planner, Request, reduce_step
 
 _OPERATORS = "+ - * / ^, log, sqrt, abs and exp"
 
@@ -164,7 +164,9 @@ def reduce(session: Session) -> steps.Step:
 def landmarks(session: Session) -> steps.Step:
     return session.dialogue.ask(
         "In how many dimensions?",
-        lambda answer: _tried(session, steps.Landmarks(whole(answer))),
+        lambda answer: _tried(
+            session, Planner(session.study).coordinates(Request(), whole(answer))
+        ),
         default=str(likely_dimensions(_table(session)) or 2),
         help="The specimens are then superimposed, and every analysis works on their shapes.",
     )

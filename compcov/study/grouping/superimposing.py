@@ -15,10 +15,13 @@ from compcov.stats.rows import Occasions, Shapes
 from compcov.stats.shape import digitising, procrustes
 from compcov.study import guessing
 from compcov.study.grouping.batch import Batch
+from compcov.study.preparation.landmarks import pairing
+from compcov.study.preparation.operation import account
 from compcov.study.roles import Roles
 from compcov.vocabulary.occasions import likely_kind
 
 _MOST_NAMED = 6
+_MOST_MIRRORED = 40  # that are named
 
 
 class MissingLandmarksError(CompcovError):
@@ -51,7 +54,14 @@ def superimposed(batch: Batch, roles: Roles, names: Array) -> Batch:
     specimens = values[rows].reshape(len(rows), len(layout.names), layout.dimensions)
     _check(batch, specimens, rows, names)
     shapes = procrustes.preshapes(specimens)
-    mean = procrustes.mean_shape(shapes)
+    mirrored = digitising.mirrored(shapes)
+    alike = digitising.reflected(shapes, mirrored)
+    mean = procrustes.mean_shape(alike)
+    slips = digitising.slips(alike, mean)
+    if layout.reflect:
+        shapes = alike
+    elif mirrored.any():
+        mean = procrustes.mean_shape(shapes)
     values[:] = np.nan
     values[rows] = procrustes.in_tangent_space(shapes, mean).reshape(len(rows), -1)
     aligned = dict(zip(layout.columns, values.T, strict=True))
@@ -63,8 +73,8 @@ def superimposed(batch: Batch, roles: Roles, names: Array) -> Batch:
         f"{count(len(rows), 'configuration')} of {len(layout.names)} landmarks in "
         f"{layout.dimensions} dimensions are superimposed by generalised Procrustes analysis."
     )
-    notes = [Note("preparation", fact, severity="account")]
-    for slip in digitising.slips(shapes, mean):
+    notes = [*pairing(layout), account(fact), *_about_mirrored(table, rows[mirrored], names)]
+    for slip in slips:
         row = rows[slip.specimen]
         notes.append(_about(slip, table, row, str(names[row])))
     places = {name: j for j, name in enumerate(layout.names)}
@@ -74,7 +84,9 @@ def superimposed(batch: Batch, roles: Roles, names: Array) -> Batch:
         table=replace(table, columns=tuple(columns)),
         measurements=layout.columns,
         notes=(*batch.notes, *notes),
-        shapes=Shapes(layout.names, mean, tuple(wires), _repeats(batch, roles, values)),
+        shapes=Shapes(
+            layout.names, mean, tuple(wires), _repeats(batch, roles, values), layout.reflect
+        ),
     )
 
 
@@ -108,11 +120,30 @@ def _check(batch: Batch, specimens: Array, rows: Array, names: Array) -> None:
         )
 
 
+def _about_mirrored(table: Dataset, rows: Array, names: Array) -> list[Note]:
+    assert table.landmarks is not None
+    lines = table.lines[rows].tolist()
+    who = [f"{name} ({table.unit} {line})" for name, line in zip(names[rows], lines, strict=True)]
+    named = listing(who, _MOST_MIRRORED)
+    if table.landmarks.reflect:
+        done = f"{count(len(who), 'mirrored specimen')} turned over: {named}."
+        return [account(done if who else "No specimen looks mirrored, so none is turned over.")]
+    if not who:
+        return []
+    fact = (
+        f"{len(who)} specimens look mirrored: {named}."
+        if who[1:]
+        else f"Specimen {named} looks mirrored."
+    )
+    remedy = Remedy(f"Turn {'them' if who[1:] else 'it'} over", ways.REFLECT)
+    fact += " That distorts every result."
+    return [Note("mirrored", fact, remedy, severity="doubt", rows=lines)]
+
+
 def _about(slip: digitising.Slip, table: Dataset, row: int, name: str) -> Note:
     assert table.landmarks is not None
     named = listing(table.landmarks.names[j] for j in slip.landmarks)
     fault = {
-        "mirrored": "looks mirrored",
         "swapped": f"seems to have landmarks {named} swapped",
         "astray": f"has landmark {named} far from its usual place",
     }[slip.kind]
