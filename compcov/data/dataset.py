@@ -254,6 +254,9 @@ class Dataset:
     def _by_name(self) -> dict[str, Column]:
         return {column.name: column for column in self.columns}
 
+    def has(self, name: str) -> bool:
+        return name in self._by_name
+
     def column(self, name: str) -> Column:
         if name in self._by_name:
             return self._by_name[name]

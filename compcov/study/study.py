@@ -363,7 +363,7 @@ class Study:
         return ages if measured == guessing.default_variables(self.table, others) else ()
 
     def _only_places(self, name: str) -> bool:
-        if self.table is None or name not in self.table.names or name in self.roles.scaled:
+        if self.table is None or not self.table.has(name) or name in self.roles.scaled:
             return False
         numbers = self.table.column(name).numbers
         return numbers is not None and column_warnings.are_dates_or_serial(numbers)

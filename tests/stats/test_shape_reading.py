@@ -1,6 +1,7 @@
 """Mirrored specimens, coordinates without names, and very many landmarks."""
 
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -107,3 +108,12 @@ def test_the_menus_take_columns_in_order_and_reflect(menus):
     session = menus("skulls.csv", typed, "REFLECT", "", "", "", "STOP")
     assert "1 mirrored specimen turned over: 4 (line 5)" in session.text
     assert numbers(session.study.groups) == close(expected)
+
+
+@pytest.mark.parametrize("name", ["shape", "guide"])
+def test_a_report_names_mirrored_specimens_first(name):
+    points, labels = specimens(2, n=40)
+    points[3, :, 0] *= -1
+    compcov.report([getattr(compcov, name)(read(points, labels), resamples=19)], "shapes.md")
+    text = Path("shapes.md").read_text(encoding="utf-8")
+    assert text.index("looks mirrored") < text.index("(p ")

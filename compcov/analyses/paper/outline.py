@@ -59,13 +59,14 @@ def _on_variation(result: Guide) -> list[Note]:
 
 def _answer(result: Guide, concluded: Sequence[Text]) -> list[Block]:
     """With every caution, but not what to type about it."""
-    cautions = [
-        Text(text.text.fact if isinstance(text.text, Note) else text.text, "caution")
-        for text in concluded
-        if text.role == "caution" and text.text not in _on_variation(result)
-    ]
+    mirrored: list[Block] = []  # they spoil the answer, so they come before it
+    cautions: list[Block] = []
+    for said in (text.text for text in concluded if text.role == "caution"):
+        if said not in _on_variation(result):
+            among = mirrored if isinstance(said, Note) and said.kind == "mirrored" else cautions
+            among.append(Text(said.fact if isinstance(said, Note) else said, "caution"))
     if result.question.contrast == "agreement":
-        return [*(text for text in concluded if text.role != "caution"), *cautions]
+        return [*mirrored, *(text for text in concluded if text.role != "caution"), *cautions]
     first, *others = answers.answer(result)
     blocks = [Text(first.text.partition(". ")[2], "verdict"), *others]  # without its topic
     items = [text for text in blocks if text.role == "item"]
@@ -73,4 +74,4 @@ def _answer(result: Guide, concluded: Sequence[Text]) -> list[Block]:
         place = blocks.index(more[0])
         blocks[place : place + len(more)] = [Text(f"And {len(more)} more, in the table.", "item")]
     why = answers.why(result)
-    return [*blocks, *[Text(why)] * bool(why), *cautions]
+    return [*mirrored, *blocks, *[Text(why)] * bool(why), *cautions]
