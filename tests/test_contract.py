@@ -311,7 +311,7 @@ def test_the_rules_find_the_intervals_and_the_adjusted_p_values():
 
 REORDERINGS = ("rows", "groups", "variables")
 # These patterns are searched for in paths such as "CHANGE.variables.pairs.lower".
-DRAWN_AT_RANDOM = r"resampled|seed|bootstrap|skewers|(^ESPS|subspaces)\.\w+_p_value"
+DRAWN_AT_RANDOM = r"resampled|seed|bootstrap|skewers|alike_p_value|(^ESPS|subspaces)\.\w+_p_value"
 DEFINED_BY_ORDER = {
     "groups": (
         r"_codes$",  # the groups' places

@@ -61,4 +61,5 @@ def test_everything_is_documented():
 @pytest.mark.parametrize("page", PAGES)
 def test_links(page):
     folder = ROOT if page == "README.md" else ROOT / "docs"
-    assert all((folder / link).exists() for link in re.findall(r"\]\(([^)#\s]+)", PAGES[page]))
+    links = re.findall(r"\]\((?!https://)([^)#\s]+)", PAGES[page])
+    assert all((folder / link).exists() for link in links)

@@ -402,8 +402,8 @@ def guide(
     --------
     >>> groups = compcov.read("sample:dental_growth", "sex")
     >>> result = compcov.guide(groups, resamples=0)
-    >>> result.findings.means, round(result.means_p_value, 3)
-    ('differ', 0.011)
+    >>> result.findings.means, result.findings.variables
+    ('differ', ('age12', 'age14'))
     """
     needs.level(alpha)
     montecarlo.check_resamples(resamples or 0)

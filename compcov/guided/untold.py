@@ -17,6 +17,7 @@ from compcov.stats.measures.differences import differences
 from compcov.stats.measures.linear_combinations import LinearCombinations
 from compcov.stats.observations import cell_means
 from compcov.stats.repeated.change_result import Change
+from compcov.stats.rows import UNTOLD
 from compcov.study.preparation.recoding import quoted
 
 _CLEAR = 0.01  # the p-value of a column's relation to the outcomes
@@ -48,7 +49,7 @@ def _follow_up(groups: Groups) -> list[Check]:
     time, rows = groups.design.untold_time, needs.rows(groups)
     if not time or groups.occasions is None or not groups.design.has_baseline:
         return []
-    months = _MONTHS * rows.elapsed[groups.occasions.names[-1]]
+    months = _MONTHS * rows.elapsed[UNTOLD]
     described = background.trait(groups, time[0], months)
     if not described.uneven:
         return []

@@ -9,6 +9,8 @@ import numpy as np
 
 from compcov.stats.linalg import Array
 
+UNTOLD = ""  # the key in `elapsed` of the interval that the design's `untold_time` seems to give
+
 
 @dataclass(frozen=True, eq=False)
 class Rows:

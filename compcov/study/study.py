@@ -17,7 +17,7 @@ from compcov.notes import Note
 from compcov.stats import case_selection
 from compcov.stats.groups import Groups, variables_by_measure, with_warnings
 from compcov.stats.reduction import Components, reduced
-from compcov.stats.rows import Levels
+from compcov.stats.rows import UNTOLD, Levels
 from compcov.stats.scale import standardized
 from compcov.stats.shape.size import without_size
 from compcov.study import accounts, designing, guessing, headers, scales, steps
@@ -324,6 +324,7 @@ class Study:
             timed = self.after(steps.SetDesign(replace(self.roles.design, time=time)))._timing
         except CompcovError:
             return groups
+        timed = replace(timed, elapsed={UNTOLD: timed.elapsed[groups.occasions.names[-1]]})
         return replace(timed.attached(groups), design=replace(groups.design, untold_time=time))
 
     def _from_matrices(self, matrices: Groups) -> Groups:

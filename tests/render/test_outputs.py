@@ -59,18 +59,13 @@ def test_the_html_report(program, hostile):
     assert "script" not in page.tags and {*NAMES, *LABELS.values()} <= set(page.texts)
     assert all(link.startswith(("#", "data:")) for link in page.links)
     headings = re.findall("<h2>(.*)</h2>", text)
-    assert headings[:2] == ["Conclusions", "The study"]
-    assert headings[-3:] == ["Methods", "References", "Appendix"]
+    assert headings[:2] == ["The answer", "Who was analysed"]
+    assert headings[-4:] == ["Statistical analysis", "Results", "References", "Appendix"]
     contents = re.findall('<a href="#(.*)">(.*)</a>', text)
     assert contents == re.findall('<div id="(.*)"></div>\n<h2>(.*)</h2>', text)
     assert [heading for _, heading in contents] == headings
     assert "seed 5" in text and f"compcov {compcov.__version__}" in text
-    for title in (
-        "The measurements by group",
-        "How each group spreads",
-        "Differences between the groups",
-        "The canonical plane",
-    ):
+    for title in ("The measurements by group", "Where .* varies most"):
         assert re.search(rf"Figure \d+\. {title}", text)
 
 
@@ -115,7 +110,7 @@ def test_the_report_in_a_browser(program, hostile, tmp_path):
     ]
     built = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
     written = Path("r.html").read_text(encoding="utf-8")
-    assert built.count("<svg") == written.count("<svg") == 4
+    assert built.count("<svg") == written.count("<svg") == 2
     assert built.count("<table") == written.count("<table") and "<script" not in built
 
 

@@ -41,7 +41,7 @@ def test_the_word_report_in_libreoffice(program, odd_names, tmp_path):
     output("lowriter", profile, "--headless", "--convert-to", "pdf", "r.docx")
     text = output("pdftotext", "-layout", "r.pdf", "-")
     assert all(name in text for name in NAMES) and "Contents" in text
-    assert "Table 2. Mean (SD) by group" in text and "Figure 1. The measurements" in text
+    assert "Table 1. The outcomes by group" in text and "Figure 1. The measurements" in text
     starts = [page.split()[:1] for page in text.split("\f")]
     assert starts.index(["Appendix"]) <= 5
 

@@ -114,5 +114,5 @@ def test_a_condition_sees_redcaps_full_events():
 
 
 def test_the_menus_part_redcaps_arms(menus):
-    session = menus("", "", "", files=[Path(redcap("{}_arm_{}"))], terminal=True)
+    session = menus(*[""] * 7, files=[Path(redcap("{}_arm_{}"))], terminal=True)
     assert list(session.study.groups.names) == ["arm_1", "arm_2"]

@@ -165,7 +165,9 @@ def three_looks(responses: Responses, resamples: int, seed: int, alpha: float) -
         max(resamples, ceil(_DRAWS_WITHIN_LEVEL / alpha) - 1),
     )
     # Each row's place in the draws goes by its residuals, so the order of the file does not matter.
-    places = np.argsort(np.argsort((residuals**2).sum(axis=(0, 1)).round(9), kind="stable"))
+    shares = residuals**2 / np.maximum((residuals**2).sum(axis=2, keepdims=True), _FLOOR)
+    sizes = residuals**2 if responses.isotropic else shares
+    places = np.argsort(np.argsort(sizes.sum(axis=(0, 1)).round(9), kind="stable"))
     first = min(resampling.FEWEST, most)
     for more in (first, most - first):
         for size in montecarlo.batch_sizes(more, n * p * max(responses.k - 1, 1)):
