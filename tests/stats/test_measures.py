@@ -23,9 +23,12 @@ def test_each_variable_alone(iris):
     assert found.rank_p_value == pytest.approx(1.569282094e-14, rel=1e-6, abs=0)
     parts = [iris.rows.values[iris.rows.codes == g, 1] for g in range(3)]
     assert found.classical_p_value / stats.f_oneway(*parts).pvalue == close(1)
-    games = stats.tukey_hsd(*parts, equal_var=False)
-    assert found.pairs[2].p_value == close(games.pvalue[1, 2], rel=1e-5)
-    assert found.pairs[2].lower == close(games.confidence_interval().low[1, 2], rel=1e-5)
+    # Games and Howell's method: Welch's t, referred to the studentized range.
+    welch = stats.ttest_ind(parts[1], parts[2], equal_var=False)
+    ranges, difference = stats.studentized_range(3, welch.df), parts[1].mean() - parts[2].mean()
+    margin = ranges.ppf(0.95) / 2**0.5 * difference / welch.statistic
+    assert found.pairs[2].p_value == close(ranges.sf(2**0.5 * abs(welch.statistic)), rel=1e-5)
+    assert found.pairs[2].lower == close(difference - margin, rel=1e-5)
     assert [group.median for group in found.groups] == [3.4, 2.8, 3.0]
 
 
