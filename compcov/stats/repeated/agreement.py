@@ -33,6 +33,26 @@ _LIMITS = 1.96  # standard deviations, as Bland and Altman have it
 _ROUNDING = 1e-13  # of the subjects' mean square: a smaller one is zero
 
 
+@dataclass(frozen=True)
+class RaterDifference:
+    """A later rater's readings of one measure, less the first rater's.
+
+    Attributes
+    ----------
+    rater : str
+        The later rater, method or tracing.
+    mean_difference : Estimate
+        The bias.
+    lower_limit, upper_limit : float
+        The limits of agreement, between which 95% of the differences lie.
+    """
+
+    rater: str
+    mean_difference: Estimate[float]
+    lower_limit: float
+    upper_limit: float
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class MeasureAgreement:
     """One measure, on the subjects who have it every time. NaN where a number does not exist.
@@ -47,6 +67,8 @@ class MeasureAgreement:
         The number of those subjects.
     means : ndarray
         (occasions,) their means.
+    standard_deviations : ndarray
+        (occasions,) those of single readings.
     dahlberg : float
         The standard deviation of one subject's repeats, bias included. Where raters repeat, it is
         the error between raters: that of single readings, each by another rater.
@@ -60,6 +82,8 @@ class MeasureAgreement:
         The same, allowing for the number of measures by Holm's rule.
     lower_limit, upper_limit : float
         The limits of agreement, between which 95% of the differences, last less first, lie.
+    against_first : tuple of RaterDifference
+        The bias and the limits of each later occasion. The last are those above.
     icc : Intraclass
         For absolute agreement, ICC(2,1).
     consistency : Intraclass
@@ -71,6 +95,7 @@ class MeasureAgreement:
     decimals: int
     n: int
     means: Array
+    standard_deviations: Array
     dahlberg: float = nan
     within_rater_error: float = nan
     mean_difference: Estimate[float] = contrasts.UNKNOWN
@@ -78,6 +103,7 @@ class MeasureAgreement:
     adjusted_p_value: float = nan
     lower_limit: float = nan
     upper_limit: float = nan
+    against_first: tuple[RaterDifference, ...] = ()
     icc: Intraclass = intraclass.UNKNOWN
     consistency: Intraclass = intraclass.UNKNOWN
 
@@ -226,6 +252,7 @@ def _measure(groups: Groups, name: str, sample: Sample, alpha: float) -> Measure
         decimals=decimals_of(sample) + 1,
         n=n,
         means=np.full(k, nan),
+        standard_deviations=np.full(k, nan),
     )
     if n < 2:
         return measure
@@ -238,26 +265,33 @@ def _measure(groups: Groups, name: str, sample: Sample, alpha: float) -> Measure
     floor = _ROUNDING * float(np.trace(matrix))
     raters = _beyond(floor, n * float(means.var(ddof=1)))
     error = _beyond(floor, (float(np.trace(matrix)) - subjects) / (k - 1))
-    variance = _beyond(floor, float(matrix[0, 0] + matrix[-1, -1] - 2 * matrix[0, -1]))
-    fit = OrdinaryFit(means, matrix / n, n - 1)
-    last_less_first = contrasts.against(0, k)[-1:]
-    [bias] = contrasts.one_by_one(contrasts.estimates(fit, last_less_first, alpha))
-    if not variance:  # the same difference in every subject, but for rounding
-        bias = replace(contrasts.UNKNOWN, value=bias.value)
     repeats = repeats_of(groups, name)
+    fit = OrdinaryFit(means, matrix / n, n - 1)
+    biases = contrasts.one_by_one(contrasts.estimates(fit, contrasts.against(0, k), alpha))
+    against_first = []
+    for j, (rater, bias) in enumerate(
+        zip(needs.occasions(groups).names[1:], biases, strict=True), 1
+    ):
+        variance = _beyond(floor, float(matrix[0, 0] + matrix[j, j] - 2 * matrix[0, j]))
+        reach = _LIMITS * sqrt(variance + float(repeats.averaged_out[[0, j]].sum()))
+        # The same difference in every subject, but for rounding, has no interval.
+        known = bias if variance else replace(contrasts.UNKNOWN, value=bias.value)
+        against_first.append(RaterDifference(rater, known, bias.value - reach, bias.value + reach))
+    last = against_first[-1]
     # Raters cannot agree better with each other than with themselves, though a sample may say so.
     within = float(np.nan_to_num(repeats.error)) ** 2
     averaged_out = max(float(repeats.averaged_out.mean()), within - error)
-    variance += float(repeats.averaged_out[[0, -1]].sum())
     measure = replace(
         measure,
         means=means,
+        standard_deviations=np.sqrt(np.diag(matrix) + repeats.averaged_out),
         dahlberg=sqrt(max((raters + (n - 1) * error) / n + averaged_out, within)),
         within_rater_error=repeats.error,
-        mean_difference=bias,
+        mean_difference=last.mean_difference,
         p_value=f_tail(raters / error, k - 1, (n - 1) * (k - 1)) if error else float(not raters),
-        lower_limit=bias.value - _LIMITS * sqrt(variance),
-        upper_limit=bias.value + _LIMITS * sqrt(variance),
+        lower_limit=last.lower_limit,
+        upper_limit=last.upper_limit,
+        against_first=tuple(against_first),
     )
     if subjects <= floor:
         return measure
