@@ -9,16 +9,52 @@ from compcov.analyses.measures import phrases
 from compcov.names import count, listing
 from compcov.notes import Note, Remedy
 from compcov.render.document import Block, Table, Text
+from compcov.render.numbers import fixed
 from compcov.stats import needs
-from compcov.stats.repeated.agreement import Agreement, MeasureAgreement
+from compcov.stats.groups import Groups
+from compcov.stats.repeated.agreement import Agreement, MeasureAgreement, RaterDifference
 from compcov.stats.repeated.kappa import CategoryAgreement, Kappa
 
+_MOST_BIASES = 3  # of one measure, in a sentence
+CLINICAL_JUDGEMENT = "Whether that is close enough is a clinical judgement."
 
-def bias_in_words(result: Agreement, measure: MeasureAgreement) -> str:
-    names = needs.occasions(result.data).names
-    high, low = int(measure.means.argmax()), int(measure.means.argmin())
-    gap = phrases.amount(measure.means[high] - measure.means[low], measure)
-    return f"'{names[high]}' reads {gap} higher than '{names[low]}'"
+
+def rater_names(groups: Groups) -> list[str]:
+    """The raters, methods or tracings. One that is only a number takes its column's name."""
+    occasions = needs.occasions(groups)
+    column = occasions.column
+    return [f"{column} {name}" if column and name.isdigit() else name for name in occasions.names]
+
+
+def largest_biases(measure: MeasureAgreement) -> list[RaterDifference]:
+    """In the raters' own order."""
+    ranked = sorted(measure.against_first, key=lambda one: -abs(one.mean_difference.value))
+    return sorted(ranked[:_MOST_BIASES], key=measure.against_first.index)
+
+
+def higher_or_lower(value: float, measure: MeasureAgreement) -> str:
+    return f"{phrases.amount(abs(value), measure)} {'lower' if value < 0 else 'higher'}"
+
+
+def range_in_words(lower: float, upper: float, measure: MeasureAgreement) -> str:
+    """As in "1.2 mm lower to 0.4 mm higher", or "0.3 to 1.2 mm lower"."""
+    if lower < 0 < upper:
+        return f"{higher_or_lower(lower, measure)} to {higher_or_lower(upper, measure)}"
+    near, far = sorted([lower, upper], key=abs)
+    return f"{fixed(abs(near), measure.decimals)} to {higher_or_lower(far, measure)}"
+
+
+def bias_in_words(result: Agreement, measure: MeasureAgreement, *, interval: bool = False) -> str:
+    """The later raters against the first."""
+    first, clauses = needs.occasions(result.data).names[0], []
+    for one in largest_biases(measure):
+        bias = one.mean_difference
+        clause = f"'{one.rater}' reads {higher_or_lower(bias.value, measure)} than '{first}'"
+        if interval and not isnan(bias.lower):
+            ends = range_in_words(bias.lower, bias.upper, measure)
+            clause += f" ({phrases.confidence(result.alpha)} CI {ends})"
+        clauses.append(clause)
+    return listing(clauses)
 
 
 def extremes(measures: list[MeasureAgreement], error: str = "dahlberg") -> str:

@@ -8,8 +8,10 @@ from datetime import date
 
 import numpy as np
 
+from compcov.analyses.common.method_error import rater_names
 from compcov.analyses.common.wording import data_line
 from compcov.data import samples
+from compcov.guided.question import kind_of_occasions
 from compcov.methods import references
 from compcov.names import count, listing
 from compcov.notes import Note
@@ -33,6 +35,7 @@ _MODELS = {
 }
 _CODE = re.compile(rf"({'|'.join(_MODELS)})(?:\((\d+)\))?(?=$|, )")
 _COLUMNS_OF_CODES = ("model", "test")
+_MOST_IN_TITLE = 4  # raters
 
 Part = tuple[Document, Groups]
 
@@ -95,9 +98,22 @@ def report(source: str, parts: Sequence[Part]) -> Document:
             Text(_methods(parts)),
             *works,
         ]
+    return Document(f"{_subject(every)}: {source}", [_as_printed(block) for block in blocks])
+
+
+def _subject(every: Sequence[Groups]) -> str:
+    raters = {
+        listing(rater_names(groups), _MOST_IN_TITLE) if _of_raters(groups) else ""
+        for groups in every
+    }
+    if len(raters) == 1 and all(raters):
+        return f"Agreement between {raters.pop()}"
     repeated = all(groups.k == 1 and groups.occasions for groups in every)
-    subject = "How the occasions differ" if repeated else "How the groups differ"
-    return Document(f"{subject}: {source}", [_as_printed(block) for block in blocks])
+    return "How the occasions differ" if repeated else "How the groups differ"
+
+
+def _of_raters(groups: Groups) -> bool:
+    return groups.occasions is not None and kind_of_occasions(groups, None) == "tracings"
 
 
 def _title(document: Document) -> str:

@@ -1,11 +1,9 @@
-"""The tables and figures of shapes and of raters, and the figure of how the groups vary."""
+"""The tables and figures of shapes, and the figure of how the groups vary."""
 
 import numpy as np
 
 from compcov.analyses.common import figures
 from compcov.analyses.guided.variation import pattern_in_words
-from compcov.analyses.repeated import agreement
-from compcov.analyses.repeated import figures as repeated_figures
 from compcov.analyses.shape import analysis as shape
 from compcov.analyses.shape import moves
 from compcov.guided.result import Guide
@@ -20,12 +18,6 @@ def measurements(result: Guide) -> list[Block]:
         return [shape.groups_table(result.shape), *shape.mean_shapes(result.shape)]
     if result.change and result.data.scale.shapes:
         return [moves.figure(result.change)]
-    if result.agreement and result.agreement.variables:
-        return [
-            agreement.error_table(result.agreement),
-            agreement.correlations_table(result.agreement),
-            *repeated_figures.bland_altman(result.agreement)[:1],
-        ]
     return []
 
 

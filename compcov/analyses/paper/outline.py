@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from compcov.analyses.guided import answers, main_part
 from compcov.analyses.guided.variation import variation
-from compcov.analyses.paper import prose
+from compcov.analyses.paper import prose, raters
 from compcov.analyses.paper.figures import figures
 from compcov.analyses.paper.main_table import main_tables
 from compcov.analyses.paper.participants import at_the_start, who_was_analysed
@@ -19,25 +19,25 @@ _MOST_ITEMS = 5  # outcomes in the answer
 
 def paper(result: Guide, concluded: Sequence[Text]) -> list[Block]:
     """`concluded` is what the screen shows."""
-    of_raters = result.question.contrast == "agreement"
+    if result.question.contrast == "agreement" and result.agreement:
+        rest = raters.sections(result, result.agreement)
+        return _headed({"The answer": _answer(result, concluded), **rest})
     plain = bool(result.estimates) and not result.data.scale.shapes
     outcomes = [*main_tables(result), *figures(result)] if plain else main_part.measurements(result)
-    varying = [] if of_raters else variation(result, codes=False)
+    varying = variation(result, codes=False)
     error: list[Block] = []
-    if result.agreement and not of_raters:
+    if result.agreement:
         error = [
             Text(agreement.sentence(result.agreement)),
             agreement.error_table(result.agreement),
         ]
         error = error if result.agreement.variables else []
     results = prose.results(result)
-    if of_raters and result.agreement:
-        results = agreement.sentence(result.agreement) or results
     sections: dict[str, Sequence[Block]] = {
         "The answer": _answer(result, concluded),
         "Who was analysed": [
             *who_was_analysed(result),
-            *([] if of_raters else at_the_start(result)),
+            *at_the_start(result),
         ],
         "The outcomes": outcomes,
         "How the groups vary": [
@@ -50,6 +50,10 @@ def paper(result: Guide, concluded: Sequence[Text]) -> list[Block]:
         "Statistical analysis": [Text(prose.statistical_analysis(result))],
         "Results": [Text(results)],
     }
+    return _headed(sections)
+
+
+def _headed(sections: dict[str, Sequence[Block]]) -> list[Block]:
     return [x for title, blocks in sections.items() if blocks for x in (Heading(title), *blocks)]
 
 

@@ -1,25 +1,57 @@
 """AGREE."""
 
 from math import isnan
+from typing import NamedTuple
 
 from compcov.analyses.common.analysis import Analysis, Needs, RowUse, Section
-from compcov.analyses.common.method_error import bias_in_words, correlations, extremes
-from compcov.analyses.common.tables import cautions, table
+from compcov.analyses.common.method_error import (
+    CLINICAL_JUDGEMENT,
+    bias_in_words,
+    correlations,
+    extremes,
+    higher_or_lower,
+    largest_biases,
+    range_in_words,
+    rater_names,
+)
+from compcov.analyses.common.tables import cautions, on_request, table
 from compcov.analyses.measures import phrases
 from compcov.analyses.repeated import figures, kappa
 from compcov.names import count, listing
-from compcov.render.document import Block, Table, Text
+from compcov.render import numbers, paging
+from compcov.render.document import Block, Table, TableColumn, Text
 from compcov.stats import needs
-from compcov.stats.repeated.agreement import Agreement, MeasureAgreement, agreement
+from compcov.stats.repeated.agreement import Agreement, MeasureAgreement, RaterDifference, agreement
+from compcov.stats.repeated.intraclass import Intraclass
 
 _GOOD = 0.75  # an intraclass correlation below it is moderate at best (Koo and Li 2016)
+_ROOM = 90  # characters across a page; beyond it, Word breaks the narrowest cells
+_FEW = 2  # measures, or limits of agreement, that are all written out
+_MOST_WRITTEN = 8  # biased measures in a paper's results; the table has them all
 
 
-def _interval(measure: MeasureAgreement) -> str:
-    if len(measure.means) > 2 or isnan(measure.bias_lower):
-        return ""
-    lower, upper = sorted([abs(measure.bias_lower), abs(measure.bias_upper)])
-    return f" ({phrases.span(lower, upper, measure)})"
+class _Limits(NamedTuple):
+    """Limits of agreement that are put in words, and why those."""
+
+    measure: MeasureAgreement
+    difference: RaterDifference
+    why: str = ""
+
+    @property
+    def width(self) -> float:
+        return self.difference.upper_limit - self.difference.lower_limit
+
+    @property
+    def reach(self) -> float:
+        return max(-self.difference.lower_limit, self.difference.upper_limit)
+
+    @property
+    def name(self) -> str:
+        return phrases.bare(self.measure) + f" ({self.why})" * bool(self.why)
+
+
+def _estimated(result: Agreement) -> list[MeasureAgreement]:
+    return [measure for measure in result.variables if not isnan(measure.dahlberg)]
 
 
 def _repeated(result: Agreement) -> list[MeasureAgreement]:
@@ -33,14 +65,13 @@ def verdict(result: Agreement) -> list[Text]:
 
 
 def _on_measures(result: Agreement) -> list[Text]:
-    alpha = result.alpha
-    measures = [measure for measure in result.variables if not isnan(measure.dahlberg)]
+    alpha, measures = result.alpha, _estimated(result)
     if not measures:
         return [Text("No measure was repeated on two subjects.", "verdict")]
     items = [
         Text(
-            f"{phrases.bare(measure)}: {bias_in_words(result, measure)}{_interval(measure)}; "
-            f"{phrases.p_words(measure.adjusted_p_value, alpha)}.",
+            f"{phrases.bare(measure)}: {bias_in_words(result, measure, interval=True)}; "
+            f"{_overall(measure)}{phrases.p_words(measure.adjusted_p_value, alpha)}.",
             "item",
         )
         for measure in measures
@@ -49,26 +80,152 @@ def _on_measures(result: Agreement) -> list[Text]:
     lead = phrases.tally(
         len(items), measures, "measure", "there is a systematic error in {}", "holm"
     )
-    random = (
-        f"Dahlberg's error is {extremes(measures)}, and the intraclass correlation "
-        f"{correlations(measures)}."
-    )
-    if repeated := _repeated(result):
-        random = (
-            f"The error of one reading is {extremes(repeated, 'within_rater_error')} within a "
-            f"rater, and {extremes(measures)} between raters. Its intraclass correlation is "
-            f"{correlations(measures)}."
-        )
+    random = f"{_errors(result, 'is')} {_correlations(result, 'is')}"
     if weak := [phrases.bare(measure) for measure in measures if measure.icc.value < _GOOD]:
         random += (
-            f" It is under {_GOOD}, which is poor to moderate, for {listing(weak, len(weak))}."
+            f" The correlation is under {_GOOD}, which is poor to moderate, for "
+            f"{listing(weak, len(weak))}."
         )
-    return [lead, *items, Text(random, "verdict")]
+    return [lead, *items, *_on_one_subject(result), Text(random, "verdict")]
+
+
+def _overall(measure: MeasureAgreement) -> str:
+    """With more than two raters, the p-value is of all together."""
+    return "overall " * (len(measure.against_first) > 1)
+
+
+def _telling_limits(result: Agreement) -> list[_Limits]:
+    """All of a few. Or else the widest in each unit, and any that a bias carries further out."""
+    every = [_Limits(one, later) for one in _estimated(result) for later in one.against_first]
+    if len(every) <= _FEW:
+        return every
+    units, telling = dict.fromkeys(one.measure.unit for one in every), []
+    for unit in units:
+        alike = [one for one in every if one.measure.unit == unit]
+        among = f" {f'in {unit}' if unit else 'with no unit'}" * (len(units) > 1)
+        widest = max(alike, key=lambda one: one.width)
+        furthest = max(alike, key=lambda one: one.reach)
+        telling.append(widest._replace(why=f"the widest{among}" * (len(alike) > 1)))
+        if furthest.reach > widest.reach:
+            telling.append(furthest._replace(why=f"the furthest from zero{among}"))
+    return telling
+
+
+def _on_one_subject(result: Agreement) -> list[Text]:
+    first, telling, items = needs.occasions(result.data).names[0], _telling_limits(result), []
+    for one in telling:
+        lower, upper = one.difference.lower_limit, one.difference.upper_limit
+        if one.width:
+            gap = f"from {range_in_words(lower, upper, one.measure)} than"
+        else:
+            gap = f"{higher_or_lower(upper, one.measure)} than" if upper else "the same as"
+        items.append(Text(f"{one.name}: '{one.difference.rater}' reads {gap} '{first}'.", "item"))
+    others = len(telling) < sum(len(one.against_first) for one in result.variables)
+    return [
+        Text("On one subject, about 95 times in 100 (the limits of agreement):", "verdict"),
+        *items,
+        Text(CLINICAL_JUDGEMENT + " The table of bias has all the limits." * others, "verdict"),
+    ]
+
+
+def _errors(result: Agreement, verb: str) -> str:
+    errors = extremes(_estimated(result))
+    if repeated := _repeated(result):
+        return (
+            f"The error of one reading {verb} {extremes(repeated, 'within_rater_error')} within a "
+            f"rater, and {errors} between raters."
+        )
+    return f"Dahlberg's error {verb} {errors}."
+
+
+def _icc(icc: Intraclass, alpha: float) -> str:
+    interval = f" ({phrases.confidence(alpha)} CI {icc.lower:z.2f} to {icc.upper:z.2f})"
+    return f"{icc.value:z.2f}{'' if isnan(icc.lower) else interval}"
+
+
+def _correlations(result: Agreement, verb: str) -> str:
+    """The lowest, and the one whose interval reaches lowest: a bias can make that another."""
+    alpha, known = result.alpha, [one for one in result.variables if not isnan(one.icc.value)]
+    if not known:
+        return f"The intraclass correlation {verb} undefined."
+    lowest = min(known, key=lambda one: one.icc.value)
+    words = f"The intraclass correlation {verb} {_icc(lowest.icc, alpha)}."
+    if known[1:]:
+        words = (
+            f"The lowest intraclass correlation {verb} {_icc(lowest.icc, alpha)}, for "
+            f"{phrases.bare(lowest)}."
+        )
+    bounded = (one for one in known if not isnan(one.icc.lower))
+    doubtful = min(bounded, key=lambda one: one.icc.lower, default=lowest)
+    if doubtful is not lowest:
+        words += (
+            f" That of {phrases.bare(doubtful)} {verb} less certain: {_icc(doubtful.icc, alpha)}."
+        )
+    if doubtful.adjusted_p_value <= alpha and doubtful.consistency.lower > doubtful.icc.lower:
+        words += f" With the bias set aside, it {verb} {_icc(doubtful.consistency, alpha)}."
+    return words
+
+
+def design_in_words(result: Agreement) -> str:
+    """Who was compared with whom, for a paper on raters or methods."""
+    first, *later = names = rater_names(result.data)
+    words = f"Agreement between {listing(names, len(names))} was assessed on the same subjects."
+    if not _estimated(result) or result.data.scale.shapes:
+        return words
+    whose = "each of the others" if later[1:] else later[0]
+    return f"{words} Differences were taken as {whose} less {first}, and the bias was their mean."
+
+
+def findings(result: Agreement) -> list[str]:
+    """The sentences of the results of a paper on raters or methods."""
+    measures, alpha = _estimated(result), result.alpha
+    if not measures:
+        return kappa.findings(result)
+    biased = [one for one in measures if one.adjusted_p_value <= alpha]
+    written = measures if len(measures) <= _FEW else biased
+    sentences = [_bias_found(result, one) for one in written[:_MOST_WRITTEN]]
+    if more := [phrases.bare(one) for one in written[_MOST_WRITTEN:]]:
+        sentences.append(f"There was also a bias in {listing(more, len(more))}.")
+    if quiet := [one for one in measures if one not in written]:
+        least = numbers.p_phrase(min(one.adjusted_p_value for one in quiet))
+        sentences.append(
+            f"No bias was shown in {listing(map(phrases.bare, quiet), 30)} "
+            f"({'smallest ' * (len(quiet) > 1)}{least})."
+        )
+    limits = listing(
+        f"{numbers.fixed(one.difference.lower_limit, one.measure.decimals)} to "
+        f"{phrases.amount(one.difference.upper_limit, one.measure)} for "
+        + f"{_direction(result, one.difference)} in " * (len(one.measure.against_first) > 1)
+        + one.name
+        for one in _telling_limits(result)
+    )
+    sentences.append(f"The 95% limits of agreement were {limits}.")
+    return [
+        *sentences,
+        _errors(result, "was"),
+        _correlations(result, "was"),
+        *kappa.findings(result),
+    ]
+
+
+def _direction(result: Agreement, later: RaterDifference) -> str:
+    names = rater_names(result.data)
+    return f"{names[needs.occasions(result.data).names.index(later.rater)]} less {names[0]}"
+
+
+def _bias_found(result: Agreement, measure: MeasureAgreement) -> str:
+    biases = listing(
+        f"{_direction(result, one)} was "
+        f"{phrases.with_interval(one.mean_difference, measure, result.alpha)}"
+        for one in largest_biases(measure)
+    )
+    tested = f"{_overall(measure)}{numbers.p_phrase(measure.adjusted_p_value)}"
+    return f"For {phrases.bare(measure)}, the mean of {biases}; {tested}."
 
 
 def sentence(result: Agreement) -> str:
     """The account of the method error, with its numbers, that a paper's methods section needs."""
-    measures = [measure for measure in result.variables if not isnan(measure.dahlberg)]
+    measures = _estimated(result)
     if not measures:
         return ""
     t = len(needs.occasions(result.data).names)
@@ -141,15 +298,154 @@ def correlations_table(result: Agreement) -> Table:
     return table(title, header, rows, alpha=result.alpha)
 
 
+def tables_to_read(result: Agreement) -> list[Block]:
+    """Each with its note. A cell holds an estimate with its interval, as in a journal."""
+    return [*_bias(result), *_reliability(result)] if _estimated(result) else []
+
+
+def _bias(result: Agreement) -> list[Block]:
+    """Two raters stand side by side if a page has room. Otherwise each has a row."""
+    first, *later = rater_names(result.data)
+    whose = "each of the others" if later[1:] else later[0]
+    title = f"Bias and limits of agreement, {whose} less {first}{_size_in_title(result)}"
+    shown = Table(title, _rater_by_rater(result))
+    if not later[1:]:
+        columns = _side_by_side(result)
+        wide = Table(title, columns, brief=[columns[0], *columns[3:]])
+        shown = wide if sum(paging.widths(wide, numbers.printed(wide))) <= _ROOM else shown
+    test = "a repeated-measures analysis of variance" if later[1:] else "a paired t test"
+    adjusted = ", adjusted over the measures by Holm's method" * (len(_estimated(result)) > 1)
+    note = (
+        "The bias is the mean difference. On one subject, the difference is expected to lie within "
+        f"the limits of agreement 95 times in 100. p is from {test}{adjusted}."
+    )
+    return [
+        shown,
+        Text(note + " The intervals are not adjusted." * bool(adjusted or later[1:]), "note"),
+    ]
+
+
+def _reading(measure: MeasureAgreement, t: int) -> str:
+    return phrases.with_spread(measure.means[t], measure.standard_deviations[t], measure)
+
+
+def _bias_columns(
+    result: Agreement,
+    lines: list[tuple[MeasureAgreement, RaterDifference | None]],
+    p_values: list[float | None],
+) -> list[TableColumn]:
+    def bias(measure: MeasureAgreement, one: RaterDifference) -> str:
+        estimate = one.mean_difference
+        interval = phrases.span(estimate.lower, estimate.upper, measure)
+        return numbers.fixed(estimate.value, measure.decimals) + f" ({interval})" * bool(interval)
+
+    return [
+        TableColumn(
+            f"Bias ({numbers.interval_heading(result.alpha)})",
+            [bias(measure, one) if one else "" for measure, one in lines],
+        ),
+        TableColumn("p", p_values, "short p"),
+        TableColumn(
+            "95% limits of agreement",
+            [
+                phrases.span(one.lower_limit, one.upper_limit, measure) if one else ""
+                for measure, one in lines
+            ],
+        ),
+    ]
+
+
+def _side_by_side(result: Agreement) -> list[TableColumn]:
+    measures = result.variables
+    return [
+        TableColumn("Outcome measure", [phrases.label(one) for one in measures], "text"),
+        *(
+            TableColumn(
+                f"{name}, mean\N{NO-BREAK SPACE}(SD)", [_reading(one, t) for one in measures]
+            )
+            for t, name in enumerate(rater_names(result.data))
+        ),
+        *_bias_columns(
+            result,
+            [(one, next(iter(one.against_first), None)) for one in measures],
+            [one.adjusted_p_value for one in measures],
+        ),
+    ]
+
+
+def _rater_by_rater(result: Agreement) -> list[TableColumn]:
+    """A measure's own row has its p-value, which is of all the raters."""
+    names, labels, readings = rater_names(result.data), list[str](), list[str]()
+    lines: list[tuple[MeasureAgreement, RaterDifference | None]] = []
+    p_values: list[float | None] = []
+    for measure in _estimated(result):
+        labels += [phrases.label(measure), *(paging.INDENT + name for name in names)]
+        readings += ["", *(_reading(measure, t) for t in range(len(names)))]
+        lines += [(measure, one) for one in (None, None, *measure.against_first)]
+        p_values += [measure.adjusted_p_value, *[None] * len(names)]
+    return [
+        TableColumn("Outcome measure", labels, "text"),
+        TableColumn("Mean (SD)", readings),
+        *_bias_columns(result, lines, p_values),
+    ]
+
+
+def _reliability(result: Agreement) -> list[Block]:
+    def cell(icc: Intraclass) -> str:
+        interval = "" if isnan(icc.lower) else f" ({icc.lower:z.2f} to {icc.upper:z.2f})"
+        return numbers.fixed(icc.value, 2) + interval
+
+    repeated, interval = bool(_repeated(result)), numbers.interval_heading(result.alpha)
+    rows = [
+        (
+            phrases.label(measure) + f", n = {measure.n:,}" * (_common_size(result) is None),
+            measure.within_rater_error if repeated else None,
+            measure.dahlberg,
+            cell(measure.icc),
+            cell(measure.consistency),
+        )
+        for measure in result.variables
+    ]
+    header = [
+        "Outcome measure:t",
+        "Within raters",
+        "Between raters" if repeated else "Dahlberg's error",
+    ]
+    header += [f"Agreement ({interval}):u", f"Consistency ({interval}):u"]
+    title = f"Error of one reading, and intraclass correlations{_size_in_title(result)}"
+    note = (
+        "Agreement, ICC(2,1), counts a bias as error. Consistency, ICC(3,1), forgives a constant "
+        "bias. Where agreement is much the lower, or its interval much the wider, a bias is the "
+        "cause."
+    )
+    decimals = [measure.decimals for measure in result.variables]
+    return [table(title, header, rows, decimals), Text(note, "note")]
+
+
+def _common_size(result: Agreement) -> int | None:
+    sizes = {measure.n for measure in result.variables}
+    return sizes.pop() if len(sizes) == 1 else None
+
+
+def _size_in_title(result: Agreement) -> str:
+    return f" (n = {n:,})" if (n := _common_size(result)) else ""
+
+
+def _to_paste(result: Agreement) -> list[Text]:
+    if result.data.design.kind == "raters":
+        lead, found = "For your paper", findings(result)
+        account = " ".join([design_in_words(result), *found]) if found else ""
+    else:
+        lead, account = "For your methods", f"{sentence(result)} {kappa.sentence(result)}".strip()
+    return [Text(f"{lead}: {account}", "note")] if account else []
+
+
 def _blocks(result: Agreement) -> list[Block]:
     blocks: list[Block] = [*verdict(result), *cautions(result)]
     if result.variables:
-        note = "Agreement is ICC(2,1). Consistency, ICC(3,1), forgives a constant bias."
-        blocks += [error_table(result), correlations_table(result), Text(note, "note")]
-    blocks += kappa.tables(result)
-    if account := f"{sentence(result)} {kappa.sentence(result)}".strip():
-        blocks.append(Text(f"For your methods: {account}", "note"))
-    return [*blocks, *(figures.bland_altman(result) if result.variables else ())]
+        blocks += on_request(error_table(result), correlations_table(result))
+    blocks += [*kappa.tables(result), *tables_to_read(result)]
+    return [*blocks, *_to_paste(result), *figures.bland_altman(result)]
 
 
 AGREEMENT = Analysis(

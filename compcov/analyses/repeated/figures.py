@@ -64,26 +64,33 @@ def mean_changes(result: Change, most: int | None = None) -> list[Figure]:
 
 
 def bland_altman(result: Agreement) -> list[Figure]:
-    if result.data.rows is None:
+    if result.data.rows is None or not result.variables:
         return []
-    shown, which = to_draw([measure.p_value for measure in result.variables])
-    first, *_, last = needs.occasions(result.data).names
+    first, *later = needs.occasions(result.data).names
+    every = [
+        (j, t, measure, one)
+        for j, measure in enumerate(result.variables)
+        for t, one in enumerate(measure.against_first, 1)
+    ]
+    shown, which = to_draw([measure.p_value for _, _, measure, _ in every])
     panels = []
-    for j in shown:
-        measure, courses = result.variables[j], _courses(result.data, j)
-        ends = courses[~np.isnan(courses).any(axis=1)][:MOST_POINTS, [0, -1]]
+    for j, t, measure, one in (every[place] for place in shown):
+        courses = _courses(result.data, j)
+        ends = courses[~np.isnan(courses).any(axis=1)][:MOST_POINTS, [0, t]]
         if len(ends) > 1:
             means = ends.mean(axis=1)
             across = np.array([means.min(), means.max()])
             layers: list[Layer] = [
                 Points(means, ends[:, 1] - ends[:, 0], 0),
                 Line(across, np.zeros(2), faint=True),
-                Line(across, np.full(2, measure.bias), 1),
-                Line(across, np.full(2, measure.lower_limit), 1, dashed=True),
-                Line(across, np.full(2, measure.upper_limit), 1, dashed=True),
+                Line(across, np.full(2, one.mean_difference.value), 1),
+                Line(across, np.full(2, one.lower_limit), 1, dashed=True),
+                Line(across, np.full(2, one.upper_limit), 1, dashed=True),
             ]
-            panels.append(Panel(layers, "mean of the two", "difference", phrases.label(measure)))
-    caption = f"{last} less {first}. Solid: the bias. Dashed: the 95% limits of agreement."
+            difference = f"'{one.rater}' less '{first}'"
+            panels.append(Panel(layers, "mean of the two", difference, phrases.label(measure)))
+    whose = "Each of the others" if later[1:] else f"'{later[0]}'"
+    caption = f"{whose} less '{first}'. Solid: the bias. Dashed: the 95% limits of agreement."
     if any(not np.isnan(measure.within_rater_error) for measure in result.variables):
         caption += " Points are means of repeats, and the limits are those of single readings."
     return sheets("Bland-Altman plots", panels, (), caption + which) if panels else []

@@ -2,7 +2,7 @@
 
 from math import isnan
 
-from compcov.analyses.common.method_error import kappa_in_words
+from compcov.analyses.common.method_error import CLINICAL_JUDGEMENT, kappa_in_words
 from compcov.analyses.common.tables import PREVIEW, matrix, table
 from compcov.analyses.measures import phrases
 from compcov.names import count
@@ -28,15 +28,33 @@ def _grade(kappa: float) -> str:
     return next(word for most, word in _GRADES.items() if round(kappa, 2) <= most)
 
 
+def _alike(result: Agreement, rated: CategoryAgreement) -> str:
+    first, second, *others = needs.occasions(result.data).names
+    if others:
+        return f"Two ratings of one subject gave the same label {rated.observed:.0%} of the time"
+    return (
+        f"'{second}' gave the same label as '{first}' to {round(rated.observed * rated.n):,} of "
+        f"{count(rated.n, 'subject')} ({rated.observed:.0%})"
+    )
+
+
 def verdicts(result: Agreement) -> list[Text]:
     """Ordered labels are judged by their weighted kappa."""
+    sentences = [
+        f"Agreement on {one.name} is {_grade((one.weighted_kappa or one.kappa).value)}: "
+        f"{kappa_in_words(one, result.alpha)}. {_alike(result, one)}."
+        for one in _estimated(result)
+    ]
+    if sentences:
+        sentences[-1] += f" {CLINICAL_JUDGEMENT}"
+    return [Text(words, "verdict") for words in sentences]
+
+
+def findings(result: Agreement) -> list[str]:
+    """The sentences of a paper's results."""
     return [
-        Text(
-            f"Agreement on {one.name} is {_grade((one.weighted_kappa or one.kappa).value)}: "
-            f"{kappa_in_words(one, result.alpha)}. Two ratings of a subject are the same "
-            f"{one.observed:.0%} of the time.",
-            "verdict",
-        )
+        f"For {one.name}, agreement was {_grade((one.weighted_kappa or one.kappa).value)}: "
+        f"{kappa_in_words(one, result.alpha)}. {_alike(result, one)}."
         for one in _estimated(result)
     ]
 
@@ -47,11 +65,11 @@ def sentence(result: Agreement) -> str:
     if not rated:
         return ""
     weights = ", with quadratic weights for ordered labels" * any(x.weighted_kappa for x in rated)
-    findings = " ".join(
+    each = " ".join(
         f"For {one.name}, on {count(one.n, 'subject')}: {kappa_in_words(one, result.alpha)}."
         for one in rated
     )
-    return f"Agreement on labels was assessed by {_whose(result)} kappa{weights}. {findings}"
+    return f"Agreement on labels was assessed by {_whose(result)} kappa{weights}. {each}"
 
 
 def tables(result: Agreement) -> list[Table]:
@@ -63,10 +81,12 @@ def tables(result: Agreement) -> list[Table]:
             one.n,
             *vars(one.kappa).values(),
             *(vars(one.weighted_kappa).values() if one.weighted_kappa else [None] * 3),
+            one.observed,
         )
         for one in result.categories
     ]
     header = ["outcome:t", "n:w", "kappa:u", "from:u", "to:u", "weighted:u", "from:u", "to:u"]
+    header.append("same label:%")
     title = f"{_whose(result)} kappa, with {phrases.confidence(result.alpha)} intervals"
     counted = [_counts(result, one) for one in result.categories if one.n]
     return [table(title, header, rows, alpha=result.alpha), *counted]
