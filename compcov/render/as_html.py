@@ -7,6 +7,7 @@ from compcov.render import numbers, paging
 from compcov.render.document import Document
 from compcov.render.pictures import picture
 from compcov.render.plots import Figure
+from compcov.render.signs import Signs
 
 if TYPE_CHECKING:
     from jinja2 import Environment
@@ -29,7 +30,6 @@ def _environment() -> "Environment":
     )
     environment.filters |= {
         "kind": lambda block: type(block).__name__,
-        "cells": numbers.printed,
         "pieces": paging.pieces,
         "subheadings": paging.subheadings,
         "for_reading": numbers.for_reading,
@@ -41,9 +41,14 @@ def _environment() -> "Environment":
     return environment
 
 
+def _filled(template: str, document: Document, *, whole: bool) -> str:
+    form = _environment().get_template(template)
+    return form.render(document=document, whole=whole, signs=Signs(document))
+
+
 def page(document: Document) -> str:
-    return _environment().get_template("page.html").render(document=document, whole=True)
+    return _filled("page.html", document, whole=True)
 
 
 def fragment(document: Document) -> str:
-    return _environment().get_template("body.html").render(document=document, whole=False)
+    return _filled("body.html", document, whole=False)

@@ -17,6 +17,7 @@ from compcov.render import numbers, paging
 from compcov.render.document import APPENDIX, Block, Document, Heading, Table, Text
 from compcov.render.lines import printable
 from compcov.render.plots import Figure
+from compcov.render.signs import Signs
 
 _PAGE = (Mm(210), Mm(297))  # A4
 _MARGIN = Mm(20)
@@ -47,7 +48,7 @@ _ROLES = {"subheading": "Heading 2", "item": "List Bullet", "note": "Note"}
 
 def word(document: Document, pictures: Sequence[bytes]) -> bytes:
     """`pictures` are the figures as PNG, in order."""
-    writer = _Writer(document.title)
+    writer = _Writer(document.title, Signs(document))
     writer.contents(paging.contents(document))
     waiting = iter(pictures)
     for place, block in enumerate(document.blocks):
@@ -114,7 +115,8 @@ def _rule(cell: Any, *sides: str) -> None:
 
 
 class _Writer:
-    def __init__(self, title: str) -> None:
+    def __init__(self, title: str, signs: Signs) -> None:
+        self.signs = signs
         self.file: Any = docx.Document()
         self.counts = {"Table": 0, "Figure": 0}
         _set_styles(self.file.styles)
@@ -153,7 +155,7 @@ class _Writer:
         paragraph = self.file.add_paragraph(style=_ROLES.get(text.role))
         if text.role == "caution":
             paragraph.add_run("Caution. ").bold = True
-        paragraph.add_run(_plain(text.text))
+        paragraph.add_run(_plain(self.signs.prose(text.text)))
         if noted:
             paragraph.paragraph_format.keep_with_next = True
         if text.role in ("verdict", "note"):
@@ -177,11 +179,11 @@ class _Writer:
         shape.width, shape.height = int(shape.width * scale), int(shape.height * scale)
         shape._inline.docPr.set("descr", _plain(figure.title))
         caption = self._caption("Figure", f"{figure.title}. ")
-        caption.add_run(_plain(figure.caption)).bold = False
+        caption.add_run(_plain(self.signs.prose(figure.caption))).bold = False
 
     def table(self, table: Table, *, noted: bool) -> None:
         table = numbers.for_reading(table)
-        cells = numbers.printed(table)
+        cells = self.signs.cells(table)
         needed = paging.widths(table, cells)
         pieces = paging.side_by_side(table, needed)
         shortened = numbers.shortened(table)

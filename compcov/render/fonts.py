@@ -1,6 +1,6 @@
 """The fonts for a figure: matplotlib's own, then the system's for characters that it lacks."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
 
@@ -24,16 +24,8 @@ def missing(figures: Iterable[Figure]) -> list[str]:
     return sorted({one for figure in figures for one in _search(_beyond_default(figure))[1]})
 
 
-def _texts(figure: Figure) -> Iterator[str]:
-    yield from figure.legend
-    for panel in figure.panels:
-        yield from (panel.title, panel.x_label, panel.y_label, *panel.x_ticks, *panel.y_ticks)
-        for layer in panel.layers:
-            yield from getattr(layer, "labels", ())
-
-
 def _beyond_default(figure: Figure) -> frozenset[str]:
-    text = printable("".join(_texts(figure)))
+    text = printable("".join(figure.texts()))
     characters = frozenset(one for one in text if not one.isascii() and not one.isspace())
     if not characters:
         return characters

@@ -1,6 +1,6 @@
 """Figures as data. `series` picks a colour and a mark, and an entry of the legend."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from compcov.stats.linalg import Array
@@ -85,3 +85,11 @@ class Figure:
     caption: str = ""
     on_screen: bool = False
     across: int | None = None
+
+    def texts(self) -> Iterator[str]:
+        """All that is written in the picture."""
+        yield from self.legend
+        for panel in self.panels:
+            yield from (panel.title, panel.x_label, panel.y_label, *panel.x_ticks, *panel.y_ticks)
+            for layer in panel.layers:
+                yield from getattr(layer, "labels", ())
