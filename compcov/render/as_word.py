@@ -13,7 +13,7 @@ from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Mm, Pt, RGBColor
 
-from compcov.render import numbers, paging
+from compcov.render import column_widths, numbers, paging
 from compcov.render.document import APPENDIX, Block, Document, Heading, Table, Text
 from compcov.render.lines import printable
 from compcov.render.plots import Figure
@@ -24,7 +24,6 @@ _MARGIN = Mm(20)
 _TEXT_WIDTH = Mm(170)
 _FIGURE_SCALE = 0.85  # of the size as drawn, so that a figure shares its page
 _TALLEST_FIGURE = Mm(215)  # leaves room for the caption
-_CHARACTER_WIDTH = Mm(2.3)  # generous, for a table that does not fill the page
 _INDENT = Mm(3)  # of a sub-row
 _MOST_UNBROKEN_ROWS = 25  # a longer table may run over the end of a page
 _NOT_IN_XML = re.compile("[\ud800-\udfff\ufffe\uffff]")
@@ -114,6 +113,13 @@ def _rule(cell: Any, *sides: str) -> None:
         _add(borders, side, val="single", sz=6, color="000000")  # in eighths of a point
 
 
+def _set_padding(grid: Any) -> None:
+    margins = OxmlElement("w:tblCellMar")
+    for side in ("left", "right"):
+        _add(margins, side, w=Mm(column_widths.PADDING).twips, type="dxa")
+    grid._tbl.tblPr.insert_element_before(margins, "w:tblLook")
+
+
 class _Writer:
     def __init__(self, title: str, signs: Signs) -> None:
         self.signs = signs
@@ -184,8 +190,7 @@ class _Writer:
     def table(self, table: Table, *, noted: bool) -> None:
         table = numbers.for_reading(table)
         cells = self.signs.cells(table)
-        needed = paging.widths(table, cells)
-        pieces = paging.side_by_side(table, needed)
+        pieces = column_widths.pieces(table, cells, _TEXT_WIDTH.mm)
         shortened = numbers.shortened(table)
         for i, piece in enumerate(pieces):
             if i == 0:
@@ -200,7 +205,7 @@ class _Writer:
                     "Table Text" if table.columns[j].kind == "text" else "Table Number"
                     for j in piece
                 ],
-                [needed[j] for j in piece],
+                list(piece.values()),
                 {row + 1 for row in paging.subheadings(cells)},
                 noted=piece is pieces[-1] and (noted or bool(shortened)),
             )
@@ -211,7 +216,7 @@ class _Writer:
         self,
         columns: list[list[str]],
         styles: list[str],
-        needed: list[int],
+        widths: list[float],
         subheadings: set[int],
         *,
         noted: bool,
@@ -219,9 +224,9 @@ class _Writer:
         """Ruled above and below the header and at the foot, as journals do."""
         grid = self.file.add_table(0, len(columns))
         grid.autofit = False
-        unit = min(_CHARACTER_WIDTH, _TEXT_WIDTH // sum(needed))
-        for column, characters in zip(grid.columns, needed, strict=True):
-            column.width = unit * characters
+        _set_padding(grid)
+        for column, width in zip(grid.columns, widths, strict=True):
+            column.width = Mm(width)
         last = len(columns[0]) - 1
         for i, texts in enumerate(zip(*columns, strict=True)):
             row = grid.add_row()

@@ -6,7 +6,7 @@ from rich.cells import cell_len
 
 from compcov.render.document import Document, Heading, Table
 
-_PAGE_CHARACTERS = 100  # across a page, in a table's small type
+PAGE_CHARACTERS = 100  # across a page, in a table's small type
 INDENT = "  "  # a first cell that starts so makes its row a sub-row
 _GAP = 2  # characters between columns
 _SHORT_HEADER = 11  # characters; so many stay on one line
@@ -41,7 +41,7 @@ def widths(table: Table, cells: Sequence[Sequence[str]]) -> list[int]:
     narrow = [
         min(width, _WRAPPED + _GAP) if j in names else width for j, width in enumerate(needed)
     ]
-    return narrow if sum(needed) > _COMFORTABLE and sum(narrow) <= _PAGE_CHARACTERS else needed
+    return narrow if sum(needed) > _COMFORTABLE and sum(narrow) <= PAGE_CHARACTERS else needed
 
 
 def leading(table: Table) -> int:
@@ -50,7 +50,7 @@ def leading(table: Table) -> int:
 
 
 def side_by_side(
-    table: Table, needed: Sequence[int], room: int = _PAGE_CHARACTERS
+    table: Table, needed: Sequence[int], room: int = PAGE_CHARACTERS
 ) -> list[list[int]]:
     """The columns of each piece of a table.
 
