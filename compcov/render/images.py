@@ -16,7 +16,7 @@ from matplotlib.figure import Figure as Sheet
 from matplotlib.lines import Line2D
 from matplotlib.text import Annotation
 
-from compcov.render import fonts
+from compcov.render import fonts, ticks
 from compcov.render.lines import printable, wrap
 from compcov.render.plots import Arrows, Bars, Figure, HeatMap, Line, Panel, Points
 
@@ -66,9 +66,11 @@ _SMALL_ROW_HEIGHT = 1.55  # for panels of classes that go four across
 _CHARACTER_WIDTH = 0.075
 _LINE_HEIGHT = 0.16
 _PADDING = 0.12
+_BESIDE_A_PANEL = 0.6  # its numbers and label
 
 # What fits on the sheet.
 _MOST_ACROSS = 3  # panels
+_MOST_DOWN = 5  # rows of panels that are widened for their names
 _MOST_IN_THREES = 6  # more panels of classes go four across
 _MOST_IN_LEGEND = 24
 _MOST_LEGEND_COLUMNS = 6
@@ -85,6 +87,7 @@ _LONGEST_AXIS_LABEL = 60
 _LONGEST_LEGEND_NAME = 40
 _LONGEST_POINT_LABEL = 22
 _LONGEST_TICK = 16
+_LONGEST_WHOLE_TICK = 40  # of crossed names, and beside a panel as wide as the sheet
 _KEY_CHARACTERS = 32  # across a panel of bars
 _KEPT_ENDING = 7  # long names often differ only at the end
 
@@ -129,10 +132,7 @@ def sheet_of(figure: Figure) -> Sheet:
 
 def _drawn(figure: Figure) -> Sheet:
     count = len(figure.panels)
-    across = 2 if count == 4 else min(count, _MOST_ACROSS)
-    if count > _MOST_IN_THREES and _is_by_class(figure):
-        across += 1
-    across = min(figure.across or across, count)
+    across = _across(figure)
     down = ceil(count / across)
     legend = figure.legend[:_MOST_IN_LEGEND]
     legend_rows = ceil(len(legend) / _legend_columns(legend))
@@ -142,7 +142,7 @@ def _drawn(figure: Figure) -> Sheet:
     for number, panel in enumerate(figure.panels, 1):
         axes = sheet.add_subplot(down, across, number)
         labels_by_panel.append(_draw_layers(axes, panel, count))
-        _frame(axes, panel, across)
+        _frame(axes, panel, across, _axis_length(figure, across))
     heat_maps = sheet.axes[0].images
     if heat_maps:
         sheet.set_layout_engine("constrained")
@@ -156,6 +156,30 @@ def _drawn(figure: Figure) -> Sheet:
             axes.apply_aspect()
             _spread(labels)
     return sheet
+
+
+def _across(figure: Figure) -> int:
+    """How many panels make a row: fewer than usual, if crossed names then stand side by side."""
+    count = len(figure.panels)
+    if figure.across:
+        return min(figure.across, count)
+    usual = 2 if count == 4 else min(count, _MOST_ACROSS)
+    if not _is_by_class(figure):
+        return usual
+    usual += count > _MOST_IN_THREES
+    names = figure.panels[0].x_ticks
+    if ticks.are_crossed(names):
+        for across in range(usual, ceil(count / _MOST_DOWN) - 1, -1):
+            if ticks.side_by_side(names, _axis_length(figure, across)):
+                return across
+    return usual
+
+
+def _axis_length(figure: Figure, across: int) -> float:
+    """The inches along the foot of a panel, about."""
+    width = _ONE_PANEL_WIDTH if len(figure.panels) == 1 else _GRID_WIDTH
+    length = (width - _PADDING) / across - _BESIDE_A_PANEL
+    return length if _is_by_class(figure) else length / 2  # heat maps have names beside them
 
 
 def _set_margins(sheet: Sheet, across: int, down: int, legend_rows: int) -> None:
@@ -178,8 +202,8 @@ def _room_for(axis: Axis) -> float:
     """The inches that an axis's ticks and label take, outward from the panel."""
     if not len(axis.get_majorticklocs()):
         return _PADDING
-    ticks = axis.get_major_formatter().format_ticks(list(axis.get_majorticklocs()))
-    lines = [tick.splitlines() or [""] for tick in ticks]
+    labels = axis.get_major_formatter().format_ticks(list(axis.get_majorticklocs()))
+    lines = [tick.splitlines() or [""] for tick in labels]
     if isinstance(axis, YAxis) or axis.get_tick_params().get("rotation"):
         room = _CHARACTER_WIDTH * max(len(line) for tick in lines for line in tick) + _PADDING
     else:
@@ -208,11 +232,19 @@ def _size(figure: Figure, across: int, down: int, legend_rows: int) -> tuple[flo
         height = _BARE_ROW_HEIGHT * down + _LEGEND_ROW_HEIGHT * legend_rows
     if across > _MOST_ACROSS:
         height = _SMALL_ROW_HEIGHT * down + _LEGEND_ROW_HEIGHT * legend_rows
+    if _is_by_class(figure) and ticks.are_crossed(first.x_ticks):
+        height += down * _depth_beyond_a_line(first.x_ticks, _axis_length(figure, across))
     if len(figure.panels) == 1 and not isinstance(first.layers[0], HeatMap):
         height = max(
             height, _TICKED_MARGIN + _TICK_HEIGHT * min(len(first.y_ticks), _MOST_LARGE_TICKS)
         )
     return width, height
+
+
+def _depth_beyond_a_line(names: Sequence[str], length: float) -> float:
+    if shown := ticks.side_by_side(names, length):
+        return _LINE_HEIGHT * max(name.count("\n") for name in shown)
+    return _CHARACTER_WIDTH * min(max(map(len, names)), _LONGEST_WHOLE_TICK)
 
 
 def _legend_columns(legend: Sequence[str]) -> int:
@@ -413,7 +445,7 @@ def _spread(labels: list[Annotation]) -> None:
         taken.append(box)
 
 
-def _frame(axes: Axes, panel: Panel, across: int) -> None:
+def _frame(axes: Axes, panel: Panel, across: int, length: float) -> None:
     room = _LABEL_CHARACTERS // across
     axes.set_xlabel(_axis_label(panel.x_label, room))
     axes.set_ylabel(_axis_label(panel.y_label, room))
@@ -421,9 +453,9 @@ def _frame(axes: Axes, panel: Panel, across: int) -> None:
     if across > 1:
         axes.locator_params(nbins=_GRID_INTERVALS)
     if panel.x_ticks:
-        _set_ticks(axes.xaxis, panel.x_ticks, across, room)
+        _set_ticks(axes.xaxis, panel.x_ticks, across, length)
     if panel.y_ticks:
-        _set_ticks(axes.yaxis, panel.y_ticks, across, room=None)
+        _set_ticks(axes.yaxis, panel.y_ticks, across, length=None)
     if panel.bare:
         axes.set(xticks=[], yticks=[])
         axes.spines[:].set(visible=True, color="#dddddd")
@@ -438,15 +470,16 @@ def _axis_label(text: str, room: int) -> str:
     return "\n".join(wrap(_short(text, _LONGEST_AXIS_LABEL), room))
 
 
-def _set_ticks(axis: Axis, ticks: Sequence[str], across: int, room: int | None) -> None:
-    """Names that would take more than `room` characters side by side are turned upright."""
-    step = ceil(len(ticks) / (_MOST_TICKS // across))
-    shown = [_short(tick, _LONGEST_TICK) for tick in ticks[::step]]
-    needed = 1.1 * len(shown) * max(map(len, shown))  # a tenth more, for the gaps
-    longest_word = max(len(word) for tick in shown for word in tick.split() or [""])
-    if room is not None and needed > room >= len(shown) * longest_word:
-        shown, needed = ["\n".join(wrap(tick, longest_word)) for tick in shown], 0
-    rotation = 90 if room is not None and needed > room else 0
-    size = 8 if len(shown) * across <= _MOST_LARGE_TICKS else 6
-    axis.set_ticks(range(1, len(ticks) + 1, step), shown)
-    axis.set_tick_params(labelsize=size, labelrotation=rotation)
+def _set_ticks(axis: Axis, names: Sequence[str], across: int, length: float | None) -> None:
+    """Names that cannot stand side by side in `length` inches are turned upright."""
+    step = ceil(len(names) / (_MOST_TICKS // across))
+    places, names = range(1, len(names) + 1, step), names[::step]
+    if length is not None and (shown := ticks.side_by_side(names, length)):
+        axis.set_ticks(places, shown)
+        axis.set_tick_params(labelsize=ticks.SIZE, labelrotation=0)
+        return
+    whole = ticks.are_crossed(names) or (length is None and across == 1)
+    longest = _LONGEST_WHOLE_TICK if whole else _LONGEST_TICK
+    size = ticks.SIZE if len(names) * across <= _MOST_LARGE_TICKS else 6
+    axis.set_ticks(places, [_short(name, longest) for name in names])
+    axis.set_tick_params(labelsize=size, labelrotation=0 if length is None else 90)

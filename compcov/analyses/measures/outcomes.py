@@ -10,6 +10,7 @@ from compcov.analyses.common.figures import MOST_SERIES
 from compcov.analyses.common.tables import table, versus
 from compcov.analyses.measures import phrases
 from compcov.analyses.measures.figures import sheets
+from compcov.names import listing
 from compcov.render.document import Table, TableColumn, Text
 from compcov.render.numbers import number
 from compcov.render.plots import Bars, Figure, Panel
@@ -205,7 +206,11 @@ def bars(counted: Sequence[tuple[str, Sequence[str], Sequence[str], Array]]) -> 
         shares = 100 * counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
         layer = Bars(shares[:MOST_SERIES], labels)
         panels.append(Panel([layer], y_label="%", title=name, x_ticks=groups[:MOST_SERIES]))
-    return sheets("Each label's share, by group", panels, (), "") if panels else []
+    if not panels:
+        return []
+    title = f"Distribution of {listing([panel.title for panel in panels], 4)} in each group"
+    caption = "Each bar is one group, divided by the percentage that has each value in the key."
+    return sheets(title, panels, (), caption)
 
 
 def category_bars(
