@@ -1,7 +1,8 @@
 """Figures of single measurements: the individuals by group, and a forest of differences."""
 
 from collections.abc import Sequence
-from math import isnan
+from math import isnan, nan, sqrt
+from statistics import fmean
 
 import numpy as np
 
@@ -120,15 +121,27 @@ def forest(title: str, measures: Sequence[phrases.Tested], alpha: float) -> list
     couples = couples[:_MOST_PAIRS]
     layers: list[Layer] = [Line(np.zeros(2), np.array([0.5, len(drawn) + 0.5]), dashed=True)]
     for row, measure in enumerate(drawn, 1):
+        deviation = _common_deviation(measure)
         for pair in measure.pairs:
             if pair.groups in couples and not isnan(pair.lower):
                 series = couples.index(pair.groups)
                 height = row + 0.7 * ((len(couples) - 1) / 2 - series) / len(couples)
-                ends = np.array([pair.lower, pair.difference, pair.upper]) / pair.standard_deviation
+                ends = np.array([pair.lower, pair.difference, pair.upper]) / deviation
                 layers.append(Line(ends[::2], np.full(2, height), series))
                 layers.append(Line(ends[1:2], np.array([height]), series, marked=True))
     legend = [versus(couple) for couple in couples]
     order = " less ".join(couples[0]) if len(couples) == 1 else "first group less second"
     panel = Panel(layers, f"{order}, in SD", y_ticks=[phrases.bare(measure) for measure in drawn])
-    caption = f"With {phrases.confidence(alpha)} intervals, which allow for the number of pairs."
+    caption = (
+        f"With {phrases.confidence(alpha)} intervals, which allow for the number of pairs. Each "
+        "measure's differences are divided by one standard deviation (SD): that of the compared "
+        "values within groups"
+    )
+    caption += ", as the root mean square over its pairs." if len(couples) > 1 else "."
     return [Figure(title, [panel], legend, caption + which)]
+
+
+def _common_deviation(measure: phrases.Tested) -> float:
+    """One SD for all of a measure's pairs, so that they keep the order of their differences."""
+    known = [pair.standard_deviation for pair in measure.pairs if pair.standard_deviation >= 0]
+    return sqrt(fmean(deviation**2 for deviation in known)) if known else nan

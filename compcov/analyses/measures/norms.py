@@ -87,7 +87,7 @@ def blocks(result: Comparison) -> list[Block]:
     family = "variables and groups" if result.data.k > 1 else "variables"
     caption = (
         f"With {phrases.confidence(result.alpha)} intervals. The SD is the norm's, where it has "
-        "one, and else the group's."
+        "one, and else the groups' own. Where these differ, a measure has their root mean square."
     )
     _, which = figures.to_draw([one.p_value for one in variables], figures.MOST_IN_FOREST)
     forest = figures.forest(f"Differences from {result.against}", variables, result.alpha)
