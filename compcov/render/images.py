@@ -95,6 +95,7 @@ _DARK_CELL = 0.6  # a stronger correlation has a dark colour, and needs white fi
 _CROWD = 600  # more points are drawn small and faint, and as pixels to keep the file small
 _MOST_MARKED = 70  # a line with more points has a mark only every so often
 _MARK_EVERY = 18
+_BAND_WIDTH = 2.4  # points
 _ARROW_ROOM = 1.25  # the axes reach past the arrows, to leave room for their labels
 _LABEL_OFFSETS = (9, -9, 18, -18, 27, -27, 36, -36)  # in points, nearest first
 _POINTS_PER_PIXEL = 72 / 100  # at matplotlib's 100 pixels to the inch
@@ -148,7 +149,7 @@ def _drawn(figure: Figure) -> Sheet:
         sheet.set_layout_engine("constrained")
         sheet.colorbar(heat_maps[0], ax=sheet.axes, shrink=0.6, label="correlation")
     if len(legend) > 1:
-        _draw_legend(sheet, legend, any(map(_has_dashes, figure.panels)))
+        _draw_legend(sheet, legend, figure.panels)
     if not heat_maps:
         _set_margins(sheet, across, down, legend_rows if len(legend) > 1 else 0)
     for axes, labels in zip(sheet.axes, labels_by_panel, strict=False):
@@ -253,11 +254,23 @@ def _legend_columns(legend: Sequence[str]) -> int:
     return max(1, min(len(legend), _MOST_LEGEND_COLUMNS, fitting))
 
 
-def _draw_legend(sheet: Sheet, legend: Sequence[str], with_dashes: bool) -> None:
-    marks = [
-        Line2D([], [], **_look(i), linestyle=_dash(i) if with_dashes else "", lw=1.1, markersize=5)
-        for i in range(len(legend))
-    ]
+def _legend_key(series: int, panels: Sequence[Panel]) -> Line2D:
+    """A series as the panels draw it: by its mark, its line, or both."""
+    look = _look(series)
+    lines = [line for panel in panels for line in _series_lines(panel) if line.series == series]
+    if not lines:
+        return Line2D([], [], **look, linestyle="", markersize=5)
+    layers = (layer for panel in panels for layer in panel.layers)
+    has_points = any(isinstance(layer, Points) and layer.series == series for layer in layers)
+    if not (has_points or any(line.marked for line in lines)):
+        look["marker"] = ""
+    dash = "--" if all(line.dashed for line in lines) else _dash(series)
+    return Line2D([], [], **look, linestyle=dash, lw=1.1, markersize=5)
+
+
+def _draw_legend(sheet: Sheet, legend: Sequence[str], panels: Sequence[Panel]) -> None:
+    marks = [_legend_key(series, panels) for series in range(len(legend))]
+    with_dashes = any(map(_series_lines, panels))
     names = [_short(name, _LONGEST_LEGEND_NAME) for name in legend]
     columns = _legend_columns(legend)
     length = 3.2 if with_dashes else 2  # long enough to show a pattern beside the mark
@@ -296,15 +309,6 @@ def _series_lines(panel: Panel) -> list[Line]:
     """The lines that must be told apart in grey: none, if the panel has only one series of them."""
     lines = [one for one in panel.layers if isinstance(one, Line) and one.series is not None]
     return lines if len({line.series for line in lines}) > 1 else []
-
-
-def _is_curve(line: Line) -> bool:
-    """A curve, such as an ellipse, shows its series by marks, and a shorter line by dashes."""
-    return len(line.x) > _MOST_MARKED and bool(np.isfinite(line.y).all())
-
-
-def _has_dashes(panel: Panel) -> bool:
-    return any(not (line.dashed or _is_curve(line)) for line in _series_lines(panel))
 
 
 def _draw_layers(axes: Axes, panel: Panel, panel_count: int) -> list[Annotation]:
@@ -365,13 +369,8 @@ def _draw_bars(axes: Axes, layer: Bars) -> None:
 
 def _draw_line(axes: Axes, layer: Line, several_series: bool) -> None:
     look = _look(layer.series)
-    marked, dash = layer.marked, "-"
-    if several_series and layer.series is not None:
-        if _is_curve(layer):
-            marked = True
-        else:
-            dash = _dash(layer.series)
-    if not marked:
+    dash = _dash(layer.series) if several_series and layer.series is not None else "-"
+    if not layer.marked:
         look["marker"] = ""
     if layer.errors is not None:
         ends = np.column_stack([layer.y - layer.errors, layer.y + layer.errors])
@@ -382,8 +381,8 @@ def _draw_line(axes: Axes, layer: Line, several_series: bool) -> None:
         layer.x,
         layer.y,
         linestyle="--" if layer.dashed else dash,
-        linewidth=0.6 if layer.faint else 1.1,
-        alpha=0.4 if layer.faint else 1,
+        linewidth=_BAND_WIDTH if layer.band else 0.6 if layer.faint else 1.1,
+        alpha=0.4 if layer.faint or layer.band else 1,
         markersize=4,
         markevery=_MARK_EVERY if len(layer.x) > _MOST_MARKED else 1,
         **look,

@@ -22,6 +22,8 @@ class Points:
 
 @dataclass(frozen=True, eq=False)
 class Line:
+    """A `band` is broad and pale, so that another line of its series shows on top of it."""
+
     x: Array
     y: Array
     series: int | None = None
@@ -29,6 +31,7 @@ class Line:
     marked: bool = False
     errors: Array | None = None
     faint: bool = False
+    band: bool = False
 
 
 @dataclass(frozen=True, eq=False)

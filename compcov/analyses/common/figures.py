@@ -59,7 +59,7 @@ def covariance_ellipses(groups: Groups, fitted: Array, model: str) -> list[Figur
     panels = [_ellipses_panel(groups, fitted, i, j) for i, j in pairs]
     caption = (
         "Each ellipse holds 95% of a normal group, centred on its mean. "
-        f"Solid: observed. Dashed: fitted under {model}."
+        f"Thin lines: observed. Broad, pale lines: fitted under {model}."
     )
     if comb(groups.p, 2) > _MOST_PAIRS:
         caption += " The six pairs that fit worst."
@@ -71,15 +71,12 @@ def covariance_ellipses(groups: Groups, fitted: Array, model: str) -> list[Figur
 def _ellipses_panel(groups: Groups, fitted: Array, i: int, j: int) -> Panel:
     pair = np.ix_([i, j], [i, j])
     shown = range(min(groups.k, MOST_PANELS))
-    layers = []
-    for g in shown:
-        observed = ellipse(groups.covariances[g][pair] * RADIUS_95**2, series=g)
-        layers.append(replace(observed, marked=True))
-    if (fitted == fitted[0]).all():
-        # Equal matrices have one fitted ellipse, which belongs to no group.
-        layers.append(ellipse(fitted[0][pair] * RADIUS_95**2, dashed=True))
-    else:
-        layers += [ellipse(fitted[g][pair] * RADIUS_95**2, series=g, dashed=True) for g in shown]
+    # Equal matrices have one fitted ellipse, which belongs to no group.
+    owners = [None] if (fitted == fitted[0]).all() else shown
+    layers = [
+        replace(ellipse(fitted[g or 0][pair] * RADIUS_95**2, series=g), band=True) for g in owners
+    ]
+    layers += [ellipse(groups.covariances[g][pair] * RADIUS_95**2, series=g) for g in shown]
     return Panel(layers, groups.variables[i], groups.variables[j])
 
 
