@@ -52,10 +52,13 @@ class Screen:
         self.write(text.paragraph(worded(words, FrontEnd.MENUS), self.width, style, prefix))
 
     def verbatim(self, line: str) -> None:
-        """Left for the terminal to wrap, so that it can be copied as one line."""
+        """A command, left for the terminal to wrap, so that it can be copied as one line."""
         self.write([])
         if not self.muted:
-            self.console.print(StyledLine(text.printable(line)), soft_wrap=True)
+            line = text.printable(line)
+            if self.interactive:
+                line = text.padded_command(line, self.console.width)
+            self.console.print(StyledLine(line), soft_wrap=True)
             self._unread += len(line) // self.width + 1
 
     def heading(self, words: str) -> None:
