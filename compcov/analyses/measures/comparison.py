@@ -134,17 +134,21 @@ def _groups_table(result: Comparison) -> Table:
     )
 
 
-def adjusted_table(result: Comparison) -> Table:
+def _adjusted_table(result: Comparison) -> list[Table]:
+    """With many groups, the adjusted means are in the table of each group instead."""
     variables = [one for one in result.variables if not one.is_score]
     columns = [TableColumn("variable", [phrases.label(variable) for variable in variables], "text")]
-    if result.data.k <= MOST_ACROSS:
+    across = result.data.k <= MOST_ACROSS
+    if across:
         decimals = [variable.decimals for variable in variables]
         for g, name in enumerate(result.data.names):
             means = [variable.groups[g].adjusted_mean for variable in variables]
             columns.append(TableColumn(name, means, decimals=decimals))
     slopes = [variable.slopes and variable.slopes.p_value for variable in variables]
-    columns.append(TableColumn("p of equal slopes", slopes, "short p"))
-    return Table("Means at equal covariates", columns)
+    if any(p_value is not None for p_value in slopes):
+        columns.append(TableColumn("p of equal slopes", slopes, "short p"))
+    title = "Means at equal covariates" if across else "Tests of the covariates' slopes"
+    return [Table(title, columns)] if columns[1:] else []
 
 
 def pairs_table(title: str, measures: Sequence[phrases.Tested], alpha: float) -> Table:
@@ -207,7 +211,7 @@ def _blocks(result: Comparison) -> list[Block]:
     ]
     blocks += [_groups_table(result)] if uncounted else []
     if result.data.covariates and measures:
-        blocks.append(adjusted_table(result))
+        blocks += _adjusted_table(result)
     if any(variable.pairs for variable in measures):
         blocks.append(pairs_table("Differences of means", measures, alpha))
     return [
