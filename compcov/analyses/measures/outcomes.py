@@ -208,8 +208,8 @@ def bars(counted: Sequence[tuple[str, Sequence[str], Sequence[str], Array]]) -> 
         panels.append(Panel([layer], y_label="%", title=name, x_ticks=groups[:MOST_SERIES]))
     if not panels:
         return []
-    title = f"Distribution of {listing([panel.title for panel in panels], 4)} in each group"
-    caption = "Each bar is one group, divided by the percentage that has each value in the key."
+    title = f"{listing([panel.title for panel in panels], 4)}: the share of each value, by group"
+    caption = "Each bar is a whole group. Its parts are the percentages with each value."
     return sheets(title, panels, (), caption)
 
 
