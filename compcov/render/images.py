@@ -264,7 +264,7 @@ def _legend_key(series: int, panels: Sequence[Panel]) -> Line2D:
     has_points = any(isinstance(layer, Points) and layer.series == series for layer in layers)
     if not (has_points or any(line.marked for line in lines)):
         look["marker"] = ""
-    dash = "--" if all(line.dashed for line in lines) else _dash(series)
+    dash: Any = "--" if all(line.dashed for line in lines) else _dash(series)
     return Line2D([], [], **look, linestyle=dash, lw=1.1, markersize=5)
 
 

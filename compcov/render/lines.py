@@ -34,7 +34,7 @@ def padded_command(command: str, width: int) -> str:
     Shells have no common sign for a continued line, but all pass over spaces between words.
     """
     words = _SHELL_WORD.findall(command)
-    if " ".join(words) != command or '\\"' in command:  # it is not plain where the quotes end
+    if " ".join(words) != command:  # such as a quote that is not closed
         return command
     flags: list[str] = []
     for word in words:
