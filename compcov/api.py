@@ -75,6 +75,8 @@ def read(
     retraced: _Path | None = None,
     scores: Names = None,
     categories: Names = None,
+    also: Names = None,
+    whole_plots: str | None = None,
     random: Names = None,
     join: Any = None,
     on: Names = None,
@@ -150,6 +152,11 @@ def read(
         A sheet of the workbook, or a file, with repeat tracings of some subjects' first values.
     scores, categories : str or list of str, optional
         Ordered or very skewed outcomes, compared by ranks; outcomes that are labels, or yes and no.
+    also : str or list of str, optional
+        In a study with visits, the outcomes that were measured once. The guide compares them too.
+    whole_plots : str, optional
+        In a split plot, the factor that was given to whole plots. The blocks are the `subject`, and
+        the study is `paired`.
     random : str or list of str, optional
         The columns, such as blocks, to keep for the random terms of `mixed`.
     join, on, join_sheet : optional
@@ -230,6 +237,8 @@ def read(
         born=born,
         scores=scores,
         categories=categories,
+        also=also,
+        whole_plots=whole_plots,
         random=random,
         join=join,
         on=on,

@@ -115,6 +115,7 @@ def _sentence(fact: str, remedies: Sequence[Remedy], front_end: FrontEnd) -> str
 
 def flag(name: str, value: object = None) -> str:
     """A flag as it is typed in a shell. True stands for a flag that takes no value."""
+    name = name.replace("_", "-")
     if value is None or value is True:
         return f"--{name}"
     text = str(value)

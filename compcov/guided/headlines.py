@@ -13,8 +13,11 @@ from compcov.stats.adjustment import adjust_known
 from compcov.stats.groups import Groups
 from compcov.stats.measures.categories import ComparedCategory
 from compcov.stats.measures.comparison import ComparedVariable, Comparison
+from compcov.stats.measures.differences import Differences
 from compcov.stats.mixed.result import Mixed, MixedVariable
 from compcov.stats.model.contrasts import Estimate, Pair
+from compcov.stats.model.factorial import FittedMeans
+from compcov.stats.repeated import change as changes
 from compcov.stats.repeated.change_result import Change, MeasureChange
 
 
@@ -45,7 +48,11 @@ class Headline:
         With three visits or more, of the test that the courses are parallel, allowing for the
         number of outcomes.
     baseline_adjusted : tuple of Pair
-        Where changes are compared, the differences among those who started alike.
+        Where changes are compared, the differences adjusted for baseline.
+    by_visit : dict of str to tuple of Pair
+        The mixed model's differences at each visit, unless changes are compared.
+    fitted_means : FittedMeans or None
+        The fit behind the pairs, for other contrasts of the groups. JSON leaves it out.
     """
 
     name: str
@@ -59,6 +66,10 @@ class Headline:
     means: dict[str, float] = field(default_factory=dict)
     course_p_value: float = nan
     baseline_adjusted: tuple[Pair, ...] = ()
+    by_visit: dict[str, tuple[Pair, ...]] = field(default_factory=dict)
+    fitted_means: FittedMeans | None = field(
+        default=None, repr=False, compare=False, metadata={"json": False}
+    )
 
 
 def headlines(
@@ -101,6 +112,16 @@ def _adjusted(every: Sequence[Headline], primary: str | None) -> tuple[Headline,
     )
 
 
+def sharing(every: Iterable[Headline], share: float, primary: str | None) -> tuple[Headline, ...]:
+    """These outcomes have only a `share` of the level: Bonferroni's rule, between two families."""
+    return tuple(
+        replace(one, adjusted_p_value=min(one.adjusted_p_value / share, 1.0))
+        if one.name != primary and share < 1
+        else one
+        for one in every
+    )
+
+
 def at_least(every: Iterable[Headline], verdict: float) -> tuple[Headline, ...]:
     """No outcome is clearer than the verdict that allows for them all."""
     return tuple(
@@ -119,6 +140,7 @@ def _of_comparison(variable: ComparedVariable) -> Headline:
         pairs=variable.pairs,
         p_value=variable.p_value,
         means={group.name: (group.adjusted or group).value for group in variable.groups},
+        fitted_means=variable.fitted_means,
     )
 
 
@@ -127,6 +149,7 @@ def _of_change(
 ) -> Headline:
     tests, (first, *_) = measure.sphericity, measure.groups
     course = tests and (tests.interaction if groups.k > 1 else tests.occasion)
+    compared = changes.headline(groups.design, measure)
     headline = Headline(
         name=measure.name,
         unit=measure.unit,
@@ -137,6 +160,7 @@ def _of_change(
         p_value=measure.p_value,
         means={group.name: group.value for group in measure.groups},
         course_p_value=course.greenhouse_geisser_p_value if course else nan,
+        fitted_means=compared.fitted_means if compared else None,
     )
     assert groups.occasions is not None
     names = groups.occasions.names
@@ -161,25 +185,29 @@ def _within(change: Estimate[float], occasions: Sequence[str]) -> Pair:
 def _of_model(headline: Headline, variable: MixedVariable, question: Question) -> Headline:
     names = [visit.name for visit in variable.occasions]
     means = {group.name: group.value for group in variable.groups}
-    pairs, p_value = variable.pairs, variable.p_value
+    test: MixedVariable | Differences = variable
+    pairs = None
     if len(means) == 1 and (change := variable.groups[0].change):
         pairs = (_within(change, names),)
         means = {visit.name: visit.groups[0].value for visit in variable.occasions}
     elif question.contrast == "change" and variable.change:
-        pairs, p_value = variable.change.pairs, variable.change.p_value
+        test = variable.change
         means = {group.name: group.change.value for group in variable.groups if group.change}
     elif question.contrast == "level" and variable.average:
-        pairs, p_value = variable.average.pairs, variable.average.p_value
+        test = variable.average
         table = [[group.value for group in visit.groups] for visit in variable.occasions]
         means = dict(zip(means, np.mean(table, axis=0).tolist(), strict=True))
-    if isnan(p_value):
+    if isnan(test.p_value):
         return headline
+    visits = () if question.contrast == "change" else variable.occasions
     return replace(
         headline,
         decimals=max(variable.decimals, headline.decimals),
         method=variable.method,
-        pairs=pairs,
-        p_value=p_value,
+        pairs=pairs or test.pairs,
+        p_value=test.p_value,
+        by_visit={visit.name: visit.pairs for visit in visits},
+        fitted_means=test.fitted_means,
         means=means,
         course_p_value=variable.course_p_value if len(names) > 1 else nan,
     )

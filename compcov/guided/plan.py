@@ -8,12 +8,13 @@ from math import isnan
 import numpy as np
 
 from compcov import ways
+from compcov.bounds import like
 from compcov.errors import CompcovError
-from compcov.guided import background, means, together, untold, variation
+from compcov.guided import background, factors, means, together, untold, variation
 from compcov.guided.attempts import Settings, at_true_rank
 from compcov.guided.checks import checks, sharpening, without_cells
 from compcov.guided.findings import Findings, answer
-from compcov.guided.headlines import Headline, at_least, headlines
+from compcov.guided.headlines import Headline, at_least, headlines, sharing
 from compcov.guided.heterogeneity import heterogeneity
 from compcov.guided.occasions import compared_on
 from compcov.guided.question import (
@@ -36,7 +37,7 @@ from compcov.stats.description.outliers import find_outliers
 from compcov.stats.description.principal_components import pca
 from compcov.stats.description.sensitivity import Verdicts, sensitivity
 from compcov.stats.description.summary import describe
-from compcov.stats.groups import Groups, with_rows
+from compcov.stats.groups import Groups, variables_by_measure, with_rows
 from compcov.stats.means.discriminant.canonical import cda
 from compcov.stats.means.discriminant.dimension import dimension
 from compcov.stats.means.discriminant.stepwise import stepwise
@@ -138,10 +139,13 @@ def _means(study: _Study, result: Guide) -> Guide:
     else:
         result = _without_bootstrap(study, result) if len(measures) == len(tested) > 1 else result
         p_value = means.combined(result.joint_p_value, singles)
+    if p_value is not None and not primary and result.share < 1:
+        p_value = min(like(p_value, p_value / result.share), 1.0)
+    estimates = sharing(result.estimates, result.share, study.groups.design.primary)
     return replace(
         result,
         means_p_value=p_value,
-        estimates=result.estimates if primary else at_least(result.estimates, p_value or 0),
+        estimates=estimates if primary else at_least(estimates, p_value or 0),
         findings=replace(result.findings, means=answer(p_value, result.alpha)),
     )
 
@@ -232,29 +236,27 @@ def _which_measures_and_groups(study: _Study, result: Guide) -> Guide:
 
 
 def _factors(study: _Study, result: Guide) -> Guide:
-    model = means.crossed_model(case_selection.available_cases(study.groups))
-    factors = case_selection.available_cases(study.groups).factors
-    if model is None and sum(len(set(levels)) > 1 for levels in factors.values()) > 1:
-        fact = f"Not every combination of {listing(factors)} occurs, so they were not tested apart."
+    everyone = case_selection.available_cases(study.groups)
+    model, names = factors.crossed_model(everyone), everyone.factors
+    if model is None and sum(len(set(levels)) > 1 for levels in names.values()) > 1:
+        fact = f"Not every combination of {listing(names)} occurs, so they were not tested apart."
         remedy = Remedy("A model can test them", ways.analysis("MANOVA", "manova"))
         study.settings.skipped.append(Note("fit", fact, remedy))
     if model is None or not study.compares_groups or study.groups.means is None:
         return result
-    if not study.has_joint_tests:
-        effects = means.modelled_effects(result.mixed, result.alpha) if result.mixed else ()
-        return replace(
-            result, effects=effects, methods=(methods.factorial(factors, None),) * bool(effects)
-        )
-    responses = compared_on(study.groups, last_only=True)
-    if (primary := study.groups.design.primary) in responses.measurements:
-        everyone = case_selection.available_cases(responses).select(variables=[str(primary)])
-        responses = case_selection.complete_cases(everyone) if everyone.rows else everyone
-    test = means.joint_test(responses, study.at_true_rank(responses), study.settings, model)
-    effects = means.effects(responses, test, result.alpha) if test else ()
-    if alone := result.comparison or result.change:
-        effects = tuple(means.with_sizes(effect, alone) for effect in effects)
-    used = (methods.factorial(factors, test.methods[0]),) if test else ()
-    return replace(result, effects=effects, methods=used)
+    joint = None
+    # The joint test knows neither a baseline nor a subject's several rows.
+    plain = study.question.contrast != "adjusted" and not result.mixed
+    if study.has_joint_tests and plain and result.estimates[1:] and not everyone.design.primary:
+        responses = compared_on(study.groups, last_only=True)
+        joint = means.joint_test(responses, study.at_true_rank(responses), study.settings, model)
+    alone = () if study.groups.scale.shapes and joint else result.estimates
+    effects = factors.effects(everyone, alone, joint, result.alpha)
+    scored = {one.name for one in alone if one.scale == "score"}
+    tested = {name for effect in effects for name in effect.p_values}
+    used = [methods.factorial(names, ranks=bool(scored & tested))] * bool(tested)
+    used += [methods.jointly(joint.methods[0], also=bool(tested))] if joint else []
+    return replace(result, effects=effects, methods=tuple(used))
 
 
 def _shapes(study: _Study, result: Guide) -> Guide:
@@ -356,18 +358,16 @@ def _classical(study: _Study, result: Guide) -> Guide:
     )
 
 
-_STAGES: tuple[Callable[[_Study, Guide], Guide], ...] = (
+_Stage = Callable[[_Study, Guide], Guide]
+_OF_MEANS: tuple[_Stage, ...] = (
     _each_measure,
     _means,
     _untold,
     _without_suspects,
     _which_measures_and_groups,
     _factors,
-    _shapes,
-    _matrices,
-    _diagnostics,
-    _classical,
 )
+_STAGES: tuple[_Stage, ...] = (*_OF_MEANS, _shapes, _matrices, _diagnostics, _classical)
 
 
 def guide(
@@ -412,13 +412,40 @@ def guide(
             "The guide works on covariances.",
             Remedy("Switch back from correlations", ways.COVARIANCES),
         )
-    everyone, kind = case_selection.available_cases(groups), None
+    kind = None
     if occasions_are or groups.occasions:
         kind = kind_of_occasions(groups, occasions_are)
         needs.one_of(kind, KINDS, "kind of occasion")
     else:
-        needs.several_groups(everyone)
-    measured = case_selection.without_ages(groups)
+        needs.several_groups(case_selection.available_cases(groups))
+    run = partial(_through, resamples=resamples, rng=rng, alpha=alpha)
+    if groups.once is None or case_selection.available_cases(groups.once).k < 2:
+        return run(_STAGES, groups, kind, 1.0)
+    with_visits, once = _shares(groups, groups.once)
+    result = run(_STAGES, groups, kind, with_visits)
+    return replace(result, once=run(_OF_MEANS, groups.once, None, once))
+
+
+def _shares(*parts: Groups) -> list[float]:
+    """The level is shared by the numbers of outcomes. The main outcome has all of it besides."""
+    numbers = [
+        len({*variables_by_measure(part), *part.design.categories} - {part.design.primary})
+        for part in parts
+    ]
+    return [number / sum(numbers) if number else 1.0 for number in numbers]
+
+
+def _through(
+    stages: tuple[_Stage, ...],
+    groups: Groups,
+    kind: OccasionKind | None,
+    share: float,
+    *,
+    resamples: int | None,
+    rng: Seed,
+    alpha: float,
+) -> Guide:
+    everyone, measured = case_selection.available_cases(groups), case_selection.without_ages(groups)
     if measured.with_gaps and measured is not groups:  # rows that lacked only their age come back
         measured = case_selection.complete_cases(measured.with_gaps)
     known = groups.covariances if everyone.means is None else everyone.means
@@ -441,8 +468,9 @@ def guide(
             for name, column in background.columns(everyone).items()
         ),
         occasions_are=kind,
+        share=share,
     )
-    for stage in _STAGES:
+    for stage in stages:
         result = stage(study, result)
     drawn = _resamples(result)
     return replace(

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 
 from compcov.compatibility import released
 from compcov.guided.background import Trait
+from compcov.guided.factors import Effect
 from compcov.guided.findings import Check, Findings
 from compcov.guided.headlines import Headline
 from compcov.guided.heterogeneity import Heterogeneity
-from compcov.guided.means import Effect
 from compcov.guided.question import Question
 from compcov.guided.together import Pattern
 from compcov.stats.covariance.equality import Equality
@@ -74,6 +74,10 @@ class Guide(Result):
         From `equality` or `wide`, together with `spreads`.
     effects : tuple of Effect
         Of each factor and interaction, where the groups are crossed.
+    once : Guide or None
+        In a study with visits, the means of the outcomes that were measured once.
+    share : float
+        The part of the level that these outcomes have, where `once` has the rest.
     model : str or None
         The one that the hierarchy recommends.
     heterogeneity : tuple of Heterogeneity
@@ -119,6 +123,8 @@ class Guide(Result):
     matrices_p_value: float | None = None
     by_three_looks: bool = field(default=False, metadata={"json": False})
     effects: tuple[Effect, ...] = ()
+    once: "Guide | None" = None
+    share: float = 1.0
     model: str | None = None
     heterogeneity: tuple[Heterogeneity, ...] = ()
     reason_to_resample: str | None = None

@@ -210,7 +210,8 @@ def wide_equality(k: int) -> Method:
 SPREADS = Method(
     "The variance of each measure and of each principal axis was also compared",
     "Brown and Forsythe's (1974) test, checked against one that allows for kurtosis, with "
-    "Bonferroni's and Simes's (1986) rules",
+    "Bonferroni's correction. The p-value for the variation joined this to the test of the "
+    "matrices, by the rule of Simes (1986)",
     (references.BROWN, references.SIMES),
 )
 RECOMMENDED = Method(

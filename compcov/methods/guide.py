@@ -12,8 +12,12 @@ TWO_LOOKS = Method(
     "the rule of Simes (1986)",
     (references.SIMES,),
 )
+SHARED_LEVEL = Method(
+    "The level was shared between the outcomes with visits and those measured once",
+    "Bonferroni's method, in proportion to their numbers",
+)
 SPREADS_ALONE = Method(
-    "Too few rows were complete for matrices, so each variable's spread was compared",
+    "The groups were too small to compare their matrices, so each variable's spread was compared",
     "Levene's test",
 )
 
@@ -35,7 +39,22 @@ def three_looks(drawn: Sequence[str]) -> Method:
     )
 
 
-def factorial(factors: Iterable[str], test: Method | None) -> Method:
-    """`test` is the joint one, or None where the mixed model gave the terms."""
-    purpose = f"The factors {listing(factors)} and their interaction were tested"
-    return replace(test, purpose=purpose) if test else Method(purpose, "the mixed model")
+def factorial(factors: Iterable[str], *, ranks: bool) -> Method:
+    """With `ranks`, some outcome is a score."""
+    purpose = f"The factors {listing(factors)} and their interaction were tested on each outcome"
+    name = "type 3 Wald tests in that outcome's model"
+    if not ranks:
+        return Method(purpose, name)
+    name += ", and for a score on its ranks (Akritas, Arnold and Brunner 1997)"
+    return Method(purpose, name, (references.AKRITAS,))
+
+
+def jointly(test: Method, *, also: bool) -> Method:
+    """The `test` of the factors on all the outcomes, which may `also` have had one each."""
+    if not also:
+        return replace(test, purpose="The factors and their interaction were tested")
+    return Method(
+        "They were also tested on all the outcomes together",
+        f"{test.name}, which was joined to the clearest outcome by the rule of Simes (1986)",
+        (*test.references, references.SIMES),
+    )

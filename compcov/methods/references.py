@@ -1,5 +1,9 @@
 """The references that reports cite."""
 
+AKRITAS = (
+    "Akritas MG, Arnold SF, Brunner E (1997). Nonparametric hypotheses and rank statistics for "
+    "unbalanced factorial designs. Journal of the American Statistical Association 92, 258-265."
+)
 ANDERSON = (
     "Anderson MJ (2006). Distance-based tests for homogeneity of multivariate dispersions. "
     "Biometrics 62, 245-253."

@@ -131,6 +131,8 @@ class Groups:
     categories : Groups or None
         The same individuals on the outcomes that are labels, which are none of the `variables`
         unless there is no other.
+    once : Groups or None
+        In a study with visits, the same individuals on the outcomes that were measured once.
     summary_sizes : ndarray, shape (k, p), or None
         From a table of n, mean and SD, each variable's own n; 0 where there is none. `sizes` are
         then the largest, and `covariances` are NaN off their diagonals.
@@ -154,6 +156,7 @@ class Groups:
     retracings: Groups | None = None
     categories: Groups | None = None
     summary_sizes: Array | None = None
+    once: Groups | None = None
 
     @classmethod
     def from_rows(
@@ -552,6 +555,9 @@ def take(groups: Groups, kept: list[int]) -> Groups:
     if others := groups.categories:
         inside = [g for g, name in enumerate(others.names) if name in names]
         chosen = replace(chosen, categories=take(others, inside) if inside else None)
+    if once := groups.once:
+        inside = [g for g, name in enumerate(once.names) if name in names]
+        chosen = replace(chosen, once=take(once, inside) if inside else None)
     if groups.no_matrices and groups.rows:
         return _summed_again(chosen)
     return replace(chosen, covariances=groups.covariances[kept])

@@ -75,6 +75,11 @@ class Observations:
         return self.individual if subjects is None else np.asarray(subjects[self.individual])
 
     @property
+    def sites(self) -> int:
+        """The rows of the fullest occasion: over the individuals, if each has several teeth."""
+        return int(np.bincount(self.occasion).max())
+
+    @property
     def elapsed(self) -> Array | None:
         """(n,) years since the subject's first occasion, or NaN. None if no times are known."""
         years = self.individuals.elapsed

@@ -38,6 +38,10 @@ class Design:
         or the same things measured again. It says what the occasions are.
     primary : str or None
         The main outcome, whose p-value is the guide's verdict.
+    also : tuple of str
+        In a study with visits, the columns of the outcomes that were measured once.
+    whole_plots : str or None
+        In a split plot, the factor that was given to whole plots. The subjects are the blocks.
     untold_time : tuple of str
         In the design of groups that have no `time`: the columns that seem to give one.
     age_column, interval_column : str or None
@@ -55,9 +59,17 @@ class Design:
     categories: tuple[str, ...] = ()
     kind: StudyKind | None = None
     primary: str | None = None
+    also: tuple[str, ...] = ()
+    whole_plots: str | None = None
     untold_time: tuple[str, ...] = field(default=(), metadata={"journal": False})
     age_column: str | None = field(default=None, metadata={"journal": False})
     interval_column: str | None = field(default=None, metadata={"journal": False})
+
+    @property
+    def unit(self) -> str:
+        """What is independent. Where factors are combined within units, those are blocks."""
+        in_blocks = self.paired and (self.kind == "factors" or self.whole_plots)
+        return "block" if in_blocks else "subject"
 
     @property
     def has_baseline(self) -> bool:

@@ -7,6 +7,7 @@ from compcov.data.readers.options import ReadOptions
 from compcov.notes import flag, shell_word
 from compcov.study import guessing, scales, steps
 from compcov.study.preparation.recoding import quoted
+from compcov.study.roles import Roles
 from compcov.study.study import Study
 
 
@@ -63,9 +64,14 @@ def _unread(study: Study, step: steps.Correct) -> list[str]:
     return [faults[row] for row in step.rows]
 
 
+def _outcomes(columns: tuple[str, ...], roles: Roles) -> tuple[str, ...]:
+    once = (name for name in columns if name in roles.design.also)
+    return tuple(dict.fromkeys([*scales.by_measure(columns, roles), *once]))
+
+
 def _roles(study: Study) -> dict[str, object]:
     roles, design, table = study.roles, study.roles.design, study.rows_for("This")
-    others = [*roles.structure, *roles.covariates, *roles.scaled]
+    others = [*roles.structure, *roles.covariates, *roles.scaled, *design.also]
     measured = [name for name in roles.measurements if name not in roles.scaled]
     usual = guessing.default_variables(table, others)
     if roles.wide:
@@ -86,8 +92,10 @@ def _roles(study: Study) -> dict[str, object]:
         "time": design.time,
         "born": design.born,
         "covariates": roles.covariates,
-        "scores": tuple(scales.by_measure(design.scores, roles)),
-        "categories": tuple(scales.by_measure(design.categories, roles)),
+        "scores": _outcomes(design.scores, roles),
+        "categories": _outcomes(design.categories, roles),
+        "also": design.also,
+        "whole_plots": design.whole_plots,
         "retraced": retraced,
         "transform": study.transformation,
         "reduce": study.components,

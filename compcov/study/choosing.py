@@ -99,6 +99,13 @@ def times(study: Study, time: Names = None, born: str | None = None) -> steps.Se
     return steps.SetDesign(design)
 
 
+def measured_once(study: Study, asked: str | Sequence[str]) -> steps.SetDesign:
+    """The study's design, with the outcomes that have no visits."""
+    columns = study.rows_for("An outcome that was measured once").names
+    also = () if _is_none(asked, columns) else pick(asked, columns)
+    return steps.SetDesign(replace(study.roles.design, also=also))
+
+
 def _occasions(
     study: Study, asked: str | Sequence[str], subject: str | None
 ) -> tuple[str | None, tuple[str, ...]]:

@@ -13,7 +13,7 @@ from compcov.stats.study_design import ALLOCATIONS, NO_BASELINE, STUDY_KINDS, De
 from compcov.study import scales
 from compcov.study.roles import Roles
 
-FACTS = ("paired", "control", "allocation", "baseline", "kind", "primary")
+FACTS = ("paired", "control", "allocation", "baseline", "kind", "primary", "whole_plots")
 
 
 def _is_none(word: object) -> bool:
@@ -29,6 +29,7 @@ def with_facts(
     baseline: str | None = None,
     kind: str | None = None,
     primary: str | None = None,
+    whole_plots: str | None = None,
 ) -> Design:
     """The design, with the facts that are given in place of its own."""
     if paired is not None:
@@ -49,6 +50,9 @@ def with_facts(
         design = replace(design, kind=next(one for one in STUDY_KINDS if one == word))
     if primary is not None:
         design = replace(design, primary=None if _is_none(primary) else str(primary).strip())
+    if whole_plots is not None:
+        factor = None if _is_none(whole_plots) else str(whole_plots).strip()
+        design = replace(design, whole_plots=factor)
     return design
 
 
@@ -88,6 +92,8 @@ def applied(groups: Groups, roles: Roles, some_left_out: bool) -> Groups:
     if design.primary is not None and not roles.on_categories:
         outcomes = list(dict.fromkeys([*variables_by_measure(groups), *design.categories]))
         design = replace(design, primary=outcomes[find(design.primary, outcomes, "main outcome")])
+    if design.whole_plots is not None and everyone.k > 1:
+        design = replace(design, whole_plots=_whole_plots(everyone, roles))
     if design.paired and everyone.k > 1 and everyone.rows is not None:
         subjects = everyone.rows.subjects
         if subjects is not None and len(set(subjects.tolist())) == len(subjects):
@@ -98,3 +104,20 @@ def applied(groups: Groups, roles: Roles, some_left_out: bool) -> Groups:
             )
         notes.append(PAIRS_IGNORED)
     return with_warnings(replace(groups, design=design), *notes)
+
+
+def _whole_plots(groups: Groups, roles: Roles) -> str:
+    factors = list(groups.factors)
+    if len(factors) < 2 or groups.occasions:
+        raise CompcovError(
+            "A split plot has two factors or more, and is measured once.",
+            Remedy("Name the factors", ways.GROUPS),
+            Remedy("Or name no whole plots", ways.step("whole_plots", "none")),
+        )
+    if not roles.design.paired:
+        raise CompcovError(
+            "The whole plots of a split plot lie within blocks, and none are known.",
+            Remedy("Make the blocks the subject", ways.step("subject")),
+            Remedy("And say that each holds every group", ways.PAIRED),
+        )
+    return factors[find(str(roles.design.whole_plots), factors, "factor")]

@@ -3,7 +3,6 @@
 The structure proposes and words only break ties, so all this works in any language.
 """
 
-import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -17,17 +16,14 @@ from compcov.data.readers.options import GROUP, MEASURE, OCCASION, ReadOptions
 from compcov.errors import CompcovError
 from compcov.stats.rows import Occasions
 from compcov.stats.study_design import StudyKind
-from compcov.study import guessing, headers, proposal, steps
+from compcov.study import guessing, headers, likely_names, proposal, steps
 from compcov.study.grouping import dated, occasions
 from compcov.vocabulary.occasions import are_numbered, likely_kind, tells_time
 from compcov.vocabulary.words import CONTROL
 
 _FEWEST_SUBJECTS, _MOST_OCCASIONS = 4, 12
 _NEARLY_ALL = 0.9
-_TOKEN = re.compile(r"[^ _./:-]+")
-_UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
-_AMOUNT = re.compile(r"\d+(?:[.,]\d+)?\.? ?[^\W\d_]+")
-_NUMBERED = re.compile(r"(.*?\D)[ _.-]?(\d+)$")
+_COUNTED = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X")
 
 
 class Layout(NamedTuple):
@@ -47,7 +43,7 @@ def likely_study(table: Dataset) -> StudyKind:
         alone = [name for name in within if _identify(table, [roles.subject, name])]
         if any(_cells(table, a) ** 2 == _cells(table, a, b) for a, b in combinations(alone, 2)):
             return "paired"
-    if len(_named_by_time(table)) > 1:
+    if len(likely_names.named_by_time(table)) > 1 or likely_names.ends_with_amounts(table):
         return "follow"
     if roles.occasion or roles.occasions:
         kind = likely_kind(Occasions(occasion_names(table, roles), (), roles.occasion))
@@ -129,8 +125,11 @@ def likely_layout(kind: StudyKind, table: Dataset) -> Layout:
     roles = by_name
     if not (roles.occasion or roles.occasions):
         occasion = _occasion(table, subject, within) if subject else None
-        words = () if occasion else _occasions_in_names(table)
+        words = () if occasion else likely_names.occasions_in_names(table)
         roles = steps.SetRoles(subject if occasion else by_name.subject, occasion, words)
+    if subject and roles.occasion and not axes.occasion and kind == "follow":
+        if _visits_are_in_names(table, subject, roles.occasion):
+            roles = steps.SetRoles(subject, None, likely_names.words_in_names(table, subject))
     return Layout(roles, _groups(kind, table, roles) if kind == "follow" else ())
 
 
@@ -172,8 +171,9 @@ def _crossed(table: Dataset, roles: steps.SetRoles, *, planned: bool = True) -> 
     names = [
         name
         for name in candidates(table, roles)
-        if not (planned and (headers.names_sex(name) or headers.names_block(name)))
+        if not (headers.names_block(name) or (planned and headers.names_sex(name)))
     ][:5]
+    names.sort(key=lambda name: _only_counts(table.column(name)))
     for size, evenly in ((3, True), (2, True), *[(2, False)] * (not planned)):
         for chosen in combinations(names, size):
             sizes = np.bincount(proposal.combinations_of(table, chosen))
@@ -184,6 +184,32 @@ def _crossed(table: Dataset, roles: steps.SetRoles, *, planned: bool = True) -> 
             if len(sizes) == cells and named and (even or not evenly):
                 return chosen
     return ()
+
+
+def _only_counts(column: Column) -> bool:
+    """Whether its labels are 1, 2, 3 or I, II, III, as those of blocks and replicates are."""
+    labels = column.categories()[1]
+    numbers = {"".join(filter(str.isdecimal, label)) for label in labels}
+    in_digits = numbers == {str(number + 1) for number in range(len(labels))}
+    return len(labels) > 2 and (in_digits or set(labels) == set(_COUNTED[: len(labels)]))
+
+
+def with_blocks(table: Dataset, layout: Layout) -> Layout:
+    """Where each block holds every combination of the factors, they are compared within blocks."""
+    roles = layout.roles
+    if len(layout.groups) < 2 or roles.occasion or roles.occasions:
+        return layout
+    if roles.subject and _cells(table, roles.subject) < len(table):
+        return layout
+    others = [c for c in table.columns if c.name not in layout.groups and guessing.levels(c)]
+    repeat = proposal.likely_repeat(table, layout.groups)
+    seen = repeat.column if repeat and repeat.pattern in ("blocks", "plots") else None
+    for column in others:
+        cells = _cells(table, column.name) * _cells(table, *layout.groups)
+        complete = _cells(table, column.name, *layout.groups) >= _NEARLY_ALL * cells
+        if complete and (headers.names_block(column.name) or column.name == seen):
+            return Layout(steps.SetRoles(column.name), layout.groups, paired=True)
+    return layout
 
 
 def _could_label(column: Column) -> bool:
@@ -273,68 +299,24 @@ def _paired(table: Dataset, subject: str, within: list[str]) -> Layout | None:
     )
 
 
-def _occasions_in_names(table: Dataset) -> tuple[str, ...]:
-    """The words by which columns of one measure differ; or the columns' whole names."""
-    names = [n for n in guessing.default_variables(table, ()) if not headers.names_age(n)]
-    bare = [_UNIT.sub("", name) for name in names]
-    if len(timed := _named_by_time(table)) > 1:
-        return tuple(occasions.in_order(timed))
-    tokens = [_TOKEN.findall(name) for name in bare]
-    splits = [
-        [(" ".join(words[:-1]), words[-1]) for words in tokens if words[1:]],
-        [(" ".join(words[1:]), words[0]) for words in tokens if words[1:]],
-        [(match[1], match[2]) for match in map(_NUMBERED.match, bare) if match],
-        [(" ".join(words[:-2]), " ".join(words[-2:])) for words in tokens if words[2:]],
-    ]
-    best: tuple[str, ...] = ()
-    most = 0, 0.0
-    for split in splits:
-        by_measure: dict[str, list[str]] = {}
-        for measure, word in split:
-            by_measure.setdefault(measure, []).append(word)
-        for words in dict.fromkeys(tuple(x) for x in by_measure.values() if len(x) > 1):
-            if (merit := _merit(table, names, words)) > most:
-                best, most = words, merit
-    if best:
-        return tuple(occasions.in_order(best))
-    return tuple(_alike(table, names))
+def _visits_are_in_names(table: Dataset, subject: str, column: str) -> bool:
+    """Whether a subject's rows are sites, such as teeth, with a column for each visit.
 
-
-def _named_by_time(table: Dataset) -> list[str]:
-    """Such as Before and After, or a number with its unit in any language: 6 h, 3 gün."""
-    numbers = (column.name for column in table.columns if column.kind == "number")
-    return [name for name in numbers if tells_time(name) or _AMOUNT.fullmatch(name)]
-
-
-def _merit(table: Dataset, names: Sequence[str], words: Sequence[str]) -> tuple[int, float]:
-    """How many columns the words account for, and how near their values lie across the words."""
-    try:
-        measures = occasions.by_measure(names, words).values()
-    except CompcovError:
-        return 0, 0.0
-    whole = [list(columns.values()) for columns in measures if len(columns) == len(words)]
-    gaps = [_gap(table, columns) for columns in whole]
-    return len(whole) * len(words), -float(np.mean(gaps or [0]))
-
-
-def _gap(table: Dataset, names: Sequence[str]) -> float:
-    values = np.array([table.column(name).numbers for name in names], dtype=float)
-    return float(np.ptp(np.nanmean(values, axis=1)) / (np.nanstd(values, axis=1).mean() + 1e-300))
-
-
-def _alike(table: Dataset, names: Sequence[str]) -> Sequence[str]:
-    """Columns named only by their occasion stand side by side, at the right."""
-    measured = [name for name in names if name not in guessing.likely_factors(table)]
-    for start in range(len(measured) - 1):
-        if len(measured) - start <= _MOST_OCCASIONS and _related(
-            table, measured[start : start + 2]
-        ):
-            return measured[start:]
-    return ()
-
-
-def _related(table: Dataset, names: Sequence[str]) -> bool:
-    """Whether two columns could hold one quantity on the same subjects."""
-    both = np.array([table.column(name).numbers for name in names], dtype=float)
-    both = both[:, ~np.isnan(both).any(axis=0)]
-    return bool(both.size and both.std(axis=1).all() and np.corrcoef(both)[0, 1] > 0.3)
+    Then `column` says nothing of time, and each measure stands in columns that go together.
+    """
+    labels, words = (
+        table.column(column).categories()[1],
+        likely_names.words_in_names(table, subject),
+    )
+    bare = all(label.isdecimal() for label in labels)
+    says_time = headers.names_occasion(column) or any(map(tells_time, labels))
+    if not words or says_time or (_is_timed(table, column) and not bare):
+        return False
+    names = proposal.measured_columns(table, [subject, column], subject)
+    measures = [list(x.values()) for x in occasions.by_measure(names, words).values()]
+    whole = [columns for columns in measures if len(columns) == len(words)]
+    return (
+        likely_kind(Occasions(words, ())) == "visits"
+        and 2 * len(whole) * len(words) > len(names)
+        and all(likely_names.hold_one_measure(table, columns) for columns in whole)
+    )

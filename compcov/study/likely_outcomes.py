@@ -8,7 +8,7 @@ import numpy as np
 
 from compcov.data.dataset import Column, Dataset
 from compcov.study import guessing, headers, proposal, scales, steps
-from compcov.study.grouping import column_warnings
+from compcov.study.grouping import column_warnings, occasions
 from compcov.study.likely_times import likely_times
 from compcov.study.roles import Roles
 from compcov.study.study import Study
@@ -20,11 +20,15 @@ _MANY_ZEROS = 0.25
 
 
 class Outcomes(NamedTuple):
-    """Their columns. The `scores` that hold numbers are among the `variables` too."""
+    """Their columns. The `scores` that hold numbers are among the `variables` too.
+
+    `also` are those that were measured once, in a study with visits.
+    """
 
     variables: tuple[str, ...]
     scores: tuple[str, ...]
     categories: tuple[str, ...]
+    also: tuple[str, ...]
 
 
 def likely_outcomes(table: Dataset, roles: Roles) -> Outcomes:
@@ -32,6 +36,8 @@ def likely_outcomes(table: Dataset, roles: Roles) -> Outcomes:
     taken = {*roles.structure, *roles.covariates}
     if roles.subject and roles.occasion:
         taken |= set(proposal.numbers_of_occasions(table, roles.subject))
+    if roles.subject:
+        taken |= set(proposal.numbers_of_sites(table, roles.subject))
     numbers = [n for n in guessing.default_variables(table, taken) if not _places(table.column(n))]
     texts = [c.name for c in table.columns if c.name not in taken and _could_be_outcome(c)]
     by_measure = scales.by_measure([n for n in table.names if n in (*numbers, *texts)], roles)
@@ -54,21 +60,46 @@ def likely_outcomes(table: Dataset, roles: Roles) -> Outcomes:
         return tuple(name for m in order if kinds[m] in wanted for name in by_measure[m])
 
     variables = tuple(name for name in columns("measure", "score") if name in numbers)
-    return Outcomes(variables, columns("score"), columns("category"))
+    also = _measured_once(table, roles, [*numbers, *texts], columns("measure", "score", "category"))
+    once = {name: _scale([table.column(name)]) for name in also}
+    scores, categories = (
+        (*columns(scale), *(name for name in also if once[name] == scale))
+        for scale in ("score", "category")
+    )
+    return Outcomes(variables, scores, categories, also)
+
+
+def _measured_once(
+    table: Dataset, roles: Roles, candidates: Sequence[str], repeated: Sequence[str]
+) -> tuple[str, ...]:
+    """The outcomes that stand after those with visits, and have none themselves."""
+    compared = roles.groupings and roles.design.kind in ("follow", "paired")
+    if not (compared and repeated and (roles.wide or roles.occasion)):
+        return ()
+    later = table.names[max(map(table.names.index, repeated)) + 1 :]
+    return tuple(
+        name
+        for name in later
+        if name in candidates
+        and not (roles.wide and occasions.split_name(name, roles.occasions))
+        and not guessing.is_sparse(table.column(name))
+        and not proposal.is_constant(table, table.column(name), roles.groupings)
+    )
 
 
 def with_new_outcomes(study: Study, roles: steps.SetRoles) -> list[steps.Step]:
     """The steps to other occasions, which make other columns the outcomes."""
     plain = replace(study.roles.design, scores=(), categories=(), primary=None, time=(), born=None)
+    plain = replace(plain, baseline=None, also=())
     several: list[steps.Step] = [steps.ChooseVariables(()), steps.SetDesign(plain), roles]
     for step in several:
         study = study.after(step)
-    variables, scores, categories = likely_outcomes(study.rows_for("This"), study.roles)
+    variables, scores, categories, also = likely_outcomes(study.rows_for("This"), study.roles)
     time, born = likely_times(study.rows_for("This"), study.roles)
     design = replace(study.roles.design, scores=scores, categories=categories, time=time, born=born)
     return [
         *several,
-        steps.SetDesign(design),
+        steps.SetDesign(replace(design, also=also)),
         steps.ChooseVariables(variables or (*scores, *categories)),
     ]
 

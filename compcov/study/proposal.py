@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -23,6 +23,7 @@ _MOST_OCCASIONS = 12
 _ONCE_EACH = 0.9  # of the rows, that are alone with their subject and occasion
 # A number entered twice by mistake deserves a caution, but is no design to propose.
 _SHARE_REPEATED = 0.3
+_FEWEST_REPEATS = 12  # rows beyond each subject's first; in fewer, a score may never tie by chance
 
 
 def propose(table: Dataset, subject: str | None = None) -> steps.SetRoles:
@@ -34,7 +35,7 @@ def propose(table: Dataset, subject: str | None = None) -> steps.SetRoles:
     occasion = _occasion(table, subject) if subject else None
     group = likely_group(table, steps.SetRoles(subject, occasion))
     if occasion is None:
-        repeat = _repeat(table, group)
+        repeat = likely_repeat(table, [group] if group else [])
         if repeat and repeat.pattern not in (
             "subjects",
             "occasions",
@@ -47,7 +48,7 @@ def propose(table: Dataset, subject: str | None = None) -> steps.SetRoles:
             occasion = _occasion(table, subject)
         group = likely_group(table, steps.SetRoles(subject, occasion))
     taken = [name for name in (subject, occasion, group) if name]
-    words = () if occasion else occasion_words(guessing.default_variables(table, taken))
+    words = () if occasion else occasion_words(measured_columns(table, taken, subject))
     units = [subject] if occasion else [subject, group]
     covariates = [
         column.name
@@ -123,6 +124,28 @@ def numbers_of_occasions(table: Dataset, subject: str) -> list[str]:
     ]
 
 
+def measured_columns(table: Dataset, taken: Collection[str], subject: str | None) -> list[str]:
+    """The numbers that could be outcomes: no age, and nothing that only tells rows apart."""
+    sites = numbers_of_sites(table, subject) if subject else []
+    names = guessing.default_variables(table, [*taken, *sites])
+    return [name for name in names if not headers.names_age(name)]
+
+
+def numbers_of_sites(table: Dataset, subject: str) -> list[str]:
+    """The columns of a few whole numbers that no subject has twice, such as those of teeth."""
+    sizes = np.bincount(combinations_of(table, [subject]))
+    repeats = len(table) - len(sizes)
+    return [
+        column.name
+        for column in table.columns
+        if column.kind == "number"
+        and column.name != subject
+        and repeats >= _FEWEST_REPEATS
+        and 0 < (guessing.levels(column) or 0) <= 2 * sizes.max()
+        and combinations_of(table, [subject, column.name]).max() + 1 == len(table)
+    ]
+
+
 def _is_usual_covariate(column: Column) -> bool:
     if headers.names_age(column.name):
         return column.kind == "number" and not guessing.is_sparse(column)
@@ -192,13 +215,16 @@ def _occasion(table: Dataset, subject: str) -> str | None:
     return next(treatments, candidates[0])
 
 
-def _repeat(table: Dataset, group: str | None) -> Repeat | None:
-    codes = table.column(group).categories()[0] if group else np.zeros(len(table), dtype=int)
-    names = guessing.default_variables(table, [group] if group else [])
+def likely_repeat(table: Dataset, groupings: Sequence[str]) -> Repeat | None:
+    """The column that marks subjects, plots or blocks, given the groups."""
+    codes = combinations_of(table, groupings) if groupings else np.zeros(len(table), dtype=int)
+    for name in groupings:
+        codes = np.where(table.column(name).categories()[0] < 0, -1, codes)
+    names = guessing.default_variables(table, groupings)
     numbers = [table.column(name).numbers for name in names[:10]]
     values = np.column_stack([codes, *(column for column in numbers if column is not None)])
     rows = np.flatnonzero((codes >= 0) & ~np.isnan(values).any(axis=1))
-    watch = RepeatWatch([group] if group else [])
+    watch = RepeatWatch(groupings)
     watch.add(table, rows, codes[rows], values[rows, 1:])
     return watch.likeliest(range(codes.max() + 1))
 

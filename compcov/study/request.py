@@ -58,6 +58,8 @@ class Request:
     primary: str | None = None
     scores: Names = None
     categories: Names = None
+    also: Names = None
+    whole_plots: str | None = None
     time: Names = None
     born: str | None = None
     retraced: str | None = None
@@ -177,6 +179,9 @@ class Planner:
         facts = {name: getattr(request, name) for name in designing.FACTS}
         if any(fact is not None for fact in facts.values()):
             self.take(steps.SetDesign(designing.with_facts(self.study.roles.design, **facts)))
+        if request.also is not None:
+            self.read_all()
+            self.take(choosing.measured_once(self.study, request.also))
         if request.scores is not None or request.categories is not None:
             self._scales(request.scores, request.categories)
 

@@ -31,6 +31,7 @@ class Roles:
         design: what the user has said of the study.
         computed: the columns that the design's times add: the age, the interval, and any others.
         on_categories: the measurements are the categories, for the groups that hold those.
+        set_aside: the outcomes that belong to the study's other part, with visits or without.
     """
 
     variables: tuple[str, ...] = ()
@@ -44,6 +45,7 @@ class Roles:
     design: Design = field(default_factory=Design)
     computed: tuple[str, ...] = ()
     on_categories: bool = False
+    set_aside: tuple[str, ...] = ()
 
     @property
     def groupings(self) -> tuple[str, ...]:
@@ -68,7 +70,7 @@ class Roles:
     def measurements(self) -> tuple[str, ...]:
         if self.on_categories:
             return self.design.categories
-        others = {*self._placing, *self.covariates, *self.design.categories}
+        others = {*self._placing, *self.covariates, *self.design.categories, *self.design.also}
         chosen = dict.fromkeys([*self.variables, *self.design.scores])
         return tuple(name for name in chosen if name not in others)
 
@@ -97,7 +99,7 @@ class Roles:
             "the subject": [self.subject] if self.subject else [],
             "the occasion": [self.occasion] if self.occasion else [],
             "a covariate": self.covariates,
-            "an outcome": self.scaled,
+            "an outcome": (*self.scaled, *self.design.also),
         }
         held: dict[str, str] = {}
         for role, names in columns.items():

@@ -21,7 +21,7 @@ from compcov.stats.rows import UNTOLD, Levels
 from compcov.stats.scale import standardized
 from compcov.stats.shape.size import without_size
 from compcov.study import accounts, designing, guessing, headers, scales, steps
-from compcov.study.grouping import column_warnings, occasions, retraced, timing
+from compcov.study.grouping import column_warnings, measured_once, occasions, retraced, timing
 from compcov.study.grouping.batch import Batch
 from compcov.study.grouping.building import GroupBuilder
 from compcov.study.grouping.individuals import individuals
@@ -228,6 +228,8 @@ class Study:
         return self._of_whole_table(inf)
 
     def _of_whole_table(self, row_budget: float) -> Groups:
+        if self.roles.design.also:
+            return self._with_outcomes_measured_once()
         if self.retraced is None or self.retraced.table is None:
             return self._with_categories(row_budget)
         groups = as_measured = self._with_categories(inf)
@@ -236,6 +238,14 @@ class Study:
         table = self.rows_for("This")
         retracings, notes = retraced.paired(as_measured, table, self.roles, self.retraced.table)
         return with_warnings(replace(groups, retracings=retracings), *notes)
+
+    def _with_outcomes_measured_once(self) -> Groups:
+        table = self.rows_for("This")
+        with_visits, once = measured_once.parted_roles(table, self.roles)
+        groups = replace(self, roles=with_visits).groups
+        rows, dropped = measured_once.rows(table, self.roles, self.dropped)
+        apart = Study(self.name, Preparation(rows, ()), roles=once, only=self.only, dropped=dropped)
+        return replace(groups, once=apart.groups)
 
     def _with_categories(self, row_budget: float) -> Groups:
         table, roles = self.rows_for("This"), self.roles
@@ -266,7 +276,7 @@ class Study:
         if self.preparation is None:
             return self.groups
         if (
-            self.roles.computed or self.roles.scaled or self.retraced
+            self.roles.computed or self.roles.scaled or self.roles.design.also or self.retraced
         ):  # the step that named those has read all the rows
             return self._of_whole_table(row_budget)
         first, pipeline = self.preparation.read, Pipeline(self.preparation.steps)

@@ -21,6 +21,7 @@ _MEASURE_AND_OCCASION = (
     r"(?P<measure>.*\D)(?P<occasion>\d+)",
 )
 _LENGTH_IN_DAYS = {
+    words.HOURS: 1 / 24,
     words.DAYS: 1.0,
     words.WEEKS: 7.0,
     words.MONTHS: 365.25 / 12,
@@ -114,6 +115,15 @@ def have_units(labels: Sequence[str]) -> bool:
 def tells_time(label: str) -> bool:
     """Whether a label is a stage of treatment, or a number with a unit of time."""
     return bool(stage(label)) or have_units([label])
+
+
+def is_time_since_start(label: str) -> bool:
+    """Whether a label is a time after the start, as `4h` and `Month 1` are. Years are ages."""
+    parts = re.fullmatch(r"([^\W\d]*)[ _-]*([0-9]{1,9})\.?[ _-]*([^\W\d]*)", fold(label))
+    if parts is None or words.YEARS.matches(unit := parts[3] or parts[1]):
+        return False
+    # A number before an unknown word is an amount, unless it could say "first".
+    return int(parts[2]) > 0 if _days_in(unit) else bool(parts[3]) and int(parts[2]) > 1
 
 
 def stage(label: str) -> int:

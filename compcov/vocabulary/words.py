@@ -190,6 +190,13 @@ OCCASION_PAIRS = (
 
 # ---- Units ----
 
+HOURS = Concept(
+    en="hour hours hr hrs",
+    fr="heure heures",
+    es="hora horas",
+    de="Stunde Stunden",
+    ambiguous="h",
+)
 DAYS = Concept(
     en="day days",
     fr="jour jours",

@@ -148,7 +148,7 @@ def test_regression_to_the_mean_is_no_effect_in_groups_chosen_by_severity(effect
         "Pain_post": level + 7 * noise(120, 2) + effect * treated,
     }
     assert (by_enter(columns, Allocation="SEVERITY").findings.means == "differ") == bool(effect)
-    assert "Among those who started alike" in said(by_enter(columns))
+    assert "Adjusted for baseline too" in said(by_enter(columns))
 
 
 @pytest.mark.parametrize(

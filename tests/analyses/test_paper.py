@@ -156,7 +156,12 @@ def test_two_factors_with_a_score(paper):
     describes(line(rows, "Bond")[1:], *x.reshape(4, 10))
     quartiles = np.quantile(score.reshape(4, 10), [0.5, 0.25, 0.75], axis=1)
     shows(line(rows, "ARI")[1:], *quartiles.T.ravel())
-    assert [row[0] for row in made.table("The factors")[1:]] == ["Glue", "Etch", "Glue by Etch"]
+    tested = [row[1] for row in made.table("The differences")[1:] if row[-1]]
+    assert tested == ["Glue", "Etch", "Glue by Etch"] * 2
+    shows(
+        [line([x[1:] for x in made.table("The diff")], "a less b")[1]],
+        x[:20].mean() - x[20:].mean(),
+    )
 
 
 def test_teeth_count_by_their_patient(paper):
@@ -230,3 +235,38 @@ def test_markup_in_names_stays_text(paper, program, tmp_path):
     program("report", "study.csv", "--group", "Arm", "-o", "paper.html")
     page = (tmp_path / "paper.html").read_text(encoding="utf-8")
     assert "&lt;b&gt;one" in page and "<b>one" not in page and "<i>gap" not in page
+
+
+def visits_of(x):
+    """A wide table of two arms, from (40, visits) values."""
+    return {"Arm": ARMS} | {f"Plaque_T{t}": column for t, column in enumerate(x.T)}
+
+
+def test_those_with_a_baseline_alone_are_not_counted_as_analysed(paper):
+    x = draw((40, 3)) + draw((40, 1), 1, 0)
+    x[[0, 21, 22], 1:] = np.nan
+    made = paper(visits_of(x), *TWO_ARMS, "--occasion", "T0,T1,T2", "--allocation", "random")
+    assert "the 37 who had a first and a later value: 19 in Control and 18 in Treated" in made.text
+    midway = made.guide["mixed"]["variables"][0]["occasions"][0]["pairs"][0]
+    row = line(made.table("The outcomes"), "T1")
+    shows(row[3:5], midway["difference"], midway["lower"], midway["upper"])
+
+
+def test_two_treatments_are_set_against_each_other_too(paper):
+    x, arms = draw((60, 7)), np.repeat(["Control", "A", "B"], 20)
+    columns = {"Arm": arms} | {f"m{j}": column for j, column in enumerate(x.T)}
+    header, first, *_ = paper(columns, *TWO_ARMS).table("The differences")
+    assert [title.split(" (")[0] for title in header[1:4]] == [
+        "A less Control",
+        "B less Control",
+        "A less B",
+    ]
+    shows([first[3].split(" (")[0]], x[20:40, 0].mean() - x[40:, 0].mean())
+
+
+def test_an_outcome_measured_once_has_its_table_and_is_no_baseline_trait(paper):
+    columns = visits_of(draw((40, 2))) | {"Pill": np.repeat(["yes", "no"] * 2, [12, 8, 5, 15])}
+    made = paper(columns, *TWO_ARMS, "--occasion", "T0,T1", "--also", "Pill")
+    shows(line(made.table("measured once"), "Pill")[1:4], 12, 20, 60, 5, 20, 25, -35)
+    assert "Pill" not in str(made.table("at the start"))
+    assert "Fisher's exact test" in made.text

@@ -194,3 +194,51 @@ def test_the_printed_command_gives_the_same_estimates(make, script, program, cap
     for repeated, one in zip(again, first, strict=True):
         assert repeated["p_value"] == close(one.p_value)
         assert [pair["value"] for pair in repeated["pairs"]] == close([x.value for x in one.pairs])
+
+
+def guided(*script):
+    session, asked = consult(*script)
+    return session.outcomes[-1].result, asked
+
+
+@pytest.mark.parametrize("sites", [[12, 11, 21, 22], ["ka", "zu", "mo", "ri"]])
+def test_rows_are_teeth_where_the_visits_are_in_the_columns(sites):
+    x = values(2 * N, 4)
+    columns = {"Wug": NAMES.repeat(4), "Fep": GROUP.repeat(4), "Dax": np.tile(sites, 2 * N)}
+    columns |= {"Zarn ulm": x[..., 0].ravel(), "Zarn yit": (x[..., 0] + x[..., 1] / 40).ravel()}
+    pd.DataFrame(columns).to_excel("study.xlsx", index=False)
+    result, _ = guided(("Kind", "FOLLOW"))
+    assert result.data.occasions.names == ("ulm", "yit")
+    changes = x[..., 1].mean(axis=1).reshape(2, N) / 40
+    assert result.means_p_value == close(stats.ttest_ind(*changes, equal_var=False).pvalue)
+
+
+def test_the_numbers_of_teeth_are_no_outcome():
+    teeth = np.tile([12, 11, 21, 22], 2 * N)
+    workbook(values(2 * N, 4), Patient=NAMES.repeat(4), Fep=GROUP.repeat(4), Dax=teeth)
+    result, _ = guided(("Kind", "ONCE"))
+    assert [one.name for one in result.estimates] == OUTCOMES
+
+
+def test_times_since_the_start_have_no_baseline_and_a_later_column_is_an_outcome():
+    x = values(2 * N, 3)[..., 0]
+    columns = {"Wug": NAMES, "Fep": GROUP}
+    columns |= {f"Zarn {time}": x[:, t] for t, time in enumerate(["6 saat", "24 saat", "3 gün"])}
+    pd.DataFrame(columns | {"Lorp": np.tile(["ka", "zu"], N)}).to_excel("study.xlsx", index=False)
+    result, _ = guided()
+    assert result.question.contrast == "level"
+    assert [one.name for one in result.once.estimates] == ["Lorp"]
+
+
+def test_blocks_are_no_factor_and_their_plots_are_asked_about():
+    block, first, second = np.indices((4, 2, 3)).reshape(3, -1)
+    workbook(
+        values(4, 6),
+        Wug=np.array(["I", "II", "III", "IV"])[block],
+        Fep=np.array(["mib", "tov"])[first],
+        Lorp=np.array(["ka", "zu", "mo"])[second],
+    )
+    result, _ = guided(("Kind", "FACTORS"), ("Plots", "Fep"))
+    components = [part.name for part in result.mixed.variables[0].components]
+    assert components == ["Wug", "Wug:Fep", "residual"]
+    assert [effect.name for effect in result.effects] == ["Fep", "Lorp", "Fep:Lorp"]

@@ -89,6 +89,8 @@ DESIGN = (
     Option("primary", "the main outcome, whose p-value is the guide's verdict", metavar="VAR"),
     Option("scores", "ordered or very skewed outcomes, compared by ranks", metavar="A,B"),
     Option("categories", "outcomes that are labels, or yes and no", metavar="A,B"),
+    Option("also", "in a study with visits, outcomes that were measured once", metavar="A,B"),
+    Option("whole_plots", "in a split plot, the factor given to whole plots", metavar="FACTOR"),
     RETRACED,
 )
 PREPARATION = (

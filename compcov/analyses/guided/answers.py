@@ -1,11 +1,13 @@
 """The answer on the means, in plain words: what was compared and why, and what was found."""
 
 from dataclasses import replace
+from itertools import combinations
 from math import isnan
 
 import numpy as np
 
 from compcov.analyses.common import wording
+from compcov.analyses.guided import factors
 from compcov.analyses.measures import outcomes, phrases
 from compcov.analyses.measures.phrases import Standing
 from compcov.analyses.repeated import change
@@ -33,15 +35,20 @@ def why(result: Guide) -> str:
     groups, contrast = result.data, result.question.contrast
     design, ways = groups.design, []
     if design.paired and groups.k > 1:
-        ways.append("within subjects")
+        ways.append(f"within {design.unit}s")
     if result.mixed and result.means_p_value is not None:
-        ways.append("by a mixed model of every value")
+        ways.append("by a mixed model" + " of all the visits" * bool(groups.occasions))
     if groups.covariates:
         ways.append(f"allowing for {listing(groups.covariates)}")
     how = "".join(f", {way}" for way in ways)
     if contrast == "once":
+        if design.whole_plots:
+            return (
+                f"{design.whole_plots} was given to whole plots, so it is judged against their "
+                f"variation{how}."
+            )
         if design.paired:
-            return f"Each subject had several treatments, so they are compared{how[1:]}."
+            return f"Each {design.unit} had several treatments, so they are compared{how[1:]}."
         if result.mixed:
             return f"Rows of one subject are not independent, so the groups are compared{how[1:]}."
         return f"All this allows for {listing(groups.covariates)}." if groups.covariates else ""
@@ -87,7 +94,9 @@ def _claim(result: Guide) -> str:
         return f"the {'mean shapes' if result.shape else 'means'} of {who} differ"
     first, *between, last = needs.occasions(result.data).names
     if contrast != "change":
-        return f"{they} differ {'over the visits' if contrast == 'level' else f'at {last}'}"
+        return (
+            f"{they} differ {'on average over the visits' if contrast == 'level' else f'at {last}'}"
+        )
     words = words_for(result.data, result.occasions_are)
     what = words.claim(result.data.k)
     if not words.ordered:
@@ -95,15 +104,14 @@ def _claim(result: Guide) -> str:
     return f"{what} from {first} to {last}"
 
 
-def answer(result: Guide) -> list[Text]:
-    topic = "Means"
+def answer(result: Guide, topic: str = "Means") -> list[Text]:
     if result.question.contrast == "change":
         topic = words_for(result.data, result.occasions_are).topic
     if result.means_p_value is None:  # a caution says why
         return [Text(f"{topic}. They could not be tested.", "verdict")]
     differ = result.findings.means == "differ"
     sentences = [wording.evidence(result.means_p_value, result.alpha, claim(result))]
-    sentences += [*effects(result), *(_pairs(result) if differ else ())]
+    sentences += [*factors.verdicts(result), *(_pairs(result) if differ else ())]
     if result.shape:  # its principal components are no measures to list
         sentences += [widest(result.shape, _compared(result))] if differ else []
         further = further_verdicts(replace(result.shape, disparity=None))
@@ -114,26 +122,26 @@ def answer(result: Guide) -> list[Text]:
     tested = [one for one in result.estimates if not isnan(one.p_value)]
     main = [one for one in tested if one.name == result.data.design.primary or len(tested) == 1]
     others = [one for one in tested if one not in main]
-    clear = [one for one in others if one.name in result.findings.variables]
-    blocks = [*(item(result, one) for one in main), *_beside(result, main)]
-    if clear:
-        noun = "other outcomes" if main else "measures"
-        shows = not (main or result.effects)
-        verb = ("show" if shows else "differ") + "s" * (len(clear) == 1) + " it" * shows
-        tally = f"{len(clear)} of {len(others)} {noun} {verb}, allowing for so many tests:"
-        if main:
-            tally = tally if others[1:] else "The other outcome differs:"
-            blocks.append(Text(tally, "verdict"))
-        else:
-            sentences.append(tally)
+    named = {*result.findings.variables, *factors.shown_in(result)}
+    clear = [one for one in others if one.name in named]
+    blocks = [*(x for one in main for x in items(result, one)), *_beside(result, main)]
+    if clear and main:
+        tally = f"{len(clear)} of {len(others)} other outcomes differ{'s' * (len(clear) == 1)}"
+        tally = f"{tally}, allowing for their number" if others[1:] else "The other outcome differs"
+        blocks.append(Text(f"{tally}:", "verdict"))
+    elif clear:
+        noun = "measures" if all(one.scale == "measure" for one in others) else "outcomes"
+        verb = ("differ{}" if result.effects else "show{} it").format("s" * (len(clear) == 1))
+        sentences.append(f"{len(clear)} of {len(others)} {noun} {verb}, allowing for their number:")
     elif differ and not main:
         sentences.append(_pattern(result))
-    blocks += [item(result, one) for one in clear]
+    blocks += [x for one in clear for x in items(result, one)]
+    quiet = [one for one in others if one not in clear]
     parallel = result.question.contrast == "change" and not differ
     return [
         Text(f"{topic}. {' '.join(sentences)}", "verdict"),
         *blocks,
-        *(() if result.pattern else _unseen(result, others, alone=not (main or clear))),
+        *(() if result.pattern else _unseen(result, quiet, alone=not (main or clear))),
         *courses(result),
         *(change.levels(result.change) if result.change and parallel else ()),
     ]
@@ -159,11 +167,13 @@ def _pattern(result: Guide) -> str:
     )
 
 
-def item(result: Guide, one: Headline) -> Text:
+def items(result: Guide, one: Headline) -> list[Text]:
+    if by_factor := list(factors.items(result, one)):
+        return by_factor
     p_words = "overall " * (len(one.pairs) > 1) + phrases.p_words(
         one.adjusted_p_value, result.alpha
     )
-    return Text(f"{phrases.bare(one)}: {in_words(result, one)}; {p_words}.", "item")
+    return [Text(f"{phrases.bare(one)}: {in_words(result, one)}; {p_words}.", "item")]
 
 
 def in_words(result: Guide, one: Headline) -> str:
@@ -179,8 +189,6 @@ def in_words(result: Guide, one: Headline) -> str:
     if not one.pairs:
         ranked = sorted(one.means.items(), key=lambda mean: -mean[1])[:_MOST_PAIRS]
         return ", ".join(f"{phrases.amount(mean, one)} in {name}" for name, mean in ranked)
-    if by_factor := main_effects(result, one):
-        return "; ".join(phrases.difference(pair, one, alpha) for pair in by_factor)
     changes = result.question.contrast == "change" and groups.k > 1
     shown = list(one.pairs) if len(one.pairs) == 1 else _against_control(result, one)
     if not shown:
@@ -197,24 +205,17 @@ def in_words(result: Guide, one: Headline) -> str:
     if not changes:
         return "; ".join(phrases.difference(pair, one, alpha) for pair in shown)
     if len(one.pairs) > 1:
-        sizes = (
-            f"{x.groups[0]} {phrases.with_interval(x, one, alpha, signed=True)}" for x in shown
-        )
-        return f"against {shown[0].groups[1]}, {', '.join(sizes)}"
+        by_second: dict[str, list[str]] = {}
+        for pair in shown:
+            gap = phrases.with_interval(pair, one, alpha, signed=True)
+            by_second.setdefault(pair.groups[1], []).append(f"{pair.groups[0]} {gap}")
+        return "; ".join(f"against {name}, {', '.join(x)}" for name, x in by_second.items())
     each = (
         f"{phrases.amount(one.means[name], one, signed=True)} in {name}" for name in shown[0].groups
     )
     gap = phrases.with_interval(shown[0], one, alpha, signed=True)
-    return f"{', '.join(each)}; {'adjusted ' * bool(groups.covariates)}difference {gap}"
-
-
-def main_effects(result: Guide, one: Headline) -> list[Pair]:
-    """The levels that differ, where no interaction makes their average misleading."""
-    clear = [effect for effect in result.effects if effect.p_value <= result.alpha]
-    if any(effect.interaction for effect in clear):
-        return []
-    pairs = (pair for effect in clear for pair in effect.pairs.get(one.name, ()))
-    return [pair for pair in pairs if pair.p_value <= result.alpha][:_MOST_PAIRS]
+    noun, order = words_for(groups, result.occasions_are).noun, " less ".join(shown[0].groups)
+    return f"{noun} {', '.join(each)}; {order}{', adjusted,' * bool(groups.covariates)} is {gap}"
 
 
 def _against_control(result: Guide, one: Headline) -> list[Pair]:
@@ -222,7 +223,12 @@ def _against_control(result: Guide, one: Headline) -> list[Pair]:
         return []
     pairs = [pair for pair in one.pairs if pair.groups[1] == control[0]]
     telling = any(pair.p_value <= result.alpha for pair in pairs) or one.p_value > result.alpha
-    return pairs if telling and len(pairs) <= _MOST_WRITTEN else []
+    if not telling or len(pairs) > _MOST_WRITTEN:
+        return []
+    # With two treatments and a control, readers ask about the two as well.
+    main = one.name == result.data.design.primary or not result.estimates[1:]
+    rest = [pair for pair in one.pairs if pair not in pairs and len(one.pairs) == _MOST_WRITTEN]
+    return [*pairs, *(pair for pair in rest if main or pair.p_value <= result.alpha)]
 
 
 def _beside(result: Guide, main: list[Headline]) -> list[Text]:
@@ -231,25 +237,35 @@ def _beside(result: Guide, main: list[Headline]) -> list[Text]:
         return []
     (pair,) = main[0].baseline_adjusted
     size = phrases.with_interval(pair, main[0], result.alpha, signed=True)
-    return [Text(f"Among those who started alike, the difference is {size}.")]
+    return [Text(f"Adjusted for baseline too, the difference would be {size}.")]
 
 
-def _unseen(result: Guide, others: list[Headline], *, alone: bool) -> list[Text]:
+def _unseen(result: Guide, quiet: list[Headline], *, alone: bool) -> list[Text]:
     """The outcomes that show nothing, and how large a difference one of them could still hide."""
-    quiet = [one for one in others if one.name not in result.findings.variables]
-    if not quiet:
-        return []
-    lead = (
-        "" if alone else f"No evidence of a difference in {listing(map(phrases.bare, quiet), 30)}. "
-    )
+    names = [phrases.bare(one) for one in quiet]
+    nearly = [phrases.bare(one) for one in quiet if one.p_value <= result.alpha and not alone]
+    lead = ""
+    if nearly:  # their intervals exclude zero
+        lead = f"Not significant once the other outcomes are allowed for: {listing(nearly, 30)}. "
+    if (rest := [name for name in names if name not in nearly]) and not alone:
+        lead += f"No evidence of a difference in {listing(rest, 30)}. "
+    counted = [one for one in quiet if one.scale == "category" and len(one.pairs) == 1]
+    for one in counted if len(counted) == 1 else ():
+        lead += f"{one.name}: {in_words(result, one)}. "
     measured = [one for one in quiet if one.scale == "measure" and one.pairs]
-    sizes = [(max(-x.lower, x.upper), one, x) for one in measured for x in one.pairs if x.se > 0]
+    sizes = [
+        (max(-pair.lower, pair.upper), one, pair)
+        for one in measured
+        for pair in [x for term in factors.terms(result, one) for x in term.pairs] or one.pairs
+        if pair.se > 0
+    ]
     if not sizes:
         return [Text(lead.strip())] * bool(lead)
     size, one, pair = max(sizes, key=lambda each: each[0] / each[2].se)
     between = f" between {listing(pair.groups)}" if len(one.pairs) > 1 else ""
-    deviations = size / pair.standard_deviation if pair.standard_deviation > 0 else np.nan
-    relative = "" if isnan(deviations) else f" ({deviations:.1f} SD)"
+    relative = ""
+    if pair.standard_deviation > 0 and result.question.contrast == "once":
+        relative = f" ({size / pair.standard_deviation:.1f} SD)"
     return [
         Text(
             f"{lead}The data cannot exclude a difference of "
@@ -263,36 +279,25 @@ def courses(result: Guide) -> list[Text]:
     tested = [one for one in result.estimates if not isnan(one.course_p_value)]
     if not tested:
         return []
-    what = "the groups' courses differ" if result.data.k > 1 else "there is a change"
+    what = course_claim(result, "varies", "is")
     if len(tested) == 1:
-        sentence = wording.evidence(
-            tested[0].course_p_value, result.alpha, f"{what} over the visits"
-        )
-        return [Text(sentence)]
+        return [Text(wording.evidence(tested[0].course_p_value, result.alpha, what))]
     names = [
         f"{phrases.bare(one)} ({p_phrase(one.course_p_value)})"
         for one in tested
         if one.course_p_value <= result.alpha and one.name not in result.findings.variables
     ]
-    return [Text(f"Over all the visits, {what} in {listing(names)}.", "verdict")] * bool(names)
+    return [Text(f"In {listing(names)}, {what}.", "verdict")] * bool(names)
 
 
-def effects(result: Guide) -> list[str]:
-    sentences = []
-    for effect in result.effects:
-        what = f"they differ by {effect.name}"
-        if result.change and result.question.contrast != "level":
-            noun = words_for(result.data, result.occasions_are).noun
-            what = f"the {noun} differs by {effect.name}"
-        if effect.interaction:
-            what = f"the effect of each of {listing(result.data.factors)} depends on the other"
-            if len(result.data.factors) > 2:
-                what = f"there is an interaction {effect.name}"
-        sentence = wording.evidence(effect.p_value, result.alpha, what)
-        if effect.variables and len(result.estimates) > 1 and not result.data.scale.shapes:
-            sentence = f"{sentence[:-1]}, in {listing(effect.variables, len(effect.variables))}."
-        sentences.append(sentence)
-    return sentences
+def course_claim(result: Guide, varies: str, is_: str) -> str:
+    """With the two verbs in the tense that is wanted. A baseline may be no part of the test."""
+    if result.data.k == 1:
+        return f"there {is_} a change over the visits"
+    visits = needs.occasions(result.data).names
+    if result.question.contrast == "adjusted" and result.mixed:
+        return f"the difference between the groups {varies} from {visits[1]} to {visits[-1]}"
+    return f"the difference between the groups {varies} from visit to visit"
 
 
 def _pairs(result: Guide) -> list[str]:
@@ -308,4 +313,7 @@ def _pairs(result: Guide) -> list[str]:
         (" and ".join(pair) if len(apart) == 1 else " vs ".join(pair) for pair in apart),
         _MOST_PAIRS,
     )
+    if k == 3 and len(apart) == 2:
+        (rest,) = (x for x in combinations(_compared(result), 2) if x not in apart)
+        named += f", but not {' vs '.join(rest)}"
     return [f"{len(apart)} of {every} pairs can be told apart: {named}."]

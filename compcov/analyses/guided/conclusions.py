@@ -30,13 +30,22 @@ def conclusions(result: Guide) -> list[Text]:
             blocks += agreement.verdict(result.agreement)
     else:
         basis = " ".join(filter(None, [answers.why(result), *_unevenly(result)]))
-        blocks += [*[Text(basis)] * bool(basis), *answers.answer(result)]
+        blocks += on_the_means(result, basis)
         if sentences := variation(result):
             blocks.append(Text(f"Variation. {' '.join(sentences)}", "verdict"))
         if result.agreement:
             blocks += [x for x in method_error.briefly(result.agreement) if isinstance(x, Text)]
     limits = [note for note in dict.fromkeys(_limits(result)) if note not in first]
     return [*blocks, *(Text(note, "caution") for note in limits)]
+
+
+def on_the_means(result: Guide, basis: str = "") -> list[Text]:
+    """Of the outcomes with visits and those measured once, the main outcome's come first."""
+    with_visits = [*[Text(basis)] * bool(basis), *answers.answer(result)]
+    if result.once is None:
+        return with_visits
+    once = answers.answer(result.once, "Measured once")
+    return [*once, *with_visits] if result.once.data.design.primary else [*with_visits, *once]
 
 
 def _unevenly(result: Guide) -> list[str]:
@@ -58,7 +67,9 @@ def _apart_in_time(result: Guide) -> list[Note]:
     ends = np.array([np.nanquantile(x, [0.1, 0.9]) for x in parts if not np.isnan(x).all()])
     if ends[:, 0].max() <= ends[:, 1].min():
         return []
-    fact = "The groups' intervals hardly overlap, so allowing for them assumes steady growth."
+    fact = (
+        "The groups' lengths of follow-up hardly overlap. Allowing for them assumes steady growth."
+    )
     return [Note("assumption", fact)]
 
 
@@ -110,7 +121,7 @@ def _to_check_first(result: Guide) -> list[Note]:
     notes += [
         note for note in (*result.data.warnings, *_of_the_tests(result)) if note.severity == "doubt"
     ]
-    return list(dict.fromkeys(notes))
+    return list(dict.fromkeys([*notes, *(_suspects(result.once) if result.once else ())]))
 
 
 def _of_the_tests(result: Guide) -> list[Note]:
@@ -137,6 +148,7 @@ def _limits(result: Guide) -> list[Note]:
     # A slip explains a skewed variable.
     notes += [note for note in _of_the_tests(result) if not (slips and note.remedies)]
     notes += _apart_in_time(result)
+    notes += _of_the_tests(result.once) if result.once else []
     if result.wide:
         notes += close_call(result.matrices_p_value, result.alpha)
     if result.data.rows is None:

@@ -28,6 +28,7 @@ from compcov.render.plots import Figure
 from compcov.stats.result import Result
 
 _DEFAULT_ALPHA = 0.05
+_BY_SIMES = "The one to report: the larger, or twice the smaller if that is less"
 _LOOKS = {
     "pattern": "A pattern against the correlations",
     "sum": "All the measures, summed",
@@ -96,12 +97,21 @@ def _one_answer(result: Guide) -> list[Block]:
     rows = [
         ("All the measures together", result.joint_p_value),
         ("The clearest single measure, adjusted", np.fmin.reduce(singles)),
-        (
-            "The one to report: the larger, or twice the smaller if that is less",
-            result.means_p_value,
-        ),
+        (_BY_SIMES, result.means_p_value),
     ]
     return [tables.table("Where the p-value for the means comes from", [":t", "p:p"], rows)]
+
+
+def _two_tests_of_variation(result: Guide) -> list[Block]:
+    matrices = result.equality or result.wide
+    if matrices is None or result.spreads is None or result.data.k < 2:
+        return []
+    rows = [
+        ("The whole matrices", matrices.recommended_p_value),
+        ("The clearest single measure or axis, adjusted", result.spreads.p_value),
+        (_BY_SIMES, result.matrices_p_value),
+    ]
+    return [tables.table("Where the p-value for the variation comes from", [":t", "p:p"], rows)]
 
 
 def _mats(result: Guide) -> list[Block]:
@@ -155,4 +165,6 @@ def steps(result: Guide, shown: list[Block]) -> list[Block]:
             blocks.append(Text(Note("fit", "", remedy, severity="account"), "hint"))
         if analysis in (COMPARISON, CHANGE):
             blocks += [*_one_answer(result), *_mats(result)]
+        if analysis in (EQUALITY, WIDE_EQUALITY):
+            blocks += _two_tests_of_variation(result)
     return [replace(block, on_screen=False) for block in blocks]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from compcov.guided import background
+from compcov.guided.factors import crossed_model
 from compcov.guided.question import kind_of_occasions, question_of
 from compcov.names import count, listing
 from compcov.stats import case_selection, needs
@@ -17,9 +18,11 @@ _MOST_OUTCOMES = 8
 
 
 def study_in_words(groups: Groups) -> dict[str, str]:
-    groups = case_selection.available_cases(groups)
+    groups, once = case_selection.available_cases(groups), groups.once
     design = groups.design
     lines = {"GROUPS": _who(groups), **_when(groups)}
+    if design.whole_plots:
+        lines["WHOLE_PLOTS"] = f"{design.whole_plots} was given to whole plots, which were split."
     if groups.k > 1:
         lines["ALLOCATION"] = _ALLOCATED[design.allocation or "observed"]
     if design.control:
@@ -35,8 +38,11 @@ def study_in_words(groups: Groups) -> dict[str, str]:
         lines["SCORES"] = f"Compared by ranks: {listing(design.scores)}."
     if design.categories:
         lines["CATEGORIES"] = f"Counted: {listing(design.categories)}."
-    if design.primary:
-        lines["PRIMARY"] = f"The main outcome is {design.primary}."
+    if once:
+        names = dict.fromkeys([*variables_by_measure(once), *once.design.categories])
+        lines["ALSO"] = f"Measured once, and compared too: {listing(names, _MOST_OUTCOMES)}."
+    if primary := design.primary or (once and once.design.primary):
+        lines["PRIMARY"] = f"The main outcome is {primary}."
     if groups.k > 1:
         allowed = listing(groups.covariates) or "No other column"
         lines["COVARIATES"] = f"{allowed} will be allowed for."
@@ -52,14 +58,22 @@ def _who(groups: Groups) -> str:
         (f"{name} ({n:,})" for name, n in zip(groups.names, groups.sizes, strict=True)), 8
     )
     sentence = f"{groups.k} groups: {sizes}." if groups.k > 1 else f"One group of {total:,}."
+    if crossed_model(groups):
+        each = (f"{name} ({listing(dict.fromkeys(x), 5)})" for name, x in groups.factors.items())
+        ends = " to ".join(dict.fromkeys(f"{n:,}" for n in (min(groups.sizes), max(groups.sizes))))
+        sizes = f"{' by '.join(each)}, in {groups.k} groups of {ends}"
+        sentence = f"{sizes}."
     if rows is None:
         return sentence
     if rows.individuals.subjects is not None and groups.k > 1:
         subjects = len(np.unique(rows.individuals.subjects))
-        sentence = f"The same {subjects:,} subjects had each treatment: {sizes}."
-    if not rows.occasions and len(rows.values) > total:
-        whose = rows.individuals.subject_column
-        sentence += f" The {len(rows.values):,} rows are grouped by {whose}, which is the unit."
+        whose = f" (by {rows.individuals.subject_column})" * (groups.design.unit == "block")
+        sentence = (
+            f"The same {subjects:,} {groups.design.unit}s{whose} had each treatment: {sizes}."
+        )
+    if rows.sites > total:
+        whose = str(rows.individuals.subject_column)
+        sentence += f" The {rows.sites:,} rows are grouped by {whose}, which is the unit."
     return sentence
 
 
@@ -72,7 +86,7 @@ def _when(groups: Groups) -> dict[str, str]:
     lines = {"OCCASION": f"{lead.get(kind, 'Each subject had')}: {listing(names)}."}
     if kind != "visits":
         return lines
-    before = names[0] if groups.design.has_baseline else "No visit"
+    before = f"The visit '{names[0]}'" if groups.design.has_baseline else "No visit"
     lines["BASELINE"] = f"{before} came before treatment."
     if (name := groups.design.interval_column) and groups.k > 1:
         described = background.trait(groups, name, needs.rows(groups).background[name])

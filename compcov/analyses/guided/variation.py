@@ -105,9 +105,8 @@ def _unseen(result: Guide) -> list[str]:
         return ["With so few rows for so many variables, only a large difference would show."]
     limit = result.equality.confidence_bounds[0]
     times = wording.times(np.sqrt(limit.ratio), 2)
-    return [
-        f"Overall, {limit.groups[0]} could still spread {times} as widely as {limit.groups[1]}."
-    ]
+    wider, narrower = limit.groups
+    return [f"Overall, the SDs in {wider} could still be {times} those in {narrower}."]
 
 
 def _magnified(test: Proportionality, codes: bool) -> str:

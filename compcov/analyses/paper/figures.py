@@ -39,8 +39,9 @@ def figures(result: Guide) -> list[Figure]:
         return bars or (
             measure_figures.dots(result.comparison, _MOST_PANELS) if result.comparison else []
         )
+    crossed = len(groups.factors) == 2 and bool(result.effects)
     if groups.rows is not None and (
-        (groups.design.paired and not groups.occasions)
+        (groups.design.paired and not groups.occasions and not crossed)
         or (result.occasions_are in ("sides", "conditions") and groups.k == 1)
     ):
         panels = [_joined(result, one) for one in measures]
@@ -52,7 +53,7 @@ def figures(result: Guide) -> list[Figure]:
             Figure("The course of each group", panels, groups.names[:MOST_SERIES], means),
             *forest,
         ]
-    if len(groups.factors) == 2 and result.effects:
+    if crossed:
         panels = [_two_factors(result, cells, one) for one in measures]
         legend = list(dict.fromkeys(list(groups.factors.values())[1]))[:MOST_SERIES]
         return [

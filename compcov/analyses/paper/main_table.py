@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from math import isnan
 from typing import NamedTuple
 
+from compcov.analyses.guided import factors
 from compcov.analyses.measures import phrases
-from compcov.analyses.paper.cells import MOST_ACROSS, Cells
+from compcov.analyses.paper.cells import MOST_ACROSS, Cells, by_group
 from compcov.guided.headlines import Headline
 from compcov.guided.result import Guide
 from compcov.names import listing
@@ -19,6 +21,7 @@ from compcov.stats.model.contrasts import Pair
 
 _MOST_WITH_VISITS = 6  # outcomes that each get a line for every visit
 _MOST_COLUMNS = 6  # of groups on visits
+_MOST_ACROSS = 3  # pairs that each have a column, where the outcomes are many
 _MOST_PAIRS = 6  # of one outcome; the appendix has them all
 
 
@@ -39,16 +42,16 @@ def size_of(one: Headline, pair: Pair) -> Size:
 
 
 def pairs_to_report(result: Guide, one: Headline) -> Sequence[Pair]:
-    """Those against the control; a factor's levels; or else all, if they are few."""
-    if len(control := controls(result.data)) == 1:
+    """Those of the factors' levels; all, if they are few; or else those against the control."""
+    if terms := factors.terms(result, one):
+        return [pair for term in terms for pair in term.pairs]
+    if len(one.pairs) > _MOST_ACROSS and len(control := controls(result.data)) == 1:
         return [pair for pair in one.pairs if pair.groups[1] == control[0]]
-    if any(effect.interaction and effect.p_value <= result.alpha for effect in result.effects):
-        # No average will do, so the last factor is compared at each level of the others.
-        *others, _ = result.data.factors.values()
-        levels = dict(zip(result.data.names, zip(*others, strict=True), strict=True))
-        return [pair for pair in one.pairs if levels[pair.groups[0]] == levels[pair.groups[1]]]
-    by_factor = [pair for effect in result.effects for pair in effect.pairs.get(one.name, ())]
-    return by_factor or (one.pairs if len(one.pairs) <= _MOST_PAIRS else ())
+    return one.pairs if len(one.pairs) <= _MOST_PAIRS else ()
+
+
+def _couple(pair: Pair) -> str:
+    return (" against " if isinstance(pair, RankPair) else " less ").join(pair.groups)
 
 
 def quantity(result: Guide) -> str:
@@ -94,7 +97,7 @@ def main_tables(result: Guide) -> list[Block]:
     if k > MOST_ACROSS:
         described = _turned(result, cells)
     elif wide:
-        *earlier, described = _side_by_side(result, cells)
+        *earlier, described = [*_side_by_side(result, cells), *_changes(result, cells)]
     else:
         described = _by_visit(result, cells, with_effects=k <= 2)
         if k <= 2:
@@ -103,9 +106,8 @@ def main_tables(result: Guide) -> list[Block]:
         *earlier,
         described,
         Text(_values_note(result), "note"),
-        _effects(result),
+        _pairs_across(result) or _effects(result),
         Text(_effects_note(result), "note"),
-        *_factors(result),
     ]
 
 
@@ -113,10 +115,15 @@ def _by_visit(result: Guide, cells: Cells, *, with_effects: bool) -> Table:
     groups, labels, rows = result.data, list[str](), list[list[str]]()
     tested: list[Headline | None] = []
 
-    def add(label: str, values: list[str], one: Headline | None = None) -> None:
+    sizes: list[Size | None] = []
+
+    def add(
+        label: str, values: list[str], one: Headline | None = None, size: Size | None = None
+    ) -> None:
         labels.append(label)
         rows.append(values)
         tested.append(one)
+        sizes.append(size_of(one, one.pairs[0]) if one and one.pairs else size)
 
     blank = [""] * groups.k
     for one in result.estimates:
@@ -127,13 +134,17 @@ def _by_visit(result: Guide, cells: Cells, *, with_effects: bool) -> Table:
                 for t in range(len(cells.occasions))
             ]
             if not groups.occasions:
-                add(_name(one, label), lines[0], own)
+                fewer = one.scale != "category" and any(
+                    cells.sample(one.name, 0).sizes < groups.sizes
+                )
+                add(_name(one, label) + _sizes(cells, one, 0) * fewer, lines[0], own)
                 continue
             add(_name(one, label), blank)
             at_last = result.question.contrast == "adjusted" or one.scale == "category"
             for visit, line in zip(cells.occasions, lines, strict=True):
+                size = next((size_of(one, pair) for pair in one.by_visit.get(visit, ())), None)
                 visit += _sizes(cells, one, cells.occasions.index(visit))
-                add(f"  {visit}", line, own if at_last and line is lines[-1] else None)
+                add(f"  {visit}", line, own if at_last and line is lines[-1] else None, size)
             if not at_last and (with_effects or one.scale == "measure"):
                 summary = (
                     "Mean over the visits" if result.question.contrast == "level" else "Change"
@@ -144,6 +155,8 @@ def _by_visit(result: Guide, cells: Cells, *, with_effects: bool) -> Table:
                 means = [
                     fixed(one.means.get(name, float("nan")), one.decimals) for name in groups.names
                 ]
+                if known and not result.mixed:
+                    means = [cells.summary(one, g) for g in range(groups.k)]
                 add(f"  {summary}", means if known else blank, own)
     columns = [TableColumn("Outcome", labels, "text")]
     for g, name in enumerate(groups.names):
@@ -154,7 +167,6 @@ def _by_visit(result: Guide, cells: Cells, *, with_effects: bool) -> Table:
             )
         )
     if with_effects:
-        sizes = [size_of(one, one.pairs[0]) if one and one.pairs else None for one in tested]
         columns += [*_size_columns(result, sizes), _p_column(tested)]
     return Table("The outcomes" + " by group" * (groups.k > 1), columns)
 
@@ -185,6 +197,19 @@ def _side_by_side(result: Guide, cells: Cells) -> list[Table]:
     ]
 
 
+def _changes(result: Guide, cells: Cells) -> list[Table]:
+    """What is compared, before any adjustment."""
+    measures = [one for one in result.estimates if one.scale == "measure"]
+    if result.question.contrast != "change" or result.data.k < 2 or not measures:
+        return []
+    lines = [
+        (phrases.label(one), [cells.summary(one, g) for g in range(result.data.k)])
+        for one in measures
+    ]
+    what = quantity(result)
+    return [by_group(what[0].upper() + what[1:], result.data.names, lines)]
+
+
 def _turned(result: Guide, cells: Cells) -> Table:
     groups = result.data
     columns = [
@@ -203,37 +228,43 @@ def _turned(result: Guide, cells: Cells) -> Table:
     )
 
 
+def _pairs_across(result: Guide) -> Table | None:
+    """Three groups on many measures: a line for each measure, and a column for each pair."""
+    couples = {tuple(pair.groups for pair in one.pairs) for one in result.estimates}
+    measures = all(one.scale == "measure" for one in result.estimates)
+    if len(result.estimates) <= _MOST_WITH_VISITS or not measures or len(couples) > 1:
+        return None
+    if len(first := result.estimates[0].pairs) != _MOST_ACROSS:
+        return None
+    columns = [TableColumn("Outcome", [phrases.label(one) for one in result.estimates], "text")]
+    for place, pair in enumerate(first):
+        sizes = [size_of(one, one.pairs[place]) for one in result.estimates]
+        title = f"{_couple(pair)} ({phrases.confidence(result.alpha)} CI)"
+        columns.append(TableColumn(title, [f"{x.value} ({x.interval})" for x in sizes]))
+    p_values = replace(_p_column(result.estimates), name="Overall p")
+    return Table("The differences between the groups", [*columns, p_values])
+
+
 def _effects(result: Guide) -> Table:
-    """Several groups have one line for their overall test, so that no pair seems to have it."""
-    names, couples, sizes, tested = [], [], list[Size | None](), list[Headline | None]()
+    """A test of several groups has a line of its own, so that no pair seems to have its p."""
+    names, labels, sizes, p_values = [], [], list[Size | None](), list[float | None]()
     for one in result.estimates:
-        overall: list[Pair | None] = [None] * (len(one.pairs) != 1)
-        for place, pair in enumerate([*overall, *pairs_to_report(result, one)]):
-            names.append("" if place else phrases.label(one))
-            couples.append(" less ".join(pair.groups) if pair else "Overall")
-            sizes.append(size_of(one, pair) if pair else None)
-            tested.append(None if place else one)
-    columns = [TableColumn("Outcome", names, "text"), TableColumn("Comparison", couples, "text")]
+        tests = [(term.name, term.p_value, term.pairs) for term in factors.terms(result, one)]
+        tests = tests or [("Overall", one.adjusted_p_value, tuple(pairs_to_report(result, one)))]
+        lines: list[tuple[str, Pair | None, float | None]] = []
+        for title, p_value, pairs in tests:
+            if len(one.pairs) == 1:
+                lines.append((_couple(pairs[0]), pairs[0], p_value))
+            else:
+                lines += [(title, None, p_value), *((f"  {_couple(x)}", x, None) for x in pairs)]
+        names += [phrases.label(one), *[""] * len(lines[1:])]
+        labels += [label for label, _, _ in lines]
+        sizes += [size_of(one, pair) if pair else None for _, pair, _ in lines]
+        p_values += [p_value for _, _, p_value in lines]
+    columns = [TableColumn("Outcome", names, "text"), TableColumn("Comparison", labels, "text")]
+    columns += _size_columns(result, sizes) if any(sizes) else []
     title = "The differences between the groups" if result.data.k > 1 else "The differences"
-    return Table(title, [*columns, *_size_columns(result, sizes), _p_column(tested)])
-
-
-def _factors(result: Guide) -> list[Block]:
-    if not result.effects:
-        return []
-    columns = [
-        TableColumn(
-            "Term",
-            [x.name.replace(":", " by ") if x.interaction else x.name for x in result.effects],
-            "text",
-        ),
-        TableColumn("p", [effect.p_value for effect in result.effects], "short p"),
-    ]
-    if result.estimates[1:]:
-        columns.append(
-            TableColumn("Shown in", [listing(x.variables) for x in result.effects], "text")
-        )
-    return [Table("The factors and their interaction", columns)]
+    return Table(title, [*columns, TableColumn("p", p_values, "short p")])
 
 
 def _values_note(result: Guide) -> str:
@@ -242,9 +273,10 @@ def _values_note(result: Guide) -> str:
         form for scale, form in forms.items() if any(x.scale == scale for x in result.estimates)
     ]
     note = f"Values are {listing(used, last='or')}, as measured."
-    if result.mixed and not result.data.occasions:
-        note += " A subject's rows count by their mean."
-    elif result.mixed and result.question.contrast != "adjusted" and result.data.k > 1:
+    rows = result.data.observations
+    if rows is not None and rows.sites > result.data.sizes.sum():
+        note += f" A {result.data.design.unit}'s rows count by their mean."
+    if result.mixed and result.question.contrast in ("change", "level") and result.data.k > 1:
         note += " The line after the visits is estimated by the mixed model."
     return note
 
@@ -254,6 +286,8 @@ def _effects_note(result: Guide) -> str:
     couple = next((one.pairs[0].groups for one in result.estimates if one.pairs), None)
     order = " less ".join(couple) if couple and groups.k <= 2 else "the first less the second"
     within = f", in {what}" if (what := quantity(result)) and groups.k > 1 else ""
+    if groups.k == 2 and any(one.by_visit for one in result.estimates):
+        within = f", by the mixed model; p is for {what}"
     allowed = f", adjusted for {listing(names)}" if (names := adjusted_for(result)) else ""
     sentences = [f"A difference is {order}{within}{allowed}."] * ("measure" in scales)
     if any(
@@ -271,11 +305,14 @@ def _effects_note(result: Guide) -> str:
     if any(pair.groups[0] not in groups.names for pair in reported) and result.effects:
         sentences.append("A factor's levels are averaged over the other factors.")
     if groups.k > 2:
-        sentences.append("The intervals allow for the number of pairs.")
-    if result.estimates[1:]:
+        among = "pairs of a factor's levels" if result.effects else "pairs"
+        sentences.append(f"The confidence intervals allow for the number of {among}.")
+    if result.effects and "score" in scales:
+        sentences.append("Those of a score allow for all the pairs of groups.")
+    if result.estimates[1:] or result.share < 1:
         main = ", but for that of the main outcome" * bool(groups.design.primary)
         sentences.append(
-            f"Each p allows for the number of outcomes{main}. The intervals do not, so one may "
-            "exclude zero where p is large."
+            f"Each p allows for the number of outcomes{main}. The confidence intervals do not, so "
+            "one may exclude zero where p is large."
         )
     return " ".join(sentences)

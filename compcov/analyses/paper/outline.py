@@ -1,8 +1,10 @@
 """The sections of the main part, in their order. Those that do not apply are left out."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from compcov.analyses.guided import answers, main_part
+from compcov.analyses.guided.conclusions import on_the_means
 from compcov.analyses.guided.variation import variation
 from compcov.analyses.paper import prose, raters
 from compcov.analyses.paper.figures import figures
@@ -11,10 +13,10 @@ from compcov.analyses.paper.participants import at_the_start, who_was_analysed
 from compcov.analyses.repeated import agreement
 from compcov.guided.result import Guide
 from compcov.notes import Note
-from compcov.render.document import Block, Heading, Text
+from compcov.render.document import Block, Heading, Table, Text
 from compcov.stats.covariance.null_distributions.tails import close_call
 
-_MOST_ITEMS = 5  # outcomes in the answer
+_MOST_ITEMS = 6  # in the answer
 
 
 def paper(result: Guide, concluded: Sequence[Text]) -> list[Block]:
@@ -24,6 +26,13 @@ def paper(result: Guide, concluded: Sequence[Text]) -> list[Block]:
         return _headed({"The answer": _answer(result, concluded), **rest})
     plain = bool(result.estimates) and not result.data.scale.shapes
     outcomes = [*main_tables(result), *figures(result)] if plain else main_part.measurements(result)
+    if result.once:
+        outcomes += [
+            replace(block, title=f"{block.title}, measured once")
+            if isinstance(block, Table)
+            else block
+            for block in main_tables(result.once)
+        ]
     varying = variation(result, codes=False)
     error: list[Block] = []
     if result.agreement:
@@ -71,7 +80,7 @@ def _answer(result: Guide, concluded: Sequence[Text]) -> list[Block]:
             among.append(Text(said.fact if isinstance(said, Note) else said, "caution"))
     if result.question.contrast == "agreement":
         return [*mirrored, *(text for text in concluded if text.role != "caution"), *cautions]
-    first, *others = answers.answer(result)
+    first, *others = on_the_means(result)
     blocks = [Text(first.text.partition(". ")[2], "verdict"), *others]  # without its topic
     items = [text for text in blocks if text.role == "item"]
     if more := items[_MOST_ITEMS:]:

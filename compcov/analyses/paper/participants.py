@@ -29,8 +29,9 @@ def who_was_analysed(result: Guide) -> list[Block]:
                 sizes = np.bincount(rows.individuals.codes[attended], minlength=groups.k)
                 sentences.append(f"At {name}, {_out_of(groups, sizes)} were measured.")
         sentences += ["All were measured on every occasion."] * bool(seen.all())
-    elif rows is not None and len(rows.values) > groups.sizes.sum():
-        sentences.append(f"They gave {len(rows.values):,} observations.")
+    if rows is not None and rows.sites > groups.sizes.sum():
+        each = ", which were averaged for each subject at each visit" * bool(rows.occasions)
+        sentences.append(f"They gave {rows.sites:,} observations{each}.")
     if groups.rows is not None and (gaps := np.isnan(groups.rows.values).any(axis=1)).any():
         lacking = np.bincount(groups.rows.codes[gaps], minlength=groups.k)
         sentences.append(f"Some value was missing for {_out_of(groups, lacking)}.")
@@ -47,20 +48,36 @@ def _out_of(groups: Groups, sizes: Array) -> str:
 
 
 def analysed(result: Guide) -> str:
-    groups = result.data
+    groups, sizes = result.data, _compared_sizes(result)
     if groups.rows is not None and groups.rows.subjects is not None and groups.k > 1:
-        subjects = count(len(np.unique(groups.rows.subjects)), "subject")
-        return f"The analysis included {subjects}, who served as their own controls"
-    sentence = f"The analysis included {count(int(groups.sizes.sum()), 'subject')}"
+        units = count(len(np.unique(groups.rows.subjects)), groups.design.unit)
+        if groups.design.unit == "block":
+            return f"The analysis included {units}, each with {groups.k} treatments"
+        return f"The analysis included {units}, who served as their own controls"
+    sentence = f"The analysis included {count(int(sizes.sum()), 'subject')}"
+    if sizes.sum() < groups.sizes.sum():
+        sentence = (
+            f"Of {groups.sizes.sum():,} subjects, the analysis included the {sizes.sum():,} who "
+            "had a first and a later value"
+        )
     if groups.k == 1:
         return sentence
     if groups.k > MOST_ACROSS or len(groups.factors) > 1:
-        sizes_from = " to ".join(
-            dict.fromkeys(f"{n:,}" for n in (groups.sizes.min(), groups.sizes.max()))
-        )
-        return f"{sentence}, in {groups.k} groups of {sizes_from}"
-    sizes = (f"{n:,} in {name}" for name, n in zip(groups.names, groups.sizes, strict=True))
-    return f"{sentence}: {listing(sizes)}"
+        ends = " to ".join(dict.fromkeys(f"{n:,}" for n in (sizes.min(), sizes.max())))
+        return f"{sentence}, in {groups.k} groups of {ends}"
+    each = (f"{n:,} in {name}" for name, n in zip(groups.names, sizes, strict=True))
+    return f"{sentence}: {listing(each)}"
+
+
+def _compared_sizes(result: Guide) -> Array:
+    """Only a mixed model that fits the baseline can use a subject with one visit."""
+    groups, rows, contrast = result.data, result.data.observations, result.question.contrast
+    if rows is None or not (contrast == "adjusted" or (contrast == "change" and not result.mixed)):
+        return groups.sizes
+    seen = ~np.isnan(rows.courses)
+    later = seen[:, :, 1:].any(axis=2) if result.mixed else seen[:, :, -1]
+    counted = np.asarray((seen[:, :, 0] & later).any(axis=1))
+    return np.bincount(rows.individuals.codes[counted], minlength=groups.k)
 
 
 def at_the_start(result: Guide) -> list[Block]:
@@ -71,6 +88,8 @@ def at_the_start(result: Guide) -> list[Block]:
     p_values: list[float] = []
     for trait in result.traits[:_MOST_TRAITS]:
         own = _of_trait(result, trait)
+        if trait.counts is not None and trait.counts.max() == 1:
+            continue  # one of each in every group, as blocks are
         if paired and any(len(set(cells)) > 1 for _, cells in own):
             continue
         lines += own

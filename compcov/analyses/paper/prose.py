@@ -1,15 +1,19 @@
 """The paragraphs that are ready to paste. They state no cause, and invent no fact."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from math import isnan
 
 import numpy as np
 
 from compcov.analyses.common import wording
+from compcov.analyses.guided import answers, factors
 from compcov.analyses.measures import phrases
 from compcov.analyses.paper.main_table import adjusted_for, pairs_to_report, quantity, size_of
 from compcov.analyses.paper.participants import analysed
 from compcov.guided.headlines import Headline
 from compcov.guided.result import Guide
+from compcov.methods import guide as guide_methods
 from compcov.methods import measures, mixed, multiplicity, outcomes
 from compcov.methods.method import Method
 from compcov.names import listing
@@ -51,7 +55,7 @@ def shown_methods(result: Guide) -> list[Method]:
         gaps = result.data.rows is not None and bool(np.isnan(result.data.rows.values).any())
         beside = (mixed.KENWARD_ROGER, mixed.TUKEY_KRAMER, *[mixed.MISSING_AT_RANDOM] * gaps)
         used += [method for method in of(result.mixed) if method in beside]
-        used += [mixed.COURSES] * _reports_course(result)
+        used += [mixed.COURSES] * bool(_courses(result))
     elif not result.shape:
         used += [x for x in of(alone) if x.purpose in _OF_PAIRS]
     used += [method for method in of(alone) if method == outcomes.NEWCOMBE]
@@ -61,27 +65,39 @@ def shown_methods(result: Guide) -> list[Method]:
     elsewhere = of(
         alone, result.mixed, result.pairs, result.canonical, result.outliers, result.normality
     )
-    return list(dict.fromkeys([*used, *(x for x in result.methods if x not in elsewhere)]))
+    used += [method for method in result.methods if method not in elsewhere]
+    if result.once:
+        for method in shown_methods(result.once):
+            purpose = (
+                f"Of the outcomes measured once, {method.purpose[0].lower()}{method.purpose[1:]}"
+            )
+            used += [replace(method, purpose=purpose)] * (method not in used)
+        used += [guide_methods.SHARED_LEVEL] * (min(result.share, result.once.share) < 1)
+    return list(dict.fromkeys(used))
 
 
-def _reports_course(result: Guide) -> bool:
-    one, *others = result.estimates
-    return not others and result.data.k > 1 and not isnan(one.course_p_value)
+def _courses(result: Guide) -> list[Headline]:
+    """The outcomes whose test of parallel courses is stated: all of a few, or those that differ."""
+    tested = [x for x in result.estimates if result.data.k > 1 and not isnan(x.course_p_value)]
+    return [x for x in tested if len(tested) <= _MOST_PAIRS or x.course_p_value <= result.alpha]
 
 
 def statistical_analysis(result: Guide) -> str:
     groups, design = result.data, result.data.design
     sentences = [_FORMED[design.allocation]] if design.allocation and groups.k > 1 else []
-    if design.primary:
-        sentences.append(
-            f"The main outcome was {design.primary}, and its p-value was not adjusted."
-        )
+    if design.whole_plots:
+        sentences.append(f"The design was a split plot, with {design.whole_plots} on whole plots.")
+    if primary := design.primary or (result.once and result.once.data.design.primary):
+        sentences.append(f"The main outcome was {primary}, and its p-value was not adjusted.")
+    rows = groups.observations
+    if rows is not None and rows.occasions and rows.sites > groups.sizes.sum():
+        sentences.append("The unit was the subject, whose values were averaged at each visit.")
     if result.estimates and not result.shape:
         what = f" on {named}" if (named := quantity(result)) and groups.k > 1 else ""
         allowed = (
             f", with adjustment for {listing(names)}" if (names := adjusted_for(result)) else ""
         )
-        within = " within subjects" * (design.paired or groups.k == 1)
+        within = f" within {design.unit}s" * (design.paired or groups.k == 1)
         who = "groups" if groups.k > 1 else "occasions"
         sentences += [f"The {who} were compared{within}{what}{allowed}."] * bool(
             what or allowed or within
@@ -103,14 +119,58 @@ def _estimate(result: Guide, one: Headline, pair: Pair) -> str:
         return f"the probability that {first} was higher than {second} was {size.value}{interval}"
     if one.scale == "category":
         return f"the difference of risks, {first} less {second}, was {size.value} points{interval}"
-    return f"{first} less {second} was {phrases.amount(pair.value, one)}{interval}"
+    if result.question.contrast == "change" and result.data.k > 1:
+        amount = phrases.amount(pair.value, one)
+        return f"the difference in change, {first} less {second}, was {amount}{interval}"
+    return f"the difference, {first} less {second}, was {phrases.amount(pair.value, one)}{interval}"
+
+
+def _listed(result: Guide, one: Headline, pairs: Sequence[Pair]) -> str:
+    """Few pairs are all written out; of more, the largest of those that differ."""
+    known = [pair for pair in pairs if not isnan(pair.value)]
+    if len(known) > _MOST_PAIRS or (len(known) > 2 and len(result.estimates) > _MOST_PAIRS):
+        clear = [pair for pair in known if pair.p_value <= result.alpha]
+        largest = sorted(clear, key=lambda pair: -abs(pair.value))[:_MOST_PAIRS]
+        known = [pair for pair in clear if pair in largest]
+    if one.scale != "measure" or not known[1:]:
+        return listing(_estimate(result, one, pair) for pair in known)
+    level, sizes = phrases.confidence(result.alpha), []
+    for pair in known:
+        interval = f"{level} CI {size_of(one, pair).interval}"
+        sizes.append(
+            f"{phrases.amount(pair.value, one)} ({interval}) for {' less '.join(pair.groups)}"
+        )
+    what = " in change" * (result.question.contrast == "change")
+    return f"the difference{what} was {listing(sizes)}"
+
+
+def _by_factor(result: Guide, one: Headline) -> str:
+    sentences, quiet, lead = [], [], f"For {phrases.bare(one)}"
+    for term in factors.terms(result, one):
+        p_words, clear = p_phrase(term.p_value), term.p_value <= result.alpha
+        if term.effect.interaction and clear:
+            sentences.append(f"{lead}, there was an interaction of {term.name} ({p_words}).")
+        elif term.effect.interaction:
+            quiet.append(f"an interaction of {term.name} ({p_words})")
+        elif clear or factors.interacts(result, one):
+            sizes = _listed(result, one, term.pairs) or "no one pair stood out"
+            sentences.append(f"{lead}, by {term.name} ({p_words}), {sizes}.")
+        else:
+            quiet.append(f"a difference by {term.name} ({p_words})")
+    if quiet:
+        there = "There" if sentences else f"{lead}, there"
+        sentences.append(f"{there} was no evidence of {listing(quiet, last='or')}.")
+    return " ".join(sentences)
 
 
 def _outcome(result: Guide, one: Headline) -> str:
-    pairs = [pair for pair in pairs_to_report(result, one) if not isnan(pair.value)]
-    if len(pairs) > _MOST_PAIRS - 1:
-        pairs = [pair for pair in pairs if pair.p_value <= result.alpha][:_MOST_PAIRS]
-    sizes = listing(_estimate(result, one, pair) for pair in pairs)
+    if by_factor := _by_factor(result, one):
+        return by_factor
+    sizes = _listed(result, one, pairs_to_report(result, one))
+    if sizes and result.question.contrast == "change" and len(one.means) == result.data.k == 2:
+        if one.scale == "measure":
+            each = (f"{phrases.amount(x, one)} in {name}" for name, x in one.means.items())
+            sizes = f"the mean change was {listing(each)}; {sizes}"
     if not sizes:
         sizes = (
             "the groups differed"
@@ -129,9 +189,18 @@ def _tested(p_value: float, alpha: float, what: str) -> str:
 
 
 def results(result: Guide) -> str:
-    groups, alpha = result.data, result.alpha
-    sentences = [f"{analysed(result)}."]
-    if result.means_p_value is not None and result.estimates:
+    sentences = [f"{analysed(result)}.", *_on_the_means(result)]
+    if result.once:
+        sentences += _on_the_means(result.once, verdict=False)
+    if result.matrices_p_value is not None and result.data.k > 1:
+        what = "that the groups varied differently"
+        sentences.append(_tested(result.matrices_p_value, result.alpha, what))
+    return " ".join(sentences)
+
+
+def _on_the_means(result: Guide, *, verdict: bool = True) -> list[str]:
+    groups, alpha, sentences = result.data, result.alpha, []
+    if verdict and result.means_p_value is not None and result.estimates:
         who = "groups" if groups.k > 1 else "occasions"
         what = f" in {named}" if (named := quantity(result)) and groups.k > 1 else ""
         scope = (
@@ -143,27 +212,22 @@ def results(result: Guide) -> str:
         allowed = f", adjusted for {listing(names)}" if (names := adjusted_for(result)) else ""
         claim = f"of a difference between the {who}{what}{allowed}{scope}"
         sentences.append(_tested(result.means_p_value, alpha, claim))
-    for effect in result.effects:
+    for effect in (effect for effect in result.effects if not effect.p_values):
         term = f"of a difference by {effect.name}"
         if effect.interaction:
             term = f"of an interaction of {listing(effect.name.split(':'))}"
         sentences.append(_tested(effect.p_value, alpha, term))
     tested = [] if groups.scale.shapes else [x for x in result.estimates if not isnan(x.p_value)]
-    written = [
-        one
-        for one in tested
-        if len(tested) <= 2 or one.name in (*result.findings.variables, groups.design.primary)
-    ]
+    clear = (*result.findings.variables, *factors.shown_in(result), groups.design.primary)
+    written = [one for one in tested if len(tested) <= _MOST_PAIRS or one.name in clear]
     sentences += [_outcome(result, one) for one in written[:_MOST_WRITTEN]]
     if more := [phrases.bare(one) for one in written[_MOST_WRITTEN:]]:
         sentences.append(f"The groups also differed in {listing(more, len(more))}.")
     if quiet := [phrases.bare(one) for one in tested if one not in written]:
-        sentences.append(f"No difference was shown in {listing(quiet, 30)}.")
-    if tested and _reports_course(result):
-        course = tested[0].course_p_value
-        sentences.append(_tested(course, alpha, "that the courses over the visits differed"))
-    if result.matrices_p_value is not None and groups.k > 1:
-        sentences.append(
-            _tested(result.matrices_p_value, alpha, "that the groups varied differently")
-        )
-    return " ".join(sentences)
+        rest = listing(quiet, 30)
+        sentences.append(f"Allowing for the number of outcomes, no difference was shown in {rest}.")
+    for one in _courses(result):
+        what = f"that {answers.course_claim(result, 'varied', 'was')}"
+        what += f" for {phrases.bare(one)}" * bool(tested[1:])
+        sentences.append(_tested(one.course_p_value, alpha, what))
+    return sentences

@@ -10,6 +10,7 @@ from compcov.menu.terminal.prompts import Completing
 from compcov.names import find, listing, matches
 from compcov.stats.study_design import Allocation, StudyKind
 from compcov.study import choosing
+from compcov.vocabulary.occasions import is_time_since_start
 from compcov.vocabulary.words import CONTROL
 
 _KINDS = [
@@ -128,7 +129,8 @@ def baseline(session: Session, visits: Sequence[str], present: str | None) -> st
         "The records that were taken before anything was done. Answer none if every visit came "
         "after, as with pain at 6 hours, 1 day and 3 days after an archwire was placed."
     )
-    default = visits[0] if present is None else present
+    likely = None if is_time_since_start(visits[0]) else visits[0]
+    default = likely if present is None else present
     title = "Which visit came before treatment?"
     return _one_or_none(session, "Baseline", title, visits, default, help)
 
@@ -149,3 +151,13 @@ def outcome(session: Session, outcomes: Sequence[str], present: str | None) -> s
     )
     default = present if present in outcomes else None
     return _one_or_none(session, "Outcome", "Is there one main outcome?", outcomes, default, help)
+
+
+def whole_plots(session: Session, factors: Sequence[str], present: str | None) -> str | None:
+    help = (
+        "In a split plot, one factor such as irrigation goes to large plots, and each of those is "
+        "split for the other. Answer none if every combination was drawn for its own plot."
+    )
+    title = "Was one factor given to large plots, which were then split for the other?"
+    default = present if present in factors else None
+    return _one_or_none(session, "Plots", title, factors, default, help)

@@ -11,15 +11,15 @@ from compcov.menu.session import Session
 from compcov.menu.terminal.prompts import Completing
 from compcov.names import listing
 from compcov.stats import case_selection
-from compcov.study import choosing, guessing, scales, steps
+from compcov.study import choosing, scales, steps
 from compcov.study.as_command import as_command
 from compcov.study.study import Study
 
 _HELP = (
     "Each line starts with the code that changes it: type COVARIATES age,sex, or CONTROL alone to "
     "be asked. none takes a role away. GROUPS and KIND put the questions again. Other codes are "
-    "SUBJECT, TIME, BORN, SCORES, CATEGORIES, PRIMARY and RETRACED; PREPARE filters rows, derives "
-    "columns and takes logarithms."
+    "SUBJECT, TIME, BORN, SCORES, CATEGORIES, PRIMARY, RETRACED and, for an outcome without "
+    "visits, ALSO; PREPARE filters rows, derives columns and takes logarithms."
 )
 _OWN_CODES = ("GROUPS", "KIND", "OUTCOMES")
 
@@ -36,7 +36,7 @@ def read_back(session: Session) -> str:
             and note not in table.notes
         ):
             screen.note(note)
-    lines = study_in_words(groups)
+    lines = study_in_words(study.groups)
     lines |= _left_out(study)
     screen.heading("Your study, as compcov understands it")
     screen.write([x for line in lines.items() for x in labelled_lines(*line, screen.width)])
@@ -69,14 +69,9 @@ def _left_out(study: Study) -> dict[str, str]:
     outcomes = scales.by_measure([*roles.measurements, *roles.scaled], roles).values()
     whole = (names for names in outcomes if not roles.wide or len(names) == len(roles.occasions))
     used = [*roles.structure, *roles.covariates, *(name for names in whole for name in names)]
+    used += roles.design.also
     unused = [c.name for c in table.columns if c.name not in used and c.kind != "empty"]
-    sentence = f"Not used: {listing(unused, 8)}."
-    if roles.wide:
-        last = max(table.names.index(name) for name in roles.measurements or roles.scaled)
-        once = [n for n in unused if table.names.index(n) > last]
-        if once := [name for name in once if not guessing.holds_notes(table.column(name))]:
-            sentence += f" {listing(once, 4)} has no visits: to compare it, run again as KIND ONCE."
-    return {"": sentence} if unused else {}
+    return {"": f"Not used: {listing(unused, 8)}."} if unused else {}
 
 
 def _outcomes(session: Session, typed: str) -> str:
@@ -94,7 +89,8 @@ def _outcomes(session: Session, typed: str) -> str:
     )
     design, roles = study.roles.design, choosing.roles(study)
     scores, categories = (
-        tuple(n for n in x if n in names) for x in (design.scores, design.categories)
+        tuple(n for n in x if n in (*names, *design.also))
+        for x in (design.scores, design.categories)
     )
     mending.take_mending(
         session,

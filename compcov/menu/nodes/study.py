@@ -55,13 +55,19 @@ def design(session: Session) -> str:
     if chosen != "raters" and (layout.groups or (offered and chosen != "paired")):
         likely = study.roles.groupings or layout.groups
         layout = _regrouped(layout, questions.groups(session, table, offered, likely))
+    if chosen == "factors":
+        layout = likely_layout.with_blocks(table, layout)
     labels = [x for name in layout.groups[:1] for x in table.column(name).categories()[1]]
     names = likely_layout.occasion_names(table, layout.roles)
     told = Design(kind=chosen, paired=layout.paired and bool(layout.groups))
     if labels:
+        within = told.paired and chosen != "factors"
         told = replace(
-            told, allocation=questions.allocation(session, present.allocation, paired=told.paired)
+            told, allocation=questions.allocation(session, present.allocation, paired=within)
         )
+    if told.paired and chosen == "factors" and len(layout.groups) > 1 and not names:
+        factor = questions.whole_plots(session, layout.groups, present.whole_plots)
+        told = replace(told, whole_plots=factor)
     if names and (chosen == "follow" or told.paired):
         baseline = questions.baseline(session, names, present.baseline)
         told = replace(told, baseline=baseline or NO_BASELINE)
@@ -131,7 +137,7 @@ def _proposed(
         usual = likely_covariates(table, study.roles)
         roles = replace(roles, covariates=tuple(dict.fromkeys([*roles.covariates, *usual])))
     outcomes = likely_outcomes(table, study.after(roles).roles)
-    told = replace(told, scores=outcomes.scores, categories=outcomes.categories)
+    told = replace(told, scores=outcomes.scores, categories=outcomes.categories, also=outcomes.also)
     variables = outcomes.variables or (*outcomes.scores, *outcomes.categories)
     first = (*cleared, grouping, layout.roles)
     return [*first, steps.SetDesign(told), roles, steps.ChooseVariables(variables)]
@@ -141,7 +147,8 @@ def _outcome_names(study: Study, several: Sequence[steps.Step]) -> list[str]:
     for step in several:
         study = study.after(step)
     roles = study.roles
-    return list(scales.by_measure([*roles.measurements, *roles.design.categories], roles))
+    with_visits = scales.by_measure([*roles.measurements, *roles.design.categories], roles)
+    return list(dict.fromkeys([*with_visits, *roles.design.also]))
 
 
 def _take(session: Session, parting: list[steps.Step], several: list[steps.Step]) -> None:

@@ -16,6 +16,8 @@ _QUESTIONS = {
     "born": "Which column holds the date of birth? (or none)",
     "scores": "Which outcomes are ordered, or very skewed? (or none)",
     "categories": "Which outcomes are labels, or yes and no? (or none)",
+    "also": "Beside those with visits, which outcomes were measured once? (or none)",
+    "whole_plots": "Which factor was given to whole plots, which were then split? (or none)",
 }
 CODES = tuple(fact.upper() for fact in _QUESTIONS)
 _YES_OR_NO = {"yes": True, "y": True, "no": False, "n": False}
@@ -32,6 +34,8 @@ def step(session: Session, fact: str, typed: str) -> steps.SetDesign:
         design = session.study.roles.design
         if fact in ("time", "born"):
             return choosing.times(session.study, **{fact: answer})
+        if fact == "also":
+            return choosing.measured_once(session.study, answer)
         if fact in ("scores", "categories"):
             table = session.study.rows_for("A score or a category")
             return steps.SetDesign(scales.with_scales(table, session.study.roles, **{fact: answer}))
@@ -51,6 +55,9 @@ def in_words(design: Design) -> str:
     kinds = {
         "Scores": design.scores,
         "Categories": design.categories,
+        "Measured once": design.also,
+        "Whole plots": tuple(filter(None, [design.whole_plots])),
+        "Kind": tuple(filter(None, [design.kind])),
         "Main outcome": tuple(filter(None, [design.primary])),
     }
     scored = "".join(f" {kind}: {', '.join(names)}." for kind, names in kinds.items() if names)

@@ -1,6 +1,6 @@
 """Which measurements differ between the groups, and by how much."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from math import sqrt
 
 import numpy as np
@@ -23,6 +23,7 @@ from compcov.stats.measures.linear_combinations import LinearCombinations
 from compcov.stats.measures.scores import rank_differences
 from compcov.stats.measures.units import decimals_of, unit_of
 from compcov.stats.model.contrasts import Estimate, Pair
+from compcov.stats.model.factorial import FittedMeans
 from compcov.stats.model.sample import Sample
 from compcov.stats.repeated.method_error import WithMethodError
 from compcov.stats.rows import Levels
@@ -112,6 +113,8 @@ class ComparedVariable:
     levels : tuple of str
         Those of a score that has few, or that is written in labels: its values are then their
         places, from 0.
+    fitted_means : FittedMeans or None
+        The fit behind the pairs, for other contrasts of the groups. JSON leaves it out.
     """
 
     name: str
@@ -131,6 +134,9 @@ class ComparedVariable:
     adjusted_rank_p_value: float | None = None
     is_score: bool = False
     levels: tuple[str, ...] = ()
+    fitted_means: FittedMeans | None = field(
+        default=None, repr=False, compare=False, metadata={"json": False}
+    )
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -373,6 +379,7 @@ def _variable(
         adjusted_p_value=adjusted,
         pairs=test.pairs,
         slopes=test.slopes,
+        fitted_means=test.fitted_means,
     )
 
 

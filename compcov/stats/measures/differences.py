@@ -1,6 +1,6 @@
 """Do the groups differ in one variable, and by how much?"""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from math import exp, lgamma, nan, sqrt
 
 import numpy as np
@@ -14,6 +14,7 @@ from compcov.stats.linalg import Array
 from compcov.stats.measures.paired import paired_fit
 from compcov.stats.model import contrasts
 from compcov.stats.model.contrasts import Estimate, Pair
+from compcov.stats.model.factorial import FittedMeans
 from compcov.stats.model.fit import Fit
 from compcov.stats.model.group_means import GroupMeans
 from compcov.stats.model.reml import NoMaximumError
@@ -47,6 +48,8 @@ class Differences:
         The small groups that were given the pooled variance, their own being smaller.
     problem : str or None
         Why there is no test, if there is none.
+    fitted_means : FittedMeans or None
+        The fit behind the pairs, for other contrasts of the groups. JSON leaves it out.
     """
 
     f: float = nan
@@ -61,6 +64,9 @@ class Differences:
     adjusted_means: dict[str, Estimate[float]] | None = None
     variance_floor: tuple[str, ...] = ()
     problem: str | None = None
+    fitted_means: FittedMeans | None = field(
+        default=None, repr=False, compare=False, metadata={"json": False}
+    )
 
     @released
     def steadied(self) -> tuple[str, ...]:
@@ -123,6 +129,7 @@ def differences(
         slopes=model.equal_slopes() if sample.has_covariates else None,
         adjusted_means=adjusted,
         variance_floor=tuple(sample.names[g] for g in np.flatnonzero(floored)),
+        fitted_means=FittedMeans(fit, sample.names, np.eye(k)),
     )
 
 
@@ -146,6 +153,7 @@ def _within_subjects(sample: Sample, alpha: float) -> Differences:
         adjusted_means=dict(zip(sample.names, adjusted, strict=True))
         if sample.has_covariates
         else None,
+        fitted_means=FittedMeans(fit, sample.names, means),
     )
 
 

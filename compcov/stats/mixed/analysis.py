@@ -112,7 +112,8 @@ def mixed(
     elif matrices:
         raise messages.matrices_without_occasions()
     else:
-        fitting = ClusterModel(groups, model, random_terms(observations, random), alpha)
+        levels = random_terms(observations, random, groups.design.whole_plots)
+        fitting = ClusterModel(groups, model, levels, alpha)
 
     variables, notes = [], list[Note]()
     places = range(len(observations.measures))

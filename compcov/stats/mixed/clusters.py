@@ -16,6 +16,7 @@ from compcov.stats.mixed.fixed_effects import CellMeans, FixedEffects, differenc
 from compcov.stats.mixed.outcome import Outcome
 from compcov.stats.mixed.result import Component, MixedVariable, ModelMean
 from compcov.stats.model import contrasts, reml, structures, terms
+from compcov.stats.model.factorial import FittedMeans
 from compcov.stats.model.kenward_roger import kenward_roger
 from compcov.stats.model.reml import NoMaximumError
 from compcov.stats.moments import cross
@@ -23,7 +24,7 @@ from compcov.stats.observations import Observations
 
 
 def random_terms(
-    observations: Observations, random: str | Sequence[str] | None
+    observations: Observations, random: str | Sequence[str] | None, whole_plots: str | None
 ) -> dict[str, Array]:
     """Each one's (n,) codes, -1 where its label is missing; from the outermost.
 
@@ -45,6 +46,9 @@ def random_terms(
         )
     if subject:
         levels.setdefault(subject, observations.subject)
+        if whole_plots:
+            plots = cross([observations.subject, _codes(columns[whole_plots])])[0]
+            levels.setdefault(f"{subject}:{whole_plots}", plots)
         if not random:
             levels[":".join([subject, *observations.factors])] = observations.individual
     ordered = dict(sorted(levels.items(), key=lambda level: len(np.unique(level[1]))))
@@ -100,6 +104,7 @@ class ClusterModel:
         effects = fixed.effects(fit, alpha)
         if untested := [effect.name for effect in effects if isnan(effect.p_value)]:
             notes.append(messages.no_degrees_of_freedom(outcome.name, untested))
+        compared = FittedMeans(fit, tuple(names), weights @ means)
         return MixedVariable(
             name=outcome.name,
             n=len(outcome.values),
@@ -111,7 +116,8 @@ class ClusterModel:
                 for name, n, estimate in zip(cells.names, counts, estimates, strict=True)
             ),
             pairs=pairs,
-            p_value=differences(fit, weights @ means, pairs).p_value if len(names) > 1 else np.nan,
+            p_value=differences(compared, pairs).p_value if len(names) > 1 else np.nan,
+            fitted_means=compared,
             effects=effects,
             components=tuple(map(Component, [*levels, messages.RESIDUAL], best.theta.tolist())),
             fitted=fitted,

@@ -9,6 +9,7 @@ import numpy as np
 
 from compcov.messages import mixed as messages
 from compcov.notes import Note
+from compcov.stats.distributions import FTest
 from compcov.stats.groups import Groups, controls
 from compcov.stats.linalg import Array
 from compcov.stats.measures.differences import MOST_PAIRED, Differences
@@ -17,6 +18,7 @@ from compcov.stats.mixed.result import FixedEffect
 from compcov.stats.model import contrasts, least_squares, terms
 from compcov.stats.model.contrasts import Pair
 from compcov.stats.model.design import DesignMatrix, cells_by_level
+from compcov.stats.model.factorial import FittedMeans
 from compcov.stats.model.fit import Fit
 from compcov.stats.model.terms import Term
 
@@ -156,11 +158,11 @@ class FixedEffects:
         return tuple(tested.values())
 
 
-def differences(fit: Fit, means: Array, pairs: tuple[Pair, ...]) -> Differences:
-    """The test that some (k, m) contrasts of means are equal, with their `pairs`."""
+def differences(means: FittedMeans, pairs: tuple[Pair, ...]) -> Differences:
+    """The test that some means are equal, with their `pairs`."""
     if len(pairs) == 1:
         (pair,) = pairs
-        f = (pair.value / pair.se) ** 2
-        return Differences(f=f, df1=1, df2=pair.df, p_value=pair.p_value, pairs=pairs)
-    test = contrasts.wald_test(fit, means[1:] - means[0])
-    return Differences(**(vars(test) if test else {}), pairs=pairs)
+        test: FTest | None = FTest((pair.value / pair.se) ** 2, 1, pair.df, pair.p_value)
+    else:
+        test = contrasts.wald_test(means.fit, means.rows[1:] - means.rows[0])
+    return Differences(**(vars(test) if test else {}), pairs=pairs, fitted_means=means)

@@ -10,6 +10,7 @@ from compcov.methods.method import Method
 from compcov.stats.linalg import Array
 from compcov.stats.measures.differences import Differences
 from compcov.stats.model.contrasts import Estimate, Pair
+from compcov.stats.model.factorial import FittedMeans
 from compcov.stats.recommended import PValues
 from compcov.stats.repeated.method_error import WithMethodError
 
@@ -168,6 +169,8 @@ class MixedVariable:
         With occasions and unpaired groups, the test that those are equal.
     problem : str or None
         Why no model could be fitted.
+    fitted_means : FittedMeans or None
+        The fit behind the pairs, for other contrasts of the groups. JSON leaves it out.
     fitted, residuals : ndarray
         (n,) by the fixed effects alone. JSON leaves them out.
     """
@@ -192,6 +195,9 @@ class MixedVariable:
     covariances: tuple[VisitMatrix, ...] = ()
     matrices: EqualMatrices | None = None
     problem: str | None = None
+    fitted_means: FittedMeans | None = field(
+        default=None, repr=False, compare=False, metadata={"json": False}
+    )
     fitted: Array = field(default_factory=lambda: np.empty(0), repr=False, metadata={"json": False})
     residuals: Array = field(
         default_factory=lambda: np.empty(0), repr=False, metadata={"json": False}

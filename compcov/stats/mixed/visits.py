@@ -18,6 +18,7 @@ from compcov.stats.mixed.outcome import Outcome, after_baseline, one_row_a_visit
 from compcov.stats.mixed.proportional import proportional_maximum
 from compcov.stats.mixed.result import Component, MixedVariable, ModelMean, Visit, VisitMatrix
 from compcov.stats.model import contrasts, reml, structures
+from compcov.stats.model.factorial import FittedMeans
 from compcov.stats.model.fit import Fit
 from compcov.stats.model.kenward_roger import kenward_roger
 from compcov.stats.model.reml import Maximum, NoMaximumError
@@ -186,7 +187,8 @@ class VisitModel:
         last = average = change = None
         if len(names) > 1:
             last, average, *changes = (
-                differences(fit, *tested) for tested in zip(questions, pairs[t - 1 :], strict=False)
+                differences(FittedMeans(fit, tuple(names), rows), own)
+                for rows, own in zip(questions, pairs[t - 1 :], strict=False)
             )
             change, p_value = next(iter(changes), None), last.p_value
         else:
@@ -200,6 +202,7 @@ class VisitModel:
             p_value=p_value,
             change=change,
             average=average,
+            fitted_means=last.fitted_means if last else None,
             course_p_value=course_p_value,
             occasions=tuple(
                 Visit(name=name, groups=means[i], pairs=pairs[i])

@@ -12,9 +12,12 @@ from compcov.stats.linalg import Array
 class Fit(ABC):
     """Coefficients, their covariance, and the degrees of freedom of a contrast.
 
-    Attributes:
-        coefficients: (m,) the estimates.
-        covariance: (m, m) their estimated covariance matrix.
+    Attributes
+    ----------
+    coefficients : ndarray, shape (m,)
+        The estimates.
+    covariance : ndarray, shape (m, m)
+        Their estimated covariance matrix.
     """
 
     coefficients: Array

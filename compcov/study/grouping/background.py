@@ -27,6 +27,7 @@ def chosen(batch: Batch, roles: Roles) -> list[str]:
         )
         return [*dict.fromkeys([*chosen(others, roles), SIZES[0]])]
     table, taken = batch.table, {*batch.measurements, *roles.structure, *roles.covariates}
+    taken |= {*roles.scaled, *roles.set_aside}
     taken |= {column for columns in batch.row_covariates.values() for column in columns}
     taken |= set(roles.partition.columns if roles.partition else ())
     free = [

@@ -80,7 +80,8 @@ def split_name(name: str, words: Sequence[str]) -> tuple[str, str] | None:
     forms = [(name, "")]
     if with_unit := _UNIT.fullmatch(name):
         forms.append((with_unit[1], with_unit[2]))
-    longest_first = sorted(words, key=len, reverse=True)
+    # Of two words as long, the one in its own letter case: a_B is measure a on occasion B.
+    longest_first = sorted(words, key=lambda word: (-len(word), word not in name))
     for measure_in, (stem, unit), word in product(
         (_alone, _without, _around), forms, longest_first
     ):

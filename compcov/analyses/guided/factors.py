@@ -1,0 +1,90 @@
+"""What crossed factors do, in plain words, and which of their differences are worth reporting."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from compcov.analyses.common import wording
+from compcov.analyses.measures import outcomes, phrases
+from compcov.analyses.repeated.words import words_for
+from compcov.guided.factors import Effect
+from compcov.guided.headlines import Headline
+from compcov.guided.result import Guide
+from compcov.names import listing
+from compcov.render.document import Text
+from compcov.stats.model.contrasts import Pair
+
+_MOST_WRITTEN = 3  # pairs of one term
+
+
+class Term(NamedTuple):
+    """A factor or an interaction, in one outcome."""
+
+    effect: Effect
+    p_value: float
+    pairs: tuple[Pair, ...]
+
+    @property
+    def name(self) -> str:
+        return (
+            self.effect.name.replace(":", " by ") if self.effect.interaction else self.effect.name
+        )
+
+
+def interacts(result: Guide, one: Headline) -> bool:
+    return any(effect.interaction and one.name in effect.variables for effect in result.effects)
+
+
+def terms(result: Guide, one: Headline) -> list[Term]:
+    """Where the factors interact no average will do, so each is compared at each other level."""
+    apart = interacts(result, one) or one.scale == "score"
+    return [
+        Term(x, x.p_values[one.name], (x.simple if apart else x.pairs).get(one.name, ()))
+        for x in result.effects
+        if one.name in x.p_values
+    ]
+
+
+def shown_in(result: Guide) -> set[str]:
+    """The outcomes that differ by some term."""
+    return {name for effect in result.effects for name in effect.variables}
+
+
+def verdicts(result: Guide) -> list[str]:
+    sentences = []
+    for effect in result.effects:
+        what = f"they differ by {effect.name}"
+        if result.change and result.question.contrast == "change":
+            noun = words_for(result.data, result.occasions_are).noun
+            what = f"the {noun} differs by {effect.name}"
+        if effect.interaction:
+            what = f"the effect of each of {listing(result.data.factors)} depends on the other"
+            if len(result.data.factors) > 2:
+                what = f"there is an interaction {effect.name}"
+        sentences.append(wording.evidence(effect.p_value, result.alpha, what))
+    return sentences
+
+
+def items(result: Guide, one: Headline) -> Iterator[Text]:
+    """One for each factor that matters to the outcome, with its clearest differences."""
+    alpha, every = result.alpha, terms(result, one)
+    for term in every:
+        lead, p_words = f"{phrases.bare(one)}, ", phrases.p_words(term.p_value, alpha)
+        clear = [pair for pair in term.pairs if pair.p_value <= alpha]
+        if term.effect.interaction and term.p_value <= alpha:
+            yield Text(f"{lead}{term.name}: they interact; {p_words}.", "item")
+        elif term.p_value <= alpha:
+            yield Text(f"{lead}by {term.name}: {_sizes(result, one, clear)}; {p_words}.", "item")
+        elif clear and interacts(result, one):
+            yield Text(f"{lead}by {term.name}: {_sizes(result, one, clear)}.", "item")
+
+
+def _sizes(result: Guide, one: Headline, clear: list[Pair]) -> str:
+    largest = sorted(clear, key=lambda pair: -abs(pair.value))[:_MOST_WRITTEN]
+    shown = [pair for pair in clear if pair in largest]
+    if one.scale == "score":
+        words = [outcomes.superiority(x, result.alpha, paired=False) for x in shown]
+    else:
+        words = [phrases.difference(pair, one, result.alpha) for pair in shown]
+    if more := len(clear) - len(shown):
+        words.append(f"and {more} more")
+    return "; ".join(words) or "no one pair stands out"
