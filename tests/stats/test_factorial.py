@@ -97,3 +97,11 @@ def test_a_score_is_tested_on_its_ranks():
     for values in (score, np.exp(score)):
         groups = compcov.read(columns | {"s": values}, "a,b", scores="s")
         assert compcov.guide(groups).effects[0].p_value == pytest.approx(expected)
+
+
+def test_a_p_value_too_small_to_hold_is_still_evidence():
+    rng, (a, b, _) = np.random.default_rng(0), np.indices((2, 2, 500)).reshape(3, -1)
+    columns = {"a": np.array(["x", "y"])[a], "b": np.array(["u", "v"])[b]}
+    columns |= {"m": 9 * a + rng.normal(size=2000), "n": rng.normal(size=2000)}
+    effect = compcov.guide(compcov.read(columns, "a,b"), resamples=0).effects[0]
+    assert (effect.p_value, effect.variables) == (0, ("m",))

@@ -1,6 +1,7 @@
 """What crossed factors do, in plain words, and which of their differences are worth reporting."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from compcov.analyses.common import wording
@@ -44,6 +45,20 @@ def terms(result: Guide, one: Headline) -> list[Term]:
     ]
 
 
+def by_levels(result: Guide, pair: Pair) -> tuple[Pair, str]:
+    """Two cells that differ in one factor, named by its levels; and the levels that they share."""
+    groups = result.data
+    if not result.effects or not set(pair.groups) <= set(groups.names):
+        return pair, ""
+    g, h = map(groups.names.index, pair.groups)
+    couples = [(levels[g], levels[h]) for levels in groups.factors.values()]
+    differing = [couple for couple in couples if couple[0] != couple[1]]
+    if len(differing) > 1:
+        return pair, ""
+    shared = listing(first for first, second in couples if first == second)
+    return replace(pair, groups=differing[0]), shared
+
+
 def shown_in(result: Guide) -> set[str]:
     """The outcomes that differ by some term."""
     return {name for effect in result.effects for name in effect.variables}
@@ -81,10 +96,13 @@ def items(result: Guide, one: Headline) -> Iterator[Text]:
 def _sizes(result: Guide, one: Headline, clear: list[Pair]) -> str:
     largest = sorted(clear, key=lambda pair: -abs(pair.value))[:_MOST_WRITTEN]
     shown = [pair for pair in clear if pair in largest]
-    if one.scale == "score":
-        words = [outcomes.superiority(x, result.alpha, paired=False) for x in shown]
-    else:
-        words = [phrases.difference(pair, one, result.alpha) for pair in shown]
+    words = []
+    for pair, shared in (by_levels(result, pair) for pair in shown):
+        if one.scale == "score":
+            size = outcomes.superiority(pair, result.alpha, paired=False)
+        else:
+            size = phrases.difference(pair, one, result.alpha)
+        words.append(f"with {shared}, {size}" if shared else size)
     if more := len(clear) - len(shown):
         words.append(f"and {more} more")
     return "; ".join(words) or "no one pair stands out"

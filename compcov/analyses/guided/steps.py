@@ -89,7 +89,8 @@ def _one_answer(result: Guide) -> list[Block]:
     alone = result.comparison or result.change
     if result.looks:
         looks = [(_LOOKS[name], p_value) for name, p_value in result.looks.p_values.items()]
-        looks.append(("The one to report, allowing for every look", result.means_p_value or np.nan))
+        verdict = np.nan if result.means_p_value is None else result.means_p_value
+        looks.append(("The one to report, allowing for every look", verdict))
         return [tables.table("Where the p-value for the means comes from", [":t", "p:p"], looks)]
     if alone is None or not _by_welch_or_mats(result):
         return []

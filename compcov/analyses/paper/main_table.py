@@ -50,8 +50,10 @@ def pairs_to_report(result: Guide, one: Headline) -> Sequence[Pair]:
     return one.pairs if len(one.pairs) <= _MOST_PAIRS else ()
 
 
-def _couple(pair: Pair) -> str:
-    return (" against " if isinstance(pair, RankPair) else " less ").join(pair.groups)
+def couple_of(result: Guide, pair: Pair) -> str:
+    pair, shared = factors.by_levels(result, pair)
+    words = (" against " if isinstance(pair, RankPair) else " less ").join(pair.groups)
+    return f"{words}, with {shared}" if shared else words
 
 
 def quantity(result: Guide) -> str:
@@ -239,7 +241,7 @@ def _pairs_across(result: Guide) -> Table | None:
     columns = [TableColumn("Outcome", [phrases.label(one) for one in result.estimates], "text")]
     for place, pair in enumerate(first):
         sizes = [size_of(one, one.pairs[place]) for one in result.estimates]
-        title = f"{_couple(pair)} ({phrases.confidence(result.alpha)} CI)"
+        title = f"{couple_of(result, pair)} ({phrases.confidence(result.alpha)} CI)"
         columns.append(TableColumn(title, [f"{x.value} ({x.interval})" for x in sizes]))
     p_values = replace(_p_column(result.estimates), name="Overall p")
     return Table("The differences between the groups", [*columns, p_values])
@@ -254,9 +256,12 @@ def _effects(result: Guide) -> Table:
         lines: list[tuple[str, Pair | None, float | None]] = []
         for title, p_value, pairs in tests:
             if len(one.pairs) == 1:
-                lines.append((_couple(pairs[0]), pairs[0], p_value))
+                lines.append((couple_of(result, pairs[0]), pairs[0], p_value))
             else:
-                lines += [(title, None, p_value), *((f"  {_couple(x)}", x, None) for x in pairs)]
+                lines += [
+                    (title, None, p_value),
+                    *((f"  {couple_of(result, x)}", x, None) for x in pairs),
+                ]
         names += [phrases.label(one), *[""] * len(lines[1:])]
         labels += [label for label, _, _ in lines]
         sizes += [size_of(one, pair) if pair else None for _, pair, _ in lines]

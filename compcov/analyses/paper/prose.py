@@ -9,7 +9,13 @@ import numpy as np
 from compcov.analyses.common import wording
 from compcov.analyses.guided import answers, factors
 from compcov.analyses.measures import phrases
-from compcov.analyses.paper.main_table import adjusted_for, pairs_to_report, quantity, size_of
+from compcov.analyses.paper.main_table import (
+    adjusted_for,
+    couple_of,
+    pairs_to_report,
+    quantity,
+    size_of,
+)
 from compcov.analyses.paper.participants import analysed
 from compcov.guided.headlines import Headline
 from compcov.guided.result import Guide
@@ -113,8 +119,10 @@ def statistical_analysis(result: Guide) -> str:
 
 
 def _estimate(result: Guide, one: Headline, pair: Pair) -> str:
+    pair, shared = factors.by_levels(result, pair)
     size, (first, second) = size_of(one, pair), pair.groups
     interval = f" ({phrases.confidence(result.alpha)} CI {size.interval})" if size.interval else ""
+    interval += f" with {shared}" * bool(shared)
     if one.scale == "score" and result.data.k > 1:
         return f"the probability that {first} was higher than {second} was {size.value}{interval}"
     if one.scale == "category":
@@ -138,10 +146,10 @@ def _listed(result: Guide, one: Headline, pairs: Sequence[Pair]) -> str:
     for pair in known:
         interval = f"{level} CI {size_of(one, pair).interval}"
         sizes.append(
-            f"{phrases.amount(pair.value, one)} ({interval}) for {' less '.join(pair.groups)}"
+            f"{phrases.amount(pair.value, one)} ({interval}) for {couple_of(result, pair)}"
         )
     what = " in change" * (result.question.contrast == "change")
-    return f"the difference{what} was {listing(sizes)}"
+    return f"the difference{what} was {'; '.join(sizes) if result.effects else listing(sizes)}"
 
 
 def _by_factor(result: Guide, one: Headline) -> str:

@@ -423,7 +423,7 @@ def _course_tables(result: Change) -> list[Block]:
 def _of_shapes(result: Change) -> list[Block]:
     """The principal components are no measures to list."""
     blocks: list[Block] = [*(joint_verdict(result) or verdict(result))]
-    if (result.recommended_p_value or 1) <= result.alpha:
+    if result.recommended_p_value is not None and result.recommended_p_value <= result.alpha:
         blocks.append(Text(moves.where(result)))
     blocks += [*variation_verdict(result), *cautions(result), moves.figure(result)]
     return [*blocks, *_joint_tables(result), *on_request(summary_table(result))]
