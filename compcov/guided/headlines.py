@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from math import isnan, nan
 from typing import Literal
 
@@ -15,6 +16,7 @@ from compcov.stats.measures.categories import ComparedCategory
 from compcov.stats.measures.comparison import ComparedVariable, Comparison
 from compcov.stats.measures.differences import Differences
 from compcov.stats.mixed.result import Mixed, MixedVariable
+from compcov.stats.model import contrasts
 from compcov.stats.model.contrasts import Estimate, Pair
 from compcov.stats.model.factorial import FittedMeans
 from compcov.stats.repeated import change as changes
@@ -51,6 +53,9 @@ class Headline:
         Where changes are compared, the differences adjusted for baseline.
     by_visit : dict of str to tuple of Pair
         The mixed model's differences at each visit, unless changes are compared.
+    steps : tuple of Pair
+        Where they are, each visit less the one before: in one group, or in the first of two less
+        the second. Their intervals allow for all the pairs of visits.
     fitted_means : FittedMeans or None
         The fit behind the pairs, for other contrasts of the groups. JSON leaves it out.
     """
@@ -67,6 +72,7 @@ class Headline:
     course_p_value: float = nan
     baseline_adjusted: tuple[Pair, ...] = ()
     by_visit: dict[str, tuple[Pair, ...]] = field(default_factory=dict)
+    steps: tuple[Pair, ...] = ()
     fitted_means: FittedMeans | None = field(
         default=None, repr=False, compare=False, metadata={"json": False}
     )
@@ -88,7 +94,7 @@ def headlines(
         last = alone.data.occasions.names[-1]  # a model leaves out a visit that a group lacks
         fitted = {name: one for name, one in fitted.items() if one.occasions[-1].name == last}
     every = [
-        _of_model(one, fitted[one.name], question)
+        _of_model(one, fitted[one.name], question, alone.alpha)
         if one.name in fitted and one.scale == "measure"
         else one
         for one in every
@@ -182,7 +188,9 @@ def _within(change: Estimate[float], occasions: Sequence[str]) -> Pair:
     return Pair(**change.fields(), groups=(occasions[-1], occasions[0]))
 
 
-def _of_model(headline: Headline, variable: MixedVariable, question: Question) -> Headline:
+def _of_model(
+    headline: Headline, variable: MixedVariable, question: Question, alpha: float
+) -> Headline:
     names = [visit.name for visit in variable.occasions]
     means = {group.name: group.value for group in variable.groups}
     test: MixedVariable | Differences = variable
@@ -207,9 +215,24 @@ def _of_model(headline: Headline, variable: MixedVariable, question: Question) -
         pairs=pairs or test.pairs,
         p_value=test.p_value,
         by_visit={visit.name: visit.pairs for visit in visits},
+        steps=_steps(variable.fitted_course, alpha) if question.contrast == "change" else (),
         fitted_means=test.fitted_means,
         means=means,
         course_p_value=variable.course_p_value if len(names) > 1 else nan,
+    )
+
+
+def _steps(course: FittedMeans | None, alpha: float) -> tuple[Pair, ...]:
+    """Such as the treatment, then any relapse."""
+    if course is None or len(course.names) < 3:
+        return ()
+    rows = np.diff(course.rows, axis=0)
+    steps = contrasts.estimates(course.fit, rows, alpha, among=len(course.names))
+    return tuple(
+        Pair(**step.fields(), groups=(later, earlier))
+        for step, (earlier, later) in zip(
+            contrasts.one_by_one(steps), pairwise(course.names), strict=True
+        )
     )
 
 

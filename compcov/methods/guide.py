@@ -42,7 +42,7 @@ def three_looks(drawn: Sequence[str]) -> Method:
 def factorial(factors: Iterable[str], *, ranks: bool) -> Method:
     """With `ranks`, some outcome is a score."""
     purpose = f"The factors {listing(factors)} and their interaction were tested on each outcome"
-    name = "type 3 Wald tests in that outcome's model"
+    name = "an analysis of variance (type 3 Wald tests, in that outcome's model)"
     if not ranks:
         return Method(purpose, name)
     name += ", and for a score on its ranks (Akritas, Arnold and Brunner 1997)"

@@ -20,7 +20,7 @@ _TRANSFORMED = {
 
 def of_roles(table: Dataset, roles: Roles) -> list[Note]:
     notes = []
-    others = [*roles.structure, *roles.covariates, *roles.scaled]
+    others = [*roles.structure, *roles.covariates, *roles.scaled, *roles.set_aside]
     measured = [name for name in roles.measurements if name not in roles.scaled]
     # Where the user chose the variables, the rest needs no mention.
     if measured == guessing.default_variables(table, others):

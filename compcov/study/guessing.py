@@ -21,6 +21,7 @@ _FAR_ZERO = 3  # standard deviations below the least other value; counts and sco
 _FEWEST_MEASURED = 5  # distinct values; fewer may be codes or doses, of which 0 is one
 # More levels than these make a poor grouping, of labels and of whole numbers.
 _MOST_LABELS, _MOST_CODES = 50, 12
+_MOST_PERIODS = 6
 _MOST_RUNS = 1.2  # for each value, in a column that is sorted but for a few rows
 _FEWEST_NUMBERED = 8  # values, for a column that does not count from 0 or 1
 _SAMPLE = 5000  # rows that are enough to tell what a column holds
@@ -148,6 +149,14 @@ def holds_blocks(column: Column) -> bool:
 def holds_labels(column: Column) -> bool:
     """The numbers of blocks are labels too: the third is not three times the first."""
     return column.kind == "text" or holds_blocks(column)
+
+
+def numbers_periods(column: Column) -> bool:
+    """Whether a column holds just 1, 2, 3...: in a paired study, the periods, which are labels."""
+    if column.kind != "number" or not 2 < (levels(column) or 0) <= _MOST_PERIODS:
+        return False
+    labels = column.categories()[1]
+    return set(labels) == {str(number + 1) for number in range(len(labels))}
 
 
 def _is_status(name: str, distinct: int) -> bool:

@@ -369,7 +369,7 @@ class Study:
         )
         if not ages or self.table is None:
             return ()
-        others = [*roles.structure, *roles.covariates, *roles.scaled]
+        others = [*roles.structure, *roles.covariates, *roles.scaled, *roles.set_aside]
         measured = [name for name in roles.measurements if name not in roles.scaled]
         return ages if measured == guessing.default_variables(self.table, others) else ()
 

@@ -51,7 +51,7 @@ def test_shared_growth_is_no_difference_when_one_group_skips_a_visit():
 def test_a_difference_midway_is_not_one_between_the_ends():
     text = said(compcov.guide(followed({"a": (0, 0, 0), "b": (0, 6, 0)}), resamples=99))
     assert "No evidence that the groups changed differently from T0 to T2" in text
-    assert "In x (p < 0.001), the difference between the groups varies" in text
+    assert "varies from visit to visit in x (" in text
     text = said(compcov.change(followed({"a": (0, -6, 0)}), resamples=0))
     assert "a change in x (-" in text and " in x or " not in text
 

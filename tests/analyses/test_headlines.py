@@ -300,3 +300,38 @@ def test_a_suspect_value_is_kept_and_its_weight_is_told(shift, depends):
     assert (result.means_p_value > 0.05) == depends
     assert ("the verdict on the means stays" in said(result)) != depends
     assert "the verdict turns" in said(result) or not depends
+
+
+@pytest.mark.parametrize("arms", [1, 2])
+def test_a_relapse_is_estimated_beside_the_whole_change(arms):
+    rng = np.random.default_rng(8)
+    x = rng.normal(20, 2, (24, 1)) + rng.normal(0, 0.3, (24, 3))
+    x[: 24 // arms] += [0, 3, 2]
+    columns = {f"Width_T{t}": x[:, t] for t in range(3)} | {"Arm": np.repeat(["a", "b"], 12)}
+    groups = compcov.read(columns, "Arm" if arms > 1 else None, occasion="T0,T1,T2")
+    result = compcov.guide(groups, resamples=0)
+    _, relapse = result.estimates[0].steps
+    parts = (x[:, 2] - x[:, 1]).reshape(arms, -1)
+    assert relapse.groups == ("T2", "T1")
+    assert relapse.value == pytest.approx(parts.mean(axis=1) @ [1, -1][:arms])
+    assert relapse.se == pytest.approx(np.hypot.reduce(stats.sem(parts, axis=1)), rel=1e-4)
+    assert "from T1 to T2" in " ".join(str(result).split())
+
+
+def test_numbered_periods_are_labels_in_a_crossover():
+    rng, (subject, period) = np.random.default_rng(9), np.indices((12, 3)).reshape(2, -1)
+    columns = {"Who": subject, "Rinse": np.array(list("abc"))[(subject + period) % 3]}
+    columns["y"] = rng.normal(size=36) + 4 * (period == 1)
+    p_values = [
+        compcov.guide(
+            compcov.read(
+                columns | {"Period": labels},
+                "Rinse",
+                subject="Who",
+                paired=True,
+                covariates="Period",
+            )
+        ).means_p_value
+        for labels in (period + 1, np.array(list("xyz"))[period])
+    ]
+    assert p_values[0] == pytest.approx(p_values[1])

@@ -58,6 +58,11 @@ def why(result: Guide) -> str:
     if contrast == "adjusted":
         formed = "randomised" if design.allocation == "random" else "chosen by their first values"
         return f"The groups were {formed}, so {last} is compared, adjusted for {first}{how}."
+    if groups.k == 1 and result.occasions_are == "visits" and design.kind:
+        return (
+            f"The visits are compared within subjects{how}. With no controls, a change cannot be "
+            "credited to a treatment."
+        )
     if groups.k == 1 or result.occasions_are != "visits":
         return f"The occasions are compared within subjects{how}." if ways else ""
     formed = "were not" if design.allocation else "are not known to be"
@@ -79,10 +84,12 @@ def _who(result: Guide) -> str:
     return f"the {len(names)} groups" if len(names) == result.data.k else f"{len(names)} groups"
 
 
-def claim(result: Guide) -> str:
+def claim(result: Guide, *, naming: bool = False) -> str:
     """What the verdict is on, as in "the groups changed differently"."""
     primary = next((x for x in result.estimates if x.name == result.data.design.primary), None)
-    return _claim(result) + (f" in {phrases.bare(primary)}, the main outcome" if primary else "")
+    if primary:
+        return f"{_claim(result)} in {phrases.bare(primary)}, the main outcome"
+    return _claim(result) + f" in {listing(map(phrases.bare, result.estimates))}" * naming
 
 
 def _claim(result: Guide) -> str:
@@ -104,13 +111,16 @@ def _claim(result: Guide) -> str:
     return f"{what} from {first} to {last}"
 
 
-def answer(result: Guide, topic: str = "Means") -> list[Text]:
+def answer(result: Guide, *, measured_once: bool = False) -> list[Text]:
+    """`measured_once` is for the outcomes without visits, in a study that has some."""
+    topic = "Measured once" if measured_once else "Means"
     if result.question.contrast == "change":
         topic = words_for(result.data, result.occasions_are).topic
     if result.means_p_value is None:  # a caution says why
         return [Text(f"{topic}. They could not be tested.", "verdict")]
     differ = result.findings.means == "differ"
-    sentences = [wording.evidence(result.means_p_value, result.alpha, claim(result))]
+    claimed = claim(result, naming=measured_once)
+    sentences = [wording.evidence(result.means_p_value, result.alpha, claimed)]
     sentences += [*factors.verdicts(result), *(_pairs(result) if differ else ())]
     if result.shape:  # its principal components are no measures to list
         sentences += [widest(result.shape, _compared(result))] if differ else []
@@ -173,7 +183,21 @@ def items(result: Guide, one: Headline) -> list[Text]:
     p_words = "overall " * (len(one.pairs) > 1) + phrases.p_words(
         one.adjusted_p_value, result.alpha
     )
-    return [Text(f"{phrases.bare(one)}: {in_words(result, one)}; {p_words}.", "item")]
+    steps = f" Step by step: {steps_in_words(result, one)}." if tells_steps(result, one) else ""
+    return [Text(f"{phrases.bare(one)}: {in_words(result, one)}; {p_words}.{steps}", "item")]
+
+
+def tells_steps(result: Guide, one: Headline) -> bool:
+    clear = one.adjusted_p_value <= result.alpha or one.course_p_value <= result.alpha
+    return clear and 0 < len(one.steps) <= _MOST_WRITTEN
+
+
+def steps_in_words(result: Guide, one: Headline) -> str:
+    return listing(
+        f"{phrases.with_interval(step, one, result.alpha, signed=True)} from {step.groups[1]} to "
+        f"{step.groups[0]}"
+        for step in one.steps
+    )
 
 
 def in_words(result: Guide, one: Headline) -> str:
@@ -261,7 +285,8 @@ def _unseen(result: Guide, quiet: list[Headline], *, alone: bool) -> list[Text]:
     ]
     if not sizes:
         return [Text(lead.strip())] * bool(lead)
-    size, one, pair = max(sizes, key=lambda each: each[0] / each[2].se)
+    _, one, _ = max(sizes, key=lambda each: each[0] / each[2].se)
+    size, _, pair = max((each for each in sizes if each[1] is one), key=lambda each: each[0])
     between = f" between {listing(pair.groups)}" if len(one.pairs) > 1 else ""
     relative = ""
     if pair.standard_deviation > 0 and result.question.contrast == "once":
@@ -269,7 +294,7 @@ def _unseen(result: Guide, quiet: list[Headline], *, alone: bool) -> list[Text]:
     return [
         Text(
             f"{lead}The data cannot exclude a difference of "
-            f"{phrases.amount(size, one)} in {phrases.bare(one)}{relative}{between}."
+            f"{phrases.gap(size, one)} in {phrases.bare(one)}{relative}{between}."
         )
     ]
 
@@ -282,12 +307,23 @@ def courses(result: Guide) -> list[Text]:
     what = course_claim(result, "varies", "is")
     if len(tested) == 1:
         return [Text(wording.evidence(tested[0].course_p_value, result.alpha, what))]
-    names = [
-        f"{phrases.bare(one)} ({p_phrase(one.course_p_value)})"
-        for one in tested
-        if one.course_p_value <= result.alpha and one.name not in result.findings.variables
-    ]
-    return [Text(f"In {listing(names)}, {what}.", "verdict")] * bool(names)
+    varying = [one for one in tested if one.course_p_value <= result.alpha]
+    if names := [
+        f"{phrases.bare(one)} ({_by_visit(one) if len(varying) <= 2 else ''}"
+        f"{p_phrase(one.course_p_value)})"
+        for one in varying
+        if one.name not in result.findings.variables or one.name == result.data.design.primary
+    ]:
+        return [Text(f"{what[0].upper()}{what[1:]} in {listing(names)}.", "verdict")]
+    return []
+
+
+def _by_visit(one: Headline) -> str:
+    each = one.steps or [pairs[0] for pairs in one.by_visit.values() if len(pairs) == 1]
+    if not 0 < len(each) <= _MOST_WRITTEN:
+        return ""
+    sizes = (phrases.amount(pair.value, one, signed=True) for pair in each)
+    return f"{', then '.join(sizes)}; "
 
 
 def course_claim(result: Guide, varies: str, is_: str) -> str:

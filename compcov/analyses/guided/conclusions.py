@@ -44,7 +44,7 @@ def on_the_means(result: Guide, basis: str = "") -> list[Text]:
     with_visits = [*[Text(basis)] * bool(basis), *answers.answer(result)]
     if result.once is None:
         return with_visits
-    once = answers.answer(result.once, "Measured once")
+    once = answers.answer(result.once, measured_once=True)
     return [*once, *with_visits] if result.once.data.design.primary else [*with_visits, *once]
 
 

@@ -14,7 +14,8 @@ from compcov.names import listing
 from compcov.render.document import Text
 from compcov.stats.model.contrasts import Pair
 
-_MOST_WRITTEN = 3  # pairs of one term
+_MOST_WRITTEN = 6  # pairs of one term
+_FEW = 3  # pairs, which are all written where the factors interact
 
 
 class Term(NamedTuple):
@@ -85,6 +86,8 @@ def items(result: Guide, one: Headline) -> Iterator[Text]:
     for term in every:
         lead, p_words = f"{phrases.bare(one)}, ", phrases.p_words(term.p_value, alpha)
         clear = [pair for pair in term.pairs if pair.p_value <= alpha]
+        if clear and interacts(result, one) and len(term.pairs) <= _FEW:
+            clear = list(term.pairs)  # where it does nothing is what makes the interaction
         if term.effect.interaction and term.p_value <= alpha:
             yield Text(f"{lead}{term.name}: they interact; {p_words}.", "item")
         elif term.p_value <= alpha:
@@ -104,5 +107,5 @@ def _sizes(result: Guide, one: Headline, clear: list[Pair]) -> str:
             size = phrases.difference(pair, one, result.alpha)
         words.append(f"with {shared}, {size}" if shared else size)
     if more := len(clear) - len(shown):
-        words.append(f"and {more} more")
+        words.append(f"and {more} more in the tables")
     return "; ".join(words) or "no one pair stands out"

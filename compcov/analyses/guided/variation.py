@@ -34,10 +34,18 @@ def variation(result: Guide, *, codes: bool = True) -> list[str]:
     ]
     if result.findings.matrices != "differ":
         return [*sentences, *_unseen(result)]
-    scaled = result.proportionality
-    if scaled and result.model == "P":
-        return [*sentences, _magnified(scaled, codes)]
-    return [*sentences, *(_widest(result) or _where(result)), *_model(result, codes)]
+    widest, scaled = who_varies_most(result), result.proportionality
+    if scaled and result.model == "P" and not widest:
+        return [*sentences, _magnified(scaled, codes), *_complete_only(result)]
+    sentences += [*(widest or _where(result)), *_model(result, codes)]
+    return [*sentences, *_complete_only(result)]
+
+
+def _complete_only(result: Guide) -> list[str]:
+    test, everyone = result.equality or result.wide, result.data.sizes.sum()
+    if test is None or (complete := test.data.sizes.sum()) >= everyone:
+        return []
+    return [f"The matrices are those of the {complete:,} subjects, of {everyone:,}, with no gap."]
 
 
 def pattern_in_words(result: Guide, spread: Spread) -> str:
@@ -60,10 +68,16 @@ def _are_measures(result: Guide, names: set[str]) -> bool:
     return not scale.reduction and names <= set(_compared(result))
 
 
-def _widest(result: Guide) -> list[str]:
+def who_varies_most(result: Guide, *, past: bool = False) -> list[str]:
+    """Empty unless one measure or axis shows it."""
     if result.findings.widest is None or result.spreads is None:
         return []
     spread, names = result.spreads.clearest, result.findings.spreads
+    if spread.group != result.findings.widest or not (
+        names or result.spreads.p_value <= result.alpha
+    ):
+        return []
+    varies, is_ = ("varied", "was") if past else ("varies", "is")
     others = [name for name in result.data.names if name != spread.group]
     than, theirs = ("the others", "theirs") if others[1:] else (others[0], f"that of {others[0]}")
     if spread.variable and _are_measures(result, {spread.variable}):
@@ -73,11 +87,11 @@ def _widest(result: Guide) -> list[str]:
     picked = ", descriptive" * (len(result.spreads.by_variable) > 1)
     interval = f"{phrases.confidence(result.alpha)} CI {spread.lower:.1f} to {spread.upper:.1f}"
     sentences = [
-        f"{spread.group} varies more than {than} {where}: its SD there is {spread.ratio:.1f} "
+        f"{spread.group} {varies} more than {than} {where}: its SD there {is_} {spread.ratio:.1f} "
         f"times {theirs} ({interval}{picked})."
     ]
     if np.isinf(spread.ratio):
-        sentences = [f"Only {spread.group} varies {where}."]
+        sentences = [f"Only {spread.group} {varies} {where}."]
     if also := [_bare(result, name) for name in names if name != spread.variable]:
         sentences.append(
             f"The spread {'also ' * bool(spread.variable)}differs in {listing(also, 6)}."
@@ -115,8 +129,8 @@ def _magnified(test: Proportionality, codes: bool) -> str:
     ratios = np.sqrt(test.constants / test.constants[least])
     wider = listing((f"{wording.times(ratios[g], 2)} in {names[g]}" for g in reversed(others)), 3)
     return (
-        f"The best account is one pattern, magnified{' (model P)' * codes}: against "
-        f"{names[least]}, standard deviations are about {wider}."
+        f"{names[others[-1]]} varies most. The best account is one pattern, magnified"
+        f"{' (model P)' * codes}: against {names[least]}, standard deviations are about {wider}."
     )
 
 

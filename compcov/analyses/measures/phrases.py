@@ -76,8 +76,15 @@ def bare(measure: Written) -> str:
 def amount(value: float, measure: Written, *, signed: bool = False) -> str:
     digits = fixed(value, measure.decimals)
     sign = "+" if signed and float(digits or 0) > 0 else ""
-    gap = "" if measure.unit in ("", "°", "º", "%") else " "
-    return f"{sign}{digits}{gap}{measure.unit}"
+    space = "" if measure.unit in ("", "°", "º", "%") else " "
+    return f"{sign}{digits}{space}{measure.unit}"
+
+
+def gap(value: float, measure: Written) -> str:
+    """A difference. That of two percentages is in points, or it would pass for a relative one."""
+    if measure.unit == "%":
+        return f"{fixed(value, measure.decimals)} percentage points"
+    return amount(value, measure)
 
 
 def span(lower: float, upper: float, measure: Written) -> str:
@@ -121,7 +128,7 @@ def difference(pair: Pair, measure: Written, alpha: float) -> str:
         other = "lower" if pair.value >= 0 else "higher"
         ends = (fixed(abs(end), measure.decimals) for end in (least, most))
         interval = "{} {other} to {} {direction}".format(*ends, other=other, direction=direction)
-    words = f"{pair.groups[0]} is {amount(size, measure)} {direction} than {pair.groups[1]}"
+    words = f"{pair.groups[0]} is {gap(size, measure)} {direction} than {pair.groups[1]}"
     return f"{words} ({confidence(alpha)} CI {interval})" if interval else words
 
 

@@ -159,12 +159,16 @@ def _by_visit(result: Guide, cells: Cells, *, with_effects: bool) -> Table:
                 ]
                 if known and not result.mixed:
                     means = [cells.summary(one, g) for g in range(groups.k)]
+                for step in one.steps:
+                    add("  {1} to {0}".format(*step.groups), blank, size=size_of(one, step))
+                summary = f"{cells.occasions[0]} to {cells.occasions[-1]}" if one.steps else summary
                 add(f"  {summary}", means if known else blank, own)
     columns = [TableColumn("Outcome", labels, "text")]
     for g, name in enumerate(groups.names):
         columns.append(
             TableColumn(
-                name + f" (n = {groups.sizes[g]:,})" * (not groups.occasions),
+                (name if groups.k > 1 else "Value")
+                + f" (n = {groups.sizes[g]:,})" * (not groups.occasions),
                 [row[g] for row in rows],
             )
         )
@@ -281,8 +285,8 @@ def _values_note(result: Guide) -> str:
     rows = result.data.observations
     if rows is not None and rows.sites > result.data.sizes.sum():
         note += f" A {result.data.design.unit}'s rows count by their mean."
-    if result.mixed and result.question.contrast in ("change", "level") and result.data.k > 1:
-        note += " The line after the visits is estimated by the mixed model."
+    if result.mixed and result.question.contrast in ("change", "level"):
+        note += " What follows the visits is estimated by the mixed model, which uses them all."
     return note
 
 
@@ -292,9 +296,17 @@ def _effects_note(result: Guide) -> str:
     order = " less ".join(couple) if couple and groups.k <= 2 else "the first less the second"
     within = f", in {what}" if (what := quantity(result)) and groups.k > 1 else ""
     if groups.k == 2 and any(one.by_visit for one in result.estimates):
-        within = f", by the mixed model; p is for {what}"
+        within = ", by the mixed model"
     allowed = f", adjusted for {listing(names)}" if (names := adjusted_for(result)) else ""
     sentences = [f"A difference is {order}{within}{allowed}."] * ("measure" in scales)
+    if groups.k == 2 and any(one.by_visit for one in result.estimates):
+        sentences.append(f"p is for {what}.")
+    if any(one.steps for one in result.estimates):
+        between = f", {order}" * (groups.k > 1)
+        sentences = [
+            f"A difference is in the change over that period{between}{allowed}.",
+            "From one visit to the next, its confidence interval allows for all pairs of visits.",
+        ]
     if any(
         isinstance(x, RankPair) for one in result.estimates for x in pairs_to_report(result, one)
     ):
@@ -303,7 +315,9 @@ def _effects_note(result: Guide) -> str:
             "counting half: 0.50 is no difference."
         )
     if "category" in scales:
-        sentences.append("For a category, it is the difference of risks, in percentage points.")
+        sentences.append(
+            "For a category, the effect is the difference of risks, in percentage points."
+        )
     if allowed and scales != {"measure"}:
         sentences.append("Scores and categories are not adjusted.")
     reported = {pair for one in result.estimates for pair in pairs_to_report(result, one)}
@@ -315,9 +329,9 @@ def _effects_note(result: Guide) -> str:
     if result.effects and "score" in scales:
         sentences.append("Those of a score allow for all the pairs of groups.")
     if result.estimates[1:] or result.share < 1:
-        main = ", but for that of the main outcome" * bool(groups.design.primary)
+        main = ", except the main outcome's" * bool(groups.design.primary)
         sentences.append(
-            f"Each p allows for the number of outcomes{main}. The confidence intervals do not, so "
-            "one may exclude zero where p is large."
+            f"The p-values are adjusted for the number of outcomes{main}. The confidence intervals "
+            "are not adjusted for that, so one may exclude zero where p is large."
         )
     return " ".join(sentences)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from compcov.analyses.guided import answers, main_part
 from compcov.analyses.guided.conclusions import on_the_means
-from compcov.analyses.guided.variation import variation
+from compcov.analyses.guided.variation import variation, who_varies_most
 from compcov.analyses.paper import prose, raters
 from compcov.analyses.paper.figures import figures
 from compcov.analyses.paper.main_table import main_tables
@@ -86,5 +86,6 @@ def _answer(result: Guide, concluded: Sequence[Text]) -> list[Block]:
     if more := items[_MOST_ITEMS:]:
         place = blocks.index(more[0])
         blocks[place : place + len(more)] = [Text(f"And {len(more)} more, in the table.", "item")]
+    blocks += map(Text, who_varies_most(result)[:1])
     why = answers.why(result)
     return [*mirrored, *blocks, *[Text(why)] * bool(why), *cautions]

@@ -61,12 +61,22 @@ def analysed(result: Guide) -> str:
             "had a first and a later value"
         )
     if groups.k == 1:
-        return sentence
+        return sentence + _at_the_end(groups)
     if groups.k > MOST_ACROSS or len(groups.factors) > 1:
         ends = " to ".join(dict.fromkeys(f"{n:,}" for n in (sizes.min(), sizes.max())))
         return f"{sentence}, in {groups.k} groups of {ends}"
     each = (f"{n:,} in {name}" for name, n in zip(groups.names, sizes, strict=True))
     return f"{sentence}: {listing(each)}"
+
+
+def _at_the_end(groups: Groups) -> str:
+    rows = groups.observations
+    if rows is None or not rows.occasions:
+        return ""
+    stayed = int((~np.isnan(rows.courses[:, :, -1])).any(axis=1).sum())
+    return f", of whom {stayed:,} were measured at {rows.occasions[-1]}" * bool(
+        stayed < groups.sizes[0]
+    )
 
 
 def _compared_sizes(result: Guide) -> Array:
@@ -90,8 +100,8 @@ def at_the_start(result: Guide) -> list[Block]:
         own = _of_trait(result, trait)
         if trait.counts is not None and trait.counts.max() == 1:
             continue  # one of each in every group, as blocks are
-        if paired and any(len(set(cells)) > 1 for _, cells in own):
-            continue
+        if paired and (trait.name in groups.covariates or any(len(set(x)) > 1 for _, x in own)):
+            continue  # a side or a period describes no subject
         lines += own
         p_values += [trait.p_value, *[np.nan] * len(own[1:])][: len(own)]
     shown = [one for one in result.estimates if one.scale == "measure"]
@@ -113,7 +123,8 @@ def at_the_start(result: Guide) -> list[Block]:
         tests = ["" if np.isnan(p) else short_p(p) for p in (np.nan, *p_values)]
         note += " p is from an analysis of variance, or from Pearson's chi-square test."
     title = "The groups at the start" if groups.occasions else "The characteristics of the groups"
-    table = by_group(title, groups.names, lines, tests)
+    title = title if groups.k > 1 else "The subjects at the start"
+    table = by_group(title, groups.names if groups.k > 1 else ["Value"], lines, tests)
     return [table, Text(note, "note")]
 
 

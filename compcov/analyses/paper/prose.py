@@ -8,7 +8,9 @@ import numpy as np
 
 from compcov.analyses.common import wording
 from compcov.analyses.guided import answers, factors
+from compcov.analyses.guided.variation import who_varies_most
 from compcov.analyses.measures import phrases
+from compcov.analyses.paper.cells import Cells
 from compcov.analyses.paper.main_table import (
     adjusted_for,
     couple_of,
@@ -91,6 +93,8 @@ def _courses(result: Guide) -> list[Headline]:
 def statistical_analysis(result: Guide) -> str:
     groups, design = result.data, result.data.design
     sentences = [_FORMED[design.allocation]] if design.allocation and groups.k > 1 else []
+    if design.paired and design.allocation == "random" and groups.k > 1:
+        sentences = [f"Within each {design.unit}, the treatments were allocated at random."]
     if design.whole_plots:
         sentences.append(f"The design was a split plot, with {design.whole_plots} on whole plots.")
     if primary := design.primary or (result.once and result.once.data.design.primary):
@@ -128,9 +132,9 @@ def _estimate(result: Guide, one: Headline, pair: Pair) -> str:
     if one.scale == "category":
         return f"the difference of risks, {first} less {second}, was {size.value} points{interval}"
     if result.question.contrast == "change" and result.data.k > 1:
-        amount = phrases.amount(pair.value, one)
+        amount = phrases.gap(pair.value, one)
         return f"the difference in change, {first} less {second}, was {amount}{interval}"
-    return f"the difference, {first} less {second}, was {phrases.amount(pair.value, one)}{interval}"
+    return f"the difference, {first} less {second}, was {phrases.gap(pair.value, one)}{interval}"
 
 
 def _listed(result: Guide, one: Headline, pairs: Sequence[Pair]) -> str:
@@ -138,16 +142,14 @@ def _listed(result: Guide, one: Headline, pairs: Sequence[Pair]) -> str:
     known = [pair for pair in pairs if not isnan(pair.value)]
     if len(known) > _MOST_PAIRS or (len(known) > 2 and len(result.estimates) > _MOST_PAIRS):
         clear = [pair for pair in known if pair.p_value <= result.alpha]
-        largest = sorted(clear, key=lambda pair: -abs(pair.value))[:_MOST_PAIRS]
+        largest = sorted(clear, key=lambda pair: -abs(pair.value))[: 2 * _MOST_PAIRS]
         known = [pair for pair in clear if pair in largest]
     if one.scale != "measure" or not known[1:]:
         return listing(_estimate(result, one, pair) for pair in known)
     level, sizes = phrases.confidence(result.alpha), []
     for pair in known:
         interval = f"{level} CI {size_of(one, pair).interval}"
-        sizes.append(
-            f"{phrases.amount(pair.value, one)} ({interval}) for {couple_of(result, pair)}"
-        )
+        sizes.append(f"{phrases.gap(pair.value, one)} ({interval}) for {couple_of(result, pair)}")
     what = " in change" * (result.question.contrast == "change")
     return f"the difference{what} was {'; '.join(sizes) if result.effects else listing(sizes)}"
 
@@ -186,7 +188,19 @@ def _outcome(result: Guide, one: Headline) -> str:
             else "no difference was shown"
         )
     overall = "overall " * (len(one.pairs) > 1)
-    return f"For {phrases.bare(one)}, {sizes}; {overall}{p_phrase(one.adjusted_p_value)}."
+    if one.scale == "category" and len(one.pairs) == 1 and result.data.k == 2:
+        sizes = f"the counts were {_counts(result, one)}; {sizes}"
+    sentence = f"For {phrases.bare(one)}, {sizes}; {overall}{p_phrase(one.adjusted_p_value)}."
+    if answers.tells_steps(result, one):
+        sentence += f" Step by step, it was {answers.steps_in_words(result, one)}."
+    return sentence
+
+
+def _counts(result: Guide, one: Headline) -> str:
+    cells = Cells(result)
+    label, last = cells.labels(one)[0], len(cells.occasions) - 1
+    each = (f"{cells.of(one, g, last, label)} in {x}" for g, x in enumerate(result.data.names))
+    return f"{listing(each)} for '{label}'"
 
 
 def _tested(p_value: float, alpha: float, what: str) -> str:
@@ -203,6 +217,7 @@ def results(result: Guide) -> str:
     if result.matrices_p_value is not None and result.data.k > 1:
         what = "that the groups varied differently"
         sentences.append(_tested(result.matrices_p_value, result.alpha, what))
+        sentences += who_varies_most(result, past=True)[:1]
     return " ".join(sentences)
 
 
@@ -212,7 +227,7 @@ def _on_the_means(result: Guide, *, verdict: bool = True) -> list[str]:
         who = "groups" if groups.k > 1 else "occasions"
         what = f" in {named}" if (named := quantity(result)) and groups.k > 1 else ""
         scope = (
-            " for the main outcome"
+            ", for the main outcome"
             if groups.design.primary
             else ", over all the outcomes" * bool(result.estimates[1:])
         )

@@ -26,8 +26,8 @@ _KINDS = [
     ),
     Entry(
         "PAIRED",
-        "Each subject had every treatment (split mouth), at one visit or more",
-        "A split mouth, a crossover trial, left against right, or matched pairs.",
+        "Each subject had every treatment: split mouth, crossover",
+        "A split mouth, a crossover trial, left against right, or pairs; at one visit or more.",
     ),
     Entry(
         "FACTORS",

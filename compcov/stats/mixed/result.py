@@ -171,6 +171,8 @@ class MixedVariable:
         Why no model could be fitted.
     fitted_means : FittedMeans or None
         The fit behind the pairs, for other contrasts of the groups. JSON leaves it out.
+    fitted_course : FittedMeans or None
+        The same over the occasions: of one group's mean, or of the difference between two.
     fitted, residuals : ndarray
         (n,) by the fixed effects alone. JSON leaves them out.
     """
@@ -196,6 +198,9 @@ class MixedVariable:
     matrices: EqualMatrices | None = None
     problem: str | None = None
     fitted_means: FittedMeans | None = field(
+        default=None, repr=False, compare=False, metadata={"json": False}
+    )
+    fitted_course: FittedMeans | None = field(
         default=None, repr=False, compare=False, metadata={"json": False}
     )
     fitted: Array = field(default_factory=lambda: np.empty(0), repr=False, metadata={"json": False})

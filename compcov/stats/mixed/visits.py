@@ -1,5 +1,6 @@
 """The mixed model for repeated measures: a covariance matrix over the occasions."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
@@ -202,6 +203,7 @@ class VisitModel:
             p_value=p_value,
             change=change,
             average=average,
+            fitted_course=_course(fit, outcome.occasions, by_visit, names, cells.controls),
             fitted_means=last.fitted_means if last else None,
             course_p_value=course_p_value,
             occasions=tuple(
@@ -236,6 +238,20 @@ class VisitModel:
             )
             for i in range(t)
         ]
+
+
+def _course(
+    fit: Fit,
+    occasions: tuple[str, ...],
+    by_visit: Array,
+    names: Sequence[str],
+    controls: Sequence[str],
+) -> FittedMeans | None:
+    """From (t, groups, m) contrasts. More than two groups have no one course."""
+    if len(names) > 2:
+        return None
+    weights = contrasts.ordered_pairs(names, controls)[1][0] if names[1:] else np.ones(1)
+    return FittedMeans(fit, occasions, weights @ by_visit)
 
 
 def _matrix(units: reml.Units, theta: Array) -> Array:

@@ -49,6 +49,10 @@ class GroupBuilder:
         self.covariates = {name: (name,) for name in roles.covariates} | first.row_covariates
         constant = [name for name in roles.covariates if name not in first.row_covariates]
         labelled = [name for name in constant if guessing.holds_labels(table.column(name))]
+        blocks = [name for name in labelled if table.column(name).kind != "text"]
+        if roles.design.paired:
+            periods = (name for name in constant if guessing.numbers_periods(table.column(name)))
+            labelled = list(dict.fromkeys([*labelled, *periods]))
         numeric = [
             column
             for name, columns in self.covariates.items()
@@ -71,11 +75,7 @@ class GroupBuilder:
         self.background = background.chosen(first, roles) if row_budget > 0 else []
         self.incomplete = Incomplete()
         self.losses = _Losses()
-        self.column_notes = [
-            column_warnings.about_numbered_blocks(name)
-            for name in labelled
-            if table.column(name).kind != "text"
-        ]
+        self.column_notes = [column_warnings.about_numbered_blocks(name) for name in blocks]
         self.suspect_codes = Counter[tuple[str, float]]()
         self.label_sizes: dict[str, Counter[str]] = defaultdict(Counter)
         self.repeats = RepeatWatch(roles.structure, roles.covariates)
