@@ -10,7 +10,7 @@ from compcov.analyses.paper import prose, raters
 from compcov.analyses.paper.figures import figures
 from compcov.analyses.paper.main_table import main_tables
 from compcov.analyses.paper.participants import at_the_start, who_was_analysed
-from compcov.analyses.repeated import agreement
+from compcov.analyses.repeated import agreement, agreement_tables
 from compcov.guided.result import Guide
 from compcov.notes import Note
 from compcov.render.document import Block, Heading, Table, Text
@@ -38,7 +38,7 @@ def paper(result: Guide, concluded: Sequence[Text]) -> list[Block]:
     if result.agreement:
         error = [
             Text(agreement.sentence(result.agreement)),
-            agreement.error_table(result.agreement),
+            agreement_tables.error_table(result.agreement),
         ]
         error = error if result.agreement.variables else []
     results = prose.results(result)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from compcov.analyses.common.method_error import rater_names
 from compcov.analyses.guided import main_part
 from compcov.analyses.paper import prose
-from compcov.analyses.repeated import agreement, figures, kappa
+from compcov.analyses.repeated import agreement, agreement_tables, figures, kappa
 from compcov.guided.result import Guide
 from compcov.names import count, listing
 from compcov.render.document import Block, Text
@@ -45,7 +45,7 @@ def _included(result: Guide, found: Agreement) -> str:
 
 
 def _tables_and_figure(found: Agreement) -> list[Block]:
-    blocks = agreement.tables_to_read(found)
+    blocks = agreement_tables.tables_to_read(found)
     if found.categories:
         kappas, *counts = kappa.tables(found)
         blocks += [kappas, *(one for one in counts[:_MOST_COUNTED] if one.on_screen)]

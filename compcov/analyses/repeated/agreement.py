@@ -14,18 +14,24 @@ from compcov.analyses.common.method_error import (
     range_in_words,
     rater_names,
 )
-from compcov.analyses.common.tables import cautions, on_request, table
+from compcov.analyses.common.tables import cautions, on_request
 from compcov.analyses.measures import phrases
 from compcov.analyses.repeated import figures, kappa
+from compcov.analyses.repeated.agreement_tables import (
+    correlations_table,
+    error_table,
+    estimated_measures,
+    repeated_measures,
+    tables_to_read,
+)
 from compcov.names import count, listing
-from compcov.render import numbers, paging
-from compcov.render.document import Block, Table, TableColumn, Text
+from compcov.render import numbers
+from compcov.render.document import Block, Text
 from compcov.stats import needs
 from compcov.stats.repeated.agreement import Agreement, MeasureAgreement, RaterDifference, agreement
 from compcov.stats.repeated.intraclass import Intraclass
 
 _GOOD = 0.75  # an intraclass correlation below it is moderate at best (Koo and Li 2016)
-_ROOM = 90  # characters across a page; beyond it, Word breaks the narrowest cells
 _FEW = 2  # measures, or limits of agreement, that are all written out
 _MOST_WRITTEN = 8  # biased measures in a paper's results; the table has them all
 
@@ -50,22 +56,13 @@ class _Limits(NamedTuple):
         return phrases.bare(self.measure) + f" ({self.why})" * bool(self.why)
 
 
-def _estimated(result: Agreement) -> list[MeasureAgreement]:
-    return [measure for measure in result.variables if not isnan(measure.dahlberg)]
-
-
-def _repeated(result: Agreement) -> list[MeasureAgreement]:
-    """The measures that some rater read more than once."""
-    return [measure for measure in result.variables if not isnan(measure.within_rater_error)]
-
-
 def verdict(result: Agreement) -> list[Text]:
     verdicts = [*(_on_measures(result) if result.variables else ()), *kappa.verdicts(result)]
     return verdicts or [Text("Agreement cannot be estimated from these ratings.", "verdict")]
 
 
 def _on_measures(result: Agreement) -> list[Text]:
-    alpha, measures = result.alpha, _estimated(result)
+    alpha, measures = result.alpha, estimated_measures(result)
     if not measures:
         return [Text("No measure was repeated on two subjects.", "verdict")]
     items = [
@@ -96,7 +93,9 @@ def _overall(measure: MeasureAgreement) -> str:
 
 def _telling_limits(result: Agreement) -> list[_Limits]:
     """All of a few. Or else the widest in each unit, and any that a bias carries further out."""
-    every = [_Limits(one, later) for one in _estimated(result) for later in one.against_first]
+    every = [
+        _Limits(one, later) for one in estimated_measures(result) for later in one.against_first
+    ]
     if len(every) <= _FEW:
         return every
     units, telling = dict.fromkeys(one.measure.unit for one in every), []
@@ -129,8 +128,8 @@ def _on_one_subject(result: Agreement) -> list[Text]:
 
 
 def _errors(result: Agreement, verb: str) -> str:
-    errors = extremes(_estimated(result))
-    if repeated := _repeated(result):
+    errors = extremes(estimated_measures(result))
+    if repeated := repeated_measures(result):
         return (
             f"The error of one reading {verb} {extremes(repeated, 'within_rater_error')} within a "
             f"rater, and {errors} between raters."
@@ -170,7 +169,7 @@ def design_in_words(result: Agreement) -> str:
     """Who was compared with whom, for a paper on raters or methods."""
     first, *later = names = rater_names(result.data)
     words = f"Agreement between {listing(names, len(names))} was assessed on the same subjects."
-    if not _estimated(result) or result.data.scale.shapes:
+    if not estimated_measures(result) or result.data.scale.shapes:
         return words
     whose = "each of the others" if later[1:] else later[0]
     return f"{words} Differences were taken as {whose} less {first}, and the bias was their mean."
@@ -178,7 +177,7 @@ def design_in_words(result: Agreement) -> str:
 
 def findings(result: Agreement) -> list[str]:
     """The sentences of the results of a paper on raters or methods."""
-    measures, alpha = _estimated(result), result.alpha
+    measures, alpha = estimated_measures(result), result.alpha
     if not measures:
         return kappa.findings(result)
     biased = [one for one in measures if one.adjusted_p_value <= alpha]
@@ -225,7 +224,7 @@ def _bias_found(result: Agreement, measure: MeasureAgreement) -> str:
 
 def sentence(result: Agreement) -> str:
     """The account of the method error, with its numbers, that a paper's methods section needs."""
-    measures = _estimated(result)
+    measures = estimated_measures(result)
     if not measures:
         return ""
     t = len(needs.occasions(result.data).names)
@@ -242,7 +241,7 @@ def sentence(result: Agreement) -> str:
         f"a systematic error in {listing(biased, len(biased))}" if biased else "no systematic error"
     )
     errors = f"{times}. Dahlberg's (1940) error was {extremes(measures)}"
-    if repeated := _repeated(result):
+    if repeated := repeated_measures(result):
         errors = (
             f"by {t} raters, with repeats. Dahlberg's (1940) error of one reading was "
             f"{extremes(repeated, 'within_rater_error')} within raters, and {extremes(measures)} "
@@ -253,182 +252,6 @@ def sentence(result: Agreement) -> str:
         "correlation (two-way random, absolute agreement, single measurement; Shrout and Fleiss "
         f"1979) was {correlations(measures)}. {test}{adjusted} found {outcome}."
     )
-
-
-def error_table(result: Agreement) -> Table:
-    first, *_, last = needs.occasions(result.data).names
-    repeated = bool(_repeated(result))
-    rows = [
-        (
-            phrases.label(measure),
-            measure.n,
-            measure.within_rater_error if repeated else None,
-            measure.dahlberg,
-            measure.bias,
-            measure.p_value,
-            measure.adjusted_p_value if result.variables[1:] else None,
-            measure.lower_limit,
-            measure.upper_limit,
-        )
-        for measure in result.variables
-    ]
-    header = [
-        "measure:t",
-        "n:w",
-        "within",
-        "between" if repeated else "Dahlberg",
-        "bias",
-        "p:s",
-        "adj. p:s",
-        "lower limit",
-        "upper limit",
-    ]
-    title = f"Method error, bias ('{last}' less '{first}') and 95% limits of agreement"
-    title = title.replace("Method error", "Error within and between raters") if repeated else title
-    return table(title, header, rows, [measure.decimals for measure in result.variables])
-
-
-def correlations_table(result: Agreement) -> Table:
-    rows = [
-        (measure.name, *vars(measure.icc).values(), *vars(measure.consistency).values())
-        for measure in result.variables
-    ]
-    header = ["measure:t", "agreement:u", "from:u", "to:u", "consistency:u", "from:u", "to:u"]
-    title = f"Intraclass correlations, with {phrases.confidence(result.alpha)} intervals"
-    return table(title, header, rows, alpha=result.alpha)
-
-
-def tables_to_read(result: Agreement) -> list[Block]:
-    """Each with its note. A cell holds an estimate with its interval, as in a journal."""
-    return [*_bias(result), *_reliability(result)] if _estimated(result) else []
-
-
-def _bias(result: Agreement) -> list[Block]:
-    """Two raters stand side by side if a page has room. Otherwise each has a row."""
-    first, *later = rater_names(result.data)
-    whose = "each of the others" if later[1:] else later[0]
-    title = f"Bias and limits of agreement, {whose} less {first}{_size_in_title(result)}"
-    shown = Table(title, _rater_by_rater(result))
-    if not later[1:]:
-        columns = _side_by_side(result)
-        wide = Table(title, columns, brief=[columns[0], *columns[3:]])
-        shown = wide if sum(paging.widths(wide, numbers.printed(wide))) <= _ROOM else shown
-    test = "a repeated-measures analysis of variance" if later[1:] else "a paired t test"
-    adjusted = ", adjusted over the measures by Holm's method" * (len(_estimated(result)) > 1)
-    note = (
-        "The bias is the mean difference. On one subject, the difference is expected to lie within "
-        f"the limits of agreement 95 times in 100. p is from {test}{adjusted}."
-    )
-    return [
-        shown,
-        Text(note + " The intervals are not adjusted." * bool(adjusted or later[1:]), "note"),
-    ]
-
-
-def _reading(measure: MeasureAgreement, t: int) -> str:
-    return phrases.with_spread(measure.means[t], measure.standard_deviations[t], measure)
-
-
-def _bias_columns(
-    result: Agreement,
-    lines: list[tuple[MeasureAgreement, RaterDifference | None]],
-    p_values: list[float | None],
-) -> list[TableColumn]:
-    def bias(measure: MeasureAgreement, one: RaterDifference) -> str:
-        estimate = one.mean_difference
-        interval = phrases.span(estimate.lower, estimate.upper, measure)
-        return numbers.fixed(estimate.value, measure.decimals) + f" ({interval})" * bool(interval)
-
-    return [
-        TableColumn(
-            f"Bias ({numbers.interval_heading(result.alpha)})",
-            [bias(measure, one) if one else "" for measure, one in lines],
-        ),
-        TableColumn("p", p_values, "short p"),
-        TableColumn(
-            "95% limits of agreement",
-            [
-                phrases.span(one.lower_limit, one.upper_limit, measure) if one else ""
-                for measure, one in lines
-            ],
-        ),
-    ]
-
-
-def _side_by_side(result: Agreement) -> list[TableColumn]:
-    measures = result.variables
-    return [
-        TableColumn("Outcome measure", [phrases.label(one) for one in measures], "text"),
-        *(
-            TableColumn(
-                f"{name}, mean\N{NO-BREAK SPACE}(SD)", [_reading(one, t) for one in measures]
-            )
-            for t, name in enumerate(rater_names(result.data))
-        ),
-        *_bias_columns(
-            result,
-            [(one, next(iter(one.against_first), None)) for one in measures],
-            [one.adjusted_p_value for one in measures],
-        ),
-    ]
-
-
-def _rater_by_rater(result: Agreement) -> list[TableColumn]:
-    """A measure's own row has its p-value, which is of all the raters."""
-    names, labels, readings = rater_names(result.data), list[str](), list[str]()
-    lines: list[tuple[MeasureAgreement, RaterDifference | None]] = []
-    p_values: list[float | None] = []
-    for measure in _estimated(result):
-        labels += [phrases.label(measure), *(paging.INDENT + name for name in names)]
-        readings += ["", *(_reading(measure, t) for t in range(len(names)))]
-        lines += [(measure, one) for one in (None, None, *measure.against_first)]
-        p_values += [measure.adjusted_p_value, *[None] * len(names)]
-    return [
-        TableColumn("Outcome measure", labels, "text"),
-        TableColumn("Mean (SD)", readings),
-        *_bias_columns(result, lines, p_values),
-    ]
-
-
-def _reliability(result: Agreement) -> list[Block]:
-    def cell(icc: Intraclass) -> str:
-        interval = "" if isnan(icc.lower) else f" ({icc.lower:z.2f} to {icc.upper:z.2f})"
-        return numbers.fixed(icc.value, 2) + interval
-
-    repeated, interval = bool(_repeated(result)), numbers.interval_heading(result.alpha)
-    rows = [
-        (
-            phrases.label(measure) + f", n = {measure.n:,}" * (_common_size(result) is None),
-            measure.within_rater_error if repeated else None,
-            measure.dahlberg,
-            cell(measure.icc),
-            cell(measure.consistency),
-        )
-        for measure in result.variables
-    ]
-    header = [
-        "Outcome measure:t",
-        "Within raters",
-        "Between raters" if repeated else "Dahlberg's error",
-    ]
-    header += [f"Agreement ({interval}):u", f"Consistency ({interval}):u"]
-    title = f"Error of one reading, and intraclass correlations{_size_in_title(result)}"
-    note = (
-        "Agreement, ICC(2,1), counts a bias as error. Consistency, ICC(3,1), forgives a constant "
-        "bias. Where agreement is much the lower, or its interval much the wider, a bias is the "
-        "cause."
-    )
-    decimals = [measure.decimals for measure in result.variables]
-    return [table(title, header, rows, decimals), Text(note, "note")]
-
-
-def _common_size(result: Agreement) -> int | None:
-    sizes = {measure.n for measure in result.variables}
-    return sizes.pop() if len(sizes) == 1 else None
-
-
-def _size_in_title(result: Agreement) -> str:
-    return f" (n = {n:,})" if (n := _common_size(result)) else ""
 
 
 def _to_paste(result: Agreement) -> list[Text]:
