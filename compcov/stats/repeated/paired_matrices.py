@@ -121,7 +121,9 @@ def _scored(fitted: Array, matrix: Array) -> Array:
     half = np.zeros((p, p))
     half[i, j] = np.linalg.solve(system, (matrix[:p, :p] - matrix[p:, p:])[i, j])
     nearest = matrix - fitted @ np.kron(np.diag([1, -1]), half + half.T) @ fitted
-    # Rounding leaves the two blocks a little apart, and each step would multiply that gap.
+    # Rounding leaves the two triangles and the two blocks a little apart, and each step would
+    # multiply those gaps.
+    nearest = (nearest + nearest.T) / 2
     nearest[:p, :p] = nearest[p:, p:] = (nearest[:p, :p] + nearest[p:, p:]) / 2
     return np.asarray(nearest)
 
