@@ -41,6 +41,8 @@ class Effect:
         For a factor, by outcome, those differences at each level of the others.
     p_values : dict of str to float
         By outcome, allowing for their number. Only the main outcome's is not adjusted.
+    factors : tuple of str
+        Those that the term is made of.
     """
 
     name: str
@@ -50,6 +52,7 @@ class Effect:
     pairs: dict[str, tuple[Pair, ...]] = field(default_factory=dict)
     simple: dict[str, tuple[Pair, ...]] = field(default_factory=dict)
     p_values: dict[str, float] = field(default_factory=dict)
+    factors: tuple[str, ...] = ()
 
 
 def crossed_model(groups: Groups) -> str | None:
@@ -73,7 +76,7 @@ def effects(
         and cells.names == groups.names
     }
     together = {
-        frozenset(term.name.split(":")): getattr(term, "recommended_p_value", term.p_value)
+        term.name: getattr(term, "recommended_p_value", term.p_value)
         for term in (joint.effects if joint else ())
     }
     tested = []
@@ -85,11 +88,13 @@ def effects(
             p_value: float | None = alone[primary]
             adjusted[primary] = alone[primary]
         else:
-            p_value = means.combined(together.get(frozenset(term)), adjusted.values())
+            p_value = means.combined(together.get(":".join(term)), adjusted.values())
             adjusted = {name: max(own, p_value or 0) for name, own in adjusted.items()}
         if p_value is not None:
             clear = tuple(name for name, own in adjusted.items() if own <= alpha)
-            effect = Effect(":".join(term), len(term) > 1, p_value, clear, p_values=adjusted)
+            effect = Effect(
+                ":".join(term), len(term) > 1, p_value, clear, p_values=adjusted, factors=term
+            )
             tested.append(effect if term[1:] else _sized(effect, groups, outcomes, fitted, alpha))
     return tuple(tested)
 

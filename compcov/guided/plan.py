@@ -20,6 +20,7 @@ from compcov.guided.occasions import compared_on
 from compcov.guided.question import (
     Question,
     for_mixed_model,
+    for_whole_plots,
     kind_of_occasions,
     question_of,
     with_categories,
@@ -254,6 +255,9 @@ def _factors(study: _Study, result: Guide) -> Guide:
     effects = factors.effects(everyone, alone, joint, result.alpha)
     scored = {one.name for one in alone if one.scale == "score"}
     tested = {name for effect in effects for name in effect.p_values}
+    if effects and (others := [one.name for one in alone if one.name not in tested]):
+        fact = f"For {listing(others)}, the groups were compared, but not factor by factor."
+        study.settings.skipped.append(Note("fit", fact))
     used = [methods.factorial(names, ranks=bool(scored & tested))] * bool(tested)
     used += [methods.jointly(joint.methods[0], also=bool(tested))] if joint else []
     return replace(result, effects=effects, methods=tuple(used))
@@ -419,8 +423,13 @@ def guide(
     else:
         needs.several_groups(case_selection.available_cases(groups))
     run = partial(_through, resamples=resamples, rng=rng, alpha=alpha)
-    if groups.once is None or case_selection.available_cases(groups.once).k < 2:
+    if groups.once is None:
         return run(_STAGES, groups, kind, 1.0)
+    if case_selection.available_cases(groups.once).k < 2:
+        raise CompcovError(
+            "An outcome that was measured once needs two groups to compare.",
+            Remedy("Name no such outcome", ways.step("also", "none")),
+        )
     with_visits, once = _shares(groups, groups.once)
     result = run(_STAGES, groups, kind, with_visits)
     return replace(result, once=run(_OF_MEANS, groups.once, None, once))
@@ -450,7 +459,7 @@ def _through(
         measured = case_selection.complete_cases(measured.with_gaps)
     known = groups.covariances if everyone.means is None else everyone.means
     seed = montecarlo.seed_from(everyone.sizes, known) if rng is None else montecarlo.seed_of(rng)
-    measured = case_selection.with_pairs(with_categories(measured))
+    measured, on_plots = for_whole_plots(case_selection.with_pairs(with_categories(measured)))
     study = _Study(
         measured,
         kind,
@@ -477,7 +486,7 @@ def _through(
         result,
         resamples=drawn,
         seed=seed if drawn else None,
-        cautions=tuple(study.settings.skipped),
+        cautions=(*on_plots, *study.settings.skipped),
         methods=_methods(result),
     )
 

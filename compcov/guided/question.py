@@ -5,10 +5,12 @@ from typing import Literal
 
 import numpy as np
 
+from compcov.names import listing
+from compcov.notes import Note
 from compcov.stats import case_selection, needs
 from compcov.stats.groups import Groups, on_measures, variables_by_measure, wide_view, with_warnings
 from compcov.stats.linalg import Array
-from compcov.stats.observations import Observations
+from compcov.stats.observations import Observations, cell_means
 from compcov.stats.rows import Levels
 from compcov.vocabulary.occasions import OccasionKind, likely_kind
 
@@ -112,8 +114,26 @@ def for_mixed_model(groups: Groups, question: Question) -> Groups:
                     f"{name}:{t}": x for t, x in zip(rows.occasions[1:], slopes.T, strict=True)
                 }
     if question.interval and rows.elapsed is not None:
-        columns[question.interval] = rows.elapsed
+        # About each visit's own mean time, or every visit would be predicted at one and the same.
+        usual = cell_means(rows.elapsed[:, None], rows.occasion, len(rows.occasions))[:, 0]
+        columns[question.interval] = rows.elapsed - usual[rows.occasion]
     return replace(groups, source=_with_columns(rows, columns)) if columns else groups
+
+
+def for_whole_plots(groups: Groups) -> tuple[Groups, list[Note]]:
+    """Rank and exact tests know no whole plots, so a split plot's scores are taken as measures."""
+    design, facts = groups.design, []
+    if not design.whole_plots:
+        return groups, []
+    if design.scores:
+        facts.append(f"In a split plot, {listing(design.scores)} is taken as measured on a scale.")
+    if design.categories:
+        facts.append(
+            f"The test of {listing(design.categories)} ignores the whole plots, so its p-value may "
+            "be too small."
+        )
+    notes = [Note("assumption", fact) for fact in facts]
+    return replace(groups, design=replace(design, scores=())), notes
 
 
 def with_categories(groups: Groups) -> Groups:

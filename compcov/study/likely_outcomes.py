@@ -8,7 +8,7 @@ import numpy as np
 
 from compcov.data.dataset import Column, Dataset
 from compcov.study import guessing, headers, proposal, scales, steps
-from compcov.study.grouping import column_warnings, occasions
+from compcov.study.grouping import column_warnings, measured_once, occasions
 from compcov.study.likely_times import likely_times
 from compcov.study.roles import Roles
 from compcov.study.study import Study
@@ -36,7 +36,8 @@ def likely_outcomes(table: Dataset, roles: Roles) -> Outcomes:
     taken = {*roles.structure, *roles.covariates}
     if roles.subject and roles.occasion:
         taken |= set(proposal.numbers_of_occasions(table, roles.subject))
-    if roles.subject:
+    placing = [str(roles.subject), *roles.groupings, *filter(None, [roles.occasion])]
+    if roles.subject and proposal.combinations_of(table, placing).max() + 1 < len(table):
         taken |= set(proposal.numbers_of_sites(table, roles.subject))
     numbers = [n for n in guessing.default_variables(table, taken) if not _places(table.column(n))]
     texts = [c.name for c in table.columns if c.name not in taken and _could_be_outcome(c)]
@@ -53,6 +54,8 @@ def likely_outcomes(table: Dataset, roles: Roles) -> Outcomes:
     kinds = {m: _scale([*map(table.column, names)]) for m, names in by_measure.items()}
     order = list(kinds)
     quantities = [m for m in order if kinds[m] != "category" and by_measure[m][0] in numbers]
+    planned = guessing.likely_factors(table)  # as the numbers of plots are
+    quantities = [m for m in quantities if kinds[m] == "measure" or m not in planned] or quantities
     if quantities and not (roles.wide or roles.occasion):
         order = order[order.index(quantities[0]) :]
 
@@ -84,6 +87,7 @@ def _measured_once(
         and not (roles.wide and occasions.split_name(name, roles.occasions))
         and not guessing.is_sparse(table.column(name))
         and not proposal.is_constant(table, table.column(name), roles.groupings)
+        and measured_once.is_in_two_groups(table, name, roles)
     )
 
 

@@ -245,7 +245,9 @@ class Study:
         groups = replace(self, roles=with_visits).groups
         rows, dropped = measured_once.rows(table, self.roles, self.dropped)
         apart = Study(self.name, Preparation(rows, ()), roles=once, only=self.only, dropped=dropped)
-        return replace(groups, once=apart.groups)
+        apart = replace(apart, transformation="log" if self.transformation in LOGARITHMIC else None)
+        notes = measured_once.unallowed(self.roles, once)
+        return replace(groups, once=with_warnings(apart.groups, *notes))
 
     def _with_categories(self, row_budget: float) -> Groups:
         table, roles = self.rows_for("This"), self.roles
@@ -400,4 +402,6 @@ class Study:
         notes = accounts.of_transformation(self.transformation)
         if self.roles.scaled:  # few distinct values, or many zeros, are no fault of those
             scale = replace(scale, labels=self._levels)
-        return with_warnings(replace(groups, scale=scale), *notes, unless_about=self.roles.scaled)
+        by_measure = variables_by_measure(groups)
+        scaled = [x for name in self.roles.scaled for x in (name, *by_measure.get(name, ()))]
+        return with_warnings(replace(groups, scale=scale), *notes, unless_about=scaled)

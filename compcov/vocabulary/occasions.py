@@ -14,6 +14,7 @@ KINDS: tuple[OccasionKind, ...] = ("visits", "sides", "tracings", "conditions")
 BEFORE = 1  # the first of the stages
 
 _NUMBER_AND_UNIT = re.compile(r"([0-9]{1,9}(?:[.,][0-9]+)?)[ _-]*([a-z]*)")
+_TIMED = re.compile(r"([^\W\d]*)[ _-]*([0-9]{1,9})\.?[ _-]*([^\W\d]*)")
 _TRAILING_UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
 _MEASURE_AND_OCCASION = (
     r"(?P<measure>.+)[ _.-](?P<occasion>[^ _.-]+)",
@@ -117,13 +118,17 @@ def tells_time(label: str) -> bool:
     return bool(stage(label)) or have_units([label])
 
 
-def is_time_since_start(label: str) -> bool:
-    """Whether a label is a time after the start, as `4h` and `Month 1` are. Years are ages."""
-    parts = re.fullmatch(r"([^\W\d]*)[ _-]*([0-9]{1,9})\.?[ _-]*([^\W\d]*)", fold(label))
-    if parts is None or words.YEARS.matches(unit := parts[3] or parts[1]):
+def start_after_treatment(labels: Sequence[str]) -> bool:
+    """Whether the first of some visits is after the start, as `4h` and `Month 1` are.
+
+    Years are ages. So may any one unknown unit be, but not several: 6 saat, 3 gün.
+    """
+    if re.search(rf"\b{words.AFTER.clear_pattern}\b", fold(labels[0])):
+        return not re.search(rf"\b{words.BEFORE.clear_pattern}\b", fold(labels[0]))
+    first, *later = (_TIMED.fullmatch(fold(label)) for label in labels)
+    if first is None or not int(first[2]) or words.YEARS.matches(unit := first[3] or first[1]):
         return False
-    # A number before an unknown word is an amount, unless it could say "first".
-    return int(parts[2]) > 0 if _days_in(unit) else bool(parts[3]) and int(parts[2]) > 1
+    return bool(_days_in(unit) or (first[3] and any(x and x[3] != unit for x in later)))
 
 
 def stage(label: str) -> int:

@@ -335,3 +335,14 @@ def test_numbered_periods_are_labels_in_a_crossover():
         for labels in (period + 1, np.array(list("xyz"))[period])
     ]
     assert p_values[0] == pytest.approx(p_values[1])
+
+
+def test_allowing_for_each_visit_s_time_leaves_each_group_its_own_change():
+    rng, (subject, visit) = np.random.default_rng(10), np.indices((40, 3)).reshape(2, -1)
+    ages = 10 + np.column_stack([np.zeros(40), rng.uniform(0.5, 1.5, (40, 2))]).cumsum(axis=1)
+    y = rng.normal(0, 1, (40, 1)) + 2 * ages + rng.normal(0, 0.2, (40, 3))
+    columns = {"Who": subject, "Visit": np.array(["T0", "T1", "T2"])[visit], "y": y.ravel()}
+    columns |= {"Arm": np.where(subject < 20, "a", "b"), "Age": ages.ravel()}
+    groups = compcov.read(columns, "Arm", subject="Who", occasion="Visit", time="Age")
+    means = compcov.guide(groups, resamples=0).estimates[0].means
+    assert np.mean([*means.values()]) == pytest.approx((y[:, 2] - y[:, 0]).mean(), rel=1e-6)

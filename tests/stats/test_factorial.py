@@ -105,3 +105,14 @@ def test_a_p_value_too_small_to_hold_is_still_evidence():
     columns |= {"m": 9 * a + rng.normal(size=2000), "n": rng.normal(size=2000)}
     effect = compcov.guide(compcov.read(columns, "a,b"), resamples=0).effects[0]
     assert (effect.p_value, effect.variables) == (0, ("m",))
+
+
+def test_a_score_in_a_split_plot_respects_the_whole_plots():
+    _, columns = split_plot()
+    roles = {"subject": "Block", "paired": True, "whole_plots": "Water", "variables": "y"}
+    plain, scored = (
+        compcov.guide(compcov.read(columns, "Water,Variety", **roles, scores=scores))
+        for scores in (None, "y")
+    )
+    assert scored.means_p_value == pytest.approx(plain.means_p_value)
+    assert "taken as measured on a scale" in scored.cautions[0]

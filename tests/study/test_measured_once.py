@@ -57,7 +57,7 @@ def test_a_main_outcome_keeps_the_whole_level():
 
 
 def test_a_value_that_changes_between_visits_is_refused():
-    with pytest.raises(compcov.CompcovError, match=r"'Length' differs .* another visit"):
+    with pytest.raises(compcov.CompcovError, match=r"'Length' differs .* another of that subject"):
         long(np.arange(60) / 7)
 
 
@@ -69,3 +69,17 @@ def test_a_study_without_visits_is_refused():
 def test_measures_named_like_their_occasions_keep_their_names():
     columns = {f"{m}_{t}": RNG.normal(size=30) for m in "ab" for t in "AB"}
     assert compcov.read(columns, occasion="A,B").occasions.measures == ("a", "b")
+
+
+def test_an_outcome_that_one_group_lacks_is_refused():
+    columns = WIDE | {"Length": np.where(ARM == "a", MONTHS, np.nan)}
+    with pytest.raises(compcov.CompcovError, match="'Length' has values in only one group"):
+        compcov.read(columns, "Arm", occasion="T0,T1", also="Length,Pill")
+
+
+def test_logarithms_and_codes_for_gaps_concern_them_too():
+    (length, _) = compcov.guide(wide(transform="log"), resamples=0).once.estimates
+    assert length.pairs[0].value == pytest.approx(np.log(MONTHS).reshape(2, 15).mean(1) @ [1, -1])
+    columns = WIDE | {"Length": np.where(np.arange(30) == 3, 999, MONTHS)}
+    result = compcov.guide(compcov.read(columns, "Arm", occasion="T0,T1", also="Length"))
+    assert "'Length' holds 999" in " ".join(str(result).split())

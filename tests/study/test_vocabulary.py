@@ -6,6 +6,7 @@ from compcov.data import annotated
 from compcov.stats.rows import Occasions
 from compcov.study import headers
 from compcov.vocabulary import occasions, units, words
+from compcov.vocabulary.occasions import start_after_treatment
 
 
 @pytest.mark.parametrize(
@@ -58,3 +59,20 @@ def test_a_tag_and_a_diameter_are_no_days():
     assert headers.names_occasion("Semaine") and annotated.parse("3 días").unit == "días"
     for header in ("Tag", "DIA"):
         assert not headers.names_occasion(header) and not units.suits_row_of_units(header)
+
+
+@pytest.mark.parametrize(
+    ("visits", "after"),
+    [
+        (["4h", "24h"], True),
+        (["Month 1", "Month 2"], True),
+        (["6 saat", "3 gün"], True),
+        (["Immediately after", "24 h"], True),
+        (["Week 0", "Week 4"], False),
+        (["T1", "T2"], False),
+        (["8 yo", "10 yo"], False),
+        (["8 years", "10 years"], False),
+    ],
+)
+def test_whether_the_first_visit_came_after_treatment(visits, after):
+    assert start_after_treatment(visits) is after

@@ -89,7 +89,8 @@ def claim(result: Guide, *, naming: bool = False) -> str:
     primary = next((x for x in result.estimates if x.name == result.data.design.primary), None)
     if primary:
         return f"{_claim(result)} in {phrases.bare(primary)}, the main outcome"
-    return _claim(result) + f" in {listing(map(phrases.bare, result.estimates))}" * naming
+    names = [phrases.bare(one) for one in result.estimates if not isnan(one.p_value)]
+    return _claim(result) + f" in {listing(names, last='or')}" * naming
 
 
 def _claim(result: Guide) -> str:
@@ -121,6 +122,11 @@ def answer(result: Guide, *, measured_once: bool = False) -> list[Text]:
     differ = result.findings.means == "differ"
     claimed = claim(result, naming=measured_once)
     sentences = [wording.evidence(result.means_p_value, result.alpha, claimed)]
+    if not differ and any(effect.p_value <= result.alpha for effect in result.effects):
+        sentences = [
+            f"One by one, the {result.data.k} groups cannot be told apart "
+            f"({p_phrase(result.means_p_value)}), but the test of a factor pools them."
+        ]
     sentences += [*factors.verdicts(result), *(_pairs(result) if differ else ())]
     if result.shape:  # its principal components are no measures to list
         sentences += [widest(result.shape, _compared(result))] if differ else []

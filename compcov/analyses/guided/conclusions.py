@@ -121,7 +121,9 @@ def _to_check_first(result: Guide) -> list[Note]:
     notes += [
         note for note in (*result.data.warnings, *_of_the_tests(result)) if note.severity == "doubt"
     ]
-    return list(dict.fromkeys([*notes, *(_suspects(result.once) if result.once else ())]))
+    if once := result.once:
+        notes += [*_suspects(once), *(x for x in once.data.warnings if x.severity == "doubt")]
+    return list(dict.fromkeys(notes))
 
 
 def _of_the_tests(result: Guide) -> list[Note]:
@@ -148,7 +150,7 @@ def _limits(result: Guide) -> list[Note]:
     # A slip explains a skewed variable.
     notes += [note for note in _of_the_tests(result) if not (slips and note.remedies)]
     notes += _apart_in_time(result)
-    notes += _of_the_tests(result.once) if result.once else []
+    notes += [*_of_the_tests(result.once), *result.once.cautions] if result.once else []
     if result.wide:
         notes += close_call(result.matrices_p_value, result.alpha)
     if result.data.rows is None:

@@ -27,9 +27,7 @@ class Term(NamedTuple):
 
     @property
     def name(self) -> str:
-        return (
-            self.effect.name.replace(":", " by ") if self.effect.interaction else self.effect.name
-        )
+        return " by ".join(self.effect.factors)
 
 
 def interacts(result: Guide, one: Headline) -> bool:
@@ -76,6 +74,10 @@ def verdicts(result: Guide) -> list[str]:
             what = f"the effect of each of {listing(result.data.factors)} depends on the other"
             if len(result.data.factors) > 2:
                 what = f"there is an interaction {effect.name}"
+        if effect.p_values and len(effect.p_values) < len(result.estimates):
+            what += f", in {listing(effect.p_values)}" * (
+                result.data.design.primary not in effect.p_values
+            )
         sentences.append(wording.evidence(effect.p_value, result.alpha, what))
     return sentences
 
@@ -83,8 +85,11 @@ def verdicts(result: Guide) -> list[str]:
 def items(result: Guide, one: Headline) -> Iterator[Text]:
     """One for each factor that matters to the outcome, with its clearest differences."""
     alpha, every = result.alpha, terms(result, one)
+    lead = f"{phrases.bare(one)}, "
+    if result.question.contrast == "change":
+        lead = f"The {words_for(result.data, result.occasions_are).noun} in {lead}"
     for term in every:
-        lead, p_words = f"{phrases.bare(one)}, ", phrases.p_words(term.p_value, alpha)
+        p_words = phrases.p_words(term.p_value, alpha)
         clear = [pair for pair in term.pairs if pair.p_value <= alpha]
         if clear and interacts(result, one) and len(term.pairs) <= _FEW:
             clear = list(term.pairs)  # where it does nothing is what makes the interaction

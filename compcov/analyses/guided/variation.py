@@ -35,8 +35,11 @@ def variation(result: Guide, *, codes: bool = True) -> list[str]:
     if result.findings.matrices != "differ":
         return [*sentences, *_unseen(result)]
     widest, scaled = who_varies_most(result), result.proportionality
-    if scaled and result.model == "P" and not widest:
-        return [*sentences, _magnified(scaled, codes), *_complete_only(result)]
+    if scaled and result.model == "P":
+        widest = widest[:1] or [f"{result.findings.widest} varies most."] * bool(
+            result.findings.widest
+        )
+        return [*sentences, *widest, _magnified(scaled, codes), *_complete_only(result)]
     sentences += [*(widest or _where(result)), *_model(result, codes)]
     return [*sentences, *_complete_only(result)]
 
@@ -129,7 +132,7 @@ def _magnified(test: Proportionality, codes: bool) -> str:
     ratios = np.sqrt(test.constants / test.constants[least])
     wider = listing((f"{wording.times(ratios[g], 2)} in {names[g]}" for g in reversed(others)), 3)
     return (
-        f"{names[others[-1]]} varies most. The best account is one pattern, magnified"
+        f"Over all the measures, the best account is one pattern, magnified"
         f"{' (model P)' * codes}: against {names[least]}, standard deviations are about {wider}."
     )
 

@@ -128,7 +128,10 @@ def _estimate(result: Guide, one: Headline, pair: Pair) -> str:
     interval = f" ({phrases.confidence(result.alpha)} CI {size.interval})" if size.interval else ""
     interval += f" with {shared}" * bool(shared)
     if one.scale == "score" and result.data.k > 1:
-        return f"the probability that {first} was higher than {second} was {size.value}{interval}"
+        higher = (
+            "rose more, or fell less," if result.question.contrast == "change" else "was higher"
+        )
+        return f"the probability that {first} {higher} than {second} was {size.value}{interval}"
     if one.scale == "category":
         return f"the difference of risks, {first} less {second}, was {size.value} points{interval}"
     if result.question.contrast == "change" and result.data.k > 1:
@@ -223,7 +226,8 @@ def results(result: Guide) -> str:
 
 def _on_the_means(result: Guide, *, verdict: bool = True) -> list[str]:
     groups, alpha, sentences = result.data, result.alpha, []
-    if verdict and result.means_p_value is not None and result.estimates:
+    by_factor = any(effect.p_values for effect in result.effects)
+    if verdict and not by_factor and result.means_p_value is not None and result.estimates:
         who = "groups" if groups.k > 1 else "occasions"
         what = f" in {named}" if (named := quantity(result)) and groups.k > 1 else ""
         scope = (

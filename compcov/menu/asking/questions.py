@@ -10,7 +10,7 @@ from compcov.menu.terminal.prompts import Completing
 from compcov.names import find, listing, matches
 from compcov.stats.study_design import Allocation, StudyKind
 from compcov.study import choosing
-from compcov.vocabulary.occasions import is_time_since_start
+from compcov.vocabulary.occasions import start_after_treatment
 from compcov.vocabulary.words import CONTROL
 
 _KINDS = [
@@ -129,7 +129,7 @@ def baseline(session: Session, visits: Sequence[str], present: str | None) -> st
         "The records that were taken before anything was done. Answer none if every visit came "
         "after, as with pain at 6 hours, 1 day and 3 days after an archwire was placed."
     )
-    likely = None if is_time_since_start(visits[0]) else visits[0]
+    likely = None if start_after_treatment(visits) else visits[0]
     default = likely if present is None else present
     title = "Which visit came before treatment?"
     return _one_or_none(session, "Baseline", title, visits, default, help)

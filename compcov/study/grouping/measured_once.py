@@ -8,8 +8,8 @@ import numpy as np
 from compcov import ways
 from compcov.data.dataset import Dataset
 from compcov.errors import CompcovError
-from compcov.names import find, matches
-from compcov.notes import Remedy
+from compcov.names import find, listing, matches
+from compcov.notes import Note, Remedy
 from compcov.stats.linalg import Array
 from compcov.stats.moments import cross
 from compcov.stats.study_design import Design
@@ -27,6 +27,9 @@ def parted_roles(table: Dataset, roles: Roles) -> tuple[Roles, Roles]:
             Remedy("Say which visit each value is from", ways.step("occasion")),
             Remedy("Or name no such outcome", ways.step("also", "none")),
         )
+
+    for name in also:
+        _check_groups(table, name, roles)
 
     def others(names: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(name for name in names if name not in also)
@@ -70,6 +73,31 @@ def parted_roles(table: Dataset, roles: Roles) -> tuple[Roles, Roles]:
     )
 
 
+def _check_groups(table: Dataset, name: str, roles: Roles) -> None:
+    if roles.groupings and not is_in_two_groups(table, name, roles):
+        raise CompcovError(
+            f"'{name}' has values in only one group, so there is nothing to compare it with.",
+            Remedy("Leave it out of the outcomes that were measured once", ways.step("also")),
+        )
+
+
+def is_in_two_groups(table: Dataset, name: str, roles: Roles) -> bool:
+    written = [table.column(grouping).categories()[0] for grouping in roles.groupings]
+    groups = cross([codes + 1 for codes in written])[0]
+    return len(np.unique(groups[merging.cell_codes(table.column(name)) >= 0])) > 1
+
+
+def unallowed(roles: Roles, once: Roles) -> list[Note]:
+    """A note on the covariates that have no one value for a subject."""
+    varying = [name for name in roles.covariates if name not in once.covariates]
+    fact = (
+        f"{listing(varying)} changes from row to row of a subject, so it is not allowed for in "
+        f"{listing(roles.design.also)}."
+    )
+    remedy = Remedy("For the age at the first visit, name the ages as times", ways.step("time"))
+    return [Note("roles", fact, remedy, severity="doubt")] * bool(varying)
+
+
 def rows(table: Dataset, roles: Roles, dropped: Collection[int]) -> tuple[Dataset, frozenset[int]]:
     """The table without its visits, and the positions in it of those who are left out."""
     if not roles.occasion:
@@ -77,8 +105,9 @@ def rows(table: Dataset, roles: Roles, dropped: Collection[int]) -> tuple[Datase
     for name in roles.design.also:
         if len(other := np.flatnonzero(_varies(table, name, roles))):
             raise CompcovError(
-                f"{table.whereabouts(other[:1], name)}: '{name}' differs from the subject's value "
-                "at another visit, so it was not measured once. Correct it.",
+                f"{table.whereabouts(other[:1], name)}: '{name}' differs from the value on "
+                "another of that subject's rows. An outcome that was measured once needs one value "
+                "for each subject: correct it, or average it in the file.",
                 Remedy("Or take it as an outcome with visits", ways.step("also", "none")),
             )
     individuals = _individuals(table, roles)
