@@ -129,9 +129,13 @@ MEANS_NULL = [
     Study((13, 14), 12),
     Study((15,), 5),
     Study((15,), 5, "skewed"),
+    Study((11, 24, 38), 3, "lognormal", first_sd=1.7),
+    Study((23,), 7, "lognormal"),
+    Study((14, 40), 5, "skewed", first_sd=2, gaps=0.1),
 ]
 MEANS_DEPARTURES = {
     "All up by 0.7 SD": Study((18, 26), 7, departure=lambda x: x + 0.7),
+    "All up by 0.8 SD": Study((16, 42), 5, "skewed", departure=lambda x: x + 0.8),
     "One up by 1 SD": Study((16, 22, 28), 6, "t(5)", departure=lambda x: x + np.eye(6)[2]),
     "Up and down in turn by 0.25 SD": Study(
         (22, 30), 6, departure=lambda x: x + 0.25 * (-1) ** np.arange(6)

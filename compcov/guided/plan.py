@@ -500,7 +500,9 @@ def _methods(result: Guide) -> tuple[Method, ...]:
     alone = result.comparison or result.change
     used = of(result.mixed, alone, result.agreement, result.shape)
     if result.by_three_looks:
-        used.append(methods.three_looks(list(result.looks.p_values) if result.looks else []))
+        looks = result.looks
+        drawn, scheme = (list(looks.p_values), looks.resampled.method) if looks else ([], "")
+        used.append(methods.three_looks(drawn, scheme))
     elif result.joint_p_value is not None:
         used += [*of(result.welch, result.mats), methods.TWO_LOOKS]
     used += of(result.pairs)

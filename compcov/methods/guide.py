@@ -22,7 +22,7 @@ SPREADS_ALONE = Method(
 )
 
 
-def three_looks(drawn: Sequence[str]) -> Method:
+def three_looks(drawn: Sequence[str], scheme: str) -> Method:
     """`drawn` are the looks that were resampled: none, if one measure made the answer plain."""
     purpose = "The measures were compared together"
     if not drawn:
@@ -32,7 +32,7 @@ def three_looks(drawn: Sequence[str]) -> Method:
     shrunk = "a Wald statistic with shrunken correlations, " * ("pattern" in drawn)
     return Method(
         purpose,
-        f"one wild bootstrap of {shrunk}the MATS of Friedrich and Pauly (2018) and the largest "
+        f"one {scheme}, for {shrunk}the MATS of Friedrich and Pauly (2018) and the largest "
         "single Welch statistic, whose smallest p-value was referred to its own resampled "
         "distribution",
         (references.FRIEDRICH,),

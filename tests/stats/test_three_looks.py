@@ -7,7 +7,7 @@ from scipy import stats
 import compcov
 from compcov.stats.means.unequal.mats import mats
 from compcov.stats.means.unequal.three_looks import Responses, _Looks, three_looks
-from tests.support import close
+from tests.support import close, holds_its_level
 
 
 def simulated(sizes, p=4, seed=0):
@@ -135,3 +135,27 @@ def test_no_measures_adjusted_p_value_is_below_the_verdicts(seed, shift):
     values[codes == 1, 0] += shift
     result = compcov.guide(read(codes, values), resamples=199, rng=1)
     assert min(one.adjusted_p_value for one in result.estimates) >= result.means_p_value
+
+
+def skewed_study(rng, sizes, first_sd):
+    codes = np.repeat([0, 1], sizes)
+    values = (rng.exponential(size=(len(codes), 4)) - 1) * np.where(codes, 1, first_sd)[:, None]
+    return Responses(values, codes, np.empty((len(codes), 0)))
+
+
+def test_a_small_skewed_group_is_drawn_from_itself_and_holds_the_level():
+    rng = np.random.default_rng(11)
+    drawn = [three_looks(skewed_study(rng, [10, 50], 2), 99, i, 0.05).resampled for i in range(200)]
+    assert {one.method for one in drawn} == {"bootstrap within groups"}
+    assert holds_its_level(np.mean([one.p_value <= 0.05 for one in drawn]), 200)
+
+
+def test_in_like_groups_the_skew_cancels_and_signs_are_flipped():
+    study = skewed_study(np.random.default_rng(12), [40, 40], 1)
+    assert three_looks(study, 99, 0, 0.05).resampled.method == "wild bootstrap"
+
+
+def test_skewed_rows_give_the_same_p_value_in_any_order():
+    study = skewed_study(np.random.default_rng(13), [10, 50], 2)
+    turned = Responses(study.values[::-1], study.codes[::-1], study.covariates)
+    assert three_looks(turned, 99, 0, 0.05).p_values == three_looks(study, 99, 0, 0.05).p_values

@@ -1,4 +1,4 @@
-"""Do the means differ? Three looks at the measures, on one wild bootstrap.
+"""Do the means differ? Three looks at the measures, on one bootstrap.
 
 A difference may lie in a pattern against the correlations, in all the measures alike, or in one
 alone, and the best test of each is blind to another. Each look is a Wald statistic d'V⁻¹d of the
@@ -6,6 +6,9 @@ contrasts d between the groups, with V from the residuals (HC2), so the matrices
 The first takes 0.9 V + 0.1 D, where D keeps each measure's own part of V. The second takes D, which
 is the MATS of Friedrich and Pauly (2018). The third takes the clearest single measure. The smallest
 of the three p-values is referred to the smallest in each resample (Westfall and Young 1993).
+
+The wild bootstrap flips signs, and so takes d to be symmetric. Skewed measures make it skewed,
+unless the groups are alike in size and spread. Then the residuals are drawn within each group.
 """
 
 from dataclasses import dataclass, field
@@ -16,13 +19,17 @@ import numpy as np
 from compcov.bounds import Bound
 from compcov.methods import means as methods
 from compcov.stats import montecarlo, resampling
+from compcov.stats.distributions import chi2_tail
 from compcov.stats.linalg import Array, transpose
 from compcov.stats.model import contrasts, least_squares
+from compcov.stats.moments import members
 from compcov.stats.montecarlo import Resampled
 
 _SHRINKAGE = 0.1
 _PLAINLY_NONE = 0.25  # a p-value that more resamples would not bring near the level
 _DRAWS_WITHIN_LEVEL = 20
+_SKEWED = 0.15  # the skewness of a contrast of means, from which signs reject too often
+_SKEW_SHOWS = 0.05  # the p-value of the measures' skewness
 _FLOOR = 1e-10  # of a measure's mean variance: it stands in where a group does not vary
 _MOST_CONTRASTS = 200  # over all the measures, for the look that inverts their matrix
 
@@ -156,6 +163,34 @@ def _scaled(columns: Array, k: int) -> Array:
     return np.asarray(columns / np.where(columns.any(axis=0), np.abs(columns).max(axis=0), 1))
 
 
+def _contrasts_are_skewed(residuals: Array, codes: Array) -> bool:
+    """From (p, N) residuals without gaps.
+
+    A measure's skewness is taken over all the groups, since a small one hides its own.
+    """
+    inside = np.eye(codes.max() + 1)[codes]
+    deviations = np.sqrt(residuals**2 @ inside / inside.sum(axis=0) + _FLOOR)[:, codes]
+    skewness, (p, n) = ((residuals / deviations) ** 3).mean(axis=1), residuals.shape
+    if chi2_tail(float(skewness @ skewness) * (n + 1) * (n + 3) / (6 * (n - 2)), p) > _SKEW_SHOWS:
+        return False
+    # Each group against the others, so that their order does not matter.
+    k = len(inside.T)
+    weights = inside / inside.sum(axis=0) @ (np.eye(k) - (k > 1) / k)
+    parts = deviations[..., None] * weights
+    leaning = (parts**3).sum(axis=1) / (parts**2).sum(axis=1) ** 1.5
+    return bool(np.sqrt(((skewness[:, None] * leaning) ** 2).mean(axis=0)).max() > _SKEWED)
+
+
+def _within_groups(residuals: Array, codes: Array, places: Array, uniform: Array) -> Array:
+    """(p, samples, N) residuals drawn with replacement, by (samples, N) `uniform` numbers."""
+    drawn = np.empty((len(residuals), *uniform.shape))
+    for rows in members(codes, int(codes.max()) + 1):
+        own = residuals[:, rows[np.argsort(places[rows])]]
+        own = own - own.mean(axis=1, keepdims=True)
+        drawn[..., rows] = own[:, (uniform[:, places[rows]] * len(rows)).astype(np.int64)]
+    return drawn
+
+
 def three_looks(responses: Responses, resamples: int, seed: int, alpha: float) -> ThreeLooks:
     """It stops early where there is plainly nothing, and goes on where the level needs it."""
     looks, rng = _Looks(responses), np.random.default_rng(seed)
@@ -168,10 +203,18 @@ def three_looks(responses: Responses, resamples: int, seed: int, alpha: float) -
     shares = residuals**2 / np.maximum((residuals**2).sum(axis=2, keepdims=True), _FLOOR)
     sizes = residuals**2 if responses.isotropic else shares
     places = np.argsort(np.argsort(sizes.sum(axis=(0, 1)).round(9), kind="stable"))
+    codes, whole = responses.codes, responses.seen.all() and not responses.isotropic
+    skewed = bool(whole and _contrasts_are_skewed(residuals[:, 0], codes))
+
+    def draw(size: int) -> Array:
+        if skewed:
+            return _within_groups(residuals[:, 0], codes, places, rng.random((size, n)))
+        return np.asarray(residuals * montecarlo.signs(size, n, rng)[:, places])
+
     first = min(resampling.FEWEST, most)
     for more in (first, most - first):
         for size in montecarlo.batch_sizes(more, n * p * max(responses.k - 1, 1)):
-            statistics.append(looks(residuals * montecarlo.signs(size, n, rng)[:, places]))
+            statistics.append(looks(draw(size)))
         each = _p_values(np.concatenate(statistics))
         smallest, total = each.min(axis=1), len(each) - 1
         p_value = float((smallest <= smallest[0]).mean())
@@ -180,9 +223,10 @@ def three_looks(responses: Responses, resamples: int, seed: int, alpha: float) -
     at_floor = bool(smallest[0] == 1 / len(each))
     error = sqrt(p_value * (1 - p_value) / total)
     shown = Bound(p_value) if at_floor else p_value
+    scheme = methods.BOOTSTRAP_WITHIN_GROUPS if skewed else methods.WILD_BOOTSTRAP
     return ThreeLooks(
         dict(zip(looks.names, each[0].tolist(), strict=True)),
-        Resampled(shown, error, total, seed, methods.WILD_BOOTSTRAP, resamples, at_floor),
+        Resampled(shown, error, total, seed, scheme, resamples, at_floor),
     )
 
 
