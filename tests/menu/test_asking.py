@@ -1,12 +1,16 @@
 """The questions about the study at a terminal, on simulated workbooks in made-up words."""
 
 import shlex
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
+import compcov
+from tests.stats.test_shape import read as read_specimens
+from tests.stats.test_shape import specimens
 from tests.support import close, run_menus
 
 N = 20  # subjects in each of two groups
@@ -242,3 +246,54 @@ def test_blocks_are_no_factor_and_their_plots_are_asked_about():
     components = [part.name for part in result.mixed.variables[0].components]
     assert components == ["Wug", "Wug:Fep", "residual"]
     assert [effect.name for effect in result.effects] == ["Fep", "Lorp", "Fep:Lorp"]
+
+
+def with_an_outcome_measured_once():
+    x = values(2 * N, 2)
+    columns = {"Wug": NAMES, "Fep": GROUP, "Zarn T0": x[:, 0, 0], "Zarn T1": x[:, 1, 0]}
+    pd.DataFrame(columns | {"Plome": x[:, 0, 1]}).to_excel("study.xlsx", index=False)
+    return [("Kind", "FOLLOW")], "once"
+
+
+def with_whole_plots():
+    block, first, second = np.indices((4, 2, 3)).reshape(3, -1)
+    levels = {"Fep": np.array(["mib", "tov"])[first], "Lorp": np.array(["ka", "zu", "mo"])[second]}
+    workbook(values(4, 6), Block=block + 1, **levels)
+    return [("Plots", "Fep")], "effects"
+
+
+@pytest.mark.parametrize("make", [with_an_outcome_measured_once, with_whole_plots])
+def test_the_command_and_the_journal_repeat_such_studies(make, program, capsys):
+    script, key = make()
+    result, _ = guided(*script)
+    shown = capsys.readouterr().out.splitlines()
+    (command,) = (line for line in shown if line.strip().startswith("compcov guide"))
+    first = compcov.to_dict(result)["result"][key]
+    assert first
+    assert program.json(*shlex.split(command)[1:])["result"][key] == first
+    assert program.json("replay", "last")[-1]["result"][key] == first
+
+
+def test_enter_turns_over_a_mirrored_specimen_and_the_journal_keeps_that(program, capsys):
+    points, labels = specimens(2, n=40)
+    expected = compcov.shape(read_specimens(points, labels), resamples=19).effects[0].r2
+    points[3, :, 0] *= -1
+    for group in dict.fromkeys(labels):
+        own = points[np.array(labels) == group]
+        lines = (f"LM={len(x)}\n" + "".join(f"{a} {b}\n" for a, b in x) for x in own)
+        Path(f"{group}.tps").write_text("".join(lines))
+    asked, sessions = [], []
+
+    def reader(prompt, completing):
+        if sessions[-1].outcomes or len(asked) > 20:
+            raise EOFError
+        asked.append(prompt)
+        return ""
+
+    files = [f"{group}.tps" for group in dict.fromkeys(labels)]
+    session = run_menus(reader, files, terminal=True, sessions=sessions)
+    assert any(prompt.startswith("Turn over") for prompt in asked)
+    assert session.outcomes[-1].result.shape.effects[0].r2 == close(expected)
+    capsys.readouterr()
+    replayed = program.json("replay", "last")[-1]["result"]
+    assert replayed["shape"]["effects"][0]["r2"] == close(expected)

@@ -306,7 +306,7 @@ def summary_table(result: Change) -> Table:
     if groups.k > 1 and groups.design.adjusts_for_baseline:
         title += ". Tests of means are adjusted for baseline"
     if groups.k > 1 and not groups.design.has_baseline:
-        title += ". The p-values are of the mean over the occasions"
+        title += ". The p-values are of the mean over the occasions, in those who have them all"
     return Table(title, columns)
 
 
