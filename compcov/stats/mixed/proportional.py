@@ -20,6 +20,8 @@ def proportional_maximum(pooled: Maximum, tables: list[Array]) -> Maximum:
     result is the point of its tangent model, whose last θ are the changes in the factors. Only
     the expected information is the same in both.
     """
+    if min(map(len, tables)) < 2:  # one subject is fitted exactly, and says nothing of a factor
+        raise NoMaximumError
     basis, k = structures.unstructured(len(tables[0].T)), len(tables)
     q, shared = len(basis), structures.over_places([np.vstack(tables)], basis)
     best, factors = pooled, np.ones(k)

@@ -128,3 +128,10 @@ def test_the_menus_codes_give_the_commands_result_and_replay(menus, program):
     codes = ["PAIRED yes", "CONTROL laser", "ALLOCATION random", "BASELINE T0", "MIXED", "STOP"]
     menus("PREPARE --subject patient --occasion visit", "", "no", "arm", *codes, files=[file])
     assert program.json("replay", "last")[-1]["result"] == expected
+
+
+def test_a_group_of_one_falls_back_to_one_matrix():
+    x = np.random.default_rng(14).normal(size=(41, 3))
+    columns = {f"y_T{t}": x[:, t] for t in range(3)} | {"g": np.repeat(list("abc"), [1, 20, 20])}
+    result = compcov.mixed(compcov.read(columns, "g", occasion="T0,T1,T2"), resamples=0)
+    assert result.variables[0].structure == "pooled"
