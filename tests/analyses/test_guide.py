@@ -167,7 +167,7 @@ def test_the_methods_are_those_that_the_verdicts_rest_on(iris):
     document = GUIDE.document(result)
     paper = [block.text for block in document.paper if isinstance(block, Text)]
     written = " ".join([*paper, *document.methods])
-    assert three_looks(()).name in written
+    assert three_looks((), "").name in written
     assert result.welch.methods[0].sentence not in written  # no verdict rests on it
     for part in (result.comparison, result.equality, result.outliers):
         assert part.methods
