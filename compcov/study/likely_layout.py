@@ -304,14 +304,14 @@ def _visits_are_in_names(table: Dataset, subject: str, column: str) -> bool:
 
     Then `column` says nothing of time, and each measure stands in columns that go together.
     """
-    labels, words = (
-        table.column(column).categories()[1],
-        likely_names.words_in_names(table, subject),
-    )
+    labels = table.column(column).categories()[1]
+    words = likely_names.words_in_names(table, subject)
     bare = all(label.isdecimal() for label in labels)
     says_time = headers.names_occasion(column) or any(map(tells_time, labels))
     if not words or says_time or (_is_timed(table, column) and not bare):
         return False
+    if not (bare or are_numbered(words) or all(map(tells_time, words))):
+        return False  # between two sets of unknown words, those in a column are likelier visits
     names = proposal.measured_columns(table, [subject, column], subject)
     measures = [list(x.values()) for x in occasions.by_measure(names, words).values()]
     whole = [columns for columns in measures if len(columns) == len(words)]

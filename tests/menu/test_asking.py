@@ -205,16 +205,28 @@ def guided(*script):
     return session.outcomes[-1].result, asked
 
 
-@pytest.mark.parametrize("sites", [[12, 11, 21, 22], ["ka", "zu", "mo", "ri"]])
-def test_rows_are_teeth_where_the_visits_are_in_the_columns(sites):
+@pytest.mark.parametrize(
+    ("sites", "visits"),
+    [([12, 11, 21, 22], ("ulm", "yit")), (["ka", "zu", "mo", "ri"], ("Q1", "Q2"))],
+)
+def test_rows_are_teeth_where_the_visits_are_in_the_columns(sites, visits):
     x = values(2 * N, 4)
     columns = {"Wug": NAMES.repeat(4), "Fep": GROUP.repeat(4), "Dax": np.tile(sites, 2 * N)}
-    columns |= {"Zarn ulm": x[..., 0].ravel(), "Zarn yit": (x[..., 0] + x[..., 1] / 40).ravel()}
+    columns[f"Zarn {visits[0]}"] = x[..., 0].ravel()
+    columns[f"Zarn {visits[1]}"] = (x[..., 0] + x[..., 1] / 40).ravel()
     pd.DataFrame(columns).to_excel("study.xlsx", index=False)
     result, _ = guided(("Kind", "FOLLOW"))
-    assert result.data.occasions.names == ("ulm", "yit")
+    assert result.data.occasions.names == visits
     changes = x[..., 1].mean(axis=1).reshape(2, N) / 40
     assert result.means_p_value == close(stats.ttest_ind(*changes, equal_var=False).pvalue)
+
+
+def test_unknown_words_in_a_column_are_the_visits_though_two_measures_look_alike():
+    x = values(2 * N, 2)[..., 0].ravel()
+    columns = {"Wug": NAMES.repeat(2), "Fep": GROUP.repeat(2), "Dax": ["ulm", "yit"] * 2 * N}
+    columns |= {"Zarn ka": x, "Zarn zu": x + np.random.default_rng(1).normal(size=4 * N)}
+    pd.DataFrame(columns).to_excel("study.xlsx", index=False)
+    assert guided(("Kind", "FOLLOW"))[0].data.occasions.names == ("ulm", "yit")
 
 
 def test_the_numbers_of_teeth_are_no_outcome():
