@@ -270,3 +270,15 @@ def test_an_outcome_measured_once_has_its_table_and_is_no_baseline_trait(paper):
     shows(line(made.table("measured once"), "Pill")[1:4], 12, 20, 60, 5, 20, 25, -35)
     assert "Pill" not in str(made.table("at the start"))
     assert "Fisher's exact test" in made.text
+
+
+def test_a_long_answer_loses_only_items_of_its_own_list(paper):
+    columns, treated = {"Arm": ARMS}, np.repeat([0, 1], 20)
+    for j in range(8):
+        columns[f"m{j}_T0"] = draw(40, j)
+        columns[f"m{j}_T1"] = columns[f"m{j}_T0"] + draw(40, j + 10, 0) + 9 * treated * (j < 7)
+    columns["Length"] = draw(40, 20) + 9 * treated
+    made = paper(columns, *TWO_ARMS, "--occasion", "T0,T1", "--also", "Length")
+    answer = made.text.partition("The analysis included")[0]
+    assert "And 1 more, in the table.\nNo evidence of a difference in m7." in answer
+    assert "Length: Treated is" in answer

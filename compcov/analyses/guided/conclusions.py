@@ -30,7 +30,7 @@ def conclusions(result: Guide) -> list[Text]:
             blocks += agreement.verdict(result.agreement)
     else:
         basis = " ".join(filter(None, [answers.why(result), *_unevenly(result)]))
-        blocks += on_the_means(result, basis)
+        blocks += [text for part in on_the_means(result, basis) for text in part]
         if sentences := variation(result):
             blocks.append(Text(f"Variation. {' '.join(sentences)}", "verdict"))
         if result.agreement:
@@ -39,13 +39,13 @@ def conclusions(result: Guide) -> list[Text]:
     return [*blocks, *(Text(note, "caution") for note in limits)]
 
 
-def on_the_means(result: Guide, basis: str = "") -> list[Text]:
-    """Of the outcomes with visits and those measured once, the main outcome's come first."""
+def on_the_means(result: Guide, basis: str = "") -> list[list[Text]]:
+    """A part for the outcomes with visits, and one for any without. The main outcome's is first."""
     with_visits = [*[Text(basis)] * bool(basis), *answers.answer(result)]
     if result.once is None:
-        return with_visits
+        return [with_visits]
     once = answers.answer(result.once, measured_once=True)
-    return [*once, *with_visits] if result.once.data.design.primary else [*with_visits, *once]
+    return [once, with_visits] if result.once.data.design.primary else [with_visits, once]
 
 
 def _unevenly(result: Guide) -> list[str]:

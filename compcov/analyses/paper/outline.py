@@ -80,12 +80,16 @@ def _answer(result: Guide, concluded: Sequence[Text]) -> list[Block]:
             among.append(Text(said.fact if isinstance(said, Note) else said, "caution"))
     if result.question.contrast == "agreement":
         return [*mirrored, *(text for text in concluded if text.role != "caution"), *cautions]
-    first, *others = on_the_means(result)
+    first, *others = (text for part in on_the_means(result) for text in _shortened(part))
     blocks = [Text(first.text.partition(". ")[2], "verdict"), *others]  # without its topic
-    items = [text for text in blocks if text.role == "item"]
-    if more := items[_MOST_ITEMS:]:
-        place = blocks.index(more[0])
-        blocks[place : place + len(more)] = [Text(f"And {len(more)} more, in the table.", "item")]
     blocks += map(Text, who_varies_most(result)[:1])
     why = answers.why(result)
     return [*mirrored, *blocks, *[Text(why)] * bool(why), *cautions]
+
+
+def _shortened(part: list[Text]) -> list[Text]:
+    more = [text for text in part if text.role == "item"][_MOST_ITEMS:]
+    if not more:
+        return part
+    place, rest = part.index(more[0]), Text(f"And {len(more)} more, in the table.", "item")
+    return [*part[:place], rest, *part[place + len(more) :]]
