@@ -63,6 +63,12 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{ending}"
 
 
+def least_to_most(numbers: Iterable[int]) -> str:
+    """The range of some counts: `10 to 12`, or `12` if they are equal."""
+    counts = sorted(numbers)
+    return " to ".join(dict.fromkeys(f"{n:,}" for n in (counts[0], counts[-1])))
+
+
 def _as_words(name: str) -> str:
     """Programs write a space in a name as an underscore or a full stop."""
     return re.sub(r"(?<=[^\W\d_])[_.](?=[^\W_])", " ", fold(name))

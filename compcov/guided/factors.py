@@ -80,7 +80,7 @@ def effects(
         for term in (joint.effects if joint else ())
     }
     tested = []
-    for term in factorial.terms(groups.factors):
+    for term in factorial.crossed_terms(groups.factors):
         alone = {x: factorial.term_p_value(fit, groups.factors, term) for x, fit in fitted.items()}
         alone = {name: p_value for name, p_value in alone.items() if not isnan(p_value)}
         adjusted = dict(zip(alone, adjust_known([*alone.values()], "holm"), strict=True))

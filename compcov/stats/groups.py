@@ -551,16 +551,17 @@ def take(groups: Groups, kept: list[int]) -> Groups:
         scale=replace(groups.scale, regression_df=None if spent is None else spent[kept]),
         source=groups.source and groups.source.of_groups(names),
         summary_sizes=None if groups.summary_sizes is None else groups.summary_sizes[kept],
+        categories=_those_named(groups.categories, names),
+        once=_those_named(groups.once, names),
     )
-    if others := groups.categories:
-        inside = [g for g, name in enumerate(others.names) if name in names]
-        chosen = replace(chosen, categories=take(others, inside) if inside else None)
-    if once := groups.once:
-        inside = [g for g, name in enumerate(once.names) if name in names]
-        chosen = replace(chosen, once=take(once, inside) if inside else None)
     if groups.no_matrices and groups.rows:
         return _summed_again(chosen)
     return replace(chosen, covariances=groups.covariances[kept])
+
+
+def _those_named(groups: Groups | None, names: Collection[str]) -> Groups | None:
+    inside = [g for g, name in enumerate(groups.names) if name in names] if groups else []
+    return take(groups, inside) if groups and inside else None
 
 
 def on_variables(groups: Groups, names: Sequence[str]) -> Groups:

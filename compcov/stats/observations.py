@@ -80,6 +80,11 @@ class Observations:
         return int(np.bincount(self.occasion).max())
 
     @property
+    def has_several_sites(self) -> bool:
+        """Whether some occasion has more rows than there are individuals."""
+        return self.sites > len(self.individuals.codes)
+
+    @property
     def elapsed(self) -> Array | None:
         """(n,) years since the subject's first occasion, or NaN. None if no times are known."""
         years = self.individuals.elapsed

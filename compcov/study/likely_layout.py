@@ -18,12 +18,12 @@ from compcov.stats.rows import Occasions
 from compcov.stats.study_design import StudyKind
 from compcov.study import guessing, headers, likely_names, proposal, steps
 from compcov.study.grouping import dated, occasions
+from compcov.vocabulary.grades import ROMAN
 from compcov.vocabulary.occasions import are_numbered, likely_kind, tells_time
 from compcov.vocabulary.words import CONTROL
 
 _FEWEST_SUBJECTS, _MOST_OCCASIONS = 4, 12
 _NEARLY_ALL = 0.9
-_COUNTED = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X")
 
 
 class Layout(NamedTuple):
@@ -191,7 +191,8 @@ def _only_counts(column: Column) -> bool:
     labels = column.categories()[1]
     numbers = {"".join(filter(str.isdecimal, label)) for label in labels}
     in_digits = numbers == {str(number + 1) for number in range(len(labels))}
-    return len(labels) > 2 and (in_digits or set(labels) == set(_COUNTED[: len(labels)]))
+    in_roman = set(labels) == {numeral.upper() for numeral in ROMAN[1 : len(labels) + 1]}
+    return len(labels) > 2 and (in_digits or in_roman)
 
 
 def with_blocks(table: Dataset, layout: Layout) -> Layout:

@@ -9,12 +9,11 @@ from compcov.data.dataset import Dataset
 from compcov.errors import CompcovError
 from compcov.study import guessing, proposal
 from compcov.study.grouping import occasions
-from compcov.vocabulary.occasions import tells_time
+from compcov.vocabulary.occasions import TRAILING_UNIT, tells_time
 
 _MOST_OCCASIONS = 12
 _MOST_CHANGE = 3  # SD: columns whose means are further apart hold different measures
 _TOKEN = re.compile(r"[^ _./:-]+")
-_UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
 _AMOUNT = re.compile(r"\d+(?:[.,]\d+)?\.? ?[^\W\d_]+")
 _NUMBERED = re.compile(r"(.*?\D)[ _.-]?(\d+)$")
 
@@ -29,7 +28,7 @@ def occasions_in_names(table: Dataset) -> tuple[str, ...]:
 
 def words_in_names(table: Dataset, subject: str | None) -> tuple[str, ...]:
     names = proposal.measured_columns(table, [subject] if subject else [], subject)
-    bare = [_UNIT.sub("", name) for name in names]
+    bare = [TRAILING_UNIT.sub("", name) for name in names]
     tokens = [_TOKEN.findall(name) for name in bare]
     splits = [
         [(" ".join(words[:-1]), words[-1]) for words in tokens if words[1:]],

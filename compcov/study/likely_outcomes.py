@@ -93,17 +93,27 @@ def _measured_once(
 
 def with_new_outcomes(study: Study, roles: steps.SetRoles) -> list[steps.Step]:
     """The steps to other occasions, which make other columns the outcomes."""
-    plain = replace(study.roles.design, scores=(), categories=(), primary=None, time=(), born=None)
-    plain = replace(plain, baseline=None, also=())
+    plain = replace(
+        study.roles.design,
+        scores=(),
+        categories=(),
+        also=(),
+        primary=None,
+        baseline=None,
+        time=(),
+        born=None,
+    )
     several: list[steps.Step] = [steps.ChooseVariables(()), steps.SetDesign(plain), roles]
     for step in several:
         study = study.after(step)
     variables, scores, categories, also = likely_outcomes(study.rows_for("This"), study.roles)
     time, born = likely_times(study.rows_for("This"), study.roles)
-    design = replace(study.roles.design, scores=scores, categories=categories, time=time, born=born)
+    design = replace(
+        study.roles.design, scores=scores, categories=categories, also=also, time=time, born=born
+    )
     return [
         *several,
-        steps.SetDesign(replace(design, also=also)),
+        steps.SetDesign(design),
         steps.ChooseVariables(variables or (*scores, *categories)),
     ]
 

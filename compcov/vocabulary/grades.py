@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from compcov.names import fold
 from compcov.vocabulary import words
 
-_ROMAN = ("0", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x")
+ROMAN = ("0", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x")
 _NUMBERED = re.compile(r"(\D*?)(-?[0-9]{1,9}(?:\.[0-9]+)?)(\D*)")
-_IN_ROMAN = re.compile(rf"(.*[ _.-]|)({'|'.join(_ROMAN)})")
+_IN_ROMAN = re.compile(rf"(.*[ _.-]|)({'|'.join(ROMAN)})")
 
 
 def in_order(labels: Sequence[str]) -> list[str] | None:
@@ -32,7 +32,7 @@ def _number(label: str) -> tuple[str, float] | None:
 
 def _roman_number(label: str) -> tuple[str, float] | None:
     match = _IN_ROMAN.fullmatch(label)
-    return (match[1], _ROMAN.index(match[2])) if match else None
+    return (match[1], ROMAN.index(match[2])) if match else None
 
 
 def _grade(label: str) -> tuple[str, float] | None:

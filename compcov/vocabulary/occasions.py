@@ -15,7 +15,7 @@ BEFORE = 1  # the first of the stages
 
 _NUMBER_AND_UNIT = re.compile(r"([0-9]{1,9}(?:[.,][0-9]+)?)[ _-]*([a-z]*)")
 _TIMED = re.compile(r"([^\W\d]*)[ _-]*([0-9]{1,9})\.?[ _-]*([^\W\d]*)")
-_TRAILING_UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
+TRAILING_UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
 _MEASURE_AND_OCCASION = (
     r"(?P<measure>.+)[ _.-](?P<occasion>[^ _.-]+)",
     r"(?P<occasion>[^ _.-]+)[ _.-](?P<measure>.+)",
@@ -97,7 +97,7 @@ def times_in(labels: Sequence[str]) -> list[float] | None:
 def several_measures(names: Sequence[str]) -> list[str]:
     """The measures, if the names cross two or more of them with occasions, as SNA_T0 does."""
     for pattern in _MEASURE_AND_OCCASION:
-        matches = [re.fullmatch(pattern, _TRAILING_UNIT.sub("", name)) for name in names]
+        matches = [re.fullmatch(pattern, TRAILING_UNIT.sub("", name)) for name in names]
         parts = [(match["measure"], fold(match["occasion"])) for match in matches if match]
         measures = Counter(measure for measure, _ in parts)
         occasions = Counter(occasion for _, occasion in parts)

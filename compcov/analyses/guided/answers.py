@@ -280,8 +280,8 @@ def _unseen(result: Guide, quiet: list[Headline], *, alone: bool) -> list[Text]:
     if (rest := [name for name in names if name not in nearly]) and not alone:
         lead += f"No evidence of a difference in {listing(rest, 30)}. "
     counted = [one for one in quiet if one.scale == "category" and len(one.pairs) == 1]
-    for one in counted if len(counted) == 1 else ():
-        lead += f"{one.name}: {in_words(result, one)}. "
+    if len(counted) == 1:
+        lead += f"{counted[0].name}: {in_words(result, counted[0])}. "
     measured = [one for one in quiet if one.scale == "measure" and one.pairs]
     sizes = [
         (max(-pair.lower, pair.upper), one, pair)

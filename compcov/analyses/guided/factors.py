@@ -74,10 +74,9 @@ def verdicts(result: Guide) -> list[str]:
             what = f"the effect of each of {listing(result.data.factors)} depends on the other"
             if len(result.data.factors) > 2:
                 what = f"there is an interaction {effect.name}"
-        if effect.p_values and len(effect.p_values) < len(result.estimates):
-            what += f", in {listing(effect.p_values)}" * (
-                result.data.design.primary not in effect.p_values
-            )
+        of_some = 0 < len(effect.p_values) < len(result.estimates)
+        if of_some and result.data.design.primary not in effect.p_values:
+            what += f", in {listing(effect.p_values)}"
         sentences.append(wording.evidence(effect.p_value, result.alpha, what))
     return sentences
 
@@ -102,9 +101,7 @@ def items(result: Guide, one: Headline) -> Iterator[Text]:
 
 
 def _sizes(result: Guide, one: Headline, clear: list[Pair]) -> str:
-    largest = sorted(clear, key=lambda pair: -abs(pair.value))[:_MOST_WRITTEN]
-    shown = [pair for pair in clear if pair in largest]
-    words = []
+    shown, words = phrases.largest(clear, _MOST_WRITTEN), []
     for pair, shared in (by_levels(result, pair) for pair in shown):
         if one.scale == "score":
             size = outcomes.superiority(pair, result.alpha, paired=False)

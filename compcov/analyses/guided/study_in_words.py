@@ -5,7 +5,7 @@ import numpy as np
 from compcov.guided import background
 from compcov.guided.factors import crossed_model
 from compcov.guided.question import kind_of_occasions, question_of
-from compcov.names import count, listing
+from compcov.names import count, least_to_most, listing
 from compcov.stats import case_selection, needs
 from compcov.stats.groups import Groups, variables_by_measure
 
@@ -60,8 +60,7 @@ def _who(groups: Groups) -> str:
     sentence = f"{groups.k} groups: {sizes}." if groups.k > 1 else f"One group of {total:,}."
     if crossed_model(groups):
         each = (f"{name} ({listing(dict.fromkeys(x), 5)})" for name, x in groups.factors.items())
-        ends = " to ".join(dict.fromkeys(f"{n:,}" for n in (min(groups.sizes), max(groups.sizes))))
-        sizes = f"{' by '.join(each)}, in {groups.k} groups of {ends}"
+        sizes = f"{' by '.join(each)}, in {groups.k} groups of {least_to_most(groups.sizes)}"
         sentence = f"{sizes}."
     if rows is None:
         return sentence
@@ -71,7 +70,7 @@ def _who(groups: Groups) -> str:
         sentence = (
             f"The same {subjects:,} {groups.design.unit}s{whose} had each treatment: {sizes}."
         )
-    if rows.sites > total:
+    if rows.has_several_sites:
         whose = str(rows.individuals.subject_column)
         sentence += f" The {rows.sites:,} rows are grouped by {whose}, which is the unit."
     return sentence

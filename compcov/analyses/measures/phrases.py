@@ -132,6 +132,12 @@ def difference(pair: Pair, measure: Written, alpha: float) -> str:
     return f"{words} ({confidence(alpha)} CI {interval})" if interval else words
 
 
+def largest(pairs: Sequence[Pair], most: int) -> list[Pair]:
+    """The largest differences, in their own order."""
+    kept = sorted(pairs, key=lambda pair: -abs(pair.value))[:most]
+    return [pair for pair in pairs if pair in kept]
+
+
 def upright(pair: Pair) -> tuple[str, str, float, float, float]:
     """The higher group, the lower one, and their difference with its limits."""
     if pair.difference >= 0:

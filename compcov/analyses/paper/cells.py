@@ -62,15 +62,14 @@ class Cells:
             return "{} [{}, {}]".format(*(levels.labels[round(place)] for place in places))
         return "{:.4g} [{:.4g}, {:.4g}]".format(*np.quantile(values, [0.5, 0.25, 0.75]))
 
-    def summary(self, one: Headline, g: int) -> str:
-        """Mean (SD) of each subject's change or, with no baseline, mean over the visits."""
+    def summaries(self, one: Headline) -> list[str]:
+        """By group, mean (SD) of the changes or, with no baseline, of the means over the visits."""
         each = self._combinations.occasions
         level = self._result.question.contrast == "level"
         weights = each.mean(axis=1) if level else each[:, -1] - each[:, 0]
         sample = self._combinations.of([one.name], weights[:, None])
-        if not sample.sizes[g]:
-            return ""
-        return phrases.with_spread(sample.means[g, 0], np.sqrt(sample.variances[g]), one)
+        by_group = zip(sample.sizes, sample.means[:, 0], np.sqrt(sample.variances), strict=True)
+        return [phrases.with_spread(mean, sd, one) if n else "" for n, mean, sd in by_group]
 
     def _counted(self, one: Headline, g: int, t: int, label: str) -> str:
         labelled: Groups | None = self._groups.categories

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from math import isnan
+from math import isnan, nan
 from typing import NamedTuple
 
 from compcov.analyses.guided import factors
@@ -148,21 +148,9 @@ def _by_visit(result: Guide, cells: Cells, *, with_effects: bool) -> Table:
                 visit += _sizes(cells, one, cells.occasions.index(visit))
                 add(f"  {visit}", line, own if at_last and line is lines[-1] else None, size)
             if not at_last and (with_effects or one.scale == "measure"):
-                summary = (
-                    "Mean over the visits" if result.question.contrast == "level" else "Change"
-                )
-                if result.occasions_are != "visits":
-                    summary = "Difference"
-                known = groups.k > 1 and one.scale == "measure"
-                means = [
-                    fixed(one.means.get(name, float("nan")), one.decimals) for name in groups.names
-                ]
-                if known and not result.mixed:
-                    means = [cells.summary(one, g) for g in range(groups.k)]
                 for step in one.steps:
                     add("  {1} to {0}".format(*step.groups), blank, size=size_of(one, step))
-                summary = f"{cells.occasions[0]} to {cells.occasions[-1]}" if one.steps else summary
-                add(f"  {summary}", means if known else blank, own)
+                add(f"  {_summary_label(result, one)}", _summaries(result, cells, one), own)
     columns = [TableColumn("Outcome", labels, "text")]
     for g, name in enumerate(groups.names):
         columns.append(
@@ -175,6 +163,24 @@ def _by_visit(result: Guide, cells: Cells, *, with_effects: bool) -> Table:
     if with_effects:
         columns += [*_size_columns(result, sizes), _p_column(tested)]
     return Table("The outcomes" + " by group" * (groups.k > 1), columns)
+
+
+def _summary_label(result: Guide, one: Headline) -> str:
+    if one.steps:
+        first, *_, last = needs.occasions(result.data).names
+        return f"{first} to {last}"
+    if result.occasions_are != "visits":
+        return "Difference"
+    return "Mean over the visits" if result.question.contrast == "level" else "Change"
+
+
+def _summaries(result: Guide, cells: Cells, one: Headline) -> list[str]:
+    """Each group's change or mean over the visits: by the mixed model, if there is one."""
+    if result.data.k == 1 or one.scale != "measure":
+        return [""] * result.data.k
+    if result.mixed:
+        return [fixed(one.means.get(name, nan), one.decimals) for name in result.data.names]
+    return cells.summaries(one)
 
 
 def _sizes(cells: Cells, one: Headline, t: int) -> str:
@@ -208,10 +214,7 @@ def _changes(result: Guide, cells: Cells) -> list[Table]:
     measures = [one for one in result.estimates if one.scale == "measure"]
     if result.question.contrast != "change" or result.data.k < 2 or not measures:
         return []
-    lines = [
-        (phrases.label(one), [cells.summary(one, g) for g in range(result.data.k)])
-        for one in measures
-    ]
+    lines = [(phrases.label(one), cells.summaries(one)) for one in measures]
     what = quantity(result)
     return [by_group(what[0].upper() + what[1:], result.data.names, lines)]
 
@@ -283,7 +286,7 @@ def _values_note(result: Guide) -> str:
     ]
     note = f"Values are {listing(used, last='or')}, as measured."
     rows = result.data.observations
-    if rows is not None and rows.sites > result.data.sizes.sum():
+    if rows is not None and rows.has_several_sites:
         note += f" A {result.data.design.unit}'s rows count by their mean."
     if result.mixed and result.question.contrast in ("change", "level"):
         note += " What follows the visits is estimated by the mixed model, which uses them all."
@@ -295,18 +298,17 @@ def _effects_note(result: Guide) -> str:
     couple = next((one.pairs[0].groups for one in result.estimates if one.pairs), None)
     order = " less ".join(couple) if couple and groups.k <= 2 else "the first less the second"
     within = f", in {what}" if (what := quantity(result)) and groups.k > 1 else ""
-    if groups.k == 2 and any(one.by_visit for one in result.estimates):
-        within = ", by the mixed model"
     allowed = f", adjusted for {listing(names)}" if (names := adjusted_for(result)) else ""
-    sentences = [f"A difference is {order}{within}{allowed}."] * ("measure" in scales)
-    if groups.k == 2 and any(one.by_visit for one in result.estimates):
-        sentences.append(f"p is for {what}.")
     if any(one.steps for one in result.estimates):
         between = f", {order}" * (groups.k > 1)
         sentences = [
             f"A difference is in the change over that period{between}{allowed}.",
             "From one visit to the next, its confidence interval allows for all pairs of visits.",
         ]
+    elif groups.k == 2 and any(one.by_visit for one in result.estimates):
+        sentences = [f"A difference is {order}, by the mixed model{allowed}.", f"p is for {what}."]
+    else:
+        sentences = [f"A difference is {order}{within}{allowed}."] * ("measure" in scales)
     if any(
         isinstance(x, RankPair) for one in result.estimates for x in pairs_to_report(result, one)
     ):

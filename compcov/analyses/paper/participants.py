@@ -6,7 +6,7 @@ from compcov.analyses.measures import outcomes, phrases
 from compcov.analyses.paper.cells import MOST_ACROSS, Cells, by_group
 from compcov.guided.background import Trait
 from compcov.guided.result import Guide
-from compcov.names import count, listing
+from compcov.names import count, least_to_most, listing
 from compcov.render.document import Block, Text
 from compcov.render.numbers import fixed, number, short_p
 from compcov.stats.groups import Groups
@@ -29,7 +29,7 @@ def who_was_analysed(result: Guide) -> list[Block]:
                 sizes = np.bincount(rows.individuals.codes[attended], minlength=groups.k)
                 sentences.append(f"At {name}, {_out_of(groups, sizes)} were measured.")
         sentences += ["All were measured on every occasion."] * bool(seen.all())
-    if rows is not None and rows.sites > groups.sizes.sum():
+    if rows is not None and rows.has_several_sites:
         each = ", which were averaged for each subject at each visit" * bool(rows.occasions)
         sentences.append(f"They gave {rows.sites:,} observations{each}.")
     if groups.rows is not None and (gaps := np.isnan(groups.rows.values).any(axis=1)).any():
@@ -63,8 +63,7 @@ def analysed(result: Guide) -> str:
     if groups.k == 1:
         return sentence + _at_the_end(groups)
     if groups.k > MOST_ACROSS or len(groups.factors) > 1:
-        ends = " to ".join(dict.fromkeys(f"{n:,}" for n in (sizes.min(), sizes.max())))
-        return f"{sentence}, in {groups.k} groups of {ends}"
+        return f"{sentence}, in {groups.k} groups of {least_to_most(sizes)}"
     each = (f"{n:,} in {name}" for name, n in zip(groups.names, sizes, strict=True))
     return f"{sentence}: {listing(each)}"
 

@@ -100,7 +100,7 @@ def statistical_analysis(result: Guide) -> str:
     if primary := design.primary or (result.once and result.once.data.design.primary):
         sentences.append(f"The main outcome was {primary}, and its p-value was not adjusted.")
     rows = groups.observations
-    if rows is not None and rows.occasions and rows.sites > groups.sizes.sum():
+    if rows is not None and rows.occasions and rows.has_several_sites:
         sentences.append("The unit was the subject, whose values were averaged at each visit.")
     if result.estimates and not result.shape:
         what = f" on {named}" if (named := quantity(result)) and groups.k > 1 else ""
@@ -134,10 +134,9 @@ def _estimate(result: Guide, one: Headline, pair: Pair) -> str:
         return f"the probability that {first} {higher} than {second} was {size.value}{interval}"
     if one.scale == "category":
         return f"the difference of risks, {first} less {second}, was {size.value} points{interval}"
-    if result.question.contrast == "change" and result.data.k > 1:
-        amount = phrases.gap(pair.value, one)
-        return f"the difference in change, {first} less {second}, was {amount}{interval}"
-    return f"the difference, {first} less {second}, was {phrases.gap(pair.value, one)}{interval}"
+    what = " in change" * (result.question.contrast == "change" and result.data.k > 1)
+    amount = phrases.gap(pair.value, one)
+    return f"the difference{what}, {first} less {second}, was {amount}{interval}"
 
 
 def _listed(result: Guide, one: Headline, pairs: Sequence[Pair]) -> str:
@@ -145,8 +144,7 @@ def _listed(result: Guide, one: Headline, pairs: Sequence[Pair]) -> str:
     known = [pair for pair in pairs if not isnan(pair.value)]
     if len(known) > _MOST_PAIRS or (len(known) > 2 and len(result.estimates) > _MOST_PAIRS):
         clear = [pair for pair in known if pair.p_value <= result.alpha]
-        largest = sorted(clear, key=lambda pair: -abs(pair.value))[: 2 * _MOST_PAIRS]
-        known = [pair for pair in clear if pair in largest]
+        known = phrases.largest(clear, 2 * _MOST_PAIRS)
     if one.scale != "measure" or not known[1:]:
         return listing(_estimate(result, one, pair) for pair in known)
     level, sizes = phrases.confidence(result.alpha), []
@@ -242,7 +240,7 @@ def _on_the_means(result: Guide, *, verdict: bool = True) -> list[str]:
     for effect in (effect for effect in result.effects if not effect.p_values):
         term = f"of a difference by {effect.name}"
         if effect.interaction:
-            term = f"of an interaction of {listing(effect.name.split(':'))}"
+            term = f"of an interaction of {listing(effect.factors)}"
         sentences.append(_tested(effect.p_value, alpha, term))
     tested = [] if groups.scale.shapes else [x for x in result.estimates if not isnan(x.p_value)]
     clear = (*result.findings.variables, *factors.shown_in(result), groups.design.primary)

@@ -8,7 +8,7 @@ from compcov.analyses.guided import main_part
 from compcov.analyses.paper import prose
 from compcov.analyses.repeated import agreement, agreement_tables, figures, kappa
 from compcov.guided.result import Guide
-from compcov.names import count, listing
+from compcov.names import count, least_to_most, listing
 from compcov.render.document import Block, Text
 from compcov.stats.repeated.agreement import Agreement
 
@@ -40,7 +40,7 @@ def _included(result: Guide, found: Agreement) -> str:
     lead = f"The analysis included {count(total, 'subject')}"
     if sizes <= {total}:
         return f"{lead}, each with readings from {every}."
-    span = " to ".join(dict.fromkeys(f"{n:,}" for n in (min(sizes), max(sizes))))
+    span = least_to_most(sizes)
     return f"{lead}. Each outcome was compared on those with readings from {every} (n = {span})."
 
 

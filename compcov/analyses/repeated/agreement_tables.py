@@ -2,9 +2,7 @@
 
 from math import isnan
 
-from compcov.analyses.common.method_error import (
-    rater_names,
-)
+from compcov.analyses.common.method_error import rater_names
 from compcov.analyses.common.tables import table
 from compcov.analyses.measures import phrases
 from compcov.render import numbers, paging

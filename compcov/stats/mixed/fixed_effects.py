@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import combinations
 from math import prod
 
 import numpy as np
@@ -18,7 +17,7 @@ from compcov.stats.mixed.result import FixedEffect
 from compcov.stats.model import contrasts, least_squares, terms
 from compcov.stats.model.contrasts import Pair
 from compcov.stats.model.design import DesignMatrix, cells_by_level
-from compcov.stats.model.factorial import FittedMeans
+from compcov.stats.model.factorial import FittedMeans, crossed_terms
 from compcov.stats.model.fit import Fit
 from compcov.stats.model.terms import Term
 
@@ -30,8 +29,7 @@ def factorial(groups: Groups, model: str | None) -> tuple[dict[str, Sequence[str
     varying = {name: levels for name, levels in groups.factors.items() if len(set(levels)) > 1}
     if prod(len(set(levels)) for levels in varying.values()) != groups.k:
         return {",".join(varying): groups.names}, [Term((",".join(varying),))]
-    sets = (names for size in range(len(varying)) for names in combinations(varying, size + 1))
-    return dict(varying), [Term(names) for names in sets]
+    return dict(varying), [Term(names) for names in crossed_terms(varying)]
 
 
 class CellMeans:

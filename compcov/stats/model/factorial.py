@@ -3,7 +3,7 @@
 The cells count alike, whatever their sizes, so the tests are those of type 3.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import combinations, product
 from math import nan
@@ -13,9 +13,8 @@ import numpy as np
 from compcov.stats.linalg import Array
 from compcov.stats.model import contrasts
 from compcov.stats.model.contrasts import Pair
+from compcov.stats.model.design import Factors, cells_by_level
 from compcov.stats.model.fit import Fit
-
-Factors = Mapping[str, Sequence[str]]  # for each factor, its level in each cell
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +36,7 @@ class FittedMeans:
     rows: Array
 
 
-def terms(factors: Collection[str]) -> list[tuple[str, ...]]:
+def crossed_terms(factors: Collection[str]) -> list[tuple[str, ...]]:
     """The main effects, then the interactions."""
     return [term for size in range(len(factors)) for term in combinations(factors, size + 1)]
 
@@ -72,10 +71,7 @@ def simple_effects(
     means: FittedMeans, factors: Factors, name: str, control: str | None, alpha: float
 ) -> tuple[Pair, ...]:
     """The differences between a factor's levels, at each level of the others in turn."""
-    others = zip(*(levels for other, levels in factors.items() if other != name), strict=True)
-    cells: dict[tuple[str, ...], list[int]] = {}
-    for g, key in enumerate(others):
-        cells.setdefault(key, []).append(g)
+    cells = cells_by_level(factors, [other for other in factors if other != name])
     controls = [cell for cell, x in zip(means.names, factors[name], strict=True) if x == control]
     return tuple(
         pair

@@ -13,6 +13,7 @@ from compcov.notes import Note, Remedy
 from compcov.stats.linalg import Array
 from compcov.stats.moments import cross
 from compcov.stats.study_design import Design
+from compcov.study import proposal
 from compcov.study.grouping.subjects import completed
 from compcov.study.preparation import merging
 from compcov.study.roles import Roles
@@ -82,8 +83,7 @@ def _check_groups(table: Dataset, name: str, roles: Roles) -> None:
 
 
 def is_in_two_groups(table: Dataset, name: str, roles: Roles) -> bool:
-    written = [table.column(grouping).categories()[0] for grouping in roles.groupings]
-    groups = cross([codes + 1 for codes in written])[0]
+    groups = proposal.combinations_of(table, roles.groupings)
     return len(np.unique(groups[merging.cell_codes(table.column(name)) >= 0])) > 1
 
 
